@@ -29,25 +29,28 @@ from noisyspec.cover.averages import (
 )
 from noisyspec.cover.convergence import Job
 from noisyspec.finite.averages import statistic
+from noisyspec.finite.fates import require_stationary
 from noisyspec.model.branches import USE_SPECTRUM
-from noisyspec.model.locating import Kept, make_problem
+from noisyspec.model.locating import Kept, Walls, make_problem, series_problem
 from noisyspec.model.maps import MapLike, as_map
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.model.observables import Observable, ObservableLike
-from noisyspec.model.problems import Problem, over_fits
+from noisyspec.model.problems import Problem, lasting_noise, over_fits
 from noisyspec.numerics.refinement import Measured, Unsuited, best_of, shortfall
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #570fc37f
 def checked(
-    f: Any, observable: Any, sigma: Any, noise: Any, window: Any, digits: Any
+    f: Any, observable: Any, sigma: Any, noise: Any, window: Any, digits: Any, walls: Any = "absorb"
 ) -> tuple[Problem, int | None]:
     """The problem and the digits of a request."""
-    problem, digits = make_problem(f, sigma, noise, window), check_digits(digits)
+    problem, digits = make_problem(f, sigma, noise, window, walls=walls), check_digits(digits)
     if problem.sigma and digits:
         raise NoisyspecError(
             "digits= serves only sigma=0. Leave it out, or use average_series for weak noise."
         )
     observable = observable if isinstance(observable, Observable) else Observable(observable, problem.f)
+    if observable.equation and observable.equation.lasting and not problem.sigma:
+        raise lasting_noise()
     return replace(problem, observable=observable), digits
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #83c455ec
@@ -74,9 +77,11 @@ _SHARP = 1e-12  # a relative error that is not worth a second method
 
 
 def _noisy(job: Job, order: int, problem: Problem) -> Estimate:
+    require_stationary(problem)
+
     def methods() -> Iterator[Measured]:
         with suppress(Unsuited):
-            if _FAINT * problem.spread < problem.core[1] - problem.core[0]:
+            if problem.plain and _FAINT * problem.spread < problem.core[1] - problem.core[0]:
                 found = faint_sum(job, problem)
                 missing = shortfall(found.errors, _SHARP * np.abs(found.values))
                 yield replace(found, shortfall=missing, source=Kept(problem))
@@ -94,12 +99,14 @@ def average(
     noise: NoiseLike = "gaussian",
     window: Interval | None = None,
     digits: int | None = None,
+    *,
+    walls: Walls = "absorb",
 ) -> Estimate:
     """The long-time mean of an observable along the orbits that survive.
 
-    observable: a formula in x and df (the slope), or a function of x or of (x, df). Its kinks and jumps are
-        found, but a smooth peak narrower than 1e-4 of the domain can be missed.
-    f, sigma, noise, window: as for `spectrum`. With sigma=0 the map must expand on its repeller.
+    observable: a formula in x, df (the slope of the whole equation) and xi (the draw that takes the next step), or a
+        function of them. Its kinks and jumps are found, but a smooth peak narrower than 1e-4 of the domain can be missed.
+    f, sigma, noise, window, walls: as for `spectrum`. With sigma=0 the map must expand on its repeller.
     digits: None for float64, or the number of correct digits, as mpmath numbers. It needs sigma=0.
 
     Returns an `Estimate`, with its `value` and `error`.
@@ -107,7 +114,7 @@ def average(
     >>> print(f"{ns.average('0.9*x + 0.2*x**0.3', 'x', sigma=0.05):.8f}")
     2.69076411
     """
-    problem, digits = checked(f, observable, sigma, noise, window, digits)
+    problem, digits = checked(f, observable, sigma, noise, window, digits, walls)
     if problem.sigma:
         return _noisy(mean_job, 1, problem)
     if not digits and (integrated := attempt(over_fits, closed_mean, problem)):
@@ -128,17 +135,19 @@ def variance(
     noise: NoiseLike = "gaussian",
     window: Interval | None = None,
     digits: int | None = None,
+    *,
+    walls: Walls = "absorb",
 ) -> Estimate:
     """The central-limit variance of an observable: that of its sum over n steps, divided by n, for large n.
 
-    f, observable, sigma, noise, window, digits: as for `average`.
+    f, observable, sigma, noise, window, digits, walls: as for `average`.
 
     Returns an `Estimate`.
 
     >>> print(f"{ns.variance('x/2', 'x', sigma=0.1):.10f}")
     0.0400000000
     """
-    problem, digits = checked(f, observable, sigma, noise, window, digits)
+    problem, digits = checked(f, observable, sigma, noise, window, digits, walls)
     return _noisy(variance_job, 2, problem) if problem.sigma else _noiseless(variance_job, problem, digits)
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #aa2204dc
@@ -149,17 +158,19 @@ def lyapunov(
     noise: NoiseLike = "gaussian",
     window: Interval | None = None,
     digits: int | None = None,
+    *,
+    walls: Walls = "absorb",
 ) -> Estimate:
     """The Lyapunov exponent of the orbits that survive: the `average` of log|f'|.
 
-    f, sigma, noise, window, digits: as for `average`.
+    f, sigma, noise, window, digits, walls: as for `average`.
 
     Returns an `Estimate`.
 
     >>> print(f"{ns.lyapunov('3*min(x, 1 - x)'):.10f}")  # log 3
     1.0986122887
     """
-    return average(f, "log(abs(df))", sigma, noise, window, digits)
+    return average(f, "log(abs(df))", sigma, noise, window, digits, walls=walls)
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #c4808e46
 @recorded(f=as_map, noise=as_noise)
@@ -180,8 +191,8 @@ def average_series(
     >>> print(ns.average_series("3*min(x, 1 - x)", "x**2", order=2).coefficients.round(10))
     [0.375 0.    0.125]
     """
-    problem, digits = checked(f, observable, 0, noise, None, digits)
-    problem.noise.moments(order := check_integer("order", order, 0, MAX_ORDER), digits)
+    problem, digits = checked(series_problem(f, noise).f, observable, 0, noise, None, digits)
+    problem.require_moments(order := check_integer("order", order, 0, MAX_ORDER), digits)
     with remedied("Use average with sigma > 0, which needs no repeller."):
         values, errors = on_cover(mean_job, problem, digits, order)
     about: dict[str, Any] = {"map": problem.f, "noise": problem.noise, "observable": problem.observable}
@@ -189,19 +200,25 @@ def average_series(
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #f63f4a11
 @recorded(f=as_map)
-def dimension(f: MapLike, digits: int | None = None, *, window: Interval | None = None) -> Estimate:
+def dimension(
+    f: MapLike, digits: int | None = None, *, window: Interval | None = None, walls: Walls = "absorb"
+) -> Estimate:
     """The Hausdorff dimension of the set of points that never escape.
 
     f: the map, which must expand on its repeller.
     digits: None for float64, or the number of correct digits, as mpmath numbers.
     window: a pair (a, b) to take the place of the domain. On a circle it leaves a hole.
+    walls: as for `spectrum`.
 
     Returns an `Estimate`.
 
     >>> print(f"{ns.dimension('3*min(x, 1 - x)'):.10f}")  # log 2 / log 3
     0.6309297536
     """
-    problem, digits = make_problem(f, window=window), check_digits(digits)
+    problem, digits = (
+        make_problem(series_problem(f, "gaussian").f, window=window, walls=walls),
+        check_digits(digits),
+    )
     with remedied("This method finds the dimension only of an expanding repeller with finitely many states."):
         return Estimate(*hausdorff_dimension(problem, digits), digits).about(Kept(problem))
 
@@ -232,10 +249,12 @@ def correlation(
     noise: NoiseLike = "gaussian",
     window: Interval | None = None,
     digits: int | None = None,
+    *,
+    walls: Walls = "absorb",
 ) -> Correlation:
     """The autocovariance of an observable along the orbits that survive.
 
-    f, observable, sigma, noise, window: as for `average`.
+    f, observable, sigma, noise, window, walls: as for `average`.
     lags: the longest lag, up to 1000 steps.
     digits: as for `average`, counted from the first digit of the value at lag 0.
 
@@ -244,9 +263,10 @@ def correlation(
     >>> print(ns.correlation("x/2", "x", lags=2, sigma=0.3).values.round(10))
     [0.12 0.06 0.03]
     """
-    problem, digits = checked(f, observable, sigma, noise, window, digits)
+    problem, digits = checked(f, observable, sigma, noise, window, digits, walls)
     lags = check_integer("lags", lags, 0, MAX_LAGS)
     if problem.sigma:
+        require_stationary(problem)
         found = statistic(problem, 2, lags)
         return Correlation(frozen(found.values), frozen(found.errors)).about(found.source)
     with remedied():

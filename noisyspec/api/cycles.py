@@ -25,7 +25,7 @@ from noisyspec.core.errors import (
 )
 from noisyspec.core.results import Result, recorded
 from noisyspec.core.series import Series, frozen, working_digits
-from noisyspec.model.locating import make_problem
+from noisyspec.model.locating import series_problem
 from noisyspec.model.maps import MapLike, as_map
 from noisyspec.model.pieces import with_fit_error
 from noisyspec.model.problems import Problem
@@ -200,7 +200,9 @@ def prime_cycles(f: MapLike, max_length: int = 6, digits: int | None = None) -> 
     0 1 01 001 011
     """
     digits = check_digits(digits)
-    return find_cycles(make_problem(f), check_integer("max_length", max_length, 1, MAX_LENGTH), digits)
+    return find_cycles(
+        series_problem(f, "gaussian"), check_integer("max_length", max_length, 1, MAX_LENGTH), digits
+    )
 
 # %% ../../nbs/8_internals/api/00_cycles.ipynb #8dfb42fb
 def _agreement(text: str, final: str) -> int:

@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/8_internals/api/07_lifetimes.ipynb #ec847aea
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -17,26 +17,37 @@ from numpy.typing import ArrayLike
 
 from noisyspec.core.arithmetic import Array, Interval
 from noisyspec.core.display import Plottable, Table, Tabular, row_of
-from noisyspec.core.errors import NoisyspecError, brief
+from noisyspec.core.errors import NoisyspecError, attempt, brief
 from noisyspec.core.results import recorded
 from noisyspec.core.series import frozen
-from noisyspec.finite.lifetimes import LONGEST, Reading, crossing, measured, moments, surviving
-from noisyspec.finite.walks import fate
+from noisyspec.finite.eigenfunctions import lifetimes
+from noisyspec.finite.extents import Modes
+from noisyspec.finite.fates import fate, runs_off
+from noisyspec.finite.lifetimes import (
+    LONGEST,
+    Reading,
+    crossing,
+    measured,
+    moments,
+    surviving,
+    time_in,
+    within_walls,
+)
 from noisyspec.model.descriptions import described
-from noisyspec.model.locating import checked_points, walled_problem
+from noisyspec.model.locating import Walls, checked_points, unused_sigma, walled_problem
 from noisyspec.model.maps import MapLike, as_map
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.model.problems import Problem
-from noisyspec.numerics.refinement import RESOLVED, Measured
+from noisyspec.numerics.refinement import RESOLVED, Error, Measured
 
 # %% ../../nbs/8_internals/api/07_lifetimes.ipynb #9a53589c
 MAX_STARTS = 1000  # each is a row of the matrix, and a curve of its own
 
 
-def _checked(found: Measured, unit: Any, what: str) -> Measured:
-    """What was found, unless it has fewer than three digits."""
+def _check(found: Measured, unit: Any, what: str) -> None:
+    """Refuse what has fewer than three digits."""
     if np.all(found.errors < RESOLVED * unit):
-        return found
+        return
     if np.any(found.error.range > found.error.discretisation):
         raise NoisyspecError(
             f"{what} depends on journeys that are too many kicks long to follow, and with an open end it may be "
@@ -48,6 +59,15 @@ def _checked(found: Measured, unit: Any, what: str) -> Measured:
     )
 
 # %% ../../nbs/8_internals/api/07_lifetimes.ipynb #464e1601
+def _check_mean(found: Measured) -> None:
+    if found.values[0].max() > LONGEST and not np.any(found.error.range > found.values):
+        raise NoisyspecError(
+            f"The mean lifetime is above {LONGEST:g} steps, which is too long, or infinite. "
+            "Raise sigma, or narrow the window."
+        )
+    _check(found, found.values + 1, "The lifetime")
+
+# %% ../../nbs/8_internals/api/07_lifetimes.ipynb #f6dfea2b
 @dataclass(frozen=True, repr=False, eq=False)
 class Lifetime(Tabular, Plottable):
     """The number of steps up to and including the one that loses the point. Each number has the shape of `start`.
@@ -71,9 +91,12 @@ class Lifetime(Tabular, Plottable):
     def _remarks(self) -> tuple[str, ...]:
         reasons = {
             "kept": "No wall that absorbs can be reached, so the point is never lost.",
+            "trapped": "The point may fall into a well that the noise cannot empty, so the mean lifetime is infinite.",
             "endless": "Far out, the mean step does not lead back to the wall, so the mean lifetime is infinite.",
         }
-        return tuple(text for name, text in reasons.items() if name in self._fates)
+        return unused_sigma(self._problem) + tuple(
+            text for name, text in reasons.items() if name in self._fates
+        )
 
     @cached_property
     def _fates(self) -> Array:
@@ -91,7 +114,7 @@ class Lifetime(Tabular, Plottable):
             if live.any() and at.size:
                 edges = self._edges if np.all(self._fates[live] == "lost") else None
                 found = measured(self._problem, starts[live], partial(read, at.ravel()), edges)
-                _checked(found, unit := 1 + np.abs(found.values), "The survival curve")
+                _check(found, unit := 1 + np.abs(found.values), "The survival curve")
                 shared = np.nan_to_num(np.ravel(self.error) / np.ravel(self.value))[live, None]
                 values[live], errors[live] = found.values, found.errors + shared * unit
             self._known[key] = values, errors
@@ -130,12 +153,12 @@ class Lifetime(Tabular, Plottable):
         """For each start, the mean and the standard deviation with their correct digits."""
         columns = map(np.ravel, (self.start, self.value, self.error, self.std, self.std_error))
         rows = [row_of(f"{x:g}", *each[:2]) + row_of("", *each[2:])[1:] for x, *each in zip(*columns)]
-        caption = f"Steps until the point is lost, at σ = {self._problem.sigma:g}, {self._problem.noise.name} noise."
+        caption = f"Steps until the point is lost, at σ = {self._problem.strength:g}, {self._problem.noise.name} noise."
         return Table(["start", "mean", "error", "std", "std error"], rows, self._with_notes(caption, " "))
 
     def stored(self) -> dict[str, Any]:
         """What a file must hold, beside the attributes, for the methods to go on working."""
-        more = {"walls": self._problem.boundary.kinds, "shape": np.shape(self.start), "edges": self._edges}
+        more = {"shape": np.shape(self.start), "edges": self._edges}
         flat = {
             name: np.ravel(getattr(self, name)) for name in ("value", "error", "std", "std_error", "start")
         }
@@ -146,7 +169,6 @@ def _shaped(values: Array) -> Any:
     return frozen(values) if np.ndim(values) else float(values)
 
 # %% ../../nbs/8_internals/api/07_lifetimes.ipynb #fd36d892
-@np.errstate(all="ignore")
 def _fates(problem: Problem, starts: Array) -> Array:
     return np.array([fate(problem, float(start)) for start in starts])
 
@@ -157,6 +179,53 @@ def lifetime_of(problem: Problem, starts: Array, columns: Array, edges: Array | 
     return Lifetime(value, error, std, std_error, _shaped(starts), problem, edges)
 
 # %% ../../nbs/8_internals/api/07_lifetimes.ipynb #4c239c31
+def _columns(problem: Problem, starts: Array, lost: Array) -> tuple[Array, Array | None]:
+    """The mean, the spread and their errors as four rows, and the mesh. They are infinite but for the starts `lost`."""
+    columns = np.zeros((4, len(starts)))
+    columns[::2] = math.inf
+    if not lost.any():
+        return columns, None
+    found = measured(problem, starts[lost], moments)
+    _check_mean(found)
+    (mean, square), (error, doubt) = found.values, found.errors
+    low, share, high = (np.sqrt(np.maximum(0, square - 1 + side * doubt)) for side in (-1, 0, 1))
+    columns[:, lost] = mean, error, mean * share, error * share + mean * np.maximum(high - share, share - low)
+    return columns, found.source
+
+# %% ../../nbs/8_internals/api/07_lifetimes.ipynb #d7164051
+_SHORT = 1e4  # steps: a solve with subtractions keeps ten digits of such a lifetime
+
+
+def mean_lifetimes(problem: Problem, modes: Modes, starts: Array) -> tuple[Array, Array]:
+    """The mean number of steps in the window, or else in the domain, from each start; and the errors."""
+    problem, extent, (a, b) = replace(problem, weight=None), modes.extent, problem.boundary.limits
+
+    def by_walk() -> Measured:
+        if problem.window is None:
+            read = partial(time_in, extent.core)
+            _check_mean(
+                found := within_walls(problem, extent.holding(starts.min(), starts.max()), starts, read)
+            )
+            return Measured(found.values[0], Error(found.errors[0]))
+        inside, columns = (starts >= a) & (starts <= b), np.zeros((4, len(starts)))
+        columns[:, inside] = _columns(problem, starts[inside], _fates(problem, starts[inside]) == "lost")[0]
+        return Measured(columns[0], Error(columns[1]))
+
+    def by_matrix() -> Measured:
+        values, errors = lifetimes(problem, extent, starts)
+        return Measured(values, Error(errors))
+
+    open_end = problem.window is not None and not problem.boundary.bounded
+    long = abs(1 - modes.values[0]) < 1 / _SHORT and not problem.boundary.joined
+    if not (open_end or long) or not 0 < len(starts) <= MAX_STARTS:
+        found = by_matrix()
+    elif abs(1 - modes.values[0]) <= 2 * modes.errors[0] or runs_off(problem):
+        found = by_walk()
+    else:
+        found = attempt(by_walk) or by_matrix()
+    return found.values, found.errors
+
+# %% ../../nbs/8_internals/api/07_lifetimes.ipynb #c2596e32
 @recorded(f=as_map, noise=as_noise)
 def lifetime(
     f: MapLike,
@@ -164,9 +233,9 @@ def lifetime(
     start: ArrayLike,
     noise: NoiseLike = "gaussian",
     window: Interval | None = None,
-    walls: str | tuple[str, str] = "absorb",
+    walls: Walls = "absorb",
 ) -> Lifetime:
-    """How many steps a point of x' = f(x) + σξ lasts in a window.
+    """How many steps a point of x' = f(x) + σξ, or of a whole equation, lasts in a window.
 
     f, noise: as for `spectrum`.
     sigma: the noise strength, which must be positive.
@@ -180,30 +249,18 @@ def lifetime(
     >>> print(f"{run.value:.6f} {run.quantile(0.5):.0f}")
     335.367578 234
     """
-    problem, starts = (
-        walled_problem(f, sigma, noise, window, walls),
-        checked_points("start", start, MAX_STARTS),
-    )
-    (a, b), flat = problem.core, problem.boundary.wrap(starts.ravel())
+    if window is None or not (problem := walled_problem(f, sigma, noise, window, walls)).sigma:
+        raise NoisyspecError(
+            "lifetime needs a positive sigma, and window=(a, b) to say where a point is lost. "
+            "Without them, use spectrum(...).lifetime(x0)."
+        )
+    starts = checked_points("start", start, MAX_STARTS)
+    (a, b), flat = map(float, window), problem.boundary.wrap(starts.ravel())
     if not flat.size or np.any((flat < a) | (flat > b)):
         raise NoisyspecError(
             f"start={brief(start)} is not inside the window ({a:g}, {b:g}). Move one of them."
         )
-    columns, edges = np.zeros((4, flat.size)), None
-    columns[::2] = math.inf
-    if (lost := _fates(problem, flat) == "lost").any():
-        found = measured(problem, flat[lost], moments)
-        if found.values[0].max() > LONGEST and not np.any(found.error.range > found.values):
-            raise NoisyspecError(
-                f"The mean lifetime is above {LONGEST:g} steps, or infinite. Raise sigma, or narrow the window."
-            )
-        _checked(found, found.values, "The lifetime")
-        (mean, square), (error, doubt), edges = found.values, found.errors, found.source
-        low, share, high = (np.sqrt(np.maximum(0, square - 1 + side * doubt)) for side in (-1, 0, 1))
-        columns[:, lost] = (
-            mean,
-            error,
-            mean * share,
-            error * share + mean * np.maximum(high - share, share - low),
-        )
-    return lifetime_of(problem, starts, columns, edges)
+    fates = _fates(problem, flat)
+    found = lifetime_of(problem, starts, *_columns(problem, flat, fates == "lost"))
+    vars(found)["_fates"] = fates
+    return found

@@ -12,7 +12,7 @@ import secrets
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -79,9 +79,11 @@ def read(data: dict[str, Any], attributes: Readers) -> dict[str, Any]:
 
 # %% ../../nbs/8_internals/api/06_saving.ipynb #3e85aa1e
 def _from_problem(data: dict[str, Any]) -> tuple[Problem, Extent]:
-    f, noise, window, core, margins = (restored(data[n]) for n in "map noise window domain margins".split())
-    boundary, weight = f.boundary.cut(window) if window else f.boundary, to_observable(data["weight"], f)
-    return Problem(f, _number(data["sigma"]), noise, boundary, weight), Extent(core, margins)
+    walls = restored(data.get("walls", "absorb"))
+    f, noise, window, *extent = (restored(data[n]) for n in "map noise window domain margins".split())
+    problem = walled_problem(f, _number(data["sigma"]), noise, window, walls)
+    gaps = restored(data.get("gaps", [0.0, 0.0]))
+    return replace(problem, weight=to_observable(data["weight"], f)), Extent(*extent, gaps=gaps)
 
 # %% ../../nbs/8_internals/api/06_saving.ipynb #2472a449
 def _from_spectrum(data: dict[str, Any], **known: Any) -> Spectrum:
@@ -89,6 +91,8 @@ def _from_spectrum(data: dict[str, Any], **known: Any) -> Spectrum:
     modes = Modes(known["eigenvalues"], Error(known["errors"]), shares, extent, int(data["size"]))
     spectrum = Spectrum(**known, _problem=problem, _modes=modes)
     vars(spectrum)["closed"] = bool(data["closed"])
+    if "rate" in data:
+        vars(spectrum)["_rate"] = tuple(_array(data["rate"]).tolist())
     return spectrum
 
 # %% ../../nbs/8_internals/api/06_saving.ipynb #c363f8c8

@@ -27,7 +27,7 @@ from noisyspec.core.results import recorded
 from noisyspec.core.series import Series
 from noisyspec.cover.cylinders import MAX_CELLS, finest_depth
 from noisyspec.cover.diagonalising import series_by_cover
-from noisyspec.model.locating import make_problem
+from noisyspec.model.locating import series_problem
 from noisyspec.model.maps import MapLike, as_map
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.model.observables import ObservableLike
@@ -44,7 +44,7 @@ def _optional(name: str, value: Any, low: int, high: int) -> int | None:
 
 # %% ../../nbs/8_internals/api/01_series.ipynb #8a78c082
 def _blank(problem: Problem, order: int, digits: int | None, method: str, index: int = 0) -> Series:
-    problem.noise.moments(order, digits)  # refuses at once if there are too few
+    problem.require_moments(order, digits)
     about: dict[str, Any] = {"map": problem.f, "noise": problem.noise, "weight": problem.weight}
     return Series(np.zeros(1), np.zeros(1), "ν", digits, method, index=index, **about)
 
@@ -52,7 +52,7 @@ def _blank(problem: Problem, order: int, digits: int | None, method: str, index:
 def cover_reference(blank: Series, order: int, index: int) -> Series | None:
     """The true series of eigenvalue `index`, if the cover can give it."""
     with suppress(NoisyspecError):
-        problem = make_problem(blank.map, 0, blank.noise, weight=blank.weight)
+        problem = series_problem(blank.map, blank.noise, blank.weight)
         coefficients, errors = series_by_cover(problem, order, blank.digits, index)
         return replace(blank, coefficients=coefficients, errors=errors, index=index, method="cover")
     return None
@@ -95,7 +95,7 @@ def cycle_expansion(
     """
     order = check_integer("order", order, 0, MAX_ORDER)
     length = _optional("max_length", max_length, 1, MAX_LENGTH)
-    size, problem = _optional("size", size, order + 1, MAX_ROWS), make_problem(f, 0, noise, weight=weight)
+    size, problem = _optional("size", size, order + 1, MAX_ROWS), series_problem(f, noise, weight)
     return _expansion(problem, _blank(problem, order, check_digits(digits), "cycles"), order, length, size)
 
 # %% ../../nbs/8_internals/api/01_series.ipynb #ee7eb81e
@@ -155,7 +155,7 @@ def weak_noise(
         raise NoisyspecError(
             "max_length belongs to method='cycles', and depth to method='cover'. Leave one out."
         )
-    blank = _blank(problem := make_problem(f, 0, noise, weight=weight), order, digits, method, index)
+    blank = _blank(problem := series_problem(f, noise, weight), order, digits, method, index)
     if method == "cycles":
         coefficients, errors = _by_cycles(problem, blank, order, length, size)
     else:

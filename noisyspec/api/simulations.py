@@ -12,7 +12,7 @@ from noisyspec.core.arithmetic import Interval
 from noisyspec.core.errors import NoisyspecError, check_integer
 from noisyspec.core.results import recorded
 from noisyspec.finite.simulation import ALL_BLOCKS, MAX_STEPS, Simulation, simulation_of
-from noisyspec.model.locating import make_problem
+from noisyspec.model.locating import Walls, make_problem
 from noisyspec.model.maps import MapLike, as_map
 from noisyspec.model.noise import NoiseLike, as_noise
 
@@ -27,13 +27,14 @@ def simulate(
     noise: NoiseLike = "gaussian",
     window: Interval | None = None,
     *,
+    walls: Walls = "absorb",
     walkers: int = 20_000,
     steps: int = 500,
     seed: int = 0,
 ) -> Simulation:
     """The leading eigenvalue and escape rate of x' = f(x) + σξ, from a swarm of random walkers.
 
-    f, sigma, noise, window: as for `spectrum`, except that sigma must be positive.
+    f, sigma, noise, window, walls: as for `spectrum`, except that sigma must be positive.
     walkers: the size of the swarm, from 100 to 5,000,000.
     steps: from 100 to 1,000,000, rounded up to a multiple of 25. The first fifth let the swarm settle.
     seed: the same seed gives the same result.
@@ -48,4 +49,4 @@ def simulate(
     seed, steps = check_integer("seed", seed, 0, 2**128), block * ALL_BLOCKS
     if walkers * steps > MAX_WORK:
         raise NoisyspecError(f"walkers times steps is past the limit of {MAX_WORK:.0e}. Lower one of them.")
-    return simulation_of(make_problem(f, sigma, noise, window), walkers, block, seed)
+    return simulation_of(make_problem(f, sigma, noise, window, walls=walls), walkers, block, seed)

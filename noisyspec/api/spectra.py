@@ -14,18 +14,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from noisyspec.api.lifetimes import mean_lifetimes
 from noisyspec.core.arithmetic import EPS, Array, Interval
-from noisyspec.core.display import Plottable, Table, Tabular, format_error, format_number, row_of
+from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_error, format_number, row_of
 from noisyspec.core.errors import MAX_EIGENVALUES, NoisyspecError, attempt, check_choice, check_integer
 from noisyspec.core.results import recorded
 from noisyspec.core.series import frozen
 from noisyspec.cover.spectra import cover_density, cover_eigenvalues
-from noisyspec.finite.eigenfunctions import Density, fit_density, lifetimes, noiseless_lifetimes
+from noisyspec.finite.draws import shelves
+from noisyspec.finite.eigenfunctions import Density, fit_density, noiseless_lifetimes
 from noisyspec.finite.extents import PLATEAU, Extent, Modes, first_extent, range_error
+from noisyspec.finite.fates import runs_off
+from noisyspec.finite.lifetimes import rare_rate
 from noisyspec.finite.meshes import MAX_SIZE, quadrature_modes
 from noisyspec.finite.plain_matrices import MAX_CELLS, MAX_TERMS, lattice_modes, polynomial_modes
 from noisyspec.model.descriptions import described
-from noisyspec.model.locating import Kept, checked_points, make_problem
+from noisyspec.model.locating import Kept, Walls, checked_points, make_problem
 from noisyspec.model.maps import MapLike, as_map
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.model.observables import ObservableLike
@@ -42,6 +46,12 @@ def _plain(values: Array) -> Any:
     return values if np.ndim(values) else float(values)
 
 # %% ../../nbs/8_internals/api/02_spectra.ipynb #8dfc15ff
+_RARE, _SHARP_RATE = (
+    1e-3,
+    1e-10,
+)  # a rate below the first, with a relative error above the second, has lost digits
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Spectrum(Tabular, Plottable):
     """The leading eigenvalues of the evolution operator at one noise strength.
@@ -64,16 +74,21 @@ class Spectrum(Tabular, Plottable):
     @property
     def sigma(self) -> float:
         """The noise strength."""
-        return self._problem.sigma
+        return self._problem.strength
 
     @property
     def window(self) -> tuple[float, float] | None:
-        """The absorbing window, if there is one."""
+        """The window, if there is one."""
         return self._problem.window
 
     @property
+    def walls(self) -> tuple[str, str]:
+        """The kinds of the two walls."""
+        return self._problem.boundary.kinds
+
+    @property
     def domain(self) -> tuple[float, float]:
-        """The interval on which densities and lifetimes are counted: the window, or else the domain."""
+        """The interval on which densities and lifetimes are counted: the window, if it is finite."""
         return self._modes.extent.core
 
     @property
@@ -95,23 +110,35 @@ class Spectrum(Tabular, Plottable):
     def _at_one(self) -> bool:
         return self._problem.weight is None and bool(1 - abs(self.eigenvalues[0]) <= 2 * self.errors[0])
 
+    @cached_property
+    @np.errstate(all="ignore")
+    def _rate(self) -> tuple[float, float]:
+        """The escape rate and its error: from the eigenvalue, or from a lifetime if that has more digits."""
+        nu, error, problem = abs(self.eigenvalues[0]), float(self.errors[0]), self._problem
+        if self.closed:
+            return 0.0, 0.0
+        rate = 0.0 if self._at_one else -math.log(nu)
+        doubt = (
+            max(-math.log(nu - error), error) if self._at_one else -math.log1p(-error / nu) + EPS * abs(rate)
+        )
+        rare = problem.sigma and problem.weight is None and rate < _RARE and doubt > _SHARP_RATE * rate
+        found = rare_rate(problem, self._modes.extent) if rare and not problem.boundary.joined else None
+        return found if found and found[1] < doubt and abs(found[0] - rate) <= 3 * doubt else (rate, doubt)
+
     @property
     def escape_rate_resolved(self) -> bool:
         """False if the escape rate is too small to tell from 0; `escape_rate_error` then bounds it."""
-        return self.closed or not self._at_one
+        return self.closed or not self._at_one or self._rate[0] > 0
 
     @property
     def escape_rate(self) -> float:
-        """The escape rate per step, -log ν. It is 0 for a closed map, and if it is too small to resolve."""
-        return 0.0 if self._at_one else -math.log(abs(self.eigenvalues[0]))
+        """The escape rate per step, -log ν. It keeps its digits down to 1e-280, and is 0 below that or if closed."""
+        return self._rate[0]
 
     @property
     def escape_rate_error(self) -> float:
         """An estimate of the absolute error of `escape_rate`."""
-        nu, error = abs(self.eigenvalues[0]), self.errors[0]
-        if self._at_one:
-            return 0.0 if self.closed else max(-math.log(nu - error), float(error))
-        return -math.log1p(-error / nu) + EPS * abs(self.escape_rate)
+        return self._rate[1]
 
     def _remarks(self) -> tuple[str, ...]:
         notes, found = [], len(self.eigenvalues)
@@ -124,15 +151,22 @@ class Spectrum(Tabular, Plottable):
             notes.append(
                 f"The escape rate is too small to resolve: below {format_error(self.escape_rate_error)}."
             )
-        if self.closed and any(self._modes.extent.margins) and not self._problem.f.searched:
+        if self._problem.sigma and runs_off(self._problem):
+            notes.append("A point that runs off along the open end of the window counts as lost.")
+        if self.closed and any(self._modes.extent.margins) and not (self._problem.f.searched or self.window):
             notes.append("Nothing escapes, since the domain is not a wall. Give window= to make one.")
-        return (*notes, *Kept(self._problem, self.extent if self.sigma else None, self.closed).notes)
+        return (*notes, *Kept(self._problem, self.extent if self._problem.sigma else None, self.closed).notes)
 
     def stored(self) -> dict[str, Any]:
         """What a file must hold, beside the attributes, for the methods to go on working."""
         where = described(self._problem) | self._modes.extent.stored()
         shares = self._modes.shares[: len(self.eigenvalues)]
-        return where | {"size": int(self.size), "closed": bool(self.closed), "shares": shares}
+        return where | {
+            "size": int(self.size),
+            "closed": bool(self.closed),
+            "shares": shares,
+            "rate": self._rate,
+        }
 
     def table(self) -> Table:
         """The eigenvalues and the escape rate, with their correct digits."""
@@ -140,7 +174,7 @@ class Spectrum(Tabular, Plottable):
         rate, error = self.escape_rate, self.escape_rate_error
         shown = format_number(rate, error) if self.escape_rate_resolved else "unresolved"
         rows.append(["escape rate", shown, format_error(error)])
-        noise = f", {self._problem.noise.name} noise" if self.sigma else ""
+        noise = f", {self._problem.noise.name} noise" if self._problem.sigma else ""
         caption = " ".join([f"Spectrum at σ = {self.sigma:g}{noise} ({self.method}).", *self.notes])
         return Table(["", "value", "error"], rows, caption)
 
@@ -152,13 +186,14 @@ class Spectrum(Tabular, Plottable):
                 "With this weight the leading eigenfunction is complex. Use a positive weight."
             )
         points = problem.boundary.wrap(points)
-        if self.sigma == 0:
+        if problem.sigma == 0:
             values, errors = cover_density(problem, points)
             inside = self.window is None or (points >= a) & (points <= b)
             return _plain(values * inside), _plain(errors * inside)
         if "whole" not in self._cache:
             plain = _solved(replace(problem, weight=None), 1, "auto", None) if problem.weight else self
-            self._cache["whole"] = plain._at_one and any(self._modes.extent.margins)
+            confined = plain._at_one or self.window is not None and not runs_off(problem)
+            self._cache["whole"] = confined and any(self._modes.extent.margins)
         wanted, whole = (a, b), self._cache["whole"]
         if any(self._modes.extent.margins) and not whole:
             wanted = (points.min(initial=a), points.max(initial=b))
@@ -167,21 +202,37 @@ class Spectrum(Tabular, Plottable):
         if known is None or wanted[0] < known[0][0] or wanted[1] > known[0][1]:
             known = self._cache[key] = wanted, fit_density(problem, self._modes, wanted, whole)
         density: Density = known[1]
-        values, errors = (part.reshape(points.shape) for part in density(points.ravel()))
+        low, high = problem.boundary.limits  # beyond a wall that clips lies its shelf
+        inside = np.clip(points.ravel(), np.nextafter(low, high), high)
+        values, errors = (
+            p.reshape(points.shape) * ((points >= low) & (points <= high)) for p in density(inside)
+        )
         return _plain(np.maximum(values, 0) if problem.weight is None else values), _plain(errors)
 
     def density_edges(self) -> Array:
         """The edges of the panels that hold the density, where it is normalised."""
         a, b = self._modes.extent.core
         self._density((a + b) / 2)
-        edges = self._cache["core"][1].edges if self.sigma else np.array([a, b])
-        return edges if self._cache.get("whole") else np.unique(np.clip(edges, a, b))
+        edges = self._cache["core"][1].edges if self._problem.sigma else np.array([a, b])
+        return np.unique(
+            np.clip(edges, *(self._problem.boundary.limits if self._cache.get("whole") else (a, b)))
+        )
+
+    @property
+    def atoms(self) -> dict[float, Estimate]:
+        """The mass that sits on each wall that clips, by the place of the wall. `density` is the rest."""
+        found, walls = {}, self._problem.boundary.of_kind("clip").values()
+        for wall, shelf in zip(walls, shelves(self._problem)) if self._problem.sigma else ():
+            self.density_edges()
+            mass, error = np.ravel(self._cache["core"][1](np.array([(wall + shelf) / 2]))) * abs(shelf - wall)
+            found[wall] = Estimate(float(mass), float(error)).about(self, "atoms", wall=wall)
+        return found
 
     def density(self, x: ArrayLike) -> Any:
         """The quasi-stationary density at a point or an array of points.
 
         It integrates to 1 over the window if there is one, over the whole line if nothing is seen to escape,
-        and otherwise over the domain.
+        and otherwise over the domain. With a wall that clips, that includes the `atoms`.
         """
         return self._density(x)[0]
 
@@ -194,17 +245,12 @@ class Spectrum(Tabular, Plottable):
         points = self._problem.boundary.wrap(checked_points("x0", x0, most=20_000))
         if self.closed:
             return _plain(np.full(points.shape, np.inf)), _plain(np.zeros(points.shape))
-        if self.sigma == 0:
+        if self._problem.sigma == 0:
             steps = noiseless_lifetimes(self._problem, points.ravel()).reshape(points.shape)
             return _plain(steps), _plain(0 * steps)
-        if self._at_one:
-            raise NoisyspecError(
-                "The escape rate is too small to resolve, and so the lifetime is too long: it is about "
-                f"{1 / self.escape_rate_error:.0e} steps or more. Raise sigma, or give a narrower window=."
-            )
         known = self._cache.get("lifetime")
         if known is None or not np.array_equal(known[0], points):
-            found = lifetimes(self._problem, self._modes.extent, points.ravel())
+            found = mean_lifetimes(self._problem, self._modes, points.ravel())
             known = self._cache["lifetime"] = points, *(part.reshape(points.shape) for part in found)
         return _plain(known[1].copy()), _plain(known[2].copy())
 
@@ -255,7 +301,7 @@ def _checked(problem: Problem, modes: Modes, method: str) -> Modes:
         )
     remedy = "Raise sigma or size, or use simulate." if method == "quadrature" else 'Use method="quadrature".'
     raise NoisyspecError(
-        f"The {method} has not converged at sigma={problem.sigma:g} with {modes.size} unknowns. {remedy}"
+        f"The {method} has not converged at sigma={problem.strength:g} with {modes.size} unknowns. {remedy}"
     )
 
 # %% ../../nbs/8_internals/api/02_spectra.ipynb #91ce663a
@@ -273,6 +319,8 @@ def _automatic(problem: Problem, k: int, size: int | None) -> tuple[Modes, str]:
     """The likelier of the cover and quadrature, and the other too if that one falls short."""
     if problem.sigma == 0:
         return _by_cover(problem, k), "cover"
+    if not problem.plain:
+        return quadrature_modes(problem, k, size), "quadrature"
     spreads = (problem.core[1] - problem.core[0]) / problem.spread
     # A fitted function may do anything just outside its domain, where only quadrature sees it.
     faint = spreads > _FAINT and not (problem.fitted or any(g.opaque for g in (problem.f, *problem.carried)))
@@ -294,6 +342,8 @@ def _solved(problem: Problem, k: int, method: str, size: int | None) -> Spectrum
     elif problem.sigma == 0:
         raise NoisyspecError(f'method="{method}" needs sigma > 0. Leave it out for the noiseless spectrum.')
     elif method in ("polynomial", "lattice"):
+        if not problem.plain:
+            raise NoisyspecError(f'method="{method}" needs added noise, and walls that absorb. Leave it out.')
         modes = _guarded(problem, k, method, size)
     else:
         modes = quadrature_modes(problem, k, size)
@@ -314,15 +364,19 @@ def spectrum(
     weight: ObservableLike | None = None,
     method: str = "auto",
     *,
+    walls: Walls = "absorb",
     size: int | None = None,
 ) -> Spectrum:
     """The first k eigenvalues of the evolution operator of x' = f(x) + σξ, each with an error estimate.
 
-    f: a formula, a function or a Map. A domain says where to look, and is not a wall.
+    f: a formula, a function or a Map. A domain says where to look, and is not a wall. If `xi` appears in f,
+        then f is the whole equation, and no further noise is added.
     sigma: the noise strength; 0 gives the noiseless spectrum of an expanding map.
     k: how many eigenvalues, by falling modulus.
     noise: a name, a frozen scipy.stats distribution, or a Noise with a density.
-    window: a pair (a, b); a point that lands outside it is lost.
+    window: the places (a, b) of two walls, of which either may be infinite.
+    walls: what becomes of a point that lands beyond one: "absorb" (it is lost), "clip" (it is put on the wall) or
+        "reflect"; or a pair for the two ends.
     weight: a formula in x and df, or a function, that multiplies each step at the point it leaves from.
     method: "auto", "quadrature", "polynomial" or "lattice".
     size: the most unknowns (quadrature), the number of terms (polynomial) or of cells (lattice).
@@ -334,6 +388,6 @@ def spectrum(
     """
     k, method = check_integer("k", k, 1, MAX_EIGENVALUES), check_choice("method", method, _SIZES)
     size = None if size is None else check_integer("size", size, *_SIZES[method])
-    problem = make_problem(f, sigma, noise, window, weight)
+    problem = make_problem(f, sigma, noise, window, weight, walls=walls)
     with np.errstate(all="ignore"):
         return _solved(problem, k, method, size)

@@ -29,6 +29,11 @@ def check_series(series: Any) -> Series:
         raise NoisyspecError(
             f"Give a series made by weak_noise, or by the series() of a cycle expansion, not {brief(series)}."
         )
+    if any(each is not None and each.equation for each in (series.map, series.weight, series.observable)):
+        raise NoisyspecError(
+            "The law of the late terms, and with it the error of a sum, is known only for the noise term sigma*xi. "
+            "For this equation use spectrum or average at a finite sigma."
+        )
     return series
 
 # %% ../../nbs/8_internals/api/04_sums.ipynb #1edc85c8

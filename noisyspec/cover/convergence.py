@@ -26,7 +26,8 @@ from noisyspec.numerics.kernels import out_of_range
 from noisyspec.numerics.polishing import Eigenpair, Unresolved
 from noisyspec.numerics.refinement import Error, Measured, refine
 from noisyspec.paper.algebra import unresolved
-from noisyspec.paper.assembly import Kicks, kicks_for
+from noisyspec.paper.assembly import Kicks
+from noisyspec.paper.equations import kicks_on
 
 # %% ../../nbs/3_cover/04_convergence.ipynb #a664b0b9
 Job = Callable[[CoverPair, Kicks], tuple[Array, Array]]
@@ -130,7 +131,7 @@ _OVERFLOW = 1500  # bits of growth in a series, past which no run in float64 is 
 def _settled(target: Target, job: Job, digits: int | None) -> tuple[Measured, Kicks]:
     """A job's numbers in the unit of the kicks. In float64, rounding may keep them from settling."""
     cover, size = first_size(target, digits)
-    kicks = kicks_for(target.noise, target.order, cover.radii.min(), digits and digits + 3)
+    kicks = kicks_on(target.rep, target.noise, target.order, cover.radii.min(), digits and digits + 3)
     singular = cover.radii.min() < ENTIRE * target.rep.width / 2
     if digits is None and singular and -kicks.exponent * target.order > _OVERFLOW:
         raise out_of_range(target.order)
@@ -149,7 +150,7 @@ def first_size(target: Target, digits: int | None) -> tuple[Cover, int]:
     cover, order = _cover_for(target, digits or 16), target.order
     wanted = digits + 1 + digits // 60 * 3 + target.lost if digits else 14.5
     size = target.size or terms_for(cover, wanted, order) + target.index
-    stride = 1 if any(target.noise.moments(order, digits)[1::2]) else 2
+    stride = 1 if target.rep.equations or any(target.noise.moments(order, digits)[1::2]) else 2
     with arithmetic(digits and digits + _first_guard(target) + 2) as ar:  # the second run is the larger
         check_cover_size(cover, size + _more_terms(size, order), ar, order // stride + 1)
     return cover, size

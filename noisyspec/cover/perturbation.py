@@ -6,7 +6,9 @@
 __all__ = []
 
 # %% ../../nbs/3_cover/03_perturbation.ipynb #f7536939
-from typing import TypeAlias
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -15,32 +17,68 @@ from noisyspec.cover.matrix import CoverOperator
 from noisyspec.numerics.polishing import Eigenpair
 from noisyspec.numerics.refinement import progress
 from noisyspec.paper.assembly import Kicks
+from noisyspec.paper.equations import InnerKicks
 
 # %% ../../nbs/3_cover/03_perturbation.ipynb #1d80ead7
 CoverPair: TypeAlias = Eigenpair[CoverOperator]
 
 
+Known = Callable[[Array, Array, int, int], tuple[Array, Array]]
+
+
+def _added_kicks(operator: CoverOperator, kicks: Kicks, observable: Array | None) -> Known:
+    """For the order (b, j): the part of Lρ that earlier orders give, and the part of that which the kicks left alone."""
+    weights = kicks.weights(operator.ar, operator.size, operator.scales)
+
+    def known(rho: Array, moved: Array, b: int, j: int) -> tuple[Array, Array]:
+        extra = operator.ar.zeros(operator.shape)
+        if observable is not None and b:
+            for c in range(b, 0, -1):  # Horner's rule for exp(βA) - 1
+                extra = operator.times(observable, rho[b - c, j] + extra) / c
+            extra = operator(extra)
+        right = extra.astype(rho.dtype)
+        for i in range(1, min(j, (operator.size - 1) // kicks.stride) + 1):
+            rows = operator.size - i * kicks.stride
+            right[:, :rows] += weights[i, :, :rows] * moved[b, j - i, :, -rows:]
+        return right, extra
+
+    return known
+
+# %% ../../nbs/3_cover/03_perturbation.ipynb #11c6fcbf
+def _inner_kicks(operator: CoverOperator, kicks: Any, _: Array | None) -> Known:
+    """The same for the `InnerKicks` of a whole equation."""
+    ar, size = operator.ar, operator.size
+    factors = kicks.factors(
+        operator.rep, operator.cover.states, ar.array([operator.centres, operator.scales]), size
+    )
+    signed = kicks.derivatives(ar, size, operator.scales)
+
+    def known(rho: Array, _: Array, b: int, j: int) -> tuple[Array, Array]:
+        sources: dict[int, Any] = defaultdict(int)
+        for (c, k, i), jet in factors.items():
+            if c <= b and i <= j and c + i:
+                sources[k] += operator.times(jet.T, rho[b - c, j - i])
+        right = rho[0, 0] * 0
+        for k, source in sources.items():
+            right[:, : size - k] += signed[k, :, : size - k] * operator(source)[:, k:]
+        return right, right * 0
+
+    return known
+
+# %% ../../nbs/3_cover/03_perturbation.ipynb #48ac141b
 def perturb(
     pair: CoverPair, kicks: Kicks, observable: Array | None = None, degree: int = 0
 ) -> tuple[Array, Array]:
     """The coefficients [power of β, term in σ] of the eigenvalue, and the size of the terms that make up each."""
-    operator, ar = pair.operator, pair.ar
-    weights = kicks.weights(ar, operator.size, operator.scales)
+    ar, inner = pair.ar, isinstance(kicks, InnerKicks)
+    known = (_inner_kicks if inner else _added_kicks)(pair.operator, kicks, observable)
     nu, sizes = np.zeros((degree + 1, kicks.terms), pair.vector.dtype), ar.zeros((degree + 1, kicks.terms))
     rho, moved = np.zeros((2, degree + 1, kicks.terms, *pair.shape), pair.vector.dtype)
     nu[0, 0], sizes[0, 0] = pair.value, pair.magnitude
     rho[0, 0], moved[0, 0] = pair.vector, pair.vector * pair.value  # moved is P exp(βA) ρ
     with progress(nu.size, "orders") as bar:
         for b, j in list(np.ndindex(nu.shape))[1:]:
-            extra = ar.zeros(pair.shape)
-            if observable is not None and b:
-                for c in range(b, 0, -1):  # Horner's rule for exp(βA) - 1
-                    extra = operator.times(observable, rho[b - c, j] + extra) / c
-                extra = operator(extra)
-            right = extra.astype(rho.dtype)
-            for i in range(1, min(j, (operator.size - 1) // kicks.stride) + 1):
-                rows = operator.size - i * kicks.stride
-                right[:, :rows] += weights[i, :, :rows] * moved[b, j - i, :, -rows:]
+            right, extra = known(rho, moved, b, j)
             for c in range(b + 1):
                 first, last = int(c == 0), j - int(c == b)  # leave out the two unknown terms
                 if first <= last:

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import TINY, Array
+from noisyspec.core.arithmetic import FEW_FLOATS, SMALL, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.model.locating import RARE_KICK, spread_round
 from noisyspec.model.problems import Problem
@@ -23,23 +23,40 @@ from noisyspec.numerics.refinement import Error, Measured, TooLarge, refine, sho
 # %% ../../nbs/5_finite/01_extents.ipynb #8aefcc47
 @dataclass(frozen=True)
 class Extent:
-    """The interval that is kept: a core, with a margin to its left and to its right."""
+    """The interval that is kept: a core, with a margin to its left and to its right.
+
+    A side with a gap ends at a barrier. Its margin says how near to that the cut comes, on a logarithmic scale.
+    """
 
     core: tuple[float, float]
     margins: tuple[float, float] = (0.0, 0.0)
+    gaps: tuple[float, float] = (0.0, 0.0)  # from each barrier to the nearest well
+
+    def _beyond(self, side: int, part: float) -> float:
+        margin, gap = self.margins[side], self.gaps[side]
+        if not gap:
+            return part * margin
+        nearest = max(math.exp(-margin / gap), SMALL**0.6, 100 * FEW_FLOATS * abs(self.core[side]) / gap)
+        return float(-gap * nearest**part)
+
+    def with_margins(self, margins: Any) -> "Extent":
+        return replace(self, margins=(float(margins[0]), float(margins[1])))
 
     def bounds(self, part: float = 1.0) -> tuple[float, float]:
         """The ends of the core with that part of each margin."""
-        return self.core[0] - part * self.margins[0], self.core[1] + part * self.margins[1]
+        return self.core[0] - self._beyond(0, part), self.core[1] + self._beyond(1, part)
 
     def stored(self) -> dict[str, Any]:
         """The extent as a file holds it."""
-        return {"domain": self.core, "margins": self.margins}
+        return {"domain": self.core, "margins": self.margins, "gaps": self.gaps}
 
     def holding(self, low: float, high: float) -> "Extent":
         """The extent, with any margins so wide that their inner halves hold these points."""
-        left, right = np.maximum(self.margins, 2.5 * np.array([self.core[0] - low, high - self.core[1]]))
-        return Extent(self.core, (float(left), float(right))) if any(self.margins) else self
+        beyond, gaps = np.array([self.core[0] - low, high - self.core[1]]), np.array(self.gaps)
+        beyond = np.where(
+            gaps * beyond < 0, gaps * np.log(np.abs(gaps / (beyond - TINY)) + TINY), beyond * (gaps == 0)
+        )
+        return self.with_margins(np.maximum(self.margins, 2.5 * beyond * np.sign(self.margins)))
 
     def modes(self, values: Array, error: Error, size: int, shortfall: float = 0) -> "Modes":
         """Values on this extent from a method that does not measure their shares."""
@@ -47,7 +64,7 @@ class Extent:
 
     def shares(self, x: Array, worth: Array) -> Array:
         """For each row of `worth`, its sums over the points `x` in the two outer half-margins."""
-        low, high = self.bounds(0.5)
+        low, high = np.where(self.margins, self.bounds(0.5), [-np.inf, np.inf])
         return np.stack([worth[:, x < low].sum(axis=1), worth[:, x > high].sum(axis=1)], axis=1)
 
 # %% ../../nbs/5_finite/01_extents.ipynb #2034ecf0
@@ -61,15 +78,16 @@ def _round_wells(problem: Problem, extent: Extent, throughout: bool = False) -> 
     inward = (images > low) & (images < high)
     if not inward.any() or not len(wells := problem.wells(low, high) if throughout else problem.wells()):
         return extent
-    kicks = np.abs(problem.sigma * np.array(problem.noise.reach(1e-16)) - problem.push)
+    kicks = np.abs(problem.unit * np.array(problem.noise.reach(1e-16)) - problem.push)
     kicks = np.clip(kicks, RARE_KICK * problem.spread, _LONGEST_KICK * problem.spread)
     floors = problem.floors(wells)
     left = max(kicks[0], floors.min() - spread_round(problem, floors.min(), kicks[0])[0]) + a - floors.min()
     right = max(kicks[1], spread_round(problem, floors.max(), kicks[1])[1] - floors.max()) + floors.max() - b
-    margins = np.maximum(extent.margins, inward * [left, right])
-    return Extent(extent.core, (float(margins[0]), float(margins[1])))
+    usual = (np.array(extent.margins) > 0) & (np.array(extent.gaps) == 0)
+    return extent.with_margins(np.maximum(extent.margins, inward * usual * [left, right]))
 
 # %% ../../nbs/5_finite/01_extents.ipynb #49e85e9b
+_FIRST_DEPTH = 8  # factors of e by which the first cut is nearer to a barrier than the well is
 _THINNEST = 1e-3  # of the domain: a margin that rounding cannot blur
 _OUT_OF_REACH = 8  # spreads: a kick back from there has a chance below the plateau
 
@@ -78,7 +96,7 @@ def first_extent(problem: Problem) -> Extent:
     """The window or the circle; else margins whose outer halves are mapped out of reach, if there are such."""
     if problem.boundary.bounded:
         return Extent(problem.core)
-    (a, b), least, reach = problem.f.domain, _THINNEST * problem.length, _OUT_OF_REACH * problem.spread
+    (a, b), least, reach = problem.core, _THINNEST * problem.length, _OUT_OF_REACH * problem.spread
     margins = least * 1.25 ** np.arange(max(1, math.log(max(3 * reach / least, 1), 1.25)))
     steps = np.multiply.outer(margins, [0.5, 0.75, 1])
     images = problem.image(np.hstack([a - steps, b + steps]))
@@ -88,7 +106,13 @@ def first_extent(problem: Problem) -> Extent:
     enough = margins[(gaps >= reach) | turning & (gaps > reach / 4)]
     usual = max(least, min(2 * problem.spread, problem.length / 4), problem.spread / 50)
     margin = float(enough[0]) if len(enough) else usual
-    return _round_wells(problem, Extent((a, b), (margin, margin)))
+    gaps = np.zeros(2)
+    if (barred := np.equal(problem.barriers, (a, b))).any():
+        floors = problem.floors(problem.wells())
+        floors = floors[~np.isclose(floors[..., None], (a, b), 0, least).dot(barred)]
+        gaps = barred * [floors.min(initial=b) - a, b - floors.max(initial=a)]
+    margins = np.where(gaps, _FIRST_DEPTH * gaps, margin * np.isinf(problem.boundary.limits))
+    return _round_wells(problem, Extent((a, b), gaps=tuple(gaps.tolist())).with_margins(margins))
 
 # %% ../../nbs/5_finite/01_extents.ipynb #88e1a6ce
 PLATEAU = 2e-14  # a share that is only rounding
@@ -114,8 +138,7 @@ def no_modes(extent: Extent) -> Modes:
 
 # %% ../../nbs/5_finite/01_extents.ipynb #0b07a364
 def _grown(extent: Extent, shares: Array, factor: float) -> Extent:
-    left, right = np.where(shares > PLATEAU, factor, 1) * extent.margins
-    return Extent(extent.core, (float(left), float(right)))
+    return extent.with_margins(np.where(shares > PLATEAU, factor, 1) * extent.margins)
 
 # %% ../../nbs/5_finite/01_extents.ipynb #e268bd88
 def _moved(old: Modes, new: Modes) -> bool:
@@ -126,11 +149,14 @@ def _moved(old: Modes, new: Modes) -> bool:
 def _for_thin_margins(problem: Problem, solve: Solve) -> Solve:
     """`solve`, with each share scaled up if its half-margin is thinner than the tail of the noise is long."""
     low, high = problem.noise.reach(1e-15)
-    tail = min(problem.length, problem.sigma * (high - low) / 16)
+    tail = min(problem.length, problem.unit * (high - low) / 16)
 
     def scaled(extent: Extent, final: bool) -> Modes:
         modes = solve(extent, final)
-        factors = [max(1, 2 * tail / margin) if margin else 1 for margin in extent.margins]
+        factors = [
+            max(1, 2 * tail / margin) if margin and not gap else 1
+            for margin, gap in zip(extent.margins, extent.gaps)
+        ]
         return replace(modes, shares=modes.shares * factors)
 
     return scaled
@@ -178,8 +204,9 @@ def _plateau(problem: Problem, extent: Extent, solve: Solve, later: bool) -> Mod
     if modes.size and not modes.settled:
         if modes.shares[0].max() > TILTED_PLATEAU:
             raise NoisyspecError(
-                "The answer does not settle as more of the line is kept, since points wander far from the "
-                "domain and come back. Give window=(a, b) to say where a point counts as lost."
+                "The answer does not settle as more of the line is kept, since points wander far from the domain and "
+                "come back: there may be no stationary state, or no finite mean. "
+                "Give window=(a, b), with two finite ends, to say where a point counts as lost."
             )
         modes = solve(modes.extent, True)
     elif later and any(extent.margins):  # The later eigenfunctions reach further than the first.

@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/5_finite/05_galerkin.ipynb #d80253b2
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from numpy.polynomial.legendre import legvander
 
 from noisyspec.core.arithmetic import EPS, HUGE, Array
 from noisyspec.finite.kicks import Kernel
+from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import gauss_rule, legendre_transform, panel_rule
 from noisyspec.numerics.graphs import ranges
@@ -90,7 +91,7 @@ _MAX_SEGMENTS = 4000
 _SOONER = 4  # halvings: a check is then twice as far off or more, for a singularity up to |x|**-0.75
 
 
-def _defined(values: Array) -> Array:
+def defined(values: Array) -> Array:
     """A weight, with a stand-in where it has no value. Whether orbits go there is checked afterwards."""
     return np.where(np.abs(values) < HUGE, values, 1.0)
 
@@ -123,7 +124,7 @@ def _segments(
         x = (low + inset)[:, None] + (width / 2 - inset)[:, None] * (1 + _SAMPLES)
         y = problem.image(x)
         live = (np.fmin.reduce(y, axis=1) <= ceiling) & (np.fmax.reduce(y, axis=1) >= floor)
-        weights = [_defined(problem.sample(each, x)) for each in problem.carried]
+        weights = [defined(problem.sample(each, x)) for each in problem.carried]
         with np.errstate(all="ignore"):
             rough = np.any([_unresolved(values, 16 * grain / width) for values in (y, *weights)], axis=0)
         wide = width > least * np.maximum(grain, EPS * min(problem.length, b - a) / 64)
@@ -193,18 +194,33 @@ class Factors:
     leave: Array
     cell: Array
     panel: Array
+    holes: Array | None = field(
+        default=None, kw_only=True
+    )  # the mean of each basis function times the chance of no value
 
     def matrix(self, factor: Array | float = 1.0) -> Any:
         """The Galerkin matrix, with the weight multiplied by `factor` at the nodes `x`."""
-        blocks = (self.arrive * (self.weights * factor)[:, :, None]).transpose(0, 2, 1) @ self.leave
+        return self.blocks(
+            (self.arrive * (self.weights * factor)[:, :, None]).transpose(0, 2, 1) @ self.leave
+        )
+
+    def blocks(self, blocks: Array) -> Any:
+        """The matrix, given the block of P for each row of nodes."""
         shape = (self.smoothing.shape[1] // blocks.shape[1], self.smoothing.shape[0] // blocks.shape[2])
         return self.smoothing @ block_matrix(blocks, self.cell, self.panel, shape)
+
+    def sample(self, observable: Observable) -> tuple[Array, Array]:
+        """The values of an observable as `matrix` takes them, and how far they may be off."""
+        return observable(self.x), observable.doubt(self.x)
 
     def operator(self) -> Operator:
         """The matrix as the solvers take it."""
         return Operator(self.matrix(), self.leave.shape[-1])
 
 # %% ../../nbs/5_finite/05_galerkin.ipynb #42154952
+_MOST_STEPS = 2_000_000  # pairs of a start and a panel, which take 200 MB
+
+
 class Discretiser:
     """Makes Galerkin matrices with `terms` polynomials on each panel, for meshes that refine `edges`.
 
@@ -232,6 +248,17 @@ class Discretiser:
         self._blocks = dict(zip(keys, blocks))
         return block_matrix(blocks, panel, cell, (len(edges) - 1, len(low)))
 
+    def first_step(self, edges: Array, x: Array) -> tuple[Array, Array, Array]:
+        """The density after one step from each point: the point, the panel, and the coefficients."""
+        problem, y = self.problem, self.problem.image(x)
+        kept = np.flatnonzero(~np.isnan(y) & ((x >= edges[0]) & (x <= edges[-1])))
+        y = problem.boundary.wrap(y[kept])
+        if len(kept) == 0:
+            return kept, kept, np.zeros((0, self.terms))
+        point, panel, left = in_reach(problem, self.kernel, edges, y, y, limit=_MOST_STEPS)
+        blocks = smoothed(self.kernel, (y[point] - left)[:, None], np.diff(edges)[panel], self.terms)
+        return kept[point], panel, blocks[:, :, 0]
+
     def factors(self, edges: Array) -> Factors | None:
         """The operator on this mesh, or None if every point is lost."""
         problem, segments = self.problem, self.segments
@@ -256,7 +283,7 @@ class Discretiser:
         x, weights = panel_rule(low, high, 2 * self.terms)
         t = (problem.image(x) - cells[cell, None]) * (2 / np.diff(cells)[cell, None]) - 1
         given = problem.sample(problem.weight, x)
-        weights, undefined = np.where(np.isnan(t), 0, weights * _defined(given)), _defined(given) != given
+        weights, undefined = np.where(np.isnan(t), 0, weights * defined(given)), defined(given) != given
         arrive = legvander(np.clip(np.nan_to_num(t), -1, 1), self.terms + 3)
         panel = np.searchsorted(edges, low, "right") - 1
         used, cell = np.unique(cell % (len(one_turn) - 1), return_inverse=True)

@@ -96,12 +96,15 @@ _CLEARANCE = 0.6  # in units of the bulk; an edge nearer to a kink would only ma
 _NORMALISED = 1e-6  # rounding and cut tails stay below this, so a greater defect is the distribution's
 
 
-def make_kernel(problem: Problem, tail: float = UNFELT) -> Kernel:
-    """The pieces of the density of a kick less a `tail` of its mass, folded if it reaches far round the circle."""
-    noise, sigma = problem.noise, problem.sigma
-    centre, unit = sum(problem.bulk) / 2, problem.spread / sigma
+def make_kernel(problem: Problem, tail: float = UNFELT, bare: bool = False) -> Kernel:
+    """The pieces of the density of a kick less a `tail` of its mass, folded if it reaches far round the circle.
+
+    The `bare` kernel is that of ξ itself.
+    """
+    noise, sigma = problem.noise, 1.0 if bare else problem.sigma
+    centre, unit = sum(problem.bulk) / 2, (problem.bulk[1] - problem.bulk[0]) / 2
     low, high = np.clip(noise.reach(tail), centre - 1e40 * unit, centre + 1e40 * unit)
-    kinks, period = np.array(noise.kinks, dtype=float), problem.boundary.period / sigma
+    kinks, period = np.array(noise.kinks, dtype=float), problem.boundary.period / sigma * (not bare)
     pdf: Callable[[Array], Array] = noise.pdf
     cdf: Callable[[Array], Array] = noise.cdf
     if 0 < 3 * period < high - low:

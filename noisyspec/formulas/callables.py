@@ -56,20 +56,20 @@ class _Explorer:
         holds = evaluate(truth, *cloud)
         switches = np.flatnonzero(holds[:-1] + holds[1:] == 1)[:8]
         if switches.size:
-            low, high, slopes = cloud[0, switches], cloud[0, switches + 1], cloud[1, switches]
+            low, high, others = cloud[0, switches], cloud[0, switches + 1], cloud[1:, switches]
             for _ in range(4):
                 x = np.linspace(low, high, 33)
-                first = np.argmax(evaluate(truth, x, slopes) != holds[switches], axis=0).clip(1)
+                first = np.argmax(evaluate(truth, x, *others) != holds[switches], axis=0).clip(1)
                 low, high = (x[row, np.arange(len(switches))] for row in (first - 1, first))
             gap = high - low  # stay clear of the switch itself, where rounding decides
-            self.edges.append(np.array([np.append(low - gap, high + gap), np.tile(slopes, 2)]))
+            self.edges.append(np.vstack([np.append(low - gap, high + gap), np.tile(others, 2)]))
             cloud = np.hstack([cloud, self.edges[-1]])
             cloud = cloud[:, np.argsort(cloud[0])]
             holds = evaluate(truth, *cloud)
         return [cloud[:, holds == 1], cloud[:, holds == 0]]
 
     def explore(self, path: dict[Expr, bool], cloud: Array, blind: int = 0) -> Term:
-        "The formula for the points that take `path`. The rows of `cloud` are x and df at some of them."
+        "The formula for the points that take `path`. The rows of `cloud` are the variables at some of them."
         try:
             return self.follow(path) if blind <= _BLIND_TESTS else LOST
         except _Fork as fork:
@@ -84,7 +84,10 @@ class _Explorer:
 _SPREAD = np.arange(1, 258) * GOLDEN % 1
 _INSIDE = np.concatenate([_SPREAD, _SPREAD[:4] * 1e-4, 1 - _SPREAD[:4] * 1e-4])
 _CLOUD = np.sort(np.concatenate([_INSIDE, -8 * _SPREAD[:32] ** 2, 1 + 8 * _SPREAD[:32] ** 2]))
-_SLOPES = np.sinh(6 * (np.arange(1, len(_CLOUD) + 1) * np.sqrt(2) % 1) - 3)
+_UNIT = np.outer(np.sqrt([2, 3, 7]), np.arange(1, len(_CLOUD) + 1)) % 1
+_OTHERS = np.array(
+    [np.sinh(6 * _UNIT[0] - 3), np.sinh(5 * _UNIT[1] - 2.5), _UNIT[2] ** 2]
+)  # df, xi and sigma
 _AGREEMENT = 8  # roundings by which two orders of the same operations may differ
 
 
@@ -103,7 +106,7 @@ def _agrees(expr: Expr, function: Vectorised, points: Array, somewhere: bool = T
 def trace(function: Any, interval: Sequence[Any], variables: Sequence[str] = ("x",)) -> Expr | None:
     """The formula of `function`, verified on the interval, or None if it has none that we can find."""
     values, (a, b) = vectorise(function, variables), map(float, interval)
-    cloud = np.array([a + (b - a) * _CLOUD, _SLOPES])
+    cloud = np.vstack([a + (b - a) * _CLOUD, _OTHERS])
     with quiet():
         for replace in (True, False):
             try:
@@ -128,7 +131,7 @@ def holds_beyond(expr: Expr, function: Vectorised, interval: tuple[float, float]
     with quiet():
         for distances in _BEYOND:
             x = np.concatenate([a - (b - a) * distances, b + (b - a) * distances])
-            points = np.array([x, np.resize(_SLOPES, len(x))])
+            points = np.vstack([x, _OTHERS.take(range(len(x)), axis=1, mode="wrap")])
             # Python raises an error where a formula overflows on the way to an ordinary value.
             parts = np.array([evaluate(node, *points) for node, _ in expr.steps if node.op in _OVERFLOWING])
             points = points[:, ~np.isinf(parts).any(axis=0)] if len(parts) else points

@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #7db699ab
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
@@ -69,7 +69,11 @@ class Expr:
     @cached_property
     def slope(self) -> "Expr":
         """The derivative with respect to x."""
-        return self.fold(lambda node, *d: ONE if node.value == "x" else _chain(node, d, absolute=False))
+        return self.derivative("x")
+
+    def derivative(self, name: str) -> "Expr":
+        """The derivative with respect to a variable."""
+        return self.fold(lambda node, *d: ONE if node.value == name else _chain(node, d, absolute=False))
 
     def __add__(self, other: "Expr") -> "Expr":
         return call("add", self, other)
@@ -111,10 +115,10 @@ def call(op: str, *args: Expr) -> Expr:
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #119b6cc7
 def substitute(expr: Expr, name: str, replacement: Expr) -> Expr:
     """The formula with `replacement` wherever the variable `name` stood."""
-    return expr.fold(lambda node, *args: replacement if node.value == name else _rebuilt(node, args))
+    return expr.fold(lambda node, *args: replacement if node.value == name else rebuilt(node, args))
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #f9123e91
-def _rebuilt(node: Expr, args: tuple[Expr, ...]) -> Expr:
+def rebuilt(node: Expr, args: tuple[Expr, ...]) -> Expr:
     return node if all(a is b for a, b in zip(args, node.args)) else Expr(node.op, args, node.value)
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #e5a8592d
@@ -144,7 +148,7 @@ def _program(expr: Expr, ar: Arithmetic) -> list[tuple[Any, list[int]]]:
     return expr._in_floats if ar is FLOAT else [(_operation(node, ar), places) for node, places in expr.steps]
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #a80a27c0
-def evaluate(expr: Expr, x: Any = 0.0, df: Any = np.nan) -> Array:
+def evaluate(expr: Expr, x: Any = 0.0, df: Any = np.nan, xi: Any = 0.0, sigma: Any = 0.0) -> Array:
     """The values of a formula at the points x: floats, or high-precision numbers in an array of objects."""
     x = np.asarray(x)
     x, program = x if x.dtype == object else x.astype(float, copy=False), _program(expr, arithmetic_of(x))
@@ -155,8 +159,10 @@ def evaluate(expr: Expr, x: Any = 0.0, df: Any = np.nan) -> Array:
                 results.append(action(results[places[0]], results[places[1]]))
             elif places:
                 results.append(action(*[results[i] for i in places]))
+            elif isinstance(action, str):
+                results.append(x if action == "x" else {"df": df, "xi": xi, "sigma": sigma}[action])
             else:
-                results.append((x if action == "x" else df) if isinstance(action, str) else action)
+                results.append(action)
     value = np.asarray(results[-1])
     return value if value.shape == x.shape and value is not x else np.array(np.broadcast_to(value, x.shape))
 
@@ -196,7 +202,7 @@ _SLOPES: dict[str, Callable[[Expr, Expr], Expr]] = {  # of a function g, from it
 }
 
 
-def _partials(node: Expr) -> list[Expr]:
+def partials(node: Expr) -> list[Expr]:
     """The derivative of a node with respect to each of its arguments."""
     op, u, v = node.op, node.args[0], node.args[-1]
     if op in ("add", "sub", "mul"):
@@ -214,7 +220,7 @@ def _chain(node: Expr, changes: tuple[Expr, ...], absolute: bool) -> Expr:
     if node.op == "where":
         return call("where", node.args[0], *changes[1:])
     total = ZERO
-    for rate, change in zip(_partials(node), changes):
+    for rate, change in zip(partials(node), changes):
         if absolute:
             rate = ONE if rate is ONE or rate is _MINUS_ONE else call("abs", rate)
         total = total if change is ZERO else total + rate * change
@@ -232,22 +238,31 @@ def rounding(expr: Expr) -> Expr:
     return expr.fold(rule)
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #e502f6ec
+def switched(op: str, args: Sequence[Expr], value: float) -> Expr:
+    """What a switch is while its first argument stays near this value."""
+    if not np.isfinite(value):
+        return args[0]
+    if op in ("sign", "floor"):
+        return number(int(getattr(np, op)(value)))
+    if op == "where":
+        return args[1] if value > 0 else args[2]
+    size = args[0] if value >= 0 else -args[0]
+    size = call("pow", size, number(Fraction(1, 3))) if op == "cbrt" else size
+    return -size if op == "cbrt" and value < 0 else size
+
+# %% ../../nbs/8_internals/formulas/00_expressions.ipynb #a8108953
+SWITCHES = ("abs", "sign", "floor", "where", "cbrt")
+
+
 def resolve(expr: Expr, x: float) -> Expr:
     """The formula without switches that equals `expr` near x. It is `expr` itself if that has none."""
 
     def rule(node: Expr, *args: Expr) -> Expr:
-        if node.op in ("abs", "sign", "floor", "where", "cbrt"):
-            value = float(evaluate(args[0], x))
-            if not np.isfinite(value):
-                return args[0]
-            if node.op in ("sign", "floor"):
-                return number(int(getattr(np, node.op)(value)))
-            if node.op == "where":
-                return args[1] if value > 0 else args[2]
-            size = args[0] if value >= 0 else -args[0]
-            size = call("pow", size, number(Fraction(1, 3))) if node.op == "cbrt" else size
-            return -size if node.op == "cbrt" and value < 0 else size
-        return _rebuilt(node, args)
+        return (
+            switched(node.op, args, float(evaluate(args[0], x)))
+            if node.op in SWITCHES
+            else rebuilt(node, args)
+        )
 
     return expr.fold(rule)
 
@@ -270,7 +285,7 @@ def _jet_function(node: Expr, u: Array, terms: int) -> Array:
         for c in node.value[:0:-1]:
             now, later = jets.add(jets.add(2 * jets.times(u, now, terms), -later), u[:1] * 0 + c), now
         return jets.add(jets.add(jets.times(u, now, terms), -later), u[:1] * 0 + node.value[0])
-    rate = taylor(_partials(call(op, X))[0], u, terms - 1)
+    rate = taylor(partials(call(op, X))[0], u, terms - 1)
     return jets.integrate(ar.function(op)(u[:1]), jets.times(rate, jets.differentiate(u), terms - 1))
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #a5c3a642

@@ -139,7 +139,9 @@ def _typeset(expr: Expr) -> tuple[str, int]:
     if op == "number":
         return _typeset_number(value)
     if not expr.args:
-        return {"pi": r"\pi", "e": "e"}.get(op) or {"df": "f'(x)"}.get(value, value), _ATOM
+        return {"pi": r"\pi", "e": "e"}.get(op) or {"df": "f'(x)", "xi": r"\xi", "sigma": r"\sigma"}.get(
+            value, value
+        ), _ATOM
     parts = list(map(_typeset, expr.args))
     first, last = parts[0], parts[-1]
     if op in ("add", "sub"):

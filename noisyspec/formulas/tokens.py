@@ -122,6 +122,8 @@ class _Words:
             return "step", lower[1:]
         if name in self.params:
             return "parameter", name
+        if "xi" in self.variables and re.fullmatch(r"xi[ntk](\+1)?", lower):
+            return "draw", lower
         if lower in self.variables and not subscripted:
             return "name", variable(lower)
         if lower in _BUILT_IN and not subscripted:
@@ -136,15 +138,15 @@ class _Words:
             for end in range(start + 1, len(word) + 1):
                 part = word[start:end]
                 if ways[end] and part[0] != "_" != part[-1] and (found := self.meaning(part)):
-                    if found[0] in ("parameter", "name", "step", "function"):
+                    if found[0] in ("parameter", "name", "step", "draw", "function"):
                         ways[start] = (ways[start] + [[part, *rest] for rest in ways[end]])[:2]
         if len(ways[0]) > 1:
             one, other = (" ".join(way) for way in ways[0])
             raise NoisyspecError(f"This could be '{one}' or '{other}'. Put * between the factors.")
-        if not ways[0] and re.fullmatch(r"(sigma)?(xi|eta)[nt]?|noise", spelling(word)):
+        if not ways[0] and re.fullmatch(r"(sigma)?(xi|eta|eps|epsilon)[nt]?|noise", spelling(word)):
             raise NoisyspecError(
-                f"The name {brief(word, 30)} is unknown. If this is the noise term, leave it out and pass sigma "
-                "and noise to the calculation. Give a parameter its value in params."
+                f"The name {brief(word, 30)} is unknown. If this is the noise, call it xi and its strength sigma, "
+                "and pass sigma and noise to the calculation. Give a parameter its value in params."
             )
         if not ways[0]:
             known = ", ".join([*self.variables, *self.params, "pi", "e"][:12])
@@ -167,6 +169,10 @@ class _Words:
             if len(self.steps) > 1:
                 raise NoisyspecError("A map depends on one step only. Use the same subscript throughout.")
             return Token("name", variable("x"), start, end)
+        if kind == "draw":
+            if self.written.setdefault("xi", value) != value:
+                raise NoisyspecError("A step has one draw of the noise. Use the same subscript on each xi.")
+            return Token("name", variable("xi"), start, end)
         if kind == "parameter":
             if self.written.setdefault(value, spelling(word)) != spelling(word):
                 raise NoisyspecError(f"Only {value!r} has a value. Spell it one way, or give both in params.")

@@ -8,21 +8,32 @@ __all__ = []
 # %% ../../nbs/8_internals/model/02_boundaries.ipynb #be59f616
 import math
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, Array, Interval
+from noisyspec.core.arithmetic import EPS, HUGE, Array, Interval
 from noisyspec.core.errors import NoisyspecError
+from noisyspec.formulas.expressions import TWO, Expr, X, call, evaluate, number
 from noisyspec.numerics.refinement import TooLarge
 
 # %% ../../nbs/8_internals/model/02_boundaries.ipynb #0eaa4b02
+MAX_COPIES = 200  # of a mesh, on the line that a circle or two mirrors unfold into
+
+
+def check_copies(laps: float) -> None:
+    """Refuse steps that wind so many times."""
+    if not laps < MAX_COPIES:
+        raise TooLarge(
+            "A step winds round the circle, or between the walls, too often to resolve. Use simulate."
+        )
+
+# %% ../../nbs/8_internals/model/02_boundaries.ipynb #473665e5
 @dataclass(frozen=True)
 class Line:
     """The whole line. Every boundary has its methods."""
 
-    window: Interval | None = (
-        None  # a point that lands outside it is lost, unless the wall is of another kind
-    )
+    window: Interval | None = None  # either end may be infinite
     kinds: tuple[str, str] = field(default=("absorb", "absorb"), kw_only=True)  # of the two walls
 
     @property
@@ -33,7 +44,22 @@ class Line:
     @property
     def bounded(self) -> bool:
         """Whether points are confined. If they are not, a method must find how much of the line to keep."""
-        return bool(self.window or self.period)
+        return bool(self.period) or self.window is not None and math.isfinite(self.window[1] - self.window[0])
+
+    @property
+    def limits(self) -> Interval:
+        """The ends of the window, which are infinite where there is no wall."""
+        return self.window or (-math.inf, math.inf)
+
+    @property
+    def absorbing(self) -> bool:
+        """Whether no wall clips or reflects."""
+        return self.kinds == ("absorb", "absorb")
+
+    def of_kind(self, kind: str) -> dict[int, float]:
+        """The walls of one kind by their sides: -1 for the lower, and 1 for the upper."""
+        sides = zip((-1, 1), self.limits, self.kinds)
+        return {side: end for side, end, own in sides if own == kind and math.isfinite(end)}
 
     @property
     def joined(self) -> bool:
@@ -47,7 +73,39 @@ class Line:
 
     def core(self, domain: Interval) -> Interval:
         """The interval on which densities and lifetimes are counted, for a map with this domain."""
-        return self.window or domain
+        (a, b), (low, high) = self.limits, domain
+        return a if a > -math.inf else low, b if b < math.inf else high
+
+    def held(self, y: Expr) -> Expr:
+        """The formula for where a step to y ends, once the walls have reflected and clipped it."""
+        mirrors, floors = (
+            {s: number(Fraction(e)) for s, e in self.of_kind(k).items()} for k in ("reflect", "clip")
+        )
+        if len(mirrors) == 2:
+            lap = TWO * (mirrors[1] - mirrors[-1])
+            y = y - lap * call("floor", (y - mirrors[-1]) / lap)
+        for ends, moved in ((mirrors, lambda end, y: TWO * end - y), (floors, lambda end, y: end)):
+            for side, end in ends.items():
+                y = call("where", y - end if side > 0 else end - y, moved(end, y), y)
+        return y
+
+    def land(self, y: Array) -> Array:
+        """Where steps to the points y end, or NaN where the point is lost."""
+        y = self.wrap(y) if self.absorbing else evaluate(self.held(X), np.clip(y, -HUGE, HUGE))
+        for side, end in self.of_kind("absorb").items():
+            y = np.where(side * (y - end) > 0, np.nan, y)
+        return y if self.absorbing else np.clip(y, *self.limits)
+
+    def copies(self, low: float, high: float) -> list[tuple[int, float]]:
+        """Each sign and shift such that a step to sign*x + shift, between `low` and `high`, may end at x."""
+        (a, b), mirrors = self.limits, self.of_kind("reflect")
+        lap = 2 * (b - a) if len(mirrors) == 2 else self.period
+        check_copies((high - low) / lap if lap else 0)
+        if len(mirrors) < 2:
+            shifts = self.shifts(low - lap, high + lap)
+            return [*((1, float(shift)) for shift in shifts), *((-1, 2 * end) for end in mirrors.values())]
+        laps = range(math.floor((low - a) / lap), math.ceil((high - a) / lap) + 1)
+        return [copy for n in laps for copy in ((1, n * lap), (-1, 2 * a + n * lap))]
 
     def ends(self, domain: Interval) -> tuple[float, ...]:
         """The points at which a domain stops, although the space goes on."""
@@ -75,7 +133,7 @@ class Line:
         return np.asarray(np.abs(np.add.outer(self.neighbours, x - y)).min(axis=0))
 
     def cut(self, window: Interval) -> "Line":
-        """The same space between two walls."""
+        """The same space between two walls that absorb."""
         return Window(window)
 
 # %% ../../nbs/8_internals/model/02_boundaries.ipynb #5abe7014
@@ -102,7 +160,7 @@ class Circle(Line):
     @property
     def start(self) -> float:
         """Where the usual names begin."""
-        return self.core(self.domain)[0]
+        return (self.window or self.domain)[0]
 
     @property
     def walls(self) -> Interval | None:

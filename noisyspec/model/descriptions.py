@@ -20,6 +20,7 @@ import numpy as np
 from noisyspec.core.arithmetic import is_complex
 from noisyspec.core.errors import MAX_DIGITS, NoisyspecError, attempt, brief
 from noisyspec.core.results import plain
+from noisyspec.formulas.equations import NOISE, Equation
 from noisyspec.formulas.expressions import FUNCTIONS, ZERO, Expr
 from noisyspec.formulas.parsing import as_text
 from noisyspec.model.distributions import Law, is_family, mended
@@ -165,7 +166,7 @@ _ARITIES |= dict.fromkeys(("add", "sub", "mul", "div", "pow"), 2)
 _ARITIES |= dict.fromkeys(("number", "name", "pi", "e"), 0)
 _VALUES: dict[str, Callable[[Any], bool]] = {
     "number": lambda value: isinstance(value, Fraction),
-    "name": lambda value: value == "x",
+    "name": lambda value: value in ("x", *NOISE),
     "chebyshev": lambda value: isinstance(value, tuple) and all(isinstance(c, float) for c in value),
 }
 _MAX_DEPTH, _MAX_NODES = 400, 10**7  # of a tree with its shared parts written out
@@ -193,10 +194,19 @@ def _trees(function: Piecewise) -> dict[str, Any]:
     first, second = (
         [p.expr for p in each] if each else None for each in (function.pieces, function.twin_pieces)
     )
-    return {"pieces": first, "second_fit": second, "needs_function": function.opaque is not None}
+    found = {"pieces": first, "second_fit": second, "needs_function": function.opaque is not None}
+    parts = function.equation and [
+        part if isinstance(part, Expr) else None for part in function.equation.parts
+    ]
+    return found | ({"equation": parts} if parts else {})
 
 # %% ../../nbs/8_internals/model/14_descriptions.ipynb #2c0abe41
-def _with_trees(function: Any, name: str, pieces: Any, second_fit: Any, needs_function: bool) -> Any:
+def _with_trees(
+    function: Any, name: str, pieces: Any, second_fit: Any, needs_function: bool, equation: Any = None
+) -> Any:
+    if equation:
+        parts = tuple(part or Absent(f"the function {name}") for part in restored(equation))
+        function.equation = Equation(parts, tuple(piece.bounds for piece in function.pieces))
     first, second = (
         trees and [replace(old, expr=new) for old, new in zip(function.pieces, restored(trees), strict=True)]
         for trees in (pieces, second_fit)
@@ -241,7 +251,10 @@ def of_observable(observable: Observable | None, f: Map) -> Any:
     """The text of an observable or a weight if that says everything, and else its trees."""
     if observable is None:
         return None
-    if (again := attempt(Observable, observable.name, f)) and again.pieces == observable.pieces:
+    if (again := attempt(Observable, observable.name, f)) and (again.pieces, again.equation) == (
+        observable.pieces,
+        observable.equation,
+    ):
         return observable.name
     return {"name": observable.name, **_trees(observable)}
 
@@ -256,8 +269,8 @@ def to_observable(data: Any, f: Map) -> Observable | None:
 # %% ../../nbs/8_internals/model/14_descriptions.ipynb #923c3b38
 def described(problem: Problem) -> dict[str, Any]:
     """The entries of a file that hold a problem."""
-    found = {"map": problem.f, "sigma": problem.sigma, "noise": problem.noise, "window": problem.window}
-    return found | {"weight": of_observable(problem.weight, problem.f)}
+    found = {"map": problem.f, "sigma": problem.strength, "noise": problem.noise, "window": problem.window}
+    return found | {"walls": problem.boundary.kinds, "weight": of_observable(problem.weight, problem.f)}
 
 # %% ../../nbs/8_internals/model/14_descriptions.ipynb #7699305e
 @plain.register

@@ -12,12 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import FEW_FLOATS, HUGE, SMALL, Array
+from noisyspec.core.arithmetic import FEW_FLOATS, HUGE, SMALL, Array, Interval
 from noisyspec.core.errors import NoisyspecError, brief, check_choice, check_real
+from noisyspec.formulas.equations import NOISE, depends
+from noisyspec.formulas.expressions import Expr, evaluate
+from noisyspec.model.boundaries import Window
 from noisyspec.model.maps import FINEST, as_map, interval_text
 from noisyspec.model.noise import as_noise
 from noisyspec.model.observables import as_observable
-from noisyspec.model.problems import Problem
+from noisyspec.model.problems import Problem, lasting_noise
 from noisyspec.model.segments import tolerance
 
 # %% ../../nbs/8_internals/model/13_locating.ipynb #d1ca6046
@@ -38,7 +41,7 @@ def spread_round(problem: Problem, centre: float, kick: float | None = None) -> 
 # %% ../../nbs/8_internals/model/13_locating.ipynb #3037bce5
 def haunts(problem: Problem) -> tuple[float, float] | None:
     """An interval that holds the places where the process lingers, or None if there are none or no end to them."""
-    orbits, near = problem.f.orbits, RARE_KICK * problem.spread
+    orbits, near = problem.typical.orbits, RARE_KICK * problem.spread
     orbits = orbits.shifted(problem.push) if problem.push else orbits
     if orbits.domain is None:
         if not len(fixed := orbits.fixed_points):
@@ -57,21 +60,30 @@ def haunts(problem: Problem) -> tuple[float, float] | None:
     return low if a - limit < low < a - 2 * near else a, high if b + 2 * near < high < b + limit else b
 
 # %% ../../nbs/8_internals/model/13_locating.ipynb #3e3baee4
+def _in_window(problem: Problem, window: Interval, found: Interval | None) -> Interval:
+    """The part of what was found that lies in the window; or else the window, or some kicks next to its one wall."""
+    low, high = np.clip(found or window, *window).tolist()
+    room = RARE_KICK * problem.spread or problem.length
+    if high - low > problem.spread:
+        return low, high
+    return window if problem.boundary.bounded else (max(window[0], low - room), min(window[1], high + room))
+
+# %% ../../nbs/8_internals/model/13_locating.ipynb #441cd8e2
 @np.errstate(all="ignore")
 def _located(problem: Problem) -> Problem:
     """The process, with the domain that its noise and its window call for, unless its map came with one."""
     f, window = problem.f, problem.window
-    if not f.searched or not (problem.sigma or window):
+    apart = not problem.core[0] < problem.core[1]  # the domain lies beyond the one wall
+    if not (f.searched or apart) or not (problem.sigma or window):
         return problem
-    domain = haunts(problem) if problem.sigma else None
+    domain = haunts(problem) if problem.sigma and f.searched else None
     if window is not None:
-        low, high = np.clip(domain or window, *window)
-        domain = (float(low), float(high)) if high - low > problem.spread else window
+        domain = _in_window(problem, window, domain or (None if problem.boundary.bounded else f.domain))
     elif domain is None:
         f.require_domain()
         raise NoisyspecError(
-            "The process lingers nowhere: the map has no fixed point or cycle to hold it, so points drift or wander "
-            "off along the line, and any swarm dies out. "
+            "The process lingers nowhere, and has no stationary state: the map has no fixed point or cycle to hold "
+            "it, so points drift or wander off along the line, and any swarm dies out. "
             "Give window=(a, b) to say where a point counts as lost."
         )
     if not domain[1] - domain[0] > FINEST * tolerance(*domain):
@@ -79,7 +91,9 @@ def _located(problem: Problem) -> Problem:
             f"Float64 cannot resolve noise of sigma={problem.sigma:g} near x = {domain[0]:g}. Raise sigma, or "
             "measure x from there."
         )
-    return problem if domain == f.domain and not f.endless else replace(problem, f=f.moved(domain))
+    problem = problem if domain == f.domain and not f.endless else replace(problem, f=f.moved(domain))
+    a, b = np.clip(domain, *problem.barriers).tolist()
+    return problem if (a, b) == domain else replace(problem, f=f.moved((a, b)))
 
 # %% ../../nbs/8_internals/model/13_locating.ipynb #37c13053
 def checked_points(name: str, given: Any, most: int = 10**6) -> Array:
@@ -99,14 +113,10 @@ def checked_points(name: str, given: Any, most: int = 10**6) -> Array:
     return points.astype(float)
 
 # %% ../../nbs/8_internals/model/13_locating.ipynb #7bc60a13
-def _checked_window(window: Any, open_ends: bool = False) -> tuple[float, float]:
+def _checked_window(window: Any) -> tuple[float, float]:
     if not isinstance(window, tuple | list | np.ndarray) or np.shape(np.array(window, dtype=object)) != (2,):
         raise NoisyspecError(f"window must be a pair of numbers (a, b), not {brief(window)}.")
     infinite = [isinstance(end, float | np.floating) and math.isinf(end) for end in window]
-    if any(infinite) and not open_ends:
-        raise NoisyspecError(
-            "A window needs two finite ends, except in lifetime. For one wall, put the other far away, as at 1e6."
-        )
     a, b = (
         float(end) if far else check_real("each end of the window", end, -HUGE, HUGE)
         for end, far in zip(window, infinite)
@@ -119,6 +129,12 @@ def _checked_window(window: Any, open_ends: bool = False) -> tuple[float, float]
 def _free(f: Any, sigma: Any, noise: Any) -> Problem:
     """The process with no walls, wherever it may be."""
     f, sigma, noise = as_map(f), check_real("sigma", sigma, 0, HUGE), as_noise(noise)
+    stated, inside = sigma if f.equation else None, False
+    if f.equation and (sigma or f.equation.lasting):
+        added = float(evaluate(f.equation.strength, sigma=sigma)) if f.equation.strength else math.nan
+        sigma, inside = (added, False) if 0 < added < HUGE else (1.0, True)
+    elif f.equation:
+        inside = True
     if sigma > 0 and not noise.has_density:
         raise NoisyspecError(
             "This noise has moments but no density, so it serves only for series. "
@@ -126,9 +142,60 @@ def _free(f: Any, sigma: Any, noise: Any) -> Problem:
         )
     if 0 < sigma < SMALL:
         raise NoisyspecError(f"sigma={sigma:g} is below the limit of 1e-100. Use sigma=0.")
-    return Problem(f, sigma, noise, f.boundary)
+    return Problem(f, sigma, noise, f.boundary, inside=inside, stated=stated)
 
-# %% ../../nbs/8_internals/model/13_locating.ipynb #54c214d0
+# %% ../../nbs/8_internals/model/13_locating.ipynb #c4635751
+def _floors(expr: Expr) -> dict[int, float]:
+    """The constants that the formula is the maximum with (under -1) or the minimum with (under 1)."""
+    if expr.op == "where" and expr.args[0].op == "sub":
+        (high, low), (yes, no) = expr.args[0].args, expr.args[1:]
+        for level, rest in ((yes, no), (no, yes)):
+            if (high, low) in ((yes, no), (no, yes)) and not depends(level, "x", *NOISE):
+                return _floors(rest) | {-1 if high == yes else 1: float(evaluate(level))}
+    return {}
+
+# %% ../../nbs/8_internals/model/13_locating.ipynb #bddc552a
+def _with_floors(problem: Problem) -> Problem:
+    equation, boundary = problem.f.equation, problem.boundary
+    if (
+        not (problem.inside and problem.sigma and equation)
+        or problem.f.piecewise
+        or equation.opaque
+        or boundary.period
+    ):
+        return problem
+    ends, kinds = list(boundary.limits), list(boundary.kinds)
+    for side, level in _floors(equation.formulas[0]).items():
+        if ends[0] <= level <= ends[1] and level != ends[side < 0] and "reflect" not in kinds:
+            ends[side > 0], kinds[side > 0] = level, "clip"
+    changed = tuple(kinds) != boundary.kinds or tuple(ends) != boundary.limits
+    return (
+        replace(problem, boundary=Window((ends[0], ends[1]), kinds=(kinds[0], kinds[1])))
+        if changed
+        else problem
+    )
+
+# %% ../../nbs/8_internals/model/13_locating.ipynb #8a977787
+WALLS = ("absorb", "clip", "reflect")
+Walls = str | tuple[str, str]
+
+
+def walled_problem(f: Any, sigma: Any, noise: Any, window: Any, walls: Any) -> Problem:
+    """A `Problem` between its walls, from a user's arguments, with the domain that its map came with."""
+    problem = _free(f, sigma, noise)
+    pair = walls if isinstance(walls, tuple | list) and len(walls) == 2 else (walls, walls)
+    low, high = (check_choice("each of the walls", kind, WALLS) for kind in pair)
+    if window is None:
+        if (low, high) != problem.boundary.kinds:
+            raise NoisyspecError(f"walls={brief(walls)} needs window=(a, b) to say where the walls are.")
+        return _with_floors(problem)
+    boundary = problem.boundary.cut(ends := _checked_window(window))
+    kinds = low if math.isfinite(ends[0]) else "absorb", high if math.isfinite(ends[1]) else "absorb"
+    if boundary.period and kinds != boundary.kinds:
+        raise NoisyspecError("On a circle the walls can only absorb. Leave out walls=, or periodic=True.")
+    return _with_floors(replace(problem, boundary=replace(boundary, kinds=kinds)))
+
+# %% ../../nbs/8_internals/model/13_locating.ipynb #ad17275d
 def make_problem(
     f: Any,
     sigma: Any = 0,
@@ -136,34 +203,34 @@ def make_problem(
     window: Any = None,
     weight: Any = None,
     observable: Any = None,
+    walls: Any = "absorb",
 ) -> Problem:
     """A `Problem` from a user's arguments, each of them checked."""
-    free = _free(f, sigma, noise)
-    problem = _located(free if window is None else free.within(_checked_window(window)))
+    problem = _located(walled_problem(f, sigma, noise, window, walls))
     weight, observable = (as_observable(each, problem.f) for each in (weight, observable))
     return replace(problem, weight=weight, observable=observable)
 
-# %% ../../nbs/8_internals/model/13_locating.ipynb #80cb8e6e
-WALLS = ("absorb", "clip", "reflect")
-
-
-def walled_problem(f: Any, sigma: Any, noise: Any, window: Any, walls: Any) -> Problem:
-    """A noisy `Problem` between walls, from a user's arguments."""
-    problem = _free(f, sigma, noise)
-    if window is None or not problem.sigma:
-        raise NoisyspecError(
-            "lifetime needs a positive sigma, and window=(a, b) to say where a point is lost. "
-            "Without them, use spectrum(...).lifetime(x0)."
-        )
-    boundary = problem.boundary.cut(ends := _checked_window(window, open_ends=True))
-    pair = walls if isinstance(walls, tuple | list) and len(walls) == 2 else (walls, walls)
-    low, high = (check_choice("each of the walls", kind, WALLS) for kind in pair)
-    kinds = low if math.isfinite(ends[0]) else "absorb", high if math.isfinite(ends[1]) else "absorb"
-    if boundary.period and kinds != boundary.kinds:
-        raise NoisyspecError("On a circle the walls can only absorb. Leave out walls=, or periodic=True.")
-    return replace(problem, boundary=replace(boundary, kinds=kinds))
+# %% ../../nbs/8_internals/model/13_locating.ipynb #fedf7b17
+def series_problem(f: Any, noise: Any, weight: Any = None, observable: Any = None) -> Problem:
+    """The `Problem` for a series in σ, or for the orbits of a map without noise."""
+    if (f := as_map(f)).equation and f.equation.lasting:
+        raise lasting_noise()
+    return make_problem(f, 0, noise, weight=weight, observable=observable)
 
 # %% ../../nbs/8_internals/model/13_locating.ipynb #e97ce9cc
+def unused_sigma(problem: Problem) -> tuple[str, ...]:
+    """A note, if a strength was given to an equation that has a strength of its own."""
+    equation = problem.f.equation
+    if (
+        not equation
+        or equation.opaque
+        or problem.strength in (0, 1)
+        or any(depends(p, "sigma") for p in equation.formulas)
+    ):
+        return ()
+    return (f"The formula has xi but no sigma, so sigma={problem.strength:g} plays no part.",)
+
+# %% ../../nbs/8_internals/model/13_locating.ipynb #a3a76193
 _LIKELY_KICK = 6  # spreads: a kick that a long experiment sees
 
 
@@ -178,7 +245,7 @@ class Kept:
     def _holes(self, low: float, high: float) -> tuple[str, ...]:
         x = np.linspace(low, high, 1003)[1:-1]
         holes = x[np.isnan(self.problem.f.lift(x))]
-        if self.problem.f.piecewise or len(holes) < 2:
+        if self.problem.f.piecewise or self.problem.inside or len(holes) < 2:
             return ()
         return (
             f"The map has no value at some points that noise can reach, such as x = {holes[len(holes) // 2]:.4g}. "
@@ -193,7 +260,12 @@ class Kept:
             return () if problem.window else f.notes
         (a, b), (low, high), near = f.domain, self.bounds, _LIKELY_KICK * problem.spread
         whole = problem.window or f.searched and not f.orbits.endless
-        notes = self._holes(low, high) + (() if whole else f.left_out(low, high))
+        low, high = min(low, a), max(high, b)
+        notes = (
+            unused_sigma(problem)
+            + self._holes(*self.bounds)
+            + (() if whole else problem.typical.left_out(low, high))
+        )
         if not self.closed and problem.brings_back((max(low, a - near), min(high, b + near))):
             notes += (
                 f"The map brings points back from outside the domain. Those beyond {interval_text(low, high)} "

@@ -20,9 +20,21 @@ from noisyspec.core.arithmetic import HUGE, SMALL, Array
 from noisyspec.core.display import Plottable
 from noisyspec.core.errors import NoisyspecError, brief, printable
 from noisyspec.formulas.callables import holds_beyond, trace
-from noisyspec.formulas.expressions import Expr, X, call, evaluate
+from noisyspec.formulas.equations import (
+    NO_XI,
+    NOISE,
+    SIGMA,
+    Equation,
+    added_noise,
+    depends,
+    fixed,
+    parse_whole,
+    read_noisy,
+    taking_noise,
+)
+from noisyspec.formulas.expressions import ZERO, Expr, X, call, evaluate
 from noisyspec.formulas.fitting import fit
-from noisyspec.formulas.parsing import Constant, Formula, as_text, constant, latex, parse
+from noisyspec.formulas.parsing import Constant, Formula, as_text, constant, latex
 from noisyspec.formulas.smoothness import simplest
 from noisyspec.formulas.vectorising import Vectorised, vectorise
 from noisyspec.model.bounded_orbits import Orbits, orbits_of
@@ -56,6 +68,24 @@ def _interval(name: str, given: Any, params: Mapping[str, Any]) -> tuple[End, En
     return End(a, EDGE, X - exact[0]), End(b, EDGE, X - exact[1])
 
 # %% ../../nbs/8_internals/model/04_maps.ipynb #2a11d39b
+SOME_DRAW = 0.5  # stands for a noise that is left at σ = 0; it is not 0, which would often remove the map too
+
+
+def _without_noise(function: Vectorised, x: Any) -> Array:
+    return function(x, 0.0, SOME_DRAW, 0.0)
+
+# %% ../../nbs/8_internals/model/04_maps.ipynb #390890be
+def _equation(parts: list[Any], pieces: list[Segment]) -> Equation | None:
+    """The equation with these parts, or None if they hold no noise, or just add sigma*xi."""
+    given = [piece.expr if part is None else part for part, piece in zip(parts, pieces)]
+    equation = Equation(tuple(given), tuple(piece.bounds for piece in pieces))
+    if equation.opaque or any(depends(part, "xi") for part in equation.formulas):
+        return None if equation.strength == SIGMA else equation
+    if any(depends(part, "sigma") for part in equation.formulas):
+        raise NoisyspecError(NO_XI)
+    return None
+
+# %% ../../nbs/8_internals/model/04_maps.ipynb #994ee006
 def _hides_a_value(expr: Expr, function: Vectorised, interval: tuple[float, float]) -> bool:
     """Whether a trace gives 0/0 where the function is smooth, as that of sin(x)/x does, so that a fit is better."""
     if not any(node.op == "div" and node.args[1].op != "number" for node, _ in expr.steps):
@@ -69,10 +99,22 @@ def _hides_a_value(expr: Expr, function: Vectorised, interval: tuple[float, floa
     return False
 
 # %% ../../nbs/8_internals/model/04_maps.ipynb #97f0b0c5
-def _tree(given: Any, interval: tuple[float, float], params: Mapping[str, Any]) -> Expr | None:
+def _read(given: Any, interval: tuple[float, float], params: Mapping[str, Any]) -> tuple[Any, Any]:
+    """A formula or a function without its noise, and with it; None stands for a function that takes no noise."""
+    whole: Any = parse_whole(given, ("x",), params) if isinstance(given, str) else None
+    if callable(given) and (function := taking_noise(given)):
+        whole = read_noisy(function, interval)
+    if not isinstance(whole, Expr):
+        return given if whole is None else partial(_without_noise, whole), whole
+    if not depends(whole, *NOISE):
+        return whole, whole
+    return fixed(whole, sigma=0, xi=0 if added_noise(whole) else SOME_DRAW), whole
+
+# %% ../../nbs/8_internals/model/04_maps.ipynb #ca8b17c2
+def _tree(given: Any, interval: tuple[float, float]) -> Expr | None:
     """The tree of a formula or function, or None for a function that cannot be traced."""
-    if isinstance(given, str):
-        return parse(given, params=params)
+    if isinstance(given, Expr):
+        return given
     if callable(given):
         expr = trace(given, interval)
         return None if expr is None or _hides_a_value(expr, vectorise(given), interval) else expr
@@ -125,6 +167,10 @@ def interval_text(a: float, b: float, exact: bool = False) -> str:
 # %% ../../nbs/8_internals/model/04_maps.ipynb #252cfce3
 Pieces = Sequence[tuple[Formula, tuple[Constant, Constant]]]
 Made = TypeVar("Made")
+_UNTRACED = (
+    "This Python function takes the noise, and cannot be read as a formula, so it serves only at a finite sigma. "
+    "Give a formula, or a function built from NumPy or math operations."
+)
 _SURVEYED = 100  # how far a function with no formula is searched, in sizes of its domain
 
 # %% ../../nbs/8_internals/model/04_maps.ipynb #2446fff4
@@ -135,7 +181,8 @@ class Map(Piecewise, Plottable):
     """The deterministic part f of the dynamics x' = f(x) + σξ.
 
     formula: text such as "6*x*(1 - x)", a function of x, or a list of pieces (formula, (left, right)).
-        A point outside the pieces is lost.
+        A point outside the pieces is lost. If `xi` and `sigma` appear in it, or are arguments of the function,
+        then it is the whole equation, and no further noise is added.
     domain: where to look; it is not a wall. By default it holds all the bounded orbits. It is the span of the
         pieces if there are any, and (0, 1) on a circle, or if f(0) = f(1) = 0, or two branches cross all of (0, 1).
     params: values for the other names in the formula, or keyword arguments for the function.
@@ -187,10 +234,14 @@ class Map(Piecewise, Plottable):
         if hasattr(self, "pieces") and not callable(self.formula):
             return
         self.pieces, self.twin_pieces, self.opaque, self._traced = [], None, None, None
-        twins: list[Segment] = []
+        twins, wholes = list[Segment](), []
         for source, left, right in self._sources():
             interval = (left.x, right.x) if self.piecewise else self.domain
-            if not (expr := _tree(source, interval, self.params)):
+            source, whole = _read(source, interval, self.params)
+            wholes.append(whole)
+            if whole and not isinstance(whole, Expr):  # it is used by its values, and has no series
+                self.opaque, self._unfitted, expr, twin = Vectorised(source, ("x",)), _UNTRACED, X, X
+            elif not (expr := _tree(source, interval)):
                 expr, twin, values = fitted(source, interval, self.periodic and not self.piecewise, True)
                 self.twin_pieces, self.opaque = twins, None if self.piecewise else values
             elif callable(source) and not self.piecewise and not self.periodic:
@@ -201,13 +252,18 @@ class Map(Piecewise, Plottable):
                 twin = expr
             self.pieces.append(Segment(expr, left, right))
             twins.append(Segment(twin, left, right))
+        self.equation = _equation(wholes, self.pieces)
 
     def _search(self, source: Any) -> None:
         """Take the unit interval if the map was written for it, and else the one that holds its bounded orbits."""
-        unit, function = _interval("domain", (0, 1), {}), vectorise(source) if callable(source) else None
+        unit, source = (
+            _interval("domain", (0, 1), {}),
+            _read(source, (0, 1), {})[0] if callable(source) else source,
+        )
+        function = vectorise(source) if callable(source) else None
         try:
             self._place(unit)
-            if _fills_unit_interval(self):
+            if self.pieces[0].expr is not ZERO and _fills_unit_interval(self):
                 return
         except NoisyspecError:
             if function is None:
@@ -367,13 +423,18 @@ class Map(Piecewise, Plottable):
         return printable(f"Map({formula!r}, domain={self.domain}{options})")
 
     def _repr_latex_(self) -> str | None:
-        if self.fitted or any(len(p.expr.steps) > _MAX_TYPESET for p in self.pieces):
+        if self.fitted or self._unfitted or any(len(p.expr.steps) > _MAX_TYPESET for p in self.pieces):
             return None
-        rows = [rf"{latex(p.expr)} & {p.left.x:.6g}\le x\le {p.right.x:.6g}" for p in self.pieces]
+        texts = [
+            latex(each)
+            for each in (self.equation.formulas if self.equation else [p.expr for p in self.pieces])
+        ]
+        rows = [rf"{text} & {p.left.x:.6g}\le x\le {p.right.x:.6g}" for text, p in zip(texts, self.pieces)]
         cases = r"\begin{cases}" + r"\\".join(rows) + r"\end{cases}"
-        body = cases if self.piecewise else latex(self.pieces[0].expr)
+        body = cases if self.piecewise else texts[0]
+        left = "x'" if self.equation else "f(x)"
         place = r"\text{on the circle }" if self.periodic else r"\text{on }"
-        return rf"$$f(x) = {body}\quad {place}[{self.domain[0]:.10g},\,{self.domain[1]:.10g}]$$"
+        return rf"$${left} = {body}\quad {place}[{self.domain[0]:.10g},\,{self.domain[1]:.10g}]$$"
 
 # %% ../../nbs/8_internals/model/04_maps.ipynb #c65d93f7
 MapLike = Map | Formula | Pieces

@@ -16,10 +16,19 @@ import numpy as np
 from noisyspec.core.arithmetic import Array
 from noisyspec.core.errors import NoisyspecError, brief
 from noisyspec.formulas.callables import holds_beyond, trace
+from noisyspec.formulas.equations import (
+    NOISE,
+    Equation,
+    depends,
+    fixed,
+    parse_whole,
+    read_noisy,
+    taking_noise,
+)
 from noisyspec.formulas.expressions import Expr, evaluate, substitute
-from noisyspec.formulas.parsing import Formula, as_text, constant, parse
+from noisyspec.formulas.parsing import Formula, as_text, constant
 from noisyspec.formulas.vectorising import vectorise
-from noisyspec.model.maps import Map
+from noisyspec.model.maps import SOME_DRAW, Map
 from noisyspec.model.pieces import Piecewise, fitted
 
 # %% ../../nbs/8_internals/model/05_observables.ipynb #3f190366
@@ -41,15 +50,21 @@ class _WithSlope:
 
 # %% ../../nbs/8_internals/model/05_observables.ipynb #8a8a3b18
 class Observable(Piecewise):
-    """A function along the orbits of the map f: a formula in x and df, a function of x or (x, df), or a number."""
+    """A function along the orbits of the map f: a formula in x, df, xi and sigma, a function, or a number."""
 
     def __init__(self, given: Any, f: Map, name: str = "") -> None:
         self.domain, self.periodic, given = f.domain, f.periodic, as_text(given)
         self.name = name or (given if isinstance(given, str) else getattr(given, "__name__", "A"))
         if isinstance(given, str):
-            expr = twin = parse(given, ("x", "df"), f.params)
+            expr = twin = parse_whole(given, ("x", "df"), f.params)
         elif isinstance(given, Expr):
             expr = twin = given
+        elif callable(given) and (function := taking_noise(given, slope=True)):
+            if not isinstance(found := read_noisy(function, f.domain), Expr):
+                raise NoisyspecError(
+                    "A weight or observable that takes the noise must have a formula. Give it as text."
+                )
+            expr = twin = found
         elif callable(given):
             expr, twin = self._from_function(given, f)
         elif hasattr(given, "__float__"):
@@ -58,11 +73,26 @@ class Observable(Piecewise):
             raise NoisyspecError(
                 f"A weight or observable is a formula in x and df or a function, not {brief(given)}."
             )
+        if f.equation or depends(expr, *NOISE):
+            self.equation = self._with_noise(expr, f)
+            expr, twin = (fixed(expr, sigma=0, xi=SOME_DRAW),) * 2 if twin is expr else (expr, twin)
         self.pieces = [replace(p, expr=substitute(expr, "df", p.expr.slope)) for p in f.pieces]
-        if f.opaque is not None and self.opaque is None and any(node.value == "df" for node, _ in expr.steps):
+        if f.opaque is not None and self.opaque is None and depends(expr, "df"):
             self.opaque = _WithSlope(partial(evaluate, expr), f)
         if twin is not expr or f.fitted:
             self.twin_pieces = [replace(p, expr=substitute(twin, "df", p.expr.slope)) for p in f.twin.pieces]
+
+    def _with_noise(self, expr: Expr, f: Map) -> Equation | None:
+        """The equation of this function, in which df is the slope of the map's; None if that holds no noise."""
+        equation = f.equation or Equation(tuple(p.expr for p in f.pieces), tuple(p.bounds for p in f.pieces))
+        untraced = isinstance(self.opaque, _WithSlope) and equation.strength is None
+        if untraced or f.opaque is not None and depends(expr, "df") and (equation.opaque or not f.equation):
+            raise NoisyspecError(
+                "With the noise inside the formula, df needs formulas for the map and the observable. "
+                "Give them as text, or as functions built from NumPy or math operations."
+            )
+        parts = [substitute(expr, "df", p.slope) if isinstance(p, Expr) else expr for p in equation.parts]
+        return Equation(tuple(parts), equation.bounds) if any(depends(p, *NOISE) for p in parts) else None
 
     def _from_function(self, function: Callable[..., Any], f: Map) -> tuple[Expr, Expr]:
         values = vectorise(function, ("x", "df"))

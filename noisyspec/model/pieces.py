@@ -8,6 +8,8 @@ __all__ = []
 # %% ../../nbs/8_internals/model/03_pieces.ipynb #8925de72
 import copy
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -15,6 +17,7 @@ import numpy as np
 from noisyspec.core.arithmetic import FLOAT, Arithmetic, Array, ArrayFunction, Interval
 from noisyspec.core.errors import NoisyspecError, brief
 from noisyspec.core.results import Portable
+from noisyspec.formulas.equations import Equation, fixed
 from noisyspec.formulas.expressions import Expr, evaluate
 from noisyspec.formulas.fitting import fit
 from noisyspec.formulas.vectorising import Vectorised, vectorise
@@ -31,6 +34,7 @@ class Piecewise(Portable):
     twin_pieces: list[Segment] | None = None  # those of the second fit, if the pieces are only a fit
     opaque: ArrayFunction | None = None  # the user's own function, if the pieces are not all of it
     _traced: Vectorised | None = None  # the user's own function, if they are
+    equation: Equation | None = None  # with the noise, if that is inside; the pieces are then without it
     _unfitted = ""  # why that function has no formula, if it is known only by its values
 
     def adopt(
@@ -78,6 +82,26 @@ class Piecewise(Portable):
             inside = (x >= piece.left.x) & (x <= piece.right.x)
             out[inside] = evaluate(formula, x[inside])
         return out[()]
+
+    def noisy(self, x: Array, xi: Any, sigma: float) -> Array:
+        """The values for these draws of the noise."""
+        return (
+            self.equation(self.boundary.wrap(x), xi, sigma) if self.equation else np.asarray(self.values(x))
+        )
+
+    def frozen(self, xi: float, sigma: float) -> Self:
+        """The function for one draw of the noise."""
+        if self.equation is None:
+            return self
+        other, parts = copy.copy(self), self.equation.parts
+        pieces = [
+            replace(piece, expr=fixed(part, xi=xi, sigma=sigma)) if isinstance(part, Expr) else piece
+            for piece, part in zip(self.pieces, parts)
+        ]
+        other.equation = None
+        return other.adopt(
+            pieces, None, partial(self.noisy, xi=xi, sigma=sigma) if self.equation.opaque else None
+        )
 
     def rough_slope(self, x: Array, step: float = 1e-4) -> Array:
         """The slope of the formula inside the domain, and outside it a difference over `step` widths."""

@@ -16,9 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import GOLDEN, Array, Interval
+from noisyspec.core.arithmetic import GOLDEN, HUGE, UNFELT, Array, Interval
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.formulas.expressions import ZERO, X, call, number, substitute
+from noisyspec.formulas.expressions import ZERO, X, call, evaluate, number, substitute
 from noisyspec.formulas.parsing import constant
 from noisyspec.model.boundaries import Line
 from noisyspec.model.bounded_orbits import MARGIN, attractors
@@ -26,7 +26,7 @@ from noisyspec.model.maps import Map
 from noisyspec.model.noise import Noise
 from noisyspec.model.observables import Observable
 from noisyspec.model.pieces import Piecewise, series_change, with_fit_error
-from noisyspec.model.repeller import Repeller, repeller
+from noisyspec.model.repeller import Repeller, noisy_repeller, repeller
 from noisyspec.model.segments import Segment
 
 # %% ../../nbs/8_internals/model/12_problems.ipynb #a815cfdf
@@ -66,6 +66,14 @@ def _between_walls(function: Piecewise, f: Map, walls: Map) -> tuple[list[Segmen
     return pieces, function.twin_pieces and clipped(function.twin_pieces)
 
 # %% ../../nbs/8_internals/model/12_problems.ipynb #537c2bd7
+def lasting_noise() -> NoisyspecError:
+    """The refusal of a series, or of a noiseless result, for a formula that is still noisy at σ = 0."""
+    return NoisyspecError(
+        "The formula has xi without the factor sigma, so its noise does not vanish at sigma = 0. "
+        "Write the noise as sigma*xi, or use spectrum or average with a positive sigma."
+    )
+
+# %% ../../nbs/8_internals/model/12_problems.ipynb #d270fd9b
 _ONE_SIGMA = 0.1587  # the share of a normal distribution beyond one standard deviation, on each side
 _WELL_CELLS = 2003  # a prime, so that no simple fraction falls on an edge
 _FAR = 1e150  # an image beyond this is lost, since its square would overflow
@@ -74,7 +82,7 @@ WIDE = 30  # lengths of the domain: one search of a longer stretch would miss fi
 
 @dataclass(frozen=True)
 class Problem:
-    """The noisy map x' = f(x) + sigma*xi within a boundary, with an optional weight and observable."""
+    """The noisy map x' = f(x) + sigma*xi, or a whole equation, within a boundary, with an optional weight and observable."""
 
     f: Map
     sigma: float
@@ -82,6 +90,20 @@ class Problem:
     boundary: Line
     weight: Observable | None = None
     observable: Observable | None = None
+    inside: bool = (
+        False  # whether the noise is inside the map, and not added; `sigma` is then 1, or 0 for no noise
+    )
+    stated: float | None = None  # the σ of the formula, if the map is a whole equation
+
+    @property
+    def strength(self) -> float:
+        """The σ that the user gave."""
+        return self.sigma if self.stated is None else self.stated
+
+    @property
+    def plain(self) -> bool:
+        """Whether the noise is only added, and the walls only absorb, as the quickest methods need."""
+        return not self.inside and self.boundary.absorbing and not any(each.equation for each in self.carried)
 
     @property
     def window(self) -> Interval | None:
@@ -89,7 +111,7 @@ class Problem:
 
     @property
     def core(self) -> Interval:
-        """The window, or else the domain."""
+        """The window, with the end of the domain where there is no wall."""
         return self.boundary.core(self.f.domain)
 
     @property
@@ -122,8 +144,12 @@ class Problem:
         """The problem with its walls built into its functions."""
         if self.boundary.walls is None:
             return self
-        f = Map([("x", self.boundary.walls)])
-        f.adopt(*_between_walls(self.f, self.f, f))
+        f = Map([("x", self.core)])
+        first, second = (
+            pieces and [replace(piece, expr=self.boundary.held(piece.expr)) for piece in pieces]
+            for pieces in _between_walls(self.f, self.f, f)
+        )
+        f.adopt(first or [], second)
         weight, observable = (
             each and Observable(ZERO, f, each.name).adopt(*_between_walls(each, self.f, f))
             for each in (self.weight, self.observable)
@@ -134,10 +160,19 @@ class Problem:
         """The repeller in the domain, once it is known that a series to this order and these digits can exist."""
         for function in (self.f, *self.carried):
             function.require_formula(digits)
-        rep = repeller(self.f, *self.carried)
+            if function.equation and function.equation.lasting and (function is not self.f or self.inside):
+                raise lasting_noise()
+        noisy = order > 0 and (self.inside or any(each.equation for each in self.carried))
+        rep = (
+            noisy_repeller(self.f, self.weight, self.observable) if noisy else repeller(self.f, *self.carried)
+        )
         if order > 0:
             rep.require_analytic()
         return rep
+
+    def require_moments(self, order: int, digits: int | None) -> None:
+        """Refuse at once an added noise that has too few moments for a series."""
+        self.noise.moments(0 if self.inside else order, digits)
 
     @cached_property
     def bulk(self) -> Interval:
@@ -152,29 +187,77 @@ class Problem:
 
         return quantile(_ONE_SIGMA), quantile(1 - _ONE_SIGMA)
 
-    @property
+    @cached_property
+    def middle(self) -> float:
+        """The mean of ξ, or the middle of its bulk if the mean is not in that."""
+        return self.noise.mean if self.bulk[0] < self.noise.mean < self.bulk[1] else sum(self.bulk) / 2
+
+    def step(self, x: Array, xi: Any) -> Array:
+        """Where the draws xi take the points x, before any wall has acted."""
+        return self.f.noisy(x, xi, self.strength) if self.inside else self.f.lift(x) + self.sigma * xi
+
+    def spreads(self, x: Array) -> Array:
+        """The size of a typical kick from each point."""
+        if not self.inside:
+            return np.full(np.shape(x), self.spread)
+        y = self.step(x[..., None], np.linspace(*self.bulk, 5))
+        return np.asarray(
+            np.nan_to_num(np.fmax.reduce(y, axis=-1) - np.fmin.reduce(y, axis=-1), posinf=0) / 2
+        )
+
+    @cached_property
     def spread(self) -> float:
         """The size of a typical kick."""
-        return self.sigma * (self.bulk[1] - self.bulk[0]) / 2
+        if not self.inside:
+            return self.sigma * (self.bulk[1] - self.bulk[0]) / 2
+        a, b = np.clip(self.f.domain, *self.boundary.limits)
+        sizes = self.spreads(np.linspace(*((a, b) if a < b else self.core), 66)[1:-1])
+        return float(np.median(sizes[sizes > 0])) if sizes.any() else self.length * self.sigma / WIDE
+
+    @property
+    def unit(self) -> float:
+        """The size of a typical kick for each unit of ξ."""
+        return 2 * self.spread / (self.bulk[1] - self.bulk[0]) if self.inside else self.sigma
+
+    def reach(self, x: Array, tail: float = 0.0) -> tuple[Array, Array]:
+        """The least and the greatest step from each point, with all the draws or all but a `tail` of them."""
+        draws = np.clip(self.noise.reach(tail) if tail else self.noise.support, -HUGE, HUGE)
+        if self.inside:
+            sizes = np.outer([-1, 0, 1], 3.0 ** np.arange(-3, 20)).ravel()
+            draws = np.clip([*draws, *sizes, *np.linspace(*self.noise.reach(1e-3), 17)], *draws)
+        y = self.step(x[:, None], draws)
+        return np.fmin.reduce(y, axis=1), np.fmax.reduce(y, axis=1)
+
+    @cached_property
+    def typical(self) -> Map:
+        """The map, with a typical draw if the noise is inside it."""
+        if not self.inside or not self.sigma:
+            return self.f
+        draw = self.middle, self.strength
+        frozen = self.f.remember(f"frozen {draw}", lambda f: f.frozen(*draw))
+        return self.f if frozen.opaque is None and frozen.pieces == self.f.pieces else frozen
 
     @cached_property
     def push(self) -> float:
         """The mean kick, or the typical one if the noise has no mean."""
-        if not self.sigma:
+        if not self.sigma or self.inside:
             return 0.0
         return self.sigma * (self.noise.mean if math.isfinite(self.noise.mean) else sum(self.bulk) / 2)
 
     def image(self, x: Array) -> Array:
         """f(x), not wrapped, and NaN where the point is lost."""
-        y = self.f.lift(x)
+        y = self.typical.lift(x)
         return np.where(np.abs(y) < _FAR, y, np.nan)
 
     def drift(self, x: Array) -> Array:
         """One step with the mean kick."""
-        return self.boundary.wrap(self.image(x) + self.push)
+        y = self.boundary.wrap(self.image(x) + self.push)
+        return y if self.boundary.absorbing else evaluate(self.boundary.held(X), y)
 
-    def sample(self, observable: Observable | None, x: Array) -> Array:
-        """The values of a weight or an observable, where `None` stands for 1."""
+    def sample(self, observable: Any, x: Array, xi: Any = None) -> Array:
+        """The values of a weight or an observable, where `None` stands for 1, for some draws or a typical one."""
+        if getattr(observable, "equation", None):
+            return np.asarray(observable.noisy(x, self.middle if xi is None else xi, self.strength))
         return np.ones_like(x) if observable is None else np.asarray(observable(x))
 
     def marks(self, find: Callable[[float, float], Any], low: float, high: float) -> Array:
@@ -189,16 +272,19 @@ class Problem:
 
     def breaks(self, low: float, high: float) -> Array:
         """Where the map, the weight or the observable is not analytic."""
-        return reduce(np.union1d, (self.marks(each.breaks, low, high) for each in (self.f, *self.carried)))
+        carried = (
+            each.frozen(self.middle, self.strength) if each.equation else each for each in self.carried
+        )
+        return reduce(np.union1d, (self.marks(each.breaks, low, high) for each in (self.typical, *carried)))
 
     def wells(self, low: float | None = None, high: float | None = None) -> Array:
         """One point of each attractor of the map with its mean kick, by default in the core."""
         if low is None or high is None:
             near = 0 if self.boundary.bounded else MARGIN * self.length  # one may lie at an end
-            low, high = self.core[0] - near, self.core[1] + near
+            low, high = np.clip([self.core[0] - near, self.core[1] + near], *self.boundary.limits)
         x = np.linspace(low, high, _WELL_CELLS + 1)
         if not self.boundary.period and high - low > _WELL_CELLS * self.spread:  # the survey has the detail
-            seen = self.f.orbits.cells.x
+            seen = self.typical.orbits.cells.x
             seen = seen[(seen > low) & (seen < high)]
             x = np.union1d(x, seen[np.unique(np.floor((seen - low) / self.spread), return_index=True)[1]])
         return attractors(self.drift, x, self.length * self.boundary.joined)
@@ -208,26 +294,59 @@ class Problem:
         orbits = list(accumulate(range(100), lambda x, _: self.drift(x), initial=wells))
         return np.array([np.nanmin(orbits, axis=0), np.nanmax(orbits, axis=0)])
 
+    @cached_property
+    @np.errstate(all="ignore")
+    def barriers(self) -> Interval:
+        """Fixed points to either side of the wells that repel, and that no kick crosses; or infinity."""
+        found, (a, b) = [-math.inf, math.inf], self.core
+        draws, distances = np.linspace(*self.bulk, 9), self.length * 10.0 ** np.arange(-12, 4, 0.25)
+        for p in {0.0, 1.0, a, b} if self.inside and not self.boundary.period else ():
+            if (
+                not a <= p <= b
+                or np.any(self.step(np.array(p), draws) != p)
+                or not len(wells := self.wells())
+            ):
+                continue
+            wells = wells[np.abs(wells - p) > self.length / _WELL_CELLS]
+            side = 1 if np.all(wells > p) else -1
+            gap = side * max(abs(p) * 1e-8, self.length * 1e-30)
+            repels = np.mean(np.log((self.step(np.array(p + gap), draws) - p) / gap)) > 0
+            closed = p in self.boundary.limits or np.all(
+                side * (self.reach(p + side * distances, UNFELT)[side < 0] - p) >= 0
+            )
+            if len(wells) and np.all(side * (wells - p) > 0) and repels and closed:
+                found[side < 0] = p
+        return found[0], found[1]
+
     def keeps_all(self, interval: Interval) -> bool:
-        """Whether no point is lost: none leaves the window or circle, or far points are all drawn back."""
-        a, b = self.boundary.core(interval)
+        """Whether no point is lost: none passes a wall that absorbs, and far points are all drawn back."""
+        (a, b), limits = self.boundary.core(interval), np.clip(self.boundary.limits, *self.barriers)
         cuts = np.union1d([a, b], self.breaks(a, b))
         x = np.concatenate([np.linspace(a, b, 1001)[1:-1], (cuts[1:] + cuts[:-1]) / 2])
-        if self.boundary.walls or not (self.sigma or self.boundary.bounded):
-            ends = np.concatenate([np.nextafter(cuts[:-1], b), np.nextafter(cuts[1:], a)])
-            y = self.image(np.concatenate([x, ends, self.marks(self.f.turning_points, a, b)]))
-            low, high = (self.sigma * end if self.sigma else 0 for end in self.noise.support)
-            return bool(np.all((y + low >= a) & (y + high <= b)))
+        if np.isnan(self.image(x)).any():
+            return False
+        ends = np.concatenate([np.nextafter(cuts[:-1], b), np.nextafter(cuts[1:], a)])
+        x = np.concatenate([x, ends, self.marks(self.typical.turning_points, a, b)])
+        if not self.sigma and not self.boundary.joined:
+            return bool(np.all(((y := self.drift(x)) >= a) & (y <= b)))
         far = (b - a) * np.outer([-1, 1], 1.2 ** np.arange(0 if self.boundary.bounded else 150)).ravel()
+        far = far[((a + b) / 2 + far > limits[0]) & ((a + b) / 2 + far < limits[1])]
         slack = (b - a) * (np.abs(far) < 9 * (b - a))  # nearby, a point may first go a little further out
-        drawn_back = np.abs(self.image((a + b) / 2 + far) - (a + b) / 2) < np.abs(far) + slack
-        return bool(drawn_back.all() and not np.isnan(self.image(x)).any())
+        y = self.boundary.land(self.typical.lift((a + b) / 2 + far))
+        if not np.all(np.abs(y - (a + b) / 2) < np.abs(far) + slack):
+            return False
+        if self.boundary.walls is None:
+            return True
+        low, high = self.reach(np.append(x, (a + b) / 2 + far))
+        if self.boundary.period:
+            return bool(np.all((low >= a) & (high <= b)))
+        return not np.isnan(self.boundary.land(np.append(low, high))).any()
 
     def brings_back(self, interval: Interval) -> bool:
         """Whether some orbits from the domain leave the interval and later come back to the domain."""
         a, b = self.f.domain
         x, left = a + (b - a) * (np.arange(200) * GOLDEN % 1), np.zeros(200, dtype=bool)
-        for _ in range(0 if self.boundary.bounded else 20):
+        for _ in range(0 if self.boundary.bounded or self.window else 20):
             x = self.image(x + self.spread * np.cos(np.arange(len(x)) * 1.7))
             if np.any(left & (x > a) & (x < b)):
                 return True

@@ -7,8 +7,10 @@ __all__ = ['Formulas', 'Repeller', 'repeller']
 
 # %% ../../nbs/8_internals/model/07_repeller.ipynb #5395a3f3
 import copy
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any
@@ -16,9 +18,24 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core import jets
-from noisyspec.core.arithmetic import EPS, FLOAT, Array, arithmetic_of
+from noisyspec.core.arithmetic import EPS, FLOAT, GOLDEN, Array, arithmetic_of
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.formulas.expressions import Expr, X, call, evaluate, number, rounding, taylor
+from noisyspec.formulas.equations import NOISE, SIGMA, XI, depends, fixed
+from noisyspec.formulas.expressions import (
+    ONE,
+    SWITCHES,
+    ZERO,
+    Expr,
+    X,
+    call,
+    evaluate,
+    number,
+    partials,
+    rebuilt,
+    rounding,
+    switched,
+    taylor,
+)
 from noisyspec.model.boundaries import Circle, Line
 from noisyspec.model.branches import (
     CRITICAL,
@@ -35,7 +52,7 @@ from noisyspec.model.branches import (
     surviving_ends,
     transition_matrix,
 )
-from noisyspec.model.maps import Map, interval_text
+from noisyspec.model.maps import SOME_DRAW, Map, interval_text
 from noisyspec.model.observables import Observable
 from noisyspec.model.pieces import Piecewise
 from noisyspec.model.segments import SINGULAR, Segment, mark_seam, tolerance
@@ -135,6 +152,9 @@ _MAX_SLIP = 1e-5  # in widths; a map that is rounded by more has no digits to gi
 
 class Repeller:
     """The surviving set of an expanding map, with the formulas of some observables on each of its states."""
+
+    # If the noise is inside: the map, the weight and any observable with their noise, and the states where they hold.
+    equations: Sequence[tuple[Sequence[Expr], Array]] = ()
 
     def __init__(self, f: Map, observables: Sequence[Observable] = ()) -> None:
         f.require_domain()
@@ -325,6 +345,63 @@ class Repeller:
                 )
 
 # %% ../../nbs/8_internals/model/07_repeller.ipynb #600ac3cc
+def _features(expr: Expr) -> Expr:
+    """A formula in x with every break and singularity that the terms of `expr` have, as a series in σ."""
+    weights = (number(Fraction(n * GOLDEN % 1)) for n in itertools.count(1))
+
+    def rule(node: Expr, *below: Expr | None) -> Expr | None:
+        if all(each is None for each in below):
+            return ZERO if node == SIGMA else None
+        if node.op == "where":
+            return call("where", node.args[0], below[1] or ZERO, below[2] or ZERO)
+        rates = (rate * next(weights) + each for rate, each in zip(partials(node), below) if each is not None)
+        return sum(rates, ZERO)
+
+    return fixed(expr.fold(rule) or ZERO, sigma=0, xi=SOME_DRAW)
+
+# %% ../../nbs/8_internals/model/07_repeller.ipynb #4739ca5b
+def _resolved(expr: Expr, x: float) -> Expr:
+    """A whole equation without the switches that x decides. One that the noise decides must hold nothing else."""
+
+    def rule(node: Expr, *args: Expr) -> Expr:
+        node = rebuilt(node, args)
+        if node.op not in SWITCHES or not depends(node, "x", "sigma"):
+            return node
+        if not depends(args[0], "x", "sigma") and depends(args[0], "xi") and node.op == "where":
+            return (side := call("where", args[0], ONE, ZERO)) * args[1] + (ONE - side) * args[2]
+        test = fixed(args[0], sigma=0)
+        if depends(test, "xi") or depends(args[0], "sigma") and not evaluate(test, x):
+            raise NoisyspecError(
+                "The noise decides a kink or a jump of the formula, however weak it is, so there is no series. "
+                "Take sigma out of that function, as in sigma*abs(xi), or use a finite sigma."
+            )
+        return switched(node.op, args, float(evaluate(test, x)))
+
+    return expr.fold(rule)
+
+# %% ../../nbs/8_internals/model/07_repeller.ipynb #286bbfab
+def noisy_repeller(f: Map, weight: Observable | None, observable: Observable | None) -> Repeller:
+    """The repeller with its `equations`. A last observable makes its states and cells respect their features."""
+    kicked = f.equation.formulas if f.equation else [p.expr + SIGMA * XI for p in f.pieces]
+    wholes = [
+        each.equation.formulas if each.equation else [p.expr for p in each.pieces]
+        for each in (weight or Observable(ONE, f), observable)
+        if each
+    ]
+    wholes[0] = [w / fixed(w, sigma=0) if depends(w, *NOISE) else ONE for w in wholes[0]]
+    rows = list(zip(kicked, *wholes))
+    marks = [replace(p, expr=sum(map(_features, row), ZERO)) for p, row in zip(f.pieces, rows)]
+    rep = Repeller(
+        f, [*filter(None, (weight, observable)), Observable(ZERO, f, "the noise term").adopt(marks)]
+    )
+    groups: dict[tuple[Expr, ...], list[int]] = {}
+    for n, x in enumerate(f.boundary.wrap(rep.bounds.mean(axis=1))):
+        row = next(row for row, p in zip(rows, f.pieces) if p.left.x <= x <= p.right.x)
+        groups.setdefault(tuple(_resolved(expr, x) for expr in row), []).append(n)
+    rep.equations = [(row, np.array(states)) for row, states in groups.items()]
+    return rep
+
+# %% ../../nbs/8_internals/model/07_repeller.ipynb #14b8f271
 def repeller(f: Map, *observables: Observable) -> Repeller:
     """The repeller of a map. Without observables it is kept on the map for the next call."""
     return Repeller(f, observables) if observables else f.remember("repeller", Repeller)

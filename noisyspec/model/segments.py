@@ -167,7 +167,7 @@ def _switches(expr: Expr, a: float, b: float) -> list[Expr]:
     return found
 
 # %% ../../nbs/8_internals/model/00_segments.ipynb #5f5f4735
-def _singularities(expr: Expr) -> list[Expr]:
+def singularities(expr: Expr) -> list[Expr]:
     """Formulas whose zeros include every singularity of a formula without switches."""
     found = []
     for node, _ in expr.steps:
@@ -226,7 +226,7 @@ def segments(
             if last and same_function(last.expr, part.expr, last.left.x, part.right.x, period, ar=ar):
                 part = replace(joined.pop(), right=part.right)
             joined.append(part)
-    found = [p for s in joined for p in s.split(_cuts(_singularities(s.expr), SINGULAR, *s.bounds), close)]
+    found = [p for s in joined for p in s.split(_cuts(singularities(s.expr), SINGULAR, *s.bounds), close)]
     if len(found) > MAX_BRANCHES:
         raise too_many_branches()
     return [s for s in found if not np.isnan(evaluate(s.expr, s.middle))]

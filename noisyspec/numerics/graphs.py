@@ -27,11 +27,16 @@ def components(graph: Any) -> Array:
     return np.asarray(connected_components(graph, connection="strong")[1])
 
 # %% ../../nbs/8_internals/numerics/02_graphs.ipynb #7c2c1e39
-def arrow_components(sources: Array, targets: Array, size: int) -> Array:
-    """The same for a list of arrows."""
+def arrow_graph(sources: Array, targets: Array, size: int) -> Any:
+    """The sparse graph of a list of arrows."""
     from scipy.sparse import csr_array
 
-    return components(csr_array((np.ones(len(sources)), (sources, targets)), shape=(size, size)))
+    return csr_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))
+
+# %% ../../nbs/8_internals/numerics/02_graphs.ipynb #ac45a7f6
+def arrow_components(sources: Array, targets: Array, size: int) -> Array:
+    """The strong components of a list of arrows."""
+    return components(arrow_graph(sources, targets, size))
 
 # %% ../../nbs/8_internals/numerics/02_graphs.ipynb #d36cb4bb
 _LEAST_COST = 1e-9  # a sparse graph has no edge of length 0

@@ -24,9 +24,10 @@ from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.polishing import Unresolved
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, refine
 from noisyspec.paper.algebra import eigenvalue_series, not_simple, unresolved
-from noisyspec.paper.assembly import Kicks, kicks_for
+from noisyspec.paper.assembly import Kicks
 from noisyspec.paper.cumulants import cumulants, mixed
 from noisyspec.paper.cycles import check_length, longest_length
+from noisyspec.paper.equations import kicks_on
 from noisyspec.paper.traces import traces
 
 # %% ../../nbs/2_paper/09_expansion.ipynb #c96f5952
@@ -136,7 +137,7 @@ def determinant(
 ) -> Determinant:
     """The determinant from the cycles up to `length`, reusing the traces of a shorter one if it is `known`."""
     check_length(rep, length, precision, order)
-    kicks = known.kicks if known else kicks_for(noise, order, rep.width / 4, precision)
+    kicks = known.kicks if known else kicks_on(rep, noise, order, rep.width / 4, precision)
     with arithmetic(precision) as ar:
         start = len(known.traces) if known else 0
         rep.require_exact(ar)

@@ -26,6 +26,7 @@ from noisyspec.numerics.kernels import (
 from noisyspec.numerics.refinement import TooLarge, progress
 from noisyspec.paper.assembly import Kicks
 from noisyspec.paper.cycles import Orbits, border_words, count_points, find_orbits, necklaces
+from noisyspec.paper.equations import InnerKicks, loop_of_series, noisy_steps
 from noisyspec.paper.matrices import local_step
 from noisyspec.paper.multinomials import b_matrices
 
@@ -47,8 +48,11 @@ def cycle_diagonals(
     ar, h = arithmetic_of(orbits.points), np.array([rep.width / 4])
     places, counts = by_step(orbits.starts, orbits.lengths)  # all first points, then all second ones, ...
     step = local_step(rep, orbits.states[places], x := orbits.points[places], ar.array(h), size, weighted)
-    steps = np.split(b_matrices(step, x, ar.array(h)), np.cumsum(counts)[:-1])
-    kicked = kicker(kicks.weights(ar, size, h), kicks.stride)
+    b, heads = b_matrices(step, x, ar.array(h)), np.cumsum(counts)[:-1]
+    if isinstance(kicks, InnerKicks):  # the noise is inside the formula, as in the last chapter of this part
+        noisy = noisy_steps(rep, kicks, orbits.states[places], step.inverse, b)
+        return loop_of_series(np.split(noisy, heads)), step.doubt[np.argsort(places)]
+    steps, kicked = np.split(b, heads), kicker(kicks.weights(ar, size, h), kicks.stride)
     diagonals = [round_the_loop(few, kicked, kicks.terms) for few in cache_sized(steps, kicks.terms)]
     return np.concatenate(diagonals), step.doubt[np.argsort(places)]
 
@@ -114,7 +118,7 @@ def orbit_traces(
     stretch = orbits.sums(np.log2(np.abs(rep.slope(orbits.states, ar.floats(orbits.points)))))
     sizes = _first_sizes(stretch, kicks.order, ar.bits - 2) if size is None else np.full(len(stretch), size)
     traces, errors = ar.zeros((2, len(sizes), kicks.terms))
-    single = (orbits.lengths == 1) & (size is None)
+    single = (orbits.lengths == 1) & (size is None and not rep.equations)
     waiting = np.flatnonzero(~single)
     _check_size(int(sizes[waiting].max(initial=0)), kicks, ar)
     if single.any():

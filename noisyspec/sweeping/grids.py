@@ -19,6 +19,7 @@ import numpy as np
 
 from noisyspec.core.errors import NoisyspecError, brief
 from noisyspec.core.series import Series
+from noisyspec.formulas.equations import with_noise
 from noisyspec.formulas.parsing import as_text
 from noisyspec.formulas.terms import from_number
 from noisyspec.formulas.tokens import parameter_name, tokenize
@@ -108,7 +109,8 @@ def _used(text: str, names: list[str]) -> set[str]:
     for name in names:
         with suppress(NoisyspecError):
             marks[name] = parameter_name(name, ("x", "df")), from_number(1, name)._replace()
-    _, tokens = tokenize(text, ("x", "df"), dict(marks.values()))
+    params = dict(marks.values())
+    _, tokens = with_noise(lambda more: tokenize(text, ("x", "df", *more), params), text, params)
     return {name for name, (_, mark) in marks.items() if any(token.value is mark for token in tokens)}
 
 # %% ../../nbs/8_internals/sweeping/00_grids.ipynb #ec6f3b5b
@@ -125,6 +127,11 @@ def _parameters(f: Any, names: list[str]) -> set[str]:
     return set(list(_signature(f).parameters)[1:]) & set(names)
 
 # %% ../../nbs/8_internals/sweeping/00_grids.ipynb #eda92066
+def _noisy(f: Any, names: list[str]) -> bool:
+    """Whether a map is a whole equation."""
+    return bool(f.equation) if isinstance(f, Map) else "xi" in _parameters(f, [*names, "xi"])
+
+# %% ../../nbs/8_internals/sweeping/00_grids.ipynb #af8e43b5
 def _recipe(f: Any, params: dict[str, Any]) -> dict[str, Any]:
     if isinstance(f, Map):
         return f.recipe | {"params": f.params | params}
@@ -141,7 +148,10 @@ def plan(
         raise NoisyspecError(f"params must be a dict such as {{'a': [5, 6]}}, not {brief(params)}.")
     arguments, keywords = tuple(map(as_text, arguments)), {name: as_text(v) for name, v in keywords.items()}
     f, signature, explicit = arguments[0] if arguments else None, _signature(call), dict(params or {})
-    found = _parameters(f, names := [*explicit, *keywords])
+    names = [*explicit, *keywords]
+    if "sigma" not in explicit and "xi" not in names and _noisy(f, names):
+        names = [name for name in names if name != "sigma"]  # it is the strength of the noise in the equation
+    found = _parameters(f, names)
     for text in (*arguments[1:], keywords.get("weight"), keywords.get("observable")):
         with suppress(NoisyspecError):  # these share the map's parameters; the call names their faults
             found |= _used(text, [*names, *getattr(f, "params", ())]) if isinstance(text, str) else set()
