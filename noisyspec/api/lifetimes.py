@@ -94,9 +94,12 @@ class Lifetime(Tabular, Plottable):
             "trapped": "The point may fall into a well that the noise cannot empty, so the mean lifetime is infinite.",
             "endless": "Far out, the mean step does not lead back to the wall, so the mean lifetime is infinite.",
         }
-        return unused_sigma(self._problem) + tuple(
-            text for name, text in reasons.items() if name in self._fates
-        )
+        notes = tuple(text for name, text in reasons.items() if name in self._fates)
+        if notes and self._problem.inside and self._problem.boundary.of_kind("clip"):
+            notes += (
+                "A point on a floor or a ceiling is not lost. If it should be, put a wall just inside that.",
+            )
+        return unused_sigma(self._problem) + notes
 
     @cached_property
     def _fates(self) -> Array:

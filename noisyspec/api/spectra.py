@@ -24,7 +24,7 @@ from noisyspec.cover.spectra import cover_density, cover_eigenvalues
 from noisyspec.finite.draws import shelves
 from noisyspec.finite.eigenfunctions import Density, fit_density, noiseless_lifetimes
 from noisyspec.finite.extents import PLATEAU, Extent, Modes, first_extent, range_error
-from noisyspec.finite.fates import runs_off
+from noisyspec.finite.fates import require_discrete, runs_off
 from noisyspec.finite.lifetimes import rare_rate
 from noisyspec.finite.meshes import MAX_SIZE, quadrature_modes
 from noisyspec.finite.plain_matrices import MAX_CELLS, MAX_TERMS, lattice_modes, polynomial_modes
@@ -319,16 +319,15 @@ def _automatic(problem: Problem, k: int, size: int | None) -> tuple[Modes, str]:
     """The likelier of the cover and quadrature, and the other too if that one falls short."""
     if problem.sigma == 0:
         return _by_cover(problem, k), "cover"
-    if not problem.plain:
-        return quadrature_modes(problem, k, size), "quadrature"
     spreads = (problem.core[1] - problem.core[0]) / problem.spread
     # A fitted function may do anything just outside its domain, where only quadrature sees it.
     faint = spreads > _FAINT and not (problem.fitted or any(g.opaque for g in (problem.f, *problem.carried)))
-    cover = attempt(_by_cover, problem, k) if faint else None
+    suits = problem.plain or problem.inside and problem.boundary.walls is None and not problem.carried
+    cover = attempt(_by_cover, problem, k) if faint and suits else None
     if cover and cover.errors[0] < _SHARP * abs(cover.values[0]):
         return cover, "cover"
     modes = quadrature_modes(problem, k, size)
-    if not faint and modes.resolved < k and spreads > _WEAK:
+    if suits and not faint and modes.resolved < k and spreads > _WEAK:
         cover = attempt(_by_cover, problem, k)
     if cover and abs(cover.values[0] - modes.values[0]) <= cover.errors[0] + modes.errors[0]:
         if (cover.resolved, -cover.errors[0]) > (modes.resolved, -modes.errors[0]):
@@ -390,4 +389,5 @@ def spectrum(
     size = None if size is None else check_integer("size", size, *_SIZES[method])
     problem = make_problem(f, sigma, noise, window, weight, walls=walls)
     with np.errstate(all="ignore"):
+        require_discrete(problem)
         return _solved(problem, k, method, size)

@@ -13,8 +13,10 @@ import os
 import re
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -31,15 +33,18 @@ from noisyspec.api.sums import Resummed
 from noisyspec.cli.arguments import (
     Parser,
     add_map_options,
+    assignments,
     jsonable,
     protected,
     read_map,
     read_noise,
     read_number,
+    read_values,
     spelled_table,
 )
 from noisyspec.core.display import Estimate, Table, row_of
-from noisyspec.core.errors import NoisyspecError, attempt, brief, spelled
+from noisyspec.core.errors import NoisyspecError, attempt, brief, check_integer, spelled
+from noisyspec.core.results import CALLS
 from noisyspec.core.series import Series
 from noisyspec.late.law import LateTerms
 from noisyspec.model.maps import Map
@@ -128,13 +133,13 @@ def precision(text: str) -> int | None:
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #2abf49a4
 _OPTIONS: dict[str, tuple[Callable[[str], Any], Any, str]] = {
     "sigma": (str.strip, "SIGMA", "the noise strength"),
-    "observable": (str.strip, "FORMULA", "the quantity to average, in x and df (the slope)"),
+    "observable": (str.strip, "FORMULA", "the quantity to average, in x, df (the slope) and xi"),
     "order": (int, "N", "the highest power of sigma"),
     "noise": (str.strip, "NOISE", 'gaussian, uniform, laplace, exponential, "t(12)" or moments 1,0,1,0,3'),
     "digits": (precision, "N", "the number of correct digits (float64)"),
     "index": (int, "N", "which eigenvalue, by falling modulus"),
     "k": (int, "N", "how many eigenvalues"),
-    "window": (str.strip, ("A", "B"), "a wall: a point that lands outside it is lost"),
+    "window": (str.strip, ("A", "B"), "the places of two walls, of which either may be inf"),
     "walls": (str.strip, "KIND", "absorb, clip or reflect; or two of them, for the two ends"),
     "start": (str.strip, "X0", "where the point begins"),
     "walkers": (int, "N", "the size of the swarm"),
@@ -154,7 +159,7 @@ _OPTIONS: dict[str, tuple[Callable[[str], Any], Any, str]] = {
 }
 
 
-def _add_command(parser: argparse.ArgumentParser, name: str, command: _Command) -> None:
+def _add_command(parser: argparse.ArgumentParser, name: str, command: _Command, swept: bool = False) -> None:
     add_map_options(parser)
     add = parser.add_argument_group("the calculation").add_argument
     for parameter in command.parameters:
@@ -163,16 +168,18 @@ def _add_command(parser: argparse.ArgumentParser, name: str, command: _Command) 
         add(
             *["-k"] * (parameter.name == "k"),
             "--" + parameter.name.replace("_", "-"),
-            type=kind,
+            type=str.strip if swept else kind,
             metavar=shown,
-            nargs=2 if isinstance(shown, tuple) else "+" if parameter.name == "walls" else None,
+            nargs=2 if isinstance(shown, tuple) else "+" if swept or parameter.name == "walls" else None,
             required=required,
             default=argparse.SUPPRESS,
             help=text if required or parameter.default is None else f"{text} ({parameter.default})",
         )
-    if name == "series":
+    if swept:
+        add("--workers", type=int, default=1, metavar="N", help="how many processes share the points (1)")
+    elif name == "series":
         add("--escape-rate", action="store_true", help="show the series of -log(nu) instead")
-    if name == "spectrum":
+    elif name == "spectrum":
         add("--density", action="append", metavar="X", help="also the density at X; may be repeated")
         add("--lifetime", action="append", metavar="X0", help="also the mean lifetime from X0; likewise")
     output = parser.add_argument_group("the output")
@@ -182,10 +189,16 @@ def _add_command(parser: argparse.ArgumentParser, name: str, command: _Command) 
     add("--latex", action="store_true", help="the table as a LaTeX tabular")
     add = output.add_argument
     add("--save", type=Path, metavar="FILE", help="also save the result, for show or noisyspec.load")
-    if command.picture:
+    if command.picture or swept:
         add("--plot", type=Path, metavar="FILE", help="also save a picture (.png, .pdf, .svg)")
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #c23a543f
+_SWEEPING = (
+    "Run a command at every point of a grid. Each option or parameter with several values is an axis: give a list, "
+    "as in --sigma 0.01,0.1 or --param a=5,6, or FIRST:LAST:COUNT for even steps."
+)
+
+
 def _parser() -> Parser:
     parser = Parser(
         prog="noisyspec",
@@ -201,6 +214,15 @@ def _parser() -> Parser:
             name, prog=f"noisyspec {name}", help=command.summary, description=description, usage=usage
         )
         _add_command(own, name, command)
+    summary = "any of these over a grid of its options and of the map's parameters"
+    sweeper = commands.add_parser("sweep", prog="noisyspec sweep", help=summary, description=_SWEEPING)
+    calls = sweeper.add_subparsers(dest="call", title="commands", metavar="COMMAND", required=True)
+    for name, command in _COMMANDS.items():
+        usage = f"noisyspec sweep {name} FORMULA [options]"
+        own = calls.add_parser(
+            name, prog=f"noisyspec sweep {name}", help=command.summary, description=_SWEEPING, usage=usage
+        )
+        _add_command(own, name, command, swept=True)
     show = commands.add_parser("show", prog="noisyspec show", help="print a result that --save wrote")
     show.add_argument("file", type=Path, metavar="FILE")
     return parser
@@ -209,6 +231,21 @@ def _parser() -> Parser:
 _PAPER = {"formula": "20*(1/16 - (1/2 - x)**4)", "max_length": 7, "digits": 16}
 
 
+def _boundary(options: dict[str, Any], params: Any) -> dict[str, Any]:
+    """The window and the walls, if they are given."""
+    found: dict[str, Any] = {}
+    if "walls" in options:
+        found["walls"] = tuple(options["walls"]) if len(options["walls"]) > 1 else options["walls"][0]
+    if "window" in options:
+        found["window"] = tuple(
+            float(x)
+            if x.lower().lstrip("+-") in ("inf", "infinity")
+            else read_number(x, "An end of the window", params)
+            for x in options["window"]
+        )
+    return found
+
+# %% ../../nbs/8_internals/cli/01_command_line.ipynb #1cec88fa
 def _calculate(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     """The result of a command, and a record of its inputs and attributes."""
     command, options = _COMMANDS[given.command], vars(given)
@@ -218,13 +255,7 @@ def _calculate(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     inputs = {p.name: options.get(p.name, p.default) for p in command.parameters}
     for name in options.keys() & {"sigma", "start"}:
         inputs[name] = read_number(options[name], name, f.params)
-    if "walls" in options:
-        inputs["walls"] = tuple(options["walls"]) if len(options["walls"]) > 1 else options["walls"][0]
-    if "window" in options:
-        inputs["window"] = tuple(
-            float(x) if x.lstrip("+-") == "inf" else read_number(x, "An end of the window", f.params)
-            for x in options["window"]
-        )
+    inputs |= _boundary(options, f.params)
     points = {
         kind: [read_number(x, f"The point for --{kind}", f.params) for x in options[kind]]
         for kind in ("density", "lifetime")
@@ -238,11 +269,54 @@ def _calculate(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     return result, record | _further(given, result, points)
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #d6b05812
+_MOST_WORKERS = 256
+
+
+def _value(name: str, text: str) -> Any:
+    """One value of an option of a sweep."""
+    if name in ("sigma", "start", "noise"):
+        return read_noise(text) if name == "noise" else read_number(text, name)
+    try:
+        return _OPTIONS[name][0](text)
+    except ValueError:
+        raise NoisyspecError(f"{name} must be an integer, not {brief(text)}.") from None
+
+# %% ../../nbs/8_internals/cli/01_command_line.ipynb #ffae9bc3
+def _swept(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
+    """A command over a grid, and its record."""
+    command, options = _COMMANDS[given.call], vars(given)
+    params = {name: read_values([text], str) for name, text in assignments(given.param, lists=True).items()}
+    f = read_map(
+        argparse.Namespace(**options | {"param": [f"{name}={each[0]}" for name, each in params.items()]})
+    )
+    names = [p.name for p in command.parameters if p.name in options and p.name not in ("window", "walls")]
+    inputs = {name: read_values(options[name], partial(_value, name)) for name in names}
+    inputs = {name: each if len(each) > 1 else each[0] for name, each in inputs.items()} | _boundary(
+        options, f.params
+    )
+    axes = {
+        name: [read_number(text, name) for text in each] for name, each in params.items() if len(each) > 1
+    }
+    if not axes and not any(isinstance(each, list) for each in inputs.values()):
+        raise NoisyspecError("There is nothing to sweep over. Give several values, as in --sigma 0.01,0.1.")
+    workers = check_integer("--workers", given.workers, 1, _MOST_WORKERS)
+    with ProcessPoolExecutor(workers) if workers > 1 else nullcontext() as pool:
+        result = CALLS["sweep"](command.function, f, params=axes, executor=pool, **inputs)
+    record = {"command": "sweep", "call": given.call, "version": __version__, "formula": f.formula}
+    record["axes"] = result.problem["axes"]
+    record |= {
+        part: {q: getattr(result, part)(q) for q in result.quantities} for part in ("values", "errors")
+    }
+    return result, record | {"status": result.status, "notes": result.notes}
+
+# %% ../../nbs/8_internals/cli/01_command_line.ipynb #3e9c36e0
 def _further(given: argparse.Namespace, result: Any, points: dict[str, list[float]]) -> dict[str, Any]:
     """What the record needs from a result's methods."""
     found: dict[str, Any] = {"cycles": result} if given.command == "cycles" else {}
     if given.command == "table" and given.json:
         found["series"] = {n: attempt(result.series, n) for n in result.traces}  # short cycles may give none
+    if given.command == "spectrum" and (atoms := result.atoms):
+        found["atoms"] = atoms
     for kind, at in points.items():
         found["x" if kind == "density" else "x0"] = at
         found |= {name: getattr(result, name)(at) for name in (kind, f"{kind}_error")}
@@ -278,12 +352,15 @@ def _table(result: Any, record: dict[str, Any]) -> Table:
         for kind, at in (("density", "x"), ("lifetime", "x0"))
         for x, value, error in zip(*(record.get(name, []) for name in (at, kind, f"{kind}_error")))
     ]
+    rows += [row_of(f"mass at {x:g}", mass.value, mass.error) for x, mass in record.get("atoms", {}).items()]
     return replace(table, rows=[*table.rows, *rows], caption=_reworded(table.caption))
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #5f3220eb
 def _text(given: argparse.Namespace, result: Any, record: dict[str, Any]) -> str:
     if given.json:
         return json.dumps(jsonable(record, record.get("digits")), allow_nan=False) + "\n"
+    if given.csv and given.command == "sweep":
+        return spelled(result.to_csv(), sys.stdout.encoding).replace("\r\n", "\n")
     if given.latex:
         return _table(result, record).to_latex()
     table = spelled_table(_table(result, record), sys.stdout.encoding)
@@ -315,7 +392,7 @@ def _answer(words: Sequence[str]) -> str:
     if given.save and not given.save.parent.is_dir():
         raise NoisyspecError(f"--save needs a file in an existing folder, not {brief(str(given.save))}.")
     figure = _figure(given.plot) if getattr(given, "plot", None) else None
-    result, record = _calculate(given)
+    result, record = (_swept if given.command == "sweep" else _calculate)(given)
     if getattr(given, "escape_rate", False):
         result = result.escape_rate
     if given.save:

@@ -9,7 +9,7 @@ __all__ = []
 import argparse
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NoReturn
 
@@ -55,10 +55,12 @@ class Parser(argparse.ArgumentParser):
         raise NoisyspecError(f"{message[:1].upper()}{message[1:300]}. See '{self.prog} --help'.")
 
 # %% ../../nbs/8_internals/cli/00_arguments.ipynb #b061f858
-def _assignments(texts: Sequence[str]) -> dict[str, str]:
-    """The names and values in texts such as "a=6" and "a=6,b=1/2"."""
+def assignments(texts: Sequence[str], lists: bool = False) -> dict[str, str]:
+    """The names and values in texts such as "a=6" and "a=6,b=1/2"; with `lists`, also "a=5,6"."""
     found: dict[str, str] = {}
-    for item in (item for text in texts for item in _items(text)):
+    for item in (
+        item for text in texts for item in (re.split(r",(?=[^,]*=)", text) if lists else _items(text))
+    ):
         name, _, value = (part.strip() for part in item.partition("="))
         if not name or not value:
             raise NoisyspecError(f"Write a parameter as NAME=VALUE, such as a=4.5, not {brief(item)}.")
@@ -71,7 +73,12 @@ def _assignments(texts: Sequence[str]) -> dict[str, str]:
 def add_map_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that `read_map` reads."""
     add = parser.add_argument_group("the map").add_argument
-    add("formula", nargs="?", type=str.strip, help='f(x), in quotes, such as "6*x*(1-x)"')
+    add(
+        "formula",
+        nargs="?",
+        type=str.strip,
+        help='f(x) in quotes, such as "6*x*(1-x)", or an equation with xi',
+    )
     add("--domain", nargs=2, metavar=("A", "B"), help="where to look; not a wall (found from the map)")
     add("--param", "--params", action="append", default=[], metavar="NAME=VALUE", help="repeat for each")
     add(
@@ -92,7 +99,7 @@ def read_map(given: argparse.Namespace) -> Map:
     if given.formula is not None and given.piece:
         raise NoisyspecError("Give either one formula or --piece, not both.")
     pieces = [(formula, (a, b)) for formula, a, b in given.piece or []]
-    return Map(pieces or given.formula, given.domain, _assignments(given.param), given.periodic)
+    return Map(pieces or given.formula, given.domain, assignments(given.param), given.periodic)
 
 # %% ../../nbs/8_internals/cli/00_arguments.ipynb #f0ada248
 def read_number(text: str, name: str, params: Mapping[str, Any] | None = None) -> float:
@@ -100,6 +107,29 @@ def read_number(text: str, name: str, params: Mapping[str, Any] | None = None) -
     return float(evaluate(constant(text.strip(), params, name)))
 
 # %% ../../nbs/8_internals/cli/00_arguments.ipynb #23491fc6
+_MOST_STEPS = 10**6  # more than any sweep takes
+
+
+def read_values(words: Sequence[str], read: Callable[[str], Any]) -> list[Any]:
+    """The values in words such as "0.1,0.2" and "0:1:11", which is eleven even steps from 0 to 1."""
+    values = []
+    for item in (
+        item.strip() for word in words for item in re.split(r",(?![^(]*\))", word.strip().strip("[]"))
+    ):
+        *ends, count = item.split(":")
+        if ends and (
+            len(ends) != 2 or not count.strip().isdecimal() or not 0 < int(count[:9]) <= _MOST_STEPS
+        ):
+            raise NoisyspecError(f"Write a range as FIRST:LAST:COUNT, such as 0:1:11, not {brief(item)}.")
+        steps = (
+            np.linspace(*(read_number(end, "An end of a range") for end in ends), int(count))
+            if ends
+            else None
+        )
+        values += [read(item)] if steps is None else [read(f"{x:.15g}") for x in steps]
+    return values
+
+# %% ../../nbs/8_internals/cli/00_arguments.ipynb #66895842
 def _frozen(name: str, arguments: str) -> Any:
     import scipy.stats
 

@@ -12,6 +12,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -46,6 +47,24 @@ def is_complex(value: Any) -> bool:
     return isinstance(value, complex) or hasattr(value, "_mpc_")
 
 # %% ../../nbs/8_internals/core/01_arithmetic.ipynb #76c1608e
+@dataclass(frozen=True)
+class _Held:
+    """A batch of float64 series that add and multiply as numbers do."""
+
+    series: Array
+    terms: int
+
+    def __add__(self, other: "_Held") -> "_Held":
+        short, long = sorted((self.series, other.series), key=len)
+        return _Held(np.concatenate([long[: len(short)] + short, long[len(short) :]]), self.terms)
+
+    def __mul__(self, other: Any) -> "_Held":
+        both = isinstance(other, _Held)
+        return _Held(
+            FLOAT.convolve(self.series, other.series, self.terms) if both else self.series * other, self.terms
+        )
+
+# %% ../../nbs/8_internals/core/01_arithmetic.ipynb #6d1e2dab
 class Arithmetic:
     """Float64 numbers in NumPy arrays."""
 
@@ -147,6 +166,14 @@ class Arithmetic:
             out[:, :, done : 2 * done] = step @ out[:, :, : min(done, count - done)]
             series, done = (step @ step[:, :, :1])[:, :, 0].T, 2 * done
         return out
+
+    def hold(self, series: Array, terms: int) -> Any:
+        """A batch of series [term, member] in a form for many sums and products, with + and *."""
+        return _Held(series[:terms], terms)
+
+    def release(self, held: Any, terms: int) -> Array:
+        """The inverse of `hold`, with exactly `terms` coefficients."""
+        return np.pad(held.series, ((0, terms - len(held.series)), (0, 0)))
 
     def multiplier(self, matrices: Array) -> Callable[[Array], Array]:
         """The function that multiplies a batch of matrices by these, from the left."""
@@ -263,6 +290,23 @@ class Precise(Arithmetic):
                 row[: len(found)] = found
                 column *= step
         return out.transpose(0, 2, 1)
+
+    def hold(self, series: Array, terms: int) -> Any:
+        kind, held = (
+            self.flint.acb_series if self._complex(series) else self.flint.arb_series,
+            np.empty(series.shape[1], object),
+        )
+        self.flint.ctx.cap = terms
+        for member, column in enumerate(self.settle(series[:terms]).T):
+            held[member] = kind(column.tolist(), terms)
+        return held
+
+    def release(self, held: Any, terms: int) -> Array:
+        out = self.zeros((len(held), terms))
+        for row, member in zip(out, held):
+            found = member.coeffs()[:terms]
+            row[: len(found)] = [v.mid() for v in found]
+        return out.T
 
     def multiplier(self, matrices: Array) -> Callable[[Array], Array]:
         left = [self.flint.arb_mat(*m.shape, m.ravel().tolist()).mid() for m in matrices]

@@ -125,7 +125,7 @@ class Result(Portable):
         return {name: value for name, value in state.items() if name not in ("_subject", "_asked")}
 
 # %% ../../nbs/8_internals/core/03_results.ipynb #a926f9f4
-CALLS: dict[str, Callable[..., Any]] = {}  # the public calls by name, which a saved sweep may resume
+CALLS: dict[str, Callable[..., Any]] = {}  # the public calls by name, for a saved sweep and the command line
 
 
 def recorded(
@@ -162,4 +162,4 @@ def _snapshot(value: Any) -> Any:
     """A copy of what the caller could change later."""
     if isinstance(value, Mapping):
         return dict(value)
-    return list(value) if type(value) in (list, np.ndarray) else value
+    return value.tolist() if type(value) is np.ndarray else list(value) if type(value) is list else value

@@ -27,6 +27,7 @@ from noisyspec.numerics.polishing import PreciseEigenpair, Unresolved
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, TooLarge, longer, refine, shortfall
 from noisyspec.paper.algebra import not_simple, unresolved
 from noisyspec.paper.assembly import at_noise, kicks_for
+from noisyspec.paper.equations import kicks_on
 
 # %% ../../nbs/3_cover/05_diagonalising.ipynb #108ae664
 MAX_DIAGONALISED = 1500
@@ -58,6 +59,35 @@ def _with_errors(fine: Operator, coarse: Operator, doubt: float, count: int) -> 
     return Measured(values, Error(3 * moves, rounding))
 
 # %% ../../nbs/3_cover/05_diagonalising.ipynb #5dc04c2a
+_INNER_ORDERS = 12  # at the strongest noise that counts as faint, the terms have fallen to rounding by then
+
+
+def _with_inner_kicks(
+    operator: CoverOperator, both: Array, sigma: float, noise: Noise
+) -> tuple[Array, Array, float]:
+    """The two matrices [cell, row, column] with the noise that is inside the formula, and the error of its means.
+
+    The second also lacks the last two orders in σ, so that the comparison shows what they are worth.
+    """
+    rep, size, cells = operator.rep, operator.size, len(operator.scales)
+    kicks: Any = kicks_on(rep, noise, min(_INNER_ORDERS, size - 1), operator.cover.radii.min())
+    signed, out, lag = (
+        kicks.derivatives(FLOAT, size, operator.scales),
+        0 * both,
+        np.subtract.outer(*[range(size)] * 2),
+    )
+    factors = kicks.factors(rep, operator.cover.states, np.array([operator.centres, operator.scales]), size)
+    for (_, k, term), jet in factors.items():
+        weights = (
+            np.array([1, term * kicks.stride < kicks.order - 1])
+            * math.ldexp(sigma, -kicks.exponent) ** kicks.powers[term]
+        )
+        pushed = both.reshape(2, -1, cells, size).swapaxes(1, 2) @ (jet.T[:, lag] * (lag >= 0))
+        pushed = pushed.swapaxes(1, 2).reshape(both.shape) * weights[:, None, None, None]
+        out[:, :, : size - k] += signed[k, :, : size - k, None] * pushed[:, :, k:]
+    return out[0], out[1], float(kicks.doubts[:3].max())
+
+# %% ../../nbs/3_cover/05_diagonalising.ipynb #d324fed2
 def _operators(
     rep: Repeller, cover: Cover, size: int, sigma: float, noise: Noise
 ) -> tuple[Operator, Operator, float]:
@@ -68,11 +98,14 @@ def _operators(
             f"The cover needs more than {MAX_DIAGONALISED} unknowns, the limit for diagonalising. "
             "Ask for fewer eigenvalues, or use weak_noise for one at a time."
         )
-    operator = CoverOperator(rep, cover, size, FLOAT, bool(rep.observables), OFFSET / 2)
+    operator = CoverOperator(rep, cover, size, FLOAT, rep.weighted, OFFSET / 2)
     fine, doubt = operator.matrix.reshape(cells, size, -1), (4 + operator.doubt) * EPS
     kept = np.arange(size) < fewer
     coarse = fine * (kept[:, None] & np.tile(kept, cells))
-    if sigma:
+    if sigma and rep.equations:
+        fine, coarse, slip = _with_inner_kicks(operator, np.array([fine, coarse]), sigma, noise)
+        doubt += slip
+    elif sigma:
         kicks = kicks_for(noise, size - 1, cover.radii.min())
         weights = kicks.weights(FLOAT, size, operator.scales)
         fine, coarse = at_noise(np.array([fine, coarse]), weights, kicks, sigma)
@@ -94,7 +127,7 @@ def diagonalised(
         for _ in range(6):
             wanted = count + _SEAM_VALUES * rep.smooth_seam
             found = _with_errors(*_operators(rep, cover, size, sigma, noise), wanted)
-            genuine = without_seam(rep, found.values, bool(rep.observables))
+            genuine = without_seam(rep, found.values, rep.weighted)
             truncation, rounding = (part[genuine][:count] for part in found.error.parts[:2])
             missing = shortfall(truncation, _ABOVE_ROUNDING * rounding)
             yield replace(found, shortfall=missing, source=(genuine, size))
@@ -102,6 +135,7 @@ def diagonalised(
 
     # The order in σ at which the terms have fallen to half the digits of float64.
     order = min(-7.5 / np.log10(3 * sigma * noise.std / cover.radii.min() + TINY), 20) if sigma else 0
+    order = _INNER_ORDERS if rep.equations else order
     first = terms_for(cover, 13, max(int(order), 0)) + min(count, 24) + 1
     found = refine(sizes(first), "covers", patience=1, gain=math.log2(10))
     return *_genuine(found, found.source[0], count), len(cover.states) * found.source[1]

@@ -121,7 +121,11 @@ class CoverOperator(Operator):
 
     def __call__(self, density: Array) -> Array:
         """P applied to a density, in the working precision."""
-        parts = [multiply(density[sources, :, None])[:, :, 0] for sources, multiply in self._batches]
+        return self.each(density[:, :, None])[:, :, 0]
+
+    def each(self, densities: Array) -> Array:
+        """The same for several densities, which lie along a last axis."""
+        parts = [multiply(densities[sources]) for sources, multiply in self._batches]
         return np.add.reduceat(np.concatenate(parts), self._firsts)
 
     def observable(self, number: int) -> Array:

@@ -6,7 +6,6 @@
 __all__ = []
 
 # %% ../../nbs/3_cover/03_perturbation.ipynb #f7536939
-from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -47,20 +46,35 @@ def _added_kicks(operator: CoverOperator, kicks: Kicks, observable: Array | None
 # %% ../../nbs/3_cover/03_perturbation.ipynb #11c6fcbf
 def _inner_kicks(operator: CoverOperator, kicks: Any, _: Array | None) -> Known:
     """The same for the `InnerKicks` of a whole equation."""
-    ar, size = operator.ar, operator.size
-    factors = kicks.factors(
+    ar, size, earlier = operator.ar, operator.size, dict[tuple[int, int], Any]()
+    jets_of = kicks.factors(
         operator.rep, operator.cover.states, ar.array([operator.centres, operator.scales]), size
     )
-    signed = kicks.derivatives(ar, size, operator.scales)
+    factors, signed = (
+        {key: ar.hold(jet, size) for key, jet in jets_of.items()},
+        kicks.derivatives(ar, size, operator.scales),
+    )
 
     def known(rho: Array, _: Array, b: int, j: int) -> tuple[Array, Array]:
-        sources: dict[int, Any] = defaultdict(int)
+        earlier.update(
+            {
+                at: ar.hold(rho[at].T, size)
+                for at in np.ndindex(b + 1, j + 1)
+                if at not in earlier and at != (b, j)
+            }
+        )
+        sources: dict[int, Any] = {}
         for (c, k, i), jet in factors.items():
             if c <= b and i <= j and c + i:
-                sources[k] += operator.times(jet.T, rho[b - c, j - i])
+                term = earlier[b - c, j - i] * jet
+                sources[k] = sources[k] + term if k in sources else term
         right = rho[0, 0] * 0
-        for k, source in sources.items():
-            right[:, : size - k] += signed[k, :, : size - k] * operator(source)[:, k:]
+        if sources:
+            pushed = operator.each(
+                np.stack([ar.release(source, size).T for source in sources.values()], axis=2)
+            )
+            for column, k in enumerate(sources):
+                right[:, : size - k] += signed[k, :, : size - k] * pushed[:, k:, column]
         return right, right * 0
 
     return known

@@ -120,7 +120,11 @@ def _weak_enough(cover: Cover, reach: float) -> bool:
 def faint_cover(rep: Repeller, observables: list[Observable], sigma: float, noise: Noise) -> Cover:
     """A cover on which the series is exact to rounding at this σ, or a refusal if the noise is too strong."""
     cover = find_cover(rep, ROUGH, avoid=_obstacles(rep, observables))
-    if not _weak_enough(cover, sigma * max(map(abs, noise.reach(UNFELT)))):
+    reach = sigma * max(map(abs, noise.reach(UNFELT)))
+    if rep.equations:  # the longest kick from the cells
+        x, xi = np.meshgrid(np.linspace(*cover.bounds.T, 9), np.linspace(*noise.reach(UNFELT), 17))
+        reach = np.abs(rep.map.noisy(x, xi, sigma) - rep.map.lift(x)).max() if rep.map.equation else reach
+    if not _weak_enough(cover, reach):
         raise NoisyspecError(
             "The noise can reach a critical point or a break, so the cover is not exact. Use quadrature."
         )
@@ -148,7 +152,7 @@ def cover_eigenvalues(problem: Problem, count: int) -> Measured:
 
     Their source is the number of unknowns.
     """
-    sigma, noise, unknowns = problem.sigma, problem.noise, []
+    sigma, noise, unknowns = problem.strength if problem.inside else problem.sigma, problem.noise, []
 
     def compute(problem: Problem) -> tuple[Array, Array]:
         rep = problem.repeller(order=bool(sigma))

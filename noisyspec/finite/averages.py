@@ -41,6 +41,18 @@ class _Weighted:
         self.factors, self.unknowns, pairs = factors, unknowns, eigenpairs(core, 1)
         self.nu, self.l, self.r = abs(pairs.values[0]), pairs.left.real, pairs.right.real
         self.step, self.residual = core.matrix / max(self.nu, SMALL), pairs.residual[0]
+        if (
+            self.nu > SMALL
+        ):  # one correction gives their digits to the small entries, which a large observable needs
+            self._solve = linear_solver(self.step, self.r[0], self.l[0])
+            self.r = self.r + self._solve((self.step @ self.r[0] - self.r[0])[None], False)
+            self.l = self.l / (self.l[0] @ self.r[0])
+
+    def solve(self, rows: Array, transposed: bool) -> Array:
+        """The solutions of (1 - step) x = row that have no part along the leading vector, corrected once."""
+        found, step = self._solve(rows, transposed), self.step.T if transposed else self.step
+        along, across = (self.l, self.r) if transposed else (self.r, self.l)
+        return found + self._solve(rows - found + (step @ found.T).T - found @ across.T * along, transposed)
 
     def __call__(self, factor: Array) -> Any:
         return self.factors.matrix(factor / self.nu).tocsr()[self.unknowns][:, self.unknowns]
@@ -53,7 +65,7 @@ class _Weighted:
         self, a: Array, order: int, lags: int | None
     ) -> tuple[list[float], list[tuple[Array, Array]]]:
         """For a centred observable: C(0), the statistics of order 2, and the pairs of vectors that bring errors."""
-        (l,), (r,), first, solve = self.l, self.r, self(a), linear_solver(self.step, self.r[0], self.l[0])
+        (l,), (r,), first, solve = self.l, self.r, self(a), self.solve
         r_a, l_a = first @ r, first.T @ l
         (r_1,), (l_1,) = solve(r_a[None], False), solve(l_a[None], True)
         if order == 1:
@@ -80,7 +92,7 @@ def _goal(refiner: Refiner, order: int, lags: int | None, final: bool) -> Goal:
 
     def goal(mesh: Mesh, factors: Factors) -> Trial | None:
         full = factors.matrix()
-        mesh, unknowns, core = recurrent(mesh, full)
+        mesh, unknowns, core = recurrent(mesh, full, factors.weighted)
         if core is None or (weighted := _Weighted(factors, unknowns, core)).nu < SMALL:
             return None
         (values, doubt), nu = factors.sample(observable), weighted.nu
@@ -138,6 +150,9 @@ def _on_panels(problem: Problem, order: int, lags: int | None, known: int = MAX_
     error += Error(rounding=4 * EPS / check_gap(details["operator"], "average") * scale)
     answer = Found(found.values[1:], error, details["size"], found.extent.bounds())
     allowed = RESOLVED * min(scale, 10 * answer.size) + 10 * details["blur"] + TINY
+    if problem.inside:  # all the mass may gather at a point where the noise vanishes, and the observable too
+        usual = np.abs(problem.sample(problem.observable, np.linspace(*problem.core, 12)[1:-1]))
+        allowed += SETTLED * np.median(np.nan_to_num(usual, posinf=0)) ** order
     if details["pole"] or not answer.errors.max() <= allowed:
         raise NoisyspecError(
             "The average does not converge: the observable may be too singular, or sigma too small to "

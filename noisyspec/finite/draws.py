@@ -7,15 +7,15 @@ __all__ = []
 
 # %% ../../nbs/5_finite/06_draws.ipynb #29be28c7
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from noisyspec.core.arithmetic import EPS, TINY, Array
+from noisyspec.core.arithmetic import EPS, GOLDEN, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.galerkin import Factors, basis, block_matrix, defined
 from noisyspec.finite.kicks import Kernel
@@ -34,8 +34,8 @@ from noisyspec.numerics.roots import crossings
 # %% ../../nbs/5_finite/06_draws.ipynb #8e06a4f5
 def _factors(expr: Expr) -> list[Expr]:
     """Formulas that change sign at the zeros of this one."""
-    if expr.op == "mul":
-        return [factor for arg in expr.args for factor in _factors(arg)]
+    if expr.op in ("mul", "where", "sign"):  # the change of a switch is marked by its own argument
+        return [factor for arg in expr.args[expr.op != "mul" :] for factor in _factors(arg)]
     plain_power = expr.op == "pow" and expr.args[1].op == "number"
     return (
         _factors(expr.args[0]) if plain_power or expr.op in ("abs", "neg", "sqrt", "cbrt", "div") else [expr]
@@ -43,30 +43,43 @@ def _factors(expr: Expr) -> list[Expr]:
 
 # %% ../../nbs/5_finite/06_draws.ipynb #e4c2b562
 class Marker(NamedTuple):
-    """A formula in x and ξ. Something happens where it is 0, or with `whole` where it is any whole number."""
+    """A function of x and ξ. Something happens where it is 0, or with `whole` where it is any whole number."""
 
-    expr: Expr
+    values: Callable[[Array, Array], Array]
     whole: bool = False
     singular: bool = False
+    steady: bool = False  # whether it is the same for all x
 
 # %% ../../nbs/5_finite/06_draws.ipynb #5a36894b
+_NUDGE = 1e-6  # of the bulk of the noise: the step of a difference that shows where a function turns back
+
+
 def markers(problem: Problem) -> list[Marker]:
     """Where the step, the weight or the observable is not smooth in ξ, and where the step turns back."""
-    found = []
+    found, nudge = [], _NUDGE * (problem.bulk[1] - problem.bulk[0])
     for each in [problem.f] * problem.inside + problem.carried:
         for expr in each.equation.formulas if each.equation else ():
             turns = [expr.derivative("xi")] if each is problem.f else []
             switches = [node for node, _ in expr.steps if node.op in SWITCHES]
             zeros = turns + [node.args[0] for node in switches if node.op != "floor"]
-            found += [Marker(node.args[0], whole=True) for node in switches if node.op == "floor"]
-            found += [Marker(g) for zero in zeros for g in _factors(zero) if g.op != "exp"]
-            found += [Marker(g, singular=True) for zero in singularities(expr) for g in _factors(zero)]
-    return [marker for marker in dict.fromkeys(found) if depends(marker.expr, "xi")]
+            found += [(node.args[0], True, False) for node in switches if node.op == "floor"]
+            found += [(g, False, False) for zero in zeros for g in _factors(zero) if g.op != "exp"]
+            found += [(g, False, True) for zero in singularities(expr) for g in _factors(zero)]
+
+    def values(expr: Expr, x: Array, xi: Array) -> Array:
+        return evaluate(expr, problem.f.boundary.wrap(x), xi=xi, sigma=problem.strength)
+
+    turn = Marker(lambda x, xi: problem.step(x, xi + nudge) - problem.step(x, xi - nudge))
+    return [turn] * bool(problem.inside and problem.f.equation and problem.f.equation.opaque) + [
+        Marker(partial(values, g), *kind, not depends(g, "x"))
+        for g, *kind in dict.fromkeys(found)
+        if depends(g, "xi")
+    ]
 
 # %% ../../nbs/5_finite/06_draws.ipynb #bcc12486
 _GRADED = 8.0 ** -np.arange(1, 17)  # down to rounding, in steps over which a logarithm is smooth
-_INSET = 1e-8  # of a cell: its ends are read this far inside, to be on the right side of a jump
-_PARTS = 3  # of each piece of the density, in which a formula is taken to pass zero only once
+_INSET = 1e-8  # of a cell: an end at a marker is read this far inside, to be on the right side of a jump
+_PARTS = (3, 12, 48, 192)  # of each piece of the density, in each of which a marker is met at most once
 
 
 def cells_of(row: Array, cuts: Array) -> tuple[Array, Array, Array]:
@@ -82,21 +95,27 @@ class Draws:
 
     def __init__(self, problem: Problem, kernel: Kernel, ends: Array | None = None) -> None:
         self.problem, self.kernel, self.markers = problem, kernel, markers(problem)
-        ends = kernel.edges if ends is None else ends
-        parts = _PARTS if self.markers or problem.f.opaque else 1
-        self.grid = np.interp(np.arange(parts * (len(ends) - 1) + 1) / parts, np.arange(len(ends)), ends)
+        self.ends = ends = kernel.edges if ends is None else ends
+        counts, x = [], np.linspace(*problem.core, 9)[1:-1] if self.markers else np.zeros(0)
+        for parts in _PARTS if self.markers else (1,):  # until a finer grid finds no more
+            places = np.append(np.arange(parts * (len(ends) - 1)) + GOLDEN, [0, np.inf]) / parts
+            self.grid = np.sort(np.interp(places, np.arange(len(ends)), ends))  # clear of round numbers
+            counts.append((sum(len(self.marked(each, x)[0]) for each in self.markers), self.grid))
+            if len(counts) > 1 and counts[-1][0] <= counts[-2][0]:
+                self.grid = counts[-2][1]
+                break
 
     def marked(self, marker: Marker, x: Array) -> tuple[Array, Array]:
         """The points and the draws at which a marker is met."""
-        count, x = len(self.grid) - 1, self.problem.f.boundary.wrap(x)
+        count = len(self.grid) - 1
 
         def values(cell: Array, xi: Array) -> Array:
-            return evaluate(marker.expr, x[cell // count], xi=xi, sigma=self.problem.strength)
+            return marker.values(x[cell // count], xi)
 
         low, high, levels = np.tile(self.grid[:-1], len(x)), np.tile(self.grid[1:], len(x)), np.zeros(1)
         if marker.whole:
             seen = np.nan_to_num([values(np.arange(len(low)), end) for end in (low, high)])
-            check_copies(np.ptp(seen))
+            check_copies(np.ptp(seen) if seen.size else 0)
             levels = np.arange(np.floor(seen.min()), seen.max() + 1)
         cell, xi, _ = crossings(values, low, high, levels)
         if not marker.singular:
@@ -107,7 +126,7 @@ class Draws:
     @cached_property
     def sharp(self) -> Array:
         """The draws at which the density or the formula has a kink, whatever the point."""
-        steady = [marker._replace(singular=False) for marker in self.markers if not depends(marker.expr, "x")]
+        steady = [marker._replace(singular=False) for marker in self.markers if marker.steady]
         return np.unique(
             [*self.kernel.kinks, *(xi for each in steady for xi in self.marked(each, np.zeros(1))[1])]
         )
@@ -120,24 +139,31 @@ class Draws:
         grid = (np.repeat(rows, len(self.grid)), np.tile(self.grid, len(x)))
         row, low, high = cells_of(*map(np.concatenate, zip(grid, *found)))
         inset = _INSET * (high - low) * bool(self.markers)
+        low, high = (
+            end + side * inset * ~np.isin(end, self.grid[1:-1]) for end, side in ((low, 1), (high, -1))
+        )
         y = problem.step(x[:, None], self.grid)
         names = all_names(
             problem, edges, np.fmin.reduce(y, None, initial=0), np.fmax.reduce(y, None, initial=0)
         )
-        cell, xi, _ = crossings(lambda n, xi: problem.step(x[row[n]], xi), low + inset, high - inset, names)
+        cell, xi, _ = crossings(lambda n, xi: problem.step(x[row[n]], xi), low, high, names)
         row, xi = map(np.concatenate, zip(*found, (row[cell], xi)))
         return row, xi
 
     def rule(self, low: Array, high: Array, nodes: int) -> tuple[Array, Array, Array]:
         """A Gauss rule on these intervals of ξ: the interval of each row of nodes, the nodes, and their chances."""
-        ends = self.kernel.edges
+        ends, pieces = self.ends, self.kernel.edges
         first, last = np.searchsorted(ends, low, "right") - 1, np.searchsorted(ends, high)
         span, piece = ranges(np.maximum(first, 0), np.minimum(last, len(ends) - 1))
         check_memory(_BYTES * len(span) * nodes, "The steps are cut into too many parts", "Use simulate.")
         xi, weights = panel_rule(
             np.maximum(low[span], ends[piece]), np.minimum(high[span], ends[piece + 1]), nodes
         )
-        return span, xi, weights * self.kernel.density(piece, xi.T).T
+        piece = np.searchsorted(pieces, ends[piece], "right") - 1
+        density = self.kernel.density(piece.clip(0, len(pieces) - 2), xi.T).T
+        if (beyond := (piece < 0) | (piece > len(pieces) - 2)).any():
+            density[beyond] = self.problem.noise.pdf(xi[beyond])
+        return span, xi, weights * density
 
 # %% ../../nbs/5_finite/06_draws.ipynb #75f68b8b
 _BYTES = 300  # for each node: its basis functions, and a dozen other numbers
@@ -205,8 +231,8 @@ _SMOOTH = 4  # kicks: the length of an image over which the inner mean is smooth
 def _first_cuts(draws: Draws, edges: Array, fixed: Array) -> Array:
     """The `fixed` cuts, the points from which the sharp draws reach an edge, and enough for some other draws."""
     problem, ends, sharp = draws.problem, draws.kernel.edges, draws.sharp
-    x = np.interp(np.arange(_SAMPLES * (len(fixed) - 1) + 1) / _SAMPLES, np.arange(len(fixed)), fixed)
-    x = np.union1d(x, problem.marks(problem.typical.turning_points, x[0], x[-1]))
+    x = np.interp((np.arange(_SAMPLES * (len(fixed) - 1)) + GOLDEN) / _SAMPLES, np.arange(len(fixed)), fixed)
+    x = np.unique([*x, *fixed, *problem.marks(problem.typical.turning_points, fixed[0], fixed[-1])])
     xi, count, inset = np.append(sharp, np.setdiff1d(ends, sharp)), len(x) - 1, _INSET * np.diff(x)
     low, high = np.tile(x[:-1] + inset, len(xi)), np.tile(x[1:] - inset, len(xi))
     y = problem.step(low, np.repeat(xi, count))
@@ -294,6 +320,15 @@ class DrawnDiscretiser:
         steps = steps_from(self.draws, edges, x[kept], self.terms + 4)
         return kept[steps.point], steps.panel, _arriving(steps, edges, self.terms).sum(axis=2).T
 
+    def _rule(self, low: Array, high: Array) -> tuple[Array, Array]:
+        """Nodes and weights. Where a step turns back on an edge, the mean has a square root, which sin² absorbs."""
+        if len(self.draws.sharp) == len(self.draws.kernel.kinks) and not self.problem.noise.singular:
+            return panel_rule(low, high, self.terms + 8)
+        (angles,), (weights,) = panel_rule(np.zeros(1), np.full(1, np.pi / 2), 2 * self.terms + 4)
+        return low[:, None] + np.outer(high - low, np.sin(angles) ** 2), np.outer(
+            high - low, np.sin(2 * angles) * weights
+        )
+
     def _parts(self, edges: Array) -> Iterator[tuple[Array, Array, Steps]]:
         """Batches of nodes and weights in x, with their steps. A part that was cut again has no weight."""
         problem, limits = self.problem, self.problem.boundary.limits
@@ -301,7 +336,7 @@ class DrawnDiscretiser:
         cuts = np.union1d(_first_cuts(self.draws, edges, fixed), edges)
         low, high, count = cuts[:-1], cuts[1:], 0
         for turn in range(_ROUNDS):
-            x, weights = panel_rule(low, high, self.terms + 8)
+            x, weights = self._rule(low, high)
             steps = steps_from(self.draws, edges, np.clip(x, *limits).ravel(), self.terms + 4)
             width, whole = high - low, np.diff(edges)[np.searchsorted(edges, low, "right") - 1]
             grain = self.least * EPS * np.maximum(np.maximum(-low, high), whole / 64)
@@ -343,13 +378,15 @@ class DrawnDiscretiser:
             values, undefined = values * defined(given), defined(given) != given
         arrive = _summed(values, places, (len(pairs), nodes, self.terms))
         parts = (panels, panels), x[part], weights[part], undefined, arrive, leave[part], target, source[part]
-        return DrawnFactors(*parts, problem, (points, steps.xi, values, places), holes=holes)
+        return DrawnFactors(
+            *parts, problem, (points, steps.xi, values, places), weighted=bool(problem.weight), holes=holes
+        )
 
 # %% ../../nbs/5_finite/06_draws.ipynb #91f6df23
 def undefined_at(x: float) -> NoisyspecError:
     """The refusal of a map that has a hole."""
     return NoisyspecError(
-        f"The formula is undefined at x = {x:.4g}: it has no value there, and the noise can carry the point there. "
+        f"The map has no value at x = {x:.4g}: its formula is undefined there, and the noise can carry the point there. "
         "Extend the formula, or give window=(a, b) and walls= to say what happens to such a point."
     )
 

@@ -189,8 +189,9 @@ def _margins(problem: Problem, extent: Extent, solve: Solve) -> Iterator[Modes]:
                 return
             factor = min(math.sqrt(factor), 2.0)
         else:  # Heavy tails make the shares fall by a power law, and then long strides are needed.
+            growth = np.ptp(wider.extent.bounds()) / np.ptp(modes.extent.bounds())
             modes, fell = wider, fall > _CLEAR_FALL
-            slow = share < _FALLING and fell and fall < factor**4
+            slow = share < _FALLING and fell and fall < growth**4
             factor = factor if factor < 2 else _LONG_STRIDE if slow else 2.0
 
 # %% ../../nbs/5_finite/01_extents.ipynb #50c58b45

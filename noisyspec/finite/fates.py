@@ -101,6 +101,9 @@ def _direct_fate(problem: Problem, start: float) -> str:
     return "endless" if runs else "lost"
 
 # %% ../../nbs/5_finite/14_fates.ipynb #98d5b492
+_MOST_TRAPS = 12  # that are tested; more are the points of a map that moves nothing
+
+
 def _trapped(problem: Problem, start: float) -> bool:
     """Whether the point can reach a place from which it is never lost."""
     from scipy.sparse.csgraph import breadth_first_order
@@ -108,7 +111,9 @@ def _trapped(problem: Problem, start: float) -> bool:
     if problem.boundary.period or not problem.inside and np.isinf(problem.noise.support).all():
         return False
     stretch, floors = first_stretch(problem, np.array([start])), problem.boundary.of_kind("clip").values()
-    traps = [x for x in (*problem.wells(*stretch), *floors) if _direct_fate(problem, x) == "kept"]
+    places = np.append(problem.wells(*stretch), list(floors))
+    places = places[~np.isnan(problem.boundary.land(np.array(problem.reach(places)))).any(axis=0)]
+    traps = [x for x in places[:: 1 + len(places) // _MOST_TRAPS] if _direct_fate(problem, x) == "kept"]
     if not traps:
         return False
     x = np.unique([*np.linspace(*stretch, SAMPLES), start, *traps])
@@ -136,8 +141,24 @@ def runs_off(problem: Problem) -> bool:
     return bool(points)
 
 # %% ../../nbs/5_finite/14_fates.ipynb #14181fb9
+def require_discrete(problem: Problem) -> None:
+    """Refuse a walk that only drifts to a wall that absorbs: the longer an orbit survives, the further out it has been."""
+    if problem.window is None or problem.boundary.bounded or not problem.boundary.absorbing or problem.inside:
+        return
+    x = np.clip(
+        _DISTANT * (problem.length + max(map(abs, problem.core))) * np.array([-1, 1]), *problem.window
+    )
+    x = x[np.isinf(problem.window)][:, None] * np.array([1, 2, 4])
+    if np.ptp(problem.f.lift(x) - x) < _ADDED * problem.spread and not len(problem.wells()):
+        raise NoisyspecError(
+            "Far from its wall this is a random walk, which has a continuous spectrum and no stationary state. "
+            "Ask lifetime how long a point lasts, or give window=(a, b) with two finite ends."
+        )
+
+# %% ../../nbs/5_finite/14_fates.ipynb #d4072a11
 def require_stationary(problem: Problem) -> None:
     """Refuse an average over a process that runs off."""
+    require_discrete(problem)
     if runs_off(problem):
         raise NoisyspecError(
             "The process has no stationary state: far out along the open end of the window, the mean step does not "

@@ -194,6 +194,7 @@ class Factors:
     leave: Array
     cell: Array
     panel: Array
+    weighted: bool = field(default=True, kw_only=True)
     holes: Array | None = field(
         default=None, kw_only=True
     )  # the mean of each basis function times the chance of no value
@@ -215,7 +216,7 @@ class Factors:
 
     def operator(self) -> Operator:
         """The matrix as the solvers take it."""
-        return Operator(self.matrix(), self.leave.shape[-1])
+        return Operator(self.matrix(), self.leave.shape[-1], contracting=not self.weighted)
 
 # %% ../../nbs/5_finite/05_galerkin.ipynb #42154952
 _MOST_STEPS = 2_000_000  # pairs of a start and a panel, which take 200 MB
@@ -289,4 +290,6 @@ class Discretiser:
         used, cell = np.unique(cell % (len(one_turn) - 1), return_inverse=True)
         smoothing = self._smoothing(edges, one_turn[used], one_turn[used + 1])
         leave = basis(edges, panel[:, None], x, self.terms)
-        return Factors(smoothing, x, weights, undefined, arrive, leave, cell, panel)
+        return Factors(
+            smoothing, x, weights, undefined, arrive, leave, cell, panel, weighted=bool(problem.weight)
+        )

@@ -60,26 +60,28 @@ MAX_WALK_PANELS = 140  # whose matrix is inverted in about a second
 _BEYOND = 12  # spreads outside the stretch, past which it hardly matters where a point lands
 
 
-_THINNEST = 1e-4  # of the usual kick: where the noise is fainter still, the panels are left to refinement
+_THINNEST = 1e-2  # of the usual kick: where the noise is fainter still, the panels are left to refinement
 
 
 def _kicks(problem: Problem, x: Array) -> Array:
     """The size of a kick from each point, but not less than a mesh could follow."""
-    return np.maximum(problem.spreads(x), _THINNEST * problem.spread)
+    a, b = problem.boundary.limits
+    scale = (
+        np.minimum(1, np.abs(x) / max(map(abs, problem.f.domain))) if a > 0 or b < 0 else 1
+    )  # it may span decades
+    return np.maximum(problem.spreads(x), _THINNEST * problem.spread * scale)
 
-# %% ../../nbs/5_finite/15_lifetimes.ipynb #98c443c1
-def _lengths(problem: Problem, edges: Array) -> Array:
-    """The length of each panel in spreads."""
-    x, weights = panel_rule(edges[:-1], edges[1:], 4)
-    return np.asarray((weights / _kicks(problem, x)).sum(axis=1))
+# %% ../../nbs/5_finite/15_lifetimes.ipynb #b6239ef8
+_LONG = 0.01  # of x: a kick that is shorter says nothing of those that arrive at x
 
-# %% ../../nbs/5_finite/15_lifetimes.ipynb #20f96410
+
 def _sizes(problem: Problem, edges: Array) -> Array:
     """The length of each panel, or that of its image if it is greater, in spreads."""
     kicks = _kicks(problem, x := panel_rule(edges[:-1], edges[1:], 4 * _FINE)[0])
     ends = problem.boundary.unwrapped(edges[0] - _BEYOND * kicks[0, 0], edges[-1] + _BEYOND * kicks[-1, -1])
     rises = np.abs(np.diff(np.clip(problem.typical.lift(x) + problem.push, *ends))) / kicks[:, 1:]
-    return np.asarray(np.maximum(_lengths(problem, edges), np.nansum(rises, axis=1)))
+    lengths = np.diff(edges) / np.maximum(kicks.mean(axis=1), _LONG * np.abs(x).mean(axis=1) * problem.inside)
+    return np.asarray(np.maximum(lengths, np.nansum(rises, axis=1)))
 
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #42d4d06c
 def _divided(problem: Problem, edges: Array, span: Array | float) -> Array:
@@ -120,11 +122,10 @@ def _rounding(problem: Problem, walk: Walk, found: Reading) -> float:
     y, nudges = problem.typical.lift(x), np.outer([-FEW_FLOATS, FEW_FLOATS], x)
     passed = np.fmin(*np.abs(problem.typical.lift(x + nudges) - y)) * EPS / FEW_FLOATS
     near = np.abs(y - x) < _WIDEST * problem.spread + np.ptp(x)  # from further off, the outcome is certain
-    slips = EPS * (np.abs(x) if problem.inside else np.abs(x).max())
+    slips = 0 if problem.inside else EPS * np.abs(x).max()
     slips = (slips + np.where(near, np.nan_to_num(passed) + EPS * np.abs(y), 0)) / _kicks(problem, x)
-    kicks = _lengths(problem, np.sort(x)).sum() + math.sqrt(
-        2 * math.log1p(found.life)
-    )  # all that an escape needs
+    kicks = _sizes(problem, np.sort(x)[:: walk.nodes]).sum() if problem.inside else np.ptp(x) / problem.spread
+    kicks += math.sqrt(2 * math.log1p(found.life))  # all that an escape needs
     effect = 1 + np.fmin(math.sqrt(found.life), kicks)
     return float(_SUMS * EPS + effect * np.max(slips * np.fmin(1, _SUMS * found.visits)))
 
@@ -133,6 +134,7 @@ _FINE, _COARSE = 16, 11  # nodes on a panel
 _MARGIN = 3  # by which two rules may be nearer to each other than to the truth, beside a kink
 _OVERSHOOT = 10  # a point that passes the end of the stretch is taken to live at most this many times longer
 _ROUNDS = 60  # enough to halve a panel down to rounding
+_LONG_STRIDE = 3  # lengths of the stretch that are added at once, for a noise whose kicks may grow with x
 _WORST = 30  # panels within this factor of the worst are cut in the same round
 
 
@@ -148,9 +150,9 @@ def _meshes(
         visits = np.nan_to_num(found.visits, nan=HUGE, posinf=HUGE)
         reached = _OVERSHOOT * visits[-2:] * [low > a, high < b]
         visits = visits[:-2].reshape(-1, _FINE).sum(axis=1)
-        wide = _lengths(problem, edges) > NARROW * (
-            1 + FEW_FLOATS
-        )  # their chances are right only to one rounding of 1
+        wide = (np.diff(edges) > NARROW * problem.spread) & (
+            not problem.inside
+        )  # their kernel has no far tails
         rough = np.nan_to_num(found.rough, posinf=HUGE) + EPS * visits * wide
         rounding = _rounding(problem, fine, found) + kernel.defect
         errors = change + rough.sum(), rounding, reached.sum()
@@ -167,7 +169,8 @@ def _meshes(
         if not grow.any() or reached.sum() < 1:  # until the stretch holds the walk, its panels say little
             edges = _divided(problem, np.union1d(edges, (edges[:-1] + np.diff(edges) / 2)[cut]), _WIDEST)
         if grow.any():
-            stretch = max(a, low - grow[0] * (high - low)), min(b, high + grow[1] * (high - low))
+            more = grow * (high - low) * np.where(problem.inside & (reached > 1), _LONG_STRIDE, 1)
+            stretch = max(a, low - more[0]), min(b, high + more[1])
             edges = _extended(problem, edges, stretch)
 
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #99fbece0

@@ -235,7 +235,7 @@ class Refiner:
         return Modes(trial.values, error, trial.each(trial.shares), self.extent, unknowns, source=trial)
 
 # %% ../../nbs/5_finite/07_meshes.ipynb #4390d993
-def recurrent(mesh: Mesh, matrix: Any) -> tuple[Mesh, Array, Operator | None]:
+def recurrent(mesh: Mesh, matrix: Any, weighted: bool = True) -> tuple[Mesh, Array, Operator | None]:
     """The mesh with walls between components, the unknowns that can recur, and the operator on those."""
     panels, terms = len(mesh.joined), matrix.blocksize[0]
     rows, columns = np.repeat(np.arange(panels), np.diff(matrix.indptr)), matrix.indices
@@ -244,7 +244,11 @@ def recurrent(mesh: Mesh, matrix: Any) -> tuple[Mesh, Array, Operator | None]:
     keep &= label[rows] == label[columns]
     kept = np.unique(rows[keep])
     places = np.searchsorted(kept, rows[keep]), np.searchsorted(kept, columns[keep])
-    core = Operator(block_matrix(matrix.data[keep], *places, (len(kept),) * 2), terms) if len(kept) else None
+    core = (
+        Operator(block_matrix(matrix.data[keep], *places, (len(kept),) * 2), terms, contracting=not weighted)
+        if len(kept)
+        else None
+    )
     unknowns = (kept[:, None] * terms + np.arange(terms)).ravel()
     return replace(mesh, joined=mesh.joined & (label == np.roll(label, -1))), unknowns, core
 
@@ -274,7 +278,7 @@ def eigenvalue_goal(extent: Extent, count: int, final: bool) -> Goal:
 
     def goal(mesh: Mesh, factors: Factors) -> Trial | None:
         matrix = factors.matrix()
-        mesh, unknowns, core = recurrent(mesh, matrix)
+        mesh, unknowns, core = recurrent(mesh, matrix, factors.weighted)
         if core is None:
             return None
         pairs = eigenpairs(core, count)

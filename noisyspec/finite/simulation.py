@@ -81,6 +81,8 @@ class Swarm(Portable):
         """The record of a run, which is the same run every time; None if the swarm dies out."""
         rng, blocks = np.random.default_rng(self.seed), ALL_BLOCKS
         x = rng.uniform(*self.extent.core, self.walkers)
+        if self.problem.inside and (usable := ~np.isnan(self.problem.image(x))).any():
+            x = np.resize(x[usable], self.walkers)
         sums = np.zeros((3, self.walkers))  # over this block, the one before, and the settled run
         (growth, means), samples = np.zeros((2, blocks)), np.zeros((blocks, min(self.walkers, 20_000)))
         counts = np.zeros((blocks, 0 if edges is None else len(edges) - 1))

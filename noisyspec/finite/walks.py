@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from noisyspec.core.arithmetic import FEW_FLOATS, HUGE, TINY, UNFELT, Array, Interval
-from noisyspec.finite.draws import Draws, all_names, cells_of, markers
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, TINY, UNFELT, Array, Interval
+from noisyspec.finite.draws import Draws, all_names, cells_of
 from noisyspec.finite.galerkin import smoothed
 from noisyspec.finite.kicks import Kernel, make_kernel
 from noisyspec.formulas.equations import Equation
@@ -22,7 +22,7 @@ from noisyspec.model.noise import Noise
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import gauss_rule, legendre_transform, panel_rule
 from noisyspec.numerics.linear import positive_inverse
-from noisyspec.numerics.roots import crossings, solved
+from noisyspec.numerics.roots import crossings
 
 # %% ../../nbs/5_finite/13_walks.ipynb #259f7912
 WHOLE = 150  # spreads: so short a window is kept whole, without a search for its wells
@@ -122,8 +122,12 @@ def _place(problem: Problem, stretch: Interval, y: Array) -> Array:
     return np.select([y <= stretch[0], y >= stretch[1], np.isnan(y)], [0, 1, 2], 3)
 
 # %% ../../nbs/5_finite/13_walks.ipynb #1441857a
-def _added_rows(problem: Problem, kernel: Kernel, edges: Array, nodes: int, x: Array) -> tuple[Array, Array]:
-    """For added noise: the chances of the nodes, of the two ends and of loss, and whether the map has no value."""
+# For each point: the chances of the nodes, of the two ends and of loss; and the chance that the formula has no value.
+Rows = tuple[Array, Array]
+
+
+def _added_rows(problem: Problem, kernel: Kernel, edges: Array, nodes: int, x: Array) -> Rows:
+    """The steps from the points x, for added noise."""
     stretch, boundary, y = (edges[0], edges[-1]), problem.boundary, problem.f.lift(x)
     holes, y = np.isnan(y), np.clip(np.nan_to_num(y), -HUGE, HUGE)
     rows, span = (
@@ -144,9 +148,11 @@ def _added_rows(problem: Problem, kernel: Kernel, edges: Array, nodes: int, x: A
 
 # %% ../../nbs/5_finite/13_walks.ipynb #f3e93faf
 _FAINTEST = 1e-290  # the rarest draw whose density is an ordinary float
+_FAR_PIECES = 16  # of each far tail, over each of which the density falls by some 18 decades
+_NEWTON_STEPS = 6  # more than so straight a function needs
 _STRAIGHT = 1.5  # the factor by which the rate may change across a panel whose density is smooth
 
-
+# %% ../../nbs/5_finite/13_walks.ipynb #3cbce35e
 def _at_nodes(
     problem: Problem, x: Array, low: Array, high: Array, edges: Array, nodes: int
 ) -> tuple[Array, Array]:
@@ -160,25 +166,25 @@ def _at_nodes(
     if equation is None or equation.opaque:
         return whole & False, np.zeros((0, nodes))
     rate = Equation(tuple(part.derivative("xi") for part in equation.formulas), equation.bounds)
-    x, wrap = problem.f.boundary.wrap(x), problem.boundary.land
-    rates = np.abs(rate(x, np.array([low, (low + high) / 2, high]), problem.strength))
-    whole &= rates.max(axis=0) < _STRAIGHT * rates.min(axis=0)
-    x, low, high, first, last = (np.repeat(each[whole], nodes) for each in (x, low, high, *ends))
-    share, rising = (
-        np.tile((1 + t) / 2, whole.sum()),
-        wrap((3 * first + last) / 4) < wrap((first + 3 * last) / 4),
-    )
-    levels = first + (last - first) * np.where(rising, share, 1 - share)
-    xi = solved(lambda n, xi: problem.step(x[n], xi), levels, low, high, first, last)
-    density = problem.noise.pdf(xi) * np.abs((last - first) / rate(x, xi, problem.strength))
-    return whole, density.reshape(-1, nodes) * weights / 2
+    x, land, sigma = problem.f.boundary.wrap(x), problem.boundary.land, problem.strength
+    inset = np.array([3 * low + high, 2 * (low + high), low + 3 * high]) / 4  # an end may be a kink
+    rates = np.abs(rate(x, inset, sigma))
+    whole &= rates.max(axis=0) < math.sqrt(_STRAIGHT) * rates.min(axis=0)
+    x, low, high, first, last = (each[whole, None] for each in (x, low, high, *ends))
+    share = (1 + t * np.sign(land((first + 3 * last) / 4) - land((3 * first + last) / 4))) / 2
+    bend = np.log(rates[2] / rates[0])[whole, None]
+    levels, xi = first + (last - first) * share, low + (high - low) * share * (1 + bend * (1 - share))
+    for _ in range(_NEWTON_STEPS):
+        xi = xi - (step := (problem.step(x, xi) - levels) / rate(x, xi, sigma))
+        if np.abs(step).max(initial=0) < math.sqrt(EPS):
+            break
+    return whole, problem.noise.pdf(xi) * np.abs((last - first) / rate(x, xi, sigma)) * weights / 2
 
 # %% ../../nbs/5_finite/13_walks.ipynb #52b6c725
-def _drawn_rows(problem: Problem, kernel: Kernel, edges: Array, nodes: int, x: Array) -> tuple[Array, Array]:
-    """The same for noise inside the formula, with the chance that the formula has no value."""
+def _drawn_rows(problem: Problem, kernel: Kernel, edges: Array, nodes: int, x: Array) -> Rows:
+    """The same for noise inside the formula."""
     far = np.clip(problem.noise.reach(_FAINTEST), *(kernel.edges[[0, -1]] * 100))
-    far = np.linspace(far, kernel.edges[[0, -1]], 4).ravel()
-    far = far if not (problem.boundary.period or markers(problem)) or problem.noise.gaussian else far[:0]
+    far = np.linspace(far, kernel.edges[[0, -1]], _FAR_PIECES * (not problem.boundary.period)).ravel()
     draws, limits = Draws(problem, kernel, np.union1d(kernel.edges, far)), problem.boundary.limits
     row, low, high = cells_of(*draws.cuts(x, np.union1d(edges, np.clip(limits, -HUGE, HUGE))))
     y = problem.step(x[row], np.clip(problem.middle, low + (high - low) / 4, high - (high - low) / 4))

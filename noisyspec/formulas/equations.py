@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/8_internals/formulas/10_equations.ipynb #82a0c11d
 import inspect
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
@@ -30,7 +30,7 @@ XI, SIGMA = (Expr("name", (), name) for name in NOISE)
 Read = TypeVar("Read")
 
 
-def with_noise(read: Callable[[tuple[str, ...]], Read], text: str, taken: Iterable[str]) -> Read:
+def with_noise(read: Callable[[tuple[str, ...]], Read], text: str, taken: Collection[str]) -> Read:
     """`read` with no further variables if that works, and else with those names of the noise that are not taken."""
     try:
         return read(())
@@ -42,7 +42,7 @@ def with_noise(read: Callable[[tuple[str, ...]], Read], text: str, taken: Iterab
 # %% ../../nbs/8_internals/formulas/10_equations.ipynb #bc9d2ccc
 def parse_whole(text: str, variables: tuple[str, ...], params: Mapping[str, Any]) -> Expr:
     """The expression that a text spells, in which the noise may appear."""
-    return with_noise(lambda more: parse(text, variables + more, params), text, map(str, params))
+    return with_noise(lambda more: parse(text, variables + more, params), text, [*map(str, params)])
 
 # %% ../../nbs/8_internals/formulas/10_equations.ipynb #533acacc
 def depends(expr: Expr, *names: str) -> bool:

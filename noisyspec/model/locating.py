@@ -258,7 +258,8 @@ class Kept:
         problem, f = self.problem, self.problem.f
         if self.bounds is None:
             return () if problem.window else f.notes
-        (a, b), (low, high), near = f.domain, self.bounds, _LIKELY_KICK * problem.spread
+        (a, b), (low, high) = f.domain, self.bounds
+        near = math.inf if problem.inside else _LIKELY_KICK * problem.spread
         whole = problem.window or f.searched and not f.orbits.endless
         low, high = min(low, a), max(high, b)
         notes = (

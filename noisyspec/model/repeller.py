@@ -190,6 +190,11 @@ class Repeller:
         self.onward = surviving_ends(self.states, self.close)
         self.contact = self._contact(a, b)
 
+    @property
+    def weighted(self) -> bool:
+        """Whether there is an observable, other than the one that marks the features of the noise."""
+        return len(self.observables) > bool(self.equations)
+
     def _check_cancellation(self) -> None:
         """Refuse a formula whose terms, far from the origin, cancel to next to nothing."""
         slips = self.rounding(np.arange(len(self.states)), self.bounds.mean(axis=1))

@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #62fd407b
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -107,6 +108,28 @@ def arnoldi(matrix: Any, count: int) -> Side | None:
     return None
 
 # %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #de81de11
+_ABOVE = 1e-7  # the shift is this far above 1: nearer than the next eigenvalue, and clear of rounding
+
+
+def nearest_to_one(matrix: Any) -> tuple[Side, Side] | None:
+    """Both sides of the eigenvalue nearest to 1, by inverse iteration; None if that is slow or it is not real."""
+    from scipy.sparse import eye_array
+    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, splu
+
+    factors, sides = splu((eye_array(matrix.shape[0]) * (1 + _ABOVE) - matrix).tocsc()), []
+    for side in "NT":
+        inverse = LinearOperator(matrix.shape, partial(factors.solve, trans=side), dtype=float)
+        try:
+            (value,), vector = eigs(inverse, 1, v0=np.ones(matrix.shape[0]), ncv=8, tol=1e-15, maxiter=10)
+        except ArpackError:
+            return None
+        if value.imag:
+            return None
+        vector = factors.solve(vector.real, side)  # once more, which gives the small entries their digits
+        sides.append((np.array([1 + _ABOVE - 1 / value.real]), vector / np.linalg.norm(vector)))
+    return sides[0], sides[1]
+
+# %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #2a8e9a05
 SPARE = 7  # columns beyond the eigenvalues that are wanted
 _SHIFT = 0.55  # of the digits: H keeps the others, and an eigenvalue above this is resolved
 _FLOAT_DIGITS = 14  # which the changes of float64 eigenvalues can show

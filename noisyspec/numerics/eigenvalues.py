@@ -12,7 +12,14 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, HUGE, SMALL, TINY, Array
-from noisyspec.numerics.eigensolvers import Side, arnoldi, block_iteration, dense, subspace_iteration
+from noisyspec.numerics.eigensolvers import (
+    Side,
+    arnoldi,
+    block_iteration,
+    dense,
+    nearest_to_one,
+    subspace_iteration,
+)
 from noisyspec.numerics.operators import DENSE, TIE, Operator, by_modulus, nearest
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured
 
@@ -30,6 +37,7 @@ class Pairs:
     gaps: Any = np.inf  # the distance to the nearest other eigenvalue that was seen
 
 # %% ../../nbs/8_internals/numerics/05_eigenvalues.ipynb #30fe298f
+_SLOW = 0.8  # an eigenvalue above this that a block cannot find has many neighbours
 _FEW_ROWS = 56  # which LAPACK diagonalises sooner than a block converges
 
 
@@ -44,6 +52,9 @@ def _both_sides(operator: Operator, count: int) -> tuple[Side, Side, bool]:
             if done and done_left:
                 return right, left, True
         if large:
+            slow = count == 1 and operator.contracting and abs(right[0][0]) > _SLOW
+            if slow and (sides := nearest_to_one(matrix)):
+                return *sides, True
             if (first := arnoldi(matrix, count)) and (second := arnoldi(matrix.T, count)):
                 return first, second, True
             if size > 2 * DENSE:
@@ -139,7 +150,11 @@ def eigenpairs(operator: Operator, count: int) -> Pairs:
         magnitude = abs(matrix)
         step = np.sqrt(_envelope(magnitude, right, block) / _envelope(magnitude.T, left, block))
         matrix = Operator(matrix * step * (1 / step[:, None])).matrix
-        scale, previous, pairs = scale * step, pairs, _paired(Operator(matrix), len(best.values))
+        scale, previous, pairs = (
+            scale * step,
+            pairs,
+            _paired(Operator(matrix, contracting=operator.contracting), len(best.values)),
+        )
         gain = np.prod((previous.residual[sound] + TINY) / (pairs.residual[sound] + TINY))
         if lost or gain > 1:
             best = replace(pairs, left=pairs.left / scale, right=pairs.right * scale)

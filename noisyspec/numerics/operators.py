@@ -21,6 +21,7 @@ class Operator:
     """A real matrix whose unknowns come in cells of `block`. The matrix is float64, and dense if it is small.
 
     If it is `graded`, its entries span many orders of magnitude and its small eigenvalues have a meaning.
+    If it is `contracting`, it moves chances about, so that its leading eigenvalue is the nearest to 1.
     A subclass that works in a higher precision `ar` applies itself in that, and has `blocks` at its `links`.
     """
 
@@ -28,10 +29,10 @@ class Operator:
     blocks: list[Array]
     links: tuple[Array, Array]  # for each block, the cell that it leads to and the one that it comes from
 
-    def __init__(self, matrix: Any, block: int = 1, graded: bool = False) -> None:
+    def __init__(self, matrix: Any, block: int = 1, graded: bool = False, contracting: bool = False) -> None:
         if not isinstance(matrix, np.ndarray):
             matrix = matrix.toarray() if matrix.shape[0] <= DENSE else matrix.tocsr()
-        self.matrix, self.block, self.graded = matrix, block, graded
+        self.matrix, self.block, self.graded, self.contracting = matrix, block, graded, contracting
         self.shape = matrix.shape[0] // block, block
 
     def __call__(self, density: Array) -> Array:

@@ -39,12 +39,6 @@ def _roots(function: Family, cell: Array, level: Array, a: Array, b: Array, fa: 
         active, a, b, fa, fb = (each[going] for each in (active, a, t, fa, ft))
     return found
 
-# %% ../../nbs/8_internals/numerics/09_roots.ipynb #0d0a713f
-@np.errstate(all="ignore")
-def solved(function: Family, level: Array, low: Array, high: Array, first: Array, last: Array) -> Array:
-    """Where each function has its own level, given its values `first` at `low` and `last` at `high`."""
-    return _roots(function, np.arange(len(low)), level, low, high, first - level, last - level)
-
 # %% ../../nbs/8_internals/numerics/09_roots.ipynb #9b4bac3f
 MAX_CROSSINGS = 2_000_000  # whose search takes some 300 MB
 

@@ -16,9 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core import jets
 from noisyspec.core.arithmetic import (
     EPS,
+    FLOAT,
     TINY,
     UNFELT,
     Arithmetic,
@@ -38,7 +38,7 @@ from noisyspec.numerics.kernels import binomials, series_product
 from noisyspec.paper.assembly import Kicks, kicks_for
 
 # %% ../../nbs/2_paper/10_whole_equation.ipynb #878427e5
-Polynomial = dict[int, Array]
+Polynomial = dict[int, Any]
 _BASE = 10**6  # above any power of one atom
 
 
@@ -50,7 +50,8 @@ class Expansion:
     """The series in σ/unit of formulas without switches, given the jet of x. New `atoms` are added to that list."""
 
     def __init__(self, x: Array, terms: int, unit: Any, atoms: list[Expr]) -> None:
-        self.x, self.terms, self.one, self.unit, self.atoms = x, terms, x[:1] * 0 + 1, unit, atoms
+        self.x, self.terms, self.unit, self.atoms, self.ar = x, terms, unit, atoms, arithmetic_of(x)
+        self.one = self.ar.hold(x[:1] * 0 + 1, terms)
         self._nodes: dict[Any, Expr] = {}
         self._terms: dict[tuple[int, int], Polynomial] = {}
         self._rates: dict[int, list[Expr]] = {}
@@ -73,7 +74,7 @@ class Expansion:
 
     def _first(self, node: Expr) -> Polynomial:
         if all(set(self.term(arg, 0)) <= {0} for arg in node.args) and node != XI:
-            return {0: taylor(fixed(node, sigma=0, xi=0), self.x, self.terms)}
+            return {0: self.ar.hold(taylor(fixed(node, sigma=0, xi=0), self.x, self.terms), self.terms)}
         if depends(node, "x", "sigma"):
             raise _no_series("at sigma = 0 a function in the formula has both x and xi in its argument")
         self.atoms += [node] * (node not in self.atoms)
@@ -83,8 +84,8 @@ class Expansion:
         total: Polynomial = {}
         for factor, left, right in pairs:
             for (p, u), (q, v) in product(left.items(), right.items()):
-                term = jets.times(u if factor == 1 else u * factor, v, self.terms)
-                total[p + q] = jets.add(total[p + q], term) if p + q in total else term
+                term = (u if factor == 1 else u * factor) * v
+                total[p + q] = total[p + q] + term if p + q in total else term
         return total
 
     def _chained(self, node: Expr, j: int) -> Polynomial:
@@ -94,9 +95,8 @@ class Expansion:
                 inverse = call("pow", node.args[0], number(-1))
                 rates[0] = node.args[1] * node * inverse
             self._rates[id(node)] = [self.own(rate) for rate in rates]
-        quotient = arithmetic_of(self.x).quotient
         return self._products(
-            (quotient(i, j), change, self.term(rate, j - i))
+            (self.ar.quotient(i, j), change, self.term(rate, j - i))
             for arg, rate in zip(node.args, self._rates[id(node)])
             for i in range(1, j + 1)
             if (change := self.term(arg, i))
@@ -193,8 +193,9 @@ class InnerKicks(Kicks):
                 for (c, k, j), term in _families(formulas, series, self.order, self.scale):
                     for key, jet in term.items():
                         if self.means[key]:
-                            mean = ar.number(self.means[key])
-                            found[c, k, j // self.stride][: len(jet), chosen] += jet * mean
+                            found[c, k, j // self.stride][:, chosen] += ar.release(
+                                jet * ar.number(self.means[key]), terms
+                            )
         return dict(found)
 
     def derivatives(self, ar: Arithmetic, size: int, scale: Array) -> Array:
@@ -212,7 +213,7 @@ def kicks_on(rep: Repeller, noise: Noise, order: int, reach: float, digits: int 
         for formulas, members in rep.equations:
             series = Expansion(rep.bounds[members].mean(axis=1)[None], 1, 1.0, atoms)
             for (_, k, j), term in _families(formulas, series, order, reach):
-                seen += [(k, j, key, float(np.abs(jet).max())) for key, jet in term.items()]
+                seen += [(k, j, key, float(np.abs(FLOAT.release(jet, 1)).max())) for key, jet in term.items()]
         means = _means(atoms, {key for _, _, key, _ in seen}, noise, digits)
     if not all(math.isfinite(size) for k, j, _, size in seen if j < 3):
         raise _no_series("the formula is not analytic in sigma at sigma = 0")
@@ -227,15 +228,19 @@ def kicks_on(rep: Repeller, noise: Noise, order: int, reach: float, digits: int 
     return InnerKicks(order, stride, exponent, [], doubts[::stride], atoms, values, reach)
 
 # %% ../../nbs/2_paper/10_whole_equation.ipynb #dcef9036
-def noisy_steps(rep: Repeller, kicks: InnerKicks, states: Array, inverse: Array, b: Array) -> Array:
-    """The matrices L [point, row, term of σ, column], from the inverse branches and the matrices B of some steps."""
+NUDGE = 1e-6  # a relative change of the m, whose effect shows what their rounding does
+
+
+def noisy_steps(rep: Repeller, kicks: InnerKicks, states: Array, inverse: Array, b: Array) -> list[Array]:
+    """The matrices L [point, row, term of σ, column] of some steps, and the same with each m a little off."""
     ar, size = arithmetic_of(b), b.shape[-1]
     signed = kicks.derivatives(ar, size, np.array([rep.width / 4]))[:, 0]
-    kick, lag = ar.zeros((len(b), kicks.terms, size, size)), np.subtract.outer(*[np.arange(size)] * 2)
+    kick, lag = ar.zeros((2, len(b), kicks.terms, size, size)), np.subtract.outer(*[np.arange(size)] * 2)
     for (_, k, term), jet in kicks.factors(rep, states, inverse, size).items():
         padded = np.concatenate([jet, ar.zeros(jet.shape)]).T  # a negative index then reads a zero
-        kick[:, term, : size - k] += signed[k, : size - k, None] * padded[:, lag[k:]]
-    return ar.multiplier(kick.reshape(len(b), -1, size))(b).reshape(kick.shape).swapaxes(1, 2)
+        part = signed[k, : size - k, None] * padded[:, lag[k:]]
+        kick[:, :, term, : size - k] += np.array([part, part * (1 + NUDGE * np.cos(7.0 * lag[k:] ** 2 + k))])
+    return [ar.multiplier(k.reshape(len(b), -1, size))(b).reshape(k.shape).swapaxes(1, 2) for k in kick]
 
 # %% ../../nbs/2_paper/10_whole_equation.ipynb #9cf1a4ba
 def loop_of_series(steps: list[Array]) -> Array:

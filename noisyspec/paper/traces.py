@@ -26,8 +26,8 @@ from noisyspec.numerics.kernels import (
 from noisyspec.numerics.refinement import TooLarge, progress
 from noisyspec.paper.assembly import Kicks
 from noisyspec.paper.cycles import Orbits, border_words, count_points, find_orbits, necklaces
-from noisyspec.paper.equations import InnerKicks, loop_of_series, noisy_steps
-from noisyspec.paper.matrices import local_step
+from noisyspec.paper.equations import NUDGE, InnerKicks, loop_of_series, noisy_steps
+from noisyspec.paper.matrices import Step, local_step
 from noisyspec.paper.multinomials import b_matrices
 
 # %% ../../nbs/2_paper/06_traces.ipynb #2d85da8a
@@ -41,19 +41,23 @@ def round_the_loop(steps: list[Array], kicked: Callable[[Array], Array], terms: 
     return np.concatenate(closed[::-1])
 
 # %% ../../nbs/2_paper/06_traces.ipynb #24ee6393
+def _steps(rep: Repeller, orbits: Orbits, size: int, weighted: bool) -> tuple[Step, Array, Array, Array]:
+    """All first steps, then all second ones and so on: the steps, their B, their places, and where each group ends."""
+    h = arithmetic_of(orbits.points).array([rep.width / 4])
+    places, counts = by_step(orbits.starts, orbits.lengths)
+    step = local_step(rep, orbits.states[places], x := orbits.points[places], h, size, weighted)
+    return step, b_matrices(step, x, h), places, np.cumsum(counts)[:-1]
+
+# %% ../../nbs/2_paper/06_traces.ipynb #f7d8a65e
 def cycle_diagonals(
     rep: Repeller, orbits: Orbits, kicks: Kicks, size: int, weighted: bool
 ) -> tuple[Array, Array]:
     """The diagonal [orbit, term, m] of the product around each orbit, and the `doubt` of each step."""
-    ar, h = arithmetic_of(orbits.points), np.array([rep.width / 4])
-    places, counts = by_step(orbits.starts, orbits.lengths)  # all first points, then all second ones, ...
-    step = local_step(rep, orbits.states[places], x := orbits.points[places], ar.array(h), size, weighted)
-    b, heads = b_matrices(step, x, ar.array(h)), np.cumsum(counts)[:-1]
-    if isinstance(kicks, InnerKicks):  # the noise is inside the formula, as in the last chapter of this part
-        noisy = noisy_steps(rep, kicks, orbits.states[places], step.inverse, b)
-        return loop_of_series(np.split(noisy, heads)), step.doubt[np.argsort(places)]
-    steps, kicked = np.split(b, heads), kicker(kicks.weights(ar, size, h), kicks.stride)
-    diagonals = [round_the_loop(few, kicked, kicks.terms) for few in cache_sized(steps, kicks.terms)]
+    step, b, places, ends = _steps(rep, orbits, size, weighted)
+    kicked = kicker(kicks.weights(arithmetic_of(b), size, np.array([rep.width / 4])), kicks.stride)
+    diagonals = [
+        round_the_loop(few, kicked, kicks.terms) for few in cache_sized(np.split(b, ends), kicks.terms)
+    ]
     return np.concatenate(diagonals), step.doubt[np.argsort(places)]
 
 # %% ../../nbs/2_paper/06_traces.ipynb #29264815
@@ -110,6 +114,19 @@ def _check_size(size: int, kicks: Kicks, ar: Arithmetic) -> None:
         )
 
 # %% ../../nbs/2_paper/06_traces.ipynb #ae7dcd02
+def _with_moduli(
+    rep: Repeller, orbits: Orbits, kicks: Kicks, size: int, weighted: bool
+) -> tuple[Array, Array, Array]:
+    """`cycle_diagonals` for any kicks, with the size by which the rounding of each entry goes."""
+    if not isinstance(kicks, InnerKicks):
+        diagonals, doubt = cycle_diagonals(rep, orbits, kicks, size, weighted)
+        return diagonals, np.abs(diagonals), doubt
+    step, b, places, ends = _steps(rep, orbits, size, weighted)
+    noisy = noisy_steps(rep, kicks, orbits.states[places], step.inverse, b)
+    diagonals, nudged = (loop_of_series(np.split(each, ends)) for each in noisy)
+    return diagonals, np.abs(diagonals) + np.abs(nudged - diagonals) / NUDGE, step.doubt[np.argsort(places)]
+
+# %% ../../nbs/2_paper/06_traces.ipynb #847e4f5e
 def orbit_traces(
     rep: Repeller, orbits: Orbits, kicks: Kicks, weighted: bool, bar: Any, size: int | None = None
 ) -> tuple[Array, Array]:
@@ -130,7 +147,7 @@ def orbit_traces(
         for rows, members in batches(sizes[waiting], orbits.lengths[waiting], kicks.terms, ar):
             chosen = waiting[members]
             batch = orbits.take(chosen)
-            diagonals, doubt = cycle_diagonals(rep, batch, kicks, rows, weighted)
+            diagonals, moduli, doubt = _with_moduli(rep, batch, kicks, rows, weighted)
             total, worst = batch.sums(doubt), np.maximum.reduceat(doubt, batch.starts)
             beyond = (
                 np.zeros((len(chosen), 1)) if size else _tails(diagonals, stretch[chosen], kicks) + ar.bits
@@ -138,7 +155,7 @@ def orbit_traces(
             roundings = total[:, None] + 2 * worst[:, None] * kicks.powers + 2.0 ** beyond.clip(-50, 50)
             relative = ar.array(roundings) * ar.eps
             traces[chosen] = diagonals.sum(axis=2)
-            errors[chosen] = np.abs(diagonals).sum(axis=2) * (relative + kicks.doubts)
+            errors[chosen] = moduli.sum(axis=2) * (relative + kicks.doubts)
             short = beyond.max(axis=1) > 3
             sizes[chosen] = rows + 1 + np.ceil(1.3 * np.where(short, beyond.max(axis=1), 0) / stretch[chosen])
             again.append(chosen[short])

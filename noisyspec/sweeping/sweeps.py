@@ -27,6 +27,7 @@ from noisyspec.core.errors import NoisyspecError, brief, check_choice, printable
 from noisyspec.core.results import CALLS
 from noisyspec.formulas.parsing import Constant
 from noisyspec.model.descriptions import Absent, restored
+from noisyspec.model.noise import Noise
 from noisyspec.sweeping.grids import Grid, Task, plan
 from noisyspec.sweeping.readings import Outcome
 from noisyspec.sweeping.running import pack, run
@@ -41,7 +42,7 @@ def label(value: Any) -> str:
     if hasattr(value, "dist") and hasattr(value, "kwds"):  # a frozen SciPy distribution
         given = [*map(label, value.args), *(f"{k}={label(v)}" for k, v in value.kwds.items())]
         return f"{value.dist.name}({', '.join(given)})"
-    return getattr(value, "__name__", None) or brief(value)
+    return value.name if isinstance(value, Noise) else getattr(value, "__name__", None) or brief(value)
 
 # %% ../../nbs/8_internals/sweeping/03_sweeps.ipynb #5d6455e1
 def _shown(estimate: Estimate) -> str:
@@ -278,3 +279,6 @@ def sweep(
     """
     task, grid = plan(call, arguments, params, keywords)
     return Sweep(task, grid, _reported(run(task, grid, executor=executor)))
+
+
+CALLS["sweep"] = sweep

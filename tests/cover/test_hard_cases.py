@@ -127,7 +127,7 @@ def test_a_sympy_expression_is_read_as_its_text():
         (lambda: ns.weak_noise(LOGISTIC, 2, weight="1e-60", method="cycles"), "underflow"),
         (lambda: ns.weak_noise(LOGISTIC, 2, weight="exp(1000*x)"), "not a finite"),
         (lambda: ns.weak_noise(LOGISTIC, 2).escape_rate.escape_rate, "already a rate"),
-        (lambda: ns.Map("x_{n+1} = 6x_n(1 - x_n) + σξ_n"), "noise term"),
+        (lambda: ns.Map("x_{n+1} = 6x_n(1 - x_n) + eta_n"), "call it xi"),
         (lambda: ns.Map(r"\begin{cases} 3x & x \\ 1 & x < 2 \end{cases}"), "Expected a condition"),
         (lambda: ns.Map(r"\begin{cases} 3x \end{cases}"), "Expected '&'"),
     ],

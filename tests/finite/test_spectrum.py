@@ -281,10 +281,10 @@ def test_a_wall_matters_at_first_order_in_sigma():
 
 
 def test_an_escape_rate_that_is_too_small_is_said_to_be():
-    result = ns.spectrum("x/2", 0.05, 1, window=(-1, 1))
+    result = ns.spectrum("x/2", 0.01, 1, window=(-1, 1))
     assert not result.escape_rate_resolved and "too small to resolve" in repr(result)
     assert result.escape_rate == 0 < result.escape_rate_error < 1e-12
-    with pytest.raises(ns.NoisyspecError, match="too small to resolve"):
+    with pytest.raises(ns.NoisyspecError, match="too long"):
         result.lifetime(0)
     result = ns.spectrum("0*x", 1, 1, window=(-6, 6))
     assert abs(result.escape_rate + math.log1p(-2 * stats.norm.sf(6))) <= result.escape_rate_error < 1e-13
@@ -325,7 +325,7 @@ def test_cycles_cover_and_quadrature_agree(height, tilt, noise):
         *(({"k": bad}, "k") for bad in (0, 1.5, 10**9)),
         *(
             ({"window": bad}, "window")
-            for bad in ((1, 0), (0, 0), (0, math.inf), (math.nan, 1), 3, (1, 2, 3))
+            for bad in ((1, 0), (0, 0), (math.inf, math.inf), (math.nan, 1), 3, (1, 2, 3))
         ),
         ({"method": "magic"}, "method"),
         ({"method": "lattice", "size": 10**9}, "size"),
