@@ -32,7 +32,9 @@ def numbers(*results: object) -> Numbers:
 def well(rng: np.random.Generator) -> str:
     """A map of u that holds its points."""
     a, b = rng.uniform(0.2, 0.8, 2).round(2)
-    return str(rng.choice([f"{a}*u + {b - 0.5:.2f}", f"{1 + a}*tanh(u) - {b / 5:.3f}", f"{b} - {a}*u + sin(2*u)/3"]))
+    return str(
+        rng.choice([f"{a}*u + {b - 0.5:.2f}", f"{1 + a}*tanh(u) - {b / 5:.3f}", f"{b} - {a}*u + sin(2*u)/3"])
+    )
 
 
 def changed_variable(rng: np.random.Generator, noise: object) -> Pair:
@@ -48,7 +50,11 @@ def changed_variable(rng: np.random.Generator, noise: object) -> Pair:
         mean = ns.average(text, observable, sigma, noise, window, walls=walls)
         return numbers(spectrum, mean, ns.lifetime(text, sigma, change(0.1), noise, window, walls))
 
-    return f"{whole}, {sigma}, {ends}, {walls}", lambda: ask(whole, function, back), lambda: ask(plain, np.array, "x")
+    return (
+        f"{whole}, {sigma}, {ends}, {walls}",
+        lambda: ask(whole, function, back),
+        lambda: ask(plain, np.array, "x"),
+    )
 
 
 def on_the_line(rng: np.random.Generator, noise: object) -> Pair:
@@ -59,11 +65,19 @@ def on_the_line(rng: np.random.Generator, noise: object) -> Pair:
     def ask(text: str, observable: str) -> Numbers:
         return numbers(*(call(text, observable, sigma, noise) for call in (ns.average, ns.variance)))
 
-    return f"{whole}, {sigma}", lambda: ask(whole, f"tanh({back})"), lambda: ask(f.replace("u", "x"), "tanh(x)")
+    return (
+        f"{whole}, {sigma}",
+        lambda: ask(whole, f"tanh({back})"),
+        lambda: ask(f.replace("u", "x"), "tanh(x)"),
+    )
 
 
 def random_slope(rng: np.random.Generator, noise: object) -> Pair:
-    a, c, sigma = round(rng.uniform(-0.7, 0.7), 2), round(rng.uniform(0.1, 50), 1), round(rng.uniform(0.01, 0.15), 2)
+    a, c, sigma = (
+        round(rng.uniform(-0.7, 0.7), 2),
+        round(rng.uniform(0.1, 50), 1),
+        round(rng.uniform(0.01, 0.15), 2),
+    )
     whole, moments = f"({a} + sigma*xi)*x + {c}", [float(m) for m in ns.Noise(noise).moments(2)]
     one, two = (sum(comb(k, j) * a ** (k - j) * sigma**j * moments[j] for j in range(k + 1)) for k in (1, 2))
     mean = c / (1 - one)
@@ -93,9 +107,15 @@ def walls_unfolded(rng: np.random.Generator, noise: object) -> Pair:
 
 def series(rng: np.random.Generator, noise: object) -> Pair:
     """Noise before the map, in a variable that is bent, has the eigenvalues of noise after it."""
-    r, bend, method = round(rng.uniform(5, 9), 1), round(rng.uniform(0.1, 0.6), 2), str(rng.choice(["cover", "cycles"]))
+    r, bend, method = (
+        round(rng.uniform(5, 9), 1),
+        round(rng.uniform(0.1, 0.6), 2),
+        str(rng.choice(["cover", "cycles"])),
+    )
     u = f"(log(1 + {bend}*x)/{bend} + sigma*xi)"
-    whole = ns.Map(f"(exp({bend}*{r}*{u}*(1 - {u})) - 1)/{bend}", domain=(-0.05, 1.05 * np.expm1(bend) / bend))
+    whole = ns.Map(
+        f"(exp({bend}*{r}*{u}*(1 - {u})) - 1)/{bend}", domain=(-0.05, 1.05 * np.expm1(bend) / bend)
+    )
     known = ns.weak_noise(f"{r}*x*(1 - x)", 6, noise, digits=20)
     return (
         f"{whole}, {method}",
@@ -106,7 +126,11 @@ def series(rng: np.random.Generator, noise: object) -> Pair:
 
 def rare_escape(rng: np.random.Generator, _: object) -> Pair:
     """A rare rate is one over the lifetime from the well, but for the few steps that it takes to settle."""
-    a, sigma, wall = round(rng.uniform(-0.6, 0.7), 2), round(rng.uniform(0.04, 0.08), 3), round(rng.uniform(1, 1.3), 1)
+    a, sigma, wall = (
+        round(rng.uniform(-0.6, 0.7), 2),
+        round(rng.uniform(0.04, 0.08), 3),
+        round(rng.uniform(1, 1.3), 1),
+    )
     forward, back, function = CHANGES[rng.integers(2)]
     whole = forward.format(f"{a}*{back} + sigma*xi")
 
@@ -143,7 +167,13 @@ def judge(number: int, seed: int) -> tuple[str, float, float]:
         worst = np.max(np.where(values == known, 0, np.abs(values - known) / (errors + doubts)))
         loose = np.nanmax(np.append(errors / np.abs(values), 0))
     if not worst <= 1 or loose > 1e-8 or time.perf_counter() - start > 8:
-        print(name, f"{worst:.2g} of the allowance, in {time.perf_counter() - start:.1f} s", values, errors, flush=True)
+        print(
+            name,
+            f"{worst:.2g} of the allowance, in {time.perf_counter() - start:.1f} s",
+            values,
+            errors,
+            flush=True,
+        )
     return "right" if worst <= 1 else "wrong", float(worst), float(loose)
 
 

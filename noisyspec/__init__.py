@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['Noise', 'Map', 'prime_cycles', 'cycle_expansion', 'weak_noise', 'Cycle', 'CycleExpansion', 'Series', 'Estimate',
            'Table', 'NoisyspecError', 'late_terms', 'LateTerms', 'resum', 'Resummed', 'Spectrum', 'spectrum',
-           'Simulation', 'simulate', 'lifetime', 'Lifetime', 'average', 'variance', 'lyapunov', 'average_series',
-           'correlation', 'Correlation', 'dimension', 'sweep', 'Sweep', 'load', 'examples']
+           'Simulation', 'simulate', 'lifetime', 'Lifetime', 'Average', 'average', 'variance', 'lyapunov',
+           'average_series', 'correlation', 'Correlation', 'dimension', 'sweep', 'Sweep', 'load', 'examples']
 
 # %% ../nbs/8_internals/api/09_package.ipynb #e560ca6b
 from .api import compat
 from noisyspec.api.averages import (
+    Average,
     Correlation,
     average,
     average_series,
@@ -64,6 +65,7 @@ _all_ = [
     "simulate",
     "lifetime",
     "Lifetime",
+    "Average",
     "average",
     "variance",
     "lyapunov",

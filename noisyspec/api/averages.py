@@ -6,16 +6,19 @@
 __all__ = []
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #f1f17db1
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from noisyspec.api.cycles import Cycle
+from noisyspec.api.noiseless import STATISTICAL, Moments, answer
 from noisyspec.core.arithmetic import Array, Interval
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, row_of
-from noisyspec.core.errors import MAX_ORDER, NoisyspecError, attempt, check_digits, check_integer
+from noisyspec.core.errors import MAX_ORDER, NoisyspecError, attempt, check_digits, check_integer, printable
 from noisyspec.core.results import recorded
 from noisyspec.core.series import Series, frozen
 from noisyspec.cover.averages import (
@@ -40,10 +43,17 @@ from noisyspec.numerics.refinement import Measured, Unsuited, best_of, shortfall
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #570fc37f
 def checked(
-    f: Any, observable: Any, sigma: Any, noise: Any, window: Any, digits: Any, walls: Any = "absorb"
+    f: Any,
+    observable: Any,
+    sigma: Any,
+    noise: Any,
+    window: Any,
+    digits: Any,
+    walls: Any = "absorb",
+    start: Any = None,
 ) -> tuple[Problem, int | None]:
     """The problem and the digits of a request."""
-    problem, digits = make_problem(f, sigma, noise, window, walls=walls), check_digits(digits)
+    problem, digits = make_problem(f, sigma, noise, window, walls=walls, start=start), check_digits(digits)
     if problem.sigma and digits:
         raise NoisyspecError(
             "digits= serves only sigma=0. Leave it out, or use average_series for weak noise."
@@ -66,17 +76,52 @@ def remedied(remedy: str = GIVE_NOISE) -> Iterator[None]:
         raise NoisyspecError(str(refusal).replace(USE_SPECTRUM, remedy)) from None
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #b73fa4a7
+@dataclass(frozen=True, repr=False)
+class Average(Estimate):
+    """A mean, a variance or an exponent, with its `value` and `error`.
+
+    method: "cover", "stable cycle", "collocation" or "long orbits" without noise; "series" or "quadrature" with it.
+    cycle: the stable cycle on which orbits settle, if there is one.
+    """
+
+    method: str = field(default="", kw_only=True)
+    cycle: Cycle | None = field(default=None, kw_only=True, compare=False)
+
+    @property
+    def statistical(self) -> bool:
+        """Whether the error is statistical, and so is exceeded about once in a hundred times."""
+        return self.method == STATISTICAL
+
+    def __repr__(self) -> str:
+        length = f", on a stable cycle of length {len(self.cycle)}" if self.cycle else ""
+        return printable(self._with_notes(self.text + length))
+
+# %% ../../nbs/8_internals/api/03_averages.ipynb #67c142c4
 @remedied()
-def _noiseless(job: Job, problem: Problem, digits: int | None) -> Estimate:
-    (value,), (error,) = on_cover(job, problem, digits)
-    return Estimate(value, error, digits).about(Kept(problem))
+def _noiseless(
+    by_cover: Callable[[Problem], Any], order: int, problem: Problem, digits: int | None
+) -> Average:
+    found = answer(problem, Moments(by_cover, order, None, digits))
+    (value,), (error,) = found.values, found.errors
+    return Average(value, error, digits, method=found.method, cycle=found.cycle).about(found)
+
+# %% ../../nbs/8_internals/api/03_averages.ipynb #5977bfbd
+def _cover_mean(digits: int | None, problem: Problem) -> tuple[Any, Any]:
+    if not digits and (integrated := attempt(over_fits, closed_mean, problem)):
+        return [integrated[0]], [integrated[1]]
+    try:
+        return on_cover(mean_job, problem, digits)
+    except NoisyspecError as refusal:
+        serves = digits and attempt(over_fits, closed_mean, problem)
+        hint = " Or leave out digits=: float64 can give this mean." * bool(serves)
+        raise type(refusal)(f"{refusal}{hint}") from None
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #c20c0fd7
 _FAINT = 200  # spreads across the core, from which the series is likely to be exact
 _SHARP = 1e-12  # a relative error that is not worth a second method
 
 
-def _noisy(job: Job, order: int, problem: Problem) -> Estimate:
+def _noisy(job: Job, order: int, problem: Problem) -> Average:
     require_stationary(problem)
 
     def methods() -> Iterator[Measured]:
@@ -88,7 +133,8 @@ def _noisy(job: Job, order: int, problem: Problem) -> Estimate:
         yield statistic(problem, order)
 
     found = best_of(methods())
-    return Estimate(float(found.values[0]), float(found.errors[0])).about(found.source)
+    method = "series" if found.source.bounds is None else "quadrature"
+    return Average(float(found.values[0]), float(found.errors[0]), method=method).about(found.source)
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #e361eca1
 @recorded(f=as_map, noise=as_noise)
@@ -101,30 +147,25 @@ def average(
     digits: int | None = None,
     *,
     walls: Walls = "absorb",
-) -> Estimate:
+    start: float | None = None,
+) -> Average:
     """The long-time mean of an observable along the orbits that survive.
 
     observable: a formula in x, df (the slope of the whole equation) and xi (the draw that takes the next step), or a
-        function of them. Its kinks and jumps are found, but a smooth peak narrower than 1e-4 of the domain can be missed.
-    f, sigma, noise, window, walls: as for `spectrum`. With sigma=0 the map must expand on its repeller.
+        function of them. Its kinks and jumps are found, but a smooth peak narrower than 1e-4 of the domain can
+        be missed.
+    f, sigma, noise, window, walls, start: as for `spectrum`.
     digits: None for float64, or the number of correct digits, as mpmath numbers. It needs sigma=0.
 
-    Returns an `Estimate`, with its `value` and `error`.
+    Returns an `Average`, with its `value`, its `error` and the `method`, which says if that error is `statistical`.
 
     >>> print(f"{ns.average('0.9*x + 0.2*x**0.3', 'x', sigma=0.05):.8f}")
     2.69076411
     """
-    problem, digits = checked(f, observable, sigma, noise, window, digits, walls)
+    problem, digits = checked(f, observable, sigma, noise, window, digits, walls, start)
     if problem.sigma:
         return _noisy(mean_job, 1, problem)
-    if not digits and (integrated := attempt(over_fits, closed_mean, problem)):
-        return Estimate(*integrated).about(Kept(problem))
-    try:
-        return _noiseless(mean_job, problem, digits)
-    except NoisyspecError as refusal:
-        serves = digits and attempt(over_fits, closed_mean, problem)
-        hint = " Or leave out digits=: float64 can give this mean." * bool(serves)
-        raise NoisyspecError(f"{refusal}{hint}") from None
+    return _noiseless(partial(_cover_mean, digits), 1, problem, digits)
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #75b78d96
 @recorded(f=as_map, noise=as_noise)
@@ -137,18 +178,21 @@ def variance(
     digits: int | None = None,
     *,
     walls: Walls = "absorb",
-) -> Estimate:
+    start: float | None = None,
+) -> Average:
     """The central-limit variance of an observable: that of its sum over n steps, divided by n, for large n.
 
-    f, observable, sigma, noise, window, digits, walls: as for `average`.
+    f, observable, sigma, noise, window, digits, walls, start: as for `average`.
 
-    Returns an `Estimate`.
+    Returns an `Average`.
 
     >>> print(f"{ns.variance('x/2', 'x', sigma=0.1):.10f}")
     0.0400000000
     """
-    problem, digits = checked(f, observable, sigma, noise, window, digits, walls)
-    return _noisy(variance_job, 2, problem) if problem.sigma else _noiseless(variance_job, problem, digits)
+    problem, digits = checked(f, observable, sigma, noise, window, digits, walls, start)
+    if problem.sigma:
+        return _noisy(variance_job, 2, problem)
+    return _noiseless(partial(on_cover, variance_job, digits=digits), 2, problem, digits)
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #aa2204dc
 @recorded(f=as_map, noise=as_noise)
@@ -160,17 +204,18 @@ def lyapunov(
     digits: int | None = None,
     *,
     walls: Walls = "absorb",
-) -> Estimate:
+    start: float | None = None,
+) -> Average:
     """The Lyapunov exponent of the orbits that survive: the `average` of log|f'|.
 
-    f, sigma, noise, window, digits, walls: as for `average`.
+    f, sigma, noise, window, digits, walls, start: as for `average`.
 
-    Returns an `Estimate`.
+    Returns an `Average`.
 
     >>> print(f"{ns.lyapunov('3*min(x, 1 - x)'):.10f}")  # log 3
     1.0986122887
     """
-    return average(f, "log(abs(df))", sigma, noise, window, digits, walls=walls)
+    return average(f, "log(abs(df))", sigma, noise, window, digits, walls=walls, start=start)
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #c4808e46
 @recorded(f=as_map, noise=as_noise)
@@ -233,6 +278,13 @@ class Correlation(Tabular, Plottable):
     values: Array
     errors: Array
     digits: int | None = None
+    method: str = field(default="", kw_only=True)
+    cycle: Cycle | None = field(default=None, kw_only=True)
+
+    @property
+    def statistical(self) -> bool:
+        """Whether the errors are statistical, as for an `Average`."""
+        return self.method == STATISTICAL
 
     def table(self) -> Table:
         """The correct digits and the error at each lag."""
@@ -251,10 +303,11 @@ def correlation(
     digits: int | None = None,
     *,
     walls: Walls = "absorb",
+    start: float | None = None,
 ) -> Correlation:
     """The autocovariance of an observable along the orbits that survive.
 
-    f, observable, sigma, noise, window, walls: as for `average`.
+    f, observable, sigma, noise, window, walls, start: as for `average`.
     lags: the longest lag, up to 1000 steps.
     digits: as for `average`, counted from the first digit of the value at lag 0.
 
@@ -263,12 +316,16 @@ def correlation(
     >>> print(ns.correlation("x/2", "x", lags=2, sigma=0.3).values.round(10))
     [0.12 0.06 0.03]
     """
-    problem, digits = checked(f, observable, sigma, noise, window, digits, walls)
+    problem, digits = checked(f, observable, sigma, noise, window, digits, walls, start)
     lags = check_integer("lags", lags, 0, MAX_LAGS)
     if problem.sigma:
         require_stationary(problem)
         found = statistic(problem, 2, lags)
-        return Correlation(frozen(found.values), frozen(found.errors)).about(found.source)
+        return Correlation(frozen(found.values), frozen(found.errors), method="quadrature").about(
+            found.source
+        )
     with remedied():
-        values, errors = covariances(problem, lags, digits)
-    return Correlation(frozen(values), frozen(errors), digits).about(Kept(problem))
+        got = answer(problem, Moments(partial(covariances, lags=lags, digits=digits), 2, lags, digits))
+    return Correlation(
+        frozen(got.values), frozen(got.errors), digits, method=got.method, cycle=got.cycle
+    ).about(got)

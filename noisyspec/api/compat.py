@@ -97,7 +97,8 @@ MOVED: dict[str, dict[str, str]] = {
     "finite.lattice": {"api.compat": "lattice_matrix", "finite.plain_matrices": "MAX_CELLS lattice_modes"},
     "finite.panels": {
         "api.compat": "Discretiser",
-        "finite.galerkin": "MAX_BLOCKS smoothed in_reach basis block_matrix Factors",
+        "finite.galerkin": "MAX_BLOCKS smoothed in_reach basis Factors",
+        "numerics.operators": "block_matrix",
     },
     "finite.polynomial_basis": {
         "api.compat": "polynomial_matrix",

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import Array, arithmetic
+from noisyspec.core.arithmetic import Array, arithmetic, arithmetic_of
 from noisyspec.core.display import Plottable, Table, Tabular, format_number, subscript
 from noisyspec.core.errors import (
     MAX_EIGENVALUES,
@@ -24,9 +24,12 @@ from noisyspec.core.errors import (
     printable,
 )
 from noisyspec.core.results import Result, recorded
-from noisyspec.core.series import Series, frozen, working_digits
+from noisyspec.core.series import GUARD_DIGITS, Series, frozen, working_digits
+from noisyspec.cover.attractors import Dynamics, stable_cycle
+from noisyspec.cover.periodic import Loops, all_cycles
+from noisyspec.model.branches import USE_SPECTRUM
 from noisyspec.model.locating import series_problem
-from noisyspec.model.maps import MapLike, as_map
+from noisyspec.model.maps import Map, MapLike, as_map
 from noisyspec.model.pieces import with_fit_error
 from noisyspec.model.problems import Problem
 from noisyspec.model.repeller import Repeller
@@ -161,9 +164,43 @@ def _once_each(rep: Repeller, border: list[Cycle]) -> list[Cycle]:
     return kept
 
 # %% ../../nbs/8_internals/api/00_cycles.ipynb #d8d752d3
-def find_cycles(problem: Problem, max_length: int, digits: int | None = None) -> Cycles:
-    """Every prime cycle up to `max_length`, each once."""
-    rep = problem.repeller(0, digits)
+def _as_cycles(loops: Loops, f: Map, digits: int | None) -> list[Cycle]:
+    ar = arithmetic_of(loops.points)
+    columns = loops.points.T, loops.multipliers, ar.settle(loops.errors).max(axis=0), loops.multiplier_errors
+    rows = zip(loops.words.T.tolist(), *map(ar.output, columns))
+    return [Cycle(tuple(word), frozen(points), *numbers, digits, map=f) for word, points, *numbers in rows]
+
+# %% ../../nbs/8_internals/api/00_cycles.ipynb #4a116d67
+def cycle_at(problem: Problem, points: Array, digits: int | None) -> Cycle:
+    """The stable cycle near these points."""
+    with arithmetic(digits and digits + 2 * GUARD_DIGITS) as ar:
+        (cycle,) = _as_cycles(stable_cycle(problem.confined.f, points, ar), problem.f, digits)
+        if problem.fitted:
+            twin = stable_cycle(problem.twin.confined.f, points)
+            error = with_fit_error(cycle.error, np.abs(cycle.points - twin.points[:, 0]).max())
+            doubt = with_fit_error(cycle.multiplier_error, abs(cycle.multiplier - twin.multipliers[0]))
+            cycle = replace(cycle, error=error, multiplier_error=doubt)
+    return cycle.about(problem.f)
+
+# %% ../../nbs/8_internals/api/00_cycles.ipynb #fea23ef9
+def _of_any_map(f: Map, max_length: int, digits: int | None) -> list[Cycle]:
+    f.require_domain()
+    f.require_formula(digits)
+    with arithmetic(digits and digits + 2 * GUARD_DIGITS) as ar:
+        try:
+            return [
+                cycle for loops in all_cycles(f, max_length, ar) for cycle in _as_cycles(loops, f, digits)
+            ]
+        except NoisyspecError as refusal:
+            more = " With infinitely many there are as many cycles of each length." * (
+                "branches" in str(refusal)
+            )
+            raise NoisyspecError(
+                f"{refusal}{more}".replace(USE_SPECTRUM, "Leave that part out of its domain.")
+            ) from None
+
+# %% ../../nbs/8_internals/api/00_cycles.ipynb #4e493547
+def _on_repeller(rep: Repeller, max_length: int, digits: int | None) -> list[Cycle]:
     check_length(rep, max_length, digits)
     border, inner = border_words(rep), []
     for n, (words, periods) in enumerate(necklaces(rep.transitions, max_length), start=1):
@@ -175,7 +212,16 @@ def find_cycles(problem: Problem, max_length: int, digits: int | None = None) ->
         edge = _described(rep, [np.array([w]) for w in border], ar, digits) if border else []
         found = [cycle for cycle in _once_each(rep, edge) if len(cycle) <= max_length]
         found += _described(rep, inner, ar, digits)
-    found.sort(key=lambda cycle: (len(cycle), cycle.itinerary))
+    return found
+
+# %% ../../nbs/8_internals/api/00_cycles.ipynb #caaeb43b
+def find_cycles(problem: Problem, max_length: int, digits: int | None = None) -> Cycles:
+    """Every prime cycle up to `max_length`, each once."""
+    rep = attempt(problem.repeller, 0, digits)
+    found = _on_repeller(rep, max_length, digits) if rep else _of_any_map(problem.f, max_length, digits)
+    if not found and not rep and not Dynamics(problem.f).attractors:
+        problem.repeller(0, digits)  # which says why there is none
+    found.sort(key=lambda cycle: (len(cycle), cycle.itinerary, cycle.points[0]))
     for k, twin in enumerate(find_cycles(problem.twin, max_length) if problem.fitted else ()):
         error = with_fit_error(found[k].error, np.abs(found[k].points - twin.points).max())
         doubt = with_fit_error(found[k].multiplier_error, abs(found[k].multiplier - twin.multiplier))
@@ -190,7 +236,7 @@ def find_cycles(problem: Problem, max_length: int, digits: int | None = None) ->
 def prime_cycles(f: MapLike, max_length: int = 6, digits: int | None = None) -> Cycles:
     """Every prime cycle of a map up to a given length, each once.
 
-    f: the map, which must expand on its repeller.
+    f: the map. Its cycles may be stable or unstable, and a word may have none, or several.
     max_length: the longest cycles.
     digits: None for float64, or the number of correct digits, as mpmath numbers.
 

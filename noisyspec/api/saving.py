@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.api.averages import Correlation
+from noisyspec.api.averages import Average, Correlation
 from noisyspec.api.cycles import Cycle, CycleExpansion, Cycles
 from noisyspec.api.lifetimes import Lifetime, lifetime_of
 from noisyspec.api.series import cover_reference
@@ -73,9 +73,14 @@ _CYCLE = _each("multiplier error multiplier_error", _number)
 _CYCLE |= {"itinerary": lambda data: tuple(map(int, data)), "points": _array, "digits": _digits}
 
 
+_LATER = ("method", "cycle")  # attributes that not every file has for every kind
+
+
 def read(data: dict[str, Any], attributes: Readers) -> dict[str, Any]:
     """The attributes, each through its reader."""
-    return {name: reader(data[name]) for name, reader in attributes.items()}
+    return {
+        name: reader(data[name]) for name, reader in attributes.items() if name in data or name not in _LATER
+    }
 
 # %% ../../nbs/8_internals/api/06_saving.ipynb #3e85aa1e
 def _from_problem(data: dict[str, Any]) -> tuple[Problem, Extent]:
@@ -83,7 +88,9 @@ def _from_problem(data: dict[str, Any]) -> tuple[Problem, Extent]:
     f, noise, window, *extent = (restored(data[n]) for n in "map noise window domain margins".split())
     problem = walled_problem(f, _number(data["sigma"]), noise, window, walls)
     gaps = restored(data.get("gaps", [0.0, 0.0]))
-    return replace(problem, weight=to_observable(data["weight"], f)), Extent(*extent, gaps=gaps)
+    return replace(problem, weight=to_observable(data["weight"], f), start=data.get("from")), Extent(
+        extent[0], extent[1], gaps
+    )
 
 # %% ../../nbs/8_internals/api/06_saving.ipynb #2472a449
 def _from_spectrum(data: dict[str, Any], **known: Any) -> Spectrum:
@@ -169,13 +176,15 @@ _SERIES: Readers = {
     "map": restored,
     "noise": restored,
 }
+_ORIGIN: Readers = {"method": str, "cycle": restored}
 _TABLES = _each("traces cumulants trace_errors cumulant_errors", _by_length)
 _LAW = "action action_error exponent exponent_error amplitude amplitude_error mean_exponent critical_point"
 KINDS: dict[type, Kind] = {
     Estimate: Kind(ESTIMATE),
+    Average: Kind(ESTIMATE | _ORIGIN),
     Resummed: Kind(ESTIMATE | {"sigma": _number, "method": str, "series": restored}),
     Series: Kind(_each("coefficients errors", _array) | _SERIES, _series, _from_series),
-    Correlation: Kind(_each("values errors", _array) | {"digits": _digits}),
+    Correlation: Kind(_each("values errors", _array) | {"digits": _digits} | _ORIGIN),
     Cycle: Kind(_CYCLE | {"map": restored}),
     Cycles: Kind({}, _cycles, _from_cycles),
     CycleExpansion: Kind(
@@ -187,7 +196,7 @@ KINDS: dict[type, Kind] = {
         _each(_LAW, _number) | {"critical_order": int, "series": restored}, LateTerms.stored, _from_late_terms
     ),
     Spectrum: Kind(
-        _each("eigenvalues errors", _array) | {"k": int, "method": str}, Spectrum.stored, _from_spectrum
+        _each("eigenvalues errors", _array) | {"k": int} | _ORIGIN, Spectrum.stored, _from_spectrum
     ),
     Simulation: Kind(
         _each("eigenvalue escape_rate", restored) | _each("walkers steps seed", int),

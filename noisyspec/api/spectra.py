@@ -14,13 +14,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from noisyspec.api.cycles import Cycle
 from noisyspec.api.lifetimes import mean_lifetimes
+from noisyspec.api.noiseless import BY_CHANCE, STATISTICAL, DensityAt, Eigenvalues, answer
 from noisyspec.core.arithmetic import EPS, Array, Interval
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_error, format_number, row_of
 from noisyspec.core.errors import MAX_EIGENVALUES, NoisyspecError, attempt, check_choice, check_integer
 from noisyspec.core.results import recorded
 from noisyspec.core.series import frozen
-from noisyspec.cover.spectra import cover_density, cover_eigenvalues
+from noisyspec.cover.long_orbits import BINS
+from noisyspec.cover.spectra import cover_eigenvalues
 from noisyspec.finite.draws import shelves
 from noisyspec.finite.eigenfunctions import Density, fit_density, noiseless_lifetimes
 from noisyspec.finite.extents import PLATEAU, Extent, Modes, first_extent, range_error
@@ -46,6 +49,10 @@ def _plain(values: Array) -> Any:
     return values if np.ndim(values) else float(values)
 
 # %% ../../nbs/8_internals/api/02_spectra.ipynb #8dfc15ff
+_BINNED = (
+    "Only long orbits serve this map. Its density has countless spikes, so `density` is the mean over a bin of "
+    f"1/{BINS} of the attractor, with a statistical error."
+)
 _RARE, _SHARP_RATE = (
     1e-3,
     1e-10,
@@ -60,7 +67,9 @@ class Spectrum(Tabular, Plottable):
         be told from artefacts, and `notes` then says so.
     errors: an estimate of the absolute error of each.
     k: how many were asked for.
-    method: the method that was used: "cover", "quadrature", "polynomial" or "lattice".
+    method: the method that was used: "cover", "quadrature", "polynomial" or "lattice"; without noise also
+        "stable cycle", "collocation" or "long orbits".
+    cycle: the stable cycle on which orbits settle without noise, if there is one.
     """
 
     eigenvalues: Array
@@ -70,6 +79,13 @@ class Spectrum(Tabular, Plottable):
     _problem: Problem
     _modes: Modes
     _cache: dict[Any, Any] = field(default_factory=dict)
+    cycle: Cycle | None = field(default=None, kw_only=True)
+    _said: tuple[str, ...] = field(default=(), kw_only=True)
+
+    @property
+    def statistical(self) -> bool:
+        """Whether the density comes from long orbits, and has a statistical error."""
+        return self.method == STATISTICAL
 
     @property
     def sigma(self) -> float:
@@ -104,18 +120,26 @@ class Spectrum(Tabular, Plottable):
     @cached_property
     def closed(self) -> bool:
         """Whether no point is ever lost, so that the escape rate is exactly 0."""
-        return self._at_one and self._problem.keeps_all(self.extent)
+        keeps = attempt(self._problem.keeps_all, self.extent) if self._at_one else False
+        return bool(
+            self._problem.boundary.walls is None if keeps is None else keeps
+        )  # it has too many branches to list
 
     @property
     def _at_one(self) -> bool:
         return self._problem.weight is None and bool(1 - abs(self.eigenvalues[0]) <= 2 * self.errors[0])
+
+    @property
+    def _held(self) -> bool:
+        """Whether there is no noise, and an attractor keeps its points for ever."""
+        return self._at_one and not self._problem.sigma and self.method != "cover"
 
     @cached_property
     @np.errstate(all="ignore")
     def _rate(self) -> tuple[float, float]:
         """The escape rate and its error: from the eigenvalue, or from a lifetime if that has more digits."""
         nu, error, problem = abs(self.eigenvalues[0]), float(self.errors[0]), self._problem
-        if self.closed:
+        if self.closed or self._held:
             return 0.0, 0.0
         rate = 0.0 if self._at_one else -math.log(nu)
         doubt = (
@@ -128,7 +152,7 @@ class Spectrum(Tabular, Plottable):
     @property
     def escape_rate_resolved(self) -> bool:
         """False if the escape rate is too small to tell from 0; `escape_rate_error` then bounds it."""
-        return self.closed or not self._at_one or self._rate[0] > 0
+        return self.closed or self._held or not self._at_one or self._rate[0] > 0
 
     @property
     def escape_rate(self) -> float:
@@ -141,7 +165,7 @@ class Spectrum(Tabular, Plottable):
         return self._rate[1]
 
     def _remarks(self) -> tuple[str, ...]:
-        notes, found = [], len(self.eigenvalues)
+        notes, found = [_BINNED if note == BY_CHANCE else note for note in self._said], len(self.eigenvalues)
         if found < self.k:
             notes.append(
                 f"Only {found} of the {self.k} eigenvalues asked for can be resolved: "
@@ -187,7 +211,8 @@ class Spectrum(Tabular, Plottable):
             )
         points = problem.boundary.wrap(points)
         if problem.sigma == 0:
-            values, errors = cover_density(problem, points)
+            found = answer(problem, DensityAt(points.ravel()))
+            values, errors = (np.reshape(part, points.shape) for part in (found.values, found.errors))
             inside = self.window is None or (points >= a) & (points <= b)
             return _plain(values * inside), _plain(errors * inside)
         if "whole" not in self._cache:
@@ -220,7 +245,14 @@ class Spectrum(Tabular, Plottable):
 
     @property
     def atoms(self) -> dict[float, Estimate]:
-        """The mass that sits on each wall that clips, by the place of the wall. `density` is the rest."""
+        """The mass that sits on each wall that clips, or point of a stable cycle, by place. `density` is the rest."""
+        if self.cycle is not None:
+            share = Estimate(1 / len(self.cycle), EPS / len(self.cycle))
+            return (
+                dict.fromkeys(sorted(self.cycle.points.tolist()), share)
+                if self._problem.weight is None
+                else {}
+            )
         found, walls = {}, self._problem.boundary.of_kind("clip").values()
         for wall, shelf in zip(walls, shelves(self._problem)) if self._problem.sigma else ():
             self.density_edges()
@@ -307,8 +339,7 @@ def _checked(problem: Problem, modes: Modes, method: str) -> Modes:
 # %% ../../nbs/8_internals/api/02_spectra.ipynb #91ce663a
 def _by_cover(problem: Problem, k: int) -> Modes:
     found = cover_eigenvalues(problem, k)
-    extent = first_extent(problem) if problem.sigma else Extent(problem.core)
-    return extent.modes(found.values, found.error, found.source)
+    return first_extent(problem).modes(found.values, found.error, found.source)
 
 # %% ../../nbs/8_internals/api/02_spectra.ipynb #f8cc44ac
 _FAINT, _WEAK = 80, 20  # spreads across the core, from which the cover is likely to be exact, and may be
@@ -317,8 +348,6 @@ _SHARP = 2e-12  # a relative error that is not worth a second method
 
 def _automatic(problem: Problem, k: int, size: int | None) -> tuple[Modes, str]:
     """The likelier of the cover and quadrature, and the other too if that one falls short."""
-    if problem.sigma == 0:
-        return _by_cover(problem, k), "cover"
     spreads = (problem.core[1] - problem.core[0]) / problem.spread
     # A fitted function may do anything just outside its domain, where only quadrature sees it.
     faint = spreads > _FAINT and not (problem.fitted or any(g.opaque for g in (problem.f, *problem.carried)))
@@ -336,7 +365,12 @@ def _automatic(problem: Problem, k: int, size: int | None) -> tuple[Modes, str]:
 
 # %% ../../nbs/8_internals/api/02_spectra.ipynb #a2d18f8f
 def _solved(problem: Problem, k: int, method: str, size: int | None) -> Spectrum:
-    if method == "auto":
+    more: dict[str, Any] = {}
+    if method == "auto" and problem.sigma == 0:
+        found = answer(problem, question := Eigenvalues(k))
+        modes = Extent(problem.core).modes(found.values, Error(found.errors), question.size)
+        method, more = found.method, {"cycle": found.cycle, "_said": found.remarks}
+    elif method == "auto":
         modes, method = _automatic(problem, k, size)
     elif problem.sigma == 0:
         raise NoisyspecError(f'method="{method}" needs sigma > 0. Leave it out for the noiseless spectrum.')
@@ -350,7 +384,7 @@ def _solved(problem: Problem, k: int, method: str, size: int | None) -> Spectrum
     values, errors = modes.values[:count].astype(complex), modes.errors[:count].copy()
     values.imag[np.abs(values.imag) <= errors / 4] = 0
     values = values if values.imag.any() else values.real
-    return Spectrum(frozen(values), frozen(errors), k, method, problem, modes)
+    return Spectrum(frozen(values), frozen(errors), k, method, problem, modes, **more)
 
 # %% ../../nbs/8_internals/api/02_spectra.ipynb #21406464
 @recorded(f=as_map, noise=as_noise)
@@ -364,13 +398,14 @@ def spectrum(
     method: str = "auto",
     *,
     walls: Walls = "absorb",
+    start: float | None = None,
     size: int | None = None,
 ) -> Spectrum:
     """The first k eigenvalues of the evolution operator of x' = f(x) + σξ, each with an error estimate.
 
     f: a formula, a function or a Map. A domain says where to look, and is not a wall. If `xi` appears in f,
         then f is the whole equation, and no further noise is added.
-    sigma: the noise strength; 0 gives the noiseless spectrum of an expanding map.
+    sigma: the noise strength; 0 gives the spectrum without noise.
     k: how many eigenvalues, by falling modulus.
     noise: a name, a frozen scipy.stats distribution, or a Noise with a density.
     window: the places (a, b) of two walls, of which either may be infinite.
@@ -378,6 +413,7 @@ def spectrum(
         "reflect"; or a pair for the two ends.
     weight: a formula in x and df, or a function, that multiplies each step at the point it leaves from.
     method: "auto", "quadrature", "polynomial" or "lattice".
+    start: without noise, a point whose neighbours go to the attractor that is meant, if there are several.
     size: the most unknowns (quadrature), the number of terms (polynomial) or of cells (lattice).
 
     Returns a `Spectrum`, with the eigenvalues, the escape rate, the density and lifetimes.
@@ -387,7 +423,7 @@ def spectrum(
     """
     k, method = check_integer("k", k, 1, MAX_EIGENVALUES), check_choice("method", method, _SIZES)
     size = None if size is None else check_integer("size", size, *_SIZES[method])
-    problem = make_problem(f, sigma, noise, window, weight, walls=walls)
+    problem = make_problem(f, sigma, noise, window, weight, walls=walls, start=start)
     with np.errstate(all="ignore"):
         require_discrete(problem)
         return _solved(problem, k, method, size)

@@ -80,7 +80,7 @@ def resum(
 class _Command:
     function: Callable[..., Any]
     summary: str
-    attributes: str = "value error"
+    attributes: str = "value error method statistical cycle"
     picture: bool = False
 
     @property
@@ -120,9 +120,11 @@ _COMMANDS = {
     "average": _Command(average, "the long-time mean of an observable"),
     "average-series": _Command(average_series, "that mean as a series in sigma", "coefficients errors", True),
     "variance": _Command(variance, "the central-limit variance of an observable"),
-    "correlation": _Command(correlation, "the autocovariance of an observable", "values errors", True),
+    "correlation": _Command(
+        correlation, "the autocovariance of an observable", "values errors method statistical", True
+    ),
     "lyapunov": _Command(lyapunov, "the Lyapunov exponent"),
-    "dimension": _Command(dimension, "the Hausdorff dimension of the repeller"),
+    "dimension": _Command(dimension, "the Hausdorff dimension of the repeller", "value error"),
 }
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #7d7b2137
@@ -141,7 +143,7 @@ _OPTIONS: dict[str, tuple[Callable[[str], Any], Any, str]] = {
     "k": (int, "N", "how many eigenvalues"),
     "window": (str.strip, ("A", "B"), "the places of two walls, of which either may be inf"),
     "walls": (str.strip, "KIND", "absorb, clip or reflect; or two of them, for the two ends"),
-    "start": (str.strip, "X0", "where the point begins"),
+    "start": (str.strip, "X0", "where the point begins; without noise it picks one of several attractors"),
     "walkers": (int, "N", "the size of the swarm"),
     "steps": (int, "N", "the length of the run"),
     "seed": (int, "N", "the same seed gives the same result"),

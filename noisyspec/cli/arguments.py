@@ -121,12 +121,12 @@ def read_values(words: Sequence[str], read: Callable[[str], Any]) -> list[Any]:
             len(ends) != 2 or not count.strip().isdecimal() or not 0 < int(count[:9]) <= _MOST_STEPS
         ):
             raise NoisyspecError(f"Write a range as FIRST:LAST:COUNT, such as 0:1:11, not {brief(item)}.")
-        steps = (
-            np.linspace(*(read_number(end, "An end of a range") for end in ends), int(count))
+        numbers = [read_number(end, "An end of a range") for end in ends]
+        values += (
+            [read(f"{x:.15g}") for x in np.linspace(numbers[0], numbers[1], int(count))]
             if ends
-            else None
+            else [read(item)]
         )
-        values += [read(item)] if steps is None else [read(f"{x:.15g}") for x in steps]
     return values
 
 # %% ../../nbs/8_internals/cli/00_arguments.ipynb #66895842
@@ -167,8 +167,8 @@ _ATTRIBUTES = {
 
 def jsonable(value: Any, digits: int | None = None) -> Any:
     """`value` in the types that JSON has. Its mpmath numbers were asked for with `digits` digits."""
-    if type(value) in _ATTRIBUTES:
-        value = {name: getattr(value, name) for name in _ATTRIBUTES[type(value)]}
+    if names := next((names for kind, names in _ATTRIBUTES.items() if isinstance(value, kind)), None):
+        value = {name: getattr(value, name) for name in names}
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):

@@ -26,7 +26,7 @@ Known = Callable[[Array, Array, int, int], tuple[Array, Array]]
 
 
 def _added_kicks(operator: CoverOperator, kicks: Kicks, observable: Array | None) -> Known:
-    """For the order (b, j): the part of Lρ that earlier orders give, and the part of that which the kicks left alone."""
+    """For the order (b, j): the part of Lρ that earlier orders give, and the part of that without kicks."""
     weights = kicks.weights(operator.ar, operator.size, operator.scales)
 
     def known(rho: Array, moved: Array, b: int, j: int) -> tuple[Array, Array]:

@@ -17,7 +17,7 @@ from numpy.polynomial.legendre import legvander
 
 from noisyspec.core.arithmetic import EPS, GOLDEN, TINY, Array
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.finite.galerkin import Factors, basis, block_matrix, defined
+from noisyspec.finite.galerkin import Factors, basis, defined
 from noisyspec.finite.kicks import Kernel
 from noisyspec.formulas.equations import depends
 from noisyspec.formulas.expressions import SWITCHES, Expr, evaluate
@@ -28,6 +28,7 @@ from noisyspec.model.segments import singularities
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.gauss import legendre_transform, panel_rule
 from noisyspec.numerics.graphs import ranges
+from noisyspec.numerics.operators import block_matrix
 from noisyspec.numerics.refinement import check_memory
 from noisyspec.numerics.roots import crossings
 
@@ -386,7 +387,7 @@ class DrawnDiscretiser:
 def undefined_at(x: float) -> NoisyspecError:
     """The refusal of a map that has a hole."""
     return NoisyspecError(
-        f"The map has no value at x = {x:.4g}: its formula is undefined there, and the noise can carry the point there. "
+        f"The map has no value at x = {x:.4g}: it is undefined where the noise can carry the point. "
         "Extend the formula, or give window=(a, b) and walls= to say what happens to such a point."
     )
 

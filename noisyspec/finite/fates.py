@@ -17,7 +17,7 @@ from noisyspec.finite.draws import Draws, undefined_at
 from noisyspec.finite.kicks import make_kernel
 from noisyspec.finite.walks import SAMPLES, WHOLE, first_stretch
 from noisyspec.model.problems import Problem
-from noisyspec.numerics.graphs import arrow_graph, ranges
+from noisyspec.numerics.graphs import ranges, reachable
 
 # %% ../../nbs/5_finite/14_fates.ipynb #72a86162
 _ROUNDS = 3000  # steps for which the reach of bounded noise is followed
@@ -30,7 +30,7 @@ def _reaches(problem: Problem, start: float) -> Iterator[tuple[float, float, boo
     near = np.clip([start - WHOLE * problem.spread, start + WHOLE * problem.spread], a, b)
     far = start + problem.spread * np.outer([-1, 1], _DECADES).ravel()
     fixed = np.concatenate(
-        [np.linspace(*near, SAMPLES), far, problem.marks(problem.typical.turning_points, *near)]
+        [np.linspace(near[0], near[1], SAMPLES), far, problem.marks(problem.typical.turning_points, *near)]
     )
     low = high = start
     for _ in range(_ROUNDS):
@@ -106,8 +106,6 @@ _MOST_TRAPS = 12  # that are tested; more are the points of a map that moves not
 
 def _trapped(problem: Problem, start: float) -> bool:
     """Whether the point can reach a place from which it is never lost."""
-    from scipy.sparse.csgraph import breadth_first_order
-
     if problem.boundary.period or not problem.inside and np.isinf(problem.noise.support).all():
         return False
     stretch, floors = first_stretch(problem, np.array([start])), problem.boundary.of_kind("clip").values()
@@ -118,13 +116,13 @@ def _trapped(problem: Problem, start: float) -> bool:
         return False
     x = np.unique([*np.linspace(*stretch, SAMPLES), start, *traps])
     low, high = np.clip(problem.reach(x), *stretch)
-    graph = arrow_graph(*ranges(np.searchsorted(x, low), np.searchsorted(x, high, "right")), len(x))
-    return bool(np.isin(x[breadth_first_order(graph, np.searchsorted(x, start))[0]], traps).any())
+    arrows = ranges(np.searchsorted(x, np.ravel(low)), np.searchsorted(x, np.ravel(high), "right"))
+    return bool(np.isin(x[reachable(*arrows, len(x), np.searchsorted(x, [start]))], traps).any())
 
 # %% ../../nbs/5_finite/14_fates.ipynb #04463e94
 @np.errstate(all="ignore")
 def fate(problem: Problem, start: float) -> str:
-    """What becomes of a point: it is "kept" for ever, may be "trapped", has an "endless" mean lifetime, or is "lost"."""
+    """A point is "kept" for ever, may be "trapped", has an "endless" mean lifetime, or is "lost"."""
     found = _direct_fate(problem, start)
     return "trapped" if found == "lost" and _trapped(problem, start) else found
 
@@ -142,7 +140,7 @@ def runs_off(problem: Problem) -> bool:
 
 # %% ../../nbs/5_finite/14_fates.ipynb #14181fb9
 def require_discrete(problem: Problem) -> None:
-    """Refuse a walk that only drifts to a wall that absorbs: the longer an orbit survives, the further out it has been."""
+    """Refuse a walk that only drifts to a wall that absorbs, whose survivors are ever further out."""
     if problem.window is None or problem.boundary.bounded or not problem.boundary.absorbing or problem.inside:
         return
     x = np.clip(

@@ -20,7 +20,7 @@ from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import gauss_rule, legendre_transform, panel_rule
 from noisyspec.numerics.graphs import ranges
-from noisyspec.numerics.operators import Operator
+from noisyspec.numerics.operators import Operator, block_matrix
 from noisyspec.numerics.refinement import TooLarge
 
 # %% ../../nbs/5_finite/05_galerkin.ipynb #ef2781dd
@@ -170,16 +170,6 @@ def integrals(edges: Array, terms: int, interval: tuple[float, float]) -> Array:
     ends = np.clip(edges, *interval)
     x, weights = panel_rule(ends[:-1], ends[1:], terms)
     return np.asarray(np.einsum("nq,nqp->np", weights, basis(edges, np.arange(len(x))[:, None], x, terms)))
-
-# %% ../../nbs/5_finite/05_galerkin.ipynb #9da9ad75
-def block_matrix(blocks: Array, rows: Array, columns: Array, shape: tuple[int, int]) -> Any:
-    """A sparse matrix of `shape` blocks; blocks in the same place add up."""
-    from scipy.sparse import bsr_array
-
-    order = np.argsort(rows, kind="stable")
-    heads = np.searchsorted(rows[order], np.arange(shape[0] + 1))
-    size = (shape[0] * blocks.shape[1], shape[1] * blocks.shape[2])
-    return bsr_array((blocks[order], columns[order], heads), shape=size)
 
 # %% ../../nbs/5_finite/05_galerkin.ipynb #a06413f4
 @dataclass(frozen=True)

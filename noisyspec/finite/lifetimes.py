@@ -197,6 +197,7 @@ def measured(
     return refine(_meshes(problem, starts, edges, read), "meshes", best=better)
 
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #e70df356
+_ALONE = 1e-13  # the share of the other eigenvalues in the trace, at which they are rounding
 _SQUARINGS = 50  # which part two rates that differ in their last digits
 
 
@@ -206,7 +207,7 @@ def settled_life(walk: Walk) -> Reading:
     for _ in range(_SQUARINGS):
         power = power / np.abs(power).max()
         power = power / np.trace(power)
-        if abs((power * power.T).sum() - 1) < _SETTLED:  # only one eigenvalue is left
+        if abs((power * power.T).sum() - 1) < _ALONE:  # only one eigenvalue is left
             break
         power = power @ power
     swarm = np.ones(walk.size) @ power @ power

@@ -18,13 +18,13 @@ from noisyspec.core.arithmetic import EPS, FEW_FLOATS, SMALL, TINY, UNFELT, Arra
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.draws import DrawnDiscretiser, check_holes, shelves
 from noisyspec.finite.extents import PLATEAU, Extent, Modes, first_extent, first_plateau, no_modes
-from noisyspec.finite.galerkin import Discretiser, Factors, block_matrix
+from noisyspec.finite.galerkin import Discretiser, Factors
 from noisyspec.finite.gaussian import gaussian_modes
 from noisyspec.finite.kicks import make_kernel
 from noisyspec.model.problems import WIDE, Problem
 from noisyspec.numerics.eigenvalues import SOUND, eigenpairs
 from noisyspec.numerics.graphs import arrow_components
-from noisyspec.numerics.operators import Operator, changes
+from noisyspec.numerics.operators import Operator, block_matrix, changes
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, longer, refine, shortfall
 
 # %% ../../nbs/5_finite/07_meshes.ipynb #5ac3be4e

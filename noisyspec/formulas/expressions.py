@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #7db699ab
+import math
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -167,6 +168,36 @@ def evaluate(expr: Expr, x: Any = 0.0, df: Any = np.nan, xi: Any = 0.0, sigma: A
     return value if value.shape == x.shape and value is not x else np.array(np.broadcast_to(value, x.shape))
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #7c530096
+def scalar(expr: Expr) -> Callable[[float], float]:
+    """The formula as a function of one Python float, which for a single point is many times quicker than `evaluate`."""
+    results: list[Any] = [
+        0.0 if node.args or node.op == "name" else float(action)
+        for (node, _), (action, _) in zip(expr.steps, expr._in_floats)
+    ]
+    names, program = [k for k, (node, _) in enumerate(expr.steps) if node.value == "x"], []
+    for k, ((node, places), (action, _)) in enumerate(zip(expr.steps, expr._in_floats)):
+        if node.op == "where":
+            program.append(
+                (k, lambda c, _, p=places: results[p[1]] if c > 0 else results[p[2]], places[0], k)
+            )
+        elif len(places) == 1:
+            program.append((k, lambda u, _, g=getattr(math, node.op, action): g(u), places[0], k))
+        elif places:
+            program.append((k, math.pow if node.op == "pow" else action, *places))
+
+    def value(x: float) -> float:
+        for k in names:
+            results[k] = x
+        try:
+            for k, action, first, second in program:
+                results[k] = action(results[first], results[second])
+        except (ValueError, ArithmeticError):  # it may be in a branch that is not taken
+            return float(evaluate(expr, x))
+        return float(results[-1])
+
+    return value
+
+# %% ../../nbs/8_internals/formulas/00_expressions.ipynb #29f1035e
 def degree(node: Expr, *below: float) -> float:
     """The degree of a node as a polynomial in x, from those of its arguments, or infinity."""
     if node.op in ("add", "sub", "neg") or not any(below):

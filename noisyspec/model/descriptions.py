@@ -270,7 +270,11 @@ def to_observable(data: Any, f: Map) -> Observable | None:
 def described(problem: Problem) -> dict[str, Any]:
     """The entries of a file that hold a problem."""
     found = {"map": problem.f, "sigma": problem.strength, "noise": problem.noise, "window": problem.window}
-    return found | {"walls": problem.boundary.kinds, "weight": of_observable(problem.weight, problem.f)}
+    return found | {
+        "walls": problem.boundary.kinds,
+        "from": problem.start,
+        "weight": of_observable(problem.weight, problem.f),
+    }
 
 # %% ../../nbs/8_internals/model/14_descriptions.ipynb #7699305e
 @plain.register

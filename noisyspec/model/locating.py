@@ -204,11 +204,13 @@ def make_problem(
     weight: Any = None,
     observable: Any = None,
     walls: Any = "absorb",
+    start: Any = None,
 ) -> Problem:
     """A `Problem` from a user's arguments, each of them checked."""
     problem = _located(walled_problem(f, sigma, noise, window, walls))
     weight, observable = (as_observable(each, problem.f) for each in (weight, observable))
-    return replace(problem, weight=weight, observable=observable)
+    start = None if start is None else check_real("start", start, -HUGE, HUGE)
+    return replace(problem, weight=weight, observable=observable, start=start)
 
 # %% ../../nbs/8_internals/model/13_locating.ipynb #fedf7b17
 def series_problem(f: Any, noise: Any, weight: Any = None, observable: Any = None) -> Problem:

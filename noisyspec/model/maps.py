@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from noisyspec.core.arithmetic import HUGE, SMALL, Array
+from noisyspec.core.arithmetic import GOLDEN, HUGE, SMALL, Array
 from noisyspec.core.display import Plottable
 from noisyspec.core.errors import NoisyspecError, brief, printable
 from noisyspec.formulas.callables import holds_beyond, trace
@@ -367,7 +367,14 @@ class Map(Piecewise, Plottable):
         """What a result without noise leaves out by keeping to the domain."""
         if self.searched:
             return ()
-        return (*[self.caveat] * bool(self.caveat), *self.left_out(*self.domain))
+        (a, b), spread = self.domain, np.arange(1, 400) * GOLDEN % 1
+
+        def drawn_in(x: Array) -> bool:
+            return not np.any(((y := self(x)) < a) | (y > b))
+
+        beyond = (b - a) * np.append(spread, 1e6**spread)
+        cut = [self.caveat] if self.caveat and not drawn_in(a + (b - a) * spread) else []
+        return (*cut, *(() if drawn_in(np.append(a - beyond, b + beyond)) else self.left_out(a, b)))
 
     def require_domain(self) -> None:
         """Refuse a map whose domain was sought and not found."""

@@ -14,11 +14,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from noisyspec.core.arithmetic import FLOAT, Arithmetic, Array, ArrayFunction, Interval
+from noisyspec.core.arithmetic import FLOAT, Arithmetic, Array, ArrayFunction, Interval, arithmetic_of
 from noisyspec.core.errors import NoisyspecError, brief
 from noisyspec.core.results import Portable
 from noisyspec.formulas.equations import Equation, fixed
-from noisyspec.formulas.expressions import Expr, evaluate
+from noisyspec.formulas.expressions import Expr, evaluate, rounding
 from noisyspec.formulas.fitting import fit
 from noisyspec.formulas.vectorising import Vectorised, vectorise
 from noisyspec.model.boundaries import Circle, Line
@@ -161,6 +161,15 @@ class Piecewise(Portable):
         points = np.add.outer(self.boundary.shifts(a, b), points)
         return np.unique(points[(points >= a) & (points <= b)])
 
+    @property
+    def has_formula(self) -> bool:
+        return not self._unfitted
+
+    @property
+    def rounding(self) -> Self:
+        """The function that bounds the rounding of this one, in units of half the machine epsilon."""
+        return copy.copy(self).adopt([replace(p, expr=rounding(p.expr)) for p in self.pieces])
+
     def require_formula(self, digits: int | None) -> None:
         """Refuse a function that has no formula, or only a fit if digits are asked for."""
         if self._unfitted:
@@ -172,6 +181,29 @@ class Piecewise(Portable):
             )
 
 # %% ../../nbs/8_internals/model/03_pieces.ipynb #41bc8b2b
+def precise_values(function: Piecewise, x: Array) -> Array:
+    """The values at points of any precision, which on a circle may be given by other names."""
+    if not (ar := arithmetic_of(x)).digits:
+        return np.asarray(function.values(x))
+    rough, found = function.boundary.wrap(ar.floats(x)), ar.array(np.full(x.shape, np.nan))
+    x = (
+        x + ar.array(np.round((rough - ar.floats(x)) / period) * period)
+        if (period := function.boundary.period)
+        else x
+    )
+    for piece in function.pieces:
+        inside = (rough >= piece.left.x) & (rough <= piece.right.x)
+        found[inside] = evaluate(piece.expr, x[inside])
+    return found
+
+# %% ../../nbs/8_internals/model/03_pieces.ipynb #f4944a61
+def on_arrays(function: Piecewise, wrapped: bool = False) -> ArrayFunction:
+    """The function for many calls on float64 arrays of points by their usual names; `wrapped` gives such values too."""
+    plain = function.opaque is None and function.pieces[0].left.x == -np.inf
+    values = partial(evaluate, function.pieces[0].expr) if plain else function.values
+    return (lambda x: function.boundary.wrap(values(x))) if wrapped and function.periodic else values
+
+# %% ../../nbs/8_internals/model/03_pieces.ipynb #cf3465d1
 class _Continued:
     """A function on [a, b) repeated along the line. If it `winds`, jumps by whole periods are taken out."""
 

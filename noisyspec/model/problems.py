@@ -8,10 +8,9 @@ __all__ = []
 # %% ../../nbs/8_internals/model/12_problems.ipynb #e0ce045b
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property, reduce
 from itertools import accumulate
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -41,9 +40,6 @@ def _on_turn(piece: Segment, f: Map, shift: float, start: float | None) -> Segme
     return Segment(expr, *(replace(end, x=end.x + shift, zero_of=None) for end in ends))
 
 # %% ../../nbs/8_internals/model/12_problems.ipynb #66955050
-_X = attrgetter("x")
-
-
 def _between_walls(function: Piecewise, f: Map, walls: Map) -> tuple[list[Segment], list[Segment] | None]:
     """The pieces of the map f or of a function along its orbits, and those of its second fit, within the walls."""
     (left, right), (low, high) = walls.ends, f.boundary.unwrapped(*function.domain)
@@ -56,7 +52,7 @@ def _between_walls(function: Piecewise, f: Map, walls: Map) -> tuple[list[Segmen
             shifts = f.boundary.shifts(*walls.domain)
             pieces = [_on_turn(p, f, shift, start) for shift in shifts for p in pieces]
         inside = (p for p in pieces if p.left.x < right.x and left.x < p.right.x)
-        return [Segment(p.expr, max(left, p.left, key=_X), min(right, p.right, key=_X)) for p in inside]
+        return [p.within(left, right) for p in inside]
 
     if not (pieces := clipped(function.pieces)):
         raise NoisyspecError(
@@ -90,9 +86,9 @@ class Problem:
     boundary: Line
     weight: Observable | None = None
     observable: Observable | None = None
-    inside: bool = (
-        False  # whether the noise is inside the map, and not added; `sigma` is then 1, or 0 for no noise
-    )
+    _: KW_ONLY
+    inside: bool = False  # whether the noise is inside the map; `sigma` is then 1, or 0 for none
+    start: float | None = None  # without noise, a point that leads to the attractor that is meant
     stated: float | None = None  # the σ of the formula, if the map is a whole equation
 
     @property

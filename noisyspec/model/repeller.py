@@ -133,15 +133,19 @@ def _formula_at(observable: Observable, parts: list[Segment], x: float) -> Expr:
 _TABLE = np.linspace(0, 1, 129)
 
 
+class NoRepeller(NoisyspecError):
+    """Every point leaves the domain."""
+
+# %% ../../nbs/8_internals/model/07_repeller.ipynb #84bf51f9
 def _no_repeller(f: Map) -> NoisyspecError:
     if f.searched and f.orbits.cells.hull is None:
-        return NoisyspecError(
+        return NoRepeller(
             "The map has no repeller: no orbit on the whole line comes back to where it was. "
             f"Check the formula. {USE_SPECTRUM}"
         )
     usual = "Check the formula, and give a domain that has the repeller in its interior."
     remedy = f.left_out(*f.domain) or [usual]
-    return NoisyspecError(
+    return NoRepeller(
         f"The map has no repeller inside the domain {interval_text(*f.domain)}: every point leaves it. {remedy[0]}"
     )
 

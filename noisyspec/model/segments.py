@@ -128,6 +128,14 @@ class Segment:
         """The points at which the slope vanishes."""
         return zeros(self.expr.slope, *self.bounds)
 
+    def within(self, left: End, right: End) -> "Segment":
+        """The part between two ends."""
+        return Segment(
+            self.expr,
+            left if left.x >= self.left.x else self.left,
+            right if right.x <= self.right.x else self.right,
+        )
+
     def inset(self, gap: float) -> Array:
         """The two ends, each moved inwards if it is a singularity."""
         return np.array([end.x + step * (end.kind == SINGULAR) for end, step in zip(self.ends, (gap, -gap))])

@@ -61,14 +61,14 @@ def _ritz(matrix: Any, basis: Array, count: int) -> tuple[Array, Array, float]:
 _CONVERGED = 100 * EPS  # a residual that rounding can explain
 
 
-def block_iteration(matrix: Any, count: int) -> tuple[Side, bool]:
+def block_iteration(matrix: Any, count: int, first: int = 8) -> tuple[Side, bool]:
     """The right side, and whether it has converged. It stops when five more steps do not quarter the residual."""
     from scipy.linalg.lapack import dgeqrf, dorgqr
 
     size, last = matrix.shape[0], np.inf
     basis = np.random.default_rng(0).random((size, min(size, count + 8 + count // 2))) - 0.3
     for stage in range(8):
-        for _ in range(8 if stage == 0 else 5):
+        for _ in range(first if stage == 0 else 5):
             basis = dorgqr(*dgeqrf(matrix @ basis)[:2])[0]
         values, vectors, residual = _ritz(matrix, basis, count)
         if residual < 4 * EPS or residual > last / 4:

@@ -82,8 +82,8 @@ def _positive_first(values: Array) -> Array:
     return np.concatenate([[first], np.delete(np.arange(len(values)), first)])
 
 # %% ../../nbs/8_internals/numerics/05_eigenvalues.ipynb #3978b572
-def _paired(operator: Operator, count: int) -> Pairs:
-    (values, right), (mirrored, left), converged = _both_sides(operator, count)
+def _paired(operator: Operator, count: int, sides: tuple[Side, Side, bool] | None = None) -> Pairs:
+    (values, right), (mirrored, left), converged = sides or _both_sides(operator, count)
     matrix, order = operator.matrix, _positive_first(values)
     values, right = values[order], right[:, order]
     gaps = np.sort(np.abs(values[:count, None] - np.append(values, np.inf)))[:, 1]
@@ -133,6 +133,19 @@ _WASTE = 30  # how many times its least possible size an error must be for balan
 _DIGIT = 10  # a round that gains less than this factor is the last
 
 
+_RING_STEPS = 400  # of a block iteration, which part an eigenvalue from a ring that is a tenth smaller
+
+
+def outer_pairs(operator: Operator, count: int, ring: float) -> Pairs:
+    """`eigenpairs` for a matrix with a ring of many eigenvalues of about this modulus, which need not be found."""
+    if not ring or operator.matrix.shape[0] <= DENSE:
+        return eigenpairs(operator, count)
+    right, left = (
+        block_iteration(each, count, _RING_STEPS)[0] for each in (operator.matrix, operator.matrix.T)
+    )
+    return _paired(operator, count, (right, left, True))
+
+# %% ../../nbs/8_internals/numerics/05_eigenvalues.ipynb #4e6e28d8
 def eigenpairs(operator: Operator, count: int) -> Pairs:
     """Up to `count` eigenvalues with both their vectors, in float64."""
     matrix, block = operator.matrix, operator.block

@@ -6,13 +6,15 @@
 __all__ = []
 
 # %% ../../nbs/8_internals/numerics/01_gauss.ipynb #8beca061
+import math
 from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import Array
+from noisyspec.core.arithmetic import Array, arithmetic_of
 
 # %% ../../nbs/8_internals/numerics/01_gauss.ipynb #47c3cc73
 @cache
@@ -28,6 +30,32 @@ def panel_rule(low: Array, high: Array, nodes: int) -> tuple[Array, Array]:
     return low[:, None] + half * (1 + t), half * weights
 
 # %% ../../nbs/8_internals/numerics/01_gauss.ipynb #62771e29
+def precise_gauss(nodes: int, ar: Any) -> tuple[Array, Array]:
+    """`gauss_rule` in any precision."""
+    if not ar.digits:
+        return gauss_rule(nodes)
+    t, weights = np.array([ar.flint.arb.legendre_p_root(nodes, k, weight=True) for k in range(nodes)])[::-1].T
+    return ar.settle(t), ar.settle(weights)
+
+# %% ../../nbs/8_internals/numerics/01_gauss.ipynb #3ebf7b18
+def legendre_values(t: Array, terms: int) -> Array:
+    """The first Legendre polynomials at points of any precision, along a new last axis."""
+    ar, rows = arithmetic_of(t), [t * 0 + 1, t]
+    for n in range(1, terms - 1):
+        rows.append(t * rows[-1] * ar.quotient(2 * n + 1, n + 1) - rows[-2] * ar.quotient(n, n + 1))
+    return np.stack(rows[:terms], axis=-1)
+
+# %% ../../nbs/8_internals/numerics/01_gauss.ipynb #af6efa63
+def crowded_rule(ar: Any, degree: int = 8) -> tuple[Array, Array]:
+    """Nodes and weights on (0, 1) for a polynomial of this degree times a function with singular ends."""
+    step, reach = 3 / (ar.bits / 2 + degree), math.asinh(1.6 * ar.bits * math.log(2) / math.pi)
+    s = ar.array(np.arange(-math.ceil(reach / step), math.ceil(reach / step) + 1)) * step
+    left, right = (
+        1 / (1 + ar.function("exp")(side * ar.number("pi") * ar.function("sinh")(s))) for side in (-1, 1)
+    )
+    return left, left * right * ar.function("cosh")(s) * ar.number("pi") * step
+
+# %% ../../nbs/8_internals/numerics/01_gauss.ipynb #1482be96
 def legendre_transform(nodes: int) -> Array:
     """The matrix that takes a row of values at the Gauss nodes to its Legendre coefficients."""
     return np.linalg.inv(np.polynomial.legendre.legvander(gauss_rule(nodes)[0], nodes - 1)).T

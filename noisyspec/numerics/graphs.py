@@ -39,6 +39,13 @@ def arrow_components(sources: Array, targets: Array, size: int) -> Array:
     return components(arrow_graph(sources, targets, size))
 
 # %% ../../nbs/8_internals/numerics/02_graphs.ipynb #d36cb4bb
+def reachable(sources: Array, targets: Array, size: int, starts: Array) -> Array:
+    """Which nodes the arrows lead to from any of the starts, those included."""
+    from scipy.sparse.csgraph import dijkstra
+
+    return np.asarray(dijkstra(arrow_graph(sources, targets, size), indices=starts, min_only=True) < np.inf)
+
+# %% ../../nbs/8_internals/numerics/02_graphs.ipynb #5c3f5bde
 _LEAST_COST = 1e-9  # a sparse graph has no edge of length 0
 
 

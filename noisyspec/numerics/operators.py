@@ -78,3 +78,13 @@ def changes(values: Array, others: Array) -> Array:
     count = min(len(values), len(others))
     moved = np.abs(values[:count] - others[nearest(values[:count], others)])
     return np.concatenate([moved, np.full(len(values) - count, np.inf)])
+
+# %% ../../nbs/8_internals/numerics/03_operators.ipynb #a167a2cd
+def block_matrix(blocks: Array, rows: Array, columns: Array, shape: tuple[int, int]) -> Any:
+    """A sparse matrix of `shape` blocks; blocks in the same place add up."""
+    from scipy.sparse import bsr_array
+
+    order = np.argsort(rows, kind="stable")
+    heads = np.searchsorted(rows[order], np.arange(shape[0] + 1))
+    size = (shape[0] * blocks.shape[1], shape[1] * blocks.shape[2])
+    return bsr_array((blocks[order], columns[order], heads), shape=size)

@@ -218,7 +218,7 @@ def kicks_on(rep: Repeller, noise: Noise, order: int, reach: float, digits: int 
     if not all(math.isfinite(size) for k, j, _, size in seen if j < 3):
         raise _no_series("the formula is not analytic in sigma at sigma = 0")
     doubts, growth = np.zeros(order + 1), [-math.inf]
-    for k, j, key, size in seen:
+    for _, j, key, size in seen:
         doubts[j] = max(doubts[j], means[key][1])
         if j and means[key][0] and 0 < size < math.inf:
             growth.append((math.log(size) + log_size(means[key][0])) / j / math.log(2))

@@ -31,7 +31,11 @@ def agrees(found, exact, digits=9):
 @pytest.mark.parametrize("method", ["cover", "cycles"])
 @pytest.mark.parametrize(
     "f",
-    [LOGISTIC, r"x_{n+1} = (6 + \sigma \xi_n) x_n (1 - x_n)", lambda x, xi, sigma: (6 + sigma * xi) * x * (1 - x)],
+    [
+        LOGISTIC,
+        r"x_{n+1} = (6 + \sigma \xi_n) x_n (1 - x_n)",
+        lambda x, xi, sigma: (6 + sigma * xi) * x * (1 - x),
+    ],
 )
 def test_a_random_parameter(f, method):
     assert agrees(ns.weak_noise(f, 6, method=method), SERIES, 11)
@@ -66,7 +70,10 @@ def test_a_name_in_params_is_a_parameter():
 def test_the_series_agrees_with_finite_noise(seed):
     rng = np.random.default_rng(seed)
     r, b = round(rng.uniform(5.5, 8), 2), round(rng.uniform(-1, 1), 2)
-    f, noise = f"{r}*x*(1 - x)*exp({b}*sigma*xi) + sigma*xi*cos(x)", ["gaussian", "uniform", "exponential"][seed]
+    f, noise = (
+        f"{r}*x*(1 - x)*exp({b}*sigma*xi) + sigma*xi*cos(x)",
+        ["gaussian", "uniform", "exponential"][seed],
+    )
     sigma, series = 0.003, ns.weak_noise(f, 12, noise)
     found = ns.spectrum(f, sigma, 1, noise, method="quadrature")
     assert abs(found.eigenvalues[0] - series(sigma)) <= found.errors[0] < 1e-11
@@ -83,7 +90,11 @@ def test_later_eigenvalues_at_faint_noise():
 @pytest.mark.parametrize("seed", range(3))
 def test_a_change_of_variable_changes_nothing(seed):
     rng = np.random.default_rng(seed)
-    r, sigma, noise = round(rng.uniform(0.8, 2.2), 2), round(rng.uniform(0.3, 0.5), 2), ["gaussian", "uniform"][seed % 2]
+    r, sigma, noise = (
+        round(rng.uniform(0.8, 2.2), 2),
+        round(rng.uniform(0.3, 0.5), 2),
+        ["gaussian", "uniform"][seed % 2],
+    )
     forms = (f"x*exp({r}*(1 - x) + sigma*xi)", 1, (0.4, 4)), (f"x + {r}*(1 - exp(x))", 0, np.log([0.4, 4]))
     first, second = (ns.lifetime(f, sigma, start, noise, window) for f, start, window in forms)
     assert abs(first.value - second.value) <= first.error + second.error < 1e-8 * first.value
@@ -107,7 +118,12 @@ def test_lifetimes_agree_with_simulation(f, walls):
     "f, observable, options, exact",
     [
         ("(0.5 + sigma*xi)*x + 1", "x**2", {"sigma": 0.1}, 3 / 0.74),
-        ("0.3*x**0.4*exp(sigma*xi)", "x", {"sigma": 0.2, "window": (0, inf)}, 0.3 ** (1 / 0.6) * math.exp(0.02 / 0.84)),
+        (
+            "0.3*x**0.4*exp(sigma*xi)",
+            "x",
+            {"sigma": 0.2, "window": (0, inf)},
+            0.3 ** (1 / 0.6) * math.exp(0.02 / 0.84),
+        ),
         (RICKER, "x", {"sigma": 0.15}, 1),  # since the mean of log x'/x is 0
         ("sigma*xi*sqrt(1 + 0.3*x**2)", "x**2", {"sigma": 1}, 1 / 0.7),
         ("where(xi > 0, x/3, x/3 + 2/3)", "x**2", {}, 3 / 8),  # Cantor's measure
@@ -126,7 +142,10 @@ def test_closed_forms_of_averages(f, observable, options, exact):
 
 def test_a_slope_that_passes_zero_with_the_draw():
     parts = (-inf, -5 / 3), (-5 / 3, 0), (0, inf)
-    exact = sum(integrate.quad(lambda z: np.log(abs(0.5 + 0.3 * z)) * stats.norm.pdf(z), *p, epsabs=1e-13)[0] for p in parts)
+    exact = sum(
+        integrate.quad(lambda z: np.log(abs(0.5 + 0.3 * z)) * stats.norm.pdf(z), *p, epsabs=1e-13)[0]
+        for p in parts
+    )
     assert abs(ns.lyapunov("(0.5 + sigma*xi)*x + 1", 0.3).value - exact) < 1e-9
 
 
@@ -211,7 +230,9 @@ def test_the_new_kinds_are_saved(tmp_path):
     for result, read in results:
         result.save(tmp_path / "result.json")
         for again in (ns.load(tmp_path / "result.json"), pickle.loads(pickle.dumps(result))):
-            assert repr(again) == repr(result) and read(again) == pytest.approx(read(result), rel=1e-11, abs=0)
+            assert repr(again) == repr(result) and read(again) == pytest.approx(
+                read(result), rel=1e-11, abs=0
+            )
 
 
 def test_sweeps_from_python_and_from_a_shell(capsys):
