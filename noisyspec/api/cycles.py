@@ -27,7 +27,7 @@ from noisyspec.core.results import Result, recorded
 from noisyspec.core.series import GUARD_DIGITS, Series, frozen, working_digits
 from noisyspec.cover.attractors import Dynamics, stable_cycle
 from noisyspec.cover.periodic import Loops, all_cycles
-from noisyspec.model.branches import USE_SPECTRUM
+from noisyspec.model.branches import USE_SPECTRUM, find_branches
 from noisyspec.model.locating import series_problem
 from noisyspec.model.maps import Map, MapLike, as_map
 from noisyspec.model.pieces import with_fit_error
@@ -174,7 +174,9 @@ def _as_cycles(loops: Loops, f: Map, digits: int | None) -> list[Cycle]:
 def cycle_at(problem: Problem, points: Array, digits: int | None) -> Cycle:
     """The stable cycle near these points."""
     with arithmetic(digits and digits + 2 * GUARD_DIGITS) as ar:
-        (cycle,) = _as_cycles(stable_cycle(problem.confined.f, points, ar), problem.f, digits)
+        branches = attempt(find_branches, f := problem.confined.f)
+        words = np.searchsorted([branch.left.x for branch in branches[0][1:]] if branches else [], points)
+        (cycle,) = _as_cycles(stable_cycle(f, points, ar)._replace(words=words[:, None]), problem.f, digits)
         if problem.fitted:
             twin = stable_cycle(problem.twin.confined.f, points)
             error = with_fit_error(cycle.error, np.abs(cycle.points - twin.points[:, 0]).max())
@@ -217,9 +219,11 @@ def _on_repeller(rep: Repeller, max_length: int, digits: int | None) -> list[Cyc
 # %% ../../nbs/8_internals/api/00_cycles.ipynb #caaeb43b
 def find_cycles(problem: Problem, max_length: int, digits: int | None = None) -> Cycles:
     """Every prime cycle up to `max_length`, each once."""
-    rep = attempt(problem.repeller, 0, digits)
+    if not (rep := attempt(problem.repeller, 0, digits)):
+        with np.errstate(all="ignore"):
+            problem = replace(problem, f=attempt(Dynamics(problem.f).widened) or problem.f)
     found = _on_repeller(rep, max_length, digits) if rep else _of_any_map(problem.f, max_length, digits)
-    if not found and not rep and not Dynamics(problem.f).attractors:
+    if not found and not rep:
         problem.repeller(0, digits)  # which says why there is none
     found.sort(key=lambda cycle: (len(cycle), cycle.itinerary, cycle.points[0]))
     for k, twin in enumerate(find_cycles(problem.twin, max_length) if problem.fitted else ()):

@@ -8,7 +8,9 @@ __all__ = []
 # %% ../../nbs/8_internals/api/08_noiseless.ipynb #aa547f80
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -20,13 +22,15 @@ from noisyspec.cover.attractors import Attractor, Dynamics, stable_cycle, withou
 from noisyspec.cover.collocation import collocated, density_job, eigenvalues_job, moments_job
 from noisyspec.cover.long_orbits import WALKERS, Walkers, orbit_covariances, orbit_density, orbit_mean
 from noisyspec.cover.spectra import cover_density, cover_eigenvalues
+from noisyspec.formulas.expressions import ZERO
 from noisyspec.model.branches import find_branches
 from noisyspec.model.locating import Kept
+from noisyspec.model.observables import Observable
 from noisyspec.model.pieces import precise_values
 from noisyspec.model.problems import Problem, over_fits
 from noisyspec.model.repeller import NoRepeller, repeller
 from noisyspec.numerics.operators import TIE, by_modulus, changes
-from noisyspec.numerics.refinement import RESOLVED, Error, Measured, TooLarge, Unsuited
+from noisyspec.numerics.refinement import RESOLVED, Error, Measured, TooLarge, Unsuited, longer
 
 # %% ../../nbs/8_internals/api/08_noiseless.ipynb #5d261b27
 @dataclass(frozen=True)
@@ -59,7 +63,7 @@ class Question(Protocol):
 STATISTICAL = "long orbits"
 BY_CHANCE = "This comes from long orbits, and its error is statistical: it holds about 99 times in 100."
 _INEXACT = "The orbit of a turning point lands on a cycle to about 14 digits, and is taken to land exactly."
-_SHARP = 1e-6  # a relative error of collocation that no orbit could match
+_SHARP = 1e-4  # a relative error of collocation that no orbit could match
 
 
 def _collocation(
@@ -77,7 +81,7 @@ def _collocation(
         )
     except Unsuited:
         return None
-    reading, cuts = runs[0].source
+    reading, cuts, _ = runs[0].source
     sharp = np.median(errors / (reading.sizes[: len(errors)].astype(float) + TINY)) < _SHARP
     usable = sharp or attractor is None and errors[0] < RESOLVED * float(reading.sizes[0]) or runs[0].settled
     return Answer(values, errors, "collocation", None, (_INEXACT,) * cuts.inexact) if usable else None
@@ -98,6 +102,12 @@ def _answer(problem: Problem, question: Question) -> Answer:
         return found
     if refusals and isinstance(refusals[0], TooLarge):
         raise refusals[0]
+    if problem.window is None and (whole := survey.widened()):
+        carried = [
+            each and Observable(ZERO, whole, each.name).adopt(each.pieces)
+            for each in (problem.weight, problem.observable)
+        ]
+        return answer(replace(problem, f=whole, weight=carried[0], observable=carried[1]), question)
     attractor, digits = survey.chosen(problem.start), question.digits
     for function in (problem.f, *problem.carried) if digits else ():
         function.require_formula(digits)
@@ -125,7 +135,8 @@ def _answer(problem: Problem, question: Question) -> Answer:
 def answer(problem: Problem, question: Question) -> Answer:
     """The answer of the best method that serves this map without noise."""
     with np.errstate(all="ignore"):
-        return replace(_answer(problem, question), subject=problem)
+        found = _answer(problem, question)
+    return found if found.subject else replace(found, subject=problem)
 
 # %% ../../nbs/8_internals/api/08_noiseless.ipynb #5e01c7a4
 _TWELVE_DIGITS, _MORE_DIGITS = 3e-13, 40
@@ -195,6 +206,9 @@ class Moments:
         )
 
 # %% ../../nbs/8_internals/api/08_noiseless.ipynb #0af169f6
+_FEW_UNKNOWNS = 500  # whose matrix takes a second or two in high precision
+
+
 def _cycle_eigenvalues(problem: Problem, points: Array, count: int) -> tuple[Array, Array]:
     """The roots of ν**p = (weight) Λ**k."""
     cycle, p = stable_cycle(problem.f, points), len(points)
@@ -251,12 +265,21 @@ class Eigenvalues:
         return over_fits(compute, problem, lambda new, old, _: np.abs(new[:, None] - old).min(axis=1))
 
     def by_collocation(self, problem: Problem, inside: Array | None, alone: bool) -> Measured:
-        found = collocated(
-            problem, eigenvalues_job(self.count), None, None if alone else inside, compare=changes
+        ask = partial(
+            collocated,
+            problem,
+            eigenvalues_job(self.count),
+            inside=None if alone else inside,
+            compare=changes,
         )
+        self.size = len((found := ask()).source[0].vectors[0])
+        if self.count > 1 and found.source[1].spikes.any() and self.size < _FEW_UNKNOWNS:
+            with suppress(
+                Unsuited
+            ):  # later eigenvalues feel the derivatives at the spikes, which need exact entries
+                found = longer(found, ask(digits=20))
         if not (count := found.resolved):
             raise Unsuited
-        self.size = len(found.source[0].vectors[0])
         return replace(found, values=found.values[:count], error=Error(found.errors[:count]), shortfall=0)
 
     def by_orbits(self, problem: Problem, attractor: Attractor) -> Measured:

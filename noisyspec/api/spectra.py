@@ -368,6 +368,7 @@ def _solved(problem: Problem, k: int, method: str, size: int | None) -> Spectrum
     more: dict[str, Any] = {}
     if method == "auto" and problem.sigma == 0:
         found = answer(problem, question := Eigenvalues(k))
+        problem = found.subject
         modes = Extent(problem.core).modes(found.values, Error(found.errors), question.size)
         method, more = found.method, {"cycle": found.cycle, "_said": found.remarks}
     elif method == "auto":

@@ -14,13 +14,12 @@ from functools import cached_property, partial, reduce
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FLOAT, GOLDEN, Arithmetic, Array
+from noisyspec.core.arithmetic import EPS, FLOAT, GOLDEN, HUGE, Arithmetic, Array, Interval
 from noisyspec.core.errors import NoisyspecError, attempt
 from noisyspec.cover.periodic import Loops, corrections, polished
-from noisyspec.formulas.expressions import ONE, Expr, evaluate, number, resolve, scalar
-from noisyspec.model.branches import find_branches
+from noisyspec.formulas.expressions import ONE, Expr, degree, evaluate, number, resolve, scalar
 from noisyspec.model.maps import Map
-from noisyspec.model.repeller import Formulas
+from noisyspec.model.repeller import Formulas, repeller
 from noisyspec.model.segments import EDGE, End, tolerance, zeros
 
 # %% ../../nbs/3_cover/10_attractors.ipynb #8a61f65e
@@ -37,15 +36,17 @@ class Attractor:
 
     def __str__(self) -> str:
         if not self.periodic:
-            return f"a chaotic one from {self.points.min():.4g} to {self.points.max():.4g}"
+            return f"{'a chaotic' if self.exponent > _CLEAR / 4 else 'an aperiodic'} one from {self.points.min():.4g} to {self.points.max():.4g}"
         kind = "fixed point at" if len(self.points) == 1 else f"cycle of length {len(self.points)} through"
         return f"a stable {kind} {self.points.max():.6g}"
 
-    def is_like(self, other: "Attractor", width: float) -> bool:
+    def is_like(self, other: "Attractor", f: Map) -> bool:
         """Whether the two are one. Two orbits on one chaotic attractor are mixed through each other."""
         if self.periodic or other.periodic:
             alike = self.periodic == other.periodic and len(self.points) == len(other.points)
-            return alike and abs(self.points.max() - other.points.max()) < _SAME * width
+            return alike and f.boundary.distance(self.points, other.points[0]).min() < _SAME * np.ptp(
+                f.domain
+            )
         owners = np.argsort(np.append(self.points, other.points)) < len(self.points)
         return bool(np.count_nonzero(np.diff(owners)) > min(len(self.points), len(other.points)) / 16)
 
@@ -57,7 +58,7 @@ def marginal(x: float, length: int, multiplier: float) -> NoisyspecError:
     """The refusal of a map with such a cycle."""
     return NoisyspecError(
         f"The map has a marginal {'fixed point' if length == 1 else f'cycle of length {length}'} near "
-        f"x = {round(x, 9) + 0:.4g} (multiplier {multiplier:.6g}). Orbits linger there, and averages over them mislead. "
+        f"x = {round(x, 6) + 0:.4g} (multiplier {multiplier:.6g}). Orbits linger there, and averages over them mislead. "
         "Give sigma > 0, or change a parameter a little."
     )
 
@@ -111,6 +112,12 @@ _STEEP_ENOUGH = (
 )
 
 
+def limits_of(f: Map) -> Interval:
+    """Where an orbit is lost: at the ends of the domain, or far out if the domain only holds the orbits that recur."""
+    (a, b), room = f.domain, HUGE**0.1 * (f.domain[1] - f.domain[0]) * f.searched
+    return a - room - tolerance(a, b), b + room + tolerance(a, b)
+
+# %% ../../nbs/3_cover/10_attractors.ipynb #7992ca4b
 class Dynamics:
     """What the orbits of a map do within its domain."""
 
@@ -118,13 +125,16 @@ class Dynamics:
         self.f, self.width, self._steppers = f, f.domain[1] - f.domain[0], [scalar(p.expr) for p in f.pieces]
         self.turns = attempt(f.turning_points, *f.domain)  # None if there are too many branches
 
-    def orbit(self, x: float, steps: int) -> Array:
-        """The points after each step, as far as they stay in the domain."""
-        f, found, (a, b) = self.f, [], self.f.domain
-        (low, high), period, step = (a - tolerance(a, b), b + tolerance(a, b)), f.winding, self._steppers[0]
+    def orbit(self, x: float, steps: int, shake: float = 0.0) -> Array:
+        """The points after each step, as far as they stay. Without a `shake`, 2x mod 1 would run out of bits."""
+        f, found, a = self.f, [], self.f.domain[0]
+        (low, high), period, step = limits_of(f), f.winding, self._steppers[0]
         if f.opaque is not None or len(f.pieces) > 1 or f.piecewise:
             step = f.lift if f.opaque is not None else self._in_pieces
-        for _ in range(steps):
+        middle = sum(f.domain) / 2
+        for n in range(steps):
+            if n % SHAKE == 1:
+                x += (middle - x) * shake * (n * GOLDEN % 1)
             x = a + (step(x) - a) % period if period else step(x)
             if not low <= x <= high:
                 break
@@ -144,7 +154,7 @@ class Dynamics:
     def settled(self, x: float, stages: int = 2) -> Attractor | None:
         """Where the orbit of x settles, or None if it leaves."""
         for stage, steps in enumerate(_STAGES, start=1):
-            if len(orbit := self._shaken(x, steps)) < steps:
+            if len(orbit := self.orbit(x, steps, JITTER)) < steps:
                 return None
             stretches, x = np.log(np.abs(self.f.slope(orbit))), float(orbit[-1])
             if cycle := _cycle_of(self.f, orbit, stretches):
@@ -153,16 +163,6 @@ class Dynamics:
             if stage >= stages and (exponent > _CLEAR or stages == 1):
                 break
         return Attractor(orbit[len(orbit) // 4 :], exponent, False)
-
-    def _shaken(self, x: float, steps: int) -> Array:
-        """An orbit that is moved by a few roundings now and then, or that of 2x mod 1 would run out of bits."""
-        parts, middle = [], sum(self.f.domain) / 2
-        for n in range(steps // SHAKE):
-            parts.append(part := self.orbit(x + (middle - x) * JITTER * (n * GOLDEN % 1), SHAKE))
-            if len(part) < SHAKE:
-                break
-            x = float(part[-1])
-        return np.concatenate(parts)
 
     def _seeds(self) -> list[float]:
         (a, b), gap = self.f.domain, _BESIDE * self.width * GOLDEN
@@ -192,7 +192,7 @@ class Dynamics:
             ):
                 return
             found, seen = self.settled(float(x[0]), 1), x[:1]
-            if found and found.periodic and not any(found.is_like(each, self.width) for each in known):
+            if found and found.periodic and not any(found.is_like(each, self.f) for each in known):
                 known.append(found)
 
     @cached_property
@@ -202,16 +202,37 @@ class Dynamics:
         def distinct(found: Iterable[Attractor | None]) -> list[Attractor]:
             kept: list[Attractor] = []
             for each in filter(None, found):
-                kept += [each] * (not any(each.is_like(other, self.width) for other in kept))
+                kept += [each] * (not any(each.is_like(other, self.f) for other in kept))
             return kept
 
         known = distinct(map(self.settled, self._seeds()))
-        self._other_cycles(known)
+        f = self.f
+        if not known or f.opaque or f.piecewise or f.periodic or f.pieces[0].expr.fold(degree) > 2:
+            self._other_cycles(known)  # a parabola has only one attractor
         if len(known) > 1:
             known = distinct(
                 each if each.periodic else self.settled(float(each.points[-1]), 3) for each in known
             )
         return sorted(known, key=lambda each: each.points.max())
+
+    def widened(self) -> Map | None:
+        """The map on the whole line, if it was taken for one of the unit interval, but its attractor is wider."""
+        f = self.f
+        if (
+            f.searched
+            or f.given_domain is not None
+            or f.piecewise
+            or f.periodic
+            or f.opaque
+            or self.attractors
+        ):
+            return None
+        if not self.folds and attempt(repeller, f) or f.orbits.endless or f.orbits.domain is None:
+            return None
+        whole = f.moved(f.orbits.domain)
+        whole.searched = True
+        chaotic = (each for each in Dynamics(whole).attractors if not each.periodic)
+        return whole if any(each.points.min() < 0.5 < each.points.max() for each in chaotic) else None
 
     def _marginal_points(self) -> Array:
         """The fixed points at which the slope is 1 or -1. One that repels on both sides draws no orbit to it."""
@@ -225,7 +246,7 @@ class Dynamics:
         x = np.concatenate([ends, *(zeros(p.expr.slope - ONE, *p.bounds) for p in level if not self.folds)])
         x = np.clip(np.append(x - tolerance(a, b), x + tolerance(a, b)), a, b)
         still = f.boundary.distance(f(x), f.boundary.wrap(x)) < 4 * tolerance(a, b)
-        return np.asarray(x[still & (np.abs(np.abs(f.slope(x)) - 1) < _STEEP_ENOUGH)])
+        return np.asarray(x[still & (np.abs(f.slope(x) * f.slope(f(x)) - 1) < _STEEP_ENOUGH)])
 
     @np.errstate(all="ignore")
     def chosen(self, start: float | None) -> Attractor | None:
@@ -253,17 +274,14 @@ class Dynamics:
 
 # %% ../../nbs/3_cover/10_attractors.ipynb #92479d41
 def stable_cycle(f: Map, points: Array, ar: Arithmetic = FLOAT) -> Loops:
-    """The cycle of a map near these points, with its errors. Its word counts the turning points and breaks passed."""
+    """The cycle of a map near these points, with its errors. Its word counts formulas."""
     kinds: dict[Expr, int] = {}
     turns = np.round((f.lift(points) - np.roll(points, -1)) / f.winding) if f.winding else 0 * points
     for x, turn in zip(points.tolist(), turns.tolist()):
         expr = resolve(next(p.expr for p in reversed(f.pieces) if p.left.x <= x <= p.right.x), x)
         kinds.setdefault(expr := expr - number(int(turn)) * f.exact_length if turn else expr, len(kinds))
         turns = np.append(turns, kinds[expr])
-    found = polished(Formulas(list(kinds)), turns[len(points) :, None].astype(int), points[:, None], ar)
-    branches = attempt(find_branches, f)
-    lefts = [branch.left.x for branch in branches[0][1:]] if branches else []
-    return found._replace(words=np.searchsorted(lefts, points)[:, None])
+    return polished(Formulas(list(kinds)), turns[len(points) :, None].astype(int), points[:, None], ar)
 
 # %% ../../nbs/3_cover/10_attractors.ipynb #69d5f69e
 def _largest_radius(holds: Callable[[Array], Array], centre: float, width: float) -> float:

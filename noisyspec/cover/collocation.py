@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from noisyspec.core import jets
 from noisyspec.core.arithmetic import (
     EPS,
     FEW_FLOATS,
@@ -31,22 +32,22 @@ from noisyspec.core.arithmetic import (
     arithmetic,
     arithmetic_of,
 )
-from noisyspec.core.errors import attempt
+from noisyspec.core.errors import NoisyspecError, attempt
 from noisyspec.cover.tails import Tail, gregory, without_tails
 from noisyspec.formulas.equations import fixed
-from noisyspec.formulas.expressions import Expr, X, evaluate, substitute
-from noisyspec.model.branches import CRITICAL, find_branches, preimages
+from noisyspec.formulas.expressions import Expr, X, evaluate, substitute, taylor
+from noisyspec.model.branches import CRITICAL, Branch, find_branches, preimages
 from noisyspec.model.observables import Observable
 from noisyspec.model.pieces import precise_values
 from noisyspec.model.problems import Problem
 from noisyspec.model.segments import SEAM, End, segments, tolerance
 from noisyspec.numerics.eigensolvers import nearest_to_one
-from noisyspec.numerics.eigenvalues import eigenpairs, outer_pairs
+from noisyspec.numerics.eigenvalues import eigenpairs, eigenvalues, outer_pairs
 from noisyspec.numerics.gauss import crowded_rule, gauss_rule, legendre_values, precise_gauss
 from noisyspec.numerics.graphs import reachable
 from noisyspec.numerics.linear import linear_solver
-from noisyspec.numerics.operators import Operator, block_matrix
-from noisyspec.numerics.refinement import RESOLVED, Error, Measured, Unsuited, refine, shortfall
+from noisyspec.numerics.operators import Operator, block_matrix, nearest
+from noisyspec.numerics.refinement import Error, Measured, Unsuited, refine, shortfall
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #9f6d4ea5
 def exact_point(end: End, expr: Expr, ar: Arithmetic) -> Array:
@@ -67,8 +68,10 @@ class Cuts(NamedTuple):
     inexact: bool  # whether an orbit was taken to land that does so only to the digits of float64
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #7cb70915
+_OFF_CENTRE = GOLDEN - 0.1  # where a cell is cut in two, so that no symmetry puts a preimage on the edge
 MAX_CUTS = 4000  # enough for a tent map with the slope 1.01
 _LANDING = 3e4  # roundings of the domain: an orbit with a greater error can no longer be seen to land
+_FLAT = 1e-4  # a Taylor term below this share of the greatest is only the error of a turning point
 _ORBIT_DIGITS = 110  # beyond those that are wanted
 
 
@@ -86,6 +89,15 @@ class Branches:
             raise Unsuited
         self.branches, self.interval = found
         self.close = tolerance(*self.interval)
+
+    @cached_property
+    def power(self) -> int:
+        """The least common multiple of the orders of the turning points."""
+        orders, unit = [1], (self.interval[1] - self.interval[0]) / 8
+        for branch, end in ((b, end) for b in self.branches for end in b.ends if end.kind == CRITICAL):
+            sizes = np.abs(jets.padded(taylor(branch.expr, np.array([[end.x], [unit]]), 10), 10)[2:, 0])
+            orders.append(2 + int(np.argmax(sizes > _FLAT * sizes.max())))
+        return math.lcm(*orders)
 
     def ends(self, ar: Arithmetic) -> Array:
         """The two ends of the interval."""
@@ -134,11 +146,18 @@ class Branches:
             yield from ((y, False) for y, _ in self.images(exact_point(end, X, ar)))
 
     def cuts(
-        self, functions: list[Observable], ar: Arithmetic, bits: int, rate: float, near: Any = None
+        self,
+        functions: list[Observable],
+        ar: Arithmetic,
+        bits: int,
+        rate: float,
+        near: Any = None,
+        oldest: float = math.inf,
     ) -> Cuts:
         """The images of the ends, until a jump over rate**steps is below 2**-bits. Unsuited if a spike does not land.
 
-        With `near`, a test of a point, only the ends whose images pass it are followed.
+        With `near`, a test of a point, only the ends whose images pass it are followed. No jump is followed for more
+        than the `oldest` number of steps.
         """
         (a, b), exact, places = self.interval, list(self.ends(ar)), list(self.interval)
         sizes, left_out, inexact, unit = [-math.inf] * 2, [], False, self.close * 2.0 ** min(0, 60 - bits) / 8
@@ -152,7 +171,7 @@ class Branches:
             size, x = -key, float(ar.floats(y)[0])
             if not a - self.close <= x <= b + self.close:
                 continue
-            if size - age * math.log2(rate) < -bits:
+            if size - age * math.log2(rate) < -bits or size < math.inf and age > oldest:
                 left_out.append((2.0**size, age))
                 continue
             if error > _LANDING * unit or len(places) > MAX_CUTS:
@@ -172,26 +191,40 @@ class Branches:
             for image, factor in self.images(y):
                 grown = error / max(factor, TINY) + unit if size == math.inf else unit
                 heappush(waiting, (-size - math.log2(max(factor, TINY)), next(order), image, age + 1, grown))
-        return Cuts(np.array(exact), np.array(sizes) == math.inf, left_out, inexact)
+        spikes, points = np.array(sizes) == math.inf, np.array(exact)
+        both = np.flatnonzero(spikes[1:] & spikes[:-1])
+        middles = points[both] + (points[both + 1] - points[both]) * _OFF_CENTRE
+        return Cuts(
+            np.insert(points, both + 1, middles), np.insert(spikes, both + 1, False), left_out, inexact
+        )
 
-    def terms(self, y: Array, nearest: Array) -> Iterator[tuple[Array, Array, Array, Any]]:
-        """The sum over the preimages of the points y: rows, preimages, their factors, and how to number a branch there.
+    def _slips(self, branch: Branch, cells: "Cells") -> Array:
+        """For each cell, by how much the branch misses its spike, if it only nearly takes another spike there."""
+        ar, (low, high), slips = cells.ar, branch.bounds, cells.ar.zeros(len(cells.bent))
+        spikes = cells.origin[cells.bent]
+        for x in spikes[(ar.floats(spikes) >= low - self.close) & (ar.floats(spikes) <= high + self.close)]:
+            misses = evaluate(branch.expr, np.array([x])) - cells.origin
+            slips = np.where(cells.bent & (np.abs(ar.floats(misses)) < _LANDING * self.close), misses, slips)
+        return slips
 
-        `nearest` are cuts, none of which may lie where a tail's sum becomes an integral.
-        """
+    def terms(self, y: Array, cells: "Cells", own: Array) -> Iterator[tuple[Array, Array, Array, Any]]:
+        """The sum over the preimages of the points y: rows, preimages, their factors, and how to number a branch there."""
         ar = arithmetic_of(y)
         rough = ar.floats(y)
         for branch in self.branches:
             if len(rows := np.flatnonzero((rough > min(branch.images)) & (rough < max(branch.images)))):
-                x = ar.array(preimages(branch, rough[rows]))
+                x, goals = (
+                    ar.array(preimages(branch, rough[rows])),
+                    y[rows] + self._slips(branch, cells)[own[rows]],
+                )
                 for _ in range(1 + (ar.bits // 20).bit_length() * bool(ar.digits)):
-                    step = (evaluate(branch.expr, x) - y[rows]) / evaluate(branch.expr.slope, x)
+                    step = (evaluate(branch.expr, x) - goals) / evaluate(branch.expr.slope, x)
                     x = ar.settle(x - np.where(np.isfinite(ar.floats(step)), step, 0))
                 yield rows, x, 1 / np.abs(evaluate(branch.expr.slope, x)), None
         for tail in self.tails:
             images = min(self.branches, key=lambda branch: abs(branch.middle - tail.edge.x)).images
             rows = np.flatnonzero((rough > min(images)) & (rough < max(images)))
-            yield from tail_terms(tail, rows, y[rows], nearest)
+            yield from tail_terms(tail, rows, y[rows], cells.rough)
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #ce0d1a7c
 _MOST_BRANCHES = 4000  # that are summed one by one
@@ -226,50 +259,33 @@ def tail_terms(tail: Tail, rows: Array, y: Array, cuts: Array) -> Iterator[tuple
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #47e49b08
 class Cells:
-    """Intervals between rising `edges`, each with its own variable t."""
+    """Intervals between rising `edges`, each with its own variable t. No cell has a spike at both ends."""
 
-    def __init__(self, edges: Array, spikes: Array) -> None:
-        self.ar = ar = arithmetic_of(edges)
-        self.edges, self.rough, self.bent, quarter = (
-            edges,
-            ar.floats(edges),
-            spikes[:-1] | spikes[1:],
-            ar.number("pi") / 4,
-        )
-        self.first, self.turn = quarter * ~spikes[:-1], quarter * (1 + 1.0 * (spikes[:-1] & spikes[1:]))
-        self.spread = np.diff(edges) * np.where(
-            spikes[:-1] & spikes[1:], 1, 2
-        )  # the length for a whole quarter turn
-        self.origin = np.where(spikes[:-1], edges[:-1], edges[1:] - self.spread)
-        self.top = np.where(spikes[1:], edges[1:], self.origin + self.spread)
+    def __init__(self, edges: Array, spikes: Array, power: int) -> None:
+        self.ar, self.edges, self.rough = arithmetic_of(edges), edges, arithmetic_of(edges).floats(edges)
+        self.bent, self.power = spikes[:-1] | spikes[1:], power
+        self.origin = np.where(spikes[1:], edges[1:], edges[:-1])
+        self.length = np.where(spikes[1:], -1, 1) * np.diff(edges)
 
     def of(self, x: Array) -> Array:
         """The cell of each point."""
-        return np.asarray(np.searchsorted(self.rough, self.ar.floats(x)).clip(1, len(self.rough) - 1) - 1)
+        return np.asarray(
+            np.searchsorted(self.rough, arithmetic_of(x).floats(x)).clip(1, len(self.rough) - 1) - 1
+        )
 
     def points(self, cell: Array, share: Array) -> Array:
-        """The points that lie this share of the way along t."""
-        x = self.edges[cell] + (self.edges[cell + 1] - self.edges[cell]) * share
-        if (bent := self.bent[cell]).any():
-            sine = self.ar.function("sin")((self.first[cell] + self.turn[cell] * share)[bent])
-            x[bent] = self.origin[cell][bent] + self.spread[cell][bent] * sine * sine
-        return np.asarray(x)
+        """The points that lie this share of the way along t, which starts from the spike if there is one."""
+        return np.asarray(
+            self.origin[cell] + self.length[cell] * np.where(self.bent[cell], share**self.power, share)
+        )
 
     def places(self, cell: Array, x: Array) -> tuple[Array, Array]:
-        """The t of each point, and dx/dt."""
-        rate = (self.edges[cell + 1] - self.edges[cell]) / 2
-        t = (x - self.edges[cell]) / rate - 1
+        """The t of each point, and |dx/dt|."""
+        share, rate = np.abs((x - self.origin[cell]) / self.length[cell]), np.abs(self.length[cell]) / 2
         if (bent := self.bent[cell]).any():
-            own, root = cell[bent], self.ar.function("sqrt")
-            below, above = (
-                root(np.abs(gap)) for gap in (x[bent] - self.origin[own], self.top[own] - x[bent])
-            )
-            angle = 2 * self.ar.function("atan")(below / (above + root(self.spread[own])))
-            t[bent], rate[bent] = (
-                2 * (angle - self.first[own]) / self.turn[own] - 1,
-                self.turn[own] * below * above,
-            )
-        return (t if self.ar.digits else np.clip(t, -1, 1)), rate
+            share[bent] = self.ar.settle(share[bent]) ** self.ar.quotient(1, self.power)
+            rate[bent] *= self.power * share[bent] ** (self.power - 1)
+        return 2 * (share if self.ar.digits else np.minimum(share, 1)) - 1, rate
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #c1694c81
 class Samples(NamedTuple):
@@ -286,10 +302,9 @@ class Samples(NamedTuple):
         found = precise_values(function, x := self.x + shift)
         for part, tail, n in self.numbers:
             expr = next(p.expr for p in function.pieces if p.left.x < tail.edge.x < p.right.x)
-            found[part] = (
-                evaluate(tail.numbered(expr), x[part], xi=n) if function.opaque is None else found[part]
-            )
-        return found
+            if function.opaque is None:
+                found[part] = evaluate(tail.numbered(expr), x[part], xi=n)
+        return found if self.basis.dtype == object else arithmetic_of(found).floats(found)
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #2a841ab2
 _CLOSED = 1e-8  # a leak that is only the error of a rough mesh
@@ -297,21 +312,27 @@ _MOST_ENTRIES = 4e7, 3e6  # of the basis at all the preimages, in float64 and in
 
 
 class Collocation:
-    """The operator with `nodes` unknowns on each cell. With `inside`, only on the cells that those points lead to."""
+    """The operator with `nodes` unknowns on each cell. With `inside`, only on the cells that those points lead to.
 
-    def __init__(self, branches: Branches, cells: Cells, nodes: int, inside: Array | None = None) -> None:
-        self.branches, self.cells, self.nodes, self.ar, count = (
-            branches,
-            cells,
-            nodes,
-            cells.ar,
-            len(cells.bent),
+    Points are placed in the precision of the cells, which next to a spike must be higher than `ar`.
+    """
+
+    def __init__(
+        self,
+        branches: Branches,
+        cells: Cells,
+        nodes: int,
+        inside: Array | None = None,
+        ar: Arithmetic = FLOAT,
+    ) -> None:
+        self.branches, self.cells, self.nodes, self.ar, count = branches, cells, nodes, ar, len(cells.bent)
+        t, weights = precise_gauss(nodes, cells.ar)
+        self.transform = legendre_values(self.own(t), nodes).T * np.outer(
+            np.arange(nodes) + 0.5, self.own(weights)
         )
-        t, weights = precise_gauss(nodes, self.ar)
-        self.transform = (legendre_values(t, nodes) * weights[:, None]).T * (np.arange(nodes) + 0.5)[:, None]
         own = np.arange(count).repeat(nodes)
         y, parts, numbers = cells.points(own, np.tile((1 + t) / 2, count)), [], []
-        for rows, x, factors, numbered in branches.terms(y, cells.rough):
+        for rows, x, factors, numbered in branches.terms(y, cells, own):
             done = sum(len(part[0]) for part in parts)
             numbers += [(slice(done, done + len(x)), *numbered)] if numbered else []
             parts.append((rows, x, factors))
@@ -319,29 +340,49 @@ class Collocation:
                 raise Unsuited
         self.rows, x, factors = map(np.concatenate, zip(*parts))
         t, rate = cells.places(cell := cells.of(x), x)
-        factors = factors * cells.places(own, y)[1][self.rows] / rate
-        self.steps = Samples(x, cell, legendre_values(t, nodes), factors, numbers)
+        factors = self.own(factors * cells.places(own, y)[1][self.rows] / rate)
+        self.steps = Samples(x, cell, legendre_values(self.own(t), nodes), factors, numbers)
         if branches.problem.weight is not None:
             factors = factors * self.steps.values(branches.problem.weight)
         usable = np.isfinite(self.ar.floats(factors))  # but for a point within a rounding of a pole
-        self.kept = np.ones(count, bool)
+        hull = (
+            branches.f.searched and branches.f.orbits.cells.hull or branches.interval
+        )  # the rest is only a margin
+        self.kept = np.abs(cells.rough[1:] + cells.rough[:-1] - sum(hull)) < hull[1] - hull[0]
         if inside is not None:
-            self.kept = reachable(cell, self.rows // nodes, count, np.unique(cells.of(self.ar.array(inside))))
+            self.kept = reachable(cell, self.rows // nodes, count, np.unique(cells.of(inside)))
         self.steps = self.steps._replace(factors=np.where(usable & self.kept[cell], factors, 0))
-        self.matrix = self._assembled()
+        self.apply = self._assembled()
 
-    def _assembled(self) -> Any:
-        """The matrix from the coefficients of a density to those of the next."""
+    def own(self, values: Array) -> Array:
+        """Numbers in the precision of the operator."""
+        return values if self.ar.digits else arithmetic_of(values).floats(values)
+
+    def _assembled(self) -> Callable[..., Array]:
+        """The function that takes the coefficients of a density to those of the next, or applies its transpose."""
         n, count, steps = self.nodes, len(self.kept), self.steps
         pairs, pair = np.unique(self.rows // n * count + steps.cell, return_inverse=True)
         blocks = _summed(pair * n + self.rows % n, steps.basis * steps.factors[:, None], len(pairs) * n)
-        blocks, (target, source) = self.transform @ blocks.reshape(-1, n, n), np.divmod(pairs, count)
+        blocks = self.ar.multiplier(self.transform[None])(
+            blocks.reshape(-1, n, n).swapaxes(0, 1).reshape(1, n, -1)
+        )
+        blocks, (target, source) = blocks.reshape(n, -1, n).swapaxes(0, 1), np.divmod(pairs, count)
         self.rough = block_matrix(self.ar.floats(blocks), target, source, (count, count)).tocsr()
         if not self.ar.digits:
-            return self.rough
-        matrix = self.ar.zeros((count, n, count, n))
-        matrix[target, :, source] = blocks
-        return self.ar.settle(matrix.reshape(count * n, -1))
+            return lambda vector, back=False: (self.rough.T if back else self.rough) @ vector
+        ways = (
+            (self.ar.multiplier(blocks), source, target),
+            (self.ar.multiplier(blocks.swapaxes(1, 2)), target, source),
+        )
+
+        self.precise = Operator(self.rough, n)
+        self.precise.ar, self.precise.blocks, self.precise.links = self.ar, list(blocks), (target, source)
+
+        def apply(vector: Array, back: bool = False) -> Array:
+            multiply, origin, goal = ways[back]
+            return _summed(goal, multiply(vector.reshape(count, n, 1)[origin])[:, :, 0], count).ravel()
+
+        return apply
 
     def read(self, samples: Samples, vector: Array) -> Array:
         """The terms that a density gives at some samples."""
@@ -369,9 +410,9 @@ class Collocation:
         self._solve = linear_solver(self.rough / nu, right, left)
         right, left = ar.array(right), ar.array(left)
         for _ in range(ar.bits // 36 + 1):
-            nu = (left @ (moved := self.matrix @ right)) / (left @ right)
+            nu = (left @ (moved := self.apply(right))) / (left @ right)
             right = ar.settle(right + self._roughly(moved / nu - right, False))
-            left = ar.settle(left + self._roughly(self.matrix.T @ left / nu - left, True))
+            left = ar.settle(left + self._roughly(self.apply(left, True) / nu - left, True))
         right = right / (2 * right[:: self.nodes].sum())
         return nu, right, left / (left @ right)
 
@@ -385,14 +426,14 @@ class Collocation:
         """The sum of all the later steps of a density that has no part along the leading one, itself included."""
         (nu, right, left), total = self.leading, 0 * vector
         for _ in range(self.ar.bits // 36 + 1):
-            rest = vector - total + self.matrix @ total / nu - right * (left @ total)
+            rest = vector - total + self.apply(total) / nu - right * (left @ total)
             total = self.ar.settle(total + self._roughly(rest, False))
         return np.asarray(total)
 
     def measure(self, observable: Observable) -> Samples:
         """Samples whose terms add up to the part of a density that survives, to be weighted with an observable."""
-        ar, cells, (nu, _, left) = self.ar, self.cells, self.leading
-        if self.branches.tails or self.branches.problem.weight or abs(1 - ar.floats(nu)) > _CLOSED:
+        ar, cells, (nu, _, left) = self.cells.ar, self.cells, self.leading
+        if self.branches.tails or self.branches.problem.weight or abs(1 - float(nu)) > _CLOSED:
             worth = (left.reshape(-1, self.nodes) @ self.transform).ravel()
             return self.steps._replace(factors=self.steps.factors * worth[self.rows] / nu)
         marks = [exact_point(end, X, ar) for end in self.branches.breaks(observable)]
@@ -404,13 +445,14 @@ class Collocation:
         order = np.lexsort((ar.floats(ends), own))
         own, ends = own[order], ends[order]
         part = np.flatnonzero((own[1:] == own[:-1]) & (np.diff(ar.floats(ends)) > 0) & self.kept[own[1:]])
-        from_left, weights = crowded_rule(ar, self.nodes)
+        from_left, weights = map(ar.array, crowded_rule(self.ar, self.nodes))
         lengths, cell = ends[part + 1] - ends[part], own[part].repeat(len(weights))
         shares = (ends[part, None] + np.outer(lengths, from_left)).ravel()
-        factors = 2 * np.outer(lengths, weights).ravel()
-        return Samples(
-            cells.points(cell, shares), cell, legendre_values(2 * shares - 1, self.nodes), factors, []
+        basis, factors = (
+            legendre_values(self.own(2 * shares - 1), self.nodes),
+            2 * np.outer(lengths, weights).ravel(),
         )
+        return Samples(cells.points(cell, shares), cell, basis, self.own(factors), [])
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #51dbba92
 def _summed(places: Array, rows: Array, count: int) -> Array:
@@ -429,61 +471,83 @@ class Reading(NamedTuple):
     floor: Array
     vectors: list[Array]
     slowest: float = 1.0  # the least modulus of an eigenvalue that matters
+    goal: float = 400 * EPS  # the last coefficients of a vector that is resolved
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #d6f059e2
 Job = Callable[[Collocation, Cuts], Reading]
 _MANY_CELLS = 40  # from which on they are short enough for half as many nodes
 _RUNGS, _SPLITS = 5, 8
-_GOAL = 40  # roundings, or a hundred times as many next to a spike
+_GOAL = 40  # roundings that are good enough
+_INEXACT_ROUNDINGS = 20  # times as many, if an orbit only nearly lands
+_MOST_EXTRA = 150  # edges that are added to the cuts
+_NOISE_BITS = 18  # coefficients this near to rounding are noise,
+_FALLING_BITS = 5  # unless they are still falling by so much
+_NEAR = 0.05  # in widths: the image of an end that is further from an attractor has no part in it
 
 
 def _finer(operator: Collocation, vectors: list[Array], goal: float) -> Array:
-    """New edges for the cells on which some vector is not resolved."""
+    """New edges for the cells on which some vector is not resolved. The vectors are in one unit."""
     ar, edges = operator.ar, operator.cells.rough
     sizes = np.array([ar.log2(vector).reshape(-1, operator.nodes) for vector in vectors])
-    grain = np.log2(64 * np.abs(edges).max() / np.diff(edges) * (1 + 300 * operator.cells.bent)) - ar.bits
-    floors = np.maximum(sizes.max(axis=(1, 2))[:, None] + math.log2(goal), sizes.max(axis=2) + grain)
-    rough = np.any(sizes[:, :, -2:].max(axis=2) > floors, axis=0) & (
-        np.diff(edges) > 100 * FEW_FLOATS * np.abs(edges).max()
-    )
-    return np.asarray((edges[:-1] + np.diff(edges) * (GOLDEN - 0.1))[rough])
+    tails, middles = sizes[:, :, -2:].max(axis=2), sizes[:, :, operator.nodes // 2 - 1 :].max(axis=2)
+    grain = np.log2(64 * np.abs(edges).max() / np.diff(edges)) - ar.bits
+    rough = tails > np.maximum(sizes.max() + math.log2(goal), sizes.max(axis=2) + grain)
+    rough &= (tails > sizes.max() + _NOISE_BITS - ar.bits) | (
+        tails < middles - _FALLING_BITS
+    )  # or it is rounding
+    rough = rough.any(axis=0) & (np.diff(edges) > 100 * FEW_FLOATS * np.abs(edges).max())
+    return np.asarray((edges[:-1] + np.diff(edges) * _OFF_CENTRE)[rough])
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #a8cd2ca0
 def _rungs(branches: Branches, job: Job, digits: int | None, options: dict[str, Any]) -> Iterator[Measured]:
-    inside, functions, compare = options["inside"], options["functions"], options["compare"]
-    near = None if inside is None else lambda x: np.abs(inside - x).min() < 0.05 * np.ptp(branches.interval)
-    branches.cuts([], FLOAT, 1, 1.0, near)  # a quick look shows most spikes that do not land
-    extra, before, rate = np.zeros(0), None, 1.0
+    inside, functions, compare, extra = (
+        options[name] for name in ("inside", "functions", "compare", "extra")
+    )
+    near = None if inside is None else lambda x: np.abs(inside - x).min() < _NEAR * np.ptp(branches.interval)
+    first = branches.cuts(
+        [], FLOAT, 50, 1.0, near, oldest=8
+    )  # a quick look shows most spikes that do not land
+    before, rate, spiked = None, 1.0, bool(first.spikes.any())
+    if inside is None:  # jumps are measured against the leading eigenvalue
+        rate = abs(Collocation(branches, Cells(first.points, first.spikes, branches.power), 8).leading[0])
     for rung in range(_RUNGS):
-        precision = digits and digits + 8 + 3 * rung + digits // 2 * bool(branches.tails)
-        bits = (math.ceil(3.33 * digits) + 8 if digits else 46) + 5 * rung
-        with arithmetic((digits or 0) + _ORBIT_DIGITS) as high:
-            cuts = branches.cuts(functions, high, bits if digits else min(bits, 60), rate, near)
-            points = cuts.points if digits else high.floats(cuts.points)
-        with arithmetic(precision) as ar:
-            nodes = 2 * math.ceil(
-                (8 if len(points) < _MANY_CELLS else 4) * (digits or 14) / 14 * (1 + rung / 4)
-            )
+        precision = digits and digits + 8 + 3 * rung + digits // 5 * bool(branches.tails)
+        placing = (precision or 16) + 16 * branches.power if spiked else precision
+        bits = math.ceil(3.33 * digits) + 8 + 5 * rung if digits else min(46 + 5 * rung, 60)
+        with arithmetic((placing or 0) + _ORBIT_DIGITS) as high:
+            cuts = branches.cuts(functions, high, bits, rate, near)
+            points = cuts.points if placing else high.floats(cuts.points)
+        with arithmetic(placing) as ar:
+            nodes = (4 if len(points) > _MANY_CELLS else 8) + 4 * spiked
+            nodes = 2 * math.ceil(nodes * (digits + 1 if digits else 14) / 14 * (1 + rung / 4))
             for _ in range(_SPLITS):
                 edges, spikes = np.append(points, ar.array(extra)), np.append(cuts.spikes, 0 * extra > 0)
                 order = np.unique(ar.floats(edges), return_index=True)[1]
-                operator = Collocation(branches, Cells(edges[order], spikes[order]), nodes, inside)
-                found = job(operator, cuts)
-                if not len(more := _finer(operator, found.vectors, 2.0 ** (3 - bits + 5 * rung))):
-                    break
-                if len(extra := np.append(extra, more)) > MAX_CUTS / 4:
-                    raise Unsuited
-            if before is not None:
-                eps = (
-                    ar.number(10) ** -(digits + 1) if digits else _GOAL * EPS * (1 + 100 * cuts.spikes.any())
+                cells = Cells(edges[order], spikes[order], branches.power)
+                found = job(
+                    operator := Collocation(branches, cells, nodes, inside, ar if digits else FLOAT), cuts
                 )
+                if digits or not 0 < len(
+                    more := _finer(operator, found.vectors, found.goal)
+                ) < _MOST_EXTRA - len(extra):
+                    break
+                extra = np.append(extra, more)
+            found = found._replace(
+                **{n: arithmetic_of(found.values).settle(getattr(found, n)) for n in Reading._fields[:3]}
+            )
+            if before is not None:
+                ar, coarse = arithmetic_of(found.values), 1 + _INEXACT_ROUNDINGS * cuts.inexact
+                eps = ar.number(10) ** -(digits + 1) if ar.digits else _GOAL * EPS * coarse
+                dropped = sum(size / rate**age for size, age in cuts.left_out)
                 change = 3 * compare(found.values, before)
-                floor = found.floor + found.sizes * (8 * ar.eps * (1 + 100 * cuts.spikes.any()))
-                floor = floor + found.sizes * sum(size for size, _ in cuts.left_out) * 10
+                floor = found.floor + found.sizes * (
+                    16 * (ar.number(10) ** -precision if precision and ar.digits else EPS) * coarse
+                    + 10 * dropped
+                )
                 missing = shortfall(ar.floats(change / (eps * found.sizes + found.floor + TINY)), 1.0)
                 error = Error(ar.output(change), ar.output(floor))
-                yield Measured(ar.output(found.values), error, shortfall=missing, source=(found, cuts))
-        before, rate = found.values, min(1.0, found.slowest)
+                yield Measured(ar.output(found.values), error, shortfall=missing, source=(found, cuts, extra))
+        before, rate = found.values, abs(found.slowest)
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #b42f1244
 def collocated(
@@ -494,29 +558,53 @@ def collocated(
     The options are the `functions` whose breaks must be followed, and how to `compare` two sets of values.
     """
     usual = {"inside": inside, "functions": problem.carried, "compare": lambda new, old: np.abs(new - old)}
-    ladder = _rungs(Branches(problem), job, digits, usual | options)
+    branches, options = Branches(problem), usual | options | {"extra": np.zeros(0)}
 
     def better(first: Measured, second: Measured) -> Measured:
         return second if second.shortfall < first.shortfall else first
 
     with np.errstate(all="ignore"):
-        return refine(ladder, "collocation", patience=1, gain=2, best=better, stops=Unsuited)
+        for precision in dict.fromkeys(
+            [None, digits]
+        ):  # the cells that float64 needs serve for more digits too
+            ladder = _rungs(branches, job, precision, options)
+            found = refine(ladder, "collocation", patience=1, gain=1, best=better, stops=Unsuited)
+            options["extra"] = found.source[2]
+    return found
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #a285cb9d
+_UNDEFINED = 1e-3  # more than the mass within a rounding of a spike
+_OUTERMOST = 1.3  # a term below this power of the rounding belongs to the last nodes of a rule
+_INTEGRABLE = 1e-2  # the share of a mean that may be in doubt next to a singularity
+
+
 def moments_job(observable: Observable, order: int, lags: int | None) -> Job:
     """The mean (order 1), or the variance or the autocovariances (order 2)."""
 
     def job(operator: Collocation, _: Cuts) -> Reading:
         ar, (nu, right, _), samples = operator.ar, operator.leading, operator.measure(observable)
-        grain = 2 * ar.eps * (np.abs(samples.x) + np.ptp(operator.cells.rough) * float(ar.eps))
+        grain = 2 * operator.cells.ar.eps * np.abs(samples.x)
         terms, (values, *beside) = (
             operator.read(samples, right),
             (samples.values(observable, s * grain) for s in (0, -1, 1)),
         )
+        weights = np.abs(ar.floats(terms))
+        if weights @ ~np.isfinite(ar.floats(values)) > _UNDEFINED:
+            raise NoisyspecError(
+                "The observable is undefined or infinite where orbits go. Check its formula."
+            )
         values, *beside = (np.where(np.isfinite(ar.floats(each)), each, 0) for each in (values, *beside))
         moves = [np.abs(each - values) for each in beside]
-        blur = np.abs(terms) @ (moves[0] + moves[1])
+        outermost = ar.log2(terms) < -_OUTERMOST * ar.bits  # what they add shows how much lies beyond them
+        blur = np.abs(terms) @ (moves[0] + moves[1] + 10 * outermost * np.abs(values))
         mean, size = terms @ values / terms.sum(), np.abs(terms) @ np.abs(values)
+        if (
+            not blur + np.abs(terms) @ (outermost * np.abs(values) ** order) / (size + TINY) ** (order - 1)
+            <= _INTEGRABLE * size
+        ):
+            raise NoisyspecError(
+                f"The observable is too singular to have a {('mean', 'variance')[order - 1]}. Use a milder one."
+            )
         if order == 1:
             return Reading(
                 np.array([mean]), np.array([size]), np.array([blur]), [right], float(ar.floats(nu))
@@ -528,7 +616,8 @@ def moments_job(observable: Observable, order: int, lags: int | None) -> Job:
             )
             / nu
         )
-        found, vectors = [square := terms @ (values * values)], [right, moving]
+        found = [square := terms @ (values * values)]
+        vectors = [right * ar.function("sqrt")(np.array([abs(square)])), moving]
         if lags is None:
             vectors.append(total := operator.summed_steps(moving - right * (operator.leading[2] @ moving)))
             found = [square + 2 * operator.read(samples, total) @ values]
@@ -537,7 +626,7 @@ def moments_job(observable: Observable, order: int, lags: int | None) -> Job:
         ).ravel()
         for _lag in range(lags or 0):
             found.append(across @ moving)
-            moving = ar.settle(operator.matrix @ moving / nu)
+            moving = ar.settle(operator.apply(moving) / nu)
         sizes = np.abs(found) + square
         floor = (
             0 * sizes
@@ -556,7 +645,7 @@ def density_job(x: Array) -> Job:
         cells, (nu, right, _) = operator.cells, operator.leading
 
         def at(x: Array) -> Array:
-            t, rate = cells.places(cell := cells.of(x), x)
+            t, rate = map(operator.own, cells.places(cell := cells.of(x), cells.ar.array(x)))
             inside = (x >= cells.rough[0]) & (x <= cells.rough[-1])
             samples = Samples(x, cell, legendre_values(t, operator.nodes), 1 / (rate + TINY), [])
             return np.where(inside, operator.read(samples, right), 0)
@@ -568,6 +657,10 @@ def density_job(x: Array) -> Job:
     return job
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #d1401453
+_FEW_SPLITS = (
+    1e-8  # each added edge brings artefacts, so the later eigenvalues are better served by more nodes
+)
+_HOPEFUL = 0.05  # the effect of the dropped jumps on an eigenvalue that more cuts could resolve
 _RING_GAP = 1.15  # eigenvalues nearer than this to the ring would take too many cuts for all their digits
 _SMOOTH = 8  # polynomials that stand for all smooth densities
 _EXCITED = 1e-7  # the share of a smooth density in a mode that is more than rounding
@@ -577,21 +670,18 @@ def eigenvalues_job(count: int) -> Job:
     """The first eigenvalues that smooth densities excite, as far as the dropped jumps let them be known."""
 
     def job(operator: Collocation, cuts: Cuts) -> Reading:
-        cells, n = operator.cells, operator.nodes
+        cells, n, floats = operator.cells, operator.nodes, operator.cells.ar.floats
         ring = max([0.0, *(size ** (1 / max(age, 1)) for size, age in cuts.left_out)])
-        pairs = outer_pairs(Operator(operator.rough, n), count + 2 + 2 * int(cuts.spikes.sum()), ring)
+        steps, wanted = 2 * max([0, *(age for _, age in cuts.left_out)]), count + 2 * int(cuts.spikes.sum())
+        pairs = outer_pairs(Operator(operator.rough, n), wanted + count * cuts.spikes.any(), steps)
         own, share = (
             np.arange(len(cells.bent)).repeat(n),
             np.tile((1 + gauss_rule(n)[0]) / 2, len(cells.bent)),
         )
-        x = cells.points(own, share)
-        smooth = (
-            legendre_values(np.interp(x, cells.rough[[0, -1]], [-1, 1]), _SMOOTH)
-            * cells.places(own, x)[1][:, None]
-        )
-        smooth = (operator.transform @ smooth.reshape(-1, n, _SMOOTH)).reshape(-1, _SMOOTH) / np.ptp(
-            cells.rough
-        )
+        x = cells.points(own, cells.ar.array(share))
+        smooth = legendre_values(np.interp(floats(x), cells.rough[[0, -1]], [-1, 1]), _SMOOTH)
+        smooth *= floats(cells.places(own, x)[1])[:, None] / np.ptp(cells.rough)
+        smooth = (floats(operator.transform) @ smooth.reshape(-1, n, _SMOOTH)).reshape(-1, _SMOOTH)
         shares = np.abs(pairs.left @ smooth).max(axis=1) * np.abs(pairs.right).sum(axis=1)
         kept = np.flatnonzero((shares > _EXCITED) & (np.abs(pairs.values) > ring))[:count]
         values, sizes = pairs.values[kept], np.abs(pairs.values[kept])
@@ -600,13 +690,19 @@ def eigenvalues_job(count: int) -> Job:
         dropped = sum(
             (np.exp(math.log(size + TINY) - age * np.log(sizes)) for size, age in cuts.left_out), 0 * sizes
         )
-        floor = 3 * sizes * dropped + (4 * pairs.rounding + pairs.residual)[kept] * (
-            1 + 30 * cuts.spikes.any()
-        )
-        sound = floor < RESOLVED * sizes
-        vectors = list(np.abs(pairs.right[kept][sound | (sizes == sizes[0])]))
-        return Reading(
-            values, 0 * sizes + sizes[0], floor, vectors, min(sizes[0], max(sizes[-1], _RING_GAP * ring))
-        )
+        floor = (4 * pairs.rounding + pairs.residual)[kept]
+        if operator.ar.digits:  # float64 has only picked them
+            exact = eigenvalues(operator.precise, int(kept[-1]) + 3)
+            partners = nearest(values, exact.values)
+            same = np.abs(exact.values[partners] - values) <= 10 * floor
+            values, floor = (
+                np.where(same, exact.values[partners], values),
+                np.where(same, exact.errors[partners], floor),
+            )
+        floor = floor + 3 * sizes * dropped
+        vectors = [] if operator.ar.digits else [operator.leading[1]]
+        slowest = min(sizes[0], max(sizes[dropped < _HOPEFUL].min(initial=sizes[0]), _RING_GAP * ring))
+        found = Reading(values, 0 * sizes + sizes[0], floor, vectors, slowest)
+        return found._replace(goal=_FEW_SPLITS) if cuts.spikes.any() and count > 1 else found
 
     return job

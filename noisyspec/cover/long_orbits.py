@@ -6,18 +6,20 @@
 __all__ = []
 
 # %% ../../nbs/3_cover/13_long_orbits.ipynb #474476b5
+import copy
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, TINY, Array
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.cover.attractors import JITTER, SHAKE, Attractor
+from noisyspec.cover.attractors import JITTER, SHAKE, Attractor, limits_of
+from noisyspec.formulas.expressions import in_place
 from noisyspec.model.maps import Map
 from noisyspec.model.observables import Observable
-from noisyspec.model.pieces import on_arrays
 from noisyspec.numerics.refinement import Error, Measured, refine, shortfall
 
 # %% ../../nbs/3_cover/13_long_orbits.ipynb #37be7f03
@@ -42,23 +44,32 @@ class Walkers:
         for _ in self.run(int(min(1.5 * parting, 2 * _BLOCK)) + SHAKE):
             pass
 
-    def run(self, steps: int) -> Iterator[Array]:
-        """The walkers after each of so many steps."""
-        (a, b), step = self.f.domain, on_arrays(self.f, wrapped=True)
-        for self.steps in range(self.steps + 1, self.steps + steps + 1):  # noqa: B020
-            self.x = step(self.x)
-            if self.steps % SHAKE == 0:
-                if not a - _MOVED * (b - a) <= self.x.min() <= self.x.max() <= b + _MOVED * (b - a):
+    def run(self, steps: int, observable: Observable | None = None) -> Iterator[Array]:
+        """The walkers, or the observable's values there, at each of so many steps. Each array is soon overwritten."""
+        f, (a, b), x = self.f, limits_of(self.f), self.x
+        functions = [f, *filter(None, [observable])]
+        quick = all(each.opaque is None and each.pieces[0].left.x == -np.inf for each in functions)
+        both = (
+            in_place([each.pieces[0].expr for each in functions], WALKERS)
+            if quick
+            else lambda x: [g.values(x) for g in functions]
+        )
+        for step in range(self.steps, self.steps + steps):
+            image, *values = both(x)
+            yield values[0] if values else x
+            x[:] = f.boundary.wrap(image) if f.winding else image
+            if step % SHAKE == 0:
+                if not a <= x.min() <= x.max() <= b:
                     raise NoisyspecError(
                         "The chaos of this map is a long transient, which orbits leave in the end, and it holds a "
                         "turning point. Give a small sigma."
                     )
-                self.x = self.x + (self.middle - self.x) * self.shakes[self.steps % WALKERS :][:WALKERS]
-            yield self.x
+                x += (self.middle - x) * self.shakes[step % WALKERS :][:WALKERS]
+        self.steps += steps
 
 # %% ../../nbs/3_cover/13_long_orbits.ipynb #bffdef36
 STANDARD_ERRORS = 3
-_GOAL = 1.2e-3  # of the spread of an observable
+_GOAL = 1.4e-3  # of the spread of an observable
 _HEAVY = 0.05  # one walker with this share of the scatter shows that there is no variance
 
 
@@ -91,11 +102,16 @@ def over_blocks(
 
     def runs() -> Iterator[Measured]:
         rows, unit = [], 0.0
-        for count in (2**n for n in range(1, most.bit_length() + 1)):
+        count = 2
+        while count <= 2 * most:
             while len(rows) < count:
                 values, unit = block(_BLOCK // 2)
                 rows.append(values)
-            yield _measured(rows, walkers.independent, unit)
+            yield (found := _measured(rows, walkers.independent, unit))
+            wanted = (
+                math.ceil(count * min(4, 4**found.shortfall) / 2) * 2
+            )  # the error falls as the root of the run
+            count = wanted if count == 2 * most else min(wanted, 2 * most)
 
     with np.errstate(all="ignore"):
         found = refine(runs(), "orbits", stops=())
@@ -107,15 +123,36 @@ def over_blocks(
     return found
 
 # %% ../../nbs/3_cover/13_long_orbits.ipynb #d6759c3c
+_FACTORS = 8  # whose product is far from overflow
+
+
 def orbit_mean(walkers: Walkers, observable: Observable) -> Measured:
-    """The mean of an observable."""
-    values_of = on_arrays(observable)
+    """The mean of an observable. For log|g| it multiplies some values of g first, which saves most of the work."""
+    outer = observable.pieces[0].expr
+    product = (
+        observable.opaque is None
+        and len(observable.pieces) == 1
+        and outer.op == "log"
+        and outer.args[0].op == "abs"
+    )
+    inner = (
+        copy.copy(observable).adopt([replace(observable.pieces[0], expr=outer.args[0].args[0])])
+        if product
+        else observable
+    )
 
     def block(steps: int) -> tuple[Array, float]:
-        total = np.zeros(WALKERS)
-        for x in walkers.run(steps):
-            total += (values := values_of(x))
-        return total[None] / steps, float(np.subtract(*np.quantile(values, [0.93, 0.07])) / 3 or values.std())
+        total, factor = np.zeros(WALKERS), np.ones(WALKERS)
+        for step, values in enumerate(walkers.run(steps, inner), start=1):
+            if not product:
+                total += values
+                continue
+            factor *= values
+            if step % _FACTORS == 0:
+                total += np.log(np.abs(factor))
+                factor[:] = 1
+        low, high = np.sort(values := observable(walkers.x))[[WALKERS // 15, -WALKERS // 15]]
+        return total[None] / steps, float((high - low) / 3 or values.std())
 
     return over_blocks(walkers, block)
 
@@ -125,10 +162,15 @@ _LENGTHS = 2 ** np.arange(3, 9)
 
 def orbit_covariances(walkers: Walkers, observable: Observable, lags: int | None) -> Measured:
     """The autocovariances up to a lag, or with None the central-limit variance."""
-    mean, values_of = orbit_mean(walkers, observable), on_arrays(observable)
+    mean = orbit_mean(walkers, observable)
 
     def block(steps: int) -> tuple[Array, float]:
-        a = np.array([values_of(x) for x in walkers.run(steps + (lags or 0))]) - mean.values[0]
+        a = np.array(
+            [
+                np.full(WALKERS, -mean.values[0]) + values
+                for values in walkers.run(steps + (lags or 0), observable)
+            ]
+        )
         if lags is not None:
             return np.array(
                 [np.einsum("tw,tw->w", a[:steps], a[n : n + steps]) for n in range(lags + 1)]

@@ -198,6 +198,47 @@ def scalar(expr: Expr) -> Callable[[float], float]:
     return value
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #29f1035e
+_UFUNCS = {
+    "add": np.add,
+    "sub": np.subtract,
+    "mul": np.multiply,
+    "div": np.divide,
+    "neg": np.negative,
+    "abs": np.abs,
+}
+
+
+def in_place(exprs: Sequence[Expr], size: int) -> Callable[[Array], list[Array]]:
+    """Some formulas as one function of float64 arrays of this size. Each call overwrites the last one's results."""
+    whole = Expr("add", tuple(exprs))
+    results: list[Any] = [
+        None if node.args or node.op == "name" else action
+        for (node, _), (action, _) in zip(whole.steps, whole._in_floats)
+    ]
+    names, program = [k for k, (node, _) in enumerate(whole.steps) if node.op == "name"], []
+    for k, ((node, places), (action, _)) in enumerate(zip(whole.steps[:-1], whole._in_floats)):
+        ufunc = _UFUNCS.get(node.op, action)
+        program += [(k, ufunc, places, np.empty(size) if isinstance(ufunc, np.ufunc) else None)] * bool(
+            places
+        )
+
+    def values(x: Array) -> list[Array]:
+        for k in names:
+            results[k] = x
+        for k, action, places, out in program:
+            if out is None:
+                results[k] = action(*[results[i] for i in places])
+            else:
+                results[k] = (
+                    action(results[places[0]], results[places[1]], out)
+                    if len(places) == 2
+                    else action(results[places[0]], out)
+                )
+        return [results[i] for i in whole.steps[-1][1]]
+
+    return values
+
+# %% ../../nbs/8_internals/formulas/00_expressions.ipynb #3b3d9254
 def degree(node: Expr, *below: float) -> float:
     """The degree of a node as a polynomial in x, from those of its arguments, or infinity."""
     if node.op in ("add", "sub", "neg") or not any(below):

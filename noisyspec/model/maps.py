@@ -32,7 +32,7 @@ from noisyspec.formulas.equations import (
     read_noisy,
     taking_noise,
 )
-from noisyspec.formulas.expressions import ZERO, Expr, X, call, evaluate
+from noisyspec.formulas.expressions import ZERO, Expr, X, call, degree, evaluate
 from noisyspec.formulas.fitting import fit
 from noisyspec.formulas.parsing import Constant, Formula, as_text, constant, latex
 from noisyspec.formulas.smoothness import simplest
@@ -368,13 +368,18 @@ class Map(Piecewise, Plottable):
         if self.searched:
             return ()
         (a, b), spread = self.domain, np.arange(1, 400) * GOLDEN % 1
+        leaks = self.caveat and np.any(((y := self(a + (b - a) * spread)) < a) | (y > b))
+        return (*[self.caveat] * bool(leaks), *(() if self._plainly_whole() else self.left_out(a, b)))
 
-        def drawn_in(x: Array) -> bool:
-            return not np.any(((y := self(x)) < a) | (y > b))
-
-        beyond = (b - a) * np.append(spread, 1e6**spread)
-        cut = [self.caveat] if self.caveat and not drawn_in(a + (b - a) * spread) else []
-        return (*cut, *(() if drawn_in(np.append(a - beyond, b + beyond)) else self.left_out(a, b)))
+    def _plainly_whole(self) -> bool:
+        """Whether a look shows that no orbit outside recurs: a modulus brings it in, or a parabola drives it away."""
+        (a, b), expr = self.domain, self.pieces[0].expr
+        beyond = (b - a) * np.geomspace(1e-9, 1e9, 500)
+        y = self(x := np.append(a - beyond, b + beyond))
+        if any(node.op == "floor" for node, _ in expr.steps):
+            return not np.any((y < a) | (y > b))
+        away = np.abs(self(y) - (a + b) / 2) > np.abs(x - (a + b) / 2)
+        return self.opaque is None and not self.piecewise and expr.fold(degree) == 2 and bool(away.all())
 
     def require_domain(self) -> None:
         """Refuse a map whose domain was sought and not found."""

@@ -196,13 +196,6 @@ def precise_values(function: Piecewise, x: Array) -> Array:
         found[inside] = evaluate(piece.expr, x[inside])
     return found
 
-# %% ../../nbs/8_internals/model/03_pieces.ipynb #f4944a61
-def on_arrays(function: Piecewise, wrapped: bool = False) -> ArrayFunction:
-    """The function for many calls on float64 arrays of points by their usual names; `wrapped` gives such values too."""
-    plain = function.opaque is None and function.pieces[0].left.x == -np.inf
-    values = partial(evaluate, function.pieces[0].expr) if plain else function.values
-    return (lambda x: function.boundary.wrap(values(x))) if wrapped and function.periodic else values
-
 # %% ../../nbs/8_internals/model/03_pieces.ipynb #cf3465d1
 class _Continued:
     """A function on [a, b) repeated along the line. If it `winds`, jumps by whole periods are taken out."""

@@ -133,16 +133,11 @@ _WASTE = 30  # how many times its least possible size an error must be for balan
 _DIGIT = 10  # a round that gains less than this factor is the last
 
 
-_RING_STEPS = 400  # of a block iteration, which part an eigenvalue from a ring that is a tenth smaller
-
-
-def outer_pairs(operator: Operator, count: int, ring: float) -> Pairs:
-    """`eigenpairs` for a matrix with a ring of many eigenvalues of about this modulus, which need not be found."""
-    if not ring or operator.matrix.shape[0] <= DENSE:
+def outer_pairs(operator: Operator, count: int, steps: int) -> Pairs:
+    """`eigenpairs` for those eigenvalues that so many `steps` part from a ring of others. With 0, there is no ring."""
+    if not steps or operator.matrix.shape[0] <= DENSE:
         return eigenpairs(operator, count)
-    right, left = (
-        block_iteration(each, count, _RING_STEPS)[0] for each in (operator.matrix, operator.matrix.T)
-    )
+    right, left = (block_iteration(each, count, steps)[0] for each in (operator.matrix, operator.matrix.T))
     return _paired(operator, count, (right, left, True))
 
 # %% ../../nbs/8_internals/numerics/05_eigenvalues.ipynb #4e6e28d8

@@ -40,18 +40,17 @@ def _density(result: Spectrum, ax: Any, **options: Any) -> None:
     x = np.interp(np.arange(20 * len(edges) - 19) / 20, np.arange(len(edges)), edges)
     x = np.union1d(x, np.linspace(a, b, 1001)[1:-1])
     heights = result.density(x)
-    seen = x[heights >= 1e-3 * heights.max()]
+    seen = x[heights >= 1e-3 * np.quantile(heights, 0.99)]
     x, heights = np.array([x, heights])[:, (x >= min(a, seen[0])) & (x <= max(b, seen[-1]))]
     (line,) = ax.plot(x, heights, **options)
     for wall, mass in result.atoms.items():
-        top, inward = 1.25 * heights.max(), 1 if wall < x.mean() else -1
+        top, inward = 1.25 * heights.max() or mass.value, 1 if wall < x.mean() else -1
         ax.annotate(
             "", (wall, top), (wall, 0), arrowprops={"arrowstyle": "-|>", "color": line.get_color(), "lw": 2}
         )
         place = {"ha": "left" if inward > 0 else "right", "va": "top", "color": line.get_color()}
-        ax.annotate(
-            f"mass {mass.value:.3g}", (wall, top), (8 * inward, 0), textcoords="offset points", **place
-        )
+        label = f"mass {mass.value:.3g}" * (result.cycle is None or wall == min(result.atoms))
+        ax.annotate(label, (wall, top), (8 * inward, 0), textcoords="offset points", **place)
         ax.update_datalim([(wall, top)])
     ax.update_datalim([(x[0], 0)])
     ax.set(xlabel="$x$", ylabel=r"density $\rho(x)$")
