@@ -1,4 +1,4 @@
-"""Plain implementations for the quartic map: the yardsticks for speed. Do not tune them.
+"""Plain implementations: the yardsticks for speed. Do not tune them.
 
 `python benchmarks/baselines.py` prints each one's result and time.
 """
@@ -87,6 +87,21 @@ def monte_carlo(sigma, walkers=1_000_000, steps=30, seed=0):
         shares.append(len(x) / walkers)
         x = rng.choice(x, walkers)
     return float(np.mean(shares[10:]))
+
+
+def ulam_plane(sigma=0.05, boxes=256, samples=400, seed=0):
+    """The leading eigenvalue of (1 - 1.4 x^2 + 0.3 y, x) with noise on both, to 3 or 4 digits, by Ulam's method."""
+    rng, matrix, cells = np.random.default_rng(seed), 0, np.arange(boxes**2)
+    for _ in range(samples // 20):
+        source = np.repeat(cells, 20)
+        x, y = (np.array(np.divmod(source, boxes)) + rng.random((2, len(source)))) * 4.4 / boxes - 2.2
+        image = np.array([1 - 1.4 * x * x + 0.3 * y, x]) + sigma * rng.standard_normal((2, len(source)))
+        i, j = np.floor((image + 2.2) * boxes / 4.4).astype(int)
+        kept = (i >= 0) & (i < boxes) & (j >= 0) & (j < boxes)
+        matrix += sparse.csr_matrix(
+            (np.full(kept.sum(), 1 / samples), ((i * boxes + j)[kept], source[kept])), shape=(boxes**2,) * 2
+        )
+    return float(eigs(matrix, k=1, tol=1e-6, v0=np.ones(boxes**2), return_eigenvectors=False)[0].real)
 
 
 if __name__ == "__main__":

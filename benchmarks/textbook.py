@@ -3,7 +3,7 @@
     python benchmarks/textbook.py sweep
     python benchmarks/textbook.py cover [cases] [seed]
 
-`cover` draws parameters at which a map needs long orbits, and compares with a plain run that is some sixty times longer.
+`cover` draws parameters at which a map needs long orbits, and compares with a plain run that is sixty times longer.
 """
 
 import sys
@@ -34,7 +34,10 @@ def sweep(turns: int = 3) -> None:
         recipes = [seconds(paper_recipe) for _ in range(3)]
         taken = seconds(lambda r=r, found=found: found.append(ns.sweep(ns.lyapunov, "r*x*(1 - x)", r=r)))
         ratios.append(taken / np.median(recipes + [seconds(paper_recipe) for _ in range(3)]))
-        print(f"{taken:.1f} s, {ratios[-1]:.1f} recipes, {np.sum(found[0].status != 'ok')} points refused", flush=True)
+        print(
+            f"{taken:.1f} s, {ratios[-1]:.1f} recipes, {np.sum(found[0].status != 'ok')} points refused",
+            flush=True,
+        )
     print(f"median {np.median(ratios):.1f} recipes")
 
 

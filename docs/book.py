@@ -36,6 +36,7 @@ PARTS = {
         "Finite noise",
         "The operator itself at one strength of noise, for repellers, attractors and walls.",
     ),
+    "6_plane": ("Maps of the plane", "Cycles, series and spectra with two variables."),
     "7_reference": ("Reference", "The calls, the symbols, the limits and the sources."),
     "8_internals": (
         "Inside the package",

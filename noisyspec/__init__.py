@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Noise', 'Map', 'prime_cycles', 'cycle_expansion', 'weak_noise', 'Cycle', 'CycleExpansion', 'Series', 'Estimate',
            'Table', 'NoisyspecError', 'late_terms', 'LateTerms', 'resum', 'Resummed', 'Spectrum', 'spectrum',
-           'Simulation', 'simulate', 'lifetime', 'Lifetime', 'Average', 'average', 'variance', 'lyapunov',
-           'average_series', 'correlation', 'Correlation', 'dimension', 'sweep', 'Sweep', 'load', 'examples']
+           'Simulation', 'simulate', 'lifetime', 'Lifetime', 'PlaneMap', 'PlaneSpectrum', 'PlaneCycle',
+           'PlaneSimulation', 'Exponents', 'Average', 'average', 'variance', 'lyapunov', 'average_series',
+           'correlation', 'Correlation', 'dimension', 'sweep', 'Sweep', 'load', 'examples']
 
 # %% ../nbs/8_internals/api/09_package.ipynb #e560ca6b
 from .api import compat
@@ -22,6 +23,7 @@ from noisyspec.api.averages import (
 )
 from .api.cycles import Cycle, CycleExpansion, prime_cycles
 from .api.lifetimes import Lifetime, lifetime
+from .api.plane import Exponents, PlaneCycle, PlaneSimulation, PlaneSpectrum
 from .api.saving import load
 from .api.series import cycle_expansion, weak_noise
 from .api.simulations import simulate
@@ -35,7 +37,9 @@ from .late.law import LateTerms
 from .model import examples
 from .model.maps import Map
 from .model.noise import Noise
-from .plots import series as _series  # noqa: F401 (these three register the pictures)
+from .model.plane_maps import PlaneMap
+from .plots import plane as _plane  # noqa: F401
+from .plots import series as _series  # noqa: F401 (these register the pictures)
 from .plots import spectra as _spectra  # noqa: F401
 from .sweeping import pictures as _pictures  # noqa: F401
 from .sweeping.sweeps import Sweep, sweep
@@ -65,6 +69,11 @@ _all_ = [
     "simulate",
     "lifetime",
     "Lifetime",
+    "PlaneMap",
+    "PlaneSpectrum",
+    "PlaneCycle",
+    "PlaneSimulation",
+    "Exponents",
     "Average",
     "average",
     "variance",

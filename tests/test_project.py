@@ -17,12 +17,12 @@ from docs import book, readme
 
 PACKAGE = book.ROOT / "noisyspec"
 # The subpackage that each folder of notebooks exports to.
-LAYERS = {"2_paper": "paper", "3_cover": "cover", "4_late": "late", "5_finite": "finite"}
+LAYERS = {"2_paper": "paper", "3_cover": "cover", "4_late": "late", "5_finite": "finite", "6_plane": "plane"}
 LAYERS |= {
     f"8_internals/{name}": name for name in "core numerics formulas model api sweeping plots cli".split()
 }
 FOUNDATIONS = {"core", "numerics", "formulas", "model"}
-METHODS = {"paper", "cover", "late", "finite"}
+METHODS = {"paper", "cover", "late", "finite", "plane"}
 # What each may import besides itself, as on the design page. The top level is called "".
 MAY_IMPORT = {
     "core": set(),
@@ -31,6 +31,7 @@ MAY_IMPORT = {
     "model": {"core", "numerics", "formulas"},
     **dict.fromkeys(["paper", "late", "finite"], FOUNDATIONS),
     "cover": FOUNDATIONS | {"paper"},
+    "plane": FOUNDATIONS | {"paper", "finite"},
     "api": FOUNDATIONS | METHODS,
     **dict.fromkeys(["sweeping", "plots", "cli"], FOUNDATIONS | METHODS | {"api"}),
     "": set(LAYERS.values()),
@@ -39,6 +40,7 @@ HEAVY = {
     "scipy",
     "matplotlib",
     "flint",
+    "finufft",
     "mpmath",
     "sympy",
     "tqdm",

@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/8_internals/api/00_cycles.ipynb #a710de08
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -168,7 +169,10 @@ def _as_cycles(loops: Loops, f: Map, digits: int | None) -> list[Cycle]:
     ar = arithmetic_of(loops.points)
     columns = loops.points.T, loops.multipliers, ar.settle(loops.errors).max(axis=0), loops.multiplier_errors
     rows = zip(loops.words.T.tolist(), *map(ar.output, columns))
-    return [Cycle(tuple(word), frozen(points), *numbers, digits, map=f) for word, points, *numbers in rows]
+    return [
+        replace(Cycle(tuple(word), frozen(points), *numbers), digits=digits, map=f)
+        for word, points, *numbers in rows
+    ]
 
 # %% ../../nbs/8_internals/api/00_cycles.ipynb #4a116d67
 def cycle_at(problem: Problem, points: Array, digits: int | None) -> Cycle:
@@ -221,7 +225,8 @@ def find_cycles(problem: Problem, max_length: int, digits: int | None = None) ->
     """Every prime cycle up to `max_length`, each once."""
     if not (rep := attempt(problem.repeller, 0, digits)):
         with np.errstate(all="ignore"):
-            problem = replace(problem, f=attempt(Dynamics(problem.f).widened) or problem.f)
+            with suppress(NoisyspecError):
+                problem = replace(problem, f=Dynamics(problem.f).widened() or problem.f)
     found = _on_repeller(rep, max_length, digits) if rep else _of_any_map(problem.f, max_length, digits)
     if not found and not rep:
         problem.repeller(0, digits)  # which says why there is none

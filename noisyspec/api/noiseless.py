@@ -52,7 +52,8 @@ class Answer:
 class Question(Protocol):
     """Each method's way to some values and their errors."""
 
-    digits: int | None
+    @property
+    def digits(self) -> int | None: ...
 
     def by_cover(self, problem: Problem) -> tuple[Any, Any]: ...
     def on_cycle(self, problem: Problem, survey: Dynamics, points: Array) -> tuple[Any, Any]: ...
@@ -72,7 +73,9 @@ def _collocation(
     runs: list[Measured] = []
 
     def compute(problem: Problem) -> tuple[Array, Array]:
-        runs.append(question.by_collocation(problem, attractor and attractor.points[-WALKERS:], alone))
+        runs.append(
+            question.by_collocation(problem, attractor.points[-WALKERS:] if attractor else None, alone)
+        )
         return runs[-1].values, runs[-1].errors
 
     try:
@@ -89,7 +92,7 @@ def _collocation(
 # %% ../../nbs/8_internals/api/08_noiseless.ipynb #c25f5249
 def _answer(problem: Problem, question: Question) -> Answer:
     problem.f.require_domain()
-    survey, refusals = Dynamics(problem.confined.f), []
+    survey, refusals = Dynamics(problem.confined.f), list[NoisyspecError]()
 
     def by_cover() -> Answer | None:
         try:
@@ -102,7 +105,7 @@ def _answer(problem: Problem, question: Question) -> Answer:
         return found
     if refusals and isinstance(refusals[0], TooLarge):
         raise refusals[0]
-    if problem.window is None and (whole := survey.widened()):
+    if problem.window is None and (whole := survey.widened(problem.start is not None)):
         carried = [
             each and Observable(ZERO, whole, each.name).adopt(each.pieces)
             for each in (problem.weight, problem.observable)
@@ -121,7 +124,12 @@ def _answer(problem: Problem, question: Question) -> Answer:
     found = by_cover() if alone and not (attractor and survey.folds) else None
     if found := found or _collocation(problem, question, attractor, alone):
         return replace(found, remarks=found.remarks + remarks)
-    if attractor is None or refusals and attempt(repeller, survey.f) and (digits or problem.weight):
+    if (
+        attractor is None
+        or refusals
+        and attempt(repeller, survey.f) is not None
+        and (digits or problem.weight)
+    ):
         raise refusals[0]
     if digits or problem.weight:
         raise NoisyspecError(
@@ -190,7 +198,7 @@ class Moments:
         return values, errors
 
     def by_collocation(self, problem: Problem, inside: Array | None, alone: bool) -> Measured:
-        closed = self.order == 1 and inside is not None and attempt(find_branches, problem.f)
+        closed = self.order == 1 and inside is not None and attempt(find_branches, problem.f) is not None
         job = moments_job(problem.carried[-1], self.order, self.lags)
         found = collocated(problem, job, self.digits, inside, functions=[] if closed else problem.carried)
         if self.digits and not found.settled:

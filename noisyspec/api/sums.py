@@ -20,6 +20,7 @@ from noisyspec.core.series import Series
 from noisyspec.cover.diagonalising import survival
 from noisyspec.late.law import LateTerms, fitted_law
 from noisyspec.late.sums import METHODS, Summation, added, best_plan
+from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.model.repeller import repeller
 
 # %% ../../nbs/8_internals/api/04_sums.ipynb #dfb1563b
@@ -28,6 +29,10 @@ def check_series(series: Any) -> Series:
     if not isinstance(series, Series) or series.map is None or series.noise is None:
         raise NoisyspecError(
             f"Give a series made by weak_noise, or by the series() of a cycle expansion, not {brief(series)}."
+        )
+    if isinstance(series.map, PlaneMap):
+        raise NoisyspecError(
+            "late_terms and resum do not serve maps of the plane. Use spectrum at a finite sigma."
         )
     if any(each is not None and each.equation for each in (series.map, series.weight, series.observable)):
         raise NoisyspecError(

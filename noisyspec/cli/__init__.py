@@ -25,6 +25,7 @@ from noisyspec.api import sums
 from noisyspec.api.averages import average, average_series, correlation, dimension, lyapunov, variance
 from noisyspec.api.cycles import prime_cycles
 from noisyspec.api.lifetimes import lifetime
+from noisyspec.api.plane import Exponents, PlaneSpectrum
 from noisyspec.api.saving import load
 from noisyspec.api.series import cycle_expansion, weak_noise
 from noisyspec.api.simulations import simulate
@@ -317,8 +318,14 @@ def _further(given: argparse.Namespace, result: Any, points: dict[str, list[floa
     found: dict[str, Any] = {"cycles": result} if given.command == "cycles" else {}
     if given.command == "table" and given.json:
         found["series"] = {n: attempt(result.series, n) for n in result.traces}  # short cycles may give none
-    if given.command == "spectrum" and (atoms := result.atoms):
+    if given.command == "spectrum" and (atoms := getattr(result, "atoms", None)):
         found["atoms"] = atoms
+    if isinstance(result, Exponents):
+        found |= {"exponents": result.exponents, "errors": result.errors}
+    if points and isinstance(result, PlaneSpectrum):
+        raise NoisyspecError(
+            "--density and --lifetime belong to maps of the line. Use --plot, or --save and Python."
+        )
     for kind, at in points.items():
         found["x" if kind == "density" else "x0"] = at
         found |= {name: getattr(result, name)(at) for name in (kind, f"{kind}_error")}
@@ -343,7 +350,12 @@ def _reworded(message: str) -> str:
 def _table(result: Any, record: dict[str, Any]) -> Table:
     if isinstance(result, Estimate):
         row = row_of(record["command"], result.value, result.error, result.digits)
-        return Table(["quantity", "value", "error"], [row], _reworded(" ".join(result.notes)))
+        rows = (
+            [row_of("second exponent", result.exponents[1], result.errors[1])]
+            if isinstance(result, Exponents)
+            else []
+        )
+        return Table(["quantity", "value", "error"], [row, *rows], _reworded(" ".join(result.notes)))
     table: Table = result.table()
     if isinstance(result, Series):
         subject = {"ν": "The eigenvalue ν", "γ": "The rate γ = -log |ν|"}.get(result.name, "The mean")

@@ -16,6 +16,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from noisyspec.api.cycles import Cycle
+from noisyspec.api.plane import PlaneCycle
 from noisyspec.core.arithmetic import is_complex
 from noisyspec.core.display import Estimate, Table
 from noisyspec.core.errors import NoisyspecError, attempt, brief, spelled
@@ -25,10 +26,11 @@ from noisyspec.formulas.parsing import constant
 from noisyspec.model.distributions import is_family
 from noisyspec.model.maps import Map
 from noisyspec.model.noise import Noise
+from noisyspec.model.plane_maps import PlaneMap
 
 # %% ../../nbs/8_internals/cli/00_arguments.ipynb #5750413a
 _OPTION = re.compile(r"--.*|-h|-k(=?\d+)?", re.DOTALL)
-_INTERVALS = ("--domain", "--window", "--walls")
+_INTERVALS = ("--domain", "--y-domain", "--kick", "--window", "--walls")
 
 
 def _items(text: str) -> list[str]:
@@ -79,6 +81,19 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
         type=str.strip,
         help='f(x) in quotes, such as "6*x*(1-x)", or an equation with xi',
     )
+    add("fy", nargs="?", type=str.strip, help="for a map of the plane, a second formula: the next y")
+    add(
+        "--y-domain",
+        nargs=2,
+        metavar=("C", "D"),
+        help="in the plane, the same for y; with --periodic each one given is a circle",
+    )
+    add(
+        "--kick",
+        nargs=2,
+        metavar=("A", "B"),
+        help="in the plane, the strengths of the noise on x and y (1 1)",
+    )
     add("--domain", nargs=2, metavar=("A", "B"), help="where to look; not a wall (found from the map)")
     add("--param", "--params", action="append", default=[], metavar="NAME=VALUE", help="repeat for each")
     add(
@@ -92,12 +107,28 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
     add("--periodic", action="store_true", help="the domain is a circle")
 
 # %% ../../nbs/8_internals/cli/00_arguments.ipynb #1170734b
-def read_map(given: argparse.Namespace) -> Map:
+def read_map(given: argparse.Namespace) -> Map | PlaneMap:
     """The map that the options describe."""
     if given.formula is None and not given.piece:
         raise NoisyspecError('There is no map. Give a formula in quotes, such as "6*x*(1-x)", or --piece.')
     if given.formula is not None and given.piece:
         raise NoisyspecError("Give either one formula or --piece, not both.")
+    if given.fy is not None:
+        domain, kick = (
+            (given.domain, given.y_domain),
+            [read_number(each, "A kick") for each in given.kick or "11"],
+        )
+        flags = [given.periodic and (side is not None or not any(domain)) for side in domain]
+        return PlaneMap(
+            given.formula,
+            given.fy,
+            domain,
+            assignments(given.param),
+            (flags[0], flags[1]),
+            (kick[0], kick[1]),
+        )
+    if given.kick or given.y_domain:
+        raise NoisyspecError("--kick and --y-domain belong to a map of the plane. Give a second formula.")
     pieces = [(formula, (a, b)) for formula, a, b in given.piece or []]
     return Map(pieces or given.formula, given.domain, assignments(given.param), given.periodic)
 
@@ -161,6 +192,7 @@ def read_noise(text: str) -> Noise:
 _ATTRIBUTES = {
     Series: ("coefficients", "errors"),
     Estimate: ("value", "error"),
+    PlaneCycle: ("itinerary", "points", "multipliers", "error", "multiplier_error"),
     Cycle: ("itinerary", "points", "multiplier", "error", "multiplier_error"),
 }
 

@@ -61,6 +61,9 @@ def cos_sin(u: Array, terms: int) -> tuple[Array, Array]:
     """The jets of cos(u) and sin(u)."""
     ar = arithmetic_of(u)
     turn = exp(u * ar.number(1j), terms)
+    if np.iscomplexobj(u):
+        back = exp(u * -1j, terms)
+        return (turn + back) / 2, (turn - back) / 2j
     return ar.function("real")(turn), ar.function("imag")(turn)
 
 # %% ../../nbs/8_internals/core/02_jets.ipynb #bbbdb2e8

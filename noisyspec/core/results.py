@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping
 from functools import cached_property, singledispatch, wraps
 from importlib import import_module
 from os import PathLike
-from typing import Any, ParamSpec, Self, TypeVar
+from typing import Any, ParamSpec, Self, TypeVar, cast
 
 import numpy as np
 
@@ -128,6 +128,10 @@ class Result(Portable):
 CALLS: dict[str, Callable[..., Any]] = {}  # the public calls by name, for a saved sweep and the command line
 
 
+# For a type of first argument, what serves the calls in their place: from a name, the arguments and their defaults.
+VARIANTS: dict[type, Callable[[str, dict[str, Any], dict[str, Any]], Any]] = {}
+
+
 def recorded(
     **readers: Callable[[Any], Any],
 ) -> Callable[[Callable[_Arguments, _Result]], Callable[_Arguments, _Result]]:
@@ -144,12 +148,17 @@ def recorded(
             bound = signature.bind(*args, **keywords)
             bound.apply_defaults()
             given = bound.arguments
-            given.update({name: read(given[name]) for name, read in readers.items()})
-            result = call(*bound.args, **bound.kwargs)
+            if variant := VARIANTS.get(type(next(iter(given.values())))):
+                result = variant(
+                    call.__name__, given, {p.name: p.default for p in signature.parameters.values()}
+                )
+            else:
+                given.update({name: read(given[name]) for name, read in readers.items()})
+                result = call(*bound.args, **bound.kwargs)
             kept = {name: _snapshot(value) for name, value in given.items()}
             vars(result)["_asked"] = call.__name__, kept
             vars(result).setdefault("_subject", next(iter(given.values())))
-            return result
+            return cast(_Result, result)
 
         if call.__module__.startswith("noisyspec."):
             CALLS[call.__name__] = recording

@@ -36,7 +36,8 @@ class Attractor:
 
     def __str__(self) -> str:
         if not self.periodic:
-            return f"{'a chaotic' if self.exponent > _CLEAR / 4 else 'an aperiodic'} one from {self.points.min():.4g} to {self.points.max():.4g}"
+            kind = "a chaotic" if self.exponent > _CLEAR / 4 else "an aperiodic"
+            return f"{kind} one from {self.points.min():.4g} to {self.points.max():.4g}"
         kind = "fixed point at" if len(self.points) == 1 else f"cycle of length {len(self.points)} through"
         return f"a stable {kind} {self.points.max():.6g}"
 
@@ -58,7 +59,7 @@ def marginal(x: float, length: int, multiplier: float) -> NoisyspecError:
     """The refusal of a map with such a cycle."""
     return NoisyspecError(
         f"The map has a marginal {'fixed point' if length == 1 else f'cycle of length {length}'} near "
-        f"x = {round(x, 6) + 0:.4g} (multiplier {multiplier:.6g}). Orbits linger there, and averages over them mislead. "
+        f"x = {round(x, 6) + 0:.4g} (multiplier {multiplier:.6g}). Orbits linger there, and their averages mislead. "
         "Give sigma > 0, or change a parameter a little."
     )
 
@@ -215,8 +216,11 @@ class Dynamics:
             )
         return sorted(known, key=lambda each: each.points.max())
 
-    def widened(self) -> Map | None:
-        """The map on the whole line, if it was taken for one of the unit interval, but its attractor is wider."""
+    def widened(self, started: bool = False) -> Map | None:
+        """The map on the whole line, if it was taken for one of the unit interval, but its attractor is wider.
+
+        A repeller in the unit interval stands, unless the question is about an orbit that is `started` somewhere.
+        """
         f = self.f
         if (
             f.searched
@@ -227,7 +231,8 @@ class Dynamics:
             or self.attractors
         ):
             return None
-        if not self.folds and attempt(repeller, f) or f.orbits.endless or f.orbits.domain is None:
+        stands = not (started or self.folds) and attempt(repeller, f) is not None
+        if stands or f.orbits.endless or f.orbits.domain is None:
             return None
         whole = f.moved(f.orbits.domain)
         whole.searched = True

@@ -208,7 +208,7 @@ class Branches:
         return slips
 
     def terms(self, y: Array, cells: "Cells", own: Array) -> Iterator[tuple[Array, Array, Array, Any]]:
-        """The sum over the preimages of the points y: rows, preimages, their factors, and how to number a branch there."""
+        """The sum over the preimages of the points y: rows, preimages, their factors, and how to number a branch."""
         ar = arithmetic_of(y)
         rough = ar.floats(y)
         for branch in self.branches:
@@ -331,7 +331,7 @@ class Collocation:
             np.arange(nodes) + 0.5, self.own(weights)
         )
         own = np.arange(count).repeat(nodes)
-        y, parts, numbers = cells.points(own, np.tile((1 + t) / 2, count)), [], []
+        y, parts, numbers = cells.points(own, np.tile((1 + t) / 2, count)), list[Any](), list[Any]()
         for rows, x, factors, numbered in branches.terms(y, cells, own):
             done = sum(len(part[0]) for part in parts)
             numbers += [(slice(done, done + len(x)), *numbered)] if numbered else []
@@ -436,8 +436,9 @@ class Collocation:
         if self.branches.tails or self.branches.problem.weight or abs(1 - float(nu)) > _CLOSED:
             worth = (left.reshape(-1, self.nodes) @ self.transform).ravel()
             return self.steps._replace(factors=self.steps.factors * worth[self.rows] / nu)
-        marks = [exact_point(end, X, ar) for end in self.branches.breaks(observable)]
-        marks = np.concatenate([ar.zeros(0), *marks])
+        marks = np.concatenate(
+            [ar.zeros(0), *(exact_point(end, X, ar) for end in self.branches.breaks(observable))]
+        )
         own = np.append(np.arange(len(self.kept)).repeat(2), cells.of(marks))
         ends = np.append(
             ar.array(np.tile([0.0, 1.0], len(self.kept))), (1 + cells.places(cells.of(marks), marks)[0]) / 2
@@ -464,7 +465,7 @@ def _summed(places: Array, rows: Array, count: int) -> Array:
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #3a5f3b78
 class Reading(NamedTuple):
-    """What is found on one mesh: values, the sizes of their terms, errors that no refinement shows, and vectors to resolve."""
+    """From one mesh: values, the sizes of their terms, errors that no refinement shows, and vectors to resolve."""
 
     values: Array
     sizes: Array
@@ -537,7 +538,7 @@ def _rungs(branches: Branches, job: Job, digits: int | None, options: dict[str, 
             )
             if before is not None:
                 ar, coarse = arithmetic_of(found.values), 1 + _INEXACT_ROUNDINGS * cuts.inexact
-                eps = ar.number(10) ** -(digits + 1) if ar.digits else _GOAL * EPS * coarse
+                eps = ar.number(10) ** -(digits + 1) if digits and ar.digits else _GOAL * EPS * coarse
                 dropped = sum(size / rate**age for size, age in cuts.left_out)
                 change = 3 * compare(found.values, before)
                 floor = found.floor + found.sizes * (
@@ -582,7 +583,7 @@ def moments_job(observable: Observable, order: int, lags: int | None) -> Job:
     """The mean (order 1), or the variance or the autocovariances (order 2)."""
 
     def job(operator: Collocation, _: Cuts) -> Reading:
-        ar, (nu, right, _), samples = operator.ar, operator.leading, operator.measure(observable)
+        ar, (nu, right), samples = operator.ar, operator.leading[:2], operator.measure(observable)
         grain = 2 * operator.cells.ar.eps * np.abs(samples.x)
         terms, (values, *beside) = (
             operator.read(samples, right),
@@ -598,10 +599,10 @@ def moments_job(observable: Observable, order: int, lags: int | None) -> Job:
         outermost = ar.log2(terms) < -_OUTERMOST * ar.bits  # what they add shows how much lies beyond them
         blur = np.abs(terms) @ (moves[0] + moves[1] + 10 * outermost * np.abs(values))
         mean, size = terms @ values / terms.sum(), np.abs(terms) @ np.abs(values)
-        if (
-            not blur + np.abs(terms) @ (outermost * np.abs(values) ** order) / (size + TINY) ** (order - 1)
-            <= _INTEGRABLE * size
-        ):
+        beyond = (
+            weights @ (outermost * np.abs(ar.floats(values)) ** order) / (float(size) + TINY) ** (order - 1)
+        )
+        if not float(blur) + beyond <= _INTEGRABLE * float(size):
             raise NoisyspecError(
                 f"The observable is too singular to have a {('mean', 'variance')[order - 1]}. Use a milder one."
             )
@@ -642,7 +643,7 @@ def density_job(x: Array) -> Job:
     """The leading density at some points, with unit mass."""
 
     def job(operator: Collocation, _: Cuts) -> Reading:
-        cells, (nu, right, _) = operator.cells, operator.leading
+        cells, (nu, right) = operator.cells, operator.leading[:2]
 
         def at(x: Array) -> Array:
             t, rate = map(operator.own, cells.places(cell := cells.of(x), cells.ar.array(x)))
@@ -650,7 +651,7 @@ def density_job(x: Array) -> Job:
             samples = Samples(x, cell, legendre_values(t, operator.nodes), 1 / (rate + TINY), [])
             return np.where(inside, operator.read(samples, right), 0)
 
-        values, grain = at(x), 2 * EPS * np.abs(cells.rough).max()
+        values, grain = at(x), 2 * EPS * np.abs(x)
         moves = np.minimum(*(np.abs(at(x + side * grain) - values) for side in (-1, 1)))
         return Reading(values, 8 * np.abs(values) + 8 / np.ptp(cells.rough), moves, [right], nu)
 
@@ -673,7 +674,7 @@ def eigenvalues_job(count: int) -> Job:
         cells, n, floats = operator.cells, operator.nodes, operator.cells.ar.floats
         ring = max([0.0, *(size ** (1 / max(age, 1)) for size, age in cuts.left_out)])
         steps, wanted = 2 * max([0, *(age for _, age in cuts.left_out)]), count + 2 * int(cuts.spikes.sum())
-        pairs = outer_pairs(Operator(operator.rough, n), wanted + count * cuts.spikes.any(), steps)
+        pairs = outer_pairs(Operator(operator.rough, n), wanted + count * bool(cuts.spikes.any()), steps)
         own, share = (
             np.arange(len(cells.bent)).repeat(n),
             np.tile((1 + gauss_rule(n)[0]) / 2, len(cells.bent)),

@@ -101,7 +101,7 @@ def over_blocks(
     """The mean of `block(steps)`, which gives values [value, walker] and their unit, over a run that is long enough."""
 
     def runs() -> Iterator[Measured]:
-        rows, unit = [], 0.0
+        rows, unit = list[Array](), 0.0
         count = 2
         while count <= 2 * most:
             while len(rows) < count:

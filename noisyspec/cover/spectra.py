@@ -122,7 +122,9 @@ def faint_cover(rep: Repeller, observables: list[Observable], sigma: float, nois
     cover = find_cover(rep, ROUGH, avoid=_obstacles(rep, observables))
     reach = sigma * max(map(abs, noise.reach(UNFELT)))
     if rep.equations:  # the longest kick from the cells
-        x, xi = np.meshgrid(np.linspace(*cover.bounds.T, 9), np.linspace(*noise.reach(UNFELT), 17))
+        x, xi = np.meshgrid(
+            np.linspace(cover.bounds[:, 0], cover.bounds[:, 1], 9), np.linspace(*noise.reach(UNFELT), 17)
+        )
         reach = np.abs(rep.map.noisy(x, xi, sigma) - rep.map.lift(x)).max() if rep.map.equation else reach
     if not _weak_enough(cover, reach):
         raise NoisyspecError(

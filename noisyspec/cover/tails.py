@@ -92,7 +92,7 @@ def _tail(expr: Expr, floor: Expr, pole: End, reach: float) -> Tail | None:
         return None
     level = round(counts[0]) + 3 * step
     (edge,) = zeros(
-        zero_of := floor.args[0] - number(level), *sorted(x[[0, np.argmax(step * (counts - level) > 0)]])
+        zero_of := floor.args[0] - number(level), *sorted(x[[0, int(np.argmax(step * (counts - level) > 0))]])
     )
     return Tail(floor, formula, rise, pole, End(float(edge), SWITCH, zero_of), level - (step < 0), step)
 

@@ -72,7 +72,7 @@ def markers(problem: Problem) -> list[Marker]:
 
     turn = Marker(lambda x, xi: problem.step(x, xi + nudge) - problem.step(x, xi - nudge))
     return [turn] * bool(problem.inside and problem.f.equation and problem.f.equation.opaque) + [
-        Marker(partial(values, g), *kind, not depends(g, "x"))
+        Marker(partial(values, g), kind[0], kind[1], not depends(g, "x"))
         for g, *kind in dict.fromkeys(found)
         if depends(g, "xi")
     ]

@@ -224,6 +224,7 @@ def time_in(interval: Interval, walk: Walk) -> Reading:
     return found._replace(values=times[None], unit=found.unit[:1])
 
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #d10d1bf8
+LONGEST = 1e280  # steps: beyond this, the chances that matter would underflow
 _WIDENINGS = 10  # doublings of the margins
 _UNMOVED = 1e-11  # a change with the walls that is not worth a wider walk
 
@@ -265,7 +266,6 @@ def rare_rate(problem: Problem, extent: Extent) -> tuple[float, float] | None:
 
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #b285d366
 _SETTLED = 1e-13  # a change in a distribution that is only rounding
-LONGEST = 1e280  # steps: beyond this, the chances that matter would underflow
 
 
 class _Curve:

@@ -150,7 +150,10 @@ def _program(expr: Expr, ar: Arithmetic) -> list[tuple[Any, list[int]]]:
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #a80a27c0
 def evaluate(expr: Expr, x: Any = 0.0, df: Any = np.nan, xi: Any = 0.0, sigma: Any = 0.0) -> Array:
-    """The values of a formula at the points x: floats, or high-precision numbers in an array of objects."""
+    """The values of a formula at the points x: floats, or high-precision numbers in an array of objects.
+
+    In a formula of the plane, y takes the place of df.
+    """
     x = np.asarray(x)
     x, program = x if x.dtype == object else x.astype(float, copy=False), _program(expr, arithmetic_of(x))
     results: list[Any] = []
@@ -161,7 +164,7 @@ def evaluate(expr: Expr, x: Any = 0.0, df: Any = np.nan, xi: Any = 0.0, sigma: A
             elif places:
                 results.append(action(*[results[i] for i in places]))
             elif isinstance(action, str):
-                results.append(x if action == "x" else {"df": df, "xi": xi, "sigma": sigma}[action])
+                results.append(x if action == "x" else {"df": df, "y": df, "xi": xi, "sigma": sigma}[action])
             else:
                 results.append(action)
     value = np.asarray(results[-1])
@@ -174,23 +177,24 @@ def scalar(expr: Expr) -> Callable[[float], float]:
         0.0 if node.args or node.op == "name" else float(action)
         for (node, _), (action, _) in zip(expr.steps, expr._in_floats)
     ]
-    names, program = [k for k, (node, _) in enumerate(expr.steps) if node.value == "x"], []
+    names, program = [k for k, (node, _) in enumerate(expr.steps) if node.value == "x"], list[Any]()
     for k, ((node, places), (action, _)) in enumerate(zip(expr.steps, expr._in_floats)):
         if node.op == "where":
             program.append(
                 (k, lambda c, _, p=places: results[p[1]] if c > 0 else results[p[2]], places[0], k)
             )
         elif len(places) == 1:
-            program.append((k, lambda u, _, g=getattr(math, node.op, action): g(u), places[0], k))
+            fast = getattr(math, node.op, action)
+            program.append((k, lambda u, _, g=fast: g(u), places[0], k))
         elif places:
-            program.append((k, math.pow if node.op == "pow" else action, *places))
+            program.append((k, math.pow if node.op == "pow" else action, places[0], places[1]))
 
     def value(x: float) -> float:
         for k in names:
             results[k] = x
         try:
-            for k, action, first, second in program:
-                results[k] = action(results[first], results[second])
+            for k, step, first, second in program:
+                results[k] = step(results[first], results[second])
         except (ValueError, ArithmeticError):  # it may be in a branch that is not taken
             return float(evaluate(expr, x))
         return float(results[-1])
@@ -361,14 +365,14 @@ def _jet_function(node: Expr, u: Array, terms: int) -> Array:
     return jets.integrate(ar.function(op)(u[:1]), jets.times(rate, jets.differentiate(u), terms - 1))
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #a5c3a642
-def taylor(expr: Expr, x: Array, terms: int) -> Array:
-    """The jet of a formula without switches, given the jet of x."""
+def taylor(expr: Expr, x: Array, terms: int, y: Array | None = None) -> Array:
+    """The jet of a formula without switches, given the jet of x, and in the plane that of y."""
     ar, unit = arithmetic_of(x), (1,) * x.ndim
 
     def rule(node: Expr, *args: Array) -> Any:
         op, action = node.op, next(actions)
         if op == "name":
-            return x[:terms]
+            return (y if y is not None and node.value == "y" else x)[:terms]
         if not args:
             return np.array(action, x.dtype).reshape(unit)
         if op == "neg" or max(map(len, args)) == 1:

@@ -122,6 +122,8 @@ class _Words:
             return "step", lower[1:]
         if name in self.params:
             return "parameter", name
+        if "y" in self.variables and subscripted and re.fullmatch("y[ntk]", lower):
+            return "name", variable("y")
         if "xi" in self.variables and re.fullmatch(r"xi[ntk](\+1)?", lower):
             return "draw", lower
         if lower in self.variables and not subscripted:

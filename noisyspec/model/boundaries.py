@@ -84,9 +84,11 @@ class Line:
         if len(mirrors) == 2:
             lap = TWO * (mirrors[1] - mirrors[-1])
             y = y - lap * call("floor", (y - mirrors[-1]) / lap)
-        for ends, moved in ((mirrors, lambda end, y: TWO * end - y), (floors, lambda end, y: end)):
+        for ends in (mirrors, floors):
             for side, end in ends.items():
-                y = call("where", y - end if side > 0 else end - y, moved(end, y), y)
+                y = call(
+                    "where", y - end if side > 0 else end - y, TWO * end - y if ends is mirrors else end, y
+                )
         return y
 
     def land(self, y: Array) -> Array:

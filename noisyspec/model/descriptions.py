@@ -166,7 +166,7 @@ _ARITIES |= dict.fromkeys(("add", "sub", "mul", "div", "pow"), 2)
 _ARITIES |= dict.fromkeys(("number", "name", "pi", "e"), 0)
 _VALUES: dict[str, Callable[[Any], bool]] = {
     "number": lambda value: isinstance(value, Fraction),
-    "name": lambda value: value in ("x", *NOISE),
+    "name": lambda value: value in ("x", "y", *NOISE),
     "chebyshev": lambda value: isinstance(value, tuple) and all(isinstance(c, float) for c in value),
 }
 _MAX_DEPTH, _MAX_NODES = 400, 10**7  # of a tree with its shared parts written out

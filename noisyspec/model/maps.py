@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -55,7 +55,7 @@ from noisyspec.model.segments import (
 FINEST = 1e5  # the fewest distinct points that an interval must hold
 
 
-def _interval(name: str, given: Any, params: Mapping[str, Any]) -> tuple[End, End]:
+def checked_interval(name: str, given: Any, params: Mapping[str, Any]) -> tuple[End, End]:
     """The two ends of an interval given as numbers or constant formulas."""
     if isinstance(given, str | bytes | Mapping) or not hasattr(given, "__len__") or len(given) != 2:
         raise NoisyspecError(f"The {name} must be a pair (left, right), not {brief(given)}.")
@@ -128,7 +128,9 @@ def _piece_list(given: Sequence[Any], params: Mapping[str, Any]) -> list[tuple[A
         raise too_many_branches()
     if not given or not all(isinstance(piece, list | tuple) and len(piece) == 2 for piece in given):
         raise NoisyspecError(f"Give pieces as [(formula, (left, right)), ...], not {brief(given)}.")
-    pieces = sorted(((as_text(p[0]), *_interval("piece", p[1], params)) for p in given), key=lambda p: p[1].x)
+    pieces = sorted(
+        ((as_text(p[0]), *checked_interval("piece", p[1], params)) for p in given), key=lambda p: p[1].x
+    )
     for (_, left, right), (_, start, _) in zip(pieces, pieces[1:]):
         if start.x < right.x - tolerance(left.x, right.x):
             raise NoisyspecError(f"Two pieces overlap at x = {start.x:g}. Give each point one formula.")
@@ -215,7 +217,7 @@ class Map(Piecewise, Plottable):
         sources = [getattr(source, "func", source) for source, _, _ in given]
         self.names = [s if isinstance(s, str) else getattr(s, "__name__", "function") for s in sources]
         if domain is not None or self.periodic and not self.piecewise:
-            self._place(_interval("domain", (0, 1) if domain is None else domain, self.params))
+            self._place(checked_interval("domain", (0, 1) if domain is None else domain, self.params))
         elif self.piecewise:
             self._place((given[0][1], given[-1][2]))
         else:
@@ -241,7 +243,7 @@ class Map(Piecewise, Plottable):
             wholes.append(whole)
             if whole and not isinstance(whole, Expr):  # it is used by its values, and has no series
                 self.opaque, self._unfitted, expr, twin = Vectorised(source, ("x",)), _UNTRACED, X, X
-            elif not (expr := _tree(source, interval)):
+            elif not (expr := _tree(source, interval)):  # type: ignore[assignment]
                 expr, twin, values = fitted(source, interval, self.periodic and not self.piecewise, True)
                 self.twin_pieces, self.opaque = twins, None if self.piecewise else values
             elif callable(source) and not self.piecewise and not self.periodic:
@@ -257,7 +259,7 @@ class Map(Piecewise, Plottable):
     def _search(self, source: Any) -> None:
         """Take the unit interval if the map was written for it, and else the one that holds its bounded orbits."""
         unit, source = (
-            _interval("domain", (0, 1), {}),
+            checked_interval("domain", (0, 1), {}),
             _read(source, (0, 1), {})[0] if callable(source) else source,
         )
         function = vectorise(source) if callable(source) else None
@@ -276,7 +278,7 @@ class Map(Piecewise, Plottable):
 
     def _settle(self, domain: tuple[float, float]) -> None:
         """Take a domain that was found. A function that cannot be fitted there still serves at finite noise."""
-        ends, self._unfitted = _interval("domain", domain, {}), ""
+        ends, self._unfitted = checked_interval("domain", domain, {}), ""
         try:
             self._place(ends)
         except NoisyspecError as refusal:
@@ -449,9 +451,15 @@ class Map(Piecewise, Plottable):
         return rf"$${left} = {body}\quad {place}[{self.domain[0]:.10g},\,{self.domain[1]:.10g}]$$"
 
 # %% ../../nbs/8_internals/model/04_maps.ipynb #c65d93f7
-MapLike = Map | Formula | Pieces
+class OfThePlane(Protocol):
+    """A `PlaneMap`."""
+
+    kick: tuple[float, ...]
+
+# %% ../../nbs/8_internals/model/04_maps.ipynb #b56ea0ad
+MapLike = Map | Formula | Pieces | OfThePlane
 
 # %% ../../nbs/8_internals/model/04_maps.ipynb #008df793
-def as_map(f: MapLike) -> Map:
+def as_map(f: Any) -> Map:
     """A `Map` as it is, or one made from a formula, a function or pieces."""
     return f if isinstance(f, Map) else Map(f)

@@ -78,7 +78,7 @@ WIDE = 30  # lengths of the domain: one search of a longer stretch would miss fi
 
 @dataclass(frozen=True)
 class Problem:
-    """The noisy map x' = f(x) + sigma*xi, or a whole equation, within a boundary, with an optional weight and observable."""
+    """The noisy map x' = f(x) + sigma*xi, or a whole equation, within a boundary, with any weight and observable."""
 
     f: Map
     sigma: float
@@ -207,7 +207,9 @@ class Problem:
         if not self.inside:
             return self.sigma * (self.bulk[1] - self.bulk[0]) / 2
         a, b = np.clip(self.f.domain, *self.boundary.limits)
-        sizes = self.spreads(np.linspace(*((a, b) if a < b else self.core), 66)[1:-1])
+        sizes = self.spreads(
+            np.linspace(a if a < b else self.core[0], b if a < b else self.core[1], 66)[1:-1]
+        )
         return float(np.median(sizes[sizes > 0])) if sizes.any() else self.length * self.sigma / WIDE
 
     @property

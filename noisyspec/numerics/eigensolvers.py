@@ -77,7 +77,7 @@ def block_iteration(matrix: Any, count: int, first: int = 8) -> tuple[Side, bool
     return (values, vectors), residual < _CONVERGED
 
 # %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #5572c3df
-def arnoldi(matrix: Any, count: int) -> Side | None:
+def arnoldi(matrix: Any, count: int, tolerance: float = 1e-15) -> Side | None:
     """The right side, or None if ARPACK does not converge."""
     from scipy.linalg import orth
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
@@ -96,9 +96,11 @@ def arnoldi(matrix: Any, count: int) -> Side | None:
 
     try:
         for _ in range(min(count, 8)):
-            values, found = search(count + 1, 1e-15)
+            values, found = search(count + 1, tolerance)
             if basis.size == 0 and values.real.max() < (1 - TIE) * np.abs(values).max():
-                found = np.hstack([found, search(1, 1e-15, "LR")[1]])  # the positive one may tie with these
+                found = np.hstack(
+                    [found, search(1, tolerance, "LR")[1]]
+                )  # the positive one may tie with these
             basis = orth(np.hstack([basis, found.real, found.imag]), rcond=TIE)
             values, vectors, _residual = _ritz(matrix, basis, count)
             if count == 1 or np.abs(search(1, 1e-4)[0][0]) < abs(values[:count][-1]) * (1 + TIE):

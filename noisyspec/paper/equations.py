@@ -223,7 +223,7 @@ def kicks_on(rep: Repeller, noise: Noise, order: int, reach: float, digits: int 
         if j and means[key][0] and 0 < size < math.inf:
             growth.append((math.log(size) + log_size(means[key][0])) / j / math.log(2))
     stride = 1 if any(j % 2 and means[key][0] for _, j, key, _ in seen) else 2
-    doubts = np.arange(order + 1) * np.maximum.accumulate(doubts / np.maximum(np.arange(order + 1), 1))
+    doubts[:] = np.arange(order + 1) * np.maximum.accumulate(doubts / np.maximum(np.arange(order + 1), 1))
     exponent, values = -round(max(growth)) if len(growth) > 1 else 0, {k: v for k, (v, _) in means.items()}
     return InnerKicks(order, stride, exponent, [], doubts[::stride], atoms, values, reach)
 

@@ -24,6 +24,7 @@ from noisyspec.formulas.parsing import as_text
 from noisyspec.formulas.terms import from_number
 from noisyspec.formulas.tokens import parameter_name, tokenize
 from noisyspec.model.maps import Map
+from noisyspec.model.plane_maps import PlaneMap
 
 # %% ../../nbs/8_internals/sweeping/00_grids.ipynb #388c8e54
 MAX_POINTS = 100_000
@@ -34,14 +35,22 @@ def _listed(value: Any) -> bool:
     return isinstance(value, Iterable) and not single
 
 # %% ../../nbs/8_internals/sweeping/00_grids.ipynb #4c6ff3ca
-def _axis(name: str, given: Any) -> tuple[Any, ...] | None:
+def _axis(name: str, given: Any, plane: bool = False) -> tuple[Any, ...] | None:
     """The values of an axis, of which no more are read than the limit needs; or None for a single value."""
     if not _listed(given):
         return None
     values = tuple(v.tolist() if hasattr(v, "tolist") else v for v in islice(given, MAX_POINTS + 1))
     if not values:
         raise NoisyspecError(f"The list for {brief(name)} is empty. Give it at least one value.")
-    pair = name == "window" or name == "walls" and isinstance(given, tuple) and len(values) == 2
+    pair = (
+        name == "window"
+        or name == "start"
+        and isinstance(given, tuple)
+        and plane
+        or name == "walls"
+        and isinstance(given, tuple)
+        and len(values) == 2
+    )
     return None if pair and not any(map(_listed, values)) else values
 
 # %% ../../nbs/8_internals/sweeping/00_grids.ipynb #4b8a018e
@@ -72,6 +81,10 @@ class Grid:
         return {name: values[place] for (name, values), place in zip(self.axes.items(), places)}
 
 # %% ../../nbs/8_internals/sweeping/00_grids.ipynb #93675198
+def _made(recipe: dict[str, Any]) -> Map | PlaneMap:
+    return PlaneMap(**recipe) if "fx" in recipe else Map(**recipe)
+
+# %% ../../nbs/8_internals/sweeping/00_grids.ipynb #34f57e8e
 @dataclass(frozen=True)
 class Task:
     """What is done at each point: `call(map, *arguments, **options)`."""
@@ -92,7 +105,7 @@ class Task:
         options = dict(point)
         if self.recipe is not None:
             params = {name: options.pop(name, value) for name, value in self.recipe["params"].items()}
-            arguments.insert(0, Map(**{**self.recipe, "params": params}))
+            arguments.insert(0, _made({**self.recipe, "params": params}))
         return self.call(*arguments, **self.options, **options)
 
 # %% ../../nbs/8_internals/sweeping/00_grids.ipynb #4d23672d
@@ -116,7 +129,7 @@ def _used(text: str, names: list[str]) -> set[str]:
 # %% ../../nbs/8_internals/sweeping/00_grids.ipynb #ec6f3b5b
 def _parameters(f: Any, names: list[str]) -> set[str]:
     """Which of the names are parameters of a map, a formula, a function or a list of pieces."""
-    if isinstance(f, Map):
+    if isinstance(f, Map | PlaneMap):
         return f.params.keys() & names
     if isinstance(f, list | tuple):
         return set().union(*(_parameters(part, names) for part in f))
@@ -129,11 +142,11 @@ def _parameters(f: Any, names: list[str]) -> set[str]:
 # %% ../../nbs/8_internals/sweeping/00_grids.ipynb #eda92066
 def _noisy(f: Any, names: list[str]) -> bool:
     """Whether a map is a whole equation."""
-    return bool(f.equation) if isinstance(f, Map) else "xi" in _parameters(f, [*names, "xi"])
+    return bool(f.equation) if isinstance(f, Map | PlaneMap) else "xi" in _parameters(f, [*names, "xi"])
 
 # %% ../../nbs/8_internals/sweeping/00_grids.ipynb #af8e43b5
 def _recipe(f: Any, params: dict[str, Any]) -> dict[str, Any]:
-    if isinstance(f, Map):
+    if isinstance(f, Map | PlaneMap):
         return f.recipe | {"params": f.params | params}
     return {"formula": f, "params": params}
 
@@ -175,7 +188,7 @@ def plan(
 
     axes = {}
     for name, value in [*explicit.items(), *keywords.items()]:
-        if (values := _axis(name, value)) is not None:
+        if (values := _axis(name, value, isinstance(f, PlaneMap))) is not None:
             if name in axes or name in explicit and name in keywords and value is not explicit[name]:
                 raise NoisyspecError(f"An axis {brief(name)} would be ambiguous. Rename the map's parameter.")
             axes[name] = values
@@ -184,5 +197,5 @@ def plan(
         recipe = _recipe(f, of_map | dict.fromkeys(of_map.keys() & axes))
         return Task(call, arguments[1:], options, recipe), grid
     if of_map or isinstance(f, str | list | tuple):
-        arguments = (Map(**_recipe(f, of_map)), *arguments[1:])
+        arguments = (_made(_recipe(f, of_map)), *arguments[1:])
     return Task(call, arguments, options), grid

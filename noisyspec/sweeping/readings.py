@@ -17,6 +17,7 @@ import numpy as np
 
 from noisyspec.api.averages import Correlation
 from noisyspec.api.cycles import Cycle, CycleExpansion
+from noisyspec.api.plane import PlaneSpectrum
 from noisyspec.api.spectra import Spectrum
 from noisyspec.core.display import Estimate
 from noisyspec.core.errors import NoisyspecError, brief
@@ -62,7 +63,7 @@ quantities.register(Correlation, lambda c: _numbered("covariance", c.values, c.e
 
 # %% ../../nbs/8_internals/sweeping/01_readings.ipynb #4783c42c
 @quantities.register
-def _of_spectrum(result: Spectrum) -> Quantities:
+def _of_spectrum(result: Spectrum | PlaneSpectrum) -> Quantities:
     rate = Estimate(float(result.escape_rate), float(result.escape_rate_error))
     return {"escape_rate": rate} | _numbered("eigenvalue", result.eigenvalues, result.errors)
 

@@ -12,7 +12,7 @@ NAMES = {"ns": ns, "np": np, "stats": stats, "special": special, "f": "6*x*(1 - 
 # The call, the cause, the remedy, and a call that follows it. `said` is the interval that the refusal gives.
 REFUSALS = [
     ("ns.weak_noise('3.83*x*(1 - x)')", "stable|never escapes", "spectrum", "ns.spectrum('3.83*x*(1 - x)', 0.01)"),
-    ("ns.lyapunov('1 - 1.8*x**2')", "expand", "sigma > 0", "ns.lyapunov('1 - 1.8*x**2', 0.02)"),
+    ("ns.lyapunov('1 - 1.8*x**2', digits=20)", "long orbits", "sigma > 0", "ns.lyapunov('1 - 1.8*x**2', 0.02)"),
     ("ns.average_series('x/2', 'x')", "stable", "average with sigma", "ns.average('x/2', 'x', 0.1)"),
     ("ns.weak_noise('x**2 + 0.3')", "no repeller|expand", "spectrum", "ns.spectrum('x**2 + 0.3', 0.1, k=1)"),
     ("ns.weak_noise('1 - abs(2*x - 1)')", "touches", "order=0", "ns.weak_noise('1 - abs(2*x - 1)', order=0)"),

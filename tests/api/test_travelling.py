@@ -152,7 +152,7 @@ def test_pickles_of_the_first_release_open(name, tmp_path):
     elif name.startswith("noise"):
         assert old.moments(2) == make.OBJECTS[name]().moments(2)
     elif name in RESULTS:
-        assert type(old) is type(result(name))
+        assert isinstance(result(name), type(old))
         if not isinstance(old, ns.Sweep):
             assert_as_computed_today(old, result(name))
         assert repr(through_file(old, tmp_path)) == repr(old)
@@ -180,7 +180,7 @@ def test_files_of_version_1_open(path, tmp_path):
     old = ns.load(path)
     old.save(tmp_path / "again.json")
     first, second = (json.loads(each.read_text()) for each in (path, tmp_path / "again.json"))
-    assert type(old) is type(result(path.stem))
+    assert isinstance(result(path.stem), type(old))
     assert [first[key] for key in ("problem", "notes")] == [second[key] for key in ("problem", "notes")]
     assert numbers(ns.load(tmp_path / "again.json")) == numbers(old)
     if not isinstance(old, ns.Sweep):

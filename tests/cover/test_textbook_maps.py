@@ -32,7 +32,11 @@ def parry(beta, function):
         ("3.2*x*(1 - x)", math.log(0.16) / 2, "stable cycle"),
         ("3.000001*x*(1 - x)", math.log1p(-4e-6 - 1e-12) / 2, "stable cycle"),
         ("cos(x)", math.log(math.sin(0.7390851332151607)), "stable cycle"),
-        (ns.Map("x + 0.5 + 0.1*sin(2*pi*x)", periodic=True), math.log(1 - 0.04 * math.pi**2) / 2, "stable cycle"),
+        (
+            ns.Map("x + 0.5 + 0.1*sin(2*pi*x)", periodic=True),
+            math.log(1 - 0.04 * math.pi**2) / 2,
+            "stable cycle",
+        ),
         (ULAM, LOG2, "collocation"),
         (lambda x: x * x - 2, LOG2, "collocation"),
         ("4*x**3 - 3*x", math.log(3), "collocation"),
@@ -74,7 +78,7 @@ def test_a_change_of_variable_keeps_the_exponent(first, second):
 
 
 def test_digits():
-    with mpmath.workdps(50):
+    with mpmath.workdps(80):
         exact = [mpmath.pi**2 / 6 / mpmath.log(2), mpmath.log(2), mpmath.log(mpmath.mpf(4) / 25) / 2]
         for f, digits, value in zip((GAUSS, ULAM, "3.2*x*(1 - x)"), (18, 20, 40), exact):
             found = ns.lyapunov(f, digits=digits)
@@ -135,12 +139,19 @@ def test_densities():
 
 def test_long_orbits():
     found = ns.lyapunov("3.9*x*(1 - x)")  # the reference is a mean over 1e9 steps
-    assert found.statistical and "statistical" in repr(found) and abs(found.value - 0.496011) < found.error < 1e-3
+    assert (
+        found.statistical
+        and "statistical" in repr(found)
+        and abs(found.value - 0.496011) < found.error < 1e-3
+    )
     assert ns.lyapunov("3.9*x*(1 - x)").value == found.value
     rotation = ns.average("(x + (sqrt(5) - 1)/2) % 1", "x")
     assert abs(rotation.value - 0.5) < rotation.error < 1e-3
     lags, whole = ns.correlation("3.9*x*(1 - x)", "x", 40), ns.variance("3.9*x*(1 - x)", "x")
-    assert abs(2 * lags.values.sum() - lags.values[0] - whole.value) < whole.error + 4 * lags.errors.max() * 40**0.5
+    assert (
+        abs(2 * lags.values.sum() - lags.values[0] - whole.value)
+        < whole.error + 4 * lags.errors.max() * 40**0.5
+    )
     chaos = ns.spectrum("3.9*x*(1 - x)", 0)
     assert list(chaos.eigenvalues) == [1] and abs(chaos.density(np.linspace(0, 1, 20001)).mean() - 1) < 0.01
 
@@ -148,7 +159,7 @@ def test_long_orbits():
 @pytest.mark.parametrize(
     "f, sigmas, near",
     [("3.2*x*(1 - x)", (1e-2, 1e-3), 1e-5), ("1.5*min(x, 1 - x)", (1e-2, 1e-3), 1e-4),
-     ("3.9*x*(1 - x)", (1e-2, 1e-3), 3e-3), (ns.Map("2.5*x", periodic=True), (1e-2, 1e-3), 2e-3)],
+     ("3.9*x*(1 - x)", (3e-2, 2e-4), 1e-3), (ns.Map("2.5*x", periodic=True), (1e-2, 1e-3), 2e-3)],
 )  # fmt: skip
 def test_faint_noise_comes_near(f, sigmas, near):
     window = None if isinstance(f, ns.Map) else (0, 1)
@@ -223,5 +234,13 @@ def test_the_results_are_saved(tmp_path):
         result.save(tmp_path / "result.json")
         for again in (ns.load(tmp_path / "result.json"), pickle.loads(pickle.dumps(result))):
             same = "method", "statistical", "cycle", "notes"
-            assert repr([again, *(getattr(again, n) for n in same)]) == repr([result, *(getattr(result, n) for n in same)])
+            assert repr([again, *(getattr(again, n) for n in same)]) == repr(
+                [result, *(getattr(result, n) for n in same)]
+            )
             assert not hasattr(result, "density") or again.density(0.6) == result.density(0.6)
+
+
+def test_a_start_asks_about_the_attractor_and_not_the_repeller_in_the_unit_interval():
+    # 3x(1 - x**2) is the Chebyshev polynomial of degree 3, scaled.
+    found = ns.lyapunov("3*x*(1 - x**2)", start=0.6)
+    assert abs(found.value - math.log(3)) <= found.error < 1e-2

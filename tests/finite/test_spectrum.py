@@ -338,7 +338,6 @@ def test_cycles_cover_and_quadrature_agree(height, tilt, noise):
         ({"weight": "log(x)"}, "undefined"),
         ({"f": "x"}, "window="),
         ({"f": "x + 5", "window": (0, 1)}, "survives"),
-        ({"f": "3.83*x*(1 - x)", "sigma": 0}, "stable cycle"),
         ({"f": ns.Map("2*x", periodic=True), "window": (0, 2)}, "longer than the circle"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -153,16 +153,14 @@ def test_what_cannot_be_sent_is_refused():
 
 
 def test_refused_points_keep_their_reason_and_spare_the_others():
-    table = ns.sweep(ns.lyapunov, LOGISTIC, a=[3.83, math.nan, 6], sigma=[0, -1])
+    table = ns.sweep(ns.lyapunov, LOGISTIC, a=[3, math.nan, 6], sigma=[0, -1])
     assert table.status.tolist() == [["refused"] * 2, ["refused"] * 2, ["ok", "refused"]]
-    assert "stable cycle" in table.notes[0, 0] and "at least 0" in table.notes[2, 1]
+    assert "marginal" in table.notes[0, 0] and "at least 0" in table.notes[2, 1]
     assert np.array_equal(np.isnan(table.values()), table.status != "ok")
-    assert (
-        "5 refused" in repr(table) and "stable cycle" in repr(table) and "stable cycle" in table._repr_html_()
-    )
-    nothing = ns.sweep(ns.lyapunov, LOGISTIC, a=[3.83])
-    assert "stable cycle" in repr(nothing) and "stable cycle" in nothing.to_csv()
-    with pytest.raises(ns.NoisyspecError, match="stable cycle"):
+    assert "5 refused" in repr(table) and "marginal" in repr(table) and "marginal" in table._repr_html_()
+    nothing = ns.sweep(ns.lyapunov, LOGISTIC, a=[3])
+    assert "marginal" in repr(nothing) and "marginal" in nothing.to_csv()
+    with pytest.raises(ns.NoisyspecError, match="marginal"):
         nothing.plot()
 
 
@@ -257,11 +255,11 @@ def mixed(executor):
     """Lambdas, a map that cannot be traced, SciPy noise, high precision and a refusal."""
     f, noise = ns.Map(lambda x, a: a * math.sin(math.pi * x), params={"a": 2}), scipy.stats.logistic()
     tables = [
-        ns.sweep(ns.spectrum, f, a=[0.6, 1.5], sigma=[0, 0.05], k=2, executor=executor),
+        ns.sweep(ns.spectrum, f, a=[0.6, 1.5], sigma=[-1, 0.05], k=2, executor=executor),
         ns.sweep(ns.average, f, lambda x: x * x, sigma=[0.05], noise=noise, executor=executor),
         ns.sweep(ns.lyapunov, LOGISTIC, a=[5, 6], digits=25, executor=executor),
     ]
-    assert tables[0].status.tolist() == [["refused", "ok"], ["ok", "ok"]] and tables[1].status[0] == "ok"
+    assert tables[0].status.tolist() == [["refused", "ok"]] * 2 and tables[1].status[0] == "ok"
     return [table.to_csv() for table in tables]
 
 

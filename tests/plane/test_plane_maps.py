@@ -1,0 +1,124 @@
+"""Maps of the plane against closed forms, the line, each other's methods and plain simulation."""
+
+import math
+import pickle
+
+import numpy as np
+import pytest
+
+import noisyspec as ns
+from noisyspec.cli import main
+
+HENON, HORSESHOE = (ns.PlaneMap("1 - a*x**2 + 0.3*y", "x", params={"a": a}) for a in (1.4, 6))
+LINEAR = ns.PlaneMap("0.5*x - 0.4*y", "0.4*x + 0.5*y", kick=(1, 2))
+
+
+def agree(first, second, first_error, second_error=0, below=1e-9):
+    assert np.all(np.abs(np.subtract(first, second)) <= np.add(first_error, second_error))
+    assert np.max(first_error) < below
+
+
+def test_cycles_are_counted_as_published():
+    # Binary necklaces; and the periodic points of the attractor, by Auerbach et al., with the far fixed point.
+    assert np.bincount([len(c) for c in ns.prime_cycles(HORSESHOE, 7)])[1:].tolist() == [2, 1, 2, 3, 6, 9, 18]
+    cycles = ns.prime_cycles(HENON, 8)
+    assert np.bincount([len(c) for c in cycles])[1:].tolist() == [2, 1, 0, 1, 0, 2, 4, 7]
+    for cycle in cycles:
+        assert np.allclose(HENON(*cycle.points.T).T, np.roll(cycle.points, -1, axis=0), atol=1e-12)
+        assert np.isclose(np.prod(cycle.multipliers), (-0.3) ** len(cycle), rtol=1e-9)
+
+
+def test_a_linear_map_has_a_gaussian_density():
+    from scipy.linalg import solve_discrete_lyapunov
+    from scipy.stats import multivariate_normal
+
+    covariance = solve_discrete_lyapunov([[0.5, -0.4], [0.4, 0.5]], np.diag([0.01, 0.04]))
+    found, points = ns.spectrum(LINEAR, 0.1, k=3), np.array([[0, 0], [0.1, -0.2], [-0.3, 0.1]])
+    agree(found.eigenvalues, [1, 0.5 + 0.4j, 0.5 - 0.4j], found.errors)
+    exact = multivariate_normal(cov=covariance).pdf(points)
+    agree(found.density(*points.T), exact, found.density_error(*points.T), below=1e-7)
+    mean = ns.average(LINEAR, "x*y + y**2", 0.1)
+    agree(mean.value, covariance[1].sum(), mean.error)
+    exponents = ns.lyapunov(LINEAR, 0.1)
+    agree(exponents.exponents, math.log(0.41) / 2, exponents.errors, below=1e-2)
+
+
+def test_an_uncoupled_pair_is_a_product_of_two_lines():
+    pair = ns.spectrum(ns.PlaneMap("1 - 2.5*x**2", "1.5*y + 0.1*y**3", kick=(1, 0.5)), 0.1, k=1)
+    x, y = ns.spectrum("1 - 2.5*x**2", 0.1, k=1), ns.spectrum("1.5*x + 0.1*x**3", 0.05, k=1)
+    agree(pair.eigenvalues, x.eigenvalues * y.eigenvalues, pair.errors, x.errors + y.errors)
+
+
+def test_the_series_meets_a_finite_sigma():
+    series = ns.cycle_expansion(HORSESHOE, order=2, max_length=9).series()
+    agree(series.coefficients[2], 0.345062248727, series.errors[2], 1e-12, below=1e-5)
+    left = [(ns.spectrum(HORSESHOE, s, k=1).eigenvalues[0] - series(s)) / s**4 for s in (0.03, 0.02)]
+    assert 2 < left[1] < left[0] < 1.03 * left[1]
+
+
+def test_the_order_and_the_units_of_the_variables_do_not_matter():
+    turned = ns.PlaneMap("100*y", "1 - 1.4*y**2 + 0.003*x", kick=(100, 1))
+    first, second = (ns.spectrum(f, 0.1, k=1) for f in (HENON, turned))
+    agree(first.eigenvalues, second.eigenvalues, first.errors, second.errors)
+    assert len(ns.prime_cycles(turned, 7)) == len(ns.prime_cycles(HENON, 7))
+
+
+def test_simulation_meets_the_operator():
+    run, found = ns.simulate(HENON, 0.1, walkers=4000, steps=300), ns.spectrum(HENON, 0.1, k=1)
+    agree(run.eigenvalue.value, found.eigenvalues[0], run.eigenvalue.error, below=1e-2)
+    sampled, mean = run.average("x"), ns.average(HENON, "x", 0.1)
+    agree(sampled.value, mean.value, sampled.error, mean.error, below=2e-2)
+
+
+def test_a_cylinder_turns_its_fourier_modes():
+    found = ns.spectrum(ns.PlaneMap("x + 0.1", "0.3*y", periodic=(True, False)), 0.1, k=3)
+    turn = np.exp(0.2j * np.pi - 0.02 * np.pi**2)
+    agree(found.eigenvalues, [1, turn, turn.conjugate()], found.errors)
+
+
+def test_the_exponents_of_the_attractor_add_up_to_the_loss_of_area():
+    found = ns.lyapunov(HENON)
+    agree(found.exponents, [0.41922, math.log(0.3) - 0.41922], found.errors, 1e-5, below=2e-3)
+    assert found.statistical
+
+
+@pytest.mark.parametrize(
+    "call, message",
+    [
+        (lambda: ns.weak_noise(HENON, 2), "not hyperbolic.*finite sigma"),
+        (lambda: ns.spectrum(HENON, 1e-5), "sigma"),
+        (lambda: ns.PlaneMap("y", "z"), "no third"),
+        (lambda: ns.PlaneMap("y", "x", kick=(1, 1, 1)), "third variable"),
+        (lambda: ns.variance(HENON, "x", 0.1), "plane"),
+        (lambda: ns.weak_noise(HORSESHOE, digits=30), "plane"),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(ns.NoisyspecError, match=message):
+        call()
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: ns.prime_cycles(HENON, 4),
+        lambda: ns.prime_cycles(HENON, 4)[2],
+        lambda: ns.spectrum(LINEAR, 0.2, k=2),
+        lambda: ns.average(LINEAR, "x**2", 0.2),
+        lambda: ns.lyapunov(LINEAR, 0.2),
+        lambda: ns.cycle_expansion(HORSESHOE, order=0, max_length=6),
+        lambda: ns.simulate(LINEAR, 0.2, walkers=1000, steps=100),
+    ],
+)
+def test_results_travel(make, tmp_path):
+    found = make()
+    found.save(tmp_path / "result.json")
+    for back in ns.load(tmp_path / "result.json"), pickle.loads(pickle.dumps(found)):
+        assert type(back) is type(found) and repr(back) == repr(found)
+
+
+def test_a_sweep_and_the_command_line(capsys):
+    table = ns.sweep(ns.average, ns.PlaneMap("a*x", "x", params={"a": 0}), "y**2", a=[0.2, 0.5], sigma=[1])
+    assert np.allclose(table.values().ravel(), [1 + 1 / 0.96, 1 + 1 / 0.75], rtol=1e-11)
+    assert not main(["spectrum", "2*x + y", "y/3", "--sigma", "0.2", "--kick", "1", "2"])
+    assert "0.1666666" in capsys.readouterr().out
