@@ -27,7 +27,7 @@ SECTIONS = ["Maps and noise", "Calculations", "Results and refusals"]
 MACHINERY = (
     "about stored remember moved orbits left_out require_domain searched endless winding recipe row named"
 )
-MACHINERY = [*MACHINERY.split(), "density_edges", "source", "written"]
+MACHINERY = [*MACHINERY.split(), "density_edges", "source", "written", "slopes", "caveat"]
 # Signatures show these by name. One that is part of another comes after it.
 ALIASES = {"MapLike": MapLike, "Pieces": Pieces, "ObservableLike": ObservableLike, "Formula": Formula}
 ALIASES |= {"NoiseLike": NoiseLike, "Constant": Constant, "ArrayLike": ArrayLike, "Interval": Interval}

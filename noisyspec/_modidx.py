@@ -3367,6 +3367,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                        'noisyspec/plane/operators.py'),
                                            'noisyspec.plane.operators.PlaneProblem.kicks': ( '6_plane/operator.html#planeproblem.kicks',
                                                                                              'noisyspec/plane/operators.py'),
+                                           'noisyspec.plane.operators.PlaneProblem.rough': ( '6_plane/operator.html#planeproblem.rough',
+                                                                                             'noisyspec/plane/operators.py'),
                                            'noisyspec.plane.operators.PlaneProblem.spectrum': ( '6_plane/operator.html#planeproblem.spectrum',
                                                                                                 'noisyspec/plane/operators.py'),
                                            'noisyspec.plane.operators.PlaneProblem.spreads': ( '6_plane/operator.html#planeproblem.spreads',

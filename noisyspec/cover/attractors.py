@@ -280,13 +280,18 @@ class Dynamics:
 # %% ../../nbs/3_cover/10_attractors.ipynb #92479d41
 def stable_cycle(f: Map, points: Array, ar: Arithmetic = FLOAT) -> Loops:
     """The cycle of a map near these points, with its errors. Its word counts formulas."""
-    kinds: dict[Expr, int] = {}
-    turns = np.round((f.lift(points) - np.roll(points, -1)) / f.winding) if f.winding else 0 * points
-    for x, turn in zip(points.tolist(), turns.tolist()):
-        expr = resolve(next(p.expr for p in reversed(f.pieces) if p.left.x <= x <= p.right.x), x)
-        kinds.setdefault(expr := expr - number(int(turn)) * f.exact_length if turn else expr, len(kinds))
-        turns = np.append(turns, kinds[expr])
-    return polished(Formulas(list(kinds)), turns[len(points) :, None].astype(int), points[:, None], ar)
+
+    def make(f: Map) -> Loops:
+        kinds: dict[Expr, int] = {}
+        turns = np.round((f.lift(points) - np.roll(points, -1)) / f.winding) if f.winding else 0 * points
+        for x, turn in zip(points.tolist(), turns.tolist()):
+            expr = resolve(next(p.expr for p in reversed(f.pieces) if p.left.x <= x <= p.right.x), x)
+            kinds.setdefault(expr := expr - number(int(turn)) * f.exact_length if turn else expr, len(kinds))
+            turns = np.append(turns, kinds[expr])
+        return polished(Formulas(list(kinds)), turns[len(points) :, None].astype(int), points[:, None], ar)
+
+    found: Loops = f.remember(f"cycle {points.tolist()} {ar.bits}", make)
+    return found
 
 # %% ../../nbs/3_cover/10_attractors.ipynb #69d5f69e
 def _largest_radius(holds: Callable[[Array], Array], centre: float, width: float) -> float:

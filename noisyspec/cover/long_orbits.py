@@ -46,7 +46,7 @@ class Walkers:
 
     def run(self, steps: int, observable: Observable | None = None) -> Iterator[Array]:
         """The walkers, or the observable's values there, at each of so many steps. Each array is soon overwritten."""
-        f, (a, b), x = self.f, limits_of(self.f), self.x
+        f, (a, b), x, winding = self.f, limits_of(self.f), self.x, self.f.winding
         functions = [f, *filter(None, [observable])]
         quick = all(each.opaque is None and each.pieces[0].left.x == -np.inf for each in functions)
         both = (
@@ -57,7 +57,7 @@ class Walkers:
         for step in range(self.steps, self.steps + steps):
             image, *values = both(x)
             yield values[0] if values else x
-            x[:] = f.boundary.wrap(image) if f.winding else image
+            x[:] = f.boundary.wrap(image) if winding else image
             if step % SHAKE == 0:
                 if not a <= x.min() <= x.max() <= b:
                     raise NoisyspecError(

@@ -65,6 +65,8 @@ def polished(f: Formulas, words: Array, points: Array, ar: Arithmetic = FLOAT) -
     for _ in range(2 + (ar.bits // 20).bit_length() * bool(ar.digits)):
         step = corrections(at(slope, x), at(f, x) - np.roll(x, -1, axis=0))
         x = ar.settle(x + np.where(np.isfinite(ar.floats(step)), step, 0))
+        if not ar.digits and np.all(np.abs(step) <= 4 * EPS * np.abs(x)):
+            break
     slopes, rough = at(slope, x), ar.floats(x)
     steep, misses = ar.floats(slopes), np.abs(ar.floats((at(f, x) - np.roll(x, -1, axis=0)) / ar.eps))
     errors = point_errors(

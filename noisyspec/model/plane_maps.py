@@ -61,6 +61,9 @@ def _pair(given: Any, name: str) -> tuple[Any, Any]:
 class PlaneMap(Portable):
     """The map (x, y) → (fx, fy), to which the noise σ·kick[i]·ξᵢ is added, with independent ξᵢ.
 
+    It serves as `f` in `prime_cycles`, `cycle_expansion`, `weak_noise`, `spectrum`, `average`, `lyapunov`, `simulate`
+    and `sweep`, in float64 and without walls. Observables are formulas in x and y.
+
     fx, fy: formulas in x and y, or Python functions of (x, y).
     domain: an interval for each variable, or None for one that is to be found. It says where to look, and is no wall.
     params: values for the other names in the formulas.

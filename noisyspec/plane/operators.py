@@ -51,6 +51,15 @@ class PlaneProblem:
         sizes, widths = self.kicks * np.ptp(self.noise.reach(0.3173)) / 2, np.diff(hull_of(self.f))[:, 0]
         return np.asarray(np.where(sizes, sizes, sizes[::-1] * widths / widths[::-1] / 2))
 
+    @property
+    def rough(self) -> bool:
+        """Whether the map or the weight has a kink or a jump. Then two grids can agree by chance, so we try more."""
+        return any(
+            node.op in SWITCHES
+            for expr in filter(None, [*self.f.exprs, self.weight])
+            for node, _ in expr.steps
+        )
+
     def spectrum(self, axis: int, k: Array) -> Array:
         """The mean of exp(-ik kick) for the kick of one variable."""
         if self.noise.gaussian or not self.kicks[axis]:
@@ -268,6 +277,8 @@ class Solved:
 _FIRST_MARGIN, _SHARE = 8.5, 3e-13  # spreads, and the share at which a margin is wide enough
 _HALF, _WHOLE = 3e-9, 1e-14  # the residuals of vectors with half their digits, and with all
 _FINER = 1.12  # from one grid to the next; a smooth cut-off moves by its square
+_WORTHWHILE = 60_000  # points: past this, slow convergence, as with kinks or noise with edges, is not pursued
+_OTHERS = 1.037, 1.071, 1.153  # grids that lie differently across a kink
 _ROUNDING = 3e-14  # of FINUFFT's transforms
 
 
@@ -282,7 +293,7 @@ def wide_enough(problem: PlaneProblem, count: int, tolerance: float) -> Solved:
                 solved.values, Error(shares.max()), shortfall=shortfall(shares, _SHARE), source=solved
             )
             needed = np.sqrt(math.log(_SHARE / 30) / np.log(shares.clip(TINY, 0.1)))  # as for a Gaussian tail
-            margins = margins * np.where(shares > _SHARE, np.clip(needed, 1.2, 2.5), 1)
+            margins = margins * np.where(shares > _SHARE, np.clip(needed, 1.6, 2.5), 1)
 
     first = np.outer(
         problem.spreads * (problem.f.periods == 0) * np.where(problem.kicks, 1, 3), [_FIRST_MARGIN] * 2
@@ -296,10 +307,13 @@ def wide_enough(problem: PlaneProblem, count: int, tolerance: float) -> Solved:
     return solved
 
 # %% ../../nbs/6_plane/05_operator.ipynb #71acf98d
-def _finer(solved: Solved) -> PlaneGrid:
+def _finer(solved: Solved, more: float = 1.0) -> PlaneGrid:
     grid = solved.grid
+    more *= _FINER**2 if grid.problem.rough else 1
     return PlaneGrid(
-        grid.problem, grid.margins, grid.fineness * (_FINER if grid.problem.noise.gaussian else _FINER**2)
+        grid.problem,
+        grid.margins,
+        more * grid.fineness * (_FINER if grid.problem.noise.gaussian else _FINER**2),
     )
 
 # %% ../../nbs/6_plane/05_operator.ipynb #0b553390
@@ -324,12 +338,23 @@ def plane_eigenvalues(problem: PlaneProblem, count: int) -> Measured:
                 np.abs(values - solved.values),
                 abs(solved.values[0]) * _floor(solved) + 30 * solved.residuals,
             )
-            order, margin = by_modulus(values)[:count], 2 if problem.noise.gaussian else 6
+            for other in (_finer(solved, more) for more in _OTHERS[: len(_OTHERS) * problem.rough]):
+                change = np.maximum(
+                    change, np.abs(Solved.quotients(other, *solved.on(other)[::-1])[0] - values)
+                )
+            order, margin = (
+                by_modulus(values)[:count],
+                2 if problem.noise.gaussian and not problem.rough else 6,
+            )
             error = Error(margin * change[order], floor[order])
             yield Measured(values[order], error, shortfall=shortfall(change, 5 * floor), source=finer.margins)
+            if finer.shape[0] > _WORTHWHILE:
+                return
             solved = Solved(finer, count, _HALF)
 
-    return refine(grids(wide_enough(problem, count, _HALF)), "grids", patience=1, gain=3, best=sharper)
+    return refine(
+        grids(wide_enough(problem, count, _HALF)), "grids", patience=not problem.rough, gain=3, best=sharper
+    )
 
 # %% ../../nbs/6_plane/05_operator.ipynb #995b7e42
 def plane_reading(
@@ -343,8 +368,14 @@ def plane_reading(
             solved = Solved(_finer(solved), count, _WHOLE)
             values, size = read(solved)
             change, floor = np.abs(values - before), 10 * size * _floor(solved).max()
+            for other in (
+                _finer(solved, more / _FINER**4) for more in _OTHERS[: len(_OTHERS) * problem.rough]
+            ):
+                change = np.maximum(change, np.abs(read(Solved(other, count, _HALF))[0] - values))
             change = np.maximum(change, np.sqrt(np.mean(change**2)))  # one point may agree by chance
             yield Measured(values, Error(4 * change, floor), shortfall=shortfall(change, 5 * floor))
+            if solved.grid.shape[0] > _WORTHWHILE:
+                return
             before = values
 
     return refine(grids(wide_enough(problem, count, _WHOLE)), "grids", patience=1, gain=3, best=sharper)

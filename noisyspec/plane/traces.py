@@ -174,7 +174,7 @@ def cycle_traces(f: PlaneMap, orbits: Array, kicks: Kicks, size: int, repeats: i
 MAX_PLANE_SIZE = 44  # which makes matrices of a thousand rows
 _MARGINAL = 0.05  # a multiplier within this of the unit circle converges too slowly for any size
 _LEAST_ANGLE = 0.03  # between the stable and the unstable direction, in a square hull
-_SETTLED = 4e-15
+_SETTLED = 1e-14
 
 
 def not_hyperbolic(cause: str) -> NoisyspecError:
@@ -221,7 +221,7 @@ def length_traces(f: PlaneMap, length: int, kicks: Kicks, repeats: int) -> tuple
 
         stretch = -math.log2(weights.max() * 0.5)
         settled = refine(
-            sizes(min(kicks.order + 1 + int(20 / max(stretch, 1)), MAX_PLANE_SIZE - 8)),
+            sizes(min(2 * kicks.order + max(1, int(20 / max(stretch, 1)) - kicks.order), MAX_PLANE_SIZE - 8)),
             "sizes",
             patience=3,
             gain=1,

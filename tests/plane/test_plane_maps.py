@@ -122,3 +122,20 @@ def test_a_sweep_and_the_command_line(capsys):
     assert np.allclose(table.values().ravel(), [1 + 1 / 0.96, 1 + 1 / 0.75], rtol=1e-11)
     assert not main(["spectrum", "2*x + y", "y/3", "--sigma", "0.2", "--kick", "1", "2"])
     assert "0.1666666" in capsys.readouterr().out
+
+
+def test_a_kink_gets_few_digits_and_an_honest_error():
+    pair = ns.spectrum(ns.PlaneMap("1 - 2.2*abs(x)", "2*y"), 0.2, k=1)
+    line = ns.spectrum("1 - 2.2*abs(x)", 0.2, k=1)
+    agree(pair.eigenvalues, line.eigenvalues / 2, pair.errors, line.errors, below=1e-3)
+
+
+def test_a_high_order_meets_the_line_when_the_variables_only_hide_it():
+    # With u = x - y/2 this is u' = 1 - 6u**2 + kick, and y' = 0.2y + 0.3u follows it.
+    hidden = ns.PlaneMap("1 - 6*(x - y/2)**2 + 0.025*y + 0.15*x", "0.05*y + 0.3*x", kick=(1, 0))
+    plane, line = (
+        ns.cycle_expansion(hidden, order=6, max_length=8).series(),
+        ns.weak_noise("1 - 6*x**2", order=6),
+    )
+    agree(plane.coefficients, line.coefficients, plane.errors, line.errors, below=np.inf)
+    assert np.allclose(plane.coefficients, line.coefficients, rtol=1e-4)
