@@ -91,11 +91,12 @@ def _runs(
     with arithmetic(None):
         guess, gap = target.located or rough_eigenvalue(rep, cover, target.index, target.weighted)
     guard, before, missing = _first_guard(target), None, math.inf
+    least, earlier = (3 if rep.equations and not digits else 2), None  # runs, and the first difference
     for turn in range(9):
         with arithmetic(digits and digits + guard) as ar:
             rep.require_exact(ar)
             check_cover_size(cover, size, ar, kicks.terms)
-            offset = OFFSET * (1 - turn % 2)
+            offset = OFFSET * (1 - turn % 2) / (turn + 1 if least > 2 else 1)
             pair = target.pair(CoverOperator(rep, cover, size, ar, target.weighted, offset), guess)
             values, sizes = job(pair, kicks)
             if not (ar.log2(sizes) < np.inf).all():
@@ -108,6 +109,10 @@ def _runs(
                 doubt = (4 + pair.operator.doubt * (1 + powers) + np.minimum(powers, 1) / gap) * ar.eps
                 floor = sizes * (doubt + (kicks.doubts if order else 0))
                 change = _differences(values, before, sizes)
+                if turn + 1 < least:
+                    earlier = change
+                elif turn + 1 == least and earlier is not None:
+                    change = np.maximum(change, earlier)
                 log_error, log_value = ar.log2(3 * change + 2 * floor), ar.log2(values)
                 natural = np.maximum(ar.log2(sizes), ar.log2(pair.value) - _VANISHING * (powers > 0) - powers)
                 goal = np.where(log_value <= log_error, natural, log_value) - (digits or 0) * _LOG10 - 1
@@ -121,7 +126,7 @@ def _runs(
                 cancelling = float(pair.magnitude / abs(pair.value))
                 run = Measured(shown, error, shortfall=missing, source=cancelling)
         del pair  # or its matrices would lie beside the next ones
-        yield from [run] if before is not None else []
+        yield from [run] if turn + 1 >= least else []
         before, size, guard = values, size + extra, guard + 2
 
 # %% ../../nbs/3_cover/04_convergence.ipynb #c67449b3

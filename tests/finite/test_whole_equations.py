@@ -244,3 +244,10 @@ def test_sweeps_from_python_and_from_a_shell(capsys):
     assert np.allclose(json.loads(capsys.readouterr().out)["values"]["average"], exact, rtol=1e-11)
     for bad in ("--sigma 0.1", "--sigma 1:2", "--sigma 1,2 -k a", "--sigma 1,2 --workers 0"):
         assert main(["sweep", "spectrum", "x/2", *bad.split()]) == 2
+
+
+def test_a_series_owns_up_to_the_rounding_of_a_formula_that_cancels():
+    u = "(log(1 + 0.28*x)/0.28 + sigma*xi)"
+    bent = ns.Map(f"(exp(0.28*6.2*{u}*(1 - {u})) - 1)/0.28", domain=(-0.05, 1.2117367962653887))
+    found, known = ns.weak_noise(bent, 6, method="cover"), ns.weak_noise("6.2*x*(1 - x)", 6, digits=20)
+    assert np.all(abs(found.coefficients - known.coefficients.astype(float)) <= found.errors)
