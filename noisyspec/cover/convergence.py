@@ -78,6 +78,9 @@ def _more_terms(size: int, order: int) -> int:
     return 3 + (size - order) // 12
 
 # %% ../../nbs/3_cover/04_convergence.ipynb #eb04a2b9
+_INNER_MARGIN = (
+    4  # for noise inside the formula, whose runs share some rounding; from benchmarks/calibrate_whole.py
+)
 _STALLED = 3  # bits: a run that gains fewer is limited by rounding
 _NEAR_FLOOR = 3.6  # bits above the floor, within which float64 has done what it can
 _VANISHING = 16  # bits by which a term that vanishes must be known better than the eigenvalue
@@ -113,6 +116,7 @@ def _runs(
                     earlier = change
                 elif turn + 1 == least and earlier is not None:
                     change = np.maximum(change, earlier)
+                change = change * _INNER_MARGIN if least > 2 else change
                 log_error, log_value = ar.log2(3 * change + 2 * floor), ar.log2(values)
                 natural = np.maximum(ar.log2(sizes), ar.log2(pair.value) - _VANISHING * (powers > 0) - powers)
                 goal = np.where(log_value <= log_error, natural, log_value) - (digits or 0) * _LOG10 - 1
@@ -124,9 +128,9 @@ def _runs(
                 shown = first if target.size else values  # the run with the size that was asked for
                 error = Error(ar.settle(3 * change + np.abs(shown - values)), ar.settle(2 * floor))
                 cancelling = float(pair.magnitude / abs(pair.value))
-                run = Measured(shown, error, shortfall=missing, source=cancelling)
+                run: Measured = Measured(shown, error, shortfall=missing, source=cancelling)
         del pair  # or its matrices would lie beside the next ones
-        yield from [run] if turn + 1 >= least else []
+        yield from [run] if before is not None and turn + 1 >= least else []
         before, size, guard = values, size + extra, guard + 2
 
 # %% ../../nbs/3_cover/04_convergence.ipynb #c67449b3
