@@ -224,7 +224,7 @@ def test_help_and_version(run):
     [
         ("tabel", "invalid choice"),
         ("series", "no map"),
-        ("series 6 x", "Unrecognized"),
+        ("series 6 x y", "Unrecognized"),
         ("series '6*x*(1-x'", "character"),
         ("series 'x +\n* 2'", "Cannot read"),
         ("series 'a*x*(1-x)'", "--param"),
