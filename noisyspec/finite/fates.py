@@ -86,6 +86,8 @@ def _direct_fate(problem: Problem, start: float) -> str:
         if len(holes := x[np.isnan(problem.typical.lift(x))]):
             raise undefined_at(holes[0])
         return "kept"
+    if boundary.bounded and not problem.inside and problem.noise.support == (-math.inf, math.inf):
+        return "lost"  # one kick can pass any wall
     left, right = (
         _no_return(problem, start, side) if math.isinf(end) else math.inf for end, side in ((a, -1), (b, 1))
     )

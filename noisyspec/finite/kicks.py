@@ -9,9 +9,9 @@ __all__ = []
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from numpy.polynomial import legendre
 
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError
@@ -91,6 +91,15 @@ def _folded(
 
     return pdf, cdf
 
+# %% ../../nbs/5_finite/04_kicks.ipynb #ae0b2fb0
+@cache
+def _to_powers() -> Array:
+    """Row n holds the coefficients of the Legendre polynomial of degree n."""
+    rows = np.eye(_TERMS)
+    for n in range(1, _TERMS - 1):
+        rows[n + 1] = ((2 * n + 1) * np.roll(rows[n], 1) - n * rows[n - 1]) / (n + 1)
+    return rows
+
 # %% ../../nbs/5_finite/04_kicks.ipynb #a5c7b1bb
 _CLEARANCE = 0.6  # in units of the bulk; an edge nearer to a kink would only make a sliver
 _NORMALISED = 1e-6  # rounding and cut tails stay below this, so a greater defect is the distribution's
@@ -128,7 +137,6 @@ def make_kernel(problem: Problem, tail: float = UNFELT, bare: bool = False) -> K
     if not abs(mass - 1) < _NORMALISED:
         raise NoisyspecError(f"The noise density integrates to {mass:.6g}, not 1. Check the distribution.")
     used = 1 + int(np.flatnonzero(np.abs(masses).max(axis=0) > 2 * EPS).max())
-    to_powers = np.array([np.pad(legendre.leg2poly([0] * n + [1]), (0, used - n - 1)) for n in range(used)])
-    powers = terms[:, :used] @ to_powers / (mass * sigma)
+    powers = terms[:, :used] @ _to_powers()[:used, :used] / (mass * sigma)
     kinks = kinks if pdf == noise.pdf else np.append(kinks, [low, high])
     return Kernel(sigma * edges, powers, sigma * np.unique(kinks), abs(mass - 1))

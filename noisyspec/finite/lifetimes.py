@@ -10,7 +10,7 @@ import copy
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,16 @@ from noisyspec.core.errors import attempt
 from noisyspec.finite.draws import undefined_at
 from noisyspec.finite.extents import Extent
 from noisyspec.finite.kicks import make_kernel
-from noisyspec.finite.walks import NARROW, Walk, first_stretch, kinks_of, with_edges
+from noisyspec.finite.walks import (
+    NARROW,
+    Walk,
+    first_stretch,
+    kinks_of,
+    smooth_nodes,
+    smooth_walk,
+    walk_on,
+    with_edges,
+)
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import legendre_transform, panel_rule
 from noisyspec.numerics.graphs import ranges
@@ -32,14 +41,11 @@ class Reading(NamedTuple):
     values: Array
     unit: Array
     visits: Array  # for each node, how much a relative change there would change the values
-    rough: Array  # for each panel, the relative error that its polynomial may cause
     life: float  # the greatest number of steps that matters
+    profile: Array | None = None  # the function on the nodes that the panels must hold, if there is one
     goal: float = 1e-12  # the error, in those units, that is good enough
 
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #02eb8109
-_ROUNDED = 3e-14  # Legendre coefficients below this share of the values are rounding
-
-
 def moments(walk: Walk) -> Reading:
     """For each start, the mean lifetime, and the mean square over the square of the mean."""
     visits, t = walk.first @ walk.green, walk.green.sum(axis=1)
@@ -47,11 +53,7 @@ def moments(walk: Walk) -> Reading:
     ahead = t / mean[:, None]
     values = np.array([mean, (1 + 2 * (visits * ahead).sum(axis=1)) / mean])
     weights = np.abs(visits * ahead * np.maximum(1, ahead)).max(axis=0)
-    panels = t[:-2].reshape(-1, walk.nodes)
-    tails = np.abs(panels @ legendre_transform(walk.nodes)[:, -2:]).sum(axis=1) / np.abs(panels).max(axis=1)
-    widest = np.abs(panels).max(axis=1, keepdims=True) / np.abs(panels)
-    rough = (weights[:-2].reshape(panels.shape) * widest).sum(axis=1) * tails * (tails > _ROUNDED)
-    return Reading(values, np.abs(values), weights, rough, float(np.abs(mean).max()))
+    return Reading(values, np.abs(values), weights, float(np.abs(mean).max()), t)
 
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #d48741f0
 _WIDEST = 40  # spreads across a panel, at which its nodes are four apart
@@ -65,6 +67,8 @@ _THINNEST = 1e-2  # of the usual kick: where the noise is fainter still, the pan
 
 def _kicks(problem: Problem, x: Array) -> Array:
     """The size of a kick from each point, but not less than a mesh could follow."""
+    if not problem.inside:
+        return problem.spreads(x)
     a, b = problem.boundary.limits
     scale = (
         np.minimum(1, np.abs(x) / max(map(abs, problem.f.domain))) if a > 0 or b < 0 else 1
@@ -113,21 +117,35 @@ def _extended(problem: Problem, edges: Array, stretch: Interval, first: bool = F
     return _divided(problem, new, float(span))
 
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #2c29d9a8
+_NUDGES = 1 + FEW_FLOATS * np.array([[0], [-1], [1]])
 _SUMS = 100  # roundings in the sums of the elimination, with room; also about the nodes that share one kick
 
 
 def _rounding(problem: Problem, walk: Walk, found: Reading) -> float:
     """The relative error from rounding. An image has its own, and that of its point as the map passes it on."""
     x = walk.x[: walk.size]
-    y, nudges = problem.typical.lift(x), np.outer([-FEW_FLOATS, FEW_FLOATS], x)
-    passed = np.fmin(*np.abs(problem.typical.lift(x + nudges) - y)) * EPS / FEW_FLOATS
-    near = np.abs(y - x) < _WIDEST * problem.spread + np.ptp(x)  # from further off, the outcome is certain
+    y, before, beyond = problem.typical.lift(x * _NUDGES)
+    passed, length = np.fmin(np.abs(before - y), np.abs(beyond - y)) * (EPS / FEW_FLOATS), x[-1] - x[-2]
+    near = np.abs(y - x) < _WIDEST * problem.spread + length  # from further off, the outcome is certain
     slips = 0 if problem.inside else EPS * np.abs(x).max()
-    slips = (slips + np.where(near, np.nan_to_num(passed) + EPS * np.abs(y), 0)) / _kicks(problem, x)
-    kicks = _sizes(problem, np.sort(x)[:: walk.nodes]).sum() if problem.inside else np.ptp(x) / problem.spread
+    slips = (slips + np.where(near, np.fmax(passed, 0) + EPS * np.abs(y), 0)) / _kicks(problem, x)
+    kicks = _sizes(problem, np.sort(x)[:: walk.nodes]).sum() if problem.inside else length / problem.spread
     kicks += math.sqrt(2 * math.log1p(found.life))  # all that an escape needs
     effect = 1 + np.fmin(math.sqrt(found.life), kicks)
     return float(_SUMS * EPS + effect * np.max(slips * np.fmin(1, _SUMS * found.visits)))
+
+# %% ../../nbs/5_finite/15_lifetimes.ipynb #8db59573
+_ROUNDED = 3e-14  # Legendre coefficients below this share of the values are rounding
+
+
+def _roughness(found: Reading, nodes: int) -> Any:
+    """For each panel, the relative error that its polynomial may cause."""
+    if found.profile is None:
+        return 0.0
+    panels = found.profile[:-2].reshape(-1, nodes)
+    tails = np.abs(panels @ legendre_transform(nodes)[:, -2:]).sum(axis=1) / np.abs(panels).max(axis=1)
+    widest = np.abs(panels).max(axis=1, keepdims=True) / np.abs(panels)
+    return (found.visits[:-2].reshape(panels.shape) * widest).sum(axis=1) * tails * (tails > _ROUNDED)
 
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #5d5fd8d8
 _FINE, _COARSE = 16, 11  # nodes on a panel
@@ -143,7 +161,7 @@ def _meshes(
 ) -> Iterator[Measured]:
     kernel, (a, b) = make_kernel(problem, bare=problem.inside), problem.boundary.limits
     for _ in range(_ROUNDS):
-        fine, coarse = (Walk(problem, kernel, edges, nodes, starts) for nodes in (_FINE, _COARSE))
+        fine, coarse = (walk_on(problem, kernel, edges, nodes, starts) for nodes in (_FINE, _COARSE))
         found, (low, high) = read(fine), edges[[0, -1]]
         _check_holes(problem, fine, found)
         change = np.nan_to_num(_MARGIN * np.abs(found.values - read(coarse).values) / found.unit, nan=np.inf)
@@ -153,7 +171,7 @@ def _meshes(
         wide = (np.diff(edges) > NARROW * problem.spread) & (
             not problem.inside
         )  # their kernel has no far tails
-        rough = np.nan_to_num(found.rough, posinf=HUGE) + EPS * visits * wide
+        rough = np.nan_to_num(_roughness(found, _FINE), posinf=HUGE) + EPS * visits * wide
         rounding = _rounding(problem, fine, found) + kernel.defect
         errors = change + rough.sum(), rounding, reached.sum()
         dearer = max(1, len(edges) / _FIRST_PANELS) ** 3  # ask for less as the cost grows
@@ -182,13 +200,33 @@ def _check_holes(problem: Problem, walk: Walk, found: Reading) -> None:
     if chances.sum() > _UNNOTICED and not problem.f.piecewise:
         raise undefined_at(walk.x[chances.argmax()])
 
+# %% ../../nbs/5_finite/15_lifetimes.ipynb #64be3f9e
+_MORE_NODES = 1.1  # each rule gains a digit or two on the last
+
+
+def _rules(
+    problem: Problem, starts: Array, nodes: int, read: Callable[[Walk], Reading]
+) -> Iterator[Measured]:
+    before = read(smooth_walk(problem, nodes, starts))
+    for _ in range(3):
+        nodes = 2 * math.ceil(_MORE_NODES * nodes / 2) + 2
+        found = read(walk := smooth_walk(problem, nodes, starts))
+        change, rounding = _MARGIN * np.abs(found.values - before.values), _rounding(problem, walk, found)
+        missing = shortfall(change / found.unit, found.goal + _MARGIN * rounding)
+        yield Measured(found.values, Error(change, rounding * found.unit), shortfall=missing)
+        before = found
+
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #cbf916b1
 @np.errstate(all="ignore")
 def measured(
     problem: Problem, starts: Array, read: Callable[[Walk], Reading], edges: Array | None = None
 ) -> Measured:
-    """What `read` finds in the walk from these starts, with its error. The `source` is the mesh."""
+    """What `read` finds in the walk from these starts, with its error. The `source` is the mesh, if it took one."""
     if edges is None:
+        if nodes := smooth_nodes(problem):
+            found = refine(_rules(problem, starts, nodes, read), "rules")
+            if found.settled:
+                return found
         edges = _extended(problem, np.zeros(0), first_stretch(problem, starts), first=True)
 
     def better(first: Measured, second: Measured) -> Measured:
@@ -308,7 +346,7 @@ def surviving(steps: Array, walk: Walk) -> Reading:
         rows[:, chosen] = rows[:, chosen] @ power
     later = np.where(steps > known, np.exp(-np.outer(curve.rates, steps - known)), 1)
     values = np.where(steps > 0, np.clip(rows[..., :-1].sum(axis=2) * later, 0, 1), 1)
-    return Reading(values, np.ones(1), np.abs(curve.visits).max(axis=0)[:-1], np.zeros(1), float(steps.max()))
+    return Reading(values, np.ones(1), np.abs(curve.visits).max(axis=0)[:-1], float(steps.max()))
 
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #7cea7558
 _WHOLE_STEPS = 1e-4  # an error in a time that will hardly ever change its next integer
@@ -336,5 +374,5 @@ def crossing(shares: Array, walk: Walk) -> Reading:
     )
     times = np.where(at_once, shares / walk.first_losses[:, None], times)
     visits = np.abs(curve.visits).max(axis=0)[:-1] / min(shares.min(), 1 - shares.max())
-    found = Reading(times, 1 + np.abs(times), visits, np.zeros(1), float(times.max()))
+    found = Reading(times, 1 + np.abs(times), visits, float(times.max()))
     return found._replace(goal=max(found.goal, _WHOLE_STEPS / found.unit.max()))

@@ -209,24 +209,58 @@ def _drawn_rows(problem: Problem, kernel: Kernel, edges: Array, nodes: int, x: A
 
 # %% ../../nbs/5_finite/13_walks.ipynb #855ab115
 class Walk:
-    """A chain on the Gauss nodes of some panels, on the two ends of their stretch, and on the starts, in that order.
+    """A chain on the points `x`: the Gauss nodes of some panels, the two ends of their stretch, and the starts.
 
     No step leads to a start. Each row of `chances`, with its entry of `losses`, adds up to 1.
     """
 
-    def __init__(self, problem: Problem, kernel: Kernel, edges: Array, nodes: int, starts: Array) -> None:
-        stretch, self.nodes = (edges[0], edges[-1]), nodes
-        inner = panel_rule(edges[:-1], edges[1:], nodes)[0].ravel()
-        self.size = size = len(inner) + 2
-        x = np.concatenate([inner, stretch, starts])
-        rows, holes = (_drawn_rows if problem.inside else _added_rows)(problem, kernel, edges, nodes, x)
+    def __init__(self, x: Array, nodes: int, rows: Array, holes: Array) -> None:
+        self.x, self.nodes, self.holes = x, nodes, holes
+        self.size = size = rows.shape[1] - 1
         rows[np.abs(rows) < TINY] = 0
-        self.chances, self.first = np.split(rows[:, :-1], [size])
-        self.losses, self.first_losses = np.split(rows[:, -1], [size])
-        self.chances[np.diag_indices(size)] += 1 - self.losses - self.chances.sum(axis=1)
-        self.holes, self.x = holes, x
+        np.einsum("ii->i", rows[:size, :size])[:] += 1 - rows[:size].sum(axis=1)
+        self.chances, self.first = rows[:size, :-1], rows[size:, :-1]
+        self.losses, self.first_losses = rows[:size, -1], rows[size:, -1]
 
     @cached_property
     def green(self) -> Array:
         """The mean number of visits to each node, from each node."""
         return positive_inverse(self.chances, self.losses + TINY)  # a trap then spoils only what leads to it
+
+# %% ../../nbs/5_finite/13_walks.ipynb #f0357474
+def walk_on(problem: Problem, kernel: Kernel, edges: Array, nodes: int, starts: Array) -> Walk:
+    """The walk on panels with these edges."""
+    x = np.concatenate([panel_rule(edges[:-1], edges[1:], nodes)[0].ravel(), edges[[0, -1]], starts])
+    return Walk(x, nodes, *(_drawn_rows if problem.inside else _added_rows)(problem, kernel, edges, nodes, x))
+
+# %% ../../nbs/5_finite/13_walks.ipynb #7bbba064
+_PER_KICK, _SPARE_NODES, _MOST_NODES = 2.2, 6, 400
+_SHARES = np.linspace(0, 1, SAMPLES)
+
+
+def smooth_nodes(problem: Problem) -> int:
+    """How many nodes one panel needs for the whole window, or 0 if one panel does not suit the problem."""
+    f, boundary, (a, b) = problem.f, problem.boundary, problem.boundary.limits
+    if problem.inside or not problem.noise.gaussian or boundary.period or "reflect" in boundary.kinds:
+        return 0
+    if not boundary.bounded or f.piecewise or f.opaque is not None or f.pieces[0].expr.has_switch:
+        return 0
+    y, room = f.lift(a + (b - a) * _SHARES), _ROOM * problem.spread
+    y = np.minimum(np.maximum(y, a - room), b + room)
+    length = max(np.abs(y[1:] - y[:-1]).max() * (SAMPLES - 1), b - a)  # NaN if the map has a hole
+    nodes = _PER_KICK * length / problem.spread + _SPARE_NODES
+    return 2 * math.ceil(nodes / 2) if nodes < _MOST_NODES else 0
+
+# %% ../../nbs/5_finite/13_walks.ipynb #bd2fde96
+def smooth_walk(problem: Problem, nodes: int, starts: Array) -> Walk:
+    """The walk on that panel."""
+    (a, b), (t, weights), noise = problem.boundary.limits, gauss_rule(nodes), problem.noise
+    x = np.concatenate([(a + b) / 2 + (b - a) / 2 * t, (a, b), starts])
+    y, rows = problem.f.lift(x), np.zeros((len(x), nodes + 3))
+    rows[:, :nodes] = noise.pdf((x[:nodes] - y[:, None]) / problem.sigma) * (
+        weights * ((b - a) / 2 / problem.sigma)
+    )
+    beyond = noise.cdf(np.array([a - y, y - b]) / problem.sigma)
+    for end, kind in enumerate(problem.boundary.kinds):
+        rows[:, nodes + end if kind == "clip" else -1] += beyond[end]
+    return Walk(x, nodes, rows, np.zeros(len(x)))

@@ -68,6 +68,11 @@ class Expr:
         return [(node.__dict__["_action"], places) for node, places in self.steps]
 
     @cached_property
+    def has_switch(self) -> bool:
+        """Whether the formula may have a kink or a jump."""
+        return any(node.op in SWITCHES for node, _ in self.steps)
+
+    @cached_property
     def slope(self) -> "Expr":
         """The derivative with respect to x."""
         return self.derivative("x")

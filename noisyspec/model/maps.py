@@ -32,7 +32,7 @@ from noisyspec.formulas.equations import (
     read_noisy,
     taking_noise,
 )
-from noisyspec.formulas.expressions import ZERO, Expr, X, call, degree, evaluate
+from noisyspec.formulas.expressions import ZERO, Expr, X, call, degree, evaluate, number
 from noisyspec.formulas.fitting import fit
 from noisyspec.formulas.parsing import Constant, Formula, as_text, constant, latex
 from noisyspec.formulas.smoothness import simplest
@@ -166,6 +166,19 @@ def interval_text(a: float, b: float, exact: bool = False) -> str:
     digits = 16 if exact else min(16, 4 + max(0, math.ceil(math.log10(max(abs(a), abs(b)) / (b - a)))))
     return f"({a:.{digits}g}, {b:.{digits}g})"
 
+# %% ../../nbs/8_internals/model/04_maps.ipynb #335431e0
+class _Sought:
+    """An attribute of a `Map` that comes from the search for its domain, with a value for a map that had none."""
+
+    def __init__(self, default: Any = None) -> None:
+        self.default = default
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, f: Any, owner: type) -> Any:
+        return self.default if f is None else vars(f.placed()).get(self.name, self.default)
+
 # %% ../../nbs/8_internals/model/04_maps.ipynb #252cfce3
 Pieces = Sequence[tuple[Formula, tuple[Constant, Constant]]]
 Made = TypeVar("Made")
@@ -176,6 +189,7 @@ _UNTRACED = (
 _SURVEYED = 100  # how far a function with no formula is searched, in sizes of its domain
 
 # %% ../../nbs/8_internals/model/04_maps.ipynb #2446fff4
+_UNIT = End(0.0, EDGE, X - number(0)), End(1.0, EDGE, X - number(1))
 _MAX_TYPESET = 100  # operations; a longer formula would not fit a page
 
 
@@ -195,8 +209,11 @@ class Map(Piecewise, Plottable):
     1.5 (0.0, 1.0)
     """
 
-    searched = False  # whether the domain comes from a search of the whole line
-    endless = False  # whether that search found no end to the bounded orbits
+    domain: Any = _Sought()
+    ends: Any = _Sought()
+    exact_length: Any = _Sought()
+    searched: Any = _Sought(False)  # whether the domain comes from a search of the whole line
+    endless: Any = _Sought(False)  # whether that search found no end to the bounded orbits
 
     def __init__(
         self,
@@ -220,8 +237,21 @@ class Map(Piecewise, Plottable):
             self._place(checked_interval("domain", (0, 1) if domain is None else domain, self.params))
         elif self.piecewise:
             self._place((given[0][1], given[-1][2]))
+        elif isinstance(self.formula, str):
+            self._read_on((0.0, 1.0))
+            self._waiting = True
         else:
             self._search(given[0][0])
+
+    def placed(self) -> "Map":
+        """This map, once its domain has been found."""
+        if (state := dict(vars(self))).pop("_waiting", False):
+            other = object.__new__(type(self))  # so that no other thread sees the search half done
+            vars(other).update(state)
+            other._search(self.formula)
+            vars(self).update(vars(other))
+            vars(self).pop("_waiting", None)
+        return self
 
     def _sources(self) -> list[tuple[Any, End, End]]:
         """The text or function of each piece, and its ends."""
@@ -233,12 +263,14 @@ class Map(Piecewise, Plottable):
         """Take a domain, and read the formula or the function on it."""
         self.ends, self.domain = ends, (ends[0].x, ends[1].x)
         self.exact_length = call("sub", *(end.zero_of.args[1] for end in ends[::-1] if end.zero_of))
-        if hasattr(self, "pieces") and not callable(self.formula):
-            return
+        if not hasattr(self, "pieces") or callable(self.formula):
+            self._read_on(self.domain)
+
+    def _read_on(self, domain: tuple[float, float]) -> None:
         self.pieces, self.twin_pieces, self.opaque, self._traced = [], None, None, None
         twins, wholes = list[Segment](), []
         for source, left, right in self._sources():
-            interval = (left.x, right.x) if self.piecewise else self.domain
+            interval = (left.x, right.x) if self.piecewise else domain
             source, whole = _read(source, interval, self.params)
             wholes.append(whole)
             if whole and not isinstance(whole, Expr):  # it is used by its values, and has no series
@@ -258,13 +290,10 @@ class Map(Piecewise, Plottable):
 
     def _search(self, source: Any) -> None:
         """Take the unit interval if the map was written for it, and else the one that holds its bounded orbits."""
-        unit, source = (
-            checked_interval("domain", (0, 1), {}),
-            _read(source, (0, 1), {})[0] if callable(source) else source,
-        )
+        source = _read(source, (0, 1), {})[0] if callable(source) else source
         function = vectorise(source) if callable(source) else None
         try:
-            self._place(unit)
+            self._place(_UNIT)
             if self.pieces[0].expr is not ZERO and _fills_unit_interval(self):
                 return
         except NoisyspecError:
@@ -412,7 +441,7 @@ class Map(Piecewise, Plottable):
         return Map(**recipe)
 
     def __copy__(self) -> "Map":
-        other = object.__new__(type(self))
+        other = object.__new__(type(self.placed()))
         orbits = {name: value for name, value in self._cache.items() if name == "orbits"}
         vars(other).update(vars(self), params=dict(self.params), _cache=orbits)
         return other
@@ -428,7 +457,7 @@ class Map(Piecewise, Plottable):
 
     def __getstate__(self) -> dict[str, Any]:
         """A traced function is not pickled, since its formula says everything and a lambda cannot be."""
-        return vars(self) | {"_cache": {}, "_traced": None, "formula": self.written}
+        return vars(self.placed()) | {"_cache": {}, "_traced": None, "formula": self.written}
 
     def __repr__(self) -> str:
         pieces = [(name, p.bounds) for name, p in zip(self.names, self.pieces)]

@@ -56,6 +56,7 @@ def crowded_rule(ar: Any, degree: int = 8) -> tuple[Array, Array]:
     return left, left * right * ar.function("cosh")(s) * ar.number("pi") * step
 
 # %% ../../nbs/8_internals/numerics/01_gauss.ipynb #1482be96
+@cache
 def legendre_transform(nodes: int) -> Array:
     """The matrix that takes a row of values at the Gauss nodes to its Legendre coefficients."""
     return np.linalg.inv(np.polynomial.legendre.legvander(gauss_rule(nodes)[0], nodes - 1)).T

@@ -56,11 +56,39 @@ def unbounded() -> Any:
     context.dps = _DIGITS
     return context
 
+# %% ../../nbs/8_internals/numerics/07_linear.ipynb #5b2205e1
+_SLIP = 100 * EPS  # the most that any pivot but the last may be off
+
+
+def _plain_inverse(chances: Array, losses: Array) -> Array | None:
+    """`positive_inverse` by LAPACK, or None if its pivots have lost digits."""
+    from scipy.linalg.blas import dtrmv
+    from scipy.linalg.lapack import dgetrf, dgetri, dtrtrs
+
+    size, matrix = len(losses), -chances.T
+    diagonal = np.einsum("ii->i", matrix)
+    diagonal[:] = 0
+    diagonal[:] = losses - matrix.sum(axis=0)
+    factors, swaps, _ = dgetrf(matrix, overwrite_a=True)
+    factors[-1, -1] = 1
+    shares, singular = dtrtrs(factors, losses, trans=1)  # of each pivot, the part that is loss
+    slips = shares - dtrmv(factors, np.ones(size), lower=1, trans=1, diag=1)  # the rest goes to later states
+    if (
+        singular
+        or not (shares[-1] > 0 and np.abs(slips[:-1]).max() < _SLIP)
+        or (swaps != np.arange(size)).any()
+    ):
+        return None
+    factors[-1, -1] = shares[-1]
+    return np.asarray(dgetri(factors, swaps, lwork=64 * size, overwrite_lu=True)[0].T)
+
 # %% ../../nbs/8_internals/numerics/07_linear.ipynb #b5194338
 def positive_inverse(chances: Array, losses: Array) -> Array:
     """The inverse of the matrix with -chances off its diagonal, whose rows add up to `losses`."""
     if (half := len(losses) // 2) == 0:
         return np.asarray(np.diag(1 / losses))
+    if chances.dtype == float and (found := _plain_inverse(chances, losses)) is not None:
+        return found
     first = positive_inverse(chances[:half, :half], losses[:half] + chances[:half, half:].sum(axis=1))
     into, out = chances[half:, :half] @ first, first @ chances[:half, half:]
     rest = positive_inverse(

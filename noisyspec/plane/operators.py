@@ -17,7 +17,7 @@ import numpy as np
 
 from noisyspec.core.arithmetic import EPS, FLOAT, GOLDEN, TINY, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.formulas.expressions import SWITCHES, Expr, evaluate
+from noisyspec.formulas.expressions import Expr, evaluate
 from noisyspec.model.noise import Noise
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.numerics.eigensolvers import arnoldi
@@ -54,11 +54,7 @@ class PlaneProblem:
     @property
     def rough(self) -> bool:
         """Whether the map or the weight has a kink or a jump. Then two grids can agree by chance, so we try more."""
-        return any(
-            node.op in SWITCHES
-            for expr in filter(None, [*self.f.exprs, self.weight])
-            for node, _ in expr.steps
-        )
+        return any(expr.has_switch for expr in filter(None, [*self.f.exprs, self.weight]))
 
     def spectrum(self, axis: int, k: Array) -> Array:
         """The mean of exp(-ik kick) for the kick of one variable."""
@@ -390,7 +386,7 @@ def mean_on(observable: Expr, solved: Solved) -> tuple[Array, float]:
             "The observable is undefined or infinite at points that noisy orbits visit. Check its formula."
         )
     values, size = np.nan_to_num(values, posinf=0, neginf=0), 0.0
-    if any(node.op in SWITCHES for node, _ in observable.steps):
+    if observable.has_switch:
         shifts = np.array([[1, 1], [-1, -1], [1, -1], [-1, 1]]) * grid.steps / 2
         means = [shares @ np.nan_to_num(evaluate(observable, *(grid.points.T + shift).T)) for shift in shifts]
         size = np.abs(np.array(means) - shares @ values).max() / (5 * _floor(solved).max())

@@ -17,7 +17,7 @@ import numpy as np
 from noisyspec.core import jets
 from noisyspec.core.arithmetic import EPS, TINY, Array, arithmetic
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.formulas.expressions import SWITCHES, taylor
+from noisyspec.formulas.expressions import taylor
 from noisyspec.model.noise import Noise
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.numerics.refinement import Error, Measured, refine, shortfall
@@ -254,7 +254,7 @@ def plane_determinant(
     f: PlaneMap, kicks: Kicks, sums: Sums, length: int | None = None, index: int = 0, cheap: bool = False
 ) -> Determinant:
     """The determinant from the cycles up to a length, or from as many as are of use. `cheap` sums need no matrices."""
-    if any(node.op in SWITCHES for expr in f.exprs for node, _ in expr.steps):
+    if any(expr.has_switch for expr in f.exprs):
         raise NoisyspecError(
             "In the plane, cycles serve only formulas with no kinks or jumps. Use a finite sigma."
         )
