@@ -3,7 +3,7 @@
     python benchmarks/calibrate_plane.py [cases] [seed]
 
 Each case is a call, kept as text so that it can be pasted, and its right answer. The kinds take turns, and so do the
-questions within a kind. A statistical error is reported if it is exceeded, but does not fail the run.
+questions within a kind. A statistical error fails the run only if it is exceeded three times over.
 """
 
 import sys
@@ -28,8 +28,10 @@ X, Y = [0.05, 0.2, -0.1], [0.1, -0.05, 0.15]  # where densities are compared
 def numbers(result: Any) -> Numbers:
     if isinstance(result, tuple):
         return result
-    names = [("eigenvalues", "errors"), ("exponents", "errors"), ("coefficients", "errors"), ("value", "error")]
-    return next((getattr(result, v), getattr(result, e)) for v, e in names if hasattr(result, v))
+    if hasattr(result, "errors"):
+        name = next(name for name in ("eigenvalues", "exponents", "coefficients") if hasattr(result, name))
+        return getattr(result, name), result.errors
+    return result.value, result.error
 
 
 def density(spectrum: Any, *places: Any, index: int = 0) -> Numbers:
@@ -61,9 +63,8 @@ def draw(rng: Generator, low: float, high: float) -> float:
     return round(rng.uniform(low, high), 3)
 
 
-def plane(fx: str, fy: str, options: str = "", **changes: str) -> str:
-    """The call that makes a map, whose formulas may hold fields such as {x}."""
-    return f"ns.PlaneMap({fx.format(**changes)!r}, {fy.format(**changes)!r}{options})"
+def plane(fx: str, fy: str, options: str = "") -> str:
+    return f"ns.PlaneMap({fx!r}, {fy!r}{options})"
 
 
 def linear(rng: Generator) -> Iterator[Case]:
@@ -132,7 +133,8 @@ def turned(rng: Generator) -> Iterator[Case]:
     r, b, s = draw(rng, 5, 8), draw(rng, 0.1, 0.3), draw(rng, 0.03, 0.08)
     (c, d), line = [(0.6, 0.8), (0.96, -0.28), (1, 0)][rng.integers(3)], f"{r}*x*(1 - x)"
     u, v = f"({c}*x + {d}*y)", f"({c}*y - {d}*x)"
-    f = plane(f"{c}*{{u}} - {d}*{{v}}", f"{d}*{{u}} + {c}*{{v}}", u=line.replace("x", u), v=f"{b}*{v}")
+    one, two = line.replace("x", u), f"{b}*{v}"
+    f = plane(f"{c}*{one} - {d}*{two}", f"{d}*{one} + {c}*{two}")
 
     def exponents() -> Numbers:
         value, error = numbers(ns.lyapunov(line))
@@ -151,7 +153,10 @@ def skew(rng: Generator) -> Iterator[Case]:
     line, well = f"{r}*x*(1 - x)", f"{r / 4}*tanh(x) - 0.03"
     f, g = (plane(text, f"{b}*y + sin(x)") for text in (line, well))
     yield f"ns.weak_noise({f}, 4, {noise!r})", lambda: numbers(ns.weak_noise(line, 4, noise))
-    yield f"ns.average({g}, 'y', {s})", lambda: times(numbers(ns.average(well, "sin(x)", s)), (1 / (1 - b), 0))
+    yield (
+        f"ns.average({g}, 'y', {s})",
+        lambda: times(numbers(ns.average(well, "sin(x)", s)), (1 / (1 - b), 0)),
+    )
     yield f"ns.spectrum({f}, 0, 1)", lambda: numbers(ns.spectrum(line, 0, 1))
     yield f"census(ns.prime_cycles({f}, 7))", exact([2, 1, 2, 3, 6, 9, 18])
 
@@ -161,7 +166,8 @@ def classic(rng: Generator) -> Iterator[Case]:
     n, a, b, s = rng.integers(1, 4), draw(rng, 4.5, 8), draw(rng, -0.3, 0.3), draw(rng, 0.03, 0.2)
     cat, r = plane(f"{n + 1}*x + {n}*y", "x + y", ", periodic=True"), draw(rng, 1.4, 1.95)
     stretch = np.arccosh(1 + n / 2)
-    yield f"census(ns.prime_cycles({plane(f'1 - {a}*x**2 + {b}*y', 'x')}, 8))", exact([2, 1, 2, 3, 6, 9, 18, 30])
+    horseshoe = plane(f"1 - {a}*x**2 + {b}*y", "x")
+    yield f"census(ns.prime_cycles({horseshoe}, 8))", exact([2, 1, 2, 3, 6, 9, 18, 30])
     yield f"ns.lyapunov({cat}, {s * rng.integers(2)})", exact([stretch, -stretch])
     yield f"ns.lyapunov({plane(f'{r}*x*(1 - y)', 'x')}, start=(0.3, 0.3))", exact([np.log(r - 1) / 2] * 2)
     yield f"ns.average({cat}, 'x*y**2', {s})", exact(1 / 6)
@@ -188,16 +194,13 @@ def trapezoid(rng: Generator) -> Iterator[Case]:
         mass, later = right[:, order[0]] * left, at * up @ right[:, order[1]]
         return [values[order[:2]], (mass @ x**2 / mass.sum()).real, later[1:] / later[0]]
 
-    def known(which: int) -> Callable[[], Numbers]:
-        def run() -> Numbers:
-            coarse, fine = solve(s / 4, 3.5)[which], solve(s / 4.5, 3.8)[which]
-            return fine, abs(abs(fine) - abs(coarse)) + 2e-14 * (1 + abs(fine))
+    def known(which: int) -> Numbers:
+        coarse, fine = solve(s / 4, 3.5)[which], solve(s / 4.5, 3.8)[which]
+        return fine, abs(abs(fine) - abs(coarse)) + 2e-14 * (1 + abs(fine))
 
-        return run
-
-    yield f"ns.spectrum({f}, {s}, 2)", known(0)
-    yield f"ns.average({f}, 'x**2', {s})", known(1)
-    yield f"density(ns.spectrum({f}, {s}, 2), {X}, {Y}, index=1)", known(2)
+    yield f"ns.spectrum({f}, {s}, 2)", lambda: known(0)
+    yield f"ns.average({f}, 'x**2', {s})", lambda: known(1)
+    yield f"density(ns.spectrum({f}, {s}, 2), {X}, {Y}, index=1)", lambda: known(2)
 
 
 KINDS = [linear, saddle, pair, turned, skew, classic, trapezoid]
@@ -220,7 +223,7 @@ def judge(number: int, seed: int) -> tuple[str, float, float, float]:
         miss = np.minimum(abs(values - known), abs(values.conj() - known))
     worst = float(np.max(miss / (errors + doubts + 1e-300)))
     chance = "simulate" in call or getattr(result, "statistical", False)
-    verdict = "right" if worst <= 1 else "unlucky" if chance else "wrong"
+    verdict = "right" if worst <= 1 else "unlucky" if chance and worst < 3 else "wrong"
     if verdict != "right" or seconds > 20:
         print(f"{number} {verdict}, {worst:.2g} of the allowance, in {seconds:.1f} s: {call}")
         print(f"    {values.tolist()} ± {errors}, against {known.tolist()} ± {doubts}", flush=True)
@@ -232,7 +235,9 @@ def main(cases: int = 63, seed: int = 1) -> None:
     print("kind       cases refused miss/error digits median s longest s")
     for i, kind in enumerate(KINDS[:cases]):
         verdicts, ratios, digits, seconds = zip(*rows[i :: len(KINDS)])
-        print(f"{kind.__name__:10} {len(ratios):5} {verdicts.count('refused'):7} {max(ratios):10.2g}", end=" ")
+        print(
+            f"{kind.__name__:10} {len(ratios):5} {verdicts.count('refused'):7} {max(ratios):10.2g}", end=" "
+        )
         print(f"{np.nanmedian(digits):6.1f} {np.median(seconds):8.1f} {max(seconds):9.1f}")
     sys.exit(any(row[0] == "wrong" for row in rows))
 
