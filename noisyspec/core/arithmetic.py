@@ -19,6 +19,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from noisyspec.core.limbs import WIDTH, Limbs
+
 # %% ../../nbs/8_internals/core/01_arithmetic.ipynb #0f40f58e
 Array: TypeAlias = NDArray[Any]
 
@@ -175,7 +177,7 @@ class Arithmetic:
         """The inverse of `hold`, with exactly `terms` coefficients."""
         return np.pad(held.series, ((0, terms - len(held.series)), (0, 0)))
 
-    def multiplier(self, matrices: Array) -> Callable[[Array], Array]:
+    def multiplier(self, matrices: Array, strip: int = 0) -> Callable[..., Array]:
         """The function that multiplies a batch of matrices by these, from the left."""
         return np.ascontiguousarray(matrices).__matmul__
 
@@ -230,7 +232,8 @@ class Precise(Arithmetic):
             return np.asarray(values).astype(complex)
 
     def settle(self, values: Any) -> Any:
-        return _each(lambda v: v.mid(), values)
+        real = isinstance(values, np.ndarray) and set(map(type, values.flat)) == {self.flint.arb}
+        return _each(self.flint.arb.mid if real else lambda v: v.mid(), values)
 
     def log2(self, values: Any) -> Array:
         def one(value: Any) -> float:
@@ -240,7 +243,11 @@ class Precise(Arithmetic):
             mantissa, exponent = size.man_exp()
             return math.log2(int(mantissa)) + int(exponent)
 
-        return np.asarray(_each(one, values), dtype=float)
+        values = np.asarray(values, object)
+        logs = np.array(np.log2(np.abs(self.floats(values))))
+        if (far := ~(np.abs(logs) < 1000)).any():
+            logs[far] = _each(one, values[far])
+        return logs
 
     def function(self, name: str) -> Callable[..., Any]:
         special: dict[str, Callable[[Any], Any]] = {
@@ -253,7 +260,7 @@ class Precise(Arithmetic):
         return lambda values: _each(lambda v: one(v.mid()).mid(), values)
 
     def _complex(self, *arrays: Array) -> bool:
-        return any(isinstance(v, self.flint.acb) for a in arrays for v in a.flat)
+        return any(self.flint.acb in map(type, a.flat) for a in arrays)
 
     def _by_series(self, operation: Callable[..., Any], terms: int, *arrays: Array) -> Array:
         """Apply an operation on FLINT's power series to each member of a batch."""
@@ -308,24 +315,55 @@ class Precise(Arithmetic):
             row[: len(found)] = [v.mid() for v in found]
         return out.T
 
-    def multiplier(self, matrices: Array) -> Callable[[Array], Array]:
-        left = [self.flint.arb_mat(*m.shape, m.ravel().tolist()).mid() for m in matrices]
+    def multiplier(self, matrices: Array, strip: int = 0) -> Callable[..., Array]:
+        """If the factor has only n rows, only the first n rows are found, in whole strips of `strip`.
 
-        def real_product(right: Array) -> Array:
-            factors = [self.flint.arb_mat(*b.shape, b.ravel().tolist()) for b in right]
-            out = np.empty((len(left), left[0].nrows() * right.shape[2]), object)
-            for row, a, b in zip(out, left, factors):
-                row[:] = np.fromiter((a * b).mid().entries(), object)
-            return out.reshape(len(left), -1, right.shape[2])
+        A second argument says how many bits they need.
+        """
+        (_, rows, size), context, matrix = matrices.shape, self.flint.ctx, self.flint.arb_mat
+        strip = strip or rows
+        parts = ([m[k : k + strip] for k in range(0, rows, strip)] for m in matrices)
+        strips = [[matrix(*part.shape, part.ravel().tolist()).mid() for part in own] for own in parts]
 
-        def multiply(right: Array) -> Array:  # if it called itself, its matrices would outlive their last use
+        def real_product(right: Array, bits: int) -> Array:
+            (_, n, width), out = right.shape, list[Any]()
+            factors = [matrix(size, width, b.ravel().tolist() + [0] * (size - n) * width) for b in right]
+            saved, context.prec = context.prec, bits or context.prec
             try:
-                return real_product(right)
+                for own, factor in zip(strips, factors):
+                    for part in own[: -(-n // strip) if n < size else None]:
+                        out += (part * factor).mid().entries()
+            finally:
+                context.prec = saved
+            return np.fromiter(out, object).reshape(len(strips), -1, width)
+
+        def multiply(
+            right: Array, bits: int = 0
+        ) -> Array:  # if it called itself, its matrices would outlive their last use
+            try:
+                return real_product(right, bits)
             except TypeError:  # complex entries
-                real, imag = (real_product(self.function(part)(right)) for part in ("real", "imag"))
+                real, imag = (real_product(self.function(part)(right), bits) for part in ("real", "imag"))
                 return np.asarray(np.frompyfunc(self.flint.acb, 2, 1)(real, imag))
 
         return multiply
+
+    def split(self, values: Array, count: int) -> Limbs:
+        """Finite real numbers as `count` limbs each."""
+        whole, inexact = np.zeros(values.shape, object), np.zeros(values.shape, bool)
+        kept = ~((values := self.settle(values)) == 0)
+        pairs = [(int(m), int(e)) for m, e in map(self.flint.arb.man_exp, values[kept])]
+        exponent = -(-max((e + m.bit_length() + 1 for m, e in pairs), default=0) // WIDTH)
+        last = WIDTH * (exponent - count)
+        whole[kept] = np.fromiter((m << e - last if e >= last else m >> last - e for m, e in pairs), object)
+        inexact[kept] = [e < last for _, e in pairs]
+        return Limbs.of_integers(whole, inexact, exponent, count)
+
+    def unsplit(self, limbs: Limbs) -> tuple[Array, Array]:
+        """The numbers of some limbs, and the bounds on their errors."""
+        unit = self.flint.arb(2) ** (WIDTH * limbs.exponent)
+        last = unit * self.flint.arb(2) ** (WIDTH * (1 - limbs.count))
+        return self.settle(_each(self.flint.arb, limbs.integers()) * last), self.array(limbs.data[-1]) * unit
 
     def output(self, values: Any) -> Any:
         import mpmath

@@ -100,7 +100,10 @@ def _runs(
             rep.require_exact(ar)
             check_cover_size(cover, size, ar, kicks.terms)
             offset = OFFSET * (1 - turn % 2) / (turn + 1 if least > 2 else 1)
-            pair = target.pair(CoverOperator(rep, cover, size, ar, target.weighted, offset), guess)
+            tapered = None if target.located else order
+            pair = target.pair(
+                CoverOperator(rep, cover, size, ar, target.weighted, offset, order=tapered), guess
+            )
             values, sizes = job(pair, kicks)
             if not (ar.log2(sizes) < np.inf).all():
                 raise out_of_range(order)

@@ -21,10 +21,11 @@ from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.eigenvalues import eigenvalues
 from noisyspec.numerics.operators import TIE, Operator
 from noisyspec.numerics.refinement import Error, Measured, TooLarge, check_memory, progress, refine, shortfall
+from noisyspec.numerics.whole_numbers import tapered_powers
 from noisyspec.paper.algebra import not_simple, unresolved
 from noisyspec.paper.expansion import APART
 from noisyspec.paper.matrices import local_step
-from noisyspec.paper.multinomials import b_matrices
+from noisyspec.paper.multinomials import b_matrices, local_branch
 from noisyspec.paper.traces import seam_point
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #e2308410
@@ -60,12 +61,33 @@ def check_cover_size(cover: Cover, size: int, ar: Arithmetic, series: int = 1) -
     if size > _MOST_FLOAT_TERMS and ar is FLOAT or len(cover.states) * size > MAX_UNKNOWNS:
         raise TooLarge(f"{subject}, which is past the limit on its matrix. {remedy}")
 
+# %% ../../nbs/3_cover/02_matrix.ipynb #1e260092
+_GIVEN_BACK = 0.75
+
+
+def _ratio(cover: Cover) -> float:
+    return min(max(float(cover.ratios.max()), 0.04), WIDEST)
+
+# %% ../../nbs/3_cover/02_matrix.ipynb #eb12ec01
+_STRIP = 12  # rows that are multiplied at once
+_FLOAT_SHARE = 36  # of its 53 bits, with which float64 is trusted where it stands in for high precision
+
+
+def _slack(cover: Cover, size: int, order: int, bits: int) -> Array:
+    """For each row, how many bits it may lose. The last may lose no more than all."""
+    gains = -np.log2(_ratio(cover) * (1 + _GIVEN_BACK * order / np.arange(1, max(size - order, 1))))
+    slack = np.append(np.zeros(order + 1), np.cumsum(gains).clip(0))[:size]
+    return np.asarray(slack * min(1, bits / (slack[-1] + 1)))
+
 # %% ../../nbs/3_cover/02_matrix.ipynb #747fc177
 OFFSET = 0.1  # of a half-cell: enough to change every rounding, and too little to slow the convergence
 
 
 class CoverOperator(Operator):
-    """The noiseless operator P, with `size` Taylor coefficients on each cell. A density is an array [cell, m]."""
+    """The noiseless operator P, with `size` Taylor coefficients on each cell. A density is an array [cell, m].
+
+    If it is to serve only for a series of some `order`, its later rows are held with fewer digits.
+    """
 
     def __init__(
         self,
@@ -77,6 +99,7 @@ class CoverOperator(Operator):
         offset: float = 0,
         *,
         keep_blocks: bool = False,
+        order: int | None = None,
     ) -> None:
         check_cover_size(cover, size, ar)
         self.rep, self.cover, self.size, self.ar, self.weighted = rep, cover, size, ar, weighted
@@ -84,14 +107,16 @@ class CoverOperator(Operator):
         cells, kept = len(cover.states), list[Array]()
         matrix, self.doubt = np.zeros((cells, size, cells, size)), 1.0
         self._batches = []
+        self.order = order if ar.digits else None
+        self._slack = _slack(cover, size, order or 0, ar.bits) if ar.digits else np.zeros(0)
         batch = links_at_once(size, ar.digits)
         with progress(len(cover.targets), "blocks") as bar:
             for k in range(0, len(cover.targets), batch):
                 targets, sources = cover.targets[k : k + batch], cover.sources[k : k + batch]
-                blocks, doubt = self._blocks_of(targets, sources)
+                blocks, doubt = self._blocks_of(targets, sources, self.order)
                 matrix[targets, :, sources] = ar.floats(blocks)
                 self.doubt = max(self.doubt, doubt)
-                self._batches.append((sources, ar.multiplier(blocks)))
+                self._batches.append((sources, ar.multiplier(blocks, _STRIP)))
                 kept.extend(blocks if keep_blocks else ())
                 del blocks  # or they would lie beside the next batch
                 bar.update(len(targets))
@@ -105,28 +130,45 @@ class CoverOperator(Operator):
                 "The operator overflows float64 on the repeller. Rescale the weight, or the map."
             )
 
-    def _blocks_of(self, targets: Array, sources: Array) -> tuple[Array, float]:
+    def _blocks_of(self, targets: Array, sources: Array, order: int | None = None) -> tuple[Array, float]:
         """The blocks of these links, and the greatest `doubt` of their steps."""
         centres, scales = self.ar.array(self.centres), self.ar.array(self.scales)
         states = self.cover.states[sources]
         points = self.rep.preimage(states, centres[targets])
         step = local_step(self.rep, states, points, scales[targets], self.size, self.weighted)
-        return b_matrices(step, centres[sources], scales[sources]), float(step.doubt.max())
+        if order is None:
+            return b_matrices(step, centres[sources], scales[sources]), float(step.doubt.max())
+        local = local_branch(step, centres[sources], scales[sources])
+        return tapered_powers(step.factor, local, self._slack, order), float(step.doubt.max())
 
     @cached_property
     def blocks(self) -> list[Array]:  # type: ignore[override]
         """One block for each link, in the working precision. Without `keep_blocks` they are computed again."""
         with arithmetic(self.ar.digits):
-            return list(self._blocks_of(self.cover.targets, self.cover.sources)[0])
+            return list(self._blocks_of(*self.links)[0])
 
     def __call__(self, density: Array) -> Array:
         """P applied to a density, in the working precision."""
         return self.each(density[:, :, None])[:, :, 0]
 
-    def each(self, densities: Array) -> Array:
+    def each(self, densities: Array, *bits: int) -> Array:
         """The same for several densities, which lie along a last axis."""
-        parts = [multiply(densities[sources]) for sources, multiply in self._batches]
+        parts = [multiply(densities[sources], *bits) for sources, multiply in self._batches]
         return np.add.reduceat(np.concatenate(parts), self._firsts)
+
+    def correcting(self, step: Array, floats: Array, unit: Any, known: float, spent: int) -> Array:
+        if self.order is None:
+            return self(step)
+        n = int(np.searchsorted(self._slack, self.ar.bits - known - _FLOAT_SHARE)) - spent
+        head = self.each(step[:, : max(n, 1), None], self.ar.bits - max(0, int(known) - _FLOAT_SHARE))[
+            :, :, 0
+        ]
+        tail = floats * (np.arange(self.size) >= max(n, 1))
+        rough = (np.array([floats.ravel(), tail.ravel()]) @ self.matrix.T).reshape(2, *self.shape)
+        rough[0, :, : head.shape[1]] = rough[1, :, : head.shape[1]]
+        image = self.ar.array(rough[0]) if unit == 1 else self.ar.array(rough[0]) * unit
+        image[:, : head.shape[1]] += head
+        return image
 
     def observable(self, number: int) -> Array:
         """The Taylor coefficients [cell, m] of one of the repeller's observables."""
@@ -148,10 +190,10 @@ def terms_for(cover: Cover, digits: float, order: int = 0) -> int:
 
     Each term beyond the order gains the cells' ratio, less what the derivatives of the noise give back.
     """
-    ratio, extra = min(max(float(cover.ratios.max()), 0.04), WIDEST), 0
+    ratio, extra = _ratio(cover), 0
     while digits > 0:
         extra += 1
-        digits += math.log10(ratio * (1 + 0.75 * order / extra))
+        digits += math.log10(ratio * (1 + _GIVEN_BACK * order / extra))
     return order + extra + 1
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #bd155b69

@@ -25,6 +25,13 @@ CoverPair: TypeAlias = Eigenpair[CoverOperator]
 Known = Callable[[Array, Array, int, int], tuple[Array, Array]]
 
 
+def _live(operator: CoverOperator, spent: int) -> int:
+    """The rows that still matter after `spent` derivatives. In float64 the others cost too little to be left out."""
+    return (
+        operator.size if operator.order is None or operator.size <= operator.order else operator.size - spent
+    )
+
+# %% ../../nbs/3_cover/03_perturbation.ipynb #492e6974
 def _added_kicks(operator: CoverOperator, kicks: Kicks, observable: Array | None) -> Known:
     """For the order (b, j): the part of Lρ that earlier orders give, and the part of that without kicks."""
     weights = kicks.weights(operator.ar, operator.size, operator.scales)
@@ -37,8 +44,8 @@ def _added_kicks(operator: CoverOperator, kicks: Kicks, observable: Array | None
             extra = operator(extra)
         right = extra.astype(rho.dtype)
         for i in range(1, min(j, (operator.size - 1) // kicks.stride) + 1):
-            rows = operator.size - i * kicks.stride
-            right[:, :rows] += weights[i, :, :rows] * moved[b, j - i, :, -rows:]
+            rows = min(_live(operator, j * kicks.stride), operator.size - (lag := i * kicks.stride))
+            right[:, :rows] += weights[i, :, :rows] * moved[b, j - i, :, lag : lag + rows]
         return right, extra
 
     return known
@@ -92,13 +99,14 @@ def perturb(
     rho[0, 0], moved[0, 0] = pair.vector, pair.vector * pair.value  # moved is P exp(βA) ρ
     with progress(nu.size, "orders") as bar:
         for b, j in list(np.ndindex(nu.shape))[1:]:
-            right, extra = known(rho, moved, b, j)
+            (right, extra), spent = known(rho, moved, b, j), j * kicks.stride * (not inner)
+            rows = _live(pair.operator, spent)
             for c in range(b + 1):
                 first, last = int(c == 0), j - int(c == b)  # leave out the two unknown terms
                 if first <= last:
-                    earlier = rho[b - c, j - last : j - first + 1][::-1]
-                    right -= np.tensordot(nu[c, first : last + 1], earlier, 1)
-            rho[b, j], image, nu[b, j], sizes[b, j] = pair.solve(right)
+                    earlier = rho[b - c, j - last : j - first + 1, :, :rows][::-1]
+                    right[:, :rows] -= np.tensordot(nu[c, first : last + 1], earlier, 1)
+            rho[b, j], image, nu[b, j], sizes[b, j] = pair.solve(right, spent)
             moved[b, j] = image + extra if b else image
             bar.update()
     return nu, sizes

@@ -39,6 +39,13 @@ class Operator:
         """The operator applied to an array [cell, unknown]."""
         return np.asarray(self.matrix @ density.ravel()).reshape(self.shape)
 
+    def correcting(self, step: Array, floats: Array, unit: Any, known: float, spent: int) -> Array:
+        """The image of a correction, `floats` times `unit`, to a density with `known` bits at the order `spent` of a series.
+
+        A subclass may leave to float64 what needs few bits.
+        """
+        return self(step)
+
     @property
     def dense(self) -> Array:
         return self.matrix if isinstance(self.matrix, np.ndarray) else np.asarray(self.matrix.toarray())

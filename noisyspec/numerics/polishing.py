@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FLOAT, HUGE, SMALL, Array
+from noisyspec.core.arithmetic import EPS, FLOAT, HUGE, SMALL, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.numerics.operators import Operator
 from noisyspec.numerics.refinement import TooLarge
@@ -77,8 +77,10 @@ class Eigenpair(Generic[Op]):
         """Newton's method, from a vector of size 1 that is `floats` in float64."""
         terms, sizes = self._weights.ravel() @ (np.abs(self.operator.matrix) @ np.abs(floats)), [0.0]
         self.magnitude = self.ar.number(float(terms))
+        step, image = self.vector, self.ar.zeros(self.shape)
         while not self._enough(sizes):
-            step, shift, size = self._rough(self.operator(self.vector) - self.vector * self.value)
+            image = image + self._image(step, -sizes[-1]) if self.ar.digits else self.operator(self.vector)
+            step, shift, size = self._rough(image - self.vector * self.value)
             self.vector, self.value = self.ar.settle(self.vector + step), self.ar.settle(self.value + shift)
             sizes.append(size)
 
@@ -93,10 +95,12 @@ class Eigenpair(Generic[Op]):
         """An array in float64, in a unit that keeps it within range."""
         ar, unit = self.ar, self.ar.number(1)
         floats = ar.floats(values)
-        unfit = ar.digits and not SMALL < np.abs(floats).max() < HUGE
-        if unfit and np.isfinite(top := ar.log2(values).max()):
+        unfit = ar.digits and not SMALL < (largest := np.abs(floats).max()) < HUGE
+        if unfit and np.isfinite(
+            top := np.log2(largest) if TINY < largest < np.inf else ar.log2(values).max()
+        ):
             unit = ar.number(2) ** int(top)
-            floats = ar.floats(values / unit)
+            floats = ar.floats(values * (1 / unit))
         return floats, unit
 
     def _rough(self, residual: Array) -> tuple[Array, Any, float]:
@@ -109,6 +113,14 @@ class Eigenpair(Generic[Op]):
         found = found if unit == 1 else found * unit
         shift, found[self._pin] = found[self._pin], ar.number(0)
         return found.reshape(self.shape), shift, size
+
+    def _image(self, step: Array, known: float, spent: int = 0) -> Array:
+        """P applied to a step of `_rough`."""
+        return (
+            self.operator.correcting(step, *self._floats(step), known, spent)
+            if self.ar.digits
+            else self.operator(step)
+        )
 
     def _enough(self, sizes: list[float]) -> bool:
         """Whether the next correction would be below rounding, or these have stopped shrinking."""
@@ -125,15 +137,15 @@ class Eigenpair(Generic[Op]):
         """How much of the eigenvector a density holds, and the sum of the moduli of the terms that make it up."""
         return self.solve(density)[2:]
 
-    def solve(self, right: Array) -> tuple[Array, Array, Any, Any]:
+    def solve(self, right: Array, spent: int = 0) -> tuple[Array, Array, Any, Any]:
         """The x, Px and μ of (ν - P)x + μρ = right, and the sum of the moduli of the terms that make up μ.
 
         Px is summed from products. Taking it from the equation would cancel a digit every six orders.
         """
         x, mu, size = self._rough(right)
-        step, image, sizes = x, x * 0, [size]
+        step, image, sizes = x, self.ar.zeros(self.shape), [size]
         while not self._enough(sizes):
-            image = image + self.operator(step)
+            image = image + self._image(step, sizes[0] - sizes[-1], spent)
             step, shift, size = self._rough(right - x * self.value + image - self.vector * mu)
             x, mu = x + step, mu + shift
             sizes.append(size)
@@ -168,6 +180,9 @@ class PreciseEigenpair(Eigenpair[Op]):
         self._left = ar.settle(left / (left * right).sum()).reshape(self.shape)
         self._weights = np.abs(ar.floats(self._left))
         self._polish(ar.floats(right))
+
+    def _image(self, step: Array, known: float, spent: int = 0) -> Array:
+        return self.operator(step)
 
     def _times(self, matrix: Any, vector: Array) -> Array:
         column = self._kind(vector.size, 1, vector.ravel().tolist())

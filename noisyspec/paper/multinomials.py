@@ -11,16 +11,24 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from noisyspec.core.arithmetic import Array, arithmetic_of
 from noisyspec.paper.matrices import Step
 
 # %% ../../nbs/2_paper/04_multinomials.ipynb #6e589081
+def local_branch(step: Step, centre: Array, scale: Array) -> Array:
+    """The jet of (ψ - centre)/scale."""
+    local = step.inverse / scale
+    local[0] = (arithmetic_of(local).settle(step.inverse[0]) - centre) / scale
+    return np.asarray(local)
+
+# %% ../../nbs/2_paper/04_multinomials.ipynb #09a1df0c
 def b_matrices(step: Step, centre: Array, scale: Array) -> Array:
     """For a batch of steps, the matrices B that act on densities expanded in powers of (x - centre)/scale."""
-    ar = arithmetic_of(step.inverse)
-    local = step.inverse / scale
-    local[0] = (ar.settle(step.inverse[0]) - centre) / scale
-    return ar.powers(step.factor, local, len(step.factor))
+    return arithmetic_of(step.inverse).powers(
+        step.factor, local_branch(step, centre, scale), len(step.factor)
+    )
 
 # %% ../../nbs/2_paper/04_multinomials.ipynb #a3d99ce8
 def partitions(total: int, parts: int, largest: int | None = None) -> Iterator[tuple[int, ...]]:

@@ -25,6 +25,7 @@ from noisyspec.numerics.kernels import (
 )
 from noisyspec.numerics.refinement import TooLarge, progress
 from noisyspec.paper.assembly import Kicks
+from noisyspec.paper.corners import by_corners
 from noisyspec.paper.cycles import Orbits, border_words, count_points, find_orbits, necklaces
 from noisyspec.paper.equations import NUDGE, InnerKicks, loop_of_series, noisy_steps
 from noisyspec.paper.matrices import Step, local_step
@@ -126,6 +127,13 @@ def _with_moduli(
     diagonals, nudged = (loop_of_series(np.split(each, ends)) for each in noisy)
     return diagonals, np.abs(diagonals) + np.abs(nudged - diagonals) / NUDGE, step.doubt[np.argsort(places)]
 
+# %% ../../nbs/2_paper/06_traces.ipynb #5b86eca3
+def _relative(orbits: Orbits, doubt: Array, kicks: Kicks, more: Any = 1) -> Array:
+    """The relative error [orbit, term] from the `doubt` of each step, from `more` roundings, and from the moments."""
+    ar, worst = arithmetic_of(orbits.points), np.maximum.reduceat(doubt, orbits.starts)
+    roundings = orbits.sums(doubt)[:, None] + 2 * worst[:, None] * kicks.powers + more
+    return np.asarray(ar.array(roundings) * ar.eps + kicks.doubts)
+
 # %% ../../nbs/2_paper/06_traces.ipynb #847e4f5e
 def orbit_traces(
     rep: Repeller, orbits: Orbits, kicks: Kicks, weighted: bool, bar: Any, size: int | None = None
@@ -137,6 +145,11 @@ def orbit_traces(
     traces, errors = ar.zeros((2, len(sizes), kicks.terms))
     single = (orbits.lengths == 1) & (size is None and not rep.equations)
     waiting = np.flatnonzero(~single)
+    if ar.digits and not (size or weighted or rep.equations):
+        for chosen, found, moduli, doubt in by_corners(rep, orbits, kicks, waiting):
+            traces[chosen], errors[chosen] = found, moduli * _relative(orbits.take(chosen), doubt, kicks)
+            waiting = np.setdiff1d(waiting, chosen)
+            bar.update(orbits.lengths[chosen].sum())
     _check_size(int(sizes[waiting].max(initial=0)), kicks, ar)
     if single.any():
         fixed = orbits.take(np.flatnonzero(single))
@@ -148,14 +161,11 @@ def orbit_traces(
             chosen = waiting[members]
             batch = orbits.take(chosen)
             diagonals, moduli, doubt = _with_moduli(rep, batch, kicks, rows, weighted)
-            total, worst = batch.sums(doubt), np.maximum.reduceat(doubt, batch.starts)
             beyond = (
                 np.zeros((len(chosen), 1)) if size else _tails(diagonals, stretch[chosen], kicks) + ar.bits
             )
-            roundings = total[:, None] + 2 * worst[:, None] * kicks.powers + 2.0 ** beyond.clip(-50, 50)
-            relative = ar.array(roundings) * ar.eps
             traces[chosen] = diagonals.sum(axis=2)
-            errors[chosen] = moduli.sum(axis=2) * (relative + kicks.doubts)
+            errors[chosen] = moduli.sum(axis=2) * _relative(batch, doubt, kicks, 2.0 ** beyond.clip(-50, 50))
             short = beyond.max(axis=1) > 3
             sizes[chosen] = rows + 1 + np.ceil(1.3 * np.where(short, beyond.max(axis=1), 0) / stretch[chosen])
             again.append(chosen[short])
