@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property, partial, reduce
+from functools import cached_property, partial
 from itertools import takewhile
 from types import SimpleNamespace
 from typing import Any, TypeVar
@@ -41,7 +41,7 @@ from noisyspec.numerics.refinement import Error, Measured
 from noisyspec.paper.assembly import Kicks
 from noisyspec.paper.cycles import MAX_LENGTH, least_rotation
 from noisyspec.paper.expansion import Determinant
-from noisyspec.plane.boxes import cover_of, cycle_matrices, hull_of
+from noisyspec.plane.boxes import cycle_matrices, has_attractor, hull_of
 from noisyspec.plane.cycles import frames, multipliers, orbits_of_length
 from noisyspec.plane.operators import PlaneProblem, density_on, mean_on, plane_eigenvalues, plane_reading
 from noisyspec.plane.swarms import GROUPS, PlaneSwarm, over_halves, swarm_means
@@ -161,18 +161,6 @@ def _prime_cycles(f: PlaneMap, max_length: int) -> PlaneCycles:
 # %% ../../nbs/8_internals/api/10_plane.ipynb #74733c6d
 MAX_PLANE_ORDER = 16
 
-
-def _has_attractor(f: PlaneMap) -> bool:
-    """Whether some orbits without noise stay for hundreds of steps."""
-    boxes = cover_of(f)
-    points = boxes.points(np.arange(boxes.places.shape[1]), GOLDEN)
-    points = reduce(lambda points, _: f.wrap(f.lift(points)), range(600), points)
-    return bool(
-        np.all(
-            np.abs(points.T - boxes.rectangle.mean(axis=1)) <= np.diff(boxes.rectangle)[:, 0], axis=1
-        ).any()
-    )
-
 # %% ../../nbs/8_internals/api/10_plane.ipynb #bc33cb9e
 def _reference(found: Determinant, blank: Series, index: int) -> Series:
     with arithmetic(None):
@@ -185,7 +173,7 @@ def _expansion(
 ) -> tuple[Determinant, Series]:
     order, index = check_integer("order", order, 0, MAX_PLANE_ORDER), check_integer("index", index, 0, 20)
     length = length if length is None else check_integer("max_length", length, 1, MAX_LENGTH)
-    if not f.periods.all() and _has_attractor(f):
+    if not f.periods.all() and has_attractor(f):
         raise not_hyperbolic("it has an attractor, which is a stable cycle or folds onto itself")
     kicks = plane_kicks(f, noise, order)
     found = plane_determinant(f, kicks, lambda n, repeats: length_traces(f, n, kicks, repeats), length, index)
@@ -365,13 +353,21 @@ def _start(start: Any) -> Array | None:
     return start if start is None else np.array(start, float)
 
 # %% ../../nbs/8_internals/api/10_plane.ipynb #0f79fa3a
+_ROUGHEST = 0.02  # of the mean modulus: an average with a greater error is refused
+
+
 @_serves
 def _average(f: PlaneMap, observable: Any, sigma: float, noise: Noise, start: Any) -> Average:
     problem, expr = _problem(f, sigma, noise), plane_formula(observable, f.params, "observable")
     if problem.sigma:
         found = plane_reading(problem, partial(mean_on, expr))
+        if not found.errors[0] <= _ROUGHEST * found.source:
+            raise NoisyspecError(
+                "The average does not converge. Two attractors may exchange too few points to find their shares: "
+                "pick one with domain=, or raise sigma. Or the observable is too singular."
+            )
         return Average(float(found.values[0]), float(found.errors[0]), method="fourier")
-    if not _has_attractor(f):
+    if start is None and not has_attractor(f):
         return Average(*_over_cycles(f, lambda orbits: evaluate(expr, *orbits).sum(axis=1)), method="cycles")
     found = swarm_means(problem, expr, _start(start))
     return Average(float(found.values[0]), float(found.errors[0]), method=STATISTICAL).about(_by_chance(f))
@@ -388,13 +384,14 @@ def _by_chance(f: PlaneMap) -> Any:
 @_serves
 def _lyapunov(f: PlaneMap, sigma: float, noise: Noise, start: Any) -> Exponents:
     problem = _problem(f, sigma, noise)
-    if sampled := bool(problem.sigma) or _has_attractor(f):
+    if sampled := bool(problem.sigma) or start is not None or has_attractor(f):
         found = swarm_means(problem, None, _start(start))
         values, errors = np.where(
             found.values < -HUGE / 2, np.array([[-np.inf], [0]]), [found.values, found.errors]
         )
     else:
-        flat = not np.linalg.det(f.jacobian(orbits_of_length(f, 1)[:, :, 0]).T).all()
+        first, second = np.abs(multipliers(f.jacobian(orbits_of_length(f, 1))))
+        flat = bool(np.any(second < EPS * first))
         both = [_over_cycles(f, partial(_stretches, f, n)) for n in range(2 - flat)]
         values, errors = np.array(both + [(-np.inf, 0)] * flat).T
     method, parts = (

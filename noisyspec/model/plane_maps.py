@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from noisyspec.core.arithmetic import HUGE, Array
+from noisyspec.core.arithmetic import GOLDEN, HUGE, Array
 from noisyspec.core.errors import NoisyspecError, brief, check_real, printable
 from noisyspec.core.results import Portable
 from noisyspec.formulas.callables import trace
@@ -135,6 +135,23 @@ class PlaneMap(Portable):
         """The derivatives [component, variable, ...] at the points."""
         return np.array([evaluate(expr, points[0], points[1]) for expr in self.slopes]).reshape(
             2, *points.shape
+        )
+
+    def is_rough(self, expr: Expr, period: float = 0.0) -> bool:
+        """Whether a formula may have a kink or a jump, also where an angle goes round. Its values may jump by `period`."""
+        x = (
+            self.starts[:, None]
+            + np.outer([GOLDEN, GOLDEN**2], np.arange(1, 9))
+            % 1
+            * np.where(self.periods, self.periods, 1)[:, None]
+        )
+        values, turned = (
+            evaluate(expr, *x),
+            np.array([evaluate(expr, *(x.T + turn).T) for turn in np.diag(self.periods)]),
+        )
+        jumps = (turned - values + period / 2) % period - period / 2 if period else turned - values
+        return expr.has_switch or bool(
+            np.any(np.abs(jumps) > 1e-9 * (np.abs(values) + np.abs(turned) + period))
         )
 
     def remember(self, name: Any, make: Callable[["PlaneMap"], Any]) -> Any:

@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../nbs/6_plane/02_boxes.ipynb #cdb8d6f9
 from dataclasses import dataclass
+from functools import reduce
 from itertools import accumulate
 from typing import Any
 
@@ -59,9 +60,17 @@ def newton(f: PlaneMap, orbits: Array, units: Array, steps: int = 14, longest: f
 
 # %% ../../nbs/6_plane/02_boxes.ipynb #3e774111
 _SIZES = np.geomspace(1e-6, 1e6, 19) * GOLDEN
-_MOST_FIXED = 150  # more short cycles than this go on for ever
+_MOST_FIXED = 150  # more short cycles than this, out to the furthest seeds, go on for ever
+_RESIDUE = _CONVERGED * _SIZES[0]  # what Newton's method or a long orbit leaves of a 0
 
 
+def _genuine(f: PlaneMap, points: Array) -> Array:
+    """The points, with exact zeros, and without those so far out that they stand still only by rounding."""
+    singular = np.abs(np.linalg.det(f.jacobian(points).T - np.eye(2))) < _CONVERGED
+    points = points[:, ~(singular & (np.abs(points).max(axis=0, initial=0) > 1e3 * _SIZES[-1]))]
+    return np.asarray(points * (np.abs(points) > _RESIDUE))
+
+# %% ../../nbs/6_plane/02_boxes.ipynb #d739f025
 @np.errstate(all="ignore")
 def _landmarks(f: PlaneMap) -> Array:
     """Points of short cycles and of attractors."""
@@ -73,23 +82,23 @@ def _landmarks(f: PlaneMap) -> Array:
     ]
     seeds = np.array(np.meshgrid(*axes)).reshape(2, -1)
     guesses = seeds[:, :, None], np.stack([seeds, seeds[:, ::-1] * GOLDEN], axis=2)
-    found = np.hstack([newton(f, each, np.ones(2), 50, np.inf).reshape(2, -1) for each in guesses])
+    found = _genuine(
+        f, np.hstack([newton(f, each, np.ones(2), 50, np.inf).reshape(2, -1) for each in guesses])
+    )
     found = found[:, np.unique(found.astype(np.float32), axis=1, return_index=True)[1]]
-    found[np.abs(found) < _CONVERGED * _SIZES[0]] = 0  # what Newton's method leaves of a 0
+    far = np.abs(found[[side is None for side in f.domain]]).max(axis=0, initial=0) > _SIZES[-1] / 1e3
     if (
-        None in f.domain
-        and np.unique(
-            np.round(found / (np.abs(found).max(axis=1, keepdims=True, initial=0) + TINY), 7), axis=1
-        ).shape[1]
-        > _MOST_FIXED
+        far.sum() > _MOST_FIXED / 10
+        and len(np.unique(np.round(found.T / (np.abs(found).max(axis=1) + TINY), 7), axis=0)) > _MOST_FIXED
     ):
         raise _endless()
     orbit = list(accumulate(range(400), lambda points, _: f.wrap(f.lift(points)), initial=seeds))
     early, late = (np.abs(np.array(part)).max(axis=0) for part in (orbit[100:250], orbit[250:]))
-    steady, gone = late >= early / 1.1, late < _CONVERGED * _SIZES[0]
-    held = np.all((late <= 1.1 * early) & (steady | gone) & (late < HUGE), axis=0)
-    found = np.hstack([found, *(points[:, held] for points in orbit[-20:])])
-    found[np.abs(found) < _CONVERGED * _SIZES[0]] = 0
+    steady, gone = late >= early / 1.1, late < _RESIDUE
+    first, last = np.diff(orbit[100:250], axis=0), np.diff(orbit[250:], axis=0)
+    drifts = (np.abs(np.sign(last).sum(axis=0)) == len(last)) & (np.abs(last[-1]) > np.abs(first[0]) / 1.1)
+    held = np.all((late <= 1.1 * early) & (steady | gone) & (late < HUGE) & ~drifts, axis=0)
+    found = _genuine(f, np.hstack([found, *(points[:, held] for points in orbit[-20:])]))
     for axis, side in enumerate(f.domain):
         found = found if side is None else found[:, (found[axis] >= side[0]) & (found[axis] <= side[1])]
     return found
@@ -100,6 +109,12 @@ def _endless() -> NoisyspecError:
         "The recurrent orbits of this map have no end. Say where to look with domain=((a, b), (c, d)), "
         "and add periodic= if a variable is an angle."
     )
+
+# %% ../../nbs/6_plane/02_boxes.ipynb #4b496ce3
+def _flat(points: Array) -> Array:
+    """For each variable, whether it has one value at all of these points."""
+    low, high = points.min(axis=1, initial=np.inf), points.max(axis=1, initial=-np.inf)
+    return np.asarray(~(high - low > _CONVERGED * np.abs(high) + SMALL**0.2))
 
 # %% ../../nbs/6_plane/02_boxes.ipynb #d1073a1d
 @dataclass(frozen=True)
@@ -159,18 +174,15 @@ _FIRST_SIDE, _LAST_SIDE, _ENOUGH = 32, 512, 450
 
 
 def _cover(f: PlaneMap) -> Boxes:
-    known, free = _landmarks(f), np.array([side is None for side in f.domain])
+    known, free = f.remember("landmarks", _landmarks), np.array([side is None for side in f.domain])
     if not known.size and free.any():
         raise NoisyspecError(
             "The map has no short cycle and no attractor. Check its formulas, or give a domain."
         )
     low, high = known.min(axis=1, initial=np.inf), known.max(axis=1, initial=-np.inf)
-    half = np.where(
-        high - low > _CONVERGED * np.abs(high) + SMALL**0.2,
-        1.5 * (high - low),
-        np.maximum(np.abs(high) / 1e3, 1e-3),
-    )
+    half = np.where(_flat(known), np.maximum(np.abs(high) / 1e3, 1e-3), 1.5 * (high - low))
     places = np.indices((_FIRST_SIDE, _FIRST_SIDE)).reshape(2, -1)
+    tried = list[Boxes]()
     for _ in range(8):
         middles = (low + high) / 2 + half * GOLDEN / _FIRST_SIDE
         rectangle = np.array([side or (x - h, x + h) for side, x, h in zip(f.domain, middles, half)])
@@ -185,7 +197,11 @@ def _cover(f: PlaneMap) -> Boxes:
         touching = free & ((boxes.places.min(axis=1) == 0) | (boxes.places.max(axis=1) == boxes.side - 1))
         if not touching.any():
             return boxes
-        half = half * np.where(touching, 3, 1)
+        half, tried = half * np.where(touching, 3, 1), [*tried, boxes]
+    if np.all(
+        np.abs(known) < _SIZES[-1] / 1e3
+    ):  # the map moves too slowly for boxes, but it has no far cycles
+        return tried[0]
     raise _endless()
 
 # %% ../../nbs/6_plane/02_boxes.ipynb #22156cfe
@@ -200,3 +216,30 @@ def hull_of(f: PlaneMap) -> Array:
     boxes = cover_of(f)
     ends = np.array([boxes.places.min(axis=1), boxes.places.max(axis=1) + 1]).T * boxes.sizes[:, None]
     return np.where(f.periods[:, None], boxes.rectangle, boxes.rectangle[:, :1] + ends)
+
+# %% ../../nbs/6_plane/02_boxes.ipynb #1141c7c6
+def units_of(f: PlaneMap) -> Array:
+    """A length for each variable, such that the two can be compared."""
+    units, known = np.diff(hull_of(f))[:, 0], f.remember("landmarks", _landmarks)
+    if not known.size or not (flat := _flat(known) & (f.periods == 0)).any():
+        return units
+    (_, b), (c, _) = np.abs(np.nan_to_num(f.jacobian(known))).mean(axis=2)
+    ratio = f.kick[1] / f.kick[0] if all(f.kick) else (c or 1) if f.kick[0] else 1 / (b or 1)  # of y to x
+    return np.array([1, ratio]) * (units[0] if flat[1] else units[1] / ratio)
+
+# %% ../../nbs/6_plane/02_boxes.ipynb #c1e98d19
+def has_attractor(f: PlaneMap) -> bool:
+    """Whether some orbits without noise stay for hundreds of steps."""
+
+    @np.errstate(all="ignore")
+    def stays(f: PlaneMap) -> bool:
+        boxes = cover_of(f)
+        points = boxes.points(np.arange(boxes.places.shape[1]), GOLDEN)
+        points = reduce(lambda points, _: f.wrap(f.lift(points)), range(600), points)
+        return bool(
+            np.all(
+                np.abs(points.T - boxes.rectangle.mean(axis=1)) <= np.diff(boxes.rectangle)[:, 0], axis=1
+            ).any()
+        )
+
+    return bool(f.remember("attractor", stays))

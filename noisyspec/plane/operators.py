@@ -24,10 +24,14 @@ from noisyspec.numerics.eigensolvers import arnoldi
 from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.operators import by_modulus, nearest
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, check_memory, refine, sharper, shortfall
-from noisyspec.plane.boxes import hull_of
+from noisyspec.plane.boxes import hull_of, units_of
 
 # %% ../../nbs/6_plane/05_operator.ipynb #2405183e
-_DEPTH = 31  # the D of the first grid
+_DEPTH, _ROUGH_DEPTH, _LEAST_DEPTH = (
+    31,
+    14,
+    12,
+)  # the D of the first grid: for all digits, with a kink, and for five
 _FALL = 0.7  # of the last mode that is kept whole: the range over which the cut-off falls to nothing
 
 
@@ -48,13 +52,19 @@ class PlaneProblem:
     @cached_property
     def spreads(self) -> Array:
         """The size of a typical kick; for a variable with none, half that of the other, in its own unit."""
-        sizes, widths = self.kicks * np.ptp(self.noise.reach(0.3173)) / 2, np.diff(hull_of(self.f))[:, 0]
+        sizes, widths = self.kicks * np.ptp(self.noise.reach(0.3173)) / 2, units_of(self.f)
         return np.asarray(np.where(sizes, sizes, sizes[::-1] * widths / widths[::-1] / 2))
 
-    @property
+    @cached_property
     def rough(self) -> bool:
         """Whether the map or the weight has a kink or a jump. Then two grids can agree by chance, so we try more."""
-        return any(expr.has_switch for expr in filter(None, [*self.f.exprs, self.weight]))
+        return any(map(self.f.is_rough, self.f.exprs, self.f.periods)) or bool(
+            self.weight and self.f.is_rough(self.weight)
+        )
+
+    def growth(self, ratio: float) -> float:
+        """By what factor the margins must grow, if the depth grows by this one."""
+        return ratio if np.isinf(self.noise.support).any() and not self.noise.gaussian else math.sqrt(ratio)
 
     def spectrum(self, axis: int, k: Array) -> Array:
         """The mean of exp(-ik kick) for the kick of one variable."""
@@ -74,6 +84,7 @@ class PlaneProblem:
         return np.asarray(np.exp(-1j * self.kicks[axis] * np.outer(k, xi)) @ (weights / weights.sum()))
 
 # %% ../../nbs/6_plane/05_operator.ipynb #568c9880
+_FINER = 1.12  # from one grid to the next; a smooth cut-off moves by its square
 _BYTES = 700, 130  # for each point, mostly the eigen-solver's vectors; and for each mode
 
 
@@ -104,18 +115,26 @@ def _pruned(f: PlaneMap, points: Array, rectangle: Array, reach: Array) -> tuple
 
 # %% ../../nbs/6_plane/05_operator.ipynb #406eb3f0
 class PlaneGrid:
-    """The operator on a grid over the hull with these `margins` [variable, side]. A greater `fineness` is finer."""
+    """The operator on a grid over the hull with these `margins` [variable, side]. A greater `fineness` is finer.
 
-    def __init__(self, problem: PlaneProblem, margins: Array, fineness: float = 1.0) -> None:
+    What is below `unfelt`, which is exp(-depth), is neglected throughout.
+    """
+
+    def __init__(
+        self, problem: PlaneProblem, margins: Array, fineness: float = 1.0, depth: float = _DEPTH
+    ) -> None:
+        self.depth, self.unfelt = depth, math.exp(-depth)
         f, self.problem, self.margins, self.fineness = problem.f, problem, margins, fineness
         self.rectangle = hull_of(f) + margins * [-1, 1]
         cut = (problem.kicks == 0) | (not problem.noise.gaussian)
-        scales, depth = (
-            problem.spreads / np.where(cut, fineness**2, 1),
-            _DEPTH * np.where(cut, 1, fineness**2),
+        inner = (
+            min(fineness, _FINER**2) if problem.rough else fineness
+        )  # a kink asks for points, not for modes
+        scales, depths = problem.spreads / np.where(cut, inner**2, 1), depth * np.where(cut, 1, inner**2)
+        whole = np.sqrt(2 * depths) / scales
+        reach = problem.kicks * max(map(abs, problem.noise.reach(self.unfelt / 30))) + cut * 4 * depths / (
+            _FALL * whole
         )
-        whole = np.sqrt(2 * depth) / scales
-        reach = problem.kicks * max(map(abs, problem.noise.reach(1e-15))) + cut * 4 * depth / (_FALL * whole)
         near = hull_of(f) + np.minimum(margins, 2 * problem.spreads[:, None]) * [-1, 1]
         samples, _ = _pruned(
             f,
@@ -128,7 +147,7 @@ class PlaneGrid:
             np.ceil(
                 np.diff(self.rectangle)[:, 0]
                 * np.sqrt((whole * (1 + 2 * _FALL * cut)) ** 2 + rates)
-                / (2 * np.pi)
+                * (fineness / inner / (2 * np.pi))
             )
             + 3
         )
@@ -160,7 +179,7 @@ class PlaneGrid:
             FLOAT.function("erf")(-(np.abs(k) / top - 1 - _FALL / 2) * 2 * np.sqrt(d) / _FALL) / 2 + 0.5
             if c
             else 1
-            for k, top, d, c in zip(waves, whole, depth, cut)
+            for k, top, d, c in zip(waves, whole, depths, cut)
         ]
         self.blur = (
             np.outer(*(problem.spectrum(axis, waves[axis]) * fades[axis] for axis in (0, 1)))
@@ -168,12 +187,20 @@ class PlaneGrid:
         )
         self.shape, self.dtype = (self.points.shape[1],) * 2, np.dtype(float)
 
-    def transform(self, kind: int, points: Array, sign: int) -> Callable[[Array], Array]:
+    def work(self, depth: float, count: int) -> float:
+        """About what a search for `count` eigenvalues would cost with this depth, in points at the greatest."""
+        ratio, cut = depth / self.depth, not self.problem.noise.gaussian or not self.problem.kicks.all()
+        points = self.shape[0] * ratio * self.problem.growth(ratio) ** (1 + cut) * (depth / _DEPTH) ** 1.5
+        return float(
+            (points + self.blur.size * ratio ** (1 + cut) / 6) * depth / _DEPTH * (4 if count > 1 else 1)
+        )
+
+    def transform(self, kind: int, points: Array, sign: int, least: float = 0) -> Callable[[Array], Array]:
         """FINUFFT's transform from some points to the modes (kind 1), or back (kind 2)."""
         import finufft
 
         least = max(
-            2e-14, 2 * EPS * max(self.blur.shape)
+            least, 0.6 * self.unfelt, 2 * EPS * max(self.blur.shape)
         )  # FINUFFT asks for room for the rounding of the angles
         plan = finufft.Plan(kind, self.blur.shape, eps=least, isign=sign, nthreads=1)
         angles = ((points.T - self.rectangle[:, 0]) / self.lengths % 1 - 0.5) * 2 * np.pi
@@ -201,16 +228,17 @@ class PlaneGrid:
         return lambda worth: carry(worth) * factor
 
 # %% ../../nbs/6_plane/05_operator.ipynb #805d64e5
-def _vectors(step: Callable[[Array], Array], size: int, count: int, tolerance: float) -> tuple[Array, Array]:
+def _vectors(
+    step: Callable[[Array], Array], start: Array, count: int, tolerance: float
+) -> tuple[Array, Array]:
     """The first eigenvalues of a real operator, and their vectors as rows."""
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
+    size = len(start)
     operator, side = LinearOperator((size, size), lambda v: step(np.ravel(v)).real, dtype=float), None
     with suppress(ArpackError):
         if count == 1:
-            side = eigs(
-                operator, 1, v0=np.ones(size), ncv=min(size, 16), tol=tolerance, maxiter=60, which="LR"
-            )
+            side = eigs(operator, 1, v0=start, ncv=min(size, 16), tol=tolerance, maxiter=60, which="LR")
         else:
             side = arnoldi(operator, count, tolerance)
     if side is None:
@@ -221,12 +249,25 @@ def _vectors(step: Callable[[Array], Array], size: int, count: int, tolerance: f
 
 # %% ../../nbs/6_plane/05_operator.ipynb #05f3d5a5
 class Solved:
-    """The first eigenvalues on a grid, with their right and left vectors as rows, scaled to products of 1."""
+    """The first eigenvalues on a grid, with their right and left vectors as rows, scaled to products of 1.
 
-    def __init__(self, grid: PlaneGrid, count: int, tolerance: float) -> None:
-        self.grid = grid
+    They have the share `digits` of the grid's digits. The search may start from those that are `known` on another grid.
+    """
+
+    def __init__(self, grid: PlaneGrid, count: int, digits: float, known: "Solved | None" = None) -> None:
+        self.grid, tolerance = grid, (grid.unfelt / 3) ** digits
+        turn = (
+            40 * grid.fineness
+        )  # each grid starts from another slope, so two lasting parts cannot agree by habit
+        ramp = np.exp(
+            (grid.points.T - grid.rectangle[:, 0])
+            / np.diff(grid.rectangle)[:, 0]
+            @ [math.cos(turn), math.sin(turn)]
+        )
+        starts = [each[0].real for each in known.on(grid)] if known and count == 1 else [ramp, ramp]
         (values, right), (mirrored, left) = (
-            _vectors(s, grid.shape[0], count, tolerance) for s in (grid.forward, grid.backward)
+            _vectors(step, start, count, tolerance)
+            for step, start in zip((grid.forward, grid.backward), starts)
         )
         last = abs(values[:count][-1])
         total = min(
@@ -270,37 +311,65 @@ class Solved:
         return np.asarray(np.einsum("jn,asn->jas", self.worth, beyond * (grid.margins[:, :, None] > 0)))
 
 # %% ../../nbs/6_plane/05_operator.ipynb #76c15e1a
-_FIRST_MARGIN, _SHARE = 8.5, 3e-13  # spreads, and the share at which a margin is wide enough
-_HALF, _WHOLE = 3e-9, 1e-14  # the residuals of vectors with half their digits, and with all
-_FINER = 1.12  # from one grid to the next; a smooth cut-off moves by its square
-_WORTHWHILE = 60_000  # points: past this, slow convergence, as with kinks or noise with edges, is not pursued
+_SHARE, _LATER_SHARE = (
+    9,
+    0.65,
+)  # at which a margin is wide enough, in `unfelt`; and a power of that for later eigenvalues
+_HALF, _WHOLE = 0.6, 1.0  # of the digits, for the vectors of an eigenvalue and for those of a mean
+_WORTHWHILE = 150_000  # `work` that takes some seconds: past this, further digits are not pursued
 _OTHERS = 1.037, 1.071, 1.153  # grids that lie differently across a kink
-_ROUNDING = 3e-14  # of FINUFFT's transforms
 
 
-def wide_enough(problem: PlaneProblem, count: int, tolerance: float) -> Solved:
-    """The first eigenvalues on the least margins that hold them."""
+def _too_dear(grid: PlaneGrid, count: int) -> bool:
+    """Whether a search on a finer grid than this is not worth its time."""
+    return grid.work(grid.depth, count) > _WORTHWHILE / 3
 
-    def margins(margins: Array) -> Iterator[Measured]:
-        for _ in range(8):
-            solved = Solved(PlaneGrid(problem, margins), count, tolerance)
-            shares = solved.shares.max(axis=0)
-            yield Measured(
-                solved.values, Error(shares.max()), shortfall=shortfall(shares, _SHARE), source=solved
+# %% ../../nbs/6_plane/05_operator.ipynb #2ec42243
+def _margins(grid: PlaneGrid, count: int, digits: float, solved: Solved | None = None) -> Iterator[Measured]:
+    """The first eigenvalues on this grid, and then with ever wider margins."""
+    problem, goal = grid.problem, _SHARE * grid.unfelt
+    for _ in range(8):
+        solved = Solved(grid, count, digits, solved)
+        shares = np.maximum(solved.shares[0], solved.shares.max(axis=0) ** (1 / _LATER_SHARE))
+        yield Measured(solved.values, Error(shares.max()), shortfall=shortfall(shares, goal), source=solved)
+        if _too_dear(grid, count) and shares.max() < _SHARE * math.exp(-_LEAST_DEPTH - 3):
+            return
+        needed = math.log(goal / 30) / np.log(shares.clip(TINY, 0.1))
+        factors = np.clip(np.sqrt(needed) if problem.noise.gaussian else needed, 1.4, 2)
+        grid = PlaneGrid(problem, grid.margins * np.where(shares > goal, factors, 1), depth=grid.depth)
+
+# %% ../../nbs/6_plane/05_operator.ipynb #46039f1e
+def wide_enough(problem: PlaneProblem, count: int, digits: float) -> Solved:
+    """The first eigenvalues on the least margins that hold them, with the greatest depth that is worth its time."""
+
+    def widened(*start: Any) -> Solved:
+        found: Solved = refine(_margins(*start), "margins", patience=3, gain=1, best=sharper).source
+        if found.shares[0].max() > RESOLVED / 10:
+            raise NoisyspecError(
+                "The answer does not settle as more of the plane is kept: points wander far off and come back. "
+                "If a variable is an angle, give periodic=. Or use simulate."
             )
-            needed = np.sqrt(math.log(_SHARE / 30) / np.log(shares.clip(TINY, 0.1)))  # as for a Gaussian tail
-            margins = margins * np.where(shares > _SHARE, np.clip(needed, 1.6, 2.5), 1)
+        return found
 
-    first = np.outer(
-        problem.spreads * (problem.f.periods == 0) * np.where(problem.kicks, 1, 3), [_FIRST_MARGIN] * 2
+    first = (
+        problem.spreads
+        * (problem.f.periods == 0)
+        * np.where(problem.kicks, 1, 3)
+        * (math.sqrt(2 * _LEAST_DEPTH) + 0.6)
     )
-    solved: Solved = refine(margins(first), "margins", patience=3, gain=1, best=sharper).source
-    if solved.shares[0].max() > RESOLVED / 10:
-        raise NoisyspecError(
-            "The answer does not settle as more of the plane is kept: points wander far off and come back. "
-            "If a variable is an angle, give periodic=. Or use simulate."
-        )
-    return solved
+    shallow = widened(PlaneGrid(problem, np.outer(first, [1, 1]), depth=_LEAST_DEPTH), 1, _WHOLE)
+    depths = range(
+        _ROUGH_DEPTH if problem.rough else _DEPTH, _LEAST_DEPTH + 1 + 5 * _too_dear(shallow.grid, 2), -1
+    )
+    depth = next((each for each in depths if shallow.grid.work(each, count) < _WORTHWHILE), _LEAST_DEPTH)
+    if depth == _LEAST_DEPTH and count == 1:
+        return shallow
+    return widened(
+        PlaneGrid(problem, shallow.grid.margins * problem.growth(depth / _LEAST_DEPTH), depth=depth),
+        count,
+        digits,
+        shallow,
+    )
 
 # %% ../../nbs/6_plane/05_operator.ipynb #71acf98d
 def _finer(solved: Solved, more: float = 1.0) -> PlaneGrid:
@@ -310,6 +379,7 @@ def _finer(solved: Solved, more: float = 1.0) -> PlaneGrid:
         grid.problem,
         grid.margins,
         more * grid.fineness * (_FINER if grid.problem.noise.gaussian else _FINER**2),
+        grid.depth,
     )
 
 # %% ../../nbs/6_plane/05_operator.ipynb #0b553390
@@ -319,7 +389,7 @@ def _floor(solved: Solved) -> Array:
     grain = EPS * (np.abs(grid.rectangle).max(axis=1) / grid.problem.spreads).max() / 10
     condition = np.linalg.norm(solved.left, axis=1) * np.linalg.norm(solved.right, axis=1)
     return np.asarray(
-        (_ROUNDING + grain) * np.sqrt(condition * solved.worth.sum(axis=1)) + solved.shares.sum(axis=(1, 2))
+        (grid.unfelt + grain) * np.sqrt(condition * solved.worth.sum(axis=1)) + solved.shares.sum(axis=(1, 2))
     )
 
 # %% ../../nbs/6_plane/05_operator.ipynb #e20df932
@@ -327,7 +397,7 @@ def plane_eigenvalues(problem: PlaneProblem, count: int) -> Measured:
     """The first eigenvalues with their errors. The source is the grid's margins."""
 
     def grids(solved: Solved) -> Iterator[Measured]:
-        for _ in range(6):
+        for _ in range(9):
             right, left = solved.on(finer := _finer(solved))
             values, _ = Solved.quotients(finer, left, right)
             change, floor = (
@@ -344,9 +414,9 @@ def plane_eigenvalues(problem: PlaneProblem, count: int) -> Measured:
             )
             error = Error(margin * change[order], floor[order])
             yield Measured(values[order], error, shortfall=shortfall(change, 5 * floor), source=finer.margins)
-            if finer.shape[0] > _WORTHWHILE:
+            if _too_dear(finer, count):
                 return
-            solved = Solved(finer, count, _HALF)
+            solved = Solved(finer, count, _HALF, solved)
 
     return refine(
         grids(wide_enough(problem, count, _HALF)), "grids", patience=not problem.rough, gain=3, best=sharper
@@ -367,30 +437,60 @@ def plane_reading(
             for other in (
                 _finer(solved, more / _FINER**4) for more in _OTHERS[: len(_OTHERS) * problem.rough]
             ):
-                change = np.maximum(change, np.abs(read(Solved(other, count, _HALF))[0] - values))
+                change = np.maximum(change, np.abs(read(Solved(other, count, _WHOLE, solved))[0] - values))
             change = np.maximum(change, np.sqrt(np.mean(change**2)))  # one point may agree by chance
-            yield Measured(values, Error(4 * change, floor), shortfall=shortfall(change, 5 * floor))
-            if solved.grid.shape[0] > _WORTHWHILE:
+            yield Measured(
+                values, Error(4 * change, floor), shortfall=shortfall(change, 5 * floor), source=size
+            )
+            if _too_dear(solved.grid, count + problem.rough):
                 return
             before = values
 
     return refine(grids(wide_enough(problem, count, _WHOLE)), "grids", patience=1, gain=3, best=sharper)
 
 # %% ../../nbs/6_plane/05_operator.ipynb #4b05e654
+_LATTICE_POINTS, _LATTICES = 250_000, 5
+
+
+def _on_lattices(observable: Expr, solved: Solved) -> Array:
+    """The mean of a rough observable on some fine lattices, each the grid with many shifts within its cells."""
+    grid, f = solved.grid, solved.grid.problem.f
+    shares, sizes = np.abs(solved.left[0] * solved.right[0]), [1, 2]
+    cells = grid.points[:, shares > max(1e-9, grid.unfelt) * shares.max()]
+    while sum(sizes[-2:]) * cells.shape[1] <= _LATTICE_POINTS:
+        sizes.append(sum(sizes[-2:]))  # Fibonacci's numbers
+    modes = [
+        grid.transform(1, grid.images, -1)(solved.right[0] * grid.weights) * grid.blur,
+        grid.transform(1, grid.points, 1)(solved.left[0]) * grid.blur,
+    ]
+    means, lattice = [], np.outer([1, sizes[-2]], np.arange(sizes[-1])) / sizes[-1]
+    for n in range(_LATTICES):
+        shifts = (
+            lattice.T + np.array([n + 0.5, (2 * n) % _LATTICES + 0.5]) / _LATTICES / sizes[-1]
+        ) % 1 - 0.5
+        x = f.wrap((cells[:, :, None] + (shifts * grid.steps).T[:, None]).reshape(2, -1))
+        images = np.nan_to_num(f.wrap(f.lift(x)), posinf=0, neginf=0)
+        worth = grid.transform(2, x, 1, 1e-9)(modes[0]) * grid.transform(2, images, -1, 1e-9)(modes[1])
+        worth = worth.real * (1 if grid.problem.weight is None else evaluate(grid.problem.weight, *x))
+        means.append(worth @ np.nan_to_num(evaluate(observable, *x), posinf=0, neginf=0) / worth.sum())
+    return np.array(means)
+
+# %% ../../nbs/6_plane/05_operator.ipynb #d6dc4cfa
 def mean_on(observable: Expr, solved: Solved) -> tuple[Array, float]:
-    """The mean along surviving orbits. A kink or a jump adds what it does within a cell to the size of the terms."""
+    """The mean along surviving orbits. For a kink or a jump, the scatter of the lattices counts in the size of the terms."""
     grid, shares = solved.grid, (solved.left[0] * solved.right[0]).real
     values = evaluate(observable, *grid.points)
-    if np.abs(shares) @ ~np.isfinite(values) > _SHARE:
+    if np.abs(shares) @ ~np.isfinite(values) > _SHARE * grid.unfelt:
         raise NoisyspecError(
             "The observable is undefined or infinite at points that noisy orbits visit. Check its formula."
         )
-    values, size = np.nan_to_num(values, posinf=0, neginf=0), 0.0
-    if observable.has_switch:
-        shifts = np.array([[1, 1], [-1, -1], [1, -1], [-1, 1]]) * grid.steps / 2
-        means = [shares @ np.nan_to_num(evaluate(observable, *(grid.points.T + shift).T)) for shift in shifts]
-        size = np.abs(np.array(means) - shares @ values).max() / (5 * _floor(solved).max())
-    return np.array([shares @ values]), float(np.abs(shares) @ np.abs(values) + size)
+    values = np.nan_to_num(values, posinf=0, neginf=0)
+    if not grid.problem.f.is_rough(observable):
+        return np.array([shares @ values]), float(np.abs(shares) @ np.abs(values))
+    means = _on_lattices(observable, solved)
+    return np.array([means.mean()]), float(
+        np.abs(shares) @ np.abs(values) + np.ptp(means) / (10 * _floor(solved).max())
+    )
 
 # %% ../../nbs/6_plane/05_operator.ipynb #d2e338dd
 def density_on(points: Array, index: int, solved: Solved) -> tuple[Array, float]:
@@ -416,8 +516,10 @@ def density_on(points: Array, index: int, solved: Solved) -> tuple[Array, float]
     first, second = (weights.ravel() @ each for (_, weights), each in zip(rules, waves))
     scale = first @ modes @ second
     if index:  # it has no mass, so it is scaled to a root mean square of 1, with a phase from a fixed ramp
-        ramp = grid.points.T @ (np.array([1, GOLDEN]) / np.diff(hull)[:, 0])
-        phase = (np.exp(ramp - ramp.max()) * solved.right[index]) @ np.abs(solved.left[0])
+        ramp = grid.points.T @ (
+            slopes := np.array([1, GOLDEN]) / (np.diff(hull)[:, 0] + 10 * grid.problem.spreads)
+        )
+        phase = (np.exp(ramp - hull.mean(axis=1) @ slopes) * solved.right[index]) @ np.abs(solved.left[0])
         scale = (
             phase
             / abs(phase)

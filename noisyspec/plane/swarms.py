@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/6_plane/06_swarms.ipynb #633d86d8
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,13 +16,18 @@ from noisyspec.core.arithmetic import EPS, HUGE, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import Expr, evaluate
 from noisyspec.numerics.refinement import Error, Measured, refine, shortfall
-from noisyspec.plane.boxes import cover_of, hull_of
+from noisyspec.plane.boxes import cover_of, has_attractor, hull_of, units_of
 from noisyspec.plane.operators import PlaneProblem
 
 # %% ../../nbs/6_plane/06_swarms.ipynb #4b8f672a
 GROUPS = 32
 _SHAKE, _LAG = 16, 30  # steps between shakes, and steps after a mean that an orbit must survive
-_ESCAPED = 1.0, 100  # sides of the hull, and kicks: a walker this far beyond the hull is lost
+_FAR, _FIRST_MARGIN = (
+    1e6,
+    4,
+)  # units beyond the hull at which a walker is lost in any case; and kicks, for a start
+_OUTER_SHARE, _WIDENINGS = 3e-3, 16  # of the survivors' time, that the outer third of a margin may take
+_FOLLOWED = 64  # steps without noise, in which a walker that is lost runs off
 
 
 class PlaneSwarm:
@@ -42,10 +48,12 @@ class PlaneSwarm:
             np.random.default_rng(seed),
         )
         hull, boxes, count = hull_of(problem.f), cover_of(problem.f), walkers // GROUPS * GROUPS
-        self.units = np.maximum(np.diff(hull), problem.spreads[:, None] if problem.sigma else 0)
-        self.limits = hull + (
-            _ESCAPED[0] * self.units * (1 if problem.sigma else 1e6) + _ESCAPED[1] * problem.kicks[:, None]
-        ) * [-1, 1]
+        self.hull, self.held = hull, has_attractor(problem.f)
+        self.units = np.maximum(units_of(problem.f), problem.spreads)[:, None]
+        self.margins = np.outer(
+            _FIRST_MARGIN * problem.spreads if problem.sigma else _FAR * self.units, [1, 1]
+        )
+        self.margins *= 2 if self.held else 1
         self.state = np.zeros(
             (4 + len(observables) + 2 * arrows, count)
         )  # the point, the arrow, and the sums
@@ -53,7 +61,52 @@ class PlaneSwarm:
             self.rng.integers(boxes.places.shape[1], size=count), self.rng.random((2, count))
         )
         self.state[2:4] = self.rng.standard_normal((2, count))
-        self.growth, self.lost, self.steps = np.zeros(GROUPS), 0, 0
+        self.growth, self.lost, self.steps, self.due = np.zeros(GROUPS), 0, 0, 0
+        if problem.sigma and not self.held:
+            self._widen()
+
+    def _within(self, margins: Any) -> Array:
+        """For each variable, side and walker, whether it is within this margin of the hull."""
+        limits = self.hull + margins * np.array([-1, 1])
+        return np.stack([self.state[:2] >= limits[:, :1], self.state[:2] <= limits[:, 1:]], axis=1)
+
+    @np.errstate(all="ignore")
+    def _widen(self) -> None:
+        """Widen the margins of a repeller until the orbits that last seldom come near their ends."""
+        first = self.state
+        self.state = np.vstack([first, np.zeros((4, first.shape[1]))])
+        for _ in range(_WIDENINGS):
+            self.run(_LAG, counting=False)
+            self.state[-4:] = 0
+            for _ in range(2 * _LAG):
+                self.state[-4:] += ~self._within(self.margins * 2 / 3).reshape(4, -1)
+                self.run(1, counting=False)
+            self.run(_LAG, counting=False)
+            if not (narrow := self.state[-4:].mean(axis=1).reshape(2, 2) > 2 * _LAG * _OUTER_SHARE).any():
+                self.state, self.lost = self.state[:-4], 0
+                return
+            self.margins = self.margins * np.where(narrow, 1.4, 1)
+        raise NoisyspecError(
+            "Points wander far off and come back, so none counts as lost. If a variable is an angle, give periodic=."
+        )
+
+    def _kept(self) -> Array:
+        """Which walkers are not lost. Beside an attractor, those beyond the margins are lost only if the map drives them off."""
+        if not self.held or not self.problem.sigma:
+            return np.asarray(self._within(self.margins).all(axis=(0, 1)))
+        kept, f = self._within(_FAR * self.units).all(axis=(0, 1)), self.problem.f
+        if self.steps >= self.due:
+            out, before = np.flatnonzero(kept & ~self._within(self.margins).all(axis=(0, 1))), kept.sum()
+            x, middle = self.state[:2, out], self.hull.mean(axis=1)[:, None]
+            distance = np.abs((x - middle) / self.units).max(axis=0)
+            for _ in range(_FOLLOWED):
+                if not len(out):
+                    break
+                growth = np.abs(((x := f.wrap(f.lift(x))) - middle) / self.units).max(axis=0) / distance
+                kept[out], open_ = growth < 30, (growth < 30) & (growth > 0.3)
+                x, out, distance = x[:, open_], out[open_], distance[open_]
+            self.due = self.steps + (1 if kept.sum() < 0.98 * before else _SHAKE)
+        return np.asarray(kept)
 
     def _step(self, counting: bool) -> None:
         problem, f, state = self.problem, self.problem.f, self.state
@@ -63,7 +116,8 @@ class PlaneSwarm:
             (a, b), (c, d) = f.jacobian(state[:2]) * (self.units.T / self.units)[:, :, None]
             state[2], state[3] = a * state[2] + b * state[3], c * state[2] + d * state[3]
             state[2:4] /= (length := np.sqrt(state[2] ** 2 + state[3] ** 2) + TINY)
-            state[-2:] += np.log([length, np.abs(a * d - b * c)]) if counting else 0
+            if counting:
+                state[-2:] += np.log([length, np.abs(a * d - b * c)])
         images, self.steps = f.lift(state[:2]), self.steps + 1
         if problem.sigma:
             images += problem.kicks[:, None] * problem.noise.sample(self.rng, images.shape)
@@ -72,8 +126,7 @@ class PlaneSwarm:
         state[:2] = f.wrap(images) if f.periods.any() else images
 
     def _replace(self) -> None:
-        kept = np.all((self.state[:2] >= self.limits[:, :1]) & (self.state[:2] <= self.limits[:, 1:]), axis=0)
-        if kept.all():
+        if (kept := self._kept()).all():
             return
         alive, lost, counts = (
             np.flatnonzero(kept),
@@ -82,7 +135,9 @@ class PlaneSwarm:
         )
         if not counts.all():
             raise NoisyspecError(
-                "The swarm dies out. Raise sigma or walkers; for a repeller, use spectrum or weak_noise."
+                "The swarm dies out, since too few walkers survive a step. Raise walkers, or use spectrum."
+                if self.problem.sigma
+                else "The orbits from there run off to infinity. Give a start in the basin of an attractor, or none."
             )
         group = lost * GROUPS // len(kept)
         self.state[:, lost] = self.state[
@@ -127,13 +182,15 @@ _REMEMBERS = 0.5  # the correlation between a walker's halves that shows several
 
 def swarm_means(problem: PlaneProblem, observable: Expr | None, start: Array | None = None) -> Measured:
     """The mean of an observable, or with None the two Lyapunov exponents, with statistical errors."""
-    swarm = PlaneSwarm(problem, _WALKERS, 0, [observable] if observable else [], arrows=observable is None)
+    crowd = 1 if has_attractor(problem.f) or not problem.sigma else 4  # on a repeller, few have descendants
+    walkers, block = _WALKERS * crowd, _BLOCK // crowd
+    swarm = PlaneSwarm(problem, walkers, 0, [observable] if observable else [], arrows=observable is None)
     if start is not None and not problem.sigma:
-        swarm.state[:2] = start[:, None] + 1e-7 * swarm.units * swarm.rng.standard_normal((2, _WALKERS))
-    swarm.run(_BLOCK, counting=False)
+        swarm.state[:2] = start[:, None] + 1e-7 * swarm.units * swarm.rng.standard_normal((2, walkers))
+    swarm.run(block, counting=False)
 
     def runs() -> Iterator[Measured]:
-        for steps in _BLOCK, 3 * _BLOCK, 8 * _BLOCK:
+        for steps in block, 3 * block, 8 * block:
             swarm.lost = 0
             halves = np.array([swarm.means(steps) for _ in range(2)])
             if swarm.lost and not problem.sigma:
@@ -146,7 +203,7 @@ def swarm_means(problem: PlaneProblem, observable: Expr | None, start: Array | N
                 raise NoisyspecError(
                     "The observable or the exponent is undefined or infinite where orbits go."
                 )
-            groups = halves.reshape(2, -1, GROUPS, _WALKERS // GROUPS).mean(axis=3)
+            groups = halves.reshape(2, -1, GROUPS, walkers // GROUPS).mean(axis=3)
             values, errors = np.array([over_halves(each) for each in groups.swapaxes(0, 1)]).T
             errors += 1e3 * EPS * np.abs(values)
             if observable is None and (spread := halves[:, 0].std()) * steps < 2:
@@ -169,6 +226,10 @@ def swarm_means(problem: PlaneProblem, observable: Expr | None, start: Array | N
                 shortfall=math.inf if remembers else shortfall(errors[0], 1.5e-3 * unit),
                 source=remembers,
             )
+            if (
+                swarm.lost > walkers and steps > block
+            ):  # a group then counts as one orbit, and gains digits too slowly
+                return
 
     with np.errstate(all="ignore"):
         found = refine(runs(), "orbits", stops=())

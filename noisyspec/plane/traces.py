@@ -25,7 +25,7 @@ from noisyspec.paper.algebra import unresolved
 from noisyspec.paper.assembly import Kicks, kicks_for
 from noisyspec.paper.cumulants import cumulants
 from noisyspec.paper.expansion import Determinant, cumulant_errors, eigenvalue_with_errors, with_rounding
-from noisyspec.plane.boxes import hull_of
+from noisyspec.plane.boxes import units_of
 from noisyspec.plane.cycles import MAX_PLANE_POINTS, frames, multipliers, orbits_of_length
 
 # %% ../../nbs/6_plane/04_traces.ipynb #e3de51ce
@@ -100,32 +100,46 @@ def b_matrices_of(sides: Array, pairs: Powers, saddle: bool) -> Array:
     )
 
 # %% ../../nbs/6_plane/04_traces.ipynb #f918e045
-def k_matrices_of(pushes: Array, pairs: Powers, saddle: bool, kicks: Kicks) -> list[Array]:
-    """For each term in σ but the first, the matrix K of each step. `pushes[point, i]` is a unit kick i in its frame."""
-    from scipy.special import factorial, poch
+def _kick_means(pushes: Array, saddle: bool, kicks: Kicks) -> Array:
+    """The means [point, a, b] of c1**a c2**b / (a! b!). `pushes[point, i]` is a unit kick i in its frame."""
+    from scipy.special import factorial
 
-    moments, found = [float(a * Fraction(2) ** (kicks.exponent * j)) for j, a in enumerate(kicks.moments)], []
-    size, sign = kicks.order + 1, np.array([-1, 1 if saddle else -1])
+    size, moments = (
+        kicks.order + 1,
+        [float(a * Fraction(2) ** (kicks.exponent * j)) for j, a in enumerate(kicks.moments)],
+    )
     p, q = np.indices((size, size))
     table = np.pad(moments, (0, size))[p + q] / factorial(p) / factorial(q)
-    first, second = (
-        table * (c[:, 0, None, None] ** p) * (c[:, 1, None, None] ** q)
-        for c in (pushes * sign).swapaxes(0, 1)
+    signed = (pushes * [-1, 1 if saddle else -1]).swapaxes(0, 1)
+    first, second = (table * (c[:, 0, None, None] ** p) * (c[:, 1, None, None] ** q) for c in signed)
+    means = np.zeros(first.shape)
+    for a, b in np.argwhere((p + q < size) & ((p + q) % kicks.stride == 0)):
+        means[:, a, b] = np.einsum("cij,cij->c", first[:, : a + 1, : b + 1], second[:, a::-1, b::-1])
+    return means
+
+# %% ../../nbs/6_plane/04_traces.ipynb #9fa30fd3
+def plane_kicker(pairs: Powers, saddle: bool, kicks: Kicks, count: int) -> Callable[[Array, Array], Array]:
+    """The function that kicks `count` series of matrices [point, term, row, column], given the pushes at the points."""
+    from scipy.sparse import csr_array
+    from scipy.special import poch
+
+    down, across = pairs.m - pairs.m[:, None], (pairs.k - pairs.k[:, None]) * (-1 if saddle else 1)
+    lags = np.where((down >= 0) & (across >= 0), down + across, -1)
+    orders = np.subtract.outer(kicks.powers, kicks.powers)[:, None, :, None]
+    term, row, earlier, column = np.nonzero((orders == lags[:, None]) & (orders >= 0))
+    a, b, n = down[row, column], across[row, column], len(pairs.m)
+    ways, size = (
+        poch(pairs.m[row] + 1, a) * poch(np.minimum(pairs.k[row], pairs.k[column]) + 1, b),
+        kicks.terms * n,
     )
-    down, across = pairs.m - pairs.m[:, None], (pairs.k - pairs.k[:, None]) * -sign[1]
-    ways = poch(pairs.m[:, None] + 1, down.clip(0)) * poch(
-        np.minimum(pairs.k, pairs.k[:, None]) + 1, across.clip(0)
-    )
-    for j in kicks.powers[1:].tolist():  # the means of c1**a c2**b / (a! b!), with a + b = j
-        means = [
-            (first[:, : a + 1, : j - a + 1] * second[:, a::-1, j - a :: -1]).sum(axis=(1, 2))
-            for a in range(j + 1)
-        ]
-        found.append(
-            np.array(means).T[:, down.clip(0, j)]
-            * (ways * ((down >= 0) & (across >= 0) & (down + across == j)))
-        )
-    return found
+    columns = (earlier * n + column + size * np.arange(count)[:, None]).ravel()
+    heads = np.append(0, np.cumsum(np.tile(np.bincount(term * n + row), count)))
+
+    def kicked(series: Array, pushes: Array) -> Array:
+        entries = (_kick_means(pushes, saddle, kicks)[:, a, b] * ways).ravel()
+        return np.asarray(csr_array((entries, columns, heads)) @ series.reshape(-1, n)).reshape(series.shape)
+
+    return kicked
 
 # %% ../../nbs/6_plane/04_traces.ipynb #daf547b2
 _BATCH = 1_500_000  # numbers in the series of matrices of one batch
@@ -142,25 +156,21 @@ def cycle_traces(f: PlaneMap, orbits: Array, kicks: Kicks, size: int, repeats: i
         halves = (cycle_traces(f, half, kicks, size, repeats) for half in np.array_split(orbits, 2, axis=1))
         traces, moduli = map(np.concatenate, zip(*halves))
         return traces, moduli
-    units, jacobians = np.diff(hull_of(f))[:, 0] / 4, f.jacobian(orbits)
+    units, jacobians = units_of(f) / 4, f.jacobian(orbits)
     saddle = bool(abs(multipliers(jacobians)[1, 0]) < 1)
     axes = (
         frames((jacobians.T * units[:, None] / units).T)
         if saddle
         else np.eye(2)[..., None, None] + 0 * jacobians
     )
-    axes, loop = (axes.T * units).transpose(0, 1, 3, 2), list[Array]()
+    axes, kicked = (axes.T * units).transpose(0, 1, 3, 2), plane_kicker(pairs, saddle, kicks, count)
+    series = np.eye(len(pairs.m)) * (np.arange(kicks.terms) == 0)[:, None, None]
     for i in range(n):
         there = np.linalg.inv(axes[(i + 1) % n])
         b = b_matrices_of(_sides(f, orbits[:, :, i], axes[i], there, saddle, size), pairs, saddle)
-        pushed, blurs = (
-            [b @ term for term in loop] or [b] + [0 * b] * (kicks.terms - 1),
-            k_matrices_of((there * f.kick).swapaxes(1, 2), pairs, saddle, kicks),
-        )
-        loop = [
-            pushed[j] + sum(blurs[k - 1] @ pushed[j - k] for k in range(1, j + 1)) for j in range(kicks.terms)
-        ]
-    power, degrees, diagonals = loop, pairs.m + pairs.k, list[Array]()
+        series = kicked(b[:, None] @ series, (there * f.kick).swapaxes(1, 2))
+    power = loop = list(series.swapaxes(0, 1))
+    degrees, diagonals = pairs.m + pairs.k, list[Array]()
     for repeat in range(1, repeats + 1):
         if repeat > 1:  # the terms of the r-th power fall r times as fast
             kept = np.flatnonzero(degrees < kicks.order + 4 + (size - kicks.order) / repeat)
@@ -186,7 +196,7 @@ def not_hyperbolic(cause: str) -> NoisyspecError:
 # %% ../../nbs/6_plane/04_traces.ipynb #f3e44901
 def cycle_weights(f: PlaneMap, orbits: Array, repeats: int) -> Array:
     """The noiseless traces [cycle, repeat] of some cycles, once it is known that they are hyperbolic."""
-    units, jacobians = np.diff(hull_of(f))[:, 0], f.jacobian(orbits)
+    units, jacobians = units_of(f), f.jacobian(orbits)
     values = multipliers(jacobians)
     if np.any(np.abs(values[0]) < 1) or np.any(np.abs(np.abs(values) - 1) < _MARGINAL):
         raise not_hyperbolic(f"it has a stable or nearly marginal cycle of length {orbits.shape[2]}")
@@ -197,17 +207,26 @@ def cycle_weights(f: PlaneMap, orbits: Array, repeats: int) -> Array:
     return np.asarray(1 / np.abs((1 - values[..., None] ** np.arange(1, repeats + 1)).prod(axis=0)))
 
 # %% ../../nbs/6_plane/04_traces.ipynb #43563081
+_MOST_WORK = 6e10  # operations on the cycles of one length, which take some seconds
+_STEP_WORK = 4e6  # the operations that take as long as finding a point and its jets
+_FEWEST_ROWS = 3  # beyond the order
+
+
+def affordable_size(points: int, kicks: Kicks) -> int:
+    """The greatest size of matrices for the cycles of one length, if they have this many points."""
+    rows = (max(_MOST_WORK / max(points, 1) - _STEP_WORK, 0) / (8 * kicks.terms)) ** (1 / 3)
+    return int(math.sqrt(2 * rows))
+
+# %% ../../nbs/6_plane/04_traces.ipynb #6765f5f5
 def length_traces(f: PlaneMap, length: int, kicks: Kicks, repeats: int) -> tuple[Array, Array]:
     """The sums [repeat, term] of the traces of the prime cycles of one length, and their errors."""
     found, errors = np.zeros((2, repeats, kicks.terms))
     if not (orbits := orbits_of_length(f, length)).size:
         return found, errors
     weights = cycle_weights(f, orbits, repeats)
-    roundings = (
-        4 * EPS * (1 + np.abs(orbits).max(axis=(1, 2)) @ (1 / np.diff(hull_of(f))[:, 0])) * math.sqrt(length)
-    )
+    roundings = 4 * EPS * (1 + np.abs(orbits).max(axis=(1, 2)) @ (1 / units_of(f))) * math.sqrt(length)
     if kicks.terms > 1:
-        probes = orbits[:, np.unique([*np.argsort(-weights[:, 0])[:2], 0, len(weights) // 2])]
+        probes = orbits[:, np.unique([np.argmax(weights[:, 0]), len(weights) // 3, len(weights) // 2])]
 
         def sizes(size: int, before: Any = np.inf, smaller: int = 0) -> Iterator[Measured]:
             while size <= MAX_PLANE_SIZE:
@@ -226,9 +245,14 @@ def length_traces(f: PlaneMap, length: int, kicks: Kicks, repeats: int) -> tuple
             patience=3,
             gain=1,
         )
-        traces, moduli = cycle_traces(f, orbits, kicks, settled.source, repeats)
+        size = min(settled.source, max(affordable_size(orbits[0].size, kicks), kicks.order + _FEWEST_ROWS))
+        size = settled.source if orbits.shape[1] <= 2 * probes.shape[1] else size
+        traces, moduli = cycle_traces(f, orbits, kicks, size, repeats)
         slips = np.minimum(settled.error.discretisation, 1) + roundings * (1 + kicks.powers) + kicks.doubts
         found, errors = traces.sum(axis=0), np.hypot.reduce(moduli, axis=0) * slips + moduli.sum(axis=0) * EPS
+        if size < settled.source:  # all the cycles are cut alike, so these errors add up
+            cut, scale = cycle_traces(f, probes, kicks, size, 1)
+            errors += moduli.sum(axis=0) * (np.abs(cut - settled.values) / (scale + TINY)).max(axis=(0, 1))
     found[:, 0], errors[:, 0] = (
         weights.sum(axis=0),
         np.hypot.reduce(weights, axis=0) * roundings + weights.sum(axis=0) * EPS,
@@ -237,7 +261,6 @@ def length_traces(f: PlaneMap, length: int, kicks: Kicks, repeats: int) -> tuple
 
 # %% ../../nbs/6_plane/04_traces.ipynb #c248ae94
 _LONGEST = 16
-_MOST_WORK = 2e10  # operations on the cycles of one length, which take some seconds
 _UNRESOLVED = 0.03  # a relative error that shows a series which does not converge
 Sums = Callable[[int, int], tuple[Array, Array]]  # from a length and a number of repeats to `length_traces`
 
@@ -258,10 +281,7 @@ def plane_determinant(
         raise NoisyspecError(
             "In the plane, cycles serve only formulas with no kinks or jumps. Use a finite sigma."
         )
-    longest, work = (
-        length or _LONGEST,
-        4 * kicks.terms**2 * ((kicks.order + 4) ** 2 / 2) ** 3 * (kicks.order > 0 and not cheap),
-    )
+    longest, matrices = length or _LONGEST, kicks.order > 0 and not cheap
 
     def lengths() -> Iterator[Measured]:
         traces, errors = np.zeros((2, longest, kicks.terms))
@@ -274,7 +294,8 @@ def plane_determinant(
                 traces[:n].copy(), slips, q, cumulant_errors(slips, q), kicks, _LONGEST + 1, int, None
             )
             points = sum(orbits_of_length(f, k)[0].size for k in range(max(1, n - 1), n + 1))
-            costly = points * work > _MOST_WORK or points > MAX_PLANE_POINTS / 8
+            costly = matrices and affordable_size(3 * points // 2, kicks) < kicks.order + _FEWEST_ROWS
+            costly = costly or points > MAX_PLANE_POINTS / (8 * min(kicks.order, 4) if matrices else 8)
             done = n > index + 2 and found.resolved <= n - 2 or costly
             yield Measured(q[-1], Error(), shortfall=not (n == length or not length and done), source=found)
 
@@ -282,15 +303,21 @@ def plane_determinant(
         found: Determinant = refine(lengths(), "cycle lengths", stops=()).source
         if not length:
             nu, errors = plane_limit(found, index)
-            if not np.all(errors <= _UNRESOLVED * np.maximum(np.abs(nu), 1e-6 * np.abs(nu).max())):
+            known = errors <= _UNRESOLVED * np.maximum(np.abs(nu), 1e-6 * np.abs(nu).max())
+            if not known[0]:
                 raise (
                     unresolved(index)
                     if index
                     else not_hyperbolic("its cumulants do not fall as the cycles get longer")
+                )
+            if not known.all():
+                raise NoisyspecError(
+                    f"The term of order {kicks.powers[known.argmin()]} needs longer cycles than the limit on work allows. "
+                    f"Ask for order={kicks.powers[known.argmin() - 1]}, or use spectrum at a finite sigma."
                 )
     return found
 
 # %% ../../nbs/6_plane/04_traces.ipynb #54997d59
 def plane_kicks(f: PlaneMap, noise: Noise, order: int) -> Kicks:
     """The kicks of a noise, in a unit of σ that suits this map."""
-    return kicks_for(noise, order, float(np.min(np.diff(hull_of(f))[:, 0] / (np.array(f.kick) + TINY))) / 4)
+    return kicks_for(noise, order, float(np.min(units_of(f) / (np.array(f.kick) + TINY))) / 4)
