@@ -46,7 +46,7 @@ MAX_STARTS = 1000  # each is a row of the matrix, and a curve of its own
 
 def _check(found: Measured, unit: Any, what: str) -> None:
     """Refuse what has fewer than three digits."""
-    if np.all(found.errors < RESOLVED * unit):
+    if (found.errors < RESOLVED * unit).all():
         return
     if np.any(found.error.range > found.error.discretisation):
         raise NoisyspecError(
@@ -191,7 +191,7 @@ def _columns(problem: Problem, starts: Array, lost: Array) -> tuple[Array, Array
     found = measured(problem, starts[lost], moments)
     _check_mean(found)
     (mean, square), (error, doubt) = found.values, found.errors
-    low, share, high = (np.sqrt(np.maximum(0, square - 1 + side * doubt)) for side in (-1, 0, 1))
+    low, share, high = np.sqrt(np.maximum(0, square - 1 + np.multiply.outer((-1, 0, 1), doubt)))
     columns[:, lost] = mean, error, mean * share, error * share + mean * np.maximum(high - share, share - low)
     return columns, found.source
 
@@ -259,7 +259,7 @@ def lifetime(
         )
     starts = checked_points("start", start, MAX_STARTS)
     (a, b), flat = map(float, window), problem.boundary.wrap(starts.ravel())
-    if not flat.size or np.any((flat < a) | (flat > b)):
+    if not flat.size or flat.min() < a or flat.max() > b:
         raise NoisyspecError(
             f"start={brief(start)} is not inside the window ({a:g}, {b:g}). Move one of them."
         )

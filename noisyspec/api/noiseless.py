@@ -20,6 +20,7 @@ from noisyspec.core.arithmetic import EPS, TINY, Array, arithmetic
 from noisyspec.core.errors import NoisyspecError, attempt
 from noisyspec.cover.attractors import Attractor, Dynamics, stable_cycle, without_basin
 from noisyspec.cover.collocation import collocated, density_job, eigenvalues_job, moments_job
+from noisyspec.cover.diagonalising import small_eigenvalues
 from noisyspec.cover.long_orbits import WALKERS, Walkers, orbit_covariances, orbit_density, orbit_mean
 from noisyspec.cover.spectra import cover_density, cover_eigenvalues
 from noisyspec.formulas.expressions import ZERO
@@ -238,9 +239,25 @@ class Eigenvalues:
 
     count: int
     size: int = 0
-    digits = None
+    digits: int | None = None
+
+    def _in_floats(self) -> None:
+        if self.digits:
+            raise NoisyspecError(
+                "spectrum takes digits= only for a map that stretches everywhere on its repeller, with branches that "
+                "end on the images of one another. Leave it out."
+            )
 
     def by_cover(self, problem: Problem) -> tuple[Any, Any]:
+        if self.digits:
+            values, errors = small_eigenvalues(
+                problem.confined.repeller(0, self.digits), self.count, self.digits
+            )
+            if not len(values):
+                raise TooLarge(
+                    f"{self.digits} digits of this spectrum are past the limit on work. Ask for fewer."
+                )
+            return values, errors
         found = cover_eigenvalues(problem, self.count)
         self.size = found.source
         return found.values, found.errors
@@ -269,10 +286,12 @@ class Eigenvalues:
             order = order[np.abs(values[order]) >= least * (1 - TIE)]
             return values[order], errors[order]
 
+        self._in_floats()
         self.size = len(points)
         return over_fits(compute, problem, lambda new, old, _: np.abs(new[:, None] - old).min(axis=1))
 
     def by_collocation(self, problem: Problem, inside: Array | None, alone: bool) -> Measured:
+        self._in_floats()
         ask = partial(
             collocated,
             problem,

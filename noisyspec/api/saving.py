@@ -96,7 +96,7 @@ def _from_problem(data: dict[str, Any]) -> tuple[Problem, Extent]:
 def _from_spectrum(data: dict[str, Any], **known: Any) -> Spectrum:
     (problem, extent), shares = _from_problem(data), np.array([_array(row) for row in data["shares"]])
     modes = Modes(known["eigenvalues"], Error(known["errors"]), shares, extent, int(data["size"]))
-    spectrum = Spectrum(**known, _problem=problem, _modes=modes)
+    spectrum = Spectrum(**known, _problem=problem, _modes=modes, digits=_digits(data.get("digits")))
     vars(spectrum)["closed"] = bool(data["closed"])
     if "rate" in data:
         vars(spectrum)["_rate"] = tuple(_array(data["rate"]).tolist())

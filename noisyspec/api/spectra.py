@@ -17,9 +17,16 @@ from numpy.typing import ArrayLike
 from noisyspec.api.cycles import Cycle
 from noisyspec.api.lifetimes import mean_lifetimes
 from noisyspec.api.noiseless import BY_CHANCE, STATISTICAL, DensityAt, Eigenvalues, answer
-from noisyspec.core.arithmetic import EPS, Array, Interval
+from noisyspec.core.arithmetic import EPS, Array, Interval, arithmetic
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_error, format_number, row_of
-from noisyspec.core.errors import MAX_EIGENVALUES, NoisyspecError, attempt, check_choice, check_integer
+from noisyspec.core.errors import (
+    MAX_EIGENVALUES,
+    NoisyspecError,
+    attempt,
+    check_choice,
+    check_digits,
+    check_integer,
+)
 from noisyspec.core.results import recorded
 from noisyspec.core.series import frozen
 from noisyspec.cover.long_orbits import BINS
@@ -70,6 +77,7 @@ class Spectrum(Tabular, Plottable):
     method: the method that was used: "cover", "quadrature", "polynomial" or "lattice"; without noise also
         "stable cycle", "collocation" or "long orbits".
     cycle: the stable cycle on which orbits settle without noise, if there is one.
+    digits: the digits that were asked for, if any. The eigenvalues and the escape rate are then mpmath numbers.
     """
 
     eigenvalues: Array
@@ -80,6 +88,7 @@ class Spectrum(Tabular, Plottable):
     _modes: Modes
     _cache: dict[Any, Any] = field(default_factory=dict)
     cycle: Cycle | None = field(default=None, kw_only=True)
+    digits: int | None = field(default=None, kw_only=True)
     _said: tuple[str, ...] = field(default=(), kw_only=True)
 
     @property
@@ -127,7 +136,11 @@ class Spectrum(Tabular, Plottable):
 
     @property
     def _at_one(self) -> bool:
-        return self._problem.weight is None and bool(1 - abs(self.eigenvalues[0]) <= 2 * self.errors[0])
+        return self._problem.weight is None and bool(
+            1 - self.eigenvalues[0].real <= 2 * self.errors[0]
+            if self.digits
+            else 1 - abs(self.eigenvalues[0]) <= 2 * self.errors[0]
+        )
 
     @property
     def _held(self) -> bool:
@@ -141,6 +154,10 @@ class Spectrum(Tabular, Plottable):
         nu, error, problem = abs(self.eigenvalues[0]), float(self.errors[0]), self._problem
         if self.closed or self._held:
             return 0.0, 0.0
+        if self.digits and not self._at_one:
+            with arithmetic(self.digits + 5) as ar:
+                size, slip = abs(ar.number(self.eigenvalues[0])), ar.number(self.errors[0])
+                return ar.output(-size.log()), ar.output(1.01 * slip / size + ar.eps * (1 + abs(size.log())))
         rate = 0.0 if self._at_one else -math.log(nu)
         doubt = (
             max(-math.log(nu - error), error) if self._at_one else -math.log1p(-error / nu) + EPS * abs(rate)
@@ -185,12 +202,16 @@ class Spectrum(Tabular, Plottable):
         """What a file must hold, beside the attributes, for the methods to go on working."""
         where = described(self._problem) | self._modes.extent.stored()
         shares = self._modes.shares[: len(self.eigenvalues)]
-        return where | {
-            "size": int(self.size),
-            "closed": bool(self.closed),
-            "shares": shares,
-            "rate": self._rate,
-        }
+        return (
+            where
+            | {
+                "size": int(self.size),
+                "closed": bool(self.closed),
+                "shares": shares,
+                "rate": self._rate,
+            }
+            | ({"digits": self.digits} if self.digits else {})
+        )
 
     def table(self) -> Table:
         """The eigenvalues and the escape rate, with their correct digits."""
@@ -387,6 +408,17 @@ def _solved(problem: Problem, k: int, method: str, size: int | None) -> Spectrum
     values = values if values.imag.any() else values.real
     return Spectrum(frozen(values), frozen(errors), k, method, problem, modes, **more)
 
+# %% ../../nbs/8_internals/api/02_spectra.ipynb #70df0bfa
+def _with_digits(problem: Problem, k: int, method: str, digits: int) -> Spectrum:
+    if problem.sigma or method != "auto":
+        raise NoisyspecError(
+            "spectrum takes digits= only at sigma = 0, with no method. For faint noise, sum the series of weak_noise."
+        )
+    found = answer(problem, Eigenvalues(k, digits=digits))
+    modes = Extent(problem.core).modes(found.values, Error(found.errors), 0)
+    values, errors = frozen(found.values), frozen(found.errors)
+    return Spectrum(values, errors, k, found.method, found.subject, modes, digits=digits, _said=found.remarks)
+
 # %% ../../nbs/8_internals/api/02_spectra.ipynb #21406464
 @recorded(f=as_map, noise=as_noise)
 def spectrum(
@@ -401,6 +433,7 @@ def spectrum(
     walls: Walls = "absorb",
     start: float | None = None,
     size: int | None = None,
+    digits: int | None = None,
 ) -> Spectrum:
     """The first k eigenvalues of the evolution operator of x' = f(x) + σξ, each with an error estimate.
 
@@ -416,6 +449,7 @@ def spectrum(
     method: "auto", "quadrature", "polynomial" or "lattice".
     start: without noise, a point whose neighbours go to the attractor that is meant, if there are several.
     size: the most unknowns (quadrature), the number of terms (polynomial) or of cells (lattice).
+    digits: at sigma = 0, the correct digits of each eigenvalue, however small it is. They come as mpmath numbers.
 
     Returns a `Spectrum`, with the eigenvalues, the escape rate, the density and lifetimes.
 
@@ -427,4 +461,6 @@ def spectrum(
     problem = make_problem(f, sigma, noise, window, weight, walls=walls, start=start)
     with np.errstate(all="ignore"):
         require_discrete(problem)
+        if digits := check_digits(digits):
+            return _with_digits(problem, k, method, digits)
         return _solved(problem, k, method, size)

@@ -115,7 +115,8 @@ class Limbs:
         left = self._side_by_side
         right = np.moveaxis(other.data[:-1], 0, -3).reshape(*other.shape[:-2], -1, columns)
         errors = self.sizes @ other.data[-1] + self.data[-1] @ (other.sizes + other.data[-1])
-        parts = np.zeros((count + 3, *errors.shape))
+        parts = np.empty((count + 3, *errors.shape))
+        parts[:2] = 0
         for place in range(count):  # all the pairs of limbs whose places add up to this one
             used = (place + 1) * inner
             np.matmul(left[..., -used:], right[..., :used, :], out=parts[place + 2])
@@ -142,7 +143,9 @@ def limb_powers(first: Limbs, series: Limbs, count: int) -> Limbs:
     lags = np.subtract.outer(*[np.arange(series.shape[1])] * 2)
     table = first[:, :, None]
     while (done := table.shape[2]) < count:
-        step = series.arranged(lambda data: data[:, :, lags] * (lags >= 0))
-        table = joined([table, step @ table[:, :, : count - done]], -1)
-        series = (step @ series[:, :, None])[:, :, 0] if 2 * done < count else series
+        step = series.arranged(
+            lambda data: np.pad(data, ((0, 0), (0, 0), (0, 1))).take(lags.clip(-1), axis=2)
+        )
+        products = step @ joined([series[:, :, None], table[:, :, : count - done]], -1)
+        table, series = joined([table, products[:, :, 1:]], -1), products[:, :, 0]
     return table

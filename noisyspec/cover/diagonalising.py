@@ -13,16 +13,16 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FLOAT, TINY, Array, arithmetic
+from noisyspec.core.arithmetic import EPS, FLOAT, HUGE, TINY, Array, arithmetic
 from noisyspec.cover.convergence import FLOAT_DIGITS, Target, cover_series
 from noisyspec.cover.cylinders import FINE, Cover, find_cover
 from noisyspec.cover.matrix import OFFSET, CoverOperator, terms_for, without_seam
 from noisyspec.model.noise import Noise, as_noise
 from noisyspec.model.problems import Problem, over_fits
 from noisyspec.model.repeller import Repeller
-from noisyspec.numerics.eigensolvers import SPARE
+from noisyspec.numerics.eigensolvers import falling_eigenvalues
 from noisyspec.numerics.eigenvalues import eigenpairs, eigenvalues
-from noisyspec.numerics.operators import Operator, changes
+from noisyspec.numerics.operators import Operator, changes, nearest
 from noisyspec.numerics.polishing import PreciseEigenpair, Unresolved
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, TooLarge, longer, refine, shortfall
 from noisyspec.paper.algebra import not_simple, unresolved
@@ -141,35 +141,83 @@ def diagonalised(
     return *_genuine(found, found.source[0], count), len(cover.states) * found.source[1]
 
 # %% ../../nbs/3_cover/05_diagonalising.ipynb #117fdfa1
-_PRECISIONS = (30, 36, 44, 54, 66, 80, 100, 130)
-_COUNTS = (8, 10, 14, 18, 23, 28, 34, 40)  # of the eigenvalues that each precision can hope to resolve
-_MOST_WORK = 3e6  # products of numbers in one step of the iteration
-_SHARP = 1e-9  # a relative error that is not worth another rung
+_MOST_WORK, _WITH_DIGITS = (
+    6e8,
+    30,
+)  # digit products in the blocks of one run, and the factor that digits= adds
+_SHARP, _LOSS = (
+    10,
+    3,
+)  # digits that are not worth another rung; and those that each decade of an eigenvalue costs
 
 
-def small_eigenvalues(rep: Repeller, count: int) -> tuple[Array, Array]:
-    """At most `count` noiseless eigenvalues from high precision, as floats, and their errors."""
-    cover, weighted = find_cover(rep, FINE), bool(rep.observables)
-    runs = [(digits, most, terms_for(cover, digits / 2) + most) for digits, most in zip(_PRECISIONS, _COUNTS)]
-    runs = [run for run in runs if len(cover.targets) * run[2] ** 2 * (run[1] + SPARE) < _MOST_WORK]
+def small_eigenvalues(rep: Repeller, count: int, digits: int | None = None) -> tuple[Array, Array]:
+    """At most `count` noiseless eigenvalues from high precision, and their errors. They are floats if there are no `digits`."""
+    cover, weighted, goal = find_cover(rep, FINE), bool(rep.observables), digits or _SHARP
+    wanted, limit = (count + 1) * (1 + rep.smooth_seam), _MOST_WORK * (_WITH_DIGITS if digits else 1)
 
-    def precisions() -> Iterator[Measured]:
-        before = np.zeros(0, complex)
+    def size_for(precision: int) -> int:
+        return max(terms_for(cover, precision - (precision - goal) / 4), min(wanted, precision)) + 4
+
+    def affordable(precision: int) -> bool:
+        return len(cover.targets) * size_for(precision) ** 2 * (precision + 100) ** 1.6 < limit
+
+    def precisions(precision: int, decades: float) -> Iterator[Measured]:
+        before, most, size = np.zeros(0), 0, 0
         yield Measured(before, Error(), shortfall=math.inf)
-        for run, (digits, most, size) in enumerate(runs if len(runs) > 1 else ()):
-            with arithmetic(digits) as ar:
+        for run in range(8 * affordable(precision + 6)):
+            size = max(size_for(precision), size + 4)
+            spare = (
+                1
+                + run
+                + min(
+                    math.ceil(math.sqrt(3 * max(precision - 2 * decades, goal) * wanted / max(decades, 1))),
+                    30,
+                )
+            )
+            with arithmetic(precision) as ar:
                 rep.require_exact(ar)
-                operator = CoverOperator(rep, cover, size, ar, weighted, OFFSET * (run % 2), keep_blocks=True)
-                found = eigenvalues(operator, min(most, (count + 1) * (1 + rep.smooth_seam)))
-            if run:
-                found = replace(found, error=found.error + Error(3 * changes(found.values, before)))
-                values, errors = _genuine(found, without_seam(rep, found.values, weighted), count)
-                missing = shortfall(errors, _SHARP * np.abs(values)) if len(values) == count else math.inf
-                yield Measured(values, Error(errors), shortfall=missing)
-            before = found.values
+                values = falling_eigenvalues(
+                    CoverOperator(rep, cover, size, ar, weighted, OFFSET * (run % 2)), wanted, spare
+                )
+                floats, errors = ar.floats(values), ar.array(np.full(len(values), HUGE))
+                partners = nearest(floats[: len(before)], ar.floats(before))
+                errors[: len(partners)] = (
+                    3 * np.abs(values[: len(partners)] - before[partners]) + abs(values[0]) * 10 * ar.eps
+                )
+                genuine = np.flatnonzero(without_seam(rep, floats, weighted))[:count]
+                correct = (ar.log2(values) - ar.log2(errors))[genuine] * math.log10(2)
+                known = genuine[: np.argmin(np.append(correct > -math.log10(RESOLVED), False))]
+                missing = goal - correct.min() if len(known) == count else math.inf
+                found = values[known], ar.settle(errors[known])
+            yield Measured(
+                floats[known], Error(ar.floats(found[1])), shortfall=missing, source=(*found, precision)
+            )
+            if run > 1 and most >= len(known) < count and correct[: len(known)].min(initial=np.inf) > goal:
+                return  # the rest are zero
+            decades = min(math.log10(abs(floats[0]) / (abs(floats[genuine[-1]]) + TINY)), precision / 2)
+            lost = _LOSS * decades  # a run that could not resolve so many says too little of them
+            ahead = max(
+                precision + 6 + (missing if missing < math.inf else 0),
+                goal + 6 + lost * (1.2 if lost > precision - 6 else 1),
+            )
+            if not (precision := next(filter(affordable, range(math.ceil(ahead), precision + 5, -1)), 0)):
+                return
+            before, most = values, max(most, len(known))
 
-    found = refine(precisions(), "precisions", best=longer)
-    return found.values, found.errors
+    first = next(
+        (each for each in range(goal + 12 + 2 * count, goal + 12, -1) if affordable(each + 12)), goal + 12
+    )
+    found = refine(precisions(first, 0.6 * wanted), "precisions", best=longer)
+    if not digits or not len(found.values):
+        return found.values, found.errors + EPS * np.abs(found.values)
+    with arithmetic(found.source[2]) as ar:
+        values, errors = found.source[:2]
+        real = np.abs(ar.floats(ar.function("imag")(values) / errors)) < 1
+        values = ar.function("real")(values) + (
+            0 if real.all() else ar.function("imag")(values) * ~real * ar.number(1j)
+        )
+        return ar.output(values), ar.output(errors)
 
 # %% ../../nbs/3_cover/05_diagonalising.ipynb #ce06b784
 MAX_SMALL_INDEX = 20

@@ -32,6 +32,15 @@ def _live(operator: CoverOperator, spent: int) -> int:
     )
 
 # %% ../../nbs/3_cover/03_perturbation.ipynb #492e6974
+def _lagged(moved: Array, j: int, count: int, stride: int) -> Array:
+    """A view whose entry [i - 1, cell, m] is moved[j - i, cell, m + i*stride], or some later number past the last row."""
+    order, cell, row = moved.strides
+    start = (j - 1) * order + stride * row if count else 0
+    return np.ndarray(
+        (count, *moved.shape[1:]), moved.dtype, moved.data, start, (stride * row - order, cell, row)
+    )
+
+# %% ../../nbs/3_cover/03_perturbation.ipynb #bb85f7f7
 def _added_kicks(operator: CoverOperator, kicks: Kicks, observable: Array | None) -> Known:
     """For the order (b, j): the part of Lρ that earlier orders give, and the part of that without kicks."""
     weights = kicks.weights(operator.ar, operator.size, operator.scales)
@@ -43,7 +52,12 @@ def _added_kicks(operator: CoverOperator, kicks: Kicks, observable: Array | None
                 extra = operator.times(observable, rho[b - c, j] + extra) / c
             extra = operator(extra)
         right = extra.astype(rho.dtype)
-        for i in range(1, min(j, (operator.size - 1) // kicks.stride) + 1):
+        count = min(j, (operator.size - 1) // kicks.stride)
+        if not operator.ar.digits:  # all at once; past the last row the weights are 0
+            return right + np.einsum(
+                "icm,icm->cm", weights[1 : count + 1], _lagged(moved[b], j, count, kicks.stride)
+            ), extra
+        for i in range(1, count + 1):
             rows = min(_live(operator, j * kicks.stride), operator.size - (lag := i * kicks.stride))
             right[:, :rows] += weights[i, :, :rows] * moved[b, j - i, :, lag : lag + rows]
         return right, extra
@@ -105,7 +119,7 @@ def perturb(
                 first, last = int(c == 0), j - int(c == b)  # leave out the two unknown terms
                 if first <= last:
                     earlier = rho[b - c, j - last : j - first + 1, :, :rows][::-1]
-                    right[:, :rows] -= np.tensordot(nu[c, first : last + 1], earlier, 1)
+                    right[:, :rows] -= np.einsum("i,icm->cm", nu[c, first : last + 1], earlier)
             rho[b, j], image, nu[b, j], sizes[b, j] = pair.solve(right, spent)
             moved[b, j] = image + extra if b else image
             bar.update()

@@ -9,16 +9,25 @@ __all__ = []
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, HUGE, SMALL, TINY, Array
+from noisyspec.core.arithmetic import EPS, GOLDEN, HUGE, SMALL, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.excursions import TooFine
 from noisyspec.finite.extents import CUT, PLATEAU, Extent, Modes, first_extent, first_plateau
 from noisyspec.finite.galerkin import Factors
-from noisyspec.finite.meshes import LEAST_GAP, Goal, Mesh, Refiner, Trial, check_defined, check_gap, recurrent
+from noisyspec.finite.meshes import (
+    LEAST_GAP,
+    Goal,
+    Mesh,
+    Refiner,
+    Trial,
+    check_defined,
+    checked_gap,
+    recurrent,
+)
 from noisyspec.finite.wells import MAX_WELLS, NEGLIGIBLE, SETTLED, Found, Job, Mixture, deepest, over_wells
 from noisyspec.model.locating import Kept
 from noisyspec.model.maps import interval_text
@@ -34,17 +43,21 @@ class _MoreWells(Exception):
     """The margins have taken in wells that lie outside the domain."""
 
 # %% ../../nbs/5_finite/11_averages.ipynb #d33e589c
+_QUICK = 20  # steps: a memory this short adds nothing to the rounding that matters
+
+
 class _Weighted:
     """The operator on the recurrent panels over its eigenvalue, with its two vectors as rows, and extra weights."""
 
-    def __init__(self, factors: Factors, unknowns: Array, core: Operator) -> None:
+    def __init__(self, factors: Factors, unknowns: Array, size: int, core: Operator) -> None:
+        self.size = size
         self.factors, self.unknowns, pairs = factors, unknowns, eigenpairs(core, 1)
         self.nu, self.l, self.r = abs(pairs.values[0]), pairs.left.real, pairs.right.real
         self.step, self.residual = core.matrix / max(self.nu, SMALL), pairs.residual[0]
         if (
             self.nu > SMALL
         ):  # one correction gives their digits to the small entries, which a large observable needs
-            self._solve = linear_solver(self.step, self.r[0], self.l[0])
+            self._solve = linear_solver(self.step, self.r[0], self.l[0], half=True)
             self.r = self.r + self._solve((self.step @ self.r[0] - self.r[0])[None], False)
             self.l = self.l / (self.l[0] @ self.r[0])
 
@@ -54,31 +67,60 @@ class _Weighted:
         along, across = (self.l, self.r) if transposed else (self.r, self.l)
         return found + self._solve(rows - found + (step @ found.T).T - found @ across.T * along, transposed)
 
-    def __call__(self, factor: Array) -> Any:
-        return self.factors.matrix(factor / self.nu).tocsr()[self.unknowns][:, self.unknowns]
+    @property
+    def gap(self) -> float:
+        """About the distance from 1 to the nearest other eigenvalue, from how fast a vector grows under `solve`."""
+        vector = np.cos(np.arange(self.r.size) * GOLDEN * np.pi)[None]
+        for turn in range(8):
+            vector = vector - vector @ self.l.T * self.r
+            vector = self._solve(vector / (np.linalg.norm(vector) + TINY), False)
+            if turn and np.linalg.norm(vector) < _QUICK:
+                break
+        return float(np.nan_to_num(1 / (np.linalg.norm(vector) + TINY)))
+
+    def times(self, factor: Array, vector: Array, transposed: bool = False) -> Array:
+        """One step of a vector, with the weight multiplied by `factor`."""
+        whole = np.zeros(self.size)
+        whole[self.unknowns] = vector / self.nu
+        return np.asarray(
+            (self.factors.backward if transposed else self.factors.forward)(factor, whole)[self.unknowns]
+        )
+
+    @cached_property
+    def presence(self) -> Array:
+        """The share of each node in the mean."""
+        left, right = np.zeros((2, self.size))
+        left[self.unknowns], right[self.unknowns], factors = self.l[0] / self.nu, self.r[0], self.factors
+        worth = np.einsum("rqn,rn->rq", factors.arrive, factors.pulled(left))
+        return np.asarray(
+            worth
+            * factors.weights
+            * np.einsum("rqn,rn->rq", factors.leave, right.reshape(-1, factors.leave.shape[2])[factors.panel])
+        )
 
     def mean(self, values: Array) -> float:
-        """The mean of some values at the nodes, which is 0 at no cost if they all are."""
-        return float(self.l[0] @ (self(values) @ self.r[0])) if values.any() else 0.0
+        """The mean of some values at the nodes, or at the single steps from them."""
+        if values.shape == self.presence.shape:
+            return float((self.presence * values).sum())
+        return float(self.l[0] @ self.times(values, self.r[0]))
 
     def derivatives(
         self, a: Array, order: int, lags: int | None
     ) -> tuple[list[float], list[tuple[Array, Array]]]:
         """For a centred observable: C(0), the statistics of order 2, and the pairs of vectors that bring errors."""
-        (l,), (r,), first, solve = self.l, self.r, self(a), self.solve
-        r_a, l_a = first @ r, first.T @ l
+        (l,), (r,), times, solve = self.l, self.r, self.times, self.solve
+        r_a, l_a = times(a, r), times(a, l, True)
+        if order == 1:  # these only weigh the errors
+            return [], [(self._solve(l_a[None], True)[0], r), (l, self._solve(r_a[None], False)[0])]
         (r_1,), (l_1,) = solve(r_a[None], False), solve(l_a[None], True)
-        if order == 1:
-            return [], [(l_1, r), (l, r_1)]
-        second = self(a * a)
-        found = [square := float(l @ (second @ r)), square + 2 * float(l_a @ r_1)]
+        found = [square := float(l @ (r_aa := times(a * a, r))), square + 2 * float(l_a @ r_1)]
         if lags is not None:  # one sum with random signs stands for the vectors of all the lags
             found[1], forward, backward, r_1, l_1 = square, r_a, l_a, 0 * r, 0 * l
             for sign in np.random.default_rng(0).choice([-1, 1], lags):
                 found.append(float(l_a @ forward))
                 r_1, l_1 = r_1 + sign * forward, l_1 + sign * backward
                 forward, backward = self.step @ forward, self.step.T @ backward
-        r_2, l_2 = second @ r + 2 * (first @ r_1), second.T @ l + 2 * (first.T @ l_1)
+        r_2, l_2 = r_aa + 2 * times(a, r_1), times(a * a, l, True) + 2 * times(a, l_1, True)
         (r_2,), (l_2,) = solve((r_2 - r * (l @ r_2))[None], False), solve((l_2 - l * (r @ l_2))[None], True)
         return found, [(2 * l_1, r_1), (l_2, r), (l, r_2)]
 
@@ -93,7 +135,7 @@ def _goal(refiner: Refiner, order: int, lags: int | None, final: bool) -> Goal:
     def goal(mesh: Mesh, factors: Factors) -> Trial | None:
         full = factors.matrix()
         mesh, unknowns, core = recurrent(mesh, full, factors.weighted)
-        if core is None or (weighted := _Weighted(factors, unknowns, core)).nu < SMALL:
+        if core is None or (weighted := _Weighted(factors, unknowns, full.shape[0], core)).nu < SMALL:
             return None
         (values, doubt), nu = factors.sample(observable), weighted.nu
         values = np.where(undefined := ~(np.abs(values) < HUGE), 0, values)
@@ -116,8 +158,12 @@ def _goal(refiner: Refiner, order: int, lags: int | None, final: bool) -> Goal:
         rounding = worth @ (16 * EPS + 2 * mesh.grain + weighted.residual / nu + refiner.kernel.defect)
         rounding[1] += blur
         shares = refiner.extent.shares(mesh.middles, worth / scale[:, None]).max(axis=0)
-        tolerance = 2 * rounding + scale * (PLATEAU + (0 if final else min(RESOLVED, shares.max() / 10)))
-        details = {"operator": core, "scale": scale, "undefined": abs(weighted.mean(1.0 * undefined))}
+        # A panel over which the observable spans many decades rounds badly, and that too calls for a finer mesh.
+        tolerance = np.minimum(
+            2 * rounding + scale * PLATEAU, [np.inf, RESOLVED / 10 * size + 10 * blur + TINY]
+        )
+        tolerance += scale * (0 if final else min(RESOLVED, shares.max() / 10))
+        details = {"weighted": weighted, "scale": scale, "undefined": abs(weighted.mean(1.0 * undefined))}
         details |= {"size": largest, "pole": pole, "blur": blur}
         return Trial(np.array([nu, *found]), indicator, tolerance, rounding, shares[None], details)
 
@@ -147,7 +193,7 @@ def _on_panels(problem: Problem, order: int, lags: int | None, known: int = MAX_
     details, scale = found.source.details, found.source.details["scale"][1]
     check_defined(details["undefined"], "observable")
     error = Error(*(part[1:] for part in found.error.parts))
-    error += Error(rounding=4 * EPS / check_gap(details["operator"], "average") * scale)
+    error += Error(rounding=4 * EPS / checked_gap(details["weighted"].gap, "average") * scale)
     answer = Found(found.values[1:], error, details["size"], found.extent.bounds())
     allowed = RESOLVED * min(scale, 10 * answer.size) + 10 * details["blur"] + TINY
     if problem.inside:  # all the mass may gather at a point where the noise vanishes, and the observable too

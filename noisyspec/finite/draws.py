@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/5_finite/06_draws.ipynb #29be28c7
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from numpy.polynomial.legendre import legvander
 
 from noisyspec.core.arithmetic import EPS, GOLDEN, TINY, Array
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.finite.galerkin import Factors, basis, defined
+from noisyspec.finite.galerkin import Factors, basis, defined, gathered
 from noisyspec.finite.kicks import Kernel
 from noisyspec.formulas.equations import depends
 from noisyspec.formulas.expressions import SWITCHES, Expr, evaluate
@@ -284,11 +284,16 @@ class DrawnFactors(Factors):
             return super().sample(observable)
         return self.problem.sample(observable, *self.single[:2]), np.zeros(self.x.shape)
 
-    def matrix(self, factor: Array | float = 1.0) -> Any:
+    def landing(self, factor: Array | float) -> tuple[Array, Array]:
         if np.shape(factor) != self.single[1].shape:
-            return super().matrix(factor)
-        arrive = _summed(self.single[2], self.single[3], self.arrive.shape, factor)
-        return Factors.matrix(replace(self, arrive=arrive))
+            return super().landing(factor)
+        return _summed(self.single[2], self.single[3], self.arrive.shape, factor), self.weights
+
+    def pulled(self, left: Array) -> Array:
+        return np.asarray(left.reshape(-1, self.arrive.shape[2])[self.cell])
+
+    def pushed(self, parts: Array) -> Array:
+        return gathered(parts, self.cell, self.smoothing[0] * parts.shape[1])
 
     def blocks(self, blocks: Array) -> Any:
         return block_matrix(blocks, self.cell, self.panel, self.smoothing).tocsr().tobsr(blocks.shape[1:])

@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/5_finite/05_galerkin.ipynb #d80253b2
 import math
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -25,37 +26,71 @@ from noisyspec.numerics.refinement import TooLarge
 
 # %% ../../nbs/5_finite/05_galerkin.ipynb #ef2781dd
 MAX_BLOCKS = 40_000
+_CHUNK = 1000  # starts whose nodes stay in the processor's cache
 
 
+def _chunks(chosen: Array) -> list[Array]:
+    places = np.flatnonzero(chosen)
+    return [places[k : k + _CHUNK] for k in range(0, len(places), _CHUNK)]
+
+# %% ../../nbs/5_finite/05_galerkin.ipynb #7f06aafa
+def _legendre_sums(t: Array, masses: Array, low: Array, length: Array, width: Array, terms: int) -> Array:
+    """The sums [interval, n] of P_n over `masses` [node, interval], at the nodes t of intervals within panels."""
+    y = np.clip(np.multiply.outer(1 + t, length / width) + (2 * low / width - 1), -1, 1)
+    sums, term, before, ones, spare = (
+        np.empty((terms, len(low))),
+        masses,
+        np.zeros(y.shape),
+        np.ones(len(t)),
+        np.empty(y.shape),
+    )
+    for n in range(terms):  # the recurrence of the polynomials with the leading coefficient 1
+        np.matmul(ones, term, out=sums[n])
+        before *= -(n * n) / (4 * n * n - 1)
+        before += np.multiply(y, term, out=spare)
+        term, before = before, term
+    return np.asarray(sums.T * [math.comb(2 * n, n) / 2**n for n in range(terms)])
+
+# %% ../../nbs/5_finite/05_galerkin.ipynb #0e9ad300
 def smoothed(kernel: Kernel, starts: Array, widths: Array, terms: int) -> Array:
     """The mean of each basis function after a kick, with the shape (panels, terms, points).
 
     Row n of `starts` holds the points from which the kick is made, measured from the left edge of panel n.
     """
-    first = np.searchsorted(kernel.edges, -starts.max(axis=1), "right") - 1
-    last = np.searchsorted(kernel.edges, widths - starts.min(axis=1))
-    owners, pieces = ranges(np.maximum(first, 0), np.minimum(last, len(kernel.powers)))
-    t, weights = gauss_rule((terms + len(kernel.powers.T)) // 2 + 1)
-    result = np.zeros((len(starts), terms, starts.shape[1]))
-    for at in range(0, len(owners), chunk := 1 + 1500 // starts.shape[1]):
-        owner, piece = owners[at : at + chunk], pieces[at : at + chunk]
-        start, width = starts[owner].T, widths[owner]
-        low = np.clip(-start, kernel.edges[piece], kernel.edges[piece + 1])
-        half = (np.clip(width - start, kernel.edges[piece], kernel.edges[piece + 1]) - low) / 2
-        steps = np.multiply.outer(1 + t, half)
-        y = np.clip((steps + (start + low)) * (2 / width) - 1, -1, 1).reshape(len(t), -1)
-        term, before = kernel.density(piece, steps + low).reshape(len(t), -1), 0.0 * y
-        sums = np.empty((terms, y.shape[1]))
-        for n in range(terms):  # Legendre's recurrence
-            sums[n] = math.sqrt(2 * n + 1) * (weights @ term)
-            before *= -n / (2 * n + 1)
-            before += y * term
-            before *= (2 * n + 1) / (n + 1)
-            term, before = before, term
-        blocks = (sums.reshape(terms, *half.shape) * (half / np.sqrt(width))).transpose(2, 0, 1)
-        panels, heads = np.unique(owner, return_index=True)
-        result[panels] += np.add.reduceat(blocks, heads)
-    return result
+    start, width, edges = starts.ravel(), widths.repeat(starts.shape[1]), kernel.edges
+    low, high = np.clip(-start, edges[0], edges[-1]), np.clip(width - start, edges[0], edges[-1])
+    first, last = (
+        np.searchsorted(edges, low),
+        np.searchsorted(edges, high, "right") - 1,
+    )  # the edges within the panel
+    sums, (t, weights) = np.zeros((len(start), terms)), gauss_rule((terms + len(kernel.powers.T)) // 2 + 1)
+    for at in _chunks(first < last):  # the whole pieces, at once
+        a, b = edges[first[at]], edges[last[at]]
+        sums[at] = _legendre_sums(
+            gauss_rule(terms)[0],
+            kernel.runs(first[at], last[at], terms),
+            start[at] + a,
+            b - a,
+            width[at],
+            terms,
+        )
+    parts = (
+        (low, np.minimum(edges[first], high), first - 1),
+        (np.where(first <= last, edges[last], high), high, last),
+    )
+    for ends, stops, pieces in parts:  # what is left at each end of the panel
+        for at in _chunks((ends < stops) & (first <= last)):
+            a, length = ends[at], stops[at] - ends[at]
+            masses = kernel.density(pieces[at], a + np.multiply.outer(1 + t, length / 2)) * np.multiply.outer(
+                weights, length / 2
+            )
+            sums[at] += _legendre_sums(t, masses, start[at] + a, length, width[at], terms)
+    rule = legvander(t, terms - 1) * weights[:, None]
+    for at in _chunks(first > last):  # a panel within one piece
+        half = width[at] / 2
+        sums[at] = (kernel.density(last[at], np.multiply.outer(1 + t, half) - start[at]) * half).T @ rule
+    sums *= np.sqrt((2 * np.arange(terms) + 1) / width[:, None])
+    return np.asarray(sums.reshape(*starts.shape, terms).swapaxes(1, 2))
 
 # %% ../../nbs/5_finite/05_galerkin.ipynb #f0ddb12b
 def in_reach(
@@ -76,7 +111,10 @@ def in_reach(
 # %% ../../nbs/5_finite/05_galerkin.ipynb #f800c3e5
 def _cells(problem: Problem, kernel: Kernel, edges: Array) -> Array:
     points = [np.subtract.outer(edges, kernel.kinks).ravel(), edges[[0, -1]] - kernel.edges[[-1, 0]]]
-    origin, unit = edges[0], problem.boundary.period or 3 * problem.spread
+    origin, unit = (
+        edges[0] if problem.boundary.period else problem.core[0],
+        problem.boundary.period or 3 * problem.spread,
+    )
     if len(kernel.powers.T) > 1 or len(kernel.powers) > len(kernel.kinks):
         steps = unit * 2.0 ** np.round(np.log2(np.diff(kernel.edges) / unit) - 0.1)
         for ends in (kernel.edges[:-1], kernel.edges[1:]):
@@ -99,8 +137,13 @@ def defined(values: Array) -> Array:
 _SMOOTH = 1e-11  # the last Chebyshev terms of a resolved function, as a share of its variation
 
 
+@cache
+def _last_terms() -> Array:
+    return np.linalg.inv(chebvander(_SAMPLES, 16))[12:]
+
+# %% ../../nbs/5_finite/05_galerkin.ipynb #d14d3dc7
 def _unresolved(values: Array, noise: Array) -> Array:
-    tail = np.abs(np.linalg.solve(chebvander(_SAMPLES, 16), values.T)[12:]).max(axis=0)
+    tail = np.abs(_last_terms() @ values.T).max(axis=0)
     spread = np.ptp(values, axis=1)
     return np.asarray(~(tail <= (_SMOOTH + noise) * spread + 64 * EPS * np.abs(values).max(axis=1)))
 
@@ -171,6 +214,13 @@ def integrals(edges: Array, terms: int, interval: tuple[float, float]) -> Array:
     x, weights = panel_rule(ends[:-1], ends[1:], terms)
     return np.asarray(np.einsum("nq,nqp->np", weights, basis(edges, np.arange(len(x))[:, None], x, terms)))
 
+# %% ../../nbs/5_finite/05_galerkin.ipynb #5341235c
+def gathered(parts: Array, places: Array, size: int) -> Array:
+    """A vector of this size in blocks, in which each row of `parts` is added to the block at its place."""
+    return np.bincount(
+        (places[:, None] * parts.shape[1] + np.arange(parts.shape[1])).ravel(), parts.ravel(), size
+    )
+
 # %% ../../nbs/5_finite/05_galerkin.ipynb #a06413f4
 @dataclass(frozen=True)
 class Factors:
@@ -191,9 +241,34 @@ class Factors:
 
     def matrix(self, factor: Array | float = 1.0) -> Any:
         """The Galerkin matrix, with the weight multiplied by `factor` at the nodes `x`."""
-        return self.blocks(
-            (self.arrive * (self.weights * factor)[:, :, None]).transpose(0, 2, 1) @ self.leave
+        arrive, weights = self.landing(factor)
+        return self.blocks(arrive.transpose(0, 2, 1) @ (self.leave * weights[:, :, None]))
+
+    def pulled(self, left: Array) -> Array:
+        """The mean after a step of the function with these coefficients, for each row of nodes, in the basis `arrive`."""
+        return np.asarray((self.smoothing.T @ left).reshape(-1, self.arrive.shape[2])[self.cell])
+
+    def pushed(self, parts: Array) -> Array:
+        """The transpose of `pulled`."""
+        return np.asarray(self.smoothing @ gathered(parts, self.cell, self.smoothing.shape[1]))
+
+    def landing(self, factor: Array | float) -> tuple[Array, Array]:
+        """`arrive` and `weights`, with the weight multiplied by `factor`."""
+        return self.arrive, self.weights * factor
+
+    def forward(self, factor: Array, right: Array) -> Array:
+        """`matrix(factor) @ right`, without the matrix."""
+        arrive, weights = self.landing(factor)
+        masses = weights * np.einsum(
+            "rqn,rn->rq", self.leave, right.reshape(-1, self.leave.shape[2])[self.panel]
         )
+        return self.pushed(np.einsum("rq,rqn->rn", masses, arrive))
+
+    def backward(self, factor: Array, left: Array) -> Array:
+        """The same for its transpose."""
+        arrive, weights = self.landing(factor)
+        worth = weights * np.einsum("rqn,rn->rq", arrive, self.pulled(left))
+        return gathered(np.einsum("rq,rqn->rn", worth, self.leave), self.panel, len(left))
 
     def blocks(self, blocks: Array) -> Any:
         """The matrix, given the block of P for each row of nodes."""
@@ -225,18 +300,30 @@ class Discretiser:
         least, depth = (16 * 2**_SOONER, checks.depth - _SOONER) if checks else (16, math.inf)
         self.depth: float
         self.segments, self.depth = _segments(problem, kernel, edges, least, depth)
-        self._blocks: dict[bytes, Array] = {}
+        self._blocks = kernel.blocks.setdefault(terms, {})
+        self._checked = checks
 
     def _smoothing(self, edges: Array, low: Array, high: Array) -> Any:
         cell, panel, left = in_reach(self.problem, self.kernel, edges, low, high)
         places = np.column_stack([low[cell] - left, (high - low)[cell], np.diff(edges)[panel]])
         keys, nodes = [row.tobytes() for row in places], self.terms + 4
         new = list({key: n for n, key in enumerate(keys) if key not in self._blocks}.values())
+        if self._checked and new:  # a block that the shorter tails do not touch is a corner of the finer one
+            inside = (places[:, 0] + places[:, 1] < -self.kernel.edges[0]) & (
+                places[:, 2] - places[:, 0] < self.kernel.edges[-1]
+            )
+            inside |= np.array_equal(self.kernel.edges, self._checked.kernel.edges)
+            known = self._checked._blocks
+            self._blocks.update(
+                (keys[n], known[keys[n]][: self.terms, :nodes]) for n in new if inside[n] and keys[n] in known
+            )
+            new = [n for n in new if keys[n] not in self._blocks]
         starts = places[new, :1] + places[new, 1:2] * (1 + gauss_rule(nodes)[0]) / 2
         fresh = smoothed(self.kernel, starts, places[new, 2], self.terms) @ legendre_transform(nodes)
         self._blocks.update(zip([keys[n] for n in new], fresh))
         blocks = np.array([self._blocks[key] for key in keys]).reshape(-1, self.terms, nodes)
-        self._blocks = dict(zip(keys, blocks))
+        self._blocks.clear()
+        self._blocks.update(zip(keys, blocks))
         return block_matrix(blocks, panel, cell, (len(edges) - 1, len(low)))
 
     def first_step(self, edges: Array, x: Array) -> tuple[Array, Array, Array]:

@@ -9,7 +9,7 @@ __all__ = []
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from noisyspec.core.errors import NoisyspecError
 from noisyspec.model.noise import Noise
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import legendre_transform, panel_rule
+from noisyspec.numerics.graphs import ranges
 
 # %% ../../nbs/5_finite/04_kicks.ipynb #e72c45e6
 @dataclass(frozen=True)
@@ -33,11 +34,41 @@ class Kernel:
         """The density at `kick`, whose last axis runs along the array `piece`."""
         low, high = self.edges[piece], self.edges[piece + 1]
         t = (kick - low) * (2 / (high - low)) - 1
-        total = np.zeros_like(t)
-        for coefficient in self.powers.T[::-1, piece]:
+        total = np.zeros(t.shape)
+        for coefficient in self.powers.T[::-1].take(piece, axis=1):
             total *= t
             total += coefficient
         return np.asarray(total)
+
+    @cached_property
+    def blocks(self) -> dict[int, dict[bytes, Array]]:
+        """For each number of terms, the blocks of the last Galerkin matrix, by their geometry."""
+        return {}
+
+    @cached_property
+    def _runs(self) -> dict[tuple[int, int], Array]:
+        return {}
+
+    def runs(self, first: Array, last: Array, nodes: int) -> Array:
+        """Masses [node, run] for the Gauss nodes between two edges, which stand for the density up to degree nodes - 1."""
+        kinds, kind = np.unique(first * len(self.edges) + last, return_inverse=True)
+        if new := [code for code in kinds.tolist() if (code, nodes) not in self._runs]:
+            first, last = np.divmod(new, len(self.edges))
+            run, pieces = ranges(first, last)
+            x, weights = (
+                part.T
+                for part in panel_rule(self.edges[pieces], self.edges[pieces + 1], (nodes + _TERMS) // 2 + 1)
+            )
+            low, high = self.edges[first[run]], self.edges[last[run]]
+            values = np.polynomial.legendre.legvander(2 * (x - low) / (high - low) - 1, nodes - 1)
+            moments = np.add.reduceat(
+                np.einsum("qp,qpn->pn", self.density(pieces, x) * weights, values),
+                np.searchsorted(run, range(len(new))),
+            )
+            self._runs.update(
+                ((code, nodes), row) for code, row in zip(new, moments @ legendre_transform(nodes).T)
+            )
+        return np.array([self._runs[code, nodes] for code in kinds.tolist()]).T.take(kind, axis=1)
 
 # %% ../../nbs/5_finite/04_kicks.ipynb #0f9d281e
 _TERMS = 22

@@ -132,7 +132,7 @@ def _rounding(problem: Problem, walk: Walk, found: Reading) -> float:
     kicks = _sizes(problem, np.sort(x)[:: walk.nodes]).sum() if problem.inside else length / problem.spread
     kicks += math.sqrt(2 * math.log1p(found.life))  # all that an escape needs
     effect = 1 + np.fmin(math.sqrt(found.life), kicks)
-    return float(_SUMS * EPS + effect * np.max(slips * np.fmin(1, _SUMS * found.visits)))
+    return float(_SUMS * EPS + effect * (slips * np.fmin(1, _SUMS * found.visits)).max())
 
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #8db59573
 _ROUNDED = 3e-14  # Legendre coefficients below this share of the values are rounding

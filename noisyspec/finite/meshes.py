@@ -102,6 +102,7 @@ class Trial:
 
 # %% ../../nbs/5_finite/07_meshes.ipynb #89451a2d
 _SLIVER = 1e-3  # an edge within this share of a panel from a fixed one is dropped
+_FAR_OFF = 1e7  # times the tolerance: more than one halving can gain, so such a panel is cut in four
 _VAST = 100  # spreads; so wide a panel is cut in four at once, to save rounds
 
 
@@ -175,8 +176,8 @@ class Refiner:
         chosen = np.argsort(-score)[: min(int(np.sum(score >= 1)), max(room, 0))]
         if len(chosen) == 0:
             return None
-        few = len(chosen) <= min(8, room // 3)
-        deep = chosen[few & (widths[chosen] > _VAST * self.problem.spread)]
+        vast = (len(chosen) <= 8) & (widths[chosen] > _VAST * self.problem.spread)
+        deep = chosen[(len(chosen) <= room // 3) & (vast | (excess.max(axis=0)[chosen] > _FAR_OFF))]
         quarters = edges[deep] + np.outer([0.25, 0.75], widths[deep])
         return np.unique(np.concatenate([edges, edges[chosen] + widths[chosen] / 2, quarters.ravel()]))
 
@@ -356,12 +357,17 @@ def quadrature_modes(problem: Problem, count: int, size: int | None = None) -> M
 LEAST_GAP = 1e-11  # which leaves the shares of two parts five digits
 
 
-def check_gap(operator: Operator, subject: str) -> float:
-    """The relative distance from the leading eigenvalue to the next, which must not vanish."""
-    values = eigenpairs(operator, 2).values
-    if (gap := min(1.0, float(abs(values[1] / values[0] - 1)))) < LEAST_GAP:
+def checked_gap(gap: float, subject: str) -> float:
+    """The relative distance from the leading eigenvalue to the next, or 1 if that is less. It must not vanish."""
+    if gap < LEAST_GAP:
         raise NoisyspecError(
             f"Two parts of the dynamics outlive the rest, and too few points pass between them to find the share of "
             f"each in the {subject}. Pick one attractor or repeller with window=(a, b), or raise sigma."
         )
-    return gap
+    return min(1.0, gap)
+
+# %% ../../nbs/5_finite/07_meshes.ipynb #064bc21b
+def check_gap(operator: Operator, subject: str) -> float:
+    """`checked_gap` for an operator."""
+    values = eigenpairs(operator, 2).values
+    return checked_gap(float(abs(values[1] / values[0] - 1)), subject)

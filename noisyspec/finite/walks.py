@@ -17,6 +17,7 @@ from noisyspec.finite.draws import Draws, all_names, cells_of
 from noisyspec.finite.galerkin import smoothed
 from noisyspec.finite.kicks import Kernel, make_kernel
 from noisyspec.formulas.equations import Equation
+from noisyspec.formulas.expressions import evaluate
 from noisyspec.model.locating import haunts
 from noisyspec.model.noise import Noise
 from noisyspec.model.problems import Problem
@@ -235,7 +236,7 @@ def walk_on(problem: Problem, kernel: Kernel, edges: Array, nodes: int, starts: 
 
 # %% ../../nbs/5_finite/13_walks.ipynb #7bbba064
 _PER_KICK, _SPARE_NODES, _MOST_NODES = 2.2, 6, 400
-_SHARES = np.linspace(0, 1, SAMPLES)
+_SHARES = np.linspace(0, 1, 1025)
 
 
 def smooth_nodes(problem: Problem) -> int:
@@ -245,22 +246,24 @@ def smooth_nodes(problem: Problem) -> int:
         return 0
     if not boundary.bounded or f.piecewise or f.opaque is not None or f.pieces[0].expr.has_switch:
         return 0
-    y, room = f.lift(a + (b - a) * _SHARES), _ROOM * problem.spread
+    y, room = evaluate(f.pieces[0].expr, a + (b - a) * _SHARES), _ROOM * problem.spread
     y = np.minimum(np.maximum(y, a - room), b + room)
-    length = max(np.abs(y[1:] - y[:-1]).max() * (SAMPLES - 1), b - a)  # NaN if the map has a hole
+    length = max(np.abs(y[1:] - y[:-1]).max() * (len(y) - 1), b - a)  # NaN if the map has a hole
     nodes = _PER_KICK * length / problem.spread + _SPARE_NODES
     return 2 * math.ceil(nodes / 2) if nodes < _MOST_NODES else 0
 
 # %% ../../nbs/5_finite/13_walks.ipynb #bd2fde96
 def smooth_walk(problem: Problem, nodes: int, starts: Array) -> Walk:
     """The walk on that panel."""
-    (a, b), (t, weights), noise = problem.boundary.limits, gauss_rule(nodes), problem.noise
+    from scipy.special import erfc
+
+    (a, b), (t, weights), unit = problem.boundary.limits, gauss_rule(nodes), math.sqrt(2) * problem.spread
     x = np.concatenate([(a + b) / 2 + (b - a) / 2 * t, (a, b), starts])
     y, rows = problem.f.lift(x), np.zeros((len(x), nodes + 3))
-    rows[:, :nodes] = noise.pdf((x[:nodes] - y[:, None]) / problem.sigma) * (
-        weights * ((b - a) / 2 / problem.sigma)
+    kicks = (x[: nodes + 2] - y[:, None]) / unit
+    rows[:, :nodes] = np.exp(-np.square(kicks[:, :nodes])) * (
+        weights * ((b - a) / 2 / unit / math.sqrt(math.pi))
     )
-    beyond = noise.cdf(np.array([a - y, y - b]) / problem.sigma)
     for end, kind in enumerate(problem.boundary.kinds):
-        rows[:, nodes + end if kind == "clip" else -1] += beyond[end]
+        rows[:, nodes + end if kind == "clip" else -1] += erfc(kicks[:, -1] if end else -kicks[:, -2]) / 2
     return Walk(x, nodes, rows, np.zeros(len(x)))

@@ -173,14 +173,14 @@ USE_SPECTRUM = "Use spectrum at a finite sigma, which needs no repeller."
 _PATIENCE = 500
 
 
-def _step(branches: list[Branch], x: Array, close: float) -> tuple[Array, Array]:
+def _step(branches: list[Branch], x: Array, close: float, slopes: bool = True) -> tuple[Array, Array]:
     """The images and the slopes of some points, with NaN for a point on no branch."""
     y, slope = np.full(len(x), np.nan), np.full(len(x), np.nan)
     for branch in branches:
         on = np.flatnonzero((x >= branch.left.x - close) & (x <= branch.right.x + close))
         if len(on):
             at = np.clip(x[on], branch.left.x, branch.right.x)
-            y[on], slope[on] = evaluate(branch.expr, at), evaluate(branch.expr.slope, at)
+            y[on], slope[on] = evaluate(branch.expr, at), evaluate(branch.expr.slope, at) if slopes else 0
     return y, slope
 
 # %% ../../nbs/8_internals/model/06_branches.ipynb #fe8f6ca5
@@ -233,7 +233,7 @@ def check_expanding(branches: list[Branch], a: float, b: float) -> None:
         for _ in range(_PATIENCE):
             if not len(x):
                 return
-            x, slope = _step(branches, x, close)
+            x, slope = _step(branches, x, close, bool(stretch.any()))
             stretch = np.where(stretch > 0, stretch * np.abs(slope), 0)
             undecided = (stretch < 2) & ~np.isnan(x)
             start, x, stretch = start[undecided], x[undecided], stretch[undecided]

@@ -108,7 +108,7 @@ def checked_points(name: str, given: Any, most: int = 10**6) -> Array:
         )
     if points.dtype.kind == "O":
         points = np.array([check_real(name, each) for each in points.flat]).reshape(points.shape)
-    if points.dtype.kind not in "iuf" or not np.all(np.abs(points) < HUGE):
+    if points.dtype.kind not in "iuf" or not (np.abs(points) < HUGE).all():
         raise NoisyspecError(f"{name} must be a finite real number or an array of them, not {brief(given)}.")
     return points.astype(float)
 
@@ -193,7 +193,9 @@ def walled_problem(f: Any, sigma: Any, noise: Any, window: Any, walls: Any) -> P
     kinds = low if math.isfinite(ends[0]) else "absorb", high if math.isfinite(ends[1]) else "absorb"
     if boundary.period and kinds != boundary.kinds:
         raise NoisyspecError("On a circle the walls can only absorb. Leave out walls=, or periodic=True.")
-    return _with_floors(replace(problem, boundary=replace(boundary, kinds=kinds)))
+    return _with_floors(
+        replace(problem, boundary=boundary if kinds == boundary.kinds else replace(boundary, kinds=kinds))
+    )
 
 # %% ../../nbs/8_internals/model/13_locating.ipynb #ad17275d
 def make_problem(

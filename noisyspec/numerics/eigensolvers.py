@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, TINY, Array
-from noisyspec.numerics.operators import TIE, Operator, by_modulus, changes
+from noisyspec.numerics.operators import TIE, Operator, by_modulus, changes, factorised, shifted
 
 # %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #28ff17a1
 Side = tuple[Array, Array]  # eigenvalues by falling modulus, and their vectors as columns
@@ -109,25 +109,42 @@ def arnoldi(matrix: Any, count: int, tolerance: float = 1e-15) -> Side | None:
         pass
     return None
 
+# %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #331f0b8b
+def rightmost(matrix: Any, least: float) -> tuple[Side, Side] | None:
+    """Both sides of that eigenvalue; None if that is slow, or if it is not real and above `least`."""
+    from scipy.sparse.linalg import ArpackError, eigs
+
+    sides = []
+    for each in matrix, matrix.T:
+        try:
+            (value,), vector = eigs(
+                each, 1, v0=np.ones(each.shape[0]), ncv=30, tol=1e-15, maxiter=6, which="LR"
+            )
+        except ArpackError:
+            return None
+        if value.imag or not least < value.real < 1 + _ABOVE:
+            return None
+        sides.append((np.array([value.real]), vector.real))
+    return sides[0], sides[1]
+
 # %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #de81de11
 _ABOVE = 1e-7  # the shift is this far above 1: nearer than the next eigenvalue, and clear of rounding
 
 
 def nearest_to_one(matrix: Any) -> tuple[Side, Side] | None:
     """Both sides of the eigenvalue nearest to 1, by inverse iteration; None if that is slow or it is not real."""
-    from scipy.sparse import eye_array
-    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, splu
+    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-    factors, sides = splu((eye_array(matrix.shape[0]) * (1 + _ABOVE) - matrix).tocsc()), []
-    for side in "NT":
-        inverse = LinearOperator(matrix.shape, partial(factors.solve, trans=side), dtype=float)
+    solve, sides = factorised(shifted(matrix, 1 + _ABOVE)), []
+    for side in False, True:
+        inverse = LinearOperator(matrix.shape, partial(solve, transposed=side), dtype=float)
         try:
             (value,), vector = eigs(inverse, 1, v0=np.ones(matrix.shape[0]), ncv=8, tol=1e-15, maxiter=10)
         except ArpackError:
             return None
         if value.imag:
             return None
-        vector = factors.solve(vector.real, side)  # once more, which gives the small entries their digits
+        vector = solve(vector.real, side)  # once more, which gives the small entries their digits
         sides.append((np.array([1 + _ABOVE - 1 / value.real]), vector / np.linalg.norm(vector)))
     return sides[0], sides[1]
 
@@ -162,3 +179,49 @@ def subspace_iteration(operator: Operator, count: int) -> tuple[Array, Array]:
         if digits > _FLOAT_DIGITS * count - 0.5 or 10 < digits < previous + 1:  # all settled, or none gains
             break
     return values, moves
+
+# %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #79724810
+def _projected(operator: Operator, steps: int, width: int) -> Any:
+    """The matrix of the operator on the basis that so many steps make from `width` random vectors."""
+    ar: Any = operator.ar
+    size, matrix, rng = len(operator.matrix), ar.flint.arb_mat, np.random.default_rng(ar.digits)
+    basis, small = ar.zeros((steps + width, size)), ar.zeros((steps + width, steps))
+
+    def orthonormal(vector: Array, known: int) -> Array:
+        """Add the vector to the basis, and return its coordinates."""
+        rows, found = matrix(known, size, basis[:known].ravel().tolist()), ar.zeros(known + 1)
+        column, found[-1] = matrix(size, 1, vector.tolist()), ar.number(1)
+        for turn in range(5):
+            column = (column - ((along := (rows * column).mid()).transpose() * rows).transpose()).mid()
+            length = (column.transpose() * column)[0, 0].mid().sqrt().mid()
+            found = np.append(
+                found[:-1] + found[-1] * np.fromiter(along.entries(), object), found[-1] * length
+            )
+            column = column / length if length > 0 else matrix(size, 1, rng.standard_normal(size).tolist())
+            if turn and length > 0.7:  # little was subtracted, so rounding cannot have undone it
+                break
+        basis[known] = np.fromiter(column.mid().entries(), object)
+        return found
+
+    for known in range(width):
+        orthonormal(ar.array(rng.standard_normal(size) * 0.5 ** (np.arange(size) % operator.block)), known)
+    for step in range(steps):
+        small[: step + width + 1, step] = orthonormal(
+            operator(basis[step].reshape(operator.shape)).ravel(), step + width
+        )
+    return ar.flint.acb_mat(ar.settle(small[:steps]).tolist())
+
+# %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #4689df29
+_MOST_COPIES = 8
+
+
+def falling_eigenvalues(operator: Operator, count: int, spare: int) -> Array:
+    """The first eigenvalues in the operator's high precision, after `spare` more steps for each starting vector."""
+    ar = operator.ar
+    for width in range(2, _MOST_COPIES + 1):
+        small = _projected(operator, min(count + width * spare, len(operator.matrix) - width), width)
+        values = ar.settle(np.array(small.eig(algorithm="approx")))
+        floats = ar.floats(values)[order := by_modulus(ar.floats(values))[:count]]
+        if (np.abs(floats[:, None] - floats) < TIE * np.abs(floats)).sum(axis=0).max() < width:
+            break
+    return np.asarray(values[order])

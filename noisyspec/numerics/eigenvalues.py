@@ -18,6 +18,7 @@ from noisyspec.numerics.eigensolvers import (
     block_iteration,
     dense,
     nearest_to_one,
+    rightmost,
     subspace_iteration,
 )
 from noisyspec.numerics.operators import DENSE, TIE, Operator, by_modulus, nearest
@@ -45,20 +46,20 @@ def _both_sides(operator: Operator, count: int) -> tuple[Side, Side, bool]:
     """The right and the left side, and whether the solver converged."""
     matrix, size = operator.matrix, operator.matrix.shape[0]
     large = size > np.clip(30 * count, DENSE, 4 * DENSE)
+    if count == 1 and operator.contracting and size > DENSE and (sides := rightmost(matrix, _SLOW)):
+        return *sides, True
     if size > max(_FEW_ROWS, 4 * count) and not operator.graded:
         right, done = block_iteration(matrix, count)
-        if done or large:
-            left, done_left = block_iteration(matrix.T, count)
-            if done and done_left:
-                return right, left, True
+        if done and (mirrored := block_iteration(matrix.T, count))[1]:
+            return right, mirrored[0], True
+        slow = count == 1 and operator.contracting and abs(right[0][0]) > _SLOW
+        if slow and (sides := nearest_to_one(matrix)):
+            return *sides, True
         if large:
-            slow = count == 1 and operator.contracting and abs(right[0][0]) > _SLOW
-            if slow and (sides := nearest_to_one(matrix)):
-                return *sides, True
             if (first := arnoldi(matrix, count)) and (second := arnoldi(matrix.T, count)):
                 return first, second, True
             if size > 2 * DENSE:
-                return right, left, False
+                return right, block_iteration(matrix.T, count)[0], False
     return *dense(operator.dense, count, operator.graded), True
 
 # %% ../../nbs/8_internals/numerics/05_eigenvalues.ipynb #06a8b623

@@ -12,36 +12,63 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, Array
-from noisyspec.numerics.operators import DENSE
+from noisyspec.core.arithmetic import EPS, TINY, Array
+from noisyspec.numerics.operators import DENSE, factorised, shifted
 
 # %% ../../nbs/8_internals/numerics/07_linear.ipynb #971bb212
+_HALF = 1e-8  # a residual that one correction takes to rounding
+
+
 def linear_solver(
-    matrix: Any, right: Array | None = None, left: Array | None = None
+    matrix: Any, right: Array | None = None, left: Array | None = None, half: bool = False
 ) -> Callable[[Array, bool], Array]:
-    """A function that solves with 1 - matrix + outer(right, left), or its transpose, for each given row."""
+    """A function that solves with 1 - matrix + outer(right, left), or its transpose, for each given row.
+
+    With `half`, it may give only half the digits.
+    """
     from scipy import sparse
-    from scipy.linalg.lapack import dgetrf, dgetrs
-    from scipy.sparse.linalg import gmres, splu
+    from scipy.sparse.linalg import LinearOperator, bicgstab, gmres
 
     size = matrix.shape[0]
     border = np.zeros((2, size)) if right is None or left is None else np.array([right, left])
-    corner = sparse.eye_array(size) * (1 + EPS) - matrix  # never exactly singular
-    system = sparse.block_array([[corner, border[0, :, None]], [border[None, 1], [[-1.0]]]], format="csc")
-    dense = dgetrf(system.toarray())[:2] if size <= 3 * DENSE else None
-    factorised = cache(lambda: splu(system))
+
+    @cache
+    def system() -> Any:
+        corner = shifted(matrix, 1 + EPS)  # never exactly singular
+        blocks = [[corner, border[0, :, None]], [border[None, 1], -np.ones((1, 1))]]
+        return (
+            np.block(blocks) if isinstance(corner, np.ndarray) else sparse.block_array(blocks, format="csc")
+        )
+
+    direct = cache(lambda: factorised(system()))
+
+    def iterated(row: Array, transposed: bool) -> Array | None:
+        if half:
+            step, (along, across) = (matrix.T, border[::-1]) if transposed else (matrix, border)
+            operator = LinearOperator(
+                matrix.shape, lambda x: x - step @ x + along * (across @ x), dtype=float
+            )
+            row = row / (unit := np.abs(row).max() + TINY)
+            found = bicgstab(operator, row, rtol=_HALF / 10, maxiter=100)[0]
+            return (
+                found * unit
+                if np.linalg.norm(operator @ found - row) <= _HALF * np.linalg.norm(row)
+                else None
+            )
+        operator, row = system().T if transposed else system(), np.append(row, 0)
+        found = gmres(operator, row, rtol=1e-15, restart=100, maxiter=2)[0]
+        return (
+            found[:-1]
+            if np.abs(operator @ found - row).sum() <= 8 * EPS * (abs(operator) @ np.abs(found)).sum()
+            else None
+        )
 
     def solve_one(row: Array, transposed: bool) -> Any:
-        if dense:
-            return dgetrs(*dense, row, trans=int(transposed))[0]
-        if not factorised.cache_info().currsize:
-            operator = system.T if transposed else system
-            found = gmres(operator, row, rtol=1e-15, restart=100, maxiter=2)[0]
-            if np.abs(operator @ found - row).sum() <= 8 * EPS * (abs(operator) @ np.abs(found)).sum():
-                return found
-        return factorised().solve(row, "T" if transposed else "N")
+        large = size > (2 if half else 3) * DENSE and not direct.cache_info().currsize
+        found = iterated(row, transposed) if large else None
+        return direct()(np.append(row, 0), transposed)[:-1] if found is None else found
 
-    return lambda rows, transposed: np.array([solve_one(np.append(row, 0), transposed)[:-1] for row in rows])
+    return lambda rows, transposed: np.array([solve_one(row, transposed) for row in rows])
 
 # %% ../../nbs/8_internals/numerics/07_linear.ipynb #a4566786
 _DIGITS = 30  # twice those of a float, so that eighty squarings lose none that matter

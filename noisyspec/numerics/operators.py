@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/8_internals/numerics/03_operators.ipynb #b2e953b7
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -95,3 +96,28 @@ def block_matrix(blocks: Array, rows: Array, columns: Array, shape: tuple[int, i
     heads = np.searchsorted(rows[order], np.arange(shape[0] + 1))
     size = (shape[0] * blocks.shape[1], shape[1] * blocks.shape[2])
     return bsr_array((blocks[order], columns[order], heads), shape=size)
+
+# %% ../../nbs/8_internals/numerics/03_operators.ipynb #8666d055
+_SPARSE_COST = 8000  # operations of a dense factorisation that take as long as one entry of a sparse one
+
+
+def shifted(matrix: Any, value: float) -> Any:
+    """value - matrix: an array if that is quicker to factorise, and else sparse."""
+    from scipy.sparse import eye_array
+
+    if isinstance(matrix, np.ndarray):
+        return value * np.eye(len(matrix)) - matrix
+    size, system = matrix.shape[0], eye_array(matrix.shape[0]) * value - matrix
+    return system.toarray() if size**3 < _SPARSE_COST * matrix.nnz else system.tocsc()
+
+# %% ../../nbs/8_internals/numerics/03_operators.ipynb #023855f9
+def factorised(system: Any) -> Callable[..., Array]:
+    """A function that solves with a matrix from `shifted`, or if `transposed` with its transpose."""
+    from scipy.linalg.lapack import dgetrf, dgetrs
+    from scipy.sparse.linalg import splu
+
+    if isinstance(system, np.ndarray):
+        dense = dgetrf(system)[:2]
+        return lambda row, transposed: dgetrs(*dense, row, trans=int(transposed))[0]
+    factors = splu(system)
+    return lambda row, transposed: factors.solve(row, "T" if transposed else "N")

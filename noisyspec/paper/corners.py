@@ -34,10 +34,8 @@ def corner_factors(corner: Array) -> tuple[Array, Array]:
         if p >= n - i:
             counts[p, i] = (-1) ** (p - n + i + 1) * math.comb(n, p) * math.comb(p - 1, n - i - 1)
     m, i = np.indices((n, n))
-    factors, sizes = (
-        ar.multiplier(part.reshape(1, -1, n + 1))(ar.array(table)[None]).reshape(-1, n, n)
-        for part, table in ((powers, counts), (np.abs(powers), np.abs(counts)))
-    )
+    factors = ar.multiplier(powers.reshape(1, -1, n + 1))(ar.array(counts)[None]).reshape(-1, n, n)
+    sizes = np.abs(ar.floats(powers)) @ np.abs(counts).astype(float)
     return factors[:, i - m, i] * (m <= i), sizes[:, i - m, i] * (m <= i)
 
 # %% ../../nbs/2_paper/11_corners.ipynb #2ae07838
@@ -45,7 +43,7 @@ def _corners(step: Step, counts: Array, kicks: Kicks, scale: Array, limbs: int) 
     """The corners [orbit, m, term, i] of the products, with one row to spare, from the steps in the order of `by_step`."""
     ar: Any = arithmetic_of(step.factor)
     n, terms = len(step.factor) - 1, kicks.terms
-    rows, j = np.arange(size := 2 * n), np.arange(terms)
+    rows, j = np.arange(size := 2 * n - 1), np.arange(terms)
     lags, sums = rows[:, None] - rows, rows[:, None] + kicks.powers
     bands = limb_powers(ar.split(step.factor[:n].T, limbs), ar.split(step.inverse[1:].T / scale, limbs), size)
     weights = kicks.weights(ar, size, scale)[:, 0]  # [term, m]
@@ -88,9 +86,7 @@ def _corner_traces(
     factors, sizes = corner_factors(ar.unsplit(corners[:, :, 0, :2])[0])
     corners = corners[:, :n].transpose(0, 2, 1, 3).reshape(-1, kicks.terms, n * n)
     found, slips = ar.unsplit(corners @ ar.split(factors.reshape(-1, n * n, 1), limbs))
-    moduli = (
-        ar.array(corners.sizes @ ar.floats(sizes).reshape(-1, n * n, 1)) * ar.number(BASE) ** corners.exponent
-    )
+    moduli = ar.array(corners.sizes @ sizes.reshape(-1, n * n, 1)) * ar.number(BASE) ** corners.exponent
     lacking = np.nan_to_num(ar.log2(slips) - ar.log2(moduli), nan=-np.inf).max() + ar.bits
     return found[..., 0], moduli[..., 0], step.doubt[np.argsort(places)], float(lacking)
 

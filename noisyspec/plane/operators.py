@@ -51,9 +51,12 @@ class PlaneProblem:
 
     @cached_property
     def spreads(self) -> Array:
-        """The size of a typical kick; for a variable with none, half that of the other, in its own unit."""
+        """The size of a typical kick; for a variable with none, half that of the other in its own unit, or what drives the other as far."""
         sizes, widths = self.kicks * np.ptp(self.noise.reach(0.3173)) / 2, units_of(self.f)
-        return np.asarray(np.where(sizes, sizes, sizes[::-1] * widths / widths[::-1] / 2))
+        drives = np.abs(
+            np.nan_to_num(self.f.jacobian(hull_of(self.f).mean(axis=1)))[[1, 0], [0, 1]]
+        )  # on the other
+        return np.asarray(np.where(sizes, sizes, sizes[::-1] / np.maximum(2 * widths[::-1] / widths, drives)))
 
     @cached_property
     def rough(self) -> bool:

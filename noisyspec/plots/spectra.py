@@ -20,7 +20,7 @@ from noisyspec.finite.simulation import Simulation
 
 # %% ../../nbs/8_internals/plots/01_spectra.ipynb #11283e29
 def _eigenvalues(result: Spectrum, ax: Any, **options: Any) -> None:
-    values = result.eigenvalues
+    values = result.eigenvalues.astype(complex)
     (dots,) = ax.plot(values.real, values.imag, "o", **options)
     circle = abs(values[0]) * np.exp(1j * np.linspace(0, 2 * np.pi, 200))
     ax.plot(circle.real, circle.imag, ":", color=dots.get_color(), linewidth=0.8)
@@ -29,8 +29,8 @@ def _eigenvalues(result: Spectrum, ax: Any, **options: Any) -> None:
 
 # %% ../../nbs/8_internals/plots/01_spectra.ipynb #c112f80e
 def _moduli(result: Spectrum, ax: Any, **options: Any) -> None:
-    (dots,) = ax.semilogy(np.abs(result.eigenvalues), "o", **options)
-    ax.semilogy(result.errors, ":", color=dots.get_color())
+    (dots,) = ax.semilogy(np.abs(result.eigenvalues.astype(complex)), "o", **options)
+    ax.semilogy(result.errors.astype(float), ":", color=dots.get_color())
     ax.set(xlabel="index $j$", ylabel=r"$|\nu_j|$, and its error (dotted)")
     ax.locator_params(axis="x", integer=True)
 
