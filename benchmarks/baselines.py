@@ -10,7 +10,7 @@ from math import factorial
 import numpy as np
 import scipy.sparse as sparse
 from scipy.sparse.linalg import eigs
-from scipy.special import binom
+from scipy.special import binom, roots_legendre
 
 
 def quartic(x):
@@ -87,6 +87,23 @@ def monte_carlo(sigma, walkers=1_000_000, steps=30, seed=0):
         shares.append(len(x) / walkers)
         x = rng.choice(x, walkers)
     return float(np.mean(shares[10:]))
+
+
+def run_length(share, limit, nodes):
+    """The mean life from 0 of x' = (1 - share) x + share xi, within `limit` of its standard deviations.
+
+    Ten digits take 30, 60 and 130 nodes at (0.1, 2.7), (0.01, 2) and (0.002, 2). R's spc is about as fast.
+    """
+    wall = limit * np.sqrt(share / (2 - share))
+    t, w = roots_legendre(nodes)
+    x = wall * np.append(t, 0)
+    kernel = (
+        wall
+        * w
+        * np.exp(-0.5 * ((x[:-1] - (1 - share) * x[:, None]) / share) ** 2)
+        / (share * np.sqrt(2 * np.pi))
+    )
+    return float(1 + kernel[-1] @ np.linalg.solve(np.eye(nodes) - kernel[:-1], np.ones(nodes)))
 
 
 def ulam_plane(sigma=0.05, boxes=256, samples=400, seed=0):

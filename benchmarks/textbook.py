@@ -7,10 +7,10 @@
 """
 
 import sys
-import time
 
 import numpy as np
 from baselines import paper_recipe
+from timing import seconds
 
 import noisyspec as ns
 
@@ -19,12 +19,6 @@ FAMILIES = [  # the formula, the range of r, a start, the step, and the slope
     ("1 - r*x**2", (1.41, 2), 0.0, lambda r, x: 1 - r * x * x, lambda r, x: 2 * r * x),
     ("r*x*(1 - x**2)", (2.62, 3), 0.6, lambda r, x: r * x * (1 - x * x), lambda r, x: r - 3 * r * x * x),
 ]
-
-
-def seconds(job) -> float:
-    start = time.perf_counter()
-    job()
-    return time.perf_counter() - start
 
 
 def sweep(turns: int = 3) -> None:

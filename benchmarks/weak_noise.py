@@ -1,13 +1,9 @@
 """The two weak-noise methods against the paper's recipe, and how their time grows: python benchmarks/weak_noise.py"""
 
-import multiprocessing
-import resource
-import time
-from concurrent.futures import ProcessPoolExecutor
-from statistics import median
+from functools import partial
 
 from baselines import paper_recipe
-from timing import median_time
+from timing import alone, median_time, ratio, seconds
 
 import noisyspec as ns
 
@@ -27,39 +23,15 @@ def cover(name: str, attempt: int, order: int, digits: int | None) -> object:
     return ns.weak_noise(new_map(name, attempt), order=order, digits=digits, method="cover")
 
 
-def once(job, *arguments) -> tuple[float, float]:
-    """The time of one run, and the peak memory of this process in MB."""
-    start = time.perf_counter()
-    job(*arguments)
-    return time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-
-
-def alone(job, *arguments) -> tuple[float, float]:
-    """`once`, in a new process."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        pool.submit(cover, "sine", 0, 2, 20).result()  # the imports
-        return pool.submit(once, job, *arguments).result()
-
-
-def ratio(job, name: str, arguments: tuple, repeats: int) -> float:
-    """The median time of a job over that of the recipe. They take turns, since a machine's speed drifts."""
-    recipe, took = [], []
-    job(name, 0, *arguments)  # the imports
-    for turn in range(7):
-        recipe.append(once(paper_recipe)[0])
-        took += [once(job, name, repeats * turn + i + 1, *arguments)[0] for i in range(repeats)]
-    return median(took) / median(recipe)
-
-
 def short_runs() -> None:
     for name in MAPS:
-        for label, job, arguments, repeats in [
-            ("cycles, order 10, length 10", cycles, (10,), 5),
-            ("cover, order 10", cover, (10, None), 5),
-            ("cover, order 64", cover, (64, None), 5),
-            ("cover, order 64, 50 digits", cover, (64, 50), 1),
+        for label, job in [
+            ("cycles, order 10, length 10", partial(cycles, name, length=10)),
+            ("cover, order 10", partial(cover, name, order=10, digits=None)),
+            ("cover, order 64", partial(cover, name, order=64, digits=None)),
+            ("cover, order 64, 50 digits", partial(cover, name, order=64, digits=50)),
         ]:
-            print(f"{name:8} {label:30} {ratio(job, name, arguments, repeats):7.3f}", flush=True)
+            print(f"{name:8} {label:30} {ratio(job, paper_recipe, 5):7.3f}", flush=True)
 
 
 def main() -> None:
@@ -83,7 +55,7 @@ def main() -> None:
         times = [
             median_time(lambda i, order=order: cover("quartic", i, order, None))
             if digits is None
-            else once(cover, "quartic", 1, order, digits)[0]
+            else seconds(cover, "quartic", 1, order, digits)
             for digits in precisions
         ]
         print(f"{order:5}", *(f"{took / recipe:8.3g}" for took in times), flush=True)

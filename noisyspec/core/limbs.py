@@ -32,7 +32,9 @@ def _carry(parts: NDArray[Any]) -> None:
 # %% ../../nbs/8_internals/core/06_limbs.ipynb #95d47701
 def _sizes(parts: NDArray[Any]) -> NDArray[Any]:
     """The moduli of the numbers with these limbs, in units of the first."""
-    return np.abs(BASE ** -np.arange(len(parts)) @ parts.reshape(len(parts), -1)).reshape(parts.shape[1:])
+    return np.asarray(
+        np.abs(np.reshape(BASE ** -np.arange(len(parts)) @ parts.reshape(len(parts), -1), parts.shape[1:]))
+    )
 
 # %% ../../nbs/8_internals/core/06_limbs.ipynb #85b01a72
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ class Limbs:
 
     @classmethod
     def carried(cls, parts: NDArray[Any], errors: Any, exponent: int, count: int) -> "Limbs":
-        """The first `count` limbs of numbers whose `parts` may be too large. Their first is 0, and all are overwritten."""
+        """The first `count` limbs of numbers whose `parts` have yet to carry. The parts are overwritten."""
         _carry(parts)
         first = next((n for n in range(len(parts) - count) if parts[n].any()), len(parts) - count)
         data = np.empty((count + 1, *parts.shape[1:]))

@@ -142,9 +142,6 @@ def recorded(
 
     def decorate(call: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
         signature = inspect.signature(call)
-        simple = all(
-            p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY) for p in signature.parameters.values()
-        )
 
         @wraps(call)
         def recording(*args: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
@@ -157,7 +154,7 @@ def recorded(
                 )
             else:
                 given.update({name: read(given[name]) for name, read in readers.items()})
-                result = call(**given) if simple else call(*bound.args, **bound.kwargs)
+                result = call(*bound.args, **bound.kwargs)
             kept = {name: _snapshot(value) for name, value in given.items()}
             vars(result)["_asked"] = call.__name__, kept
             vars(result).setdefault("_subject", next(iter(given.values())))

@@ -152,7 +152,7 @@ _SHARP, _LOSS = (
 
 
 def small_eigenvalues(rep: Repeller, count: int, digits: int | None = None) -> tuple[Array, Array]:
-    """At most `count` noiseless eigenvalues from high precision, and their errors. They are floats if there are no `digits`."""
+    """At most `count` noiseless eigenvalues from high precision and their errors, as floats without `digits`."""
     cover, weighted, goal = find_cover(rep, FINE), bool(rep.observables), digits or _SHARP
     wanted, limit = (count + 1) * (1 + rep.smooth_seam), _MOST_WORK * (_WITH_DIGITS if digits else 1)
 
@@ -160,7 +160,7 @@ def small_eigenvalues(rep: Repeller, count: int, digits: int | None = None) -> t
         return max(terms_for(cover, precision - (precision - goal) / 4), min(wanted, precision)) + 4
 
     def affordable(precision: int) -> bool:
-        return len(cover.targets) * size_for(precision) ** 2 * (precision + 100) ** 1.6 < limit
+        return bool(len(cover.targets) * size_for(precision) ** 2 * (precision + 100) ** 1.6 < limit)
 
     def precisions(precision: int, decades: float) -> Iterator[Measured]:
         before, most, size = np.zeros(0), 0, 0

@@ -33,7 +33,7 @@ def _live(operator: CoverOperator, spent: int) -> int:
 
 # %% ../../nbs/3_cover/03_perturbation.ipynb #492e6974
 def _lagged(moved: Array, j: int, count: int, stride: int) -> Array:
-    """A view whose entry [i - 1, cell, m] is moved[j - i, cell, m + i*stride], or some later number past the last row."""
+    """A view whose entry [i - 1, cell, m] is moved[j - i, cell, m + i*stride], wherever there is such a row."""
     order, cell, row = moved.strides
     start = (j - 1) * order + stride * row if count else 0
     return np.ndarray(

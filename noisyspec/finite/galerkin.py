@@ -245,7 +245,7 @@ class Factors:
         return self.blocks(arrive.transpose(0, 2, 1) @ (self.leave * weights[:, :, None]))
 
     def pulled(self, left: Array) -> Array:
-        """The mean after a step of the function with these coefficients, for each row of nodes, in the basis `arrive`."""
+        """The mean after a kick of a function, for each row of nodes, in the basis `arrive`."""
         return np.asarray((self.smoothing.T @ left).reshape(-1, self.arrive.shape[2])[self.cell])
 
     def pushed(self, parts: Array) -> Array:

@@ -50,7 +50,7 @@ class Kernel:
         return {}
 
     def runs(self, first: Array, last: Array, nodes: int) -> Array:
-        """Masses [node, run] for the Gauss nodes between two edges, which stand for the density up to degree nodes - 1."""
+        """Masses [node, run] for the Gauss nodes between two edges, with the first moments of the density."""
         kinds, kind = np.unique(first * len(self.edges) + last, return_inverse=True)
         if new := [code for code in kinds.tolist() if (code, nodes) not in self._runs]:
             first, last = np.divmod(new, len(self.edges))

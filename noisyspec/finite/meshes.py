@@ -251,6 +251,8 @@ def recurrent(mesh: Mesh, matrix: Any, weighted: bool = True) -> tuple[Mesh, Arr
         else None
     )
     unknowns = (kept[:, None] * terms + np.arange(terms)).ravel()
+    if core is not None:
+        core.masses = np.outer(np.sqrt(np.diff(mesh.edges)[kept]), np.arange(terms) == 0).ravel()
     return replace(mesh, joined=mesh.joined & (label == np.roll(label, -1))), unknowns, core
 
 # %% ../../nbs/5_finite/07_meshes.ipynb #8db99f3c

@@ -16,7 +16,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from noisyspec.core.arithmetic import GOLDEN, HUGE, SMALL, Array
+from noisyspec.core.arithmetic import GOLDEN, HUGE, SMALL, Array, Interval
 from noisyspec.core.display import Plottable
 from noisyspec.core.errors import NoisyspecError, brief, printable
 from noisyspec.formulas.callables import holds_beyond, trace
@@ -182,6 +182,7 @@ class _Sought:
 # %% ../../nbs/8_internals/model/04_maps.ipynb #252cfce3
 Pieces = Sequence[tuple[Formula, tuple[Constant, Constant]]]
 Made = TypeVar("Made")
+_sought: Callable[..., Any] = _Sought  # so that each attribute can have the type of its value
 _UNTRACED = (
     "This Python function takes the noise, and cannot be read as a formula, so it serves only at a finite sigma. "
     "Give a formula, or a function built from NumPy or math operations."
@@ -209,11 +210,11 @@ class Map(Piecewise, Plottable):
     1.5 (0.0, 1.0)
     """
 
-    domain: Any = _Sought()
-    ends: Any = _Sought()
-    exact_length: Any = _Sought()
-    searched: Any = _Sought(False)  # whether the domain comes from a search of the whole line
-    endless: Any = _Sought(False)  # whether that search found no end to the bounded orbits
+    domain: Interval = _sought()
+    ends: tuple[End, End] = _sought()
+    exact_length: Expr = _sought()
+    searched: bool = _sought(False)  # whether the domain comes from a search of the whole line
+    endless: bool = _sought(False)  # whether that search found no end to the bounded orbits
 
     def __init__(
         self,

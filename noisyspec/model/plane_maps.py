@@ -138,7 +138,7 @@ class PlaneMap(Portable):
         )
 
     def is_rough(self, expr: Expr, period: float = 0.0) -> bool:
-        """Whether a formula may have a kink or a jump, also where an angle goes round. Its values may jump by `period`."""
+        """Whether a formula may have a kink, or a jump other than by `period`, also at the seam of an angle."""
         x = (
             self.starts[:, None]
             + np.outer([GOLDEN, GOLDEN**2], np.arange(1, 9))

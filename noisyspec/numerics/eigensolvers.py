@@ -110,12 +110,18 @@ def arnoldi(matrix: Any, count: int, tolerance: float = 1e-15) -> Side | None:
     return None
 
 # %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #331f0b8b
-def rightmost(matrix: Any, least: float) -> tuple[Side, Side] | None:
+def rightmost(matrix: Any, least: float, masses: Array | None = None) -> tuple[Side, Side] | None:
     """Both sides of that eigenvalue; None if that is slow, or if it is not real and above `least`."""
     from scipy.sparse.linalg import ArpackError, eigs
 
     sides = []
     for each in matrix, matrix.T:
+        if (
+            sides
+            and masses is not None
+            and np.all(np.abs(each @ masses - masses) < _CONVERGED * masses.max())
+        ):
+            return sides[0], (np.ones(1), masses[:, None])
         try:
             (value,), vector = eigs(
                 each, 1, v0=np.ones(each.shape[0]), ncv=30, tol=1e-15, maxiter=6, which="LR"
@@ -201,7 +207,7 @@ def _projected(operator: Operator, steps: int, width: int) -> Any:
             if turn and length > 0.7:  # little was subtracted, so rounding cannot have undone it
                 break
         basis[known] = np.fromiter(column.mid().entries(), object)
-        return found
+        return np.asarray(found)
 
     for known in range(width):
         orthonormal(ar.array(rng.standard_normal(size) * 0.5 ** (np.arange(size) % operator.block)), known)

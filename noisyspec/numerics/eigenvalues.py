@@ -46,7 +46,12 @@ def _both_sides(operator: Operator, count: int) -> tuple[Side, Side, bool]:
     """The right and the left side, and whether the solver converged."""
     matrix, size = operator.matrix, operator.matrix.shape[0]
     large = size > np.clip(30 * count, DENSE, 4 * DENSE)
-    if count == 1 and operator.contracting and size > DENSE and (sides := rightmost(matrix, _SLOW)):
+    if (
+        count == 1
+        and operator.contracting
+        and size > DENSE
+        and (sides := rightmost(matrix, _SLOW, operator.masses))
+    ):
         return *sides, True
     if size > max(_FEW_ROWS, 4 * count) and not operator.graded:
         right, done = block_iteration(matrix, count)

@@ -27,6 +27,7 @@ class Operator:
     """
 
     ar: Arithmetic = FLOAT
+    masses: Array | None = None  # of each unknown, if it is known: the left eigenvector when nothing is lost
     blocks: list[Array]
     links: tuple[Array, Array]  # for each block, the cell that it leads to and the one that it comes from
 
@@ -41,7 +42,7 @@ class Operator:
         return np.asarray(self.matrix @ density.ravel()).reshape(self.shape)
 
     def correcting(self, step: Array, floats: Array, unit: Any, known: float, spent: int) -> Array:
-        """The image of a correction, `floats` times `unit`, to a density with `known` bits at the order `spent` of a series.
+        """The image of a correction, `floats` times `unit`, to the order `spent` of a density with `known` bits.
 
         A subclass may leave to float64 what needs few bits.
         """

@@ -72,4 +72,4 @@ def tapered_powers(first: Array, series: Array, slack: Array, order: int) -> Arr
     plans = [_plan(*pair, slack, order, ar.bits) for pair in zip(ar.log2(first).T, ar.log2(series).T)]
     if None in plans:
         return ar.powers(first, series, len(first))
-    return np.array([_table(*pair, *plan) for *pair, plan in zip(first.T, series.T, filter(None, plans))])
+    return np.array([_table(a, b, *plan) for a, b, plan in zip(first.T, series.T, filter(None, plans))])

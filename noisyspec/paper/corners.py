@@ -23,7 +23,7 @@ from noisyspec.paper.matrices import Step, local_step
 
 # %% ../../nbs/2_paper/11_corners.ipynb #9c670bcf
 def corner_factors(corner: Array) -> tuple[Array, Array]:
-    """From the first two columns [orbit, m, i] without noise: the factor [orbit, m, i] of each entry, and a bound on its terms."""
+    """The factor [orbit, m, i] of each entry and a bound on its terms, from the first two columns without noise."""
     ar, n = arithmetic_of(corner), corner.shape[1] - 1
     ratio = jets.over(corner[:, 1:, 1].T, corner[:, :-1, 0].T, n)  # G_0/y
     one = jets.padded(ratio[:1] * 0 + 1, n)
@@ -40,7 +40,7 @@ def corner_factors(corner: Array) -> tuple[Array, Array]:
 
 # %% ../../nbs/2_paper/11_corners.ipynb #2ae07838
 def _corners(step: Step, counts: Array, kicks: Kicks, scale: Array, limbs: int) -> Limbs:
-    """The corners [orbit, m, term, i] of the products, with one row to spare, from the steps in the order of `by_step`."""
+    """The corners [orbit, m, term, i] with one row to spare, from the steps in the order of `by_step`."""
     ar: Any = arithmetic_of(step.factor)
     n, terms = len(step.factor) - 1, kicks.terms
     rows, j = np.arange(size := 2 * n - 1), np.arange(terms)

@@ -225,7 +225,7 @@ def units_of(f: PlaneMap) -> Array:
         return units
     (_, b), (c, _) = np.abs(np.nan_to_num(f.jacobian(known))).mean(axis=2)
     ratio = f.kick[1] / f.kick[0] if all(f.kick) else (c or 1) if f.kick[0] else 1 / (b or 1)  # of y to x
-    return np.array([1, ratio]) * (units[0] if flat[1] else units[1] / ratio)
+    return np.asarray(np.array([1, ratio]) * (units[0] if flat[1] else units[1] / ratio))
 
 # %% ../../nbs/6_plane/02_boxes.ipynb #c1e98d19
 def has_attractor(f: PlaneMap) -> bool:

@@ -51,7 +51,7 @@ class PlaneProblem:
 
     @cached_property
     def spreads(self) -> Array:
-        """The size of a typical kick; for a variable with none, half that of the other in its own unit, or what drives the other as far."""
+        """The size of a typical kick. A variable with none gets half that of the other, or less if it drives that."""
         sizes, widths = self.kicks * np.ptp(self.noise.reach(0.3173)) / 2, units_of(self.f)
         drives = np.abs(
             np.nan_to_num(self.f.jacobian(hull_of(self.f).mean(axis=1)))[[1, 0], [0, 1]]
@@ -317,7 +317,7 @@ class Solved:
 _SHARE, _LATER_SHARE = (
     9,
     0.65,
-)  # at which a margin is wide enough, in `unfelt`; and a power of that for later eigenvalues
+)  # `unfelt`s that a margin may hold; and a power of that for later vectors
 _HALF, _WHOLE = 0.6, 1.0  # of the digits, for the vectors of an eigenvalue and for those of a mean
 _WORTHWHILE = 150_000  # `work` that takes some seconds: past this, further digits are not pursued
 _OTHERS = 1.037, 1.071, 1.153  # grids that lie differently across a kink

@@ -91,10 +91,10 @@ class PlaneSwarm:
         )
 
     def _kept(self) -> Array:
-        """Which walkers are not lost. Beside an attractor, those beyond the margins are lost only if the map drives them off."""
+        """Which walkers are not lost. Beside an attractor, it takes the map itself to drive one off."""
         if not self.held or not self.problem.sigma:
             return np.asarray(self._within(self.margins).all(axis=(0, 1)))
-        kept, f = self._within(_FAR * self.units).all(axis=(0, 1)), self.problem.f
+        kept, f = np.asarray(self._within(_FAR * self.units).all(axis=(0, 1))), self.problem.f
         if self.steps >= self.due:
             out, before = np.flatnonzero(kept & ~self._within(self.margins).all(axis=(0, 1))), kept.sum()
             x, middle = self.state[:2, out], self.hull.mean(axis=1)[:, None]

@@ -119,7 +119,7 @@ def _kick_means(pushes: Array, saddle: bool, kicks: Kicks) -> Array:
 
 # %% ../../nbs/6_plane/04_traces.ipynb #9fa30fd3
 def plane_kicker(pairs: Powers, saddle: bool, kicks: Kicks, count: int) -> Callable[[Array, Array], Array]:
-    """The function that kicks `count` series of matrices [point, term, row, column], given the pushes at the points."""
+    """The function that kicks `count` series of matrices [point, term, row, column], given their pushes."""
     from scipy.sparse import csr_array
     from scipy.special import poch
 
@@ -312,7 +312,7 @@ def plane_determinant(
                 )
             if not known.all():
                 raise NoisyspecError(
-                    f"The term of order {kicks.powers[known.argmin()]} needs longer cycles than the limit on work allows. "
+                    f"The term of order {kicks.powers[known.argmin()]} needs cycles past the limit on work. "
                     f"Ask for order={kicks.powers[known.argmin() - 1]}, or use spectrum at a finite sigma."
                 )
     return found

@@ -167,3 +167,19 @@ def test_a_march_of_a_thousand_kicks():
 
 def test_rounding_is_stretched_by_the_map():
     assert judge(143, seed=31)[0] == "right"  # a steep map holds the point on a clipping wall for 1e52 steps
+
+
+@pytest.mark.parametrize(
+    "f, window, walls",
+    [
+        ("0.9*x", (-1, 2), "absorb"),
+        ("x - 0.1", (0, 3), ("clip", "absorb")),
+        ("1 - 1.8*x**2", (-1, 1.2), "absorb"),
+    ],
+)
+def test_one_panel_agrees_with_a_mesh(f, window, walls):
+    pieces = ns.Map([(f, (window[0] - 1, window[1] + 1))])  # which always get a mesh
+    one, mesh = (ns.lifetime(each, 0.15, 0.5, window=window, walls=walls) for each in (f, pieces))
+    assert one._edges is None and mesh._edges is not None
+    assert abs(one.value - mesh.value) <= one.error + mesh.error < 1e-10 * mesh.value
+    assert abs(one.survival(7) - mesh.survival(7)) <= one.survival_error(7) + mesh.survival_error(7) < 1e-10

@@ -76,3 +76,24 @@ def test_errors_cover_the_distance_from_high_precision(name):
 def test_a_slice_still_displays_as_a_table():
     cycles = ns.prime_cycles("6*x*(1 - x)")
     assert len(cycles) == 23 and repr(cycles[:2]).splitlines()[1].split()[0] == "0"
+
+
+@pytest.mark.parametrize(
+    "f, noise, order",
+    [
+        ("4.3*x*(1 - x)", "exponential", 5),  # it barely expands, and has every order
+        ("1.5*sin(pi*x)", "uniform", 8),
+        ("min(3*x, 4*(1 - x))", "gaussian", 4),  # its traces are exactly 0 past order 0
+        ("min(3*x + x**2/10**9, 4*(1 - x))", "gaussian", 4),  # and these are tiny
+        ("6*x*(1 - x)", "gaussian", 0),
+    ],
+)
+def test_traces_from_corners_agree_with_whole_matrices(f, noise, order):
+    corners, whole = (
+        ns.cycle_expansion(f, order, 3, noise, digits=18, weight=weight) for weight in (None, "1")
+    )
+    for n in 1, 2, 3:
+        assert np.all(
+            abs(corners.traces[n] - whole.traces[n]) <= corners.trace_errors[n] + whole.trace_errors[n]
+        )
+        assert np.all(corners.trace_errors[n] <= abs(whole.traces[n]) / 10**18)

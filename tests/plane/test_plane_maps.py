@@ -139,3 +139,72 @@ def test_a_high_order_meets_the_line_when_the_variables_only_hide_it():
     )
     agree(plane.coefficients, line.coefficients, plane.errors, line.errors, below=np.inf)
     assert np.allclose(plane.coefficients, line.coefficients, rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "fx, fy, kick, exact",
+    [
+        ("0.5*x + 0.3*y", "x", (1, 0), 1),
+        ("1.898*x - 0.38364*y + 1", "x", (1, 0), 1 / 1.668),  # a saddle with the multipliers 1.668 and 0.23
+        ("2*x", "y/2", (1, 1), 1 / 2),
+        ("1.02*x", "0.99*y", (1, 1), 1 / 1.02),
+    ],
+)
+def test_a_swarm_finds_its_own_margins(fx, fy, kick, exact):
+    found = ns.simulate(ns.PlaneMap(fx, fy, kick=kick), 0.5, steps=400).eigenvalue
+    agree(found.value, exact, found.error, below=0.02)
+
+
+def test_a_variable_that_the_repeller_does_not_span():
+    pair, line = ns.PlaneMap("6*x*(1 - x)", "y/10"), "6*x*(1 - x)"
+    found, known = ns.weak_noise(pair, 4), ns.weak_noise(line, 4)
+    agree(found.coefficients, known.coefficients, found.errors, known.errors)
+    for found, known in (
+        (ns.lyapunov(pair), ns.lyapunov(line)),
+        (ns.average(pair, "x**2"), ns.average(line, "x**2")),
+    ):
+        agree(found.value, known.value, found.error, known.error)
+
+
+def test_a_weight_multiplies_across_an_uncoupled_pair():
+    found = ns.spectrum(ns.PlaneMap("x/2", "y/3"), 1, 1, weight="exp(x/4)")
+    agree(found.eigenvalues, math.exp(1 / 8), found.errors)  # the variance of a long sum of x is 4 a step
+
+
+def test_a_later_eigenfunction_is_a_derivative_of_the_density():
+    found, x = ns.spectrum(ns.PlaneMap("x/2", "y/3"), 1, 2), np.array([0.5, 1, 2])
+    ratios = found.density(x, 0.3, 1) / found.density(x, 0.3) / x
+    assert np.allclose(ratios, ratios[0], rtol=1e-8, atol=0)
+
+
+@pytest.mark.parametrize(
+    "f, observable, exact, below",
+    [
+        (ns.PlaneMap("2*x + y", "x + y", periodic=True), "x", 1 / 2, 1e-3),  # it jumps at the seam
+        (ns.PlaneMap("x/2", "0.3*y"), "x > 0.1", math.erfc(math.sqrt(3 / 8)) / 2, 1e-3),
+        (ns.PlaneMap("x/2", "0.3*y"), "abs(x)", 0.1 * math.sqrt(8 / 3 / math.pi), 1e-6),
+    ],
+)
+def test_rough_observables(f, observable, exact, below):
+    found = ns.average(f, observable, 0.1)
+    agree(found.value, exact, found.error, below=below)
+
+
+def test_noise_with_edges():
+    found = ns.average(ns.PlaneMap("x/2", "x/4 + y/4"), "x**4", 1, noise="uniform")
+    agree(found.value, 3 * (4 / 3) ** 2 - 1.2 * 16 / 15, found.error, below=1e-5)  # the cumulants add up
+
+
+def test_a_population_in_logarithms_has_no_far_cycles():
+    found = ns.average(ns.PlaneMap("x + 0.3*(1 - exp(y))", "x", kick=(1, 0)), "exp(x)", 0.1)
+    agree(found.value, 1, found.error)  # or x would drift
+
+
+def test_two_attractors_and_a_start_that_runs_off():
+    f = ns.PlaneMap("2*tanh(x)", "y/2 + x")
+    found = ns.average(f, "y", start=(-1, 0))
+    agree(found.value, -2 * 1.9150080481545375, found.error, below=1e-6)  # x = 2 tanh x
+    with pytest.raises(ns.NoisyspecError, match="Two attractors"):
+        ns.average(ns.PlaneMap("1.5*tanh(x) - 0.01", "0.3*y"), "x", 0.07)
+    with pytest.raises(ns.NoisyspecError, match="run off"):
+        ns.lyapunov(ns.PlaneMap("2*x*exp(-y/10)", "x*(1 - exp(-y/10))"), start=(14, 7))

@@ -1,0 +1,43 @@
+"""Run all the benchmarks, or all the calibrations, one after the other.
+
+    python benchmarks
+    python benchmarks calibrate SEED
+
+Each script runs in a process of its own, with one BLAS thread. The run fails if any of them does.
+"""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+SPEED = ["targets", "weak_noise", "finite_noise", "memory", "plane", "textbook sweep", "sweeps"]
+CASES = {
+    "equations": 160,
+    "lifetimes": 120,
+    "whole": 60,
+    "series": 120,
+    "spectrum": 120,
+    "resum": 40,
+    "plane": 63,
+}
+
+
+def fails(command: str) -> bool:
+    name, *arguments = command.split()
+    print(f"\n== {command}", flush=True)
+    threads = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+    script = Path(__file__).with_name(f"{name}.py")
+    return subprocess.run([sys.executable, script, *arguments], env=os.environ | threads).returncode != 0
+
+
+if __name__ == "__main__":
+    match sys.argv[1:]:
+        case []:
+            commands = SPEED
+        case ["calibrate", seed]:
+            commands = [f"calibrate_{name} {cases} {seed}" for name, cases in CASES.items()]
+        case _:
+            sys.exit(__doc__)
+    failed = list(filter(fails, commands))
+    sys.exit(f"\nThese missed a target: {', '.join(failed)}." if failed else 0)

@@ -1,0 +1,90 @@
+"""One sample of each kind of work, against its yardstick and its target: python benchmarks/targets.py [word]
+
+Each run gets a slightly different map, as text. With a word, only the rows that hold it are run.
+"""
+
+import math
+import sys
+from collections.abc import Callable
+from functools import partial
+
+from baselines import paper_recipe, run_length, uniform_grid
+from scipy import stats
+from timing import alone, ratio
+
+import noisyspec as ns
+
+HEAVY, MOST_MEGABYTES = stats.t(6), 300
+
+
+def quartic(n: int) -> str:
+    return f"{20 + n * 1e-6:.6f}*(1/16 - (1/2 - x)**4)"
+
+
+def series(order: int, digits: int | None, n: int) -> object:
+    return ns.weak_noise(quartic(n), order, digits=digits)
+
+
+def chart(share: float, limit: float, n: int) -> object:
+    wall = limit * math.sqrt(share / (2 - share))
+    return ns.lifetime(f"{1 - share - n * 1e-9:.9f}*x", share, start=0, window=(-wall, wall))
+
+
+Row = tuple[str, Callable[[int], object], Callable[[], object], float]
+ROWS: list[Row] = [
+    ("cycles, order 10, length 10", lambda n: ns.cycle_expansion(quartic(n), 10, 10), paper_recipe, 0.05),
+    (
+        "cycles, length 7, 20 digits",
+        lambda n: ns.cycle_expansion(quartic(n), 10, 7, digits=20),
+        paper_recipe,
+        1,
+    ),
+    ("series, order 64", partial(series, 64, None), paper_recipe, 0.06),
+    ("series, order 64, 50 digits", partial(series, 64, 50), paper_recipe, 2),
+    ("series, order 10, 300 digits", partial(series, 10, 300), paper_recipe, 20),
+    *(
+        (f"spectrum at {s:g}", lambda n, s=s: ns.spectrum(quartic(n), s), partial(uniform_grid, 0.001), 0.1)
+        for s in (1e-8, 1e-5, 1e-3)
+    ),
+    *(
+        (
+            f"lifetime, smoothing {share}",
+            partial(chart, share, limit),
+            partial(run_length, share, limit, nodes),
+            5,
+        )
+        for share, limit, nodes in ((0.1, 2.7, 30), (0.01, 2, 60), (0.002, 2, 130))
+    ),
+    ("heavy tails", lambda n: ns.average(f"{0.8 + n * 1e-7:.7f}*x", "x**2", 1, noise=HEAVY), paper_recipe, 1),
+    ("slow relaxation", lambda n: ns.average(f"{0.9995 + n * 1e-9:.9f}*x", "x**2", 0.3), paper_recipe, 1),
+    ("faint noise", lambda n: ns.lyapunov(f"{3.7 + n * 1e-8:.8f}*x*(1 - x)", 1e-4), paper_recipe, 2),
+    (
+        "noise with edges",
+        lambda n: ns.lyapunov(f"1 - {1.8 + n * 1e-8:.8f}*x**2", 0.03, "uniform"),
+        paper_recipe,
+        1,
+    ),
+    (
+        "40 eigenvalues, 20 digits",
+        lambda n: ns.spectrum(f"6.{n:06}*x*(1 - x)", 0, 40, digits=20),
+        paper_recipe,
+        math.inf,
+    ),
+]
+
+
+def main(word: str = "") -> str | None:
+    missed = []
+    for label, job, baseline, target in (row for row in ROWS if word in row[0]):
+        found = ratio(job, baseline, 3 if target >= 20 else 9)
+        print(f"{label:32} {found:8.3g} {target:6g}", flush=True)
+        missed += [label] * (found > target)
+    if word in "300 digits":
+        memory = alone(series, 10, 300, 0)[1]
+        print(f"300 digits take {memory:.0f} MB, with a target of {MOST_MEGABYTES}")
+        missed += ["memory"] * (memory > MOST_MEGABYTES)
+    return f"Missed: {'; '.join(missed)}." if missed else None
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
