@@ -245,7 +245,7 @@ def find_cycles(problem: Problem, max_length: int, digits: int | None = None) ->
 def prime_cycles(f: MapLike, max_length: int = 6, digits: int | None = None) -> Cycles:
     """Every prime cycle of a map up to a given length, each once.
 
-    f: the map. Its cycles may be stable or unstable, and a word may have none, or several.
+    f: the map. Its cycles may be stable or unstable, and a word may have none, or several. It may be a `PlaneMap`.
     max_length: the longest cycles.
     digits: None for float64, or the number of correct digits, as mpmath numbers.
 

@@ -79,7 +79,7 @@ def cycle_expansion(
 ) -> CycleExpansion:
     """The paper's periodic-orbit calculation for the map f: traces, cumulants and the eigenvalue by cycle length.
 
-    f: the map, which must expand on its repeller.
+    f: the map, which must expand on its repeller; or a hyperbolic `PlaneMap`.
     order: the highest power of σ.
     max_length: the longest cycles. By default, as long as the leading eigenvalue needs.
     noise: a name, a frozen scipy.stats distribution or a `Noise`.
@@ -127,7 +127,7 @@ def weak_noise(
 ) -> Series:
     """An eigenvalue of the evolution operator of x' = f(x) + σξ, as a series in σ.
 
-    f: the map, which must expand on its repeller and be analytic around it.
+    f: the map, which must expand on its repeller and be analytic around it; or a hyperbolic `PlaneMap`.
     order: the highest power of σ.
     noise: "gaussian", "uniform", "laplace", "exponential", a frozen scipy.stats distribution or a `Noise`.
     digits: None for float64, or the number of correct digits, as mpmath numbers.

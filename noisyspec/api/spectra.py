@@ -437,8 +437,8 @@ def spectrum(
 ) -> Spectrum:
     """The first k eigenvalues of the evolution operator of x' = f(x) + σξ, each with an error estimate.
 
-    f: a formula, a function or a Map. A domain says where to look, and is not a wall. If `xi` appears in f,
-        then f is the whole equation, and no further noise is added.
+    f: a formula, a function, a Map or a `PlaneMap`. A domain says where to look, and is not a wall.
+        If `xi` appears in f, then f is the whole equation, and no further noise is added.
     sigma: the noise strength; 0 gives the spectrum without noise.
     k: how many eigenvalues, by falling modulus.
     noise: a name, a frozen scipy.stats distribution, or a Noise with a density.

@@ -235,20 +235,24 @@ def measured(
     return refine(_meshes(problem, starts, edges, read), "meshes", best=better)
 
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #e70df356
-_ALONE = 1e-13  # the share of the other eigenvalues in the trace, at which they are rounding
+_ALONE, _STEPS = (
+    1e-14,
+    12,
+)  # a change of the swarm that is rounding; and the steps that are tried with each power
 _SQUARINGS = 50  # which part two rates that differ in their last digits
 
 
 def settled_life(walk: Walk) -> Reading:
     """The mean lifetime of a swarm that has settled."""
-    power = walk.green
+    power, swarm = walk.green / np.abs(walk.green).max(), np.ones(walk.size)
     for _ in range(_SQUARINGS):
-        power = power / np.abs(power).max()
-        power = power / np.trace(power)
-        if abs((power * power.T).sum() - 1) < _ALONE:  # only one eigenvalue is left
+        for _ in range(_STEPS):
+            before, swarm = swarm, swarm @ power
+            swarm = swarm / swarm.sum()
+        if not np.abs(swarm - before).sum() > _ALONE:
             break
         power = power @ power
-    swarm = np.ones(walk.size) @ power @ power
+        power = power / np.abs(power).max()
     settled = copy.copy(walk)
     settled.first = (swarm / swarm.sum() @ walk.chances)[None]
     found = moments(settled)

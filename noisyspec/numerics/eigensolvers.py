@@ -114,18 +114,10 @@ def rightmost(matrix: Any, least: float, masses: Array | None = None) -> tuple[S
     """Both sides of that eigenvalue; None if that is slow, or if it is not real and above `least`."""
     from scipy.sparse.linalg import ArpackError, eigs
 
-    sides = []
+    sides, start = list[Side](), np.ones(matrix.shape[0]) if masses is None else masses
     for each in matrix, matrix.T:
-        if (
-            sides
-            and masses is not None
-            and np.all(np.abs(each @ masses - masses) < _CONVERGED * masses.max())
-        ):
-            return sides[0], (np.ones(1), masses[:, None])
         try:
-            (value,), vector = eigs(
-                each, 1, v0=np.ones(each.shape[0]), ncv=30, tol=1e-15, maxiter=6, which="LR"
-            )
+            (value,), vector = eigs(each, 1, v0=start, ncv=24, tol=1e-15, maxiter=10, which="LR")
         except ArpackError:
             return None
         if value.imag or not least < value.real < 1 + _ABOVE:

@@ -155,7 +155,7 @@ def by_step(starts: Array, lengths: Array) -> tuple[Array, Array]:
     return np.concatenate([starts[:count] + i for i, count in enumerate(counts)]), counts
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #0783377c
-_CACHE = 60_000  # numbers that stay in the processor's cache
+_CACHE = 120_000  # numbers that stay in the processor's cache
 
 
 def cache_sized(steps: list[Array], terms: int) -> Iterator[list[Array]]:
@@ -164,7 +164,7 @@ def cache_sized(steps: list[Array], terms: int) -> Iterator[list[Array]]:
     return ([b[k : k + few] for b in steps if k < len(b)] for k in range(0, len(steps[0]), few))
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #fd5d8514
-_BATCH_COST = 3e5  # multiplications that take about as long as starting a batch
+_BATCH_COST = 1e5  # multiplications that take about as long as starting a batch
 
 
 def batches(sizes: Array, lengths: Array, terms: int, ar: Arithmetic) -> Iterator[tuple[int, Array]]:

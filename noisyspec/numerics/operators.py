@@ -27,7 +27,7 @@ class Operator:
     """
 
     ar: Arithmetic = FLOAT
-    masses: Array | None = None  # of each unknown, if it is known: the left eigenvector when nothing is lost
+    masses: Array | None = None  # of each unknown, if they are known: a good start for either eigenvector
     blocks: list[Array]
     links: tuple[Array, Array]  # for each block, the cell that it leads to and the one that it comes from
 

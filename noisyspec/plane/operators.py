@@ -480,7 +480,7 @@ def _on_lattices(observable: Expr, solved: Solved) -> Array:
 
 # %% ../../nbs/6_plane/05_operator.ipynb #d6dc4cfa
 def mean_on(observable: Expr, solved: Solved) -> tuple[Array, float]:
-    """The mean along surviving orbits. For a kink or a jump, the scatter of the lattices counts in the size of the terms."""
+    """The mean along surviving orbits. The scatter of any lattices counts in the size of the terms."""
     grid, shares = solved.grid, (solved.left[0] * solved.right[0]).real
     values = evaluate(observable, *grid.points)
     if np.abs(shares) @ ~np.isfinite(values) > _SHARE * grid.unfelt:
