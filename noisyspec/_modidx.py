@@ -953,6 +953,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                      'noisyspec/cover/collocation.py'),
                                              'noisyspec.cover.collocation._summed': ( '3_cover/collocation.html#_summed',
                                                                                       'noisyspec/cover/collocation.py'),
+                                             'noisyspec.cover.collocation._unresolved': ( '3_cover/collocation.html#_unresolved',
+                                                                                          'noisyspec/cover/collocation.py'),
                                              'noisyspec.cover.collocation.collocated': ( '3_cover/collocation.html#collocated',
                                                                                          'noisyspec/cover/collocation.py'),
                                              'noisyspec.cover.collocation.density_job': ( '3_cover/collocation.html#density_job',

@@ -473,6 +473,7 @@ class Reading(NamedTuple):
     vectors: list[Array]
     slowest: float = 1.0  # the least modulus of an eigenvalue that matters
     goal: float = 400 * EPS  # the last coefficients of a vector that is resolved
+    missed: float = 0.0  # by cells that hold a singularity, and converge too slowly for two meshes to show it
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #d6f059e2
 Job = Callable[[Collocation, Cuts], Reading]
@@ -540,7 +541,7 @@ def _rungs(branches: Branches, job: Job, digits: int | None, options: dict[str, 
                 ar, coarse = arithmetic_of(found.values), 1 + _INEXACT_ROUNDINGS * cuts.inexact
                 eps = ar.number(10) ** -(digits + 1) if digits and ar.digits else _GOAL * EPS * coarse
                 dropped = sum(size / rate**age for size, age in cuts.left_out)
-                change = 3 * compare(found.values, before)
+                change = 3 * compare(found.values, before) + found.missed
                 floor = found.floor + found.sizes * (
                     16 * (ar.number(10) ** -precision if precision and ar.digits else EPS) * coarse
                     + 10 * dropped
@@ -574,6 +575,18 @@ def collocated(
     return found
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #a285cb9d
+_STALLING = 0.03  # the last terms of a cell over the middle ones, above which it holds a singularity
+
+
+def _unresolved(operator: Collocation, vector: Array) -> float:
+    """What the cells that hold a singularity may miss of the surviving part of a vector."""
+    ar, n = operator.ar, operator.nodes
+    terms, left = (np.abs(ar.floats(each)).reshape(-1, n) for each in (vector, operator.leading[2]))
+    last, later = terms[:, -2:].max(axis=1), terms[:, n // 2 - 1 :]
+    singular = (last > _STALLING * later.max(axis=1)) & (last > math.sqrt(EPS) * terms[:, 0])
+    return float(left[singular, 0] @ later[singular].sum(axis=1))
+
+# %% ../../nbs/3_cover/12_collocation.ipynb #10ba2ae4
 _UNDEFINED = 1e-3  # more than the mass within a rounding of a spike
 _OUTERMOST = 1.3  # a term below this power of the rounding belongs to the last nodes of a rule
 _INTEGRABLE = 1e-2  # the share of a mean that may be in doubt next to a singularity
@@ -606,9 +619,18 @@ def moments_job(observable: Observable, order: int, lags: int | None) -> Job:
             raise NoisyspecError(
                 f"The observable is too singular to have a {('mean', 'variance')[order - 1]}. Use a milder one."
             )
+        vectors, missed = [right], 0.0
         if order == 1:
+            if samples.x is operator.steps.x:  # it is read at the nodes' preimages, which must resolve it
+                pushed = operator.pushed(operator.read(operator.steps, right) * values) / nu
+                vectors, missed = [right, pushed / (size + TINY)], _unresolved(operator, pushed)
             return Reading(
-                np.array([mean]), np.array([size]), np.array([blur]), [right], float(ar.floats(nu))
+                np.array([mean]),
+                np.array([size]),
+                np.array([blur]),
+                vectors,
+                float(ar.floats(nu)),
+                missed=missed,
             )
         values, first = values - mean, operator.steps.values(observable) - mean
         moving = (
@@ -629,12 +651,15 @@ def moments_job(observable: Observable, order: int, lags: int | None) -> Job:
             found.append(across @ moving)
             moving = ar.settle(operator.apply(moving) / nu)
         sizes = np.abs(found) + square
+        if samples.x is operator.steps.x:
+            squares = operator.pushed(operator.read(operator.steps, right) * values * values) / nu
+            missed = 3 * _unresolved(operator, squares)
         floor = (
             0 * sizes
             + 30 * blur * (ar.function("sqrt")(np.array([abs(square)]))[0] + blur)
             + ar.eps * size * size * ar.eps
         )
-        return Reading(np.array(found), sizes, floor, vectors, float(ar.floats(nu)))
+        return Reading(np.array(found), sizes, floor, vectors, float(ar.floats(nu)), missed=missed)
 
     return job
 

@@ -247,18 +247,17 @@ def test_a_start_asks_about_the_attractor_and_not_the_repeller_in_the_unit_inter
 
 
 def test_an_observable_that_is_infinite_on_the_repeller():
-    y, weights, values = np.array([0.5]), np.ones(1), None
-    for step in range(20):  # all the preimages of a point, with the observable read halfway
-        x = 0.5 + np.outer([-1, 1], (1 / 16 - y / 20) ** 0.25).ravel()
-        y, weights = x, np.tile(weights, 2) / np.abs(80 * (x - 0.5) ** 3)
-        values = np.log(x) if step == 10 else np.tile(values, 2) if step > 10 else None
     found = ns.average("20*(1/16 - (1/2 - x)**4)", "log(x)")
-    assert abs(found.value - weights @ values / weights.sum()) < 1e-6 and found.error < 1e-8
+    # The density from 50 Chebyshev terms, summed over the preimages of 1/2 after 21 steps, with a geometric tail.
+    assert abs(found.value + 0.98487435785964) <= found.error < 1e-5
 
 
 def test_the_variance_of_a_narrow_peak():
     found = ns.variance("2*x % 1", "exp(-1e6*(x - 0.3)**2)")
     k, mean = np.arange(1, 20_000), math.sqrt(math.pi) / 1000
-    modes = lambda k: mean * np.exp(-((math.pi * k / 1000) ** 2) - 0.6j * math.pi * k)
+
+    def modes(k):
+        return mean * np.exp(-((math.pi * k / 1000) ** 2) - 0.6j * math.pi * k)
+
     covariances = [2 * (modes(k) * modes(2**n * k).conj()).real.sum() for n in range(20)]
     assert abs(found.value - (2 * sum(covariances) - covariances[0])) <= found.error + 1e-16 < 1e-9
