@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/5_finite/08_excursions.ipynb #2a22598e
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -118,16 +118,32 @@ def _rough(values: Array, widths: Array) -> Array:
     return np.asarray(detail & (tail * widths > _FELT * np.median(size)))
 
 # %% ../../nbs/5_finite/08_excursions.ipynb #0b449c1b
-def _panels(land: Landscape, bounds: tuple[float, float], span: float, depth: float) -> tuple[Array, Array]:
-    """The two ends of each panel. A panel and its image are together at most `span` spreads long."""
+def _panels(
+    land: Landscape, bounds: tuple[float, float], span: float, depth: float, least: int
+) -> tuple[Array, Array]:
+    """The two ends of each panel. A panel and its image are together at most `span` spreads long.
+
+    If the noise or the map has a kink, even a short stretch between two marks has `least` panels.
+    """
     problem, (a, b), span = land.problem, bounds, span * land.problem.spread
     breaks = problem.breaks(a, b)
     even = np.linspace(a, b, 4 + int((b - a) / span))
     kinks = np.add.outer(problem.image(land.wells), problem.sigma * np.array(problem.noise.kinks))
     marks = np.clip([*problem.core, *kinks.flat], a, b)
     edges = np.union1d(breaks, [a, b])
-    for more in (*marks[:, None], even):  # but no slivers, whose nodes rounding would run together
-        edges = np.union1d(edges, more[np.abs(more[:, None] - edges).min(axis=1) > _SLIVER * span])
+
+    def with_more(
+        edges: Array, more: Array
+    ) -> Array:  # but no slivers, whose nodes rounding would run together
+        return np.union1d(edges, more[np.abs(more[:, None] - edges).min(axis=1) > _SLIVER * span])
+
+    edges = reduce(with_more, marks[:, None], edges)
+    if problem.noise.kinks or len(breaks):
+        short = np.flatnonzero(np.diff(edges) < least * span)
+        edges = with_more(
+            edges, (edges[short] + np.outer(np.arange(1, least) / least, np.diff(edges)[short])).ravel()
+        )
+    edges = with_more(edges, even)
     low, high, counted = edges[:-1], edges[1:], np.append(0, np.cumsum(land.matters(depth)))
     while len(low) <= 2 * MAX_PANELS:
         kept = counted[land.cell(high) + 1] > counted[land.cell(low)]
@@ -180,10 +196,16 @@ class Chain:
     """
 
     def __init__(
-        self, land: Landscape, bounds: tuple[float, float], fates: list[int], span: float, depth: float
+        self,
+        land: Landscape,
+        bounds: tuple[float, float],
+        fates: list[int],
+        span: float,
+        depth: float,
+        least: int = 1,
     ) -> None:
         self.land, problem = land, land.problem
-        self.low, self.high = _panels(land, bounds, span, depth)
+        self.low, self.high = _panels(land, bounds, span, depth, least)
         self.x, self.weights = (part.ravel() for part in panel_rule(self.low, self.high, NODES))
         size, y = len(self.x), problem.boundary.wrap(problem.image(self.x))
         near = np.abs(self.x - land.wells[:, None]) / problem.spread

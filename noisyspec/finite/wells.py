@@ -178,6 +178,7 @@ def mixture_of(chain: Chain, routes: Array) -> Mixture:
 
 # %% ../../nbs/5_finite/09_wells.ipynb #0a189bf6
 MAX_WELLS = 24
+_SHALLOW = 3e-3  # the chance of leaving a well in one step
 SETTLED = 1e-11  # a relative error that is not worth a second attempt
 # A panel, in spreads: 16 nodes integrate a Gaussian over the first to rounding.
 _SPANS = 5 * 0.73 ** np.arange(9)
@@ -234,7 +235,7 @@ def _chain(land: Landscape, walls: list[bool], turn: int) -> Chain:
     inner = a + (floors.min() - a) / 4, b - (b - floors.max()) / 4
     low, high = (end if wall or turn % 2 else near for end, near, wall in zip((a, b), inner, walls))
     fates = [-1 if wall else land.fate(end) for end, wall in zip((low, high), walls)]
-    return Chain(land, (low, high), fates, _SPANS[turn], _DEPTHS[turn])
+    return Chain(land, (low, high), fates, _SPANS[turn], _DEPTHS[turn], 1 + turn)
 
 # %% ../../nbs/5_finite/09_wells.ipynb #af9cfe19
 def _lapped(mixture: Mixture) -> float:
@@ -246,7 +247,7 @@ def _lapped(mixture: Mixture) -> float:
     tail = unbounded().exp(np.logaddexp(problem.noise.logcdf(-lap), problem.noise.logsf(lap)))
     return float(4 * tail / min(mixture.chances.sum(axis=1) / mixture.times)) if tail else 0.0
 
-# %% ../../nbs/5_finite/09_wells.ipynb #5a0c4aa3
+# %% ../../nbs/5_finite/09_wells.ipynb #d458a3ff
 def _chains(land: Landscape, walls: list[bool], job: Job) -> Iterator[Found]:
     """The job on ever finer chains, each with its mixture as the source."""
     routes, found = _open_routes(land.problem, land.wells, land.bounds), []
@@ -255,6 +256,8 @@ def _chains(land: Landscape, walls: list[bool], job: Job) -> Iterator[Found]:
     needed = 2 if land.problem.noise.kinks or len(breaks) else 1
     for turn in range(len(_SPANS)):
         values, size = job(mixture := mixture_of(_chain(land, walls, turn), routes))
+        if needed > 1 and min(mixture.chances.sum(axis=1) / mixture.times) > _SHALLOW:
+            raise Unsuited  # the panels, which refine themselves at a kink, have digits enough
         found.append(values)
         if turn:
             rounding = np.abs(job(mixture.nudged())[0] - values) + size * (32 * EPS + 4 * mixture.grain)

@@ -60,3 +60,9 @@ def test_two_rough_chains_that_agree_by_chance_are_not_trusted():
     found = ns.average("1.811*x/sqrt(1 + x**2) + 0.00625", "x", 0.098, "laplace")
     known = 0.381138301341418  # a plain chain, on two intervals and at two resolutions
     assert abs(found.value - known) <= found.error < 1e-10
+
+
+def test_a_kink_between_close_wells_is_refined_too():
+    found = ns.variance("1.33*tanh(max(x, -0.3)) - 0.114", "max(x, -0.3)**2", 0.57, "laplace")
+    walled = ns.variance("1.33*tanh(x) - 0.114", "x**2", 0.57, "laplace", (-0.3, np.inf), walls="clip")
+    assert abs(found.value - walled.value) <= found.error + walled.error < 1e-9
