@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 
 SPEED = ["targets", "weak_noise", "finite_noise", "memory", "plane", "textbook sweep", "sweeps"]
-CASES = {
+CASES = {"equations": 60, "lifetimes": 120, "whole": 40, "series": 100, "spectrum": 100, "resum": 20, "plane": 63}
     "equations": 160,
     "lifetimes": 120,
     "whole": 60,
