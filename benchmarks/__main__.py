@@ -12,13 +12,13 @@ import sys
 from pathlib import Path
 
 SPEED = ["targets", "weak_noise", "finite_noise", "memory", "plane", "textbook sweep", "sweeps"]
-CASES = {"equations": 60, "lifetimes": 120, "whole": 40, "series": 100, "spectrum": 100, "resum": 20, "plane": 63}
-    "equations": 160,
+CASES = {
+    "equations": 60,
     "lifetimes": 120,
-    "whole": 60,
-    "series": 120,
-    "spectrum": 120,
-    "resum": 40,
+    "whole": 40,
+    "series": 100,
+    "spectrum": 100,
+    "resum": 20,
     "plane": 63,
 }
 

@@ -3541,6 +3541,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                  'noisyspec/plane/operators.py'),
                                            'noisyspec.plane.operators._floor': ( '6_plane/operator.html#_floor',
                                                                                  'noisyspec/plane/operators.py'),
+                                           'noisyspec.plane.operators._gap': ('6_plane/operator.html#_gap', 'noisyspec/plane/operators.py'),
                                            'noisyspec.plane.operators._margins': ( '6_plane/operator.html#_margins',
                                                                                    'noisyspec/plane/operators.py'),
                                            'noisyspec.plane.operators._on_lattices': ( '6_plane/operator.html#_on_lattices',

@@ -426,17 +426,37 @@ def plane_eigenvalues(problem: PlaneProblem, count: int) -> Measured:
     )
 
 # %% ../../nbs/6_plane/05_operator.ipynb #995b7e42
+def _gap(solved: Solved) -> float:
+    """About the relative distance from the leading eigenvalue to the next on its right, by which errors are divided."""
+    grid, (right,), (left,), nu = (
+        solved.grid,
+        solved.right[:1].real,
+        solved.left[:1].real,
+        solved.values[0].real,
+    )
+
+    def others(density: Array) -> Array:
+        return np.asarray(grid.forward(density - right * (left @ density)) / nu)
+
+    start, tolerance = right * (np.array([1, GOLDEN]) / grid.steps @ grid.points), 0.01
+    while True:
+        (value,), vectors = _vectors(others, start.real, 1, tolerance)
+        if (gap := abs(1 - value)) > 10 * tolerance or tolerance <= grid.unfelt:
+            return float(gap + grid.unfelt)
+        start, tolerance = vectors[0], max(min(gap, tolerance) / 30, grid.unfelt)
+
+# %% ../../nbs/6_plane/05_operator.ipynb #a62df169
 def plane_reading(
     problem: PlaneProblem, read: Callable[[Solved], tuple[Array, Any]], count: int = 1
 ) -> Measured:
     """What `read` finds in the first vectors, with its error. It also gives the size of its terms."""
 
     def grids(solved: Solved) -> Iterator[Measured]:
-        before, _ = read(solved)
+        before, slowness = read(solved)[0], max(10, 1 / _gap(solved))
         for _ in range(5):
             solved = Solved(_finer(solved), count, _WHOLE)
             values, size = read(solved)
-            change, floor = np.abs(values - before), 10 * size * _floor(solved).max()
+            change, floor = np.abs(values - before), slowness * size * _floor(solved).max()
             for other in (
                 _finer(solved, more / _FINER**4) for more in _OTHERS[: len(_OTHERS) * problem.rough]
             ):

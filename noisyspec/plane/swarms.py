@@ -24,9 +24,10 @@ GROUPS = 32
 _SHAKE, _LAG = 16, 30  # steps between shakes, and steps after a mean that an orbit must survive
 _FAR, _FIRST_MARGIN = (
     1e6,
-    4,
+    2,
 )  # units beyond the hull at which a walker is lost in any case; and kicks, for a start
-_OUTER_SHARE, _WIDENINGS = 3e-3, 16  # of the survivors' time, that the outer third of a margin may take
+_OUTER_SHARE, _WIDENINGS = 3e-3, 18  # of the survivors' time, that the outer third of a margin may take
+_WIPED = 2e-3  # how often a whole group may be lost in a step, and be refilled from the others
 _FOLLOWED = 64  # steps without noise, in which a walker that is lost runs off
 
 
@@ -53,7 +54,7 @@ class PlaneSwarm:
         self.margins = np.outer(
             _FIRST_MARGIN * problem.spreads if problem.sigma else _FAR * self.units, [1, 1]
         )
-        self.margins *= 2 if self.held else 1
+        self.margins *= 4 if self.held else 1
         self.state = np.zeros(
             (4 + len(observables) + 2 * arrows, count)
         )  # the point, the arrow, and the sums
@@ -61,7 +62,7 @@ class PlaneSwarm:
             self.rng.integers(boxes.places.shape[1], size=count), self.rng.random((2, count))
         )
         self.state[2:4] = self.rng.standard_normal((2, count))
-        self.growth, self.lost, self.steps, self.due = np.zeros(GROUPS), 0, 0, 0
+        self.growth, self.lost, self.steps, self.due, self.wiped = np.zeros(GROUPS), 0, 0, 0, 0
         if problem.sigma and not self.held:
             self._widen()
 
@@ -133,16 +134,24 @@ class PlaneSwarm:
             np.flatnonzero(~kept),
             kept.reshape(GROUPS, -1).sum(axis=1),
         )
-        if not counts.all():
+        self.wiped += np.count_nonzero(counts == 0)
+        if (
+            self.wiped > 3 + _WIPED * GROUPS * self.steps
+            or not counts.any()
+            or not (counts.all() or self.problem.sigma)
+        ):
             raise NoisyspecError(
                 "The swarm dies out, since too few walkers survive a step. Raise walkers, or use spectrum."
                 if self.problem.sigma
                 else "The orbits from there run off to infinity. Give a start in the basin of an attractor, or none."
             )
-        group = lost * GROUPS // len(kept)
-        self.state[:, lost] = self.state[
-            :, alive[(np.cumsum(counts) - counts)[group] + self.rng.integers(counts[group])]
+        firsts, sizes = np.where(counts, [np.cumsum(counts) - counts, counts], [[0], [len(alive)]])[
+            :, lost * GROUPS // len(kept)
         ]
+        self.state[:, lost], counts = (
+            self.state[:, alive[firsts + self.rng.integers(sizes)]],
+            np.maximum(counts, 0.5),
+        )
         self.growth, self.lost = self.growth + np.log(counts * GROUPS / len(kept)), self.lost + len(lost)
 
     @np.errstate(all="ignore")

@@ -208,3 +208,10 @@ def test_two_attractors_and_a_start_that_runs_off():
         ns.average(ns.PlaneMap("1.5*tanh(x) - 0.01", "0.3*y"), "x", 0.07)
     with pytest.raises(ns.NoisyspecError, match="run off"):
         ns.lyapunov(ns.PlaneMap("2*x*exp(-y/10)", "x*(1 - exp(-y/10))"), start=(14, 7))
+
+
+def test_a_slow_exchange_between_attractors_widens_the_error():
+    found = ns.average(ns.PlaneMap("1.705*tanh(x) - 0.104*sin(y) + 0.05", "x"), "x**2", 0.122)
+    agree(
+        found.value, 2.2079766778, found.error, 1e-8, below=1e-2
+    )  # a dense trapezoid rule on the deeper well
