@@ -342,7 +342,7 @@ def _margins(grid: PlaneGrid, count: int, digits: float, solved: Solved | None =
         grid = PlaneGrid(problem, grid.margins * np.where(shares > goal, factors, 1), depth=grid.depth)
 
 # %% ../../nbs/6_plane/05_operator.ipynb #46039f1e
-def wide_enough(problem: PlaneProblem, count: int, digits: float) -> Solved:
+def wide_enough(problem: PlaneProblem, count: int, digits: float, deepest: int = _DEPTH) -> Solved:
     """The first eigenvalues on the least margins that hold them, with the greatest depth that is worth its time."""
 
     def widened(*start: Any) -> Solved:
@@ -362,7 +362,9 @@ def wide_enough(problem: PlaneProblem, count: int, digits: float) -> Solved:
     )
     shallow = widened(PlaneGrid(problem, np.outer(first, [1, 1]), depth=_LEAST_DEPTH), 1, _WHOLE)
     depths = range(
-        _ROUGH_DEPTH if problem.rough else _DEPTH, _LEAST_DEPTH + 1 + 5 * _too_dear(shallow.grid, 2), -1
+        min(deepest, _ROUGH_DEPTH if problem.rough else _DEPTH),
+        _LEAST_DEPTH + 1 + 5 * _too_dear(shallow.grid, 2),
+        -1,
     )
     depth = next((each for each in depths if shallow.grid.work(each, count) < _WORTHWHILE), _LEAST_DEPTH)
     if depth == _LEAST_DEPTH and count == 1:
@@ -421,9 +423,13 @@ def plane_eigenvalues(problem: PlaneProblem, count: int) -> Measured:
                 return
             solved = Solved(finer, count, _HALF, solved)
 
-    return refine(
+    found = refine(
         grids(wide_enough(problem, count, _HALF)), "grids", patience=not problem.rough, gain=3, best=sharper
     )
+    if found.resolved or problem.rough:
+        return found
+    # The vectors have kinks of their own, as from bounded noise on a repeller. Then the work is better spent on points.
+    return refine(grids(wide_enough(problem, count, _HALF, _LEAST_DEPTH)), "grids", best=sharper)
 
 # %% ../../nbs/6_plane/05_operator.ipynb #995b7e42
 def _gap(solved: Solved) -> float:

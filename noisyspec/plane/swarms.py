@@ -134,7 +134,7 @@ class PlaneSwarm:
             np.flatnonzero(~kept),
             kept.reshape(GROUPS, -1).sum(axis=1),
         )
-        self.wiped += np.count_nonzero(counts == 0)
+        self.wiped += int(np.count_nonzero(counts == 0))
         if (
             self.wiped > 3 + _WIPED * GROUPS * self.steps
             or not counts.any()

@@ -215,3 +215,8 @@ def test_a_slow_exchange_between_attractors_widens_the_error():
     agree(
         found.value, 2.2079766778, found.error, 1e-8, below=1e-2
     )  # a dense trapezoid rule on the deeper well
+
+
+def test_bounded_noise_on_a_saddle():
+    found = ns.spectrum(ns.PlaneMap("1 - 2.487*x + 0.62491*y", "x", kick=(1, 0)), 0.171, 1, "uniform")
+    agree(found.eigenvalues, 1 / 2.717, found.errors, below=1e-3)  # its multipliers are -2.717 and 0.23
