@@ -1,8 +1,10 @@
 """Maps of the plane against closed forms, the line, each other's methods and plain simulation."""
 
+import itertools
 import math
 import pickle
 
+import mpmath
 import numpy as np
 import pytest
 
@@ -220,3 +222,30 @@ def test_a_slow_exchange_between_attractors_widens_the_error():
 def test_bounded_noise_on_a_saddle():
     found = ns.spectrum(ns.PlaneMap("1 - 2.487*x + 0.62491*y", "x", kick=(1, 0)), 0.171, 1, "uniform")
     agree(found.eigenvalues, 1 / 2.717, found.errors, below=1e-3)  # its multipliers are -2.717 and 0.23
+
+
+def test_the_traces_of_the_horseshoe_against_frozen_kicks():
+    """The mean of 1/|det(1 - J)| over the kicks of each closed path of three steps, by a Gauss rule in 70 digits."""
+    found = ns.cycle_expansion(ns.PlaneMap("1 - 6*x**2 + 0.3*y", "x", kick=(1, 0)), 6, 3)
+    with mpmath.workdps(70):
+        b, root = mpmath.mpf("0.3"), mpmath.sqrt(6)
+        rule = [(s * mpmath.sqrt(3 + t * root), (3 - t * root) / 12) for s in (-1, 1) for t in (-1, 1)]
+
+        def weight(signs, kicks):
+            x = [mpmath.mpf(s) / 3 for s in signs]
+            for n in range(330):  # x[i + 1] = 1 - 6 x[i]**2 + b x[i - 1] + kick, solved for x[i]
+                i = n % 3
+                x[i] = signs[i] * mpmath.sqrt((1 + b * x[i - 1] + kicks[i] - x[i - 2]) / 6)
+            return 1 / abs(1 + 1728 * math.prod(x) + 12 * b * sum(x) - b**3)
+
+        def trace(sigma):
+            words = {(1, 1, 1): 1, (-1, -1, -1): 1, (1, 1, -1): 3, (1, -1, -1): 3}
+            return sum(
+                count * math.prod(w for _, w in draws) * weight(signs, [sigma * xi for xi, _ in draws])
+                for signs, count in words.items()
+                for draws in itertools.product(rule, repeat=3)
+            )
+
+        step = mpmath.mpf(10) ** -17  # in σ²; the third difference is 6 times the coefficient of σ⁶
+        exact = sum(c * trace(mpmath.sqrt(n * step)) for n, c in enumerate((-1, 3, -3, 1))) / 6 / step**3
+    agree(found.traces[3][6], float(exact), found.trace_errors[3][6], 1e-14 * float(exact))
