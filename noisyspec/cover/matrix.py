@@ -98,13 +98,12 @@ class CoverOperator(Operator):
         weighted: bool,
         offset: float = 0,
         *,
-        keep_blocks: bool = False,
         order: int | None = None,
     ) -> None:
         check_cover_size(cover, size, ar)
         self.rep, self.cover, self.size, self.ar, self.weighted = rep, cover, size, ar, weighted
         self.centres, self.scales = cover.centres + offset * cover.halves, cover.radii / 2
-        cells, kept = len(cover.states), list[Array]()
+        cells = len(cover.states)
         matrix, self.doubt = np.zeros((cells, size, cells, size)), 1.0
         self._batches = []
         self.order = order if ar.digits else None
@@ -117,11 +116,8 @@ class CoverOperator(Operator):
                 matrix[targets, :, sources] = ar.floats(blocks)
                 self.doubt = max(self.doubt, doubt)
                 self._batches.append((sources, ar.multiplier(blocks, _STRIP)))
-                kept.extend(blocks if keep_blocks else ())
                 del blocks  # or they would lie beside the next batch
                 bar.update(len(targets))
-        if keep_blocks:
-            self.blocks = kept
         super().__init__(matrix.reshape(cells * size, -1), size, graded=True)
         self.links = (cover.targets, cover.sources)
         self._firsts = np.searchsorted(cover.targets, np.arange(cells))
@@ -143,7 +139,7 @@ class CoverOperator(Operator):
 
     @cached_property
     def blocks(self) -> list[Array]:  # type: ignore[override]
-        """One block for each link, in the working precision. Without `keep_blocks` they are computed again."""
+        """One block for each link, in the working precision. They are computed again, with all their digits."""
         with arithmetic(self.ar.digits):
             return list(self._blocks_of(*self.links)[0])
 

@@ -75,8 +75,8 @@ def smoothed(kernel: Kernel, starts: Array, widths: Array, terms: int) -> Array:
             terms,
         )
     parts = (
-        (low, np.minimum(edges[first], high), first - 1),
-        (np.where(first <= last, edges[last], high), high, last),
+        (low, edges[first], first - 1),
+        (edges[last], high, last),
     )
     for ends, stops, pieces in parts:  # what is left at each end of the panel
         for at in _chunks((ends < stops) & (first <= last)):
