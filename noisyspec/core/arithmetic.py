@@ -19,7 +19,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from noisyspec.core.limbs import WIDTH, Limbs
+from noisyspec.core.limbs import WIDTH, Limbs, integers
 
 # %% ../../nbs/8_internals/core/01_arithmetic.ipynb #0f40f58e
 Array: TypeAlias = NDArray[Any]
@@ -177,7 +177,7 @@ class Arithmetic:
         """The inverse of `hold`, with exactly `terms` coefficients."""
         return np.pad(held.series, ((0, terms - len(held.series)), (0, 0)))
 
-    def multiplier(self, matrices: Array, strip: int = 0) -> Callable[..., Array]:
+    def multiplier(self, matrices: Array) -> ArrayFunction:
         """The function that multiplies a batch of matrices by these, from the left."""
         return np.ascontiguousarray(matrices).__matmul__
 
@@ -315,35 +315,21 @@ class Precise(Arithmetic):
             row[: len(found)] = [v.mid() for v in found]
         return out.T
 
-    def multiplier(self, matrices: Array, strip: int = 0) -> Callable[..., Array]:
-        """If the factor has only n rows, only the first n rows are found, in whole strips of `strip`.
+    def multiplier(self, matrices: Array) -> ArrayFunction:
+        matrix = self.flint.arb_mat
+        lefts = [matrix(*each.shape, each.ravel().tolist()).mid() for each in matrices]
 
-        A second argument says how many bits they need.
-        """
-        (_, rows, size), context, matrix = matrices.shape, self.flint.ctx, self.flint.arb_mat
-        strip = strip or rows
-        parts = ([m[k : k + strip] for k in range(0, rows, strip)] for m in matrices)
-        strips = [[matrix(*part.shape, part.ravel().tolist()).mid() for part in own] for own in parts]
+        def real_product(right: Array) -> Array:
+            out, factors = list[Any](), [matrix(*each.shape, each.ravel().tolist()) for each in right]
+            for left, factor in zip(lefts, factors):
+                out += (left * factor).mid().entries()
+            return np.fromiter(out, object).reshape(len(lefts), -1, right.shape[2])
 
-        def real_product(right: Array, bits: int) -> Array:
-            (_, n, width), out = right.shape, list[Any]()
-            factors = [matrix(size, width, b.ravel().tolist() + [0] * (size - n) * width) for b in right]
-            saved, context.prec = context.prec, bits or context.prec
+        def multiply(right: Array) -> Array:  # if it called itself, its matrices would outlive their last use
             try:
-                for own, factor in zip(strips, factors):
-                    for part in own[: -(-n // strip) if n < size else None]:
-                        out += (part * factor).mid().entries()
-            finally:
-                context.prec = saved
-            return np.fromiter(out, object).reshape(len(strips), -1, width)
-
-        def multiply(
-            right: Array, bits: int = 0
-        ) -> Array:  # if it called itself, its matrices would outlive their last use
-            try:
-                return real_product(right, bits)
+                return real_product(right)
             except TypeError:  # complex entries
-                real, imag = (real_product(self.function(part)(right), bits) for part in ("real", "imag"))
+                real, imag = (real_product(self.function(part)(right)) for part in ("real", "imag"))
                 return np.asarray(np.frompyfunc(self.flint.acb, 2, 1)(real, imag))
 
         return multiply
@@ -363,7 +349,9 @@ class Precise(Arithmetic):
         """The numbers of some limbs, and the bounds on their errors."""
         unit = self.flint.arb(2) ** (WIDTH * limbs.exponent)
         last = unit * self.flint.arb(2) ** (WIDTH * (1 - limbs.count))
-        return self.settle(_each(self.flint.arb, limbs.integers()) * last), self.array(limbs.data[-1]) * unit
+        return self.settle(_each(self.flint.arb, integers(limbs.data[:-1])) * last), self.array(
+            limbs.data[-1]
+        ) * unit
 
     def output(self, values: Any) -> Any:
         import mpmath

@@ -18,10 +18,10 @@ from numpy.typing import NDArray
 WIDTH = 21  # bits in a limb
 BASE = 2.0**WIDTH
 MOST_LIMBS = 45  # with more, the last one would underflow
-_MOST_PRODUCTS = 4096  # of two limbs, whose sum is exact even with a carry
+MOST_PRODUCTS = 4096  # of two limbs, whose sum is exact even with a carry
 
 
-def _carry(parts: NDArray[Any]) -> None:
+def carry(parts: NDArray[Any]) -> None:
     """Bring every limb but the first within half of the base."""
     over = np.empty_like(parts[0])
     for place in range(len(parts) - 1, 0, -1):
@@ -35,6 +35,42 @@ def _sizes(parts: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(
         np.abs(np.reshape(BASE ** -np.arange(len(parts)) @ parts.reshape(len(parts), -1), parts.shape[1:]))
     )
+
+# %% ../../nbs/8_internals/core/06_limbs.ipynb #7e2c1dbc
+def whole_limbs(whole: Sequence[Any], count: int) -> NDArray[Any]:
+    """The `count` limbs of integers that they can hold. The last counts ones."""
+    half, length, places = 2 ** (WIDTH - 1), WIDTH * count // 8 + 4, WIDTH * np.arange(count)[::-1]
+    bias = half * (2 ** (WIDTH * count) - 1) // (2**WIDTH - 1)  # which makes every limb positive
+    packed = b"".join([(int(each) + bias).to_bytes(length, "little") for each in whole])
+    words = np.ndarray((length - 3, len(whole)), "<i4", packed, 0, (1, length))[places // 8]
+    return np.asarray((words >> (places % 8)[:, None] & 2**WIDTH - 1) - float(half))
+
+# %% ../../nbs/8_internals/core/06_limbs.ipynb #4cb5bf0a
+def limbs_of_sums(sums: NDArray[Any]) -> NDArray[Any]:
+    """The limbs of numbers whose places hold machine integers that have yet to carry."""
+    parts = (sums & (2**WIDTH - 1)).astype(float, order="C")
+    parts[0] = sums[0]
+    parts[:-1] += sums[1:] >> WIDTH
+    carry(parts)
+    return parts
+
+# %% ../../nbs/8_internals/core/06_limbs.ipynb #54eaec68
+def float_limbs(values: NDArray[Any], count: int) -> NDArray[Any]:
+    """At most `count` limbs of floats below half of the base. The first counts ones."""
+    limbs = [np.rint(values)]
+    while len(limbs) < count and (values := (values - limbs[-1]) * BASE).any():
+        limbs.append(np.rint(values))
+    return np.array(limbs)
+
+# %% ../../nbs/8_internals/core/06_limbs.ipynb #9454abf2
+def integers(limbs: NDArray[Any]) -> NDArray[Any]:
+    """The numbers with these limbs as Python's integers, in units of the last limb."""
+    parts = np.concatenate([np.zeros((-len(limbs) % 3, *limbs.shape[1:])), limbs]).astype(np.int64)
+    threes = ((parts[::3] << 2 * WIDTH) + (parts[1::3] << WIDTH) + parts[2::3]).astype(object)
+    whole = threes[0]
+    for three in threes[1:]:
+        whole = (whole << 3 * WIDTH) + three
+    return np.asarray(whole)
 
 # %% ../../nbs/8_internals/core/06_limbs.ipynb #85b01a72
 @dataclass(frozen=True, eq=False)
@@ -50,7 +86,7 @@ class Limbs:
     @classmethod
     def carried(cls, parts: NDArray[Any], errors: Any, exponent: int, count: int) -> "Limbs":
         """The first `count` limbs of numbers whose `parts` have yet to carry. The parts are overwritten."""
-        _carry(parts)
+        carry(parts)
         first = next((n for n in range(len(parts) - count) if parts[n].any()), len(parts) - count)
         data = np.empty((count + 1, *parts.shape[1:]))
         data[:-1], data[-1] = parts[first : first + count], errors * BASE**first
@@ -61,14 +97,8 @@ class Limbs:
     @classmethod
     def of_integers(cls, whole: NDArray[Any], inexact: Any, exponent: int, count: int) -> "Limbs":
         """The numbers whole * BASE**(exponent - count), which are below BASE**exponent, and may be off by 1."""
-        parts = np.zeros((3 * (count // 3 + 1), *whole.shape))
-        for group in range(len(parts) - 3, -1, -3):  # three limbs fit a machine integer
-            three = (whole & (2 ** (3 * WIDTH) - 1) if group else whole).astype(np.int64)
-            parts[group : group + 3] = three >> 2 * WIDTH, (three >> WIDTH) % int(BASE), three % int(BASE)
-            whole = whole >> 3 * WIDTH
-        return cls.carried(
-            parts, inexact * BASE ** (1 - len(parts)), exponent + len(parts) - 1 - count, count
-        )
+        parts = whole_limbs(whole.ravel().tolist(), count + 1).reshape(count + 1, *whole.shape)
+        return cls.carried(parts, inexact * BASE**-count, exponent, count)
 
     @property
     def count(self) -> int:
@@ -82,15 +112,6 @@ class Limbs:
     def sizes(self) -> NDArray[Any]:
         """The moduli, in the unit of the errors."""
         return _sizes(self.data[:-1])
-
-    def integers(self) -> NDArray[Any]:
-        """The numbers as Python's integers, in units of the last limb."""
-        parts = np.concatenate([np.zeros((-self.count % 3, *self.shape)), self.data[:-1]]).astype(np.int64)
-        threes = ((parts[::3] << 2 * WIDTH) + (parts[1::3] << WIDTH) + parts[2::3]).astype(object)
-        whole = threes[0]
-        for three in threes[1:]:
-            whole = (whole << 3 * WIDTH) + three
-        return np.asarray(whole)
 
     def arranged(self, move: Callable[[NDArray[Any]], NDArray[Any]]) -> "Limbs":
         """The entries as `move` picks and places them. It gets an array with one more axis in front."""
@@ -112,7 +133,7 @@ class Limbs:
 
     def __matmul__(self, other: "Limbs") -> "Limbs":
         count, inner, columns = self.count, *other.shape[-2:]
-        if count * inner > _MOST_PRODUCTS or count != other.count:
+        if count * inner > MOST_PRODUCTS or count != other.count:
             raise ValueError("These limbs cannot be multiplied exactly.")
         left = self._side_by_side
         right = np.moveaxis(other.data[:-1], 0, -3).reshape(*other.shape[:-2], -1, columns)

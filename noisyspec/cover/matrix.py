@@ -21,11 +21,11 @@ from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.eigenvalues import eigenvalues
 from noisyspec.numerics.operators import TIE, Operator
 from noisyspec.numerics.refinement import Error, Measured, TooLarge, check_memory, progress, refine, shortfall
-from noisyspec.numerics.whole_numbers import tapered_powers
+from noisyspec.numerics.tapered import Tapered, plan_for
 from noisyspec.paper.algebra import not_simple, unresolved
 from noisyspec.paper.expansion import APART
 from noisyspec.paper.matrices import local_step
-from noisyspec.paper.multinomials import b_matrices, local_branch
+from noisyspec.paper.multinomials import local_branch
 from noisyspec.paper.traces import seam_point
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #e2308410
@@ -69,10 +69,6 @@ def _ratio(cover: Cover) -> float:
     return min(max(float(cover.ratios.max()), 0.04), WIDEST)
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #eb12ec01
-_STRIP = 12  # rows that are multiplied at once
-_FLOAT_SHARE = 36  # of its 53 bits, with which float64 is trusted where it stands in for high precision
-
-
 def _slack(cover: Cover, size: int, order: int, bits: int) -> Array:
     """For each row, how many bits it may lose. The last may lose no more than all."""
     gains = -np.log2(_ratio(cover) * (1 + _GIVEN_BACK * order / np.arange(1, max(size - order, 1))))
@@ -103,68 +99,78 @@ class CoverOperator(Operator):
         check_cover_size(cover, size, ar)
         self.rep, self.cover, self.size, self.ar, self.weighted = rep, cover, size, ar, weighted
         self.centres, self.scales = cover.centres + offset * cover.halves, cover.radii / 2
-        cells = len(cover.states)
-        matrix, self.doubt = np.zeros((cells, size, cells, size)), 1.0
-        self._batches = []
-        self.order = order if ar.digits else None
-        self._slack = _slack(cover, size, order or 0, ar.bits) if ar.digits else np.zeros(0)
-        batch = links_at_once(size, ar.digits)
+        cells, self.links = len(cover.states), (cover.targets, cover.sources)
+        self._firsts, self._tapered = np.searchsorted(cover.targets, np.arange(cells)), None
+        self.order, (first, series, self.doubt) = (
+            order if ar.digits and size > (order or 0) else None,
+            self._jets(),
+        )
+        if self.order is not None:
+            self._slack = _slack(cover, size, self.order, ar.bits)
+            sizes = np.maximum.reduceat(ar.log2(first).T, self._firsts), ar.log2(series).T
+            if plan := plan_for(*sizes, self._slack, self.order, ar.bits):
+                self._tapered = Tapered(first, series, self.links, plan)
+                ar, first, series = FLOAT, ar.floats(first), ar.floats(series)
+        matrix, batch, self._batches = (
+            np.zeros((cells, size, cells, size)),
+            links_at_once(size, ar.digits),
+            [],
+        )
         with progress(len(cover.targets), "blocks") as bar:
-            for k in range(0, len(cover.targets), batch):
-                targets, sources = cover.targets[k : k + batch], cover.sources[k : k + batch]
-                blocks, doubt = self._blocks_of(targets, sources, self.order)
-                matrix[targets, :, sources] = ar.floats(blocks)
-                self.doubt = max(self.doubt, doubt)
-                self._batches.append((sources, ar.multiplier(blocks, _STRIP)))
+            for part in (slice(k, k + batch) for k in range(0, len(cover.targets), batch)):
+                blocks = ar.powers(first[:, part], series[:, part], size)
+                matrix[cover.targets[part], :, cover.sources[part]] = ar.floats(blocks)
+                self._batches += [(cover.sources[part], ar.multiplier(blocks))] if ar.digits else []
+                bar.update(len(blocks))
                 del blocks  # or they would lie beside the next batch
-                bar.update(len(targets))
         super().__init__(matrix.reshape(cells * size, -1), size, graded=True)
-        self.links = (cover.targets, cover.sources)
-        self._firsts = np.searchsorted(cover.targets, np.arange(cells))
         if not np.isfinite(self.matrix).all():
             raise NoisyspecError(
                 "The operator overflows float64 on the repeller. Rescale the weight, or the map."
             )
 
-    def _blocks_of(self, targets: Array, sources: Array, order: int | None = None) -> tuple[Array, float]:
-        """The blocks of these links, and the greatest `doubt` of their steps."""
-        centres, scales = self.ar.array(self.centres), self.ar.array(self.scales)
+    def _jets(self) -> tuple[Array, Array, float]:
+        """For each link its block's first column and the ratio of its columns, and the greatest `doubt` of the steps."""
+        centres, scales, (targets, sources) = (
+            self.ar.array(self.centres),
+            self.ar.array(self.scales),
+            self.links,
+        )
         states = self.cover.states[sources]
         points = self.rep.preimage(states, centres[targets])
         step = local_step(self.rep, states, points, scales[targets], self.size, self.weighted)
-        if order is None:
-            return b_matrices(step, centres[sources], scales[sources]), float(step.doubt.max())
-        local = local_branch(step, centres[sources], scales[sources])
-        return tapered_powers(step.factor, local, self._slack, order), float(step.doubt.max())
+        return (
+            step.factor,
+            local_branch(step, centres[sources], scales[sources]),
+            max(1.0, float(step.doubt.max())),
+        )
 
     @cached_property
     def blocks(self) -> list[Array]:  # type: ignore[override]
         """One block for each link, in the working precision. They are computed again, with all their digits."""
         with arithmetic(self.ar.digits):
-            return list(self._blocks_of(*self.links)[0])
+            return list(self.ar.powers(*self._jets()[:2], self.size))
 
     def __call__(self, density: Array) -> Array:
         """P applied to a density, in the working precision."""
-        return self.each(density[:, :, None])[:, :, 0]
+        return self.each(density[:, :, None])[:, :, 0] if self.ar.digits else super().__call__(density)
 
-    def each(self, densities: Array, *bits: int) -> Array:
+    def each(self, densities: Array) -> Array:
         """The same for several densities, which lie along a last axis."""
-        parts = [multiply(densities[sources], *bits) for sources, multiply in self._batches]
+        if self._tapered:
+            return self._tapered(densities)
+        if not self.ar.digits:
+            return np.asarray(self.matrix @ densities.reshape(len(self.matrix), -1)).reshape(densities.shape)
+        parts = [multiply(densities[sources]) for sources, multiply in self._batches]
         return np.add.reduceat(np.concatenate(parts), self._firsts)
 
-    def correcting(self, step: Array, floats: Array, unit: Any, known: float, spent: int) -> Array:
-        if self.order is None:
-            return self(step)
-        n = int(np.searchsorted(self._slack, self.ar.bits - known - _FLOAT_SHARE)) - spent
-        head = self.each(step[:, : max(n, 1), None], self.ar.bits - max(0, int(known) - _FLOAT_SHARE))[
-            :, :, 0
-        ]
-        tail = floats * (np.arange(self.size) >= max(n, 1))
-        rough = (np.array([floats.ravel(), tail.ravel()]) @ self.matrix.T).reshape(2, *self.shape)
-        rough[0, :, : head.shape[1]] = rough[1, :, : head.shape[1]]
-        image = self.ar.array(rough[0]) if unit == 1 else self.ar.array(rough[0]) * unit
-        image[:, : head.shape[1]] += head
-        return image
+    def needed(self, known: float, spent: int) -> int:
+        if not self._tapered:
+            return self.size
+        return max(1, int(np.searchsorted(self._slack, self.ar.bits - known)) - spent)
+
+    def correcting(self, step: Array, floats: Array, unit: Any, rows: int, known: float) -> Array:
+        return self._tapered(floats[:, :, None], rows, known, unit)[:, :, 0] if self._tapered else self(step)
 
     def observable(self, number: int) -> Array:
         """The Taylor coefficients [cell, m] of one of the repeller's observables."""

@@ -27,9 +27,7 @@ Known = Callable[[Array, Array, int, int], tuple[Array, Array]]
 
 def _live(operator: CoverOperator, spent: int) -> int:
     """The rows that still matter after `spent` derivatives. In float64 the others cost too little to be left out."""
-    return (
-        operator.size if operator.order is None or operator.size <= operator.order else operator.size - spent
-    )
+    return operator.size if operator.order is None else operator.size - spent
 
 # %% ../../nbs/3_cover/03_perturbation.ipynb #492e6974
 def _lagged(moved: Array, j: int, count: int, stride: int) -> Array:

@@ -41,11 +41,12 @@ class Operator:
         """The operator applied to an array [cell, unknown]."""
         return np.asarray(self.matrix @ density.ravel()).reshape(self.shape)
 
-    def correcting(self, step: Array, floats: Array, unit: Any, known: float, spent: int) -> Array:
-        """The image of a correction, `floats` times `unit`, to the order `spent` of a density with `known` bits.
+    def needed(self, known: float, spent: int) -> int:
+        """How many unknowns of each cell still matter, in a correction to the order `spent` of a density with `known` bits."""
+        return self.block
 
-        A subclass may leave to float64 what needs few bits.
-        """
+    def correcting(self, step: Array, floats: Array, unit: Any, rows: int, known: float) -> Array:
+        """The first `rows` of the image of such a correction. If not all rows are needed, it is `floats` times `unit`."""
         return self(step)
 
     @property

@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/8_internals/numerics/06_polishing.ipynb #59a8db6b
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -41,8 +41,19 @@ def _shifted(matrix: Array, value: Any) -> Array:
     return out
 
 # %% ../../nbs/8_internals/numerics/06_polishing.ipynb #ccd939ed
+class _Step(NamedTuple):
+    """A correction to a vector and to the entry at its pin, log2 of their size, and the vector as floats in a unit."""
+
+    vector: Array
+    shift: Any
+    size: float
+    floats: Array
+    unit: Any
+
+# %% ../../nbs/8_internals/numerics/06_polishing.ipynb #a21b8ca2
 _BESIDE = 1e-11  # how far the shift lies from the guess, so that the shifted matrix is not singular
 _STILL = 64 * EPS  # a change of inverse iteration that is only rounding
+_FLOAT_SHARE = 36  # of its 53 bits, with which float64 is trusted where it stands in for high precision
 _LEAST_GAIN = 2  # bits: a correction that gains fewer is rounding
 Op = TypeVar("Op", bound=Operator)
 
@@ -75,14 +86,18 @@ class Eigenpair(Generic[Op]):
 
     def _polish(self, floats: Array) -> None:
         """Newton's method, from a vector of size 1 that is `floats` in float64."""
-        terms, sizes = self._weights.ravel() @ (np.abs(self.operator.matrix) @ np.abs(floats)), [0.0]
-        self.magnitude = self.ar.number(float(terms))
-        step, image = self.vector, self.ar.zeros(self.shape)
+        ar, terms = self.ar, self._weights.ravel() @ (np.abs(self.operator.matrix) @ np.abs(floats))
+        self.magnitude, sizes, image = ar.number(float(terms)), [0.0], np.zeros_like(self.vector)
+        step = _Step(self.vector, 0, 0.0, floats.reshape(self.shape), 1)
         while not self._enough(sizes):
-            image = image + self._image(step, -sizes[-1]) if self.ar.digits else self.operator(self.vector)
-            step, shift, size = self._rough(image - self.vector * self.value)
-            self.vector, self.value = self.ar.settle(self.vector + step), self.ar.settle(self.value + shift)
-            sizes.append(size)
+            if ar.digits:
+                head, rows = self._moved(image, step, -step.size)
+            else:
+                head, rows = self.operator(self.vector), self.shape[1]
+            step = self._rough(head - self.vector[:, :rows] * self.value, rows)
+            self.vector[:, :rows] = ar.settle(self.vector[:, :rows] + step.vector)
+            self.value = ar.settle(self.value + step.shift)
+            sizes.append(step.size)
 
     @cached_property
     def _weights(self) -> Array:
@@ -103,24 +118,39 @@ class Eigenpair(Generic[Op]):
             floats = ar.floats(values * (1 / unit))
         return floats, unit
 
-    def _rough(self, residual: Array) -> tuple[Array, Any, float]:
-        """One float64 solve: the vector, the entry at the pin, and log2 of their size."""
-        ar, (floats, unit) = self.ar, self._floats(residual)
+    def _rough(self, residual: Array, rows: int) -> _Step:
+        """One float64 solve for the first unknowns of each cell. A residual that lacks the later ones is zero there."""
+        floats, unit = self._floats(residual) if self.ar.digits else (residual, 1)
+        if floats.shape != self.shape:
+            floats = np.concatenate(
+                [floats, np.zeros((len(floats), self.shape[1] - floats.shape[1]))], axis=1
+            )
         found = self._factors.solve(floats)
         if self._degree < self.operator.block:  # on straight branches, keep the zeros of a polynomial exact
             found[self._degrees > self._degrees[floats.ravel() != 0].max(initial=self._degree)] = 0
-        size, found = np.log2(np.abs(found).max()) + ar.log2(unit), ar.array(found)
-        found = found if unit == 1 else found * unit
-        shift, found[self._pin] = found[self._pin], ar.number(0)
-        return found.reshape(self.shape), shift, size
+        size, shift = np.log2(np.abs(found).max()), found[self._pin]
+        found[self._pin], found = 0, found.reshape(self.shape)
+        if not self.ar.digits:
+            return _Step(found, shift, size, found, unit)
+        size, shift = size + float(self.ar.log2(unit)), self.ar.number(shift.item()) * unit
+        return _Step(self._precise(found[:, :rows], unit), shift, size, found, unit)
 
-    def _image(self, step: Array, known: float, spent: int = 0) -> Array:
-        """P applied to a step of `_rough`."""
-        return (
-            self.operator.correcting(step, *self._floats(step), known, spent)
-            if self.ar.digits
-            else self.operator(step)
-        )
+    def _precise(self, floats: Array, unit: Any) -> Array:
+        """The inverse of `_floats`."""
+        return self.ar.array(floats) if unit == 1 else self.ar.array(floats) * unit
+
+    def _moved(self, image: Array, step: _Step, known: float, spent: int = 0) -> tuple[Array, int]:
+        """Add the image of a step to `image`. Return the rows of that for which float64 is not enough, and their number."""
+        rows = self.operator.needed(known + _FLOAT_SHARE, spent)
+        image[:, :rows] += self.operator.correcting(step.vector, step.floats, step.unit, rows, known)
+        self._add_roughly(image, step, slice(rows, self.operator.needed(known, spent)))
+        return image[:, :rows], rows
+
+    def _add_roughly(self, image: Array, step: _Step, rows: slice) -> None:
+        """Add some rows of the image of a step, from float64."""
+        if rows.start < rows.stop:
+            floats = (self.operator.matrix @ step.floats.ravel()).reshape(self.shape)
+            image[:, rows] += self._precise(floats[:, rows], step.unit)
 
     def _enough(self, sizes: list[float]) -> bool:
         """Whether the next correction would be below rounding, or these have stopped shrinking."""
@@ -142,16 +172,22 @@ class Eigenpair(Generic[Op]):
 
         Px is summed from products. Taking it from the equation would cancel a digit every six orders.
         """
-        x, mu, size = self._rough(right)
-        step, image, sizes = x, self.ar.zeros(self.shape), [size]
+        rows, x, image = (
+            self.operator.needed(0, spent),
+            *np.full((2, *self.shape), self.ar.number(0), self.vector.dtype),
+        )
+        step = self._rough(right[:, :rows], rows)
+        x[:, :rows], mu, sizes, live = step.vector, step.shift, [step.size], slice(rows)
         while not self._enough(sizes):
-            image = image + self._image(step, sizes[0] - sizes[-1], spent)
-            step, shift, size = self._rough(right - x * self.value + image - self.vector * mu)
-            x, mu = x + step, mu + shift
-            sizes.append(size)
-        floats, unit = self._floats(step)  # the last step is tiny, so float64 serves for its image
-        image = image + self.ar.array((self.operator.matrix @ floats.ravel()).reshape(self.shape)) * unit
-        return x, image, self.ar.settle(mu), self.ar.settle((np.abs(right) * self._weights).sum())
+            head, rows = self._moved(image, step, sizes[0] - step.size, spent)
+            step = self._rough(
+                right[:, :rows] - x[:, :rows] * self.value + head - self.vector[:, :rows] * mu, rows
+            )
+            x[:, :rows] += step.vector
+            mu, sizes = mu + step.shift, [*sizes, step.size]
+        self._add_roughly(image, step, slice(0, rows))  # the last step is tiny
+        terms = (np.abs(right[:, live]) * self._weights[:, live]).sum()
+        return x, image, self.ar.settle(mu), self.ar.settle(terms)
 
 # %% ../../nbs/8_internals/numerics/06_polishing.ipynb #5a480e6c
 MAX_INVERTED = 500  # rows, whose inverse takes some ten seconds
@@ -181,15 +217,12 @@ class PreciseEigenpair(Eigenpair[Op]):
         self._weights = np.abs(ar.floats(self._left))
         self._polish(ar.floats(right))
 
-    def _image(self, step: Array, known: float, spent: int = 0) -> Array:
-        return self.operator(step)
-
     def _times(self, matrix: Any, vector: Array) -> Array:
         column = self._kind(vector.size, 1, vector.ravel().tolist())
         return np.fromiter((matrix * column).mid().entries(), object)
 
-    def _rough(self, residual: Array) -> tuple[Array, Any, float]:
+    def _rough(self, residual: Array, rows: int) -> _Step:
         shift = self.ar.settle((self._left * residual).sum())
         step = self._times(self._inverse, residual - self.vector * shift).reshape(self.shape)
         step = self.ar.settle(step - self.vector * (self._left * step).sum())
-        return step, shift, float(self.ar.log2(np.append(step, shift)).max())
+        return _Step(step, shift, float(self.ar.log2(np.append(step, shift)).max()), *self._floats(step))
