@@ -66,6 +66,46 @@ class _Held:
             FLOAT.convolve(self.series, other.series, self.terms) if both else self.series * other, self.terms
         )
 
+# %% ../../nbs/8_internals/core/01_arithmetic.ipynb #284c689f
+class Ledger:
+    """Vectors that come one by one, and of which many weighted sums are taken."""
+
+    def __init__(self, vectors: Array) -> None:
+        self._vectors, self._count = vectors, 0
+
+    def append(self, vector: Array, start: int = 0) -> None:
+        """Add a vector that is zero but for these entries, which begin at `start`."""
+        self._vectors[self._count, start : start + len(vector)] = vector
+        self._count += 1
+
+    def total(self, weights: Array, start: int, stop: int) -> Array:
+        """Some entries of the weighted sum of the first vectors."""
+        return np.asarray(weights @ self._vectors[: len(weights), start:stop])
+
+# %% ../../nbs/8_internals/core/01_arithmetic.ipynb #1b7ef27d
+_PAGE = 48  # entries of each vector in one matrix
+
+
+class _PreciseLedger(Ledger):
+    """A ledger in FLINT's matrices, whose sums of products take a sixth of the time of those of objects."""
+
+    def __init__(self, matrix: Any, count: int, length: int) -> None:
+        self._matrix, self._count = matrix, 0
+        self._pages = [matrix(_PAGE, count) for _ in range(0, length, _PAGE)]
+
+    def append(self, vector: Array, start: int = 0) -> None:
+        pages, column = self._pages, self._count
+        for place, value in enumerate(vector.tolist(), start):
+            pages[place // _PAGE][place % _PAGE, column] = value
+        self._count += 1
+
+    def total(self, weights: Array, start: int, stop: int) -> Array:
+        count, found = self._pages[0].ncols(), list[Any]()
+        column = self._matrix(count, 1, weights.tolist() + [0] * (count - len(weights)))
+        for page in self._pages[start // _PAGE : -(-stop // _PAGE)]:
+            found += (page * column).entries()
+        return np.fromiter(found[start % _PAGE :], object, stop - start)
+
 # %% ../../nbs/8_internals/core/01_arithmetic.ipynb #6d1e2dab
 class Arithmetic:
     """Float64 numbers in NumPy arrays."""
@@ -176,6 +216,10 @@ class Arithmetic:
     def release(self, held: Any, terms: int) -> Array:
         """The inverse of `hold`, with exactly `terms` coefficients."""
         return np.pad(held.series, ((0, terms - len(held.series)), (0, 0)))
+
+    def ledger(self, count: int, length: int, like: Array) -> Ledger:
+        """Room for `count` vectors of this length, of the same kind as some others."""
+        return Ledger(np.zeros((count, length), like.dtype))
 
     def multiplier(self, matrices: Array) -> ArrayFunction:
         """The function that multiplies a batch of matrices by these, from the left."""
@@ -314,6 +358,11 @@ class Precise(Arithmetic):
             found = member.coeffs()[:terms]
             row[: len(found)] = [v.mid() for v in found]
         return out.T
+
+    def ledger(self, count: int, length: int, like: Array) -> Ledger:
+        return _PreciseLedger(
+            self.flint.acb_mat if self._complex(like) else self.flint.arb_mat, count, length
+        )
 
     def multiplier(self, matrices: Array) -> ArrayFunction:
         matrix = self.flint.arb_mat

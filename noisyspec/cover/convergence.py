@@ -14,11 +14,18 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FLOAT, Array, arithmetic, arithmetic_of
+from noisyspec.core.arithmetic import EPS, FLOAT, TINY, Array, arithmetic, arithmetic_of
 from noisyspec.core.errors import NoisyspecError, attempt
 from noisyspec.core.series import working_digits
 from noisyspec.cover.cylinders import ENTIRE, FINE, ROUGH, WIDEST, Cover, find_cover
-from noisyspec.cover.matrix import OFFSET, CoverOperator, check_cover_size, rough_eigenvalue, terms_for
+from noisyspec.cover.matrix import (
+    OFFSET,
+    CoverOperator,
+    check_cover_size,
+    digits_of_term,
+    rough_eigenvalue,
+    terms_for,
+)
 from noisyspec.cover.perturbation import CoverPair, perturb
 from noisyspec.model.noise import Noise
 from noisyspec.model.repeller import Repeller
@@ -73,9 +80,15 @@ def _first_guard(target: Target) -> int:
     return 4 + target.order // 40 + target.lost
 
 # %% ../../nbs/3_cover/04_convergence.ipynb #6ab33107
-def _more_terms(size: int, order: int) -> int:
-    """By how many terms the second run is the larger: enough to gain a digit or two."""
-    return 3 + (size - order) // 12
+_GAIN = 4  # digits
+
+
+def _more_terms(cover: Cover, size: int, order: int) -> int:
+    """By how many terms the second run is the larger: enough to gain some digits."""
+    extra = max(size - order, 1)
+    return min(
+        3 + (size - order) // 12, max(3, math.ceil(_GAIN / max(digits_of_term(cover, order, extra), TINY)))
+    )
 
 # %% ../../nbs/3_cover/04_convergence.ipynb #eb04a2b9
 _INNER_MARGIN = (
@@ -107,7 +120,10 @@ def _runs(
             values, sizes = job(pair, kicks)
             if not (ar.log2(sizes) < np.inf).all():
                 raise out_of_range(order)
-            guess, extra = guess if target.located else ar.floats(pair.value).item(), _more_terms(size, order)
+            guess, extra = (
+                guess if target.located else ar.floats(pair.value).item(),
+                _more_terms(cover, size, order),
+            )
             if before is None:
                 first = values
             else:
@@ -160,11 +176,11 @@ def _settled(target: Target, job: Job, digits: int | None) -> tuple[Measured, Ki
 def first_size(target: Target, digits: int | None) -> tuple[Cover, int]:
     """The cover and the number of terms to start from, or a refusal if they are past the limits."""
     cover, order = _cover_for(target, digits or 16), target.order
-    wanted = digits + 1 + digits // 60 * 3 + target.lost if digits else 14.5
+    wanted = digits + 2 + digits // 60 * 3 + target.lost if digits else 14.5
     size = target.size or terms_for(cover, wanted, order) + target.index
     stride = 1 if target.rep.equations or any(target.noise.moments(order, digits)[1::2]) else 2
     with arithmetic(digits and digits + _first_guard(target) + 2) as ar:  # the second run is the larger
-        check_cover_size(cover, size + _more_terms(size, order), ar, order // stride + 1)
+        check_cover_size(cover, size + _more_terms(cover, size, order), ar, order // stride + 1)
     return cover, size
 
 # %% ../../nbs/3_cover/04_convergence.ipynb #b7bf87a6
@@ -184,8 +200,9 @@ def _cover_for(target: Target, digits: int) -> Cover:
         return cover
     if target.order + digits < _FEW_TERMS or not (fine := attempt(find_cover, rep, FINE)):
         return find_cover(rep, ROUGH)
+    power = 2 if digits > FLOAT_DIGITS else 1.5  # of the terms, with which the time grows
     covers = [fine] if len(fine.states) < _FEW_CELLS else [fine, find_cover(rep, ROUGH)]
-    return min(covers, key=lambda cover: len(cover.states) * terms_for(cover, digits, target.order) ** 1.5)
+    return min(covers, key=lambda cover: len(cover.states) * terms_for(cover, digits, target.order) ** power)
 
 # %% ../../nbs/3_cover/04_convergence.ipynb #740a8e7d
 _CANCELLING, _CAUTION, _FEWEST_DIGITS = 8, 10, 10

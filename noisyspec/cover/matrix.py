@@ -62,16 +62,24 @@ def check_cover_size(cover: Cover, size: int, ar: Arithmetic, series: int = 1) -
         raise TooLarge(f"{subject}, which is past the limit on its matrix. {remedy}")
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #1e260092
-_GIVEN_BACK = 0.75
+_GIVEN_BACK = 0.55
 
 
 def _ratio(cover: Cover) -> float:
     return min(max(float(cover.ratios.max()), 0.04), WIDEST)
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #eb12ec01
+_FLOAT_SHARE = 36  # of its 53 bits, with which float64 is trusted where it stands in for high precision
+
+
+def digits_of_term(cover: Cover, order: int, extra: Any) -> Any:
+    """What a term gains, `extra` places beyond the order: the cells' ratio, less what the noise's derivatives give back."""
+    return -np.log10(_ratio(cover) * (1 + _GIVEN_BACK * order / extra))
+
+# %% ../../nbs/3_cover/02_matrix.ipynb #b7c237cb
 def _slack(cover: Cover, size: int, order: int, bits: int) -> Array:
     """For each row, how many bits it may lose. The last may lose no more than all."""
-    gains = -np.log2(_ratio(cover) * (1 + _GIVEN_BACK * order / np.arange(1, max(size - order, 1))))
+    gains = math.log2(10) * digits_of_term(cover, order, np.arange(1, max(size - order, 1)))
     slack = np.append(np.zeros(order + 1), np.cumsum(gains).clip(0))[:size]
     return np.asarray(slack * min(1, bits / (slack[-1] + 1)))
 
@@ -169,8 +177,21 @@ class CoverOperator(Operator):
             return self.size
         return max(1, int(np.searchsorted(self._slack, self.ar.bits - known)) - spent)
 
-    def correcting(self, step: Array, floats: Array, unit: Any, rows: int, known: float) -> Array:
-        return self._tapered(floats[:, :, None], rows, known, unit)[:, :, 0] if self._tapered else self(step)
+    def correcting(
+        self, step: Array, floats: Array, unit: Any, known: float, spent: int
+    ) -> tuple[Array, int]:
+        if not self._tapered:
+            return super().correcting(step, floats, unit, known, spent)
+        rows = self.needed(known + _FLOAT_SHARE, spent)
+        later = floats * (np.arange(self.size) >= rows)
+        whole, rest = (np.array([floats, later]).reshape(2, -1) @ self.matrix.T).reshape(2, *self.shape)
+        bits, whole = (
+            self.ar.bits - known - self._slack[spent : spent + rows],
+            whole[:, : self.needed(known - _FLOAT_SHARE, spent)],
+        )
+        image = self.ar.array(np.concatenate([rest[:, :rows], whole[:, rows:]], axis=1))
+        image[:, :rows] += self._tapered(floats[:, :rows, None], whole[:, :rows, None], bits)[:, :, 0]
+        return image if unit == 1 else image * unit, rows
 
     def observable(self, number: int) -> Array:
         """The Taylor coefficients [cell, m] of one of the repeller's observables."""
@@ -186,19 +207,15 @@ class CoverOperator(Operator):
         """The product of two functions on the cover."""
         return jets.times(a.T, b.T, self.size).T
 
-# %% ../../nbs/3_cover/02_matrix.ipynb #7d520b67
-def terms_for(cover: Cover, digits: float, order: int = 0) -> int:
-    """About how many terms on each cell give this many digits through σ**order.
-
-    Each term beyond the order gains the cells' ratio, less what the derivatives of the noise give back.
-    """
-    ratio, extra = _ratio(cover), 0
-    while digits > 0:
-        extra += 1
-        digits += math.log10(ratio * (1 + _GIVEN_BACK * order / extra))
-    return order + extra + 1
-
 # %% ../../nbs/3_cover/02_matrix.ipynb #bd155b69
+def terms_for(cover: Cover, digits: float, order: int = 0) -> int:
+    """About how many terms on each cell give this many digits through σ**order."""
+    most = 64
+    while (gained := np.cumsum(digits_of_term(cover, order, np.arange(1, most))))[-1] < digits:
+        most *= 4
+    return order + (int(np.argmax(gained >= digits)) + 1 if digits > 0 else 0) + 1
+
+# %% ../../nbs/3_cover/02_matrix.ipynb #fe74bbdd
 _NEARLY = 0.9  # a seam's eigenvalue a little below the last one computed may still be among them
 _MATCH = 0.1  # the relative distance within which a computed eigenvalue is taken for the seam's
 

@@ -6,12 +6,13 @@
 __all__ = []
 
 # %% ../../nbs/3_cover/03_perturbation.ipynb #f7536939
+import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from noisyspec.core.arithmetic import Array
+from noisyspec.core.arithmetic import Array, Ledger
 from noisyspec.cover.matrix import CoverOperator
 from noisyspec.numerics.polishing import Eigenpair
 from noisyspec.numerics.refinement import progress
@@ -22,7 +23,8 @@ from noisyspec.paper.equations import InnerKicks
 CoverPair: TypeAlias = Eigenpair[CoverOperator]
 
 
-Known = Callable[[Array, Array, int, int], tuple[Array, Array]]
+Known = Callable[[Array, Array, int, int], tuple[Array, Any]]
+Kicked = Callable[[Array, int, int], Array]
 
 
 def _live(operator: CoverOperator, spent: int) -> int:
@@ -39,26 +41,57 @@ def _lagged(moved: Array, j: int, count: int, stride: int) -> Array:
     )
 
 # %% ../../nbs/3_cover/03_perturbation.ipynb #bb85f7f7
-def _added_kicks(operator: CoverOperator, kicks: Kicks, observable: Array | None) -> Known:
-    """For the order (b, j): the part of Lρ that earlier orders give, and the part of that without kicks."""
+def _plain_kicks(operator: CoverOperator, kicks: Kicks) -> Kicked:
+    """The function that gives what the kicks add to the order (b, j), from the lower orders of Pρ."""
     weights = kicks.weights(operator.ar, operator.size, operator.scales)
 
-    def known(rho: Array, moved: Array, b: int, j: int) -> tuple[Array, Array]:
+    def kicked(moved: Array, b: int, j: int) -> Array:
+        count = min(j, (operator.size - 1) // kicks.stride)  # past the last row the weights are 0
+        return np.asarray(
+            np.einsum("icm,icm->cm", weights[1 : count + 1], _lagged(moved[b], j, count, kicks.stride))
+        )
+
+    return kicked
+
+# %% ../../nbs/3_cover/03_perturbation.ipynb #5f278d95
+def _precise_kicks(operator: CoverOperator, kicks: Kicks) -> Kicked:
+    """`_plain_kicks` in high precision. It must be asked for each order in turn."""
+    ar, (cells, size), ledgers = operator.ar, operator.shape, dict[int, Ledger]()
+    signed = [a * (-1) ** n / math.factorial(n) for n, a in enumerate(kicks.moments)]
+    amounts = kicks.over_powers(signed, np.ones(1), ar)[:, 0]
+    rates = np.arange(size)[:, None] / ar.array(operator.scales)
+    rates[0] = ar.number(1)
+    factorials = ar.settle(np.cumprod(rates, axis=0))  # m!/scale**m
+    inverses = 1 / factorials
+
+    def kicked(moved: Array, b: int, j: int) -> Array:
+        found, spent = ar.zeros(operator.shape), j * kicks.stride
+        if j == 1:
+            ledgers[b] = ar.ledger(kicks.terms, (size + kicks.order) * cells, moved[0, 0])
+        if j:
+            before, rows = _live(operator, spent - kicks.stride), _live(operator, spent)
+            ledgers[b].append(
+                (moved[b, j - 1].T[:before] * factorials[:before]).ravel(), (spent - kicks.stride) * cells
+            )
+            total = ledgers[b].total(amounts[j:0:-1], spent * cells, (spent + rows) * cells)
+            found[:, :rows] = (total.reshape(rows, cells) * inverses[:rows]).T
+        return found
+
+    return kicked
+
+# %% ../../nbs/3_cover/03_perturbation.ipynb #6febfc23
+def _added_kicks(operator: CoverOperator, kicks: Kicks, observable: Array | None) -> Known:
+    """For the order (b, j): the part of Lρ that earlier orders give, and the part of that without kicks."""
+    kicked = (_precise_kicks if operator.ar.digits else _plain_kicks)(operator, kicks)
+
+    def known(rho: Array, moved: Array, b: int, j: int) -> tuple[Array, Any]:
+        if observable is None or not b:
+            return kicked(moved, b, j), 0
         extra = operator.ar.zeros(operator.shape)
-        if observable is not None and b:
-            for c in range(b, 0, -1):  # Horner's rule for exp(βA) - 1
-                extra = operator.times(observable, rho[b - c, j] + extra) / c
-            extra = operator(extra)
-        right = extra.astype(rho.dtype)
-        count = min(j, (operator.size - 1) // kicks.stride)
-        if not operator.ar.digits:  # all at once; past the last row the weights are 0
-            return right + np.einsum(
-                "icm,icm->cm", weights[1 : count + 1], _lagged(moved[b], j, count, kicks.stride)
-            ), extra
-        for i in range(1, count + 1):
-            rows = min(_live(operator, j * kicks.stride), operator.size - (lag := i * kicks.stride))
-            right[:, :rows] += weights[i, :, :rows] * moved[b, j - i, :, lag : lag + rows]
-        return right, extra
+        for c in range(b, 0, -1):  # Horner's rule for exp(βA) - 1
+            extra = operator.times(observable, rho[b - c, j] + extra) / c
+        extra = operator(extra)
+        return kicked(moved, b, j) + extra, extra
 
     return known
 
@@ -109,16 +142,17 @@ def perturb(
     rho, moved = np.zeros((2, degree + 1, kicks.terms, *pair.shape), pair.vector.dtype)
     nu[0, 0], sizes[0, 0] = pair.value, pair.magnitude
     rho[0, 0], moved[0, 0] = pair.vector, pair.vector * pair.value  # moved is P exp(βA) ρ
+    cells, ledgers = pair.shape[0], [ar.ledger(kicks.terms, pair.vector.size, pair.vector) for _ in nu]
+    ledgers[0].append(pair.vector.T.ravel())
     with progress(nu.size, "orders") as bar:
         for b, j in list(np.ndindex(nu.shape))[1:]:
             (right, extra), spent = known(rho, moved, b, j), j * kicks.stride * (not inner)
             rows = _live(pair.operator, spent)
-            for c in range(b + 1):
-                first, last = int(c == 0), j - int(c == b)  # leave out the two unknown terms
-                if first <= last:
-                    earlier = rho[b - c, j - last : j - first + 1, :, :rows][::-1]
-                    right[:, :rows] -= np.einsum("i,icm->cm", nu[c, first : last + 1], earlier)
+            for c in range(b + 1):  # nu[b, j] is still zero, and rho[b, j] is not yet entered
+                if len(weights := nu[c, j::-1][: j + bool(c)]):
+                    right[:, :rows] -= ledgers[b - c].total(weights, 0, rows * cells).reshape(rows, cells).T
             rho[b, j], image, nu[b, j], sizes[b, j] = pair.solve(right, spent)
             moved[b, j] = image + extra if b else image
+            ledgers[b].append(rho[b, j, :, :rows].T.ravel())
             bar.update()
     return nu, sizes

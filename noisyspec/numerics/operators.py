@@ -45,9 +45,14 @@ class Operator:
         """How many unknowns of each cell still matter, in a correction to the order `spent` of a density with `known` bits."""
         return self.block
 
-    def correcting(self, step: Array, floats: Array, unit: Any, rows: int, known: float) -> Array:
-        """The first `rows` of the image of such a correction. If not all rows are needed, it is `floats` times `unit`."""
-        return self(step)
+    def correcting(
+        self, step: Array, floats: Array, unit: Any, known: float, spent: int
+    ) -> tuple[Array, int]:
+        """The rows of the image of such a correction that matter, and how many of them are in the full precision.
+
+        If not all rows are needed, the correction is `floats` times `unit`.
+        """
+        return self(step), self.block
 
     @property
     def dense(self) -> Array:

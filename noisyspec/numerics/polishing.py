@@ -53,7 +53,6 @@ class _Step(NamedTuple):
 # %% ../../nbs/8_internals/numerics/06_polishing.ipynb #a21b8ca2
 _BESIDE = 1e-11  # how far the shift lies from the guess, so that the shifted matrix is not singular
 _STILL = 64 * EPS  # a change of inverse iteration that is only rounding
-_FLOAT_SHARE = 36  # of its 53 bits, with which float64 is trusted where it stands in for high precision
 _LEAST_GAIN = 2  # bits: a correction that gains fewer is rounding
 Op = TypeVar("Op", bound=Operator)
 
@@ -106,10 +105,13 @@ class Eigenpair(Generic[Op]):
         unit[self._pin] = 1
         return np.abs(self._factors.solve(unit, transposed=True)).reshape(self.shape)
 
+    @cached_property
+    def _one(self) -> Any:
+        return self.ar.number(1)
+
     def _floats(self, values: Array) -> tuple[Array, Any]:
         """An array in float64, in a unit that keeps it within range."""
-        ar, unit = self.ar, self.ar.number(1)
-        floats = ar.floats(values)
+        ar, unit, floats = self.ar, self._one, self.ar.floats(values)
         unfit = ar.digits and not SMALL < (largest := np.abs(floats).max()) < HUGE
         if unfit and np.isfinite(
             top := np.log2(largest) if TINY < largest < np.inf else ar.log2(values).max()
@@ -132,7 +134,10 @@ class Eigenpair(Generic[Op]):
         found[self._pin], found = 0, found.reshape(self.shape)
         if not self.ar.digits:
             return _Step(found, shift, size, found, unit)
-        size, shift = size + float(self.ar.log2(unit)), self.ar.number(shift.item()) * unit
+        size, shift = (
+            size + (0 if unit == 1 else float(self.ar.log2(unit))),
+            self.ar.number(shift.item()) * unit,
+        )
         return _Step(self._precise(found[:, :rows], unit), shift, size, found, unit)
 
     def _precise(self, floats: Array, unit: Any) -> Array:
@@ -140,17 +145,10 @@ class Eigenpair(Generic[Op]):
         return self.ar.array(floats) if unit == 1 else self.ar.array(floats) * unit
 
     def _moved(self, image: Array, step: _Step, known: float, spent: int = 0) -> tuple[Array, int]:
-        """Add the image of a step to `image`. Return the rows of that for which float64 is not enough, and their number."""
-        rows = self.operator.needed(known + _FLOAT_SHARE, spent)
-        image[:, :rows] += self.operator.correcting(step.vector, step.floats, step.unit, rows, known)
-        self._add_roughly(image, step, slice(rows, self.operator.needed(known, spent)))
+        """Add the image of a step to `image`. Return the rows of that which will need a correction, and their number."""
+        found, rows = self.operator.correcting(step.vector, step.floats, step.unit, known, spent)
+        image[:, : found.shape[1]] += found
         return image[:, :rows], rows
-
-    def _add_roughly(self, image: Array, step: _Step, rows: slice) -> None:
-        """Add some rows of the image of a step, from float64."""
-        if rows.start < rows.stop:
-            floats = (self.operator.matrix @ step.floats.ravel()).reshape(self.shape)
-            image[:, rows] += self._precise(floats[:, rows], step.unit)
 
     def _enough(self, sizes: list[float]) -> bool:
         """Whether the next correction would be below rounding, or these have stopped shrinking."""
@@ -185,9 +183,10 @@ class Eigenpair(Generic[Op]):
             )
             x[:, :rows] += step.vector
             mu, sizes = mu + step.shift, [*sizes, step.size]
-        self._add_roughly(image, step, slice(0, rows))  # the last step is tiny
-        terms = (np.abs(right[:, live]) * self._weights[:, live]).sum()
-        return x, image, self.ar.settle(mu), self.ar.settle(terms)
+        last = (self.operator.matrix @ step.floats.ravel()).reshape(self.shape)  # tiny, so float64 serves
+        image[:, :rows] += self._precise(last[:, :rows], step.unit)
+        floats, unit = self._floats(right[:, live])
+        return x, image, self.ar.settle(mu), float(np.vdot(np.abs(floats), self._weights[:, live])) * unit
 
 # %% ../../nbs/8_internals/numerics/06_polishing.ipynb #5a480e6c
 MAX_INVERTED = 500  # rows, whose inverse takes some ten seconds

@@ -6,7 +6,9 @@
 __all__ = []
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #f43f9bb9
+import itertools
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,6 +37,11 @@ class Plan(NamedTuple):
     room: int
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #d59072c7
+def _smoothed(sizes: Array) -> Array:
+    """The sizes [cell, m], with each raised to the next one, in case it is small by accident."""
+    return np.maximum(sizes, np.concatenate([sizes[:, 1:], sizes[:, -2:][:, :1]], axis=1))
+
+# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #114effab
 _SHIFTS = np.arange(-8, 5)  # log2 of the scales that are tried
 _SUMS = 16  # bits, for the roundings that add up in one entry
 
@@ -43,8 +50,8 @@ def plan_for(first: Array, series: Array, slack: Array, order: int, bits: int) -
     """The plan from log2 of the first columns [cell, m] and of the series [link, m], if a fixed point suits them."""
     size = first.shape[1]
     ramps = np.outer(_SHIFTS, np.arange(size))[:, None]
-    first = np.maximum(first, np.pad(first[:, 1:], ((0, 0), (0, 1)), constant_values=-np.inf)) + ramps
-    first -= (tops := np.ceil(first.max(axis=(1, 2))))[:, None, None]
+    first = _smoothed(first) + ramps
+    first -= (tops := np.ceil(first.max(axis=(1, 2))) + 1)[:, None, None]
     norms = np.exp2(series + ramps).sum(axis=2).max(axis=1).clip(1, 2)
     columns = -(order + 1) * np.log2(1 - norms / 2) - first.max(axis=2).min(axis=1)
     kept = bits + _SUMS + np.maximum((-first - slack).max(axis=(1, 2)), columns)
@@ -54,10 +61,15 @@ def plan_for(first: Array, series: Array, slack: Array, order: int, bits: int) -
     room = math.log2(size) + size * math.log2(norms[best])
     return Plan(int(_SHIFTS[best]), int(tops[best]), math.ceil(kept[best]), math.ceil(room))
 
-# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #46dabb51
-def _extents(present: Array) -> Array:
-    """For each row of a table of truths, the number of entries up to the last true one."""
-    return np.asarray((present * np.arange(1, present.shape[1] + 1)).max(axis=1))
+# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #4276ffc0
+def _leading_zeros(limbs: Array) -> int:
+    """How many of the first limbs are zero in all the numbers."""
+    return next((n for n, limb in enumerate(limbs) if limb.any()), len(limbs))
+
+# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #64d1b3f3
+def _share(size: int, most: int) -> int:
+    """The length of the fewest equal parts that are no longer than `most`."""
+    return math.ceil(size / math.ceil(size / most))
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #0b959724
 _STRIP = 40  # rows
@@ -66,8 +78,8 @@ _STRIP = 40  # rows
 def _times(series: Array, columns: Array, point: int) -> Array:
     """The series [limb, link, m] times the columns [limb, link, m, k]. Limb number `point` counts ones."""
     count, links, size, width = columns.shape
-    reach = np.maximum.accumulate(_extents(series.any(axis=1))).tolist()
-    low, height = reach.count(0), math.ceil(size / math.ceil(size / _STRIP))
+    reach = np.maximum.accumulate((series.any(axis=1) * np.arange(1, size + 1)).max(axis=1)).tolist()
+    low, height = reach.count(0), _share(size, _STRIP)
     padded, sums = (
         np.zeros((links, count - low, size + height - 1)),
         np.zeros((count + point + 1, links, size, width)),
@@ -76,7 +88,7 @@ def _times(series: Array, columns: Array, point: int) -> Array:
     toeplitz = sliding_window_view(padded, height, axis=2).swapaxes(1, 2).reshape(links, size, -1)
     for start in range(0, size, height):
         part = columns[:, :, start : start + height]
-        first = count - _extents(part[::-1].reshape(1, count, -1).any(axis=2))[0]
+        first = _leading_zeros(part)
         strip = np.zeros((links, count - first, height, width))
         strip[:, :, height - part.shape[2] :] = part[first:, :, ::-1].swapaxes(0, 1)
         strip = strip.reshape(links, -1, width)
@@ -93,9 +105,9 @@ _COLUMNS = 32  # that are found at once
 
 
 def _powers(first: Array, series: Array, point: int) -> Array:
-    """The tables [limb, link, m, k] of first * series**k, in float32, which holds a limb exactly."""
+    """The tables [limb, link, m, k] of first * series**k."""
     size, done = first.shape[2], 1
-    table = np.empty((*first.shape, size), np.float32)
+    table = np.empty((*first.shape, size))
     table[..., 0] = first
     while done < size:
         lag = min(done, _COLUMNS)
@@ -117,7 +129,7 @@ def _trimmed(coefficients: list[Any], poly: Any) -> Any:
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #072172bf
 def _long_powers(first: Array, series: Array, point: int) -> Array:
-    """`_powers` for many long numbers."""
+    """`_powers` for many long numbers. It is in float32, which holds a limb exactly."""
     from flint import fmpz_poly
 
     (count, _, size), table = first.shape, np.zeros((*first.shape, first.shape[2]), np.float32)
@@ -133,8 +145,30 @@ def _long_powers(first: Array, series: Array, point: int) -> Array:
             column = [each >> rest for each in known.mul_low(factor, size).coeffs()]
     return table.swapaxes(2, 3)
 
-# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #1928611f
-_BATCH = 600_000  # limbs in the tables that are built together
+# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #0dfb5960
+class _Tile(NamedTuple):
+    """The limbs [link, limb, k, m] of some entries, from the limb number `first` on."""
+
+    links: slice
+    rows: int  # the first of them
+    columns: int
+    first: int
+    limbs: Array
+
+# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #90903e48
+_TILE = 75  # rows and columns, at most
+
+
+def _tiles(table: Array, links: slice) -> Iterator[_Tile]:
+    """The tiles of tables [limb, link, m, k] that are not all zero."""
+    side = _share(size := table.shape[2], _TILE)
+    for m, k in itertools.product(range(0, size, side), repeat=2):
+        part = table[:, :, m : m + side, k : k + side]
+        if (first := _leading_zeros(part)) < len(part):
+            yield _Tile(links, m, k, first, part[first:].transpose(1, 0, 3, 2).copy())
+
+# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #1327566f
+_BATCH = 700_000  # limbs in the tables that are built together
 
 
 class Tapered:
@@ -142,58 +176,67 @@ class Tapered:
 
     def __init__(self, first: Array, series: Array, links: tuple[Array, Array], plan: Plan) -> None:
         ar: Any = arithmetic_of(first)
-        (targets, self._sources), self.ar, self._size, self._kept = links, ar, len(first), plan.kept
-        self._firsts, self._point = np.flatnonzero(np.diff(targets, prepend=-1)), (plan.room + 2) // WIDTH
-        ramp, unit = ar.number(2) ** (plan.shift * np.arange(len(first))), ar.number(2) ** plan.top
-        self._units, self._count = unit / ramp, self._point + 1 + math.ceil(plan.kept / WIDTH)
-        both = ar.split(np.array([first.T / self._units, series.T * ramp]), self._count - self._point)
+        (targets, self._sources), self.ar, self.plan, size = links, ar, plan, len(first)
+        self._firsts, self._point = np.flatnonzero(np.diff(targets)) + 1, (plan.room + 2) // WIDTH
+        ramp, count = ar.number(2) ** (plan.shift * np.arange(size)), 1 + math.ceil(plan.kept / WIDTH)
+        self._units, self._side = ar.number(2) ** plan.top / ramp, _share(size, _TILE)
+        both = ar.split(np.array([first.T / self._units, series.T * ramp]), count)
         both = np.pad(both.data[:-1], ((self._point - both.exponent, 0), (0, 0), (0, 0), (0, 0)))
-        batch, self._batches = max(1, _BATCH // (self._count * len(first) ** 2)), []
-        powers = _powers if self._count * self._size <= MOST_PRODUCTS else _long_powers
+        both = both[: count + self._point].swapaxes(0, 1)
+        powers = _powers if both.shape[1] * size <= MOST_PRODUCTS else _long_powers
+        batch, self._tiles = max(1, _BATCH // (count * size**2)), list[_Tile]()
         with progress(len(targets), "blocks") as bar:
-            for k in range(0, len(targets), batch):
-                table = powers(*both[: self._count, :, k : k + batch].swapaxes(0, 1), self._point)
-                present = table.any(axis=1)
-                corners = zip(table, _extents(present.any(axis=2)), _extents(present.any(axis=1)))
-                layers = [limb[:, :rows, :columns].swapaxes(1, 2).copy() for limb, rows, columns in corners]
-                self._batches.append((slice(k, k + batch), layers))
-                bar.update(table.shape[1])
+            for part in (slice(k, k + batch) for k in range(0, len(targets), batch)):
+                self._tiles += _tiles(powers(*both[:, :, part], self._point), part)
+                bar.update(len(targets[part]))
 
-    def __call__(self, densities: Array, rows: int | None = None, fewer: float = 0, unit: Any = 1) -> Array:
-        """The first `rows` of the images of densities [cell, m, column], which may be floats in a `unit`, with `fewer` bits."""
-        ar, given, rows = self.ar, arithmetic_of(densities), rows or self._size
+    def __call__(self, densities: Array, rough: Array | None = None, bits: Any = 0) -> Array:
+        """The images of densities [cell, m, column], which may be floats.
+
+        Only as many rows are found as are given. With the images in float64, each row gets only its number of `bits`.
+        """
+        ar, given = self.ar, arithmetic_of(densities)
         if np.iscomplexobj(given.floats(densities)):
-            parts = (self(given.function(part)(densities), rows, fewer, unit) for part in ("real", "imag"))
+            parts = (self(given.function(part)(densities), rough, bits) for part in ("real", "imag"))
             return np.asarray(np.frompyfunc(ar.flint.acb, 2, 1)(*parts))
-        sizes = given.log2(densities).max(axis=1)
+        shape, sizes = densities.shape, given.log2(densities).max(axis=1)
         if not np.isfinite(top := sizes.max()):
-            return np.asarray(ar.zeros((len(densities), rows, densities.shape[2])) * top ** (top != -np.inf))
+            return np.asarray(ar.zeros(shape) * (top if top != -np.inf else 0))
         tops = np.ceil(np.where(np.isfinite(tops := sizes.max(axis=0)), tops, top)) + 2 - WIDTH  # fill a limb
-        spread = (sizes.max(axis=0) - sizes)[np.isfinite(sizes)].max()
-        count = self._point + math.ceil((self._kept - fewer + spread) / WIDTH)
+        kept = self.plan.kept + (sizes.max(axis=0) - sizes)[np.isfinite(sizes)].max()
+        if rough is not None:
+            scaled = (
+                _smoothed(given.log2(rough[:, :, 0])) + self.plan.shift * np.arange(shape[1]) - self.plan.top
+            )
+            kept = min(kept, (top - scaled + bits).max() + _SUMS // 2)
+        count = self._point + max(1, math.ceil(kept / WIDTH))
         scales = np.array([ar.number(2) ** int(each) for each in tops])
         if given.digits:
             limbs = ar.split(densities / scales, count + 1).data[:-1]
         else:
             limbs = float_limbs(np.ldexp(densities, -tops.astype(int)), count + 1)
-        whole = np.frompyfunc(ar.flint.arb, 1, 1)(integers(limbs_of_sums(self._sums(limbs, rows, count))))
-        return np.asarray(
-            whole.swapaxes(1, 2)
-            * (self._units[:rows, None] * (scales * unit * ar.number(BASE) ** (self._point - count)))
-        )
+        whole = integers(limbs_of_sums(self._sums(limbs, count))[:-1])
+        units = self._units[: shape[1], None] * (scales * ar.number(BASE) ** (self._point + 1 - count))
+        return np.asarray(units * np.frompyfunc(ar.flint.arb, 1, 1)(whole).swapaxes(1, 2))
 
-    def _sums(self, limbs: Array, rows: int, count: int) -> Array:
+    def _sums(self, limbs: Array, count: int) -> Array:
         """The sums [place, cell, column, m] of the products of limbs, after two places for what they will carry."""
-        width, factors = limbs.shape[3], limbs.transpose(1, 0, 3, 2)[self._sources]
-        sums = np.zeros((len(factors), (count + 3) * width, rows), np.int64)
-        factors = factors.reshape(len(factors), -1, self._size)
-        for links, layers in self._batches:
-            for place, layer in enumerate(layers[: count + 1]):
-                if layer.size:
-                    found = (
-                        factors[links, : (count + 1 - place) * width, : layer.shape[1]] @ layer[..., :rows]
-                    )
-                    start = (place + 2) * width
-                    sums[links, start : start + found.shape[1], : found.shape[2]] += found.astype(np.int64)
-        cells = [part.sum(axis=0) for part in np.split(sums, self._firsts[1:])]
-        return np.stack(cells, axis=1).reshape(count + 3, width, -1, rows).swapaxes(1, 2)
+        (rows, width), factors = limbs.shape[2:], {}
+        for k in range(0, rows, self._side):
+            part = limbs[:, :, k : k + self._side]
+            if len(used := np.flatnonzero(part.any(axis=(1, 2, 3))).tolist()):
+                part = part[used[0] : used[-1] + 1].transpose(1, 0, 3, 2)[self._sources]
+                factors[k] = used[0], part.reshape(len(part), 1, -1, part.shape[3])
+        sums = np.zeros((len(self._sources), count + 3, width, rows), np.int64)
+        for tile in self._tiles:
+            first, factor = factors.get(tile.columns, (count + 1, limbs))
+            if (places := count + 1 - first - tile.first) > 0 and tile.rows < rows:
+                found = (
+                    factor[tile.links, :, : places * width]
+                    @ tile.limbs[:, :places, : factor.shape[3], : rows - tile.rows]
+                )
+                found = found.astype(np.int64).reshape(*found.shape[:2], -1, width, found.shape[3])
+                total = sums[tile.links, -places:, :, tile.rows : tile.rows + found.shape[4]]
+                for limb in range(found.shape[2]):
+                    total[:, limb : limb + found.shape[1]] += found[:, : places - limb, limb]
+        return np.stack([part.sum(axis=0) for part in np.split(sums, self._firsts)], axis=1)
