@@ -107,6 +107,9 @@ class _PreciseLedger(Ledger):
         return np.fromiter(found[start % _PAGE :], object, stop - start)
 
 # %% ../../nbs/8_internals/core/01_arithmetic.ipynb #6d1e2dab
+_COLUMNS = 16  # of a table of powers, that are found at once
+
+
 class Arithmetic:
     """Float64 numbers in NumPy arrays."""
 
@@ -203,10 +206,15 @@ class Arithmetic:
             return table.T
         out, done = np.empty((batch, terms, count)), 1
         out[:, :, 0] = first.T
-        while done < count:  # few long series: double the number of columns with one matrix product
-            step = np.ascontiguousarray(_toeplitz(series, terms).transpose(2, 0, 1))
-            out[:, :, done : 2 * done] = step @ out[:, :, : min(done, count - done)]
-            series, done = (step @ step[:, :, :1])[:, :, 0].T, 2 * done
+        mirrored, lag, step = np.zeros((batch, 2 * terms - 1)), 0, np.empty((batch, terms, terms))
+        windows = np.ndarray(step.shape, float, mirrored.data, 8 * (terms - 1), (mirrored.strides[0], -8, 8))
+        while done < count:  # few long series: each matrix product gives several columns
+            if lag < _COLUMNS:
+                factor = (step @ step[:, :, :1])[:, :, 0] if lag else series[:terms].T
+                mirrored[:, terms - factor.shape[1] : terms] = factor[:, ::-1]
+                step[:], lag = windows, done
+            np.matmul(step, out[:, :, done - lag : min(done, count - lag)], out=out[:, :, done : done + lag])
+            done += lag
         return out
 
     def hold(self, series: Array, terms: int) -> Any:

@@ -69,14 +69,19 @@ def _ratio(cover: Cover) -> float:
     return min(max(float(cover.ratios.max()), 0.04), WIDEST)
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #eb12ec01
-_FLOAT_SHARE = 36  # of its 53 bits, with which float64 is trusted where it stands in for high precision
-
-
 def digits_of_term(cover: Cover, order: int, extra: Any) -> Any:
     """What a term gains, `extra` places beyond the order: the cells' ratio, less what the noise's derivatives give back."""
     return -np.log10(_ratio(cover) * (1 + _GIVEN_BACK * order / extra))
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #b7c237cb
+def terms_for(cover: Cover, digits: float, order: int = 0) -> int:
+    """About how many terms on each cell give this many digits through σ**order."""
+    most = 64
+    while (gained := np.cumsum(digits_of_term(cover, order, np.arange(1, most))))[-1] < digits:
+        most *= 4
+    return order + (int(np.argmax(gained >= digits)) + 1 if digits > 0 else 0) + 1
+
+# %% ../../nbs/3_cover/02_matrix.ipynb #22162387
 def _slack(cover: Cover, size: int, order: int, bits: int) -> Array:
     """For each row, how many bits it may lose. The last may lose no more than all."""
     gains = math.log2(10) * digits_of_term(cover, order, np.arange(1, max(size - order, 1)))
@@ -84,6 +89,8 @@ def _slack(cover: Cover, size: int, order: int, bits: int) -> Array:
     return np.asarray(slack * min(1, bits / (slack[-1] + 1)))
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #747fc177
+_FLOAT_SHARE = 36  # of its 53 bits, with which float64 is trusted where it stands in for high precision
+_CORE_DIGITS = 18
 OFFSET = 0.1  # of a half-cell: enough to change every rounding, and too little to slow the convergence
 
 
@@ -132,6 +139,7 @@ class CoverOperator(Operator):
                 bar.update(len(blocks))
                 del blocks  # or they would lie beside the next batch
         super().__init__(matrix.reshape(cells * size, -1), size, graded=True)
+        self.core = min(size, terms_for(cover, _CORE_DIGITS))
         if not np.isfinite(self.matrix).all():
             raise NoisyspecError(
                 "The operator overflows float64 on the repeller. Rescale the weight, or the map."
@@ -207,14 +215,6 @@ class CoverOperator(Operator):
         """The product of two functions on the cover."""
         return jets.times(a.T, b.T, self.size).T
 
-# %% ../../nbs/3_cover/02_matrix.ipynb #bd155b69
-def terms_for(cover: Cover, digits: float, order: int = 0) -> int:
-    """About how many terms on each cell give this many digits through σ**order."""
-    most = 64
-    while (gained := np.cumsum(digits_of_term(cover, order, np.arange(1, most))))[-1] < digits:
-        most *= 4
-    return order + (int(np.argmax(gained >= digits)) + 1 if digits > 0 else 0) + 1
-
 # %% ../../nbs/3_cover/02_matrix.ipynb #fe74bbdd
 _NEARLY = 0.9  # a seam's eigenvalue a little below the last one computed may still be among them
 _MATCH = 0.1  # the relative distance within which a computed eigenvalue is taken for the seam's
@@ -239,12 +239,18 @@ DOUBLE = 1e-7  # the relative gap that rounding leaves between two equal eigenva
 def rough_eigenvalue(rep: Repeller, cover: Cover, index: int, weighted: bool) -> tuple[Any, float]:
     """The noiseless eigenvalue number `index` to a few digits, and its relative distance from the nearest other."""
 
+    def found_in(operator: Operator) -> tuple[Array, Array]:
+        everything = eigenvalues(operator, index + 3 + (8 + 4 * index) * rep.smooth_seam).values
+        return everything, everything[without_seam(rep, everything, weighted)][: index + 1]
+
     def sizes(size: int) -> Iterator[Measured]:
-        before = np.zeros(0)
-        for attempt in range(5):
+        for attempt in range(1, 5):
+            fewer, size = size, size + 3 + size // 4
             operator = CoverOperator(rep, cover, size, FLOAT, weighted, OFFSET * (attempt % 2))
-            everything = eigenvalues(operator, index + 3 + (8 + 4 * index) * rep.smooth_seam).values
-            values = everything[without_seam(rep, everything, weighted)][: index + 1]
+            if attempt == 1:  # the first terms of each cell are the smaller discretisation
+                kept = np.arange(len(operator.matrix)) % size < fewer
+                before = found_in(Operator(operator.matrix[kept][:, kept], fewer, graded=True))[1]
+            everything, values = found_in(operator)
             change, gap = np.inf, 0.0
             if min(len(before), len(values)) > index and values[index] != 0:
                 change = np.abs(values - before).max() / abs(values[index])
@@ -253,7 +259,7 @@ def rough_eigenvalue(rep: Repeller, cover: Cover, index: int, weighted: bool) ->
                     raise not_simple(index)
             goal = min(_LOCATED, gap / APART)
             yield Measured(values, Error(change), shortfall=shortfall(change, goal), source=gap)
-            before, size = values, size + 3 + size // 4
+            before = values
 
     found = refine(sizes(terms_for(cover, 5) + index), "locating", stops=())
     if not found.settled:
