@@ -78,23 +78,35 @@ def power(u: Array, exponent: Fraction, terms: int) -> Array:
     ar = arithmetic_of(u)
     if exponent.denominator != 1:
         return exp(log(u, terms) * ar.number(exponent), terms if len(u) > 1 else 1)
-    if exponent <= 0:
+    if exponent.numerator <= 0:
         one = u[:1] * 0 + 1
         return over(one, power(u, -exponent, terms), terms) if exponent else one
     result = u
-    for bit in bin(int(exponent))[3:]:
-        result = times(result, result, terms)
-        result = times(result, u, terms) if bit == "1" else result
+    for bit in bin(exponent.numerator)[3:]:
+        result = ar.convolve(result, result, terms)
+        result = ar.convolve(result, u, terms) if bit == "1" else result
     return result
 
 # %% ../../nbs/8_internals/core/02_jets.ipynb #e09fe54d
+_FIRST = 5  # terms of an inverse that have short formulas
+
+
+def _first_of_inverse(function: Callable[[Array, int], Array], x: Array, scale: Array, terms: int) -> Array:
+    """The first terms of `inverse`, from Lagrange's formulas."""
+    jet = padded(function(np.array([x, x * 0 + scale]), _FIRST if terms > 2 else 2), _FIRST)
+    rate = scale / jet[1]
+    b, c, d = jet[2:] / jet[1] * rate
+    c, d, rate = c * rate, d * rate * rate, rate * scale
+    square = b * b
+    found = np.array([x, rate, -b * rate, (2 * square - c) * rate, (5 * b * (c - square) - d) * rate])
+    return np.asarray(arithmetic_of(x).settle(found))
+
+# %% ../../nbs/8_internals/core/02_jets.ipynb #7a0608b7
 def inverse(function: Callable[[Array, int], Array], x: Array, scale: Array, terms: int) -> Array:
     """The jet ψ with ψ(0) = x and function(ψ(y)) = function(x) + scale * y, for a batch of points x."""
     ar = arithmetic_of(x)
-    psi: Array = np.stack([x, x * 0 + 1])
-    psi[1] = scale / function(psi, 2)[1]
-    lengths = [terms]
-    while lengths[-1] > 3:
+    psi, lengths = _first_of_inverse(function, x, scale, terms), [terms]
+    while lengths[-1] > _FIRST:
         lengths.append(lengths[-1] // 2 + 1)
     for length in reversed(lengths):
         if length > len(psi):

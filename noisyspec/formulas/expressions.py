@@ -370,28 +370,44 @@ def _jet_function(node: Expr, u: Array, terms: int) -> Array:
     return jets.integrate(ar.function(op)(u[:1]), jets.times(rate, jets.differentiate(u), terms - 1))
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #a5c3a642
+def _jet_operation(node: Expr, action: Any, u: Any, v: Any, terms: int) -> Any:
+    """The jet of a node from those of its first and last argument, one of which may be a plain number."""
+    op, numbers = node.op, (not isinstance(u, np.ndarray), not isinstance(v, np.ndarray))
+    if op == "neg" or op == "mul" and True in numbers or op == "div" and numbers[1]:
+        return -u if op == "neg" else action(u, v)
+    if op in ("add", "sub") and True in numbers:
+        found = (-v if op == "sub" else v.copy()) if numbers[0] else u.copy()
+        found[0] += u if numbers[0] else -v if op == "sub" else v
+        return found
+    if op == "pow" and node.args[1].op == "number":
+        return jets.power(u, node.args[1].value, terms)
+    if True in numbers:
+        like = v if numbers[0] else u
+        u, v = (
+            np.array(each, like.dtype, ndmin=like.ndim) if plain else each
+            for each, plain in zip((u, v), numbers)
+        )
+    if op in ("add", "sub"):
+        return jets.add(u, v if op == "add" else -v)
+    if op in ("mul", "div"):
+        return (jets.times if op == "mul" else jets.over)(u, v, terms)
+    if op == "pow":
+        return jets.exp(jets.times(jets.log(u, terms), v, terms), terms)
+    return _jet_function(node, u, terms)
+
+# %% ../../nbs/8_internals/formulas/00_expressions.ipynb #c4a5daaa
 def taylor(expr: Expr, x: Array, terms: int, y: Array | None = None) -> Array:
     """The jet of a formula without switches, given the jet of x, and in the plane that of y."""
-    ar, unit = arithmetic_of(x), (1,) * x.ndim
-
-    def rule(node: Expr, *args: Array) -> Any:
-        op, action = node.op, next(actions)
-        if op == "name":
-            return (y if y is not None and node.value == "y" else x)[:terms]
-        if not args:
-            return np.array(action, x.dtype).reshape(unit)
-        if op == "neg" or max(map(len, args)) == 1:
-            return action(*args)
-        if op in ("add", "sub"):
-            return jets.add(args[0], args[1] if op == "add" else -args[1])
-        if op in ("mul", "div"):
-            return (jets.times if op == "mul" else jets.over)(args[0], args[1], terms)
-        if op == "pow" and node.args[1].op == "number":
-            return jets.power(args[0], node.args[1].value, terms)
-        if op == "pow":
-            return jets.exp(jets.times(jets.log(args[0], terms), args[1], terms), terms)
-        return _jet_function(node, args[0], terms)
-
-    actions = (action for action, _ in _program(expr, ar))
-    result: Array = expr.fold(rule)
+    results, array = list[Any](), np.ndarray
+    for (node, _), (action, places) in zip(expr.steps, _program(expr, arithmetic_of(x))):
+        if not places:
+            name = isinstance(action, str)
+            results.append((y if y is not None and action == "y" else x)[:terms] if name else action)
+            continue
+        u, v = results[places[0]], results[places[-1]]
+        if type(u) is array and len(u) > 1 or type(v) is array and len(v) > 1:
+            results.append(_jet_operation(node, action, u, v, terms))
+        else:
+            results.append(action(*[results[i] for i in places]))
+    result = np.array(results[-1], copy=None, ndmin=x.ndim)
     return result if result.shape[1:] == x.shape[1:] else result + x[:1] * 0

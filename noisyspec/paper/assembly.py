@@ -26,7 +26,7 @@ class Kicks(SeriesUnit):
 
     def weights(self, ar: Arithmetic, size: int, scale: Array) -> Array:
         """The entries K[m, m + j] without their σ**j, as an array [term, scale, m]."""
-        signed = [a * (-1) ** j for j, a in enumerate(self.moments)]
+        signed = [-a if j % 2 and a else a for j, a in enumerate(self.moments)]
         amounts = self.over_powers(signed, scale, ar)  # a_j (-1/h)**j
         return np.asarray(amounts[:, :, None] * binomials(size, self.order, ar)[self.powers, None])
 
