@@ -147,8 +147,8 @@ MOVED: dict[str, dict[str, str]] = {
         "numerics.polishing": "Unresolved",
     },
     "weak.assembly": {
-        "paper.assembly": "Kicks kicks_for at_noise",
-        "numerics.kernels": "out_of_range kicker",
+        "paper.assembly": "Kicks kicks_for kicker at_noise",
+        "numerics.kernels": "out_of_range",
     },
     "weak.beyond": {"late.beyond": "fold_factor fold_doubt Feature log_chance lingers Survey"},
     "weak.borel": {"late.borel": "NOTHING Terms cut_error pade Lateral lateral approximants"},

@@ -393,14 +393,13 @@ class Precise(Arithmetic):
 
     def split(self, values: Array, count: int) -> Limbs:
         """Finite real numbers as `count` limbs each."""
-        whole, inexact = np.zeros(values.shape, object), np.zeros(values.shape, bool)
-        kept = ~((values := self.settle(values)) == 0)
-        pairs = [(int(m), int(e)) for m, e in map(self.flint.arb.man_exp, values[kept])]
-        exponent = -(-max((e + m.bit_length() + 1 for m, e in pairs), default=0) // WIDTH)
+        pairs = [each.mid().man_exp() for each in values.flat]
+        exponent = -(-int(max((e + m.bit_length() + 1 for m, e in pairs if m), default=0)) // WIDTH)
         last = WIDTH * (exponent - count)
-        whole[kept] = np.fromiter((m << e - last if e >= last else m >> last - e for m, e in pairs), object)
-        inexact[kept] = [e < last for _, e in pairs]
-        return Limbs.of_integers(whole, inexact, exponent, count)
+        shifts = [int(e) - last if m else 0 for m, e in pairs]
+        whole = [int(m) << shift if shift >= 0 else int(m) >> -shift for (m, _), shift in zip(pairs, shifts)]
+        inexact = np.array([shift < 0 for shift in shifts]).reshape(values.shape)
+        return Limbs.of_integers(np.fromiter(whole, object).reshape(values.shape), inexact, exponent, count)
 
     def unsplit(self, limbs: Limbs) -> tuple[Array, Array]:
         """The numbers of some limbs, and the bounds on their errors."""

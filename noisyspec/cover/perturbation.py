@@ -6,7 +6,6 @@
 __all__ = []
 
 # %% ../../nbs/3_cover/03_perturbation.ipynb #f7536939
-import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -14,6 +13,7 @@ import numpy as np
 
 from noisyspec.core.arithmetic import Array, Ledger
 from noisyspec.cover.matrix import CoverOperator
+from noisyspec.numerics.kernels import factorials
 from noisyspec.numerics.polishing import Eigenpair
 from noisyspec.numerics.refinement import progress
 from noisyspec.paper.assembly import Kicks
@@ -57,12 +57,8 @@ def _plain_kicks(operator: CoverOperator, kicks: Kicks) -> Kicked:
 def _precise_kicks(operator: CoverOperator, kicks: Kicks) -> Kicked:
     """`_plain_kicks` in high precision. It must be asked for each order in turn."""
     ar, (cells, size), ledgers = operator.ar, operator.shape, dict[int, Ledger]()
-    signed = [a * (-1) ** n / math.factorial(n) for n, a in enumerate(kicks.moments)]
-    amounts = kicks.over_powers(signed, np.ones(1), ar)[:, 0]
-    rates = np.arange(size)[:, None] / ar.array(operator.scales)
-    rates[0] = ar.number(1)
-    factorials = ar.settle(np.cumprod(rates, axis=0))  # m!/scale**m
-    inverses = 1 / factorials
+    amounts, basis = kicks.shifts(ar, 1.0), np.array([factorials(size, h, ar) for h in operator.scales]).T
+    inverses = 1 / basis
 
     def kicked(moved: Array, b: int, j: int) -> Array:
         found, spent = ar.zeros(operator.shape), j * kicks.stride
@@ -71,7 +67,7 @@ def _precise_kicks(operator: CoverOperator, kicks: Kicks) -> Kicked:
         if j:
             before, rows = _live(operator, spent - kicks.stride), _live(operator, spent)
             ledgers[b].append(
-                (moved[b, j - 1].T[:before] * factorials[:before]).ravel(), (spent - kicks.stride) * cells
+                (moved[b, j - 1].T[:before] * basis[:before]).ravel(), (spent - kicks.stride) * cells
             )
             total = ledgers[b].total(amounts[j:0:-1], spent * cells, (spent + rows) * cells)
             found[:, :rows] = (total.reshape(rows, cells) * inverses[:rows]).T

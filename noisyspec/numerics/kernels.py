@@ -6,7 +6,8 @@
 __all__ = []
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #2d55c311
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -55,7 +56,9 @@ class SeriesUnit:
         """The power of σ of each term."""
         return self.stride * np.arange(self.terms)
 
-    def over_powers(self, coefficients: Sequence[Fraction], scale: Array, ar: Arithmetic) -> Array:
+    def over_powers(
+        self, coefficients: Sequence[Fraction] | dict[int, Fraction], scale: Array, ar: Arithmetic
+    ) -> Array:
         """The terms [term, scale] of the series with these coefficients in σ/scale, with no overflow on the way."""
         least = Fraction(float(scale.min()))
         top, bottom = (Fraction(2) ** self.exponent / least).as_integer_ratio()
@@ -102,28 +105,34 @@ def binomials(size: int, order: int, ar: Arithmetic) -> Array:
     return _binomials(size, order + 1, float)
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #88151baf
-def kicker(weights: Array, stride: int) -> Callable[[Array], Array]:
-    """The function that applies the noise to a batch of matrices indexed [member, row, term of σ, column]."""
-    ar, (terms, _, size) = arithmetic_of(weights), weights.shape
-    groups = ar.zeros((size + stride * (terms - 1), terms, terms))
-    m, j, i = np.nonzero(np.broadcast_to(np.tri(terms), (size, terms, terms)))
-    groups[m + stride * j, j, j - i] = weights[i, 0, m]
-    multiply = ar.multiplier(groups)
+def factorials(size: int, unit: float, ar: Arithmetic) -> Array:
+    """m!/unit**m for m < size."""
+    return np.asarray(
+        ar.settle(np.cumprod(ar.array(np.append(unit, np.arange(1.0, size))) / ar.number(unit)))
+    )
 
-    def view(array: Array, shape: tuple[int, ...], strides: tuple[int, ...]) -> Array:
-        if ar.digits:
-            return as_strided(array, shape, strides)
-        return np.ndarray(shape, array.dtype, array.data, 0, strides)  # ten times as quick
+# %% ../../nbs/8_internals/numerics/08_kernels.ipynb #9075d4ee
+class Shifter:
+    """A batch of series of matrices on the basis y**m/m!, and the kick with these `amounts` on that basis.
 
-    def kicked(matrices: Array) -> Array:
-        given = np.ascontiguousarray(matrices.transpose(2, 1, 0, 3))
-        row, term = given[0, 0].nbytes, given[0].nbytes
-        shape = len(groups), terms, given[0, 0].size
-        out = multiply(view(given, shape, (row, term - stride * row, given.itemsize)))
-        member, group = matrices.shape[3] * given.itemsize, terms * row
-        return view(out, matrices.shape, (member, group, row + stride * group, given.itemsize))
+    Its `series` is indexed [member, row, term, column], and is to be filled in place.
+    """
 
-    return kicked
+    def __init__(self, amounts: Array, stride: int, members: int, size: int) -> None:
+        ar, terms, pad = arithmetic_of(amounts), len(amounts), min(size, stride * (len(amounts) - 1))
+        store = ar.zeros((terms, 2 * size + pad, members, size))
+        self.series, self._kicked = (store[:, k : k + size].transpose(2, 1, 0, 3) for k in (0, size + pad))
+        (term, row, _, entry), self._sums = store.strides, []
+        shifted = as_strided(store, (terms, terms, size * members * size), (term, stride * row - term, entry))
+        for j in range(terms):
+            most = min(j, (size - 1) // stride)  # a longer shift finds only zeros
+            self._sums.append((amounts[most::-1].copy(), shifted[j, most::-1], store[j, -size:].reshape(-1)))
+
+    def kicked(self) -> Array:
+        """The kicked series, until the next call."""
+        for amounts, earlier, out in self._sums:
+            np.matmul(amounts, earlier, out=out)
+        return self._kicked
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #2d5581d6
 def series_identity(like: Array, terms: int) -> Array:
@@ -134,13 +143,14 @@ def series_identity(like: Array, terms: int) -> Array:
     return out
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #df3b6f3b
-def series_product(matrices: Array, series: Array) -> Array:
+def series_product(matrices: Array, series: Array, out: Array | None = None) -> Array:
     """Each matrix times its series of matrices."""
     members, size, terms, _ = series.shape
+    out = np.empty((members, terms, size, size), series.dtype).swapaxes(1, 2) if out is None else out
     if members and (ar := arithmetic_of(matrices)).digits:
-        return ar.multiplier(matrices)(series.reshape(members, size, -1)).reshape(series.shape)
-    out = np.empty((terms, size, members, size), series.dtype).transpose(2, 1, 0, 3)  # as a kick reads it
-    np.matmul(np.ascontiguousarray(matrices)[:, None], series.swapaxes(1, 2), out=out.swapaxes(1, 2))
+        out[:] = ar.multiplier(matrices)(series.reshape(members, size, -1)).reshape(series.shape)
+    else:
+        np.matmul(np.ascontiguousarray(matrices)[:, None], series.swapaxes(1, 2), out=out.swapaxes(1, 2))
     return out
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #115d1aa0
@@ -155,16 +165,16 @@ def by_step(starts: Array, lengths: Array) -> tuple[Array, Array]:
     return np.concatenate([starts[:count] + i for i, count in enumerate(counts)]), counts
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #0783377c
-_CACHE = 120_000  # numbers that stay in the processor's cache
+_CACHE = 80_000  # numbers that stay in the processor's cache
 
 
 def cache_sized(steps: list[Array], terms: int) -> Iterator[list[Array]]:
     """The steps of a few loops at a time."""
-    few = max(1, _CACHE // (terms * steps[0][0].size))
+    few = math.ceil(len(steps[0]) / math.ceil(terms * steps[0].size / _CACHE))
     return ([b[k : k + few] for b in steps if k < len(b)] for k in range(0, len(steps[0]), few))
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #fd5d8514
-_BATCH_COST = 1e5  # multiplications that take about as long as starting a batch
+_BATCH_COST = 7e4  # multiplications that take about as long as starting a batch
 
 
 def batches(sizes: Array, lengths: Array, terms: int, ar: Arithmetic) -> Iterator[tuple[int, Array]]:

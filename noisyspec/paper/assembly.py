@@ -7,8 +7,10 @@ __all__ = []
 
 # %% ../../nbs/2_paper/05_assembly.ipynb #bb1a82da
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -30,6 +32,14 @@ class Kicks(SeriesUnit):
         amounts = self.over_powers(signed, scale, ar)  # a_j (-1/h)**j
         return np.asarray(amounts[:, :, None] * binomials(size, self.order, ar)[self.powers, None])
 
+    @cached_property
+    def _over_factorials(self) -> dict[int, Fraction]:
+        return {j: self.moments[j] / ((-1) ** j * math.factorial(j)) for j in self.powers.tolist()}
+
+    def shifts(self, ar: Arithmetic, scale: float) -> Array:
+        """The one entry of each K on the basis y**m/m!, where it is a plain shift: a_j (-1/h)**j / j!."""
+        return self.over_powers(self._over_factorials, np.array([scale]), ar)[:, 0]
+
 # %% ../../nbs/2_paper/05_assembly.ipynb #e52133c3
 def kicks_for(noise: Noise, order: int, reach: float, digits: int | None = None) -> Kicks:
     """The kicks of a noise, in a unit of σ that suits series with this radius of convergence."""
@@ -49,3 +59,17 @@ def at_noise(matrix: Array, weights: Array, kicks: Kicks, sigma: float) -> Array
     kick = np.zeros((weights.shape[1], size, size))
     kick[:, m, m + j[term]] = weights[term, :, m].T * math.ldexp(sigma, -kicks.exponent) ** j[term]
     return kick @ matrix
+
+# %% ../../nbs/2_paper/05_assembly.ipynb #48dccf97
+def kicker(weights: Array, stride: int) -> Callable[[Array], Array]:
+    """The function that applies the noise to a batch of matrices indexed [member, row, term of σ, column]."""
+
+    def kicked(matrices: Array) -> Array:
+        (_, size, terms, _), out = matrices.shape, matrices * 0
+        for term, j in enumerate(range(0, min(size, stride * terms), stride)):
+            out[:, : size - j, term:] += (
+                weights[term, 0, : size - j, None, None] * matrices[:, j:, : terms - term]
+            )
+        return np.asarray(out)
+
+    return kicked

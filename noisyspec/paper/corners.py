@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/2_paper/11_corners.ipynb #b5319988
 import math
 from collections.abc import Iterator
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from noisyspec.core import jets
 from noisyspec.core.arithmetic import Array, arithmetic_of
 from noisyspec.core.limbs import BASE, MOST_LIMBS, WIDTH, Limbs, joined, limb_powers
 from noisyspec.model.repeller import Repeller
-from noisyspec.numerics.kernels import by_step, series_identity
+from noisyspec.numerics.kernels import by_step
 from noisyspec.paper.assembly import Kicks
 from noisyspec.paper.cycles import Orbits
 from noisyspec.paper.matrices import Step, local_step
@@ -39,50 +40,83 @@ def corner_factors(corner: Array) -> tuple[Array, Array]:
     return factors[:, i - m, i] * (m <= i), sizes[:, i - m, i] * (m <= i)
 
 # %% ../../nbs/2_paper/11_corners.ipynb #2ae07838
-def _corners(step: Step, counts: Array, kicks: Kicks, scale: Array, limbs: int) -> Limbs:
+class _Paths:
+    """Where the entries that can still reach the corner are kept, and the kick that mixes them.
+
+    A product is one row of entries: those of the corner's rows, then those below it. `place[m, term, i]` finds them.
+    """
+
+    def __init__(self, kicks: Kicks, scale: Array, ar: Any, limbs: int) -> None:
+        n, j = max(kicks.order, 1) + 1, np.arange(kicks.terms)
+        size, (m, term, i) = 2 * n - 1, np.indices((2 * n - 1, kicks.terms, n))
+        rise, self.n = m - i + kicks.powers[term], n
+        below, self.place = (
+            (i > kicks.powers[term])[0],
+            np.ones(m.shape, int),
+        )  # the entry [0, 0, 1] is always zero
+        self.place[:n] = np.arange(m[:n].size).reshape(n, -1, n)
+        self.place[n:, below] = m[:n].size + np.arange((n - 1) * below.sum()).reshape(n - 1, -1)
+        ones = np.isin(np.arange(self.place.max() + 1), self.place[(m == i) & (term == 0)])
+        self.identity = ar.split(ar.array([0.0, 1.0]), limbs)[ones[None] + 0]
+        columns, rises = np.divmod(np.append(np.arange(n * n), n - 1), n)
+        rows = (columns + rises)[:, None] - kicks.powers  # of each term, for one column and one rise
+        self.to_kick = np.where(rows >= 0, self.place[rows.clip(0), j, columns[:, None]], 1)
+        self.to_kick[-1] = 1  # a last group of zeros
+        weights = ar.split(np.append(kicks.weights(ar, size, scale)[:, 0], ar.number(0)), limbs)
+        used = (j[:, None] >= j) & (rows >= 0)[:, :, None]
+        self.mixing = weights[np.where(used, (j[:, None] - j) * size + rows[:, :, None], -1)]
+        kicked = np.where((rise >= 0) & (rise < n), (i * n + rise) * kicks.terms + term, -1)
+        self.to_step = kicked[:n].reshape(n, -1), kicked[:, below]
+
+    def stepped(self, product: Limbs, bands: Limbs) -> Limbs:
+        """The products [orbit, entry] after a kick and the B with these diagonals [orbit, diagonal, column]."""
+        n, count = self.n, bands.shape[0]
+        kicked = (
+            (self.mixing @ product.transpose(1, 0)[self.to_kick])
+            .reshape(-1, product.shape[0])
+            .transpose(1, 0)
+        )
+        lags, blocks = np.subtract.outer(*[np.arange(2 * n - 1)] * 2), []
+        b = bands.arranged(
+            lambda data: data[:, :, lags % n, np.arange(len(lags))] * ((lags >= 0) & (lags < n))
+        )
+        for part, entries in zip((b[:, :n, :n], b[:, n:]), self.to_step):
+            blocks.append(
+                (part @ kicked.arranged(lambda data, at=entries: data.take(at, axis=2))).reshape(count, -1)
+            )
+        return joined(blocks, -1)
+
+# %% ../../nbs/2_paper/11_corners.ipynb #c54d4944
+def _corners(step: Step, counts: Array, paths: _Paths, scale: Array, limbs: int) -> Limbs:
     """The corners [orbit, m, term, i] with one row to spare, from the steps in the order of `by_step`."""
     ar: Any = arithmetic_of(step.factor)
-    n, terms = len(step.factor) - 1, kicks.terms
-    rows, j = np.arange(size := 2 * n - 1), np.arange(terms)
-    lags, sums = rows[:, None] - rows, rows[:, None] + kicks.powers
-    bands = limb_powers(ar.split(step.factor[:n].T, limbs), ar.split(step.inverse[1:].T / scale, limbs), size)
-    weights = kicks.weights(ar, size, scale)[:, 0]  # [term, m]
-    ends = (rows[:, None] - kicks.powers).clip(0)  # the row of each term that has a given sum
-    mixing = weights[j[:, None] - j, ends[:, :, None]] * (
-        np.tri(terms, dtype=bool) & (rows[:, None] >= kicks.powers)[:, :, None]
+    n, product, closed = paths.n, paths.identity, []
+    bands = limb_powers(
+        ar.split(step.factor[:n].T, limbs), ar.split(step.inverse[1:].T / scale, limbs), 2 * n - 1
     )
-    mixing = ar.split(mixing, limbs)
-    product = ar.split(series_identity(ar.zeros(size), terms)[..., :n], limbs).transpose(1, 2, 0, 3)
-    closed = []
     for start, count, going_on in zip(np.cumsum(counts) - counts, counts, [*counts[1:], 0]):
-        kicked = mixing @ product[ends, j].reshape(size, terms, -1)
-        kicked = kicked.arranged(lambda data: data[:, sums.clip(0, size - 1), j] * (sums < size)[:, :, None])
-        b = bands[start : start + count].arranged(
-            lambda data: data[:, :, lags % n, rows] * ((lags >= 0) & (lags < n))
-        )
-        product = b @ kicked.reshape(size, terms, -1, n).transpose(2, 0, 1, 3).reshape(-1, size, terms * n)
-        product = product.reshape(count, size, terms, n)
-        closed += [product[going_on:, : n + 1]] * int(going_on < count)
-        product = product[:going_on].transpose(1, 2, 0, 3)
+        product = paths.stepped(product, bands[start : start + count])
+        closed += [product[going_on:, paths.place[: n + 1]]] * int(going_on < count)
+        product = product[:going_on]
     return joined(closed[::-1], -4)
 
 # %% ../../nbs/2_paper/11_corners.ipynb #28e0bb01
 _SPARE_BITS = 40  # for the first limb, which may be nearly empty, and for the sums
-_CACHED, _MOST_FLOATS = 150_000, 2e7  # limbs in one batch, and in the product for one orbit
+_CACHED, _MOST_FLOATS = 300_000, 2e7  # limbs in one batch, and in the product for one orbit
 
 
 def _corner_traces(
-    rep: Repeller, orbits: Orbits, kicks: Kicks, limbs: int
+    rep: Repeller, orbits: Orbits, kicks: Kicks, paths: _Paths, limbs: int
 ) -> tuple[Array, Array, Array, float]:
     """The traces, the sizes of their terms, the doubt of each step, and the number of bits that the limbs lack."""
     ar: Any = arithmetic_of(orbits.points)
     n, scale, (places, counts) = (
-        max(kicks.order, 1) + 1,
+        paths.n,
         np.array([rep.width / 4]),
         by_step(orbits.starts, orbits.lengths),
     )
     step = local_step(rep, orbits.states[places], orbits.points[places], ar.array(scale), n + 1)
-    corners = _corners(step, counts, kicks, scale, limbs)
+    corners = _corners(step, counts, paths, scale, limbs)
     factors, sizes = corner_factors(ar.unsplit(corners[:, :, 0, :2])[0])
     corners = corners[:, :n].transpose(0, 2, 1, 3).reshape(-1, kicks.terms, n * n)
     found, slips = ar.unsplit(corners @ ar.split(factors.reshape(-1, n * n, 1), limbs))
@@ -96,14 +130,16 @@ def by_corners(rep: Repeller, orbits: Orbits, kicks: Kicks, wanted: Array) -> It
 
     Orbits that would need too many limbs are left out.
     """
-    limbs = math.ceil((arithmetic_of(orbits.points).bits + _SPARE_BITS + 2 * kicks.order) / WIDTH)
+    ar = arithmetic_of(orbits.points)
+    paths = cache(partial(_Paths, kicks, np.array([rep.width / 4]), ar))
+    limbs = math.ceil((ar.bits + _SPARE_BITS + 2 * kicks.order) / WIDTH)
     entries, wanted = (
         2 * kicks.terms * (kicks.order + 2) ** 2,
         wanted[np.argsort(-orbits.lengths[wanted], kind="stable")],
     )
     while len(wanted) and limbs <= MOST_LIMBS and limbs * entries < _MOST_FLOATS:
         chosen = wanted[: 1 + _CACHED // (limbs * entries)]
-        *found, lacking = _corner_traces(rep, orbits.take(chosen), kicks, limbs)
+        *found, lacking = _corner_traces(rep, orbits.take(chosen), kicks, paths(limbs), limbs)
         if lacking > 0:
             limbs += math.ceil(min(lacking / WIDTH, MOST_LIMBS))
         else:

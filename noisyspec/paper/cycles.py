@@ -38,13 +38,13 @@ MAX_LENGTH = 100
 MAX_POINTS = 2_500_000
 
 
-def count_points(transitions: Array, max_length: int) -> Array:
-    """For n = 1 … max_length, the number of words of length n or less, which bounds the work."""
-    paths, counts = np.ones(len(transitions)), []
-    for _ in range(max_length):
-        counts.append(paths.sum())
+def count_points(transitions: Array, max_length: int, most: float = np.inf) -> Array:
+    """For n = 1 … max_length, the number of words of length n or less, which bounds the work. It stops past `most`."""
+    paths, counts = np.ones(len(transitions)), [0.0]
+    while len(counts) <= max_length and counts[-1] <= most:
+        counts.append(counts[-1] + paths.sum())
         paths = np.minimum(transitions @ paths, 1e30)
-    return np.cumsum(counts)
+    return np.array(counts[1:])
 
 # %% ../../nbs/2_paper/03_prime_cycles.ipynb #1bba0d7e
 def longest_length(rep: Repeller, digits: int | None, order: int = 0) -> int:
@@ -53,7 +53,7 @@ def longest_length(rep: Repeller, digits: int | None, order: int = 0) -> int:
     The limit is a hundred times lower in high precision. Past order 40 it falls as the work on each point grows.
     """
     limit = MAX_POINTS / (1 if digits is None else 100) / max(1, order / 40) ** 4
-    return int(np.count_nonzero(count_points(rep.transitions, MAX_LENGTH) <= limit))
+    return int(np.count_nonzero(count_points(rep.transitions, MAX_LENGTH, limit) <= limit))
 
 # %% ../../nbs/2_paper/03_prime_cycles.ipynb #68d922bf
 def check_length(rep: Repeller, max_length: int, digits: int | None, order: int = 0) -> None:

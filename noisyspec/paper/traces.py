@@ -6,7 +6,8 @@
 __all__ = []
 
 # %% ../../nbs/2_paper/06_traces.ipynb #8120bf6d
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,12 @@ from noisyspec.core import jets
 from noisyspec.core.arithmetic import FLOAT, Arithmetic, Array, arithmetic_of
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.kernels import (
+    Shifter,
     batches,
     by_step,
     cache_sized,
     diagonal_of_product,
-    kicker,
+    factorials,
     series_identity,
     series_product,
 )
@@ -32,34 +34,48 @@ from noisyspec.paper.matrices import Step, local_step
 from noisyspec.paper.multinomials import b_matrices
 
 # %% ../../nbs/2_paper/06_traces.ipynb #2d85da8a
-def round_the_loop(steps: list[Array], kicked: Callable[[Array], Array], terms: int) -> Array:
+def round_the_loop(steps: list[Array], product: Shifter, rescaling: Array) -> Array:
     """The diagonal [orbit, term, m] of each product. `steps[i]` holds the B of every orbit with more than i steps."""
-    product, closed = series_identity(steps[0], terms), []
+    product.series[:], closed = series_identity(steps[0], product.series.shape[2]), []
     for b, going_on in zip(steps, [*map(len, steps[1:]), 0]):
-        product = np.broadcast_to(kicked(product), (len(b), *product.shape[1:]))
-        closed.append(diagonal_of_product(b[going_on:], product[going_on:]))
-        product = series_product(b[:going_on], product[:going_on])
+        b, kicked = np.multiply(b, rescaling, order="C"), product.kicked()
+        if going_on < len(b):
+            closed.append(diagonal_of_product(b[going_on:], kicked[going_on : len(b)]))
+        series_product(b[:going_on], kicked[:going_on], product.series[:going_on])
     return np.concatenate(closed[::-1])
 
 # %% ../../nbs/2_paper/06_traces.ipynb #24ee6393
-def _steps(rep: Repeller, orbits: Orbits, size: int, weighted: bool) -> tuple[Step, Array, Array, Array]:
-    """All first steps, then all second ones and so on: the steps, their B, their places, and where each group ends."""
+def _steps(rep: Repeller, orbits: Orbits, terms: int, weighted: bool) -> Step:
+    """The step from each point of the orbits."""
     h = arithmetic_of(orbits.points).array([rep.width / 4])
-    places, counts = by_step(orbits.starts, orbits.lengths)
-    step = local_step(rep, orbits.states[places], x := orbits.points[places], h, size, weighted)
-    return step, b_matrices(step, x, h), places, np.cumsum(counts)[:-1]
+    return local_step(rep, orbits.states, orbits.points, h, terms, weighted)
+
+# %% ../../nbs/2_paper/06_traces.ipynb #d5151158
+def _matrices(
+    rep: Repeller, step: Step, starts: Array, lengths: Array, size: int
+) -> tuple[Array, Array, Array]:
+    """The B of all first steps of some orbits, then of all second ones and so on, their places, and where each group ends."""
+    (places, counts), h = by_step(starts, lengths), arithmetic_of(step.factor).array([rep.width / 4])
+    own = Step(*(jets.padded(jet[:size, places], size) for jet in (step.inverse, step.factor)), step.doubt)
+    return b_matrices(own, own.inverse[0], h), places, np.cumsum(counts)[:-1]
+
+# %% ../../nbs/2_paper/06_traces.ipynb #79ac61d7
+def _diagonals(rep: Repeller, b: Array, ends: Array, kicks: Kicks) -> Array:
+    """The diagonals for the results of `_matrices`."""
+    ar, size = arithmetic_of(b), b.shape[-1]
+    unit = 2.0 ** round(math.log2(size / math.e))  # with which the factorials stay nearest to 1
+    basis, groups = factorials(size, unit, ar), list(cache_sized(np.split(b, ends), kicks.terms))
+    product = Shifter(kicks.shifts(ar, rep.width / 4 / unit), kicks.stride, len(groups[0][0]), size)
+    return np.concatenate([round_the_loop(few, product, basis[:, None] / basis) for few in groups])
 
 # %% ../../nbs/2_paper/06_traces.ipynb #f7d8a65e
 def cycle_diagonals(
     rep: Repeller, orbits: Orbits, kicks: Kicks, size: int, weighted: bool
 ) -> tuple[Array, Array]:
     """The diagonal [orbit, term, m] of the product around each orbit, and the `doubt` of each step."""
-    step, b, places, ends = _steps(rep, orbits, size, weighted)
-    kicked = kicker(kicks.weights(arithmetic_of(b), size, np.array([rep.width / 4])), kicks.stride)
-    diagonals = [
-        round_the_loop(few, kicked, kicks.terms) for few in cache_sized(np.split(b, ends), kicks.terms)
-    ]
-    return np.concatenate(diagonals), step.doubt[np.argsort(places)]
+    step = _steps(rep, orbits, min(size, kicks.order + 2), weighted)
+    b, _, ends = _matrices(rep, step, orbits.starts, orbits.lengths, size)
+    return _diagonals(rep, b, ends, kicks), step.doubt
 
 # %% ../../nbs/2_paper/06_traces.ipynb #29264815
 def fixed_point_traces(rep: Repeller, orbits: Orbits, kicks: Kicks, weighted: bool) -> tuple[Array, Array]:
@@ -116,16 +132,15 @@ def _check_size(size: int, kicks: Kicks, ar: Arithmetic) -> None:
 
 # %% ../../nbs/2_paper/06_traces.ipynb #ae7dcd02
 def _with_moduli(
-    rep: Repeller, orbits: Orbits, kicks: Kicks, size: int, weighted: bool
-) -> tuple[Array, Array, Array]:
-    """`cycle_diagonals` for any kicks, with the size by which the rounding of each entry goes."""
+    rep: Repeller, orbits: Orbits, step: Step, chosen: Array, kicks: Kicks, size: int
+) -> tuple[Array, Array]:
+    """The diagonals of the chosen orbits for any kicks, with the size by which the rounding of each entry goes."""
+    b, places, ends = _matrices(rep, step, orbits.starts[chosen], orbits.lengths[chosen], size)
     if not isinstance(kicks, InnerKicks):
-        diagonals, doubt = cycle_diagonals(rep, orbits, kicks, size, weighted)
-        return diagonals, np.abs(diagonals), doubt
-    step, b, places, ends = _steps(rep, orbits, size, weighted)
-    noisy = noisy_steps(rep, kicks, orbits.states[places], step.inverse, b)
+        return (diagonals := _diagonals(rep, b, ends, kicks)), np.abs(diagonals)
+    noisy = noisy_steps(rep, kicks, orbits.states[places], jets.padded(step.inverse[:size, places], size), b)
     diagonals, nudged = (loop_of_series(np.split(each, ends)) for each in noisy)
-    return diagonals, np.abs(diagonals) + np.abs(nudged - diagonals) / NUDGE, step.doubt[np.argsort(places)]
+    return diagonals, np.abs(diagonals) + np.abs(nudged - diagonals) / NUDGE
 
 # %% ../../nbs/2_paper/06_traces.ipynb #5b86eca3
 def _relative(orbits: Orbits, doubt: Array, kicks: Kicks, more: Any = 1) -> Array:
@@ -135,6 +150,38 @@ def _relative(orbits: Orbits, doubt: Array, kicks: Kicks, more: Any = 1) -> Arra
     return np.asarray(ar.array(roundings) * ar.eps + kicks.doubts)
 
 # %% ../../nbs/2_paper/06_traces.ipynb #847e4f5e
+_SHORT = 3  # bits above rounding, from which a tail calls for more rows
+
+
+def _by_diagonals(
+    rep: Repeller,
+    orbits: Orbits,
+    kicks: Kicks,
+    weighted: bool,
+    bar: Any,
+    stretch: Array,
+    sizes: Array,
+    fixed: bool,
+) -> tuple[Array, Array]:
+    """Traces and errors from whole matrices, whose `sizes` are raised where they fall short unless they are `fixed`."""
+    ar, waiting = arithmetic_of(orbits.points), np.arange(len(sizes))
+    step, (traces, moduli) = (
+        _steps(rep, orbits, kicks.order + 2, weighted),
+        ar.zeros((2, len(sizes), kicks.terms)),
+    )
+    beyond = np.zeros(traces.shape)  # log2 of the tails, in roundings
+    while len(waiting):
+        _check_size(int(sizes[waiting].max()), kicks, ar)
+        for rows, members in batches(sizes[waiting], orbits.lengths[waiting], kicks.terms, ar):
+            diagonals, terms = _with_moduli(rep, orbits, step, chosen := waiting[members], kicks, rows)
+            traces[chosen], moduli[chosen], sizes[chosen] = diagonals.sum(axis=2), terms.sum(axis=2), rows
+            beyond[chosen] = 0 if fixed else _tails(diagonals, stretch[chosen], kicks) + ar.bits
+            bar.update(orbits.lengths[chosen] @ (beyond[chosen].max(axis=1) <= _SHORT))
+        waiting = np.flatnonzero((worst := beyond.max(axis=1)) > _SHORT)
+        sizes[waiting] += 1 + np.ceil(1.3 * worst[waiting] / stretch[waiting]).astype(int)
+    return traces, moduli * _relative(orbits, step.doubt, kicks, 2.0 ** beyond.clip(-50, 50))
+
+# %% ../../nbs/2_paper/06_traces.ipynb #2abf30da
 def orbit_traces(
     rep: Repeller, orbits: Orbits, kicks: Kicks, weighted: bool, bar: Any, size: int | None = None
 ) -> tuple[Array, Array]:
@@ -154,23 +201,9 @@ def orbit_traces(
     if single.any():
         fixed = orbits.take(np.flatnonzero(single))
         traces[single], errors[single] = fixed_point_traces(rep, fixed, kicks, weighted)
-    while len(waiting):
-        _check_size(int(sizes[waiting].max()), kicks, ar)
-        again = []
-        for rows, members in batches(sizes[waiting], orbits.lengths[waiting], kicks.terms, ar):
-            chosen = waiting[members]
-            batch = orbits.take(chosen)
-            diagonals, moduli, doubt = _with_moduli(rep, batch, kicks, rows, weighted)
-            beyond = (
-                np.zeros((len(chosen), 1)) if size else _tails(diagonals, stretch[chosen], kicks) + ar.bits
-            )
-            traces[chosen] = diagonals.sum(axis=2)
-            errors[chosen] = moduli.sum(axis=2) * _relative(batch, doubt, kicks, 2.0 ** beyond.clip(-50, 50))
-            short = beyond.max(axis=1) > 3
-            sizes[chosen] = rows + 1 + np.ceil(1.3 * np.where(short, beyond.max(axis=1), 0) / stretch[chosen])
-            again.append(chosen[short])
-            bar.update(batch.lengths[~short].sum())
-        waiting = np.concatenate(again)
+    if len(waiting):
+        rest = orbits.take(waiting), kicks, weighted, bar, stretch[waiting], sizes[waiting], bool(size)
+        traces[waiting], errors[waiting] = _by_diagonals(rep, *rest)
     return traces, errors
 
 # %% ../../nbs/2_paper/06_traces.ipynb #d939b852
