@@ -176,7 +176,7 @@ def _settled(target: Target, job: Job, digits: int | None) -> tuple[Measured, Ki
 def first_size(target: Target, digits: int | None) -> tuple[Cover, int]:
     """The cover and the number of terms to start from, or a refusal if they are past the limits."""
     cover, order = _cover_for(target, digits or 16), target.order
-    wanted = digits + 2 + digits // 60 * 3 + target.lost if digits else 14.5
+    wanted = digits + 1 + digits // 60 * 3 + target.lost if digits else 14.5
     size = target.size or terms_for(cover, wanted, order) + target.index
     stride = 1 if target.rep.equations or any(target.noise.moments(order, digits)[1::2]) else 2
     with arithmetic(digits and digits + _first_guard(target) + 2) as ar:  # the second run is the larger

@@ -62,7 +62,7 @@ def check_cover_size(cover: Cover, size: int, ar: Arithmetic, series: int = 1) -
         raise TooLarge(f"{subject}, which is past the limit on its matrix. {remedy}")
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #1e260092
-_GIVEN_BACK = 0.55
+_DELAY = 0.15  # of the order: the first terms beyond it give back less than the binomial coefficients say
 
 
 def _ratio(cover: Cover) -> float:
@@ -71,7 +71,7 @@ def _ratio(cover: Cover) -> float:
 # %% ../../nbs/3_cover/02_matrix.ipynb #eb12ec01
 def digits_of_term(cover: Cover, order: int, extra: Any) -> Any:
     """What a term gains, `extra` places beyond the order: the cells' ratio, less what the noise's derivatives give back."""
-    return -np.log10(_ratio(cover) * (1 + _GIVEN_BACK * order / extra))
+    return -np.log10(_ratio(cover) * (1 + order / (extra + _DELAY * order)))
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #b7c237cb
 def terms_for(cover: Cover, digits: float, order: int = 0) -> int:

@@ -43,6 +43,10 @@ class _MoreWells(Exception):
     """The margins have taken in wells that lie outside the domain."""
 
 # %% ../../nbs/5_finite/11_averages.ipynb #d33e589c
+_HALF, _ROUGH = (
+    1e-8,
+    1e-3,
+)  # residuals: one that a correction takes to rounding, and one that serves for an error
 _QUICK = 20  # steps: a memory this short adds nothing to the rounding that matters
 
 
@@ -57,15 +61,17 @@ class _Weighted:
         if (
             self.nu > SMALL
         ):  # one correction gives their digits to the small entries, which a large observable needs
-            self._solve = linear_solver(self.step, self.r[0], self.l[0], half=True)
-            self.r = self.r + self._solve((self.step @ self.r[0] - self.r[0])[None], False)
+            self._solve = linear_solver(self.step, self.r[0], self.l[0])
+            self.r = self.r + self._solve((self.step @ self.r[0] - self.r[0])[None], False, _HALF)
             self.l = self.l / (self.l[0] @ self.r[0])
 
     def solve(self, rows: Array, transposed: bool) -> Array:
         """The solutions of (1 - step) x = row that have no part along the leading vector, corrected once."""
-        found, step = self._solve(rows, transposed), self.step.T if transposed else self.step
+        found, step = self._solve(rows, transposed, _HALF), self.step.T if transposed else self.step
         along, across = (self.l, self.r) if transposed else (self.r, self.l)
-        return found + self._solve(rows - found + (step @ found.T).T - found @ across.T * along, transposed)
+        return found + self._solve(
+            rows - found + (step @ found.T).T - found @ across.T * along, transposed, _HALF
+        )
 
     @property
     def gap(self) -> float:
@@ -73,7 +79,7 @@ class _Weighted:
         vector = np.cos(np.arange(self.r.size) * GOLDEN * np.pi)[None]
         for turn in range(8):
             vector = vector - vector @ self.l.T * self.r
-            vector = self._solve(vector / (np.linalg.norm(vector) + TINY), False)
+            vector = self._solve(vector / (np.linalg.norm(vector) + TINY), False, _ROUGH)
             if turn and np.linalg.norm(vector) < _QUICK:
                 break
         return float(np.nan_to_num(1 / (np.linalg.norm(vector) + TINY)))
@@ -91,12 +97,7 @@ class _Weighted:
         """The share of each node in the mean."""
         left, right = np.zeros((2, self.size))
         left[self.unknowns], right[self.unknowns], factors = self.l[0] / self.nu, self.r[0], self.factors
-        worth = np.einsum("rqn,rn->rq", factors.arrive, factors.pulled(left))
-        return np.asarray(
-            worth
-            * factors.weights
-            * np.einsum("rqn,rn->rq", factors.leave, right.reshape(-1, factors.leave.shape[2])[factors.panel])
-        )
+        return np.asarray(factors.arriving(left, factors.arrive) * factors.weights * factors.leaving(right))
 
     def mean(self, values: Array) -> float:
         """The mean of some values at the nodes, or at the single steps from them."""
@@ -111,7 +112,10 @@ class _Weighted:
         (l,), (r,), times, solve = self.l, self.r, self.times, self.solve
         r_a, l_a = times(a, r), times(a, l, True)
         if order == 1:  # these only weigh the errors
-            return [], [(self._solve(l_a[None], True)[0], r), (l, self._solve(r_a[None], False)[0])]
+            return [], [
+                (self._solve(l_a[None], True, _ROUGH)[0], r),
+                (l, self._solve(r_a[None], False, _ROUGH)[0]),
+            ]
         (r_1,), (l_1,) = solve(r_a[None], False), solve(l_a[None], True)
         found = [square := float(l @ (r_aa := times(a * a, r))), square + 2 * float(l_a @ r_1)]
         if lags is not None:  # one sum with random signs stands for the vectors of all the lags

@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/5_finite/05_galerkin.ipynb #d80253b2
 import math
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from noisyspec.core.arithmetic import EPS, HUGE, Array
 from noisyspec.finite.kicks import Kernel
 from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
-from noisyspec.numerics.gauss import gauss_rule, legendre_transform, panel_rule
+from noisyspec.numerics.gauss import gauss_rule, legendre_table, legendre_transform, panel_rule
 from noisyspec.numerics.graphs import ranges
 from noisyspec.numerics.operators import Operator, block_matrix
 from noisyspec.numerics.refinement import TooLarge
@@ -204,8 +204,7 @@ def _preimages(problem: Problem, segments: Array, cells: Array) -> Array:
 def basis(edges: Array, panel: Array, x: Array, terms: int) -> Array:
     """The basis functions of the given panels at `x`, along a new last axis."""
     width = edges[panel + 1] - edges[panel]
-    values = legvander(np.clip(2 * (x - edges[panel]) / width - 1, -1, 1), terms - 1)
-    return np.asarray(values * np.sqrt((2 * np.arange(terms) + 1) / width[..., None]))
+    return legendre_table(np.clip(2 * (x - edges[panel]) / width - 1, -1, 1), terms, 1 / np.sqrt(width))
 
 # %% ../../nbs/5_finite/05_galerkin.ipynb #8828db5a
 def integrals(edges: Array, terms: int, interval: tuple[float, float]) -> Array:
@@ -242,11 +241,17 @@ class Factors:
     def matrix(self, factor: Array | float = 1.0) -> Any:
         """The Galerkin matrix, with the weight multiplied by `factor` at the nodes `x`."""
         arrive, weights = self.landing(factor)
-        return self.blocks(arrive.transpose(0, 2, 1) @ (self.leave * weights[:, :, None]))
+        parts = [slice(k, k + _CHUNK // 4) for k in range(0, len(weights), _CHUNK // 4)]
+        blocks = [arrive[at].swapaxes(1, 2) @ (self.leave[at] * weights[at, :, None]) for at in parts]
+        return self.blocks(np.concatenate(blocks))
+
+    @cached_property
+    def _transposed(self) -> Any:
+        return self.smoothing.T
 
     def pulled(self, left: Array) -> Array:
         """The mean after a kick of a function, for each row of nodes, in the basis `arrive`."""
-        return np.asarray((self.smoothing.T @ left).reshape(-1, self.arrive.shape[2])[self.cell])
+        return np.asarray((self._transposed @ left).reshape(-1, self.arrive.shape[2])[self.cell])
 
     def pushed(self, parts: Array) -> Array:
         """The transpose of `pulled`."""
@@ -256,19 +261,24 @@ class Factors:
         """`arrive` and `weights`, with the weight multiplied by `factor`."""
         return self.arrive, self.weights * factor
 
+    def leaving(self, right: Array) -> Array:
+        """A density at the nodes."""
+        return np.asarray(self.leave @ right.reshape(-1, self.leave.shape[2], 1)[self.panel])[:, :, 0]
+
+    def arriving(self, left: Array, arrive: Array) -> Array:
+        """The mean of a function after one step from the nodes."""
+        return np.asarray(arrive @ self.pulled(left)[:, :, None])[:, :, 0]
+
     def forward(self, factor: Array, right: Array) -> Array:
         """`matrix(factor) @ right`, without the matrix."""
         arrive, weights = self.landing(factor)
-        masses = weights * np.einsum(
-            "rqn,rn->rq", self.leave, right.reshape(-1, self.leave.shape[2])[self.panel]
-        )
-        return self.pushed(np.einsum("rq,rqn->rn", masses, arrive))
+        return self.pushed(((weights * self.leaving(right))[:, None] @ arrive)[:, 0])
 
     def backward(self, factor: Array, left: Array) -> Array:
         """The same for its transpose."""
         arrive, weights = self.landing(factor)
-        worth = weights * np.einsum("rqn,rn->rq", arrive, self.pulled(left))
-        return gathered(np.einsum("rq,rqn->rn", worth, self.leave), self.panel, len(left))
+        worth = weights * self.arriving(left, arrive)
+        return gathered((worth[:, None] @ self.leave)[:, 0], self.panel, len(left))
 
     def blocks(self, blocks: Array) -> Any:
         """The matrix, given the block of P for each row of nodes."""
@@ -305,8 +315,10 @@ class Discretiser:
 
     def _smoothing(self, edges: Array, low: Array, high: Array) -> Any:
         cell, panel, left = in_reach(self.problem, self.kernel, edges, low, high)
+        order = np.argsort(panel, kind="stable")  # as the matrix stores them
+        cell, panel, left = cell[order], panel[order], left[order]
         places = np.column_stack([low[cell] - left, (high - low)[cell], np.diff(edges)[panel]])
-        keys, nodes = [row.tobytes() for row in places], self.terms + 4
+        keys, nodes = places.view(f"V{3 * places.itemsize}").ravel().tolist(), self.terms + 4
         new = list({key: n for n, key in enumerate(keys) if key not in self._blocks}.values())
         if self._checked and new:  # a block that the shorter tails do not touch is a corner of the finer one
             inside = (places[:, 0] + places[:, 1] < -self.kernel.edges[0]) & (
@@ -362,7 +374,7 @@ class Discretiser:
         t = (problem.image(x) - cells[cell, None]) * (2 / np.diff(cells)[cell, None]) - 1
         given = problem.sample(problem.weight, x)
         weights, undefined = np.where(np.isnan(t), 0, weights * defined(given)), defined(given) != given
-        arrive = legvander(np.clip(np.nan_to_num(t), -1, 1), self.terms + 3)
+        arrive = legendre_table(np.clip(np.nan_to_num(t), -1, 1), self.terms + 4)
         panel = np.searchsorted(edges, low, "right") - 1
         used, cell = np.unique(cell % (len(one_turn) - 1), return_inverse=True)
         smoothing = self._smoothing(edges, one_turn[used], one_turn[used + 1])

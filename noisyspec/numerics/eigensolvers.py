@@ -124,12 +124,13 @@ def arnoldi(matrix: Any, count: int, tolerance: float = 1e-15) -> Side | None:
 # %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #331f0b8b
 def rightmost(matrix: Any, least: float, masses: Array | None = None) -> tuple[Side, Side] | None:
     """Both sides of that eigenvalue; None if that is slow, or if it is not real and above `least`."""
-    from scipy.sparse.linalg import ArpackError, eigs
+    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
     sides, start = list[Side](), np.ones(matrix.shape[0]) if masses is None else masses
     for each in matrix, matrix.T:
         try:
-            (value,), vector = eigs(each, 1, v0=start, ncv=24, tol=1e-15, maxiter=10, which="LR")
+            operator = LinearOperator(each.shape, each.__matmul__, dtype=float)
+            (value,), vector = eigs(operator, 1, v0=start, ncv=24, tol=1e-15, maxiter=10, which="LR")
         except ArpackError:
             return None
         if value.imag or not least < value.real < 1 + _ABOVE:

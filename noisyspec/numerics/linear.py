@@ -16,15 +16,10 @@ from noisyspec.core.arithmetic import EPS, TINY, Array
 from noisyspec.numerics.operators import DENSE, factorised, shifted
 
 # %% ../../nbs/8_internals/numerics/07_linear.ipynb #971bb212
-_HALF = 1e-8  # a residual that one correction takes to rounding
-
-
-def linear_solver(
-    matrix: Any, right: Array | None = None, left: Array | None = None, half: bool = False
-) -> Callable[[Array, bool], Array]:
+def linear_solver(matrix: Any, right: Array | None = None, left: Array | None = None) -> Callable[..., Array]:
     """A function that solves with 1 - matrix + outer(right, left), or its transpose, for each given row.
 
-    With `half`, it may give only half the digits.
+    Given a third argument, it may stop at that relative residual.
     """
     from scipy import sparse
     from scipy.sparse.linalg import LinearOperator, bicgstab, gmres
@@ -42,17 +37,17 @@ def linear_solver(
 
     direct = cache(lambda: factorised(system()))
 
-    def iterated(row: Array, transposed: bool) -> Array | None:
-        if half:
+    def iterated(row: Array, transposed: bool, residual: float) -> Array | None:
+        if residual:
             step, (along, across) = (matrix.T, border[::-1]) if transposed else (matrix, border)
             operator = LinearOperator(
                 matrix.shape, lambda x: x - step @ x + along * (across @ x), dtype=float
             )
             row = row / (unit := np.abs(row).max() + TINY)
-            found = bicgstab(operator, row, rtol=_HALF / 10, maxiter=100)[0]
+            found = bicgstab(operator, row, rtol=residual / 10, maxiter=100)[0]
             return (
                 found * unit
-                if np.linalg.norm(operator @ found - row) <= _HALF * np.linalg.norm(row)
+                if np.linalg.norm(operator @ found - row) <= residual * np.linalg.norm(row)
                 else None
             )
         operator, row = system().T if transposed else system(), np.append(row, 0)
@@ -63,12 +58,14 @@ def linear_solver(
             else None
         )
 
-    def solve_one(row: Array, transposed: bool) -> Any:
-        large = size > (2 if half else 3) * DENSE and not direct.cache_info().currsize
-        found = iterated(row, transposed) if large else None
+    def solve_one(row: Array, transposed: bool, residual: float) -> Any:
+        large = size > (2 if residual else 3) * DENSE and not direct.cache_info().currsize
+        found = iterated(row, transposed, residual) if large else None
         return direct()(np.append(row, 0), transposed)[:-1] if found is None else found
 
-    return lambda rows, transposed: np.array([solve_one(row, transposed) for row in rows])
+    return lambda rows, transposed, residual=0: np.array(
+        [solve_one(row, transposed, residual) for row in rows]
+    )
 
 # %% ../../nbs/8_internals/numerics/07_linear.ipynb #a4566786
 _DIGITS = 30  # twice those of a float, so that eighty squarings lose none that matter

@@ -100,7 +100,7 @@ def block_matrix(blocks: Array, rows: Array, columns: Array, shape: tuple[int, i
     """A sparse matrix of `shape` blocks; blocks in the same place add up."""
     from scipy.sparse import bsr_array
 
-    order = np.argsort(rows, kind="stable")
+    order = np.argsort(rows, kind="stable") if (rows[1:] < rows[:-1]).any() else slice(None)
     heads = np.searchsorted(rows[order], np.arange(shape[0] + 1))
     size = (shape[0] * blocks.shape[1], shape[1] * blocks.shape[2])
     return bsr_array((blocks[order], columns[order], heads), shape=size)
