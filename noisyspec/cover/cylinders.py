@@ -38,6 +38,7 @@ class Cover:
     sources: Array
     slopes: Array  # |f'| on each link
     depth: int  # the length of the longest word
+    probes: tuple[Array, Array] | None = None  # the jets of the inverse branch on each link, and their units
 
     @property
     def centres(self) -> Array:
@@ -70,7 +71,7 @@ def _measured(rep: Repeller, cells: dict[Word, Array], avoid: Array) -> Cover:
     bounds = np.array(list(cells.values()))
     centres, unit = bounds.mean(axis=1), np.maximum(bounds[:, 1] - bounds[:, 0], 1e-6 * rep.width)
     x = rep.preimage(states[sources], centres[targets])
-    inverse = jets.differentiate(rep.inverse_jets(states[sources], x, unit[targets], _PROBE + 1))
+    inverse = jets.differentiate(probe := rep.inverse_jets(states[sources], x, unit[targets], _PROBE + 1))
     radii = np.min(np.abs(centres - avoid[:, None]), axis=0, initial=ENTIRE * rep.width)
     reach = jets.radius(inverse) * unit[targets]
     bend = np.min(np.abs(inverse[0] / inverse[1:]).T ** (1 / np.arange(1, _PROBE)), axis=1) * unit[targets]
@@ -87,7 +88,9 @@ def _measured(rep: Repeller, cells: dict[Word, Array], avoid: Array) -> Cover:
         np.minimum.at(radii, targets, stretched)
         if (radii > _SETTLED * before).all():
             break
-    return Cover(states, bounds, radii, targets, sources, slopes, max(map(len, cells)))
+    return Cover(
+        states, bounds, radii, targets, sources, slopes, max(map(len, cells)), (probe, unit[targets])
+    )
 
 # %% ../../nbs/3_cover/01_cylinders.ipynb #e13e3c0e
 @lru_cache(maxsize=8)

@@ -98,7 +98,7 @@ def _operators(
             f"The cover needs more than {MAX_DIAGONALISED} unknowns, the limit for diagonalising. "
             "Ask for fewer eigenvalues, or use weak_noise for one at a time."
         )
-    operator = CoverOperator(rep, cover, size, FLOAT, rep.weighted, OFFSET / 2)
+    operator = CoverOperator(rep, cover, size, FLOAT, rep.weighted)
     fine, doubt = operator.matrix.reshape(cells, size, -1), (4 + operator.doubt) * EPS
     kept = np.arange(size) < fewer
     coarse = fine * (kept[:, None] & np.tile(kept, cells))

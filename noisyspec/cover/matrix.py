@@ -153,7 +153,11 @@ class CoverOperator(Operator):
             self.links,
         )
         states = self.cover.states[sources]
-        points = self.rep.preimage(states, centres[targets])
+        if self.cover.probes and not self.ar.digits and np.array_equal(centres, self.cover.centres):
+            probes, units = self.cover.probes
+            points = probes * (scales[targets] / units) ** np.arange(len(probes))[:, None]
+        else:
+            points = self.rep.preimage(states, centres[targets])
         step = local_step(self.rep, states, points, scales[targets], self.size, self.weighted)
         return (
             step.factor,
@@ -246,7 +250,7 @@ def rough_eigenvalue(rep: Repeller, cover: Cover, index: int, weighted: bool) ->
     def sizes(size: int) -> Iterator[Measured]:
         for attempt in range(1, 5):
             fewer, size = size, size + 3 + size // 4
-            operator = CoverOperator(rep, cover, size, FLOAT, weighted, OFFSET * (attempt % 2))
+            operator = CoverOperator(rep, cover, size, FLOAT, weighted, OFFSET * (1 - attempt % 2))
             if attempt == 1:  # the first terms of each cell are the smaller discretisation
                 kept = np.arange(len(operator.matrix)) % size < fewer
                 before = found_in(Operator(operator.matrix[kept][:, kept], fewer, graded=True))[1]

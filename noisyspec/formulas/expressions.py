@@ -160,7 +160,10 @@ def evaluate(expr: Expr, x: Any = 0.0, df: Any = np.nan, xi: Any = 0.0, sigma: A
     In a formula of the plane, y takes the place of df.
     """
     x = np.asarray(x)
-    x, program = x if x.dtype == object else x.astype(float, copy=False), _program(expr, arithmetic_of(x))
+    if x.dtype.kind == "O":
+        program = _program(expr, arithmetic_of(x))
+    else:
+        x, program = x.astype(float, copy=False), expr._in_floats
     results: list[Any] = []
     with np.errstate(all="ignore"):
         for action, places in program:

@@ -8,7 +8,8 @@ __all__ = []
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #f43f9bb9
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,12 +30,13 @@ from noisyspec.numerics.refinement import progress
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #f24785f5
 class Plan(NamedTuple):
-    """In bits: the scale of the variable, the greatest first term, how much is kept below it, and the room above it."""
+    """In bits: the variable's scale, the greatest first term, what is kept below it and the room above; and the order."""
 
     shift: int
     top: int
     kept: int
     room: int
+    order: int
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #d59072c7
 def _smoothed(sizes: Array) -> Array:
@@ -59,7 +61,7 @@ def plan_for(first: Array, series: Array, slack: Array, order: int, bits: int) -
     if not kept[best := work.argmin()] < 2 * bits + 3 * order + 2 * _SUMS:
         return None  # as for straight branches, whose rows are 0
     room = math.log2(size) + size * math.log2(norms[best])
-    return Plan(int(_SHIFTS[best]), int(tops[best]), math.ceil(kept[best]), math.ceil(room))
+    return Plan(int(_SHIFTS[best]), int(tops[best]), math.ceil(kept[best]), math.ceil(room), order)
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #4276ffc0
 def _leading_zeros(limbs: Array) -> int:
@@ -128,21 +130,28 @@ def _trimmed(coefficients: list[Any], poly: Any) -> Any:
     return poly(coefficients)
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #072172bf
-def _long_powers(first: Array, series: Array, point: int) -> Array:
+_TRUSTED = 0.75  # of the fall that the radii of the cells promise, since those are rough
+
+
+def _long_powers(first: Array, series: Array, point: int, order: int) -> Array:
     """`_powers` for many long numbers. It is in float32, which holds a limb exactly."""
     from flint import fmpz_poly
 
     (count, _, size), table = first.shape, np.zeros((*first.shape, first.shape[2]), np.float32)
-    bits = WIDTH * (count - 1 - point)
+    bits, columns = WIDTH * (count - 1 - point), np.arange(1, size + 1)
+    falls = np.log2(2 * columns / (columns + order)).clip(0)  # of the terms that the columns multiply
+    spared = np.append(0, _TRUSTED * np.cumsum(falls) // WIDTH).astype(int).tolist()  # limbs
     for link, (column, exact) in enumerate(zip(integers(first).tolist(), integers(series))):
         for k in range(size):
             known = _trimmed(column, fmpz_poly)
-            used = min(count, known.height_bits() // WIDTH + 2)
-            table[count - used :, link, k, : len(column)] = whole_limbs(column, used)
+            last = max(count - spared[k], 1)
+            used = min(last, known.height_bits() // WIDTH + 2)
+            table[last - used : last, link, k, : len(column)] = whole_limbs(column, used)
             if k % 8 == 0:  # the factor needs no more bits than the column has
                 dropped = max(0, bits - known.height_bits() - _SUMS // 2)
                 factor, rest = _trimmed((exact >> dropped).tolist(), fmpz_poly), bits - dropped
-            column = [each >> rest for each in known.mul_low(factor, size).coeffs()]
+            cut = rest + WIDTH * (spared[k + 1] - spared[k])
+            column = [each >> cut for each in known.mul_low(factor, size).coeffs()]
     return table.swapaxes(2, 3)
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #0dfb5960
@@ -165,7 +174,13 @@ def _tiles(table: Array, links: slice) -> Iterator[_Tile]:
     for m, k in itertools.product(range(0, size, side), repeat=2):
         part = table[:, :, m : m + side, k : k + side]
         if (first := _leading_zeros(part)) < len(part):
-            yield _Tile(links, m, k, first, part[first:].transpose(1, 0, 3, 2).copy())
+            yield _Tile(
+                links,
+                m,
+                k,
+                first,
+                part[first : len(part) - _leading_zeros(part[::-1])].transpose(1, 0, 3, 2).copy(),
+            )
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #1327566f
 _BATCH = 700_000  # limbs in the tables that are built together
@@ -183,7 +198,8 @@ class Tapered:
         both = ar.split(np.array([first.T / self._units, series.T * ramp]), count)
         both = np.pad(both.data[:-1], ((self._point - both.exponent, 0), (0, 0), (0, 0), (0, 0)))
         both = both[: count + self._point].swapaxes(0, 1)
-        powers = _powers if both.shape[1] * size <= MOST_PRODUCTS else _long_powers
+        short = both.shape[1] * size <= MOST_PRODUCTS
+        powers: Callable[..., Array] = _powers if short else partial(_long_powers, order=plan.order)
         batch, self._tiles = max(1, _BATCH // (count * size**2)), list[_Tile]()
         with progress(len(targets), "blocks") as bar:
             for part in (slice(k, k + batch) for k in range(0, len(targets), batch)):
