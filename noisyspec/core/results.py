@@ -132,6 +132,25 @@ CALLS: dict[str, Callable[..., Any]] = {}  # the public calls by name, for a sav
 VARIANTS: dict[type, Callable[[str, dict[str, Any], dict[str, Any]], Any]] = {}
 
 
+def _binder(signature: inspect.Signature) -> Callable[..., inspect.BoundArguments]:
+    """`signature.bind` with the defaults added, and several times as quick if all the arguments have names."""
+    kinds = {name: each.kind.name for name, each in signature.parameters.items()}
+    defaults = {name: each.default for name, each in signature.parameters.items()}
+    placed = [name for name, kind in kinds.items() if kind == "POSITIONAL_OR_KEYWORD"]
+    needed = {name for name, value in defaults.items() if value is inspect.Parameter.empty}
+    named = set(kinds.values()) <= {"POSITIONAL_OR_KEYWORD", "KEYWORD_ONLY"}
+
+    def bind(args: tuple[Any, ...], keywords: dict[str, Any]) -> inspect.BoundArguments:
+        given = dict(zip(placed, args)) | keywords
+        if named and len(given) == len(args) + len(keywords) and needed <= given.keys() <= defaults.keys():
+            return inspect.BoundArguments(signature, defaults | given)  # type: ignore[arg-type]
+        bound = signature.bind(*args, **keywords)
+        bound.apply_defaults()
+        return bound
+
+    return bind
+
+# %% ../../nbs/8_internals/core/03_results.ipynb #76c95d85
 def recorded(
     **readers: Callable[[Any], Any],
 ) -> Callable[[Callable[_Arguments, _Result]], Callable[_Arguments, _Result]]:
@@ -141,13 +160,11 @@ def recorded(
     """
 
     def decorate(call: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-        signature = inspect.signature(call)
+        bind = _binder(signature := inspect.signature(call))
 
         @wraps(call)
         def recording(*args: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
-            bound = signature.bind(*args, **keywords)
-            bound.apply_defaults()
-            given = bound.arguments
+            given = (bound := bind(args, keywords)).arguments
             if variant := VARIANTS.get(type(next(iter(given.values())))):
                 result = variant(
                     call.__name__, given, {p.name: p.default for p in signature.parameters.values()}

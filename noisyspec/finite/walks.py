@@ -219,7 +219,7 @@ class Walk:
         self.x, self.nodes, self.holes = x, nodes, holes
         self.size = size = rows.shape[1] - 1
         rows[np.abs(rows) < TINY] = 0
-        np.einsum("ii->i", rows[:size, :size])[:] += 1 - rows[:size].sum(axis=1)
+        rows.flat[: size * (size + 2) : size + 2] += 1 - rows[:size].sum(axis=1)
         self.chances, self.first = rows[:size, :-1], rows[size:, :-1]
         self.losses, self.first_losses = rows[:size, -1], rows[size:, -1]
 

@@ -348,7 +348,7 @@ def resolve(expr: Expr, x: float) -> Expr:
             else rebuilt(node, args)
         )
 
-    return expr.fold(rule)
+    return expr.fold(rule) if expr.has_switch else expr
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #efd7ee03
 def _jet_function(node: Expr, u: Array, terms: int) -> Array:

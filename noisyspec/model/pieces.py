@@ -22,7 +22,7 @@ from noisyspec.formulas.expressions import Expr, evaluate, rounding
 from noisyspec.formulas.fitting import fit
 from noisyspec.formulas.vectorising import Vectorised, vectorise
 from noisyspec.model.boundaries import Circle, Line
-from noisyspec.model.segments import MAX_BRANCHES, Segment, same_function, segments, tolerance
+from noisyspec.model.segments import MAX_BRANCHES, Segment, same_function, segments, singularities, tolerance
 
 # %% ../../nbs/8_internals/model/03_pieces.ipynb #52d1ae80
 class Piecewise(Portable):
@@ -145,6 +145,9 @@ class Piecewise(Portable):
 
     def breaks(self, a: float, b: float) -> Array:
         """The points of [a, b] at which the function is not analytic: kinks, jumps, poles, edges of pieces, a seam."""
+        whole = not self.periodic and self.pieces[0].bounds == (-np.inf, np.inf)
+        if whole and not (expr := self.pieces[0].expr).has_switch and not singularities(expr):
+            return np.zeros(0)
         parts = self._segments_for(a, b)
         points = np.array([end.x for s in parts for end in s.ends if end.kind])
         if self.periodic:

@@ -19,7 +19,7 @@ Side = tuple[Array, Array]  # eigenvalues by falling modulus, and their vectors 
 _RANK_ONE = 1e-12  # how near a power must be to a product of two vectors; one more step squares that
 
 
-def _dominant(matrix: Array) -> tuple[Side, Side] | None:
+def dominant(matrix: Array) -> tuple[Side, Side] | None:
     """The leading eigenvalue with its right and its left vector, from a power up to 2**16, if it stands alone."""
     power = matrix
     for _ in range(4):
@@ -39,12 +39,10 @@ def _dominant(matrix: Array) -> tuple[Side, Side] | None:
 _WORK = 130  # numbers for each row, with which LAPACK works in blocks
 
 
-def dense(matrix: Array, count: int, graded: bool = False) -> tuple[Side, Side]:
+def dense(matrix: Array, count: int) -> tuple[Side, Side]:
     """The right and the left side of the first `count` eigenvalues, and of some more."""
     from scipy.linalg.lapack import dgeev
 
-    if graded and count == 1 and (found := _dominant(matrix)):
-        return found
     real, imaginary, left, right, failed = dgeev(matrix, lwork=_WORK * len(matrix))
     if failed:
         raise np.linalg.LinAlgError("The eigenvalues did not converge.")

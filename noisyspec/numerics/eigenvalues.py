@@ -17,6 +17,7 @@ from noisyspec.numerics.eigensolvers import (
     arnoldi,
     block_iteration,
     dense,
+    dominant,
     nearest_to_one,
     rightmost,
     subspace_iteration,
@@ -39,6 +40,7 @@ class Pairs:
 
 # %% ../../nbs/8_internals/numerics/05_eigenvalues.ipynb #30fe298f
 _SLOW = 0.8  # an eigenvalue above this that a block cannot find has many neighbours
+_SQUARED = 128  # rows, up to which a few squarings are quicker than a block
 _FEW_ROWS = 56  # which LAPACK diagonalises sooner than a block converges
 
 
@@ -53,6 +55,12 @@ def _both_sides(operator: Operator, count: int) -> tuple[Side, Side, bool]:
         and (sides := rightmost(matrix, _SLOW, operator.masses))
     ):
         return *sides, True
+    if (
+        count == 1
+        and (operator.graded or _FEW_ROWS < size <= _SQUARED)
+        and (sides := dominant(operator.dense))
+    ):
+        return *sides, True
     if size > max(_FEW_ROWS, 4 * count) and not operator.graded:
         right, done = block_iteration(matrix, count)
         if done and (mirrored := block_iteration(matrix.T, count))[1]:
@@ -65,7 +73,7 @@ def _both_sides(operator: Operator, count: int) -> tuple[Side, Side, bool]:
                 return first, second, True
             if size > 2 * DENSE:
                 return right, block_iteration(matrix.T, count)[0], False
-    return *dense(operator.dense, count, operator.graded), True
+    return *dense(operator.dense, count), True
 
 # %% ../../nbs/8_internals/numerics/05_eigenvalues.ipynb #06a8b623
 def eigenvalues(operator: Operator, count: int) -> Measured:

@@ -89,8 +89,8 @@ def _plain_inverse(chances: Array, losses: Array) -> Array | None:
     from scipy.linalg.blas import dtrmv
     from scipy.linalg.lapack import dgetrf, dgetri, dtrtrs
 
-    size, matrix = len(losses), -chances.T
-    diagonal = np.einsum("ii->i", matrix)
+    size, matrix = len(losses), np.negative(chances, order="C").T
+    diagonal = matrix.T.ravel()[:: size + 1]
     diagonal[:] = 0
     diagonal[:] = losses - matrix.sum(axis=0)
     factors, swaps, _ = dgetrf(matrix, overwrite_a=True)
@@ -100,7 +100,7 @@ def _plain_inverse(chances: Array, losses: Array) -> Array | None:
     if (
         singular
         or not (shares[-1] > 0 and np.abs(slips[:-1]).max() < _SLIP)
-        or (swaps != np.arange(size)).any()
+        or swaps.tolist() != list(range(size))
     ):
         return None
     factors[-1, -1] = shares[-1]
