@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/3_cover/01_cylinders.ipynb #ef7e3dc4
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -40,15 +40,15 @@ class Cover:
     depth: int  # the length of the longest word
     probes: tuple[Array, Array] | None = None  # the jets of the inverse branch on each link, and their units
 
-    @property
+    @cached_property
     def centres(self) -> Array:
-        return np.asarray(self.bounds.mean(axis=1))
+        return np.asarray((self.bounds[:, 0] + self.bounds[:, 1]) / 2)
 
-    @property
+    @cached_property
     def halves(self) -> Array:
         return np.asarray((self.bounds[:, 1] - self.bounds[:, 0]) / 2)
 
-    @property
+    @cached_property
     def ratios(self) -> Array:
         """How far each cell reaches towards its nearest singularity."""
         return self.halves / self.radii
