@@ -52,7 +52,7 @@ def limbs_of_sums(sums: NDArray[Any]) -> NDArray[Any]:
     parts[0] = sums[0]
     parts[:-1] += sums[1:] >> WIDTH
     carry(parts)
-    return parts
+    return np.asarray(parts)
 
 # %% ../../nbs/8_internals/core/06_limbs.ipynb #54eaec68
 def float_limbs(values: NDArray[Any], count: int) -> NDArray[Any]:

@@ -143,7 +143,7 @@ def _binder(signature: inspect.Signature) -> Callable[..., inspect.BoundArgument
     def bind(args: tuple[Any, ...], keywords: dict[str, Any]) -> inspect.BoundArguments:
         given = dict(zip(placed, args)) | keywords
         if named and len(given) == len(args) + len(keywords) and needed <= given.keys() <= defaults.keys():
-            return inspect.BoundArguments(signature, defaults | given)  # type: ignore[arg-type]
+            return inspect.BoundArguments(signature, defaults | given)
         bound = signature.bind(*args, **keywords)
         bound.apply_defaults()
         return bound

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core import jets
-from noisyspec.core.arithmetic import FLOAT, SMALL, Arithmetic, Array, arithmetic
+from noisyspec.core.arithmetic import FLOAT, SMALL, Arithmetic, Array, arithmetic, arithmetic_of
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.cover.cylinders import WIDEST, Cover
 from noisyspec.model.repeller import Repeller
@@ -70,7 +70,7 @@ def _ratio(cover: Cover) -> float:
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #eb12ec01
 def digits_of_term(cover: Cover, order: int, extra: Any) -> Any:
-    """What a term gains, `extra` places beyond the order: the cells' ratio, less what the noise's derivatives give back."""
+    """What a term gains, `extra` places beyond the order: the cells' ratio, less what the noise gives back."""
     return -np.log10(_ratio(cover) * (1 + order / (extra + _DELAY * order)))
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #b7c237cb
@@ -82,6 +82,14 @@ def terms_for(cover: Cover, digits: float, order: int = 0) -> int:
     return order + (int(np.argmax(gained >= digits)) + 1 if digits > 0 else 0) + 1
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #22162387
+def _row_sizes(matrix: Array, size: int) -> Array:
+    """log2 of the terms [cell, m] of the image of a typical density: a constant that has taken a few steps."""
+    image = 1.0 * (np.arange(len(matrix)) % size == 0)
+    for _ in range(8):
+        image = matrix @ (image / np.abs(image).max())
+    return FLOAT.log2(image).reshape(-1, size)
+
+# %% ../../nbs/3_cover/02_matrix.ipynb #4689dd00
 def _slack(cover: Cover, size: int, order: int, bits: int) -> Array:
     """For each row, how many bits it may lose. The last may lose no more than all."""
     gains = math.log2(10) * digits_of_term(cover, order, np.arange(1, max(size - order, 1)))
@@ -114,39 +122,45 @@ class CoverOperator(Operator):
         check_cover_size(cover, size, ar)
         self.rep, self.cover, self.size, self.ar, self.weighted = rep, cover, size, ar, weighted
         self.centres, self.scales = cover.centres + offset * cover.halves, cover.radii / 2
-        cells, self.links = len(cover.states), (cover.targets, cover.sources)
-        self._firsts, self._tapered = np.searchsorted(cover.targets, np.arange(cells)), None
-        self.order, (first, series, self.doubt) = (
+        self.links, self.order = (
+            (cover.targets, cover.sources),
             order if ar.digits and size > (order or 0) else None,
-            self._jets(),
         )
+        self._firsts, self._batches = (
+            np.searchsorted(cover.targets, np.arange(len(cover.states))),
+            list[Any](),
+        )
+        self._tapered, (first, series, self.doubt) = None, self._jets()
         if self.order is not None:
-            self._slack = _slack(cover, size, self.order, ar.bits)
-            sizes = np.maximum.reduceat(ar.log2(first).T, self._firsts), ar.log2(series).T
-            if plan := plan_for(*sizes, self._slack, self.order, ar.bits):
+            self._slack, matrix = (
+                _slack(cover, size, self.order, ar.bits),
+                self._assembled(*map(ar.floats, (first, series))),
+            )
+            rows = np.fmax(np.maximum.reduceat(ar.log2(first).T, self._firsts), _row_sizes(matrix, size))
+            if plan := plan_for(rows, ar.log2(series).T, self._slack, self.order, ar.bits):
                 self._tapered = Tapered(first, series, self.links, plan)
-                ar, first, series = FLOAT, ar.floats(first), ar.floats(series)
-        matrix, batch, self._batches = (
-            np.zeros((cells, size, cells, size)),
-            links_at_once(size, ar.digits),
-            [],
-        )
-        with progress(len(cover.targets), "blocks") as bar:
-            for part in (slice(k, k + batch) for k in range(0, len(cover.targets), batch)):
-                blocks = ar.powers(first[:, part], series[:, part], size)
-                matrix[cover.targets[part], :, cover.sources[part]] = ar.floats(blocks)
-                self._batches += [(cover.sources[part], ar.multiplier(blocks))] if ar.digits else []
-                bar.update(len(blocks))
-                del blocks  # or they would lie beside the next batch
-        super().__init__(matrix.reshape(cells * size, -1), size, graded=True)
+        super().__init__(matrix if self._tapered else self._assembled(first, series), size, graded=True)
         self.core = min(size, terms_for(cover, _CORE_DIGITS))
         if not np.isfinite(self.matrix).all():
             raise NoisyspecError(
                 "The operator overflows float64 on the repeller. Rescale the weight, or the map."
             )
 
+    def _assembled(self, first: Array, series: Array) -> Array:
+        """The matrix in float64. Blocks in high precision are kept for products."""
+        ar, (targets, sources), cells = arithmetic_of(first), self.links, len(self.cover.states)
+        matrix, batch = np.zeros((cells, self.size, cells, self.size)), links_at_once(self.size, ar.digits)
+        with progress(len(targets), "blocks") as bar:
+            for part in (slice(k, k + batch) for k in range(0, len(targets), batch)):
+                blocks = ar.powers(first[:, part], series[:, part], self.size)
+                matrix[targets[part], :, sources[part]] = ar.floats(blocks)
+                self._batches += [(sources[part], ar.multiplier(blocks))] if ar.digits else []
+                bar.update(len(blocks))
+                del blocks  # or they would lie beside the next batch
+        return matrix.reshape(cells * self.size, -1)
+
     def _jets(self) -> tuple[Array, Array, float]:
-        """For each link its block's first column and the ratio of its columns, and the greatest `doubt` of the steps."""
+        """The first column of each block, the ratio of its columns, and the greatest `doubt` of the steps."""
         centres, scales, (targets, sources) = (
             self.ar.array(self.centres),
             self.ar.array(self.scales),

@@ -43,7 +43,7 @@ class Operator:
         return np.asarray(self.matrix @ density.ravel()).reshape(self.shape)
 
     def needed(self, known: float, spent: int) -> int:
-        """How many unknowns of each cell still matter, in a correction to the order `spent` of a density with `known` bits."""
+        """How many rows of each cell matter in a correction to the order `spent` of a density with `known` bits."""
         return self.block
 
     def correcting(

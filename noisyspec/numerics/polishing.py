@@ -176,7 +176,7 @@ class Eigenpair(Generic[Op]):
         return self.ar.array(floats) if unit == 1 else self.ar.array(floats) * unit
 
     def _moved(self, image: Array, step: _Step, known: float, spent: int = 0) -> tuple[Array, int]:
-        """Add the image of a step to `image`. Return the rows of that which will need a correction, and their number."""
+        """Add the image of a step to `image`. Return its rows that will need a correction, and their number."""
         found, rows = self.operator.correcting(step.vector, step.floats, step.unit, known, spent)
         image[:, : found.shape[1]] += found
         return image[:, :rows], rows

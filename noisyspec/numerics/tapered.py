@@ -30,7 +30,7 @@ from noisyspec.numerics.refinement import progress
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #f24785f5
 class Plan(NamedTuple):
-    """In bits: the variable's scale, the greatest first term, what is kept below it and the room above; and the order."""
+    """In bits: the variable's scale, the greatest term, what is kept below it and the room above; and the order."""
 
     shift: int
     top: int
@@ -41,7 +41,7 @@ class Plan(NamedTuple):
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #d59072c7
 def _smoothed(sizes: Array) -> Array:
     """The sizes [cell, m], with each raised to the next one, in case it is small by accident."""
-    return np.maximum(sizes, np.concatenate([sizes[:, 1:], sizes[:, -2:][:, :1]], axis=1))
+    return np.asarray(np.maximum(sizes, np.concatenate([sizes[:, 1:], sizes[:, -2:][:, :1]], axis=1)))
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #114effab
 _SHIFTS = np.arange(-8, 5)  # log2 of the scales that are tried
@@ -49,7 +49,7 @@ _SUMS = 16  # bits, for the roundings that add up in one entry
 
 
 def plan_for(first: Array, series: Array, slack: Array, order: int, bits: int) -> Plan | None:
-    """The plan from log2 of the first columns [cell, m] and of the series [link, m], if a fixed point suits them."""
+    """The plan from log2 of the rows' sizes [cell, m] and of the series [link, m], if a fixed point suits them."""
     size = first.shape[1]
     ramps = np.outer(_SHIFTS, np.arange(size))[:, None]
     first = _smoothed(first) + ramps

@@ -54,10 +54,14 @@ def _steps(rep: Repeller, orbits: Orbits, terms: int, weighted: bool) -> Step:
 def _matrices(
     rep: Repeller, step: Step, starts: Array, lengths: Array, size: int
 ) -> tuple[Array, Array, Array]:
-    """The B of all first steps of some orbits, then of all second ones and so on, their places, and where each group ends."""
+    """The B of all first steps, then of all second ones and so on; their places; and where each group ends."""
     (places, counts), h = by_step(starts, lengths), arithmetic_of(step.factor).array([rep.width / 4])
-    own = Step(*(jets.padded(jet[:size, places], size) for jet in (step.inverse, step.factor)), step.doubt)
-    return b_matrices(own, own.inverse[0], h), places, np.cumsum(counts)[:-1]
+    inverse, factor = (jets.padded(jet[:size, places], size) for jet in (step.inverse, step.factor))
+    return (
+        b_matrices(Step(inverse, factor, step.doubt[places]), inverse[0], h),
+        places,
+        np.cumsum(counts)[:-1],
+    )
 
 # %% ../../nbs/2_paper/06_traces.ipynb #79ac61d7
 def _diagonals(rep: Repeller, b: Array, ends: Array, kicks: Kicks) -> Array:

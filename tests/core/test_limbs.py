@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from noisyspec.core.arithmetic import arithmetic
-from noisyspec.core.limbs import WIDTH, joined, limb_powers
+from noisyspec.core.limbs import WIDTH, integers, joined, limb_powers, limbs_of_sums, whole_limbs
 
 SEEDS, SIDES, COUNTS = st.integers(0, 2**32), st.integers(1, 12), st.integers(3, 20)
 DIGITS = 400  # in which FLINT's own rounding is far below any limb
@@ -64,3 +64,16 @@ def test_the_greatest_limbs_and_the_longest_sums_are_exact():
     with arithmetic(DIGITS) as ar:
         worst = ar.array(np.full((1, 400), sum((2**20 - 1) << WIDTH * n for n in range(10)), object))
         assert check(ar, ar.split(worst, 10) @ ar.split(worst.T, 10), worst @ worst.T) < 20 * WIDTH - 190
+
+
+@given(st.lists(st.integers(-(2**400), 2**400), min_size=1), st.integers(20, 30))
+def test_whole_numbers_come_back_from_their_limbs(whole, count):
+    limbs = whole_limbs(whole, count)
+    assert integers(limbs).tolist() == whole and np.abs(limbs).max() <= 2 ** (WIDTH - 1)
+
+
+@given(st.lists(st.integers(-(2**62), 2**62), min_size=1))
+def test_sums_keep_their_value_when_they_carry(sums):
+    limbs = limbs_of_sums(np.array([0, 0, 0, *sums])[:, None])
+    assert integers(limbs)[0] == sum(each << WIDTH * n for n, each in enumerate(sums[::-1]))
+    assert np.abs(limbs).max() <= 2 ** (WIDTH - 1)
