@@ -163,6 +163,7 @@ def execute(path: Path) -> nbformat.NotebookNode:
             timeout=600,
             record_timing=False,
             coalesce_streams=True,
+            shutdown_kernel="immediate",
         )
         client.execute(cwd=str(path.parent), env={**os.environ, "PYTHONPATH": search_path}, cleanup_kc=True)
     notebook.metadata = metadata

@@ -135,8 +135,9 @@ def diagonalised(
 
     # The order in σ at which the terms have fallen to half the digits of float64.
     order = min(-7.5 / np.log10(3 * sigma * noise.std / cover.radii.min() + TINY), 20) if sigma else 0
-    order = _INNER_ORDERS if rep.equations else order
-    first = terms_for(cover, 13, max(int(order), 0)) + min(count, 24) + 1
+    order = _INNER_ORDERS if rep.equations else max(int(order), 0)
+    first = terms_for(cover, 13, order if rep.equations else min(order, 2))
+    first = max(first, terms_for(cover, 10, order)) + min(count, 24) + 1  # so small a term needs fewer digits
     found = refine(sizes(first), "covers", patience=1, gain=math.log2(10))
     return *_genuine(found, found.source[0], count), len(cover.states) * found.source[1]
 
