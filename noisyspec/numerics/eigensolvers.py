@@ -35,6 +35,45 @@ def dominant(matrix: Array) -> tuple[Side, Side] | None:
             return (value, right[:, None] / np.linalg.norm(right)), (value, left[:, None])
     return None
 
+# %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #55108783
+def _inverse_iteration(matrix: Array, shift: complex) -> Array | None:
+    """The right and the left vector of the eigenvalue next to `shift`, if a few steps find them."""
+    from scipy.linalg import lapack
+
+    factorise, solve = (lapack.zgetrf, lapack.zgetrs) if shift.imag else (lapack.dgetrf, lapack.dgetrs)
+    *factors, singular = factorise(matrix - np.eye(len(matrix)) * (shift if shift.imag else shift.real))
+    sides = np.cos(np.arange(2 * len(matrix))).reshape(2, -1) + 1.5
+    for _ in range(0 if singular else 6):
+        before, sides = sides, np.array([solve(*factors, sides[n], trans=n)[0] for n in (0, 1)])
+        sides /= sides[(0, 1), np.abs(sides).argmax(axis=1), None]
+        if np.abs(np.abs(sides) - np.abs(before)).max() < _RANK_ONE:
+            return sides
+    return None
+
+# %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #f19ae1a8
+_FEW_VALUES = 8  # which take less time one by one than the whole decomposition
+_SETTLED = 1e-2  # of the gap to its neighbours: how far the later terms may move an eigenvalue
+
+
+def few_of_graded(matrix: Array, block: int, count: int) -> tuple[Side, Side] | None:
+    """What `dense` gives for a graded matrix, if the first `count` eigenvalues are few and apart."""
+    if not count <= _FEW_VALUES < (terms := 2 * block // 5):
+        return None
+    kept = np.arange(len(matrix)) % block < terms
+    rough = np.linalg.eigvals(matrix[kept][:, kept]) + 0j
+    rough = rough[by_modulus(rough)]
+    count, found = count + int(rough[count - 1].imag > 0), list[Array]()
+    for shift in rough[:count]:
+        if (sides := found[-1].conj() if shift.imag < 0 else _inverse_iteration(matrix, shift)) is None:
+            return None
+        found.append(sides)
+    right, left = np.array([*found, 0 * found[0]]).swapaxes(0, 1)  # the next value comes without vectors
+    values, sizes = rough[: count + 1].copy(), np.abs(rough)
+    values[:count] = ((left @ matrix * right).sum(axis=1)[:count]) / (left * right).sum(axis=1)[:count]
+    gaps = np.minimum(np.sort(np.abs(rough[:count, None] - rough))[:, 1], sizes[:count] - sizes[count])
+    settled = (np.abs(values - rough[: count + 1])[:count] < _SETTLED * gaps).all()
+    return ((values, right.T), (values, left.T)) if settled else None
+
 # %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #f7953054
 _WORK = 130  # numbers for each row, with which LAPACK works in blocks
 

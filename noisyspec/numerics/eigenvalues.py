@@ -18,6 +18,7 @@ from noisyspec.numerics.eigensolvers import (
     block_iteration,
     dense,
     dominant,
+    few_of_graded,
     nearest_to_one,
     rightmost,
     subspace_iteration,
@@ -60,6 +61,8 @@ def _both_sides(operator: Operator, count: int) -> tuple[Side, Side, bool]:
         and (operator.graded or _FEW_ROWS < size <= _SQUARED)
         and (sides := dominant(operator.dense))
     ):
+        return *sides, True
+    if operator.graded and (sides := few_of_graded(operator.dense, operator.block, count)):
         return *sides, True
     if size > max(_FEW_ROWS, 4 * count) and not operator.graded:
         right, done = block_iteration(matrix, count)
