@@ -57,7 +57,9 @@ def plan_for(first: Array, series: Array, slack: Array, order: int, bits: int) -
     norms = np.exp2(series + ramps).sum(axis=2).max(axis=1).clip(1, 2)
     columns = -(order + 1) * np.log2(1 - norms / 2) - first.max(axis=2).min(axis=1)
     kept = bits + _SUMS + np.maximum((-first - slack).max(axis=(1, 2)), columns)
-    work = np.nan_to_num((kept[:, None, None] + first).clip(0).sum(axis=(1, 2)), nan=np.inf, posinf=np.inf)
+    work = np.nan_to_num(
+        kept * (kept[:, None, None] + first).clip(0).sum(axis=(1, 2)), nan=np.inf, posinf=np.inf
+    )
     if not kept[best := work.argmin()] < 2 * bits + 3 * order + 2 * _SUMS:
         return None  # as for straight branches, whose rows are 0
     room = math.log2(size) + size * math.log2(norms[best])
