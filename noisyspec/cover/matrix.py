@@ -16,6 +16,7 @@ import numpy as np
 from noisyspec.core import jets
 from noisyspec.core.arithmetic import FLOAT, SMALL, Arithmetic, Array, arithmetic, arithmetic_of
 from noisyspec.core.errors import NoisyspecError
+from noisyspec.core.limbs import MOST_PRODUCTS, WIDTH
 from noisyspec.cover.cylinders import WIDEST, Cover
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.eigenvalues import eigenvalues
@@ -42,9 +43,11 @@ def cover_bytes(cover: Cover, size: int, ar: Arithmetic, series: int = 1) -> flo
     links, unknowns = len(cover.targets), len(cover.states) * size
     entry = 48 + (ar.bits > 128) * (32 + ar.bits / 8) if ar.digits else 8  # in a matrix of FLINT's
     loose = entry + 48 * bool(ar.digits)  # as a Python object in an array
-    building = 3 * min(links, links_at_once(size, ar.digits)) * size**2
-    expanding = 3 * series * unknowns + 2 * series * size  # the vectors of every order, and the binomials
-    return _RESIDENT + entry * links * size**2 + loose * (building + expanding) + 16 * unknowns**2
+    whole = entry * links + loose * 3 * min(links, links_at_once(size, ar.digits))
+    limbs = ((ar.bits + 2 * series) / WIDTH + 4) * bool(ar.digits)
+    tapered = limbs * (links + 1) * (8 if limbs * size <= 2 * MOST_PRODUCTS else 3)
+    expanding = 3 * series * unknowns  # the vectors of every order
+    return _RESIDENT + max(whole, tapered) * size**2 + loose * expanding + 16 * unknowns**2
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #3d9792bb
 MAX_UNKNOWNS = 6000
@@ -62,7 +65,7 @@ def check_cover_size(cover: Cover, size: int, ar: Arithmetic, series: int = 1) -
         raise TooLarge(f"{subject}, which is past the limit on its matrix. {remedy}")
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #1e260092
-_DELAY = 0.15  # of the order: the first terms beyond it give back less than the binomial coefficients say
+_DELAY, _MOST_DELAY = 0.15, 12  # of the order, and in terms: the first give back less than binomials would
 
 
 def _ratio(cover: Cover) -> float:
@@ -71,7 +74,7 @@ def _ratio(cover: Cover) -> float:
 # %% ../../nbs/3_cover/02_matrix.ipynb #eb12ec01
 def digits_of_term(cover: Cover, order: int, extra: Any) -> Any:
     """What a term gains, `extra` places beyond the order: the cells' ratio, less what the noise gives back."""
-    return -np.log10(_ratio(cover) * (1 + order / (extra + _DELAY * order)))
+    return -np.log10(_ratio(cover) * (1 + order / (extra + min(_DELAY * order, _MOST_DELAY))))
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #b7c237cb
 def terms_for(cover: Cover, digits: float, order: int = 0) -> int:

@@ -26,7 +26,7 @@ from noisyspec.numerics.refinement import TooLarge
 
 # %% ../../nbs/5_finite/05_galerkin.ipynb #ef2781dd
 MAX_BLOCKS = 40_000
-_CHUNK = 1000  # starts whose nodes stay in the processor's cache
+_CHUNK = 2000  # starts whose nodes stay in the processor's cache
 
 
 def _chunks(chosen: Array) -> list[Array]:
@@ -241,7 +241,7 @@ class Factors:
     def matrix(self, factor: Array | float = 1.0) -> Any:
         """The Galerkin matrix, with the weight multiplied by `factor` at the nodes `x`."""
         arrive, weights = self.landing(factor)
-        parts = [slice(k, k + _CHUNK // 4) for k in range(0, len(weights), _CHUNK // 4)]
+        parts = [slice(k, k + _CHUNK // 8) for k in range(0, len(weights), _CHUNK // 8)]
         blocks = [arrive[at].swapaxes(1, 2) @ (self.leave[at] * weights[at, :, None]) for at in parts]
         return self.blocks(np.concatenate(blocks))
 

@@ -32,6 +32,7 @@ def falling(ar, rng, size, count):
     kind=st.sampled_from(["floats", "real", "complex"]),
 )
 @example(seed=1, size=130, digits=200, norm=0.6, power=0, kind="floats")  # which takes whole numbers
+@example(seed=3, size=130, digits=200, norm=0.05, power=0, kind="real")
 @example(seed=2, size=130, digits=200, norm=1.4, power=-7, kind="complex")
 def test_products_agree_with_flint(seed, size, digits, norm, power, kind):
     rng = np.random.default_rng(seed)
