@@ -125,20 +125,13 @@ class CoverOperator(Operator):
         check_cover_size(cover, size, ar)
         self.rep, self.cover, self.size, self.ar, self.weighted = rep, cover, size, ar, weighted
         self.centres, self.scales = cover.centres + offset * cover.halves, cover.radii / 2
-        self.links, self.order = (
-            (cover.targets, cover.sources),
-            order if ar.digits and size > (order or 0) else None,
-        )
-        self._firsts, self._batches = (
-            np.searchsorted(cover.targets, np.arange(len(cover.states))),
-            list[Any](),
-        )
+        self.links, self._batches = (cover.targets, cover.sources), list[Any]()
+        self.order = order if ar.digits and size > (order or 0) else None
+        self._firsts = np.searchsorted(cover.targets, np.arange(len(cover.states)))
         self._tapered, (first, series, self.doubt) = None, self._jets()
         if self.order is not None:
-            self._slack, matrix = (
-                _slack(cover, size, self.order, ar.bits),
-                self._assembled(*map(ar.floats, (first, series))),
-            )
+            self._slack = _slack(cover, size, self.order, ar.bits)
+            matrix = self._assembled(ar.floats(first), ar.floats(series))
             rows = np.fmax(np.maximum.reduceat(ar.log2(first).T, self._firsts), _row_sizes(matrix, size))
             if plan := plan_for(rows, ar.log2(series).T, self._slack, self.order, ar.bits):
                 self._tapered = Tapered(first, series, self.links, plan)
@@ -164,23 +157,16 @@ class CoverOperator(Operator):
 
     def _jets(self) -> tuple[Array, Array, float]:
         """The first column of each block, the ratio of its columns, and the greatest `doubt` of the steps."""
-        centres, scales, (targets, sources) = (
-            self.ar.array(self.centres),
-            self.ar.array(self.scales),
-            self.links,
-        )
-        states = self.cover.states[sources]
+        centres, scales = self.ar.array(self.centres), self.ar.array(self.scales)
+        (targets, sources), states = self.links, self.cover.states[self.cover.sources]
         if self.cover.probes and not self.ar.digits and np.array_equal(centres, self.cover.centres):
             probes, units = self.cover.probes
             points = probes * (scales[targets] / units) ** np.arange(len(probes))[:, None]
         else:
             points = self.rep.preimage(states, centres[targets])
         step = local_step(self.rep, states, points, scales[targets], self.size, self.weighted)
-        return (
-            step.factor,
-            local_branch(step, centres[sources], scales[sources]),
-            max(1.0, float(step.doubt.max())),
-        )
+        ratio = local_branch(step, centres[sources], scales[sources])
+        return step.factor, ratio, max(1.0, float(step.doubt.max()))
 
     @cached_property
     def blocks(self) -> list[Array]:  # type: ignore[override]
@@ -214,11 +200,9 @@ class CoverOperator(Operator):
         rows = self.needed(known + _FLOAT_SHARE, spent)
         later = floats * (np.arange(self.size) >= rows)
         whole, rest = (np.array([floats, later]).reshape(2, -1) @ self.matrix.T).reshape(2, *self.shape)
-        bits, whole = (
-            self.ar.bits - known - self._slack[spent : spent + rows],
-            whole[:, : self.needed(known - _FLOAT_SHARE, spent)],
-        )
-        image = self.ar.array(np.concatenate([rest[:, :rows], whole[:, rows:]], axis=1))
+        tail = whole[:, rows : self.needed(known - _FLOAT_SHARE, spent)]
+        image = self.ar.array(np.concatenate([rest[:, :rows], tail], axis=1))  # what float64 can do
+        bits = self.ar.bits - known - self._slack[spent : spent + rows]
         image[:, :rows] += self._tapered(floats[:, :rows, None], whole[:, :rows, None], bits)[:, :, 0]
         return image if unit == 1 else image * unit, rows
 

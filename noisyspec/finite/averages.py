@@ -43,10 +43,8 @@ class _MoreWells(Exception):
     """The margins have taken in wells that lie outside the domain."""
 
 # %% ../../nbs/5_finite/11_averages.ipynb #d33e589c
-_HALF, _ROUGH = (
-    1e-8,
-    1e-3,
-)  # residuals: one that a correction takes to rounding, and one that serves for an error
+_HALF = 1e-8  # a residual that one correction takes to rounding
+_ROUGH = 1e-3  # one that serves for a vector which only weighs an error
 _QUICK = 20  # steps: a memory this short adds nothing to the rounding that matters
 
 

@@ -131,7 +131,10 @@ class Shifter:
     def kicked(self) -> Array:
         """The kicked series, until the next call."""
         for amounts, earlier, out in self._sums:
-            np.matmul(amounts, earlier, out=out)
+            if len(amounts) > 1:
+                np.matmul(amounts, earlier, out=out)
+            else:  # which matmul would do without BLAS
+                np.multiply(amounts[0], earlier[0], out=out)
         return self._kicked
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #2d5581d6
@@ -165,7 +168,7 @@ def by_step(starts: Array, lengths: Array) -> tuple[Array, Array]:
     return np.concatenate([starts[:count] + i for i, count in enumerate(counts)]), counts
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #0783377c
-_CACHE = 80_000  # numbers that stay in the processor's cache
+_CACHE = 50_000  # numbers that stay in the processor's cache
 
 
 def cache_sized(steps: list[Array], terms: int) -> Iterator[list[Array]]:

@@ -156,19 +156,15 @@ class Eigenpair(Generic[Op]):
     def _rough(self, residual: Array, rows: int) -> _Step:
         """One float64 solve for the first unknowns of each cell. A residual that lacks the later ones is zero there."""
         floats, unit = self._floats(residual) if self.ar.digits else (residual, 1)
-        if floats.shape != self.shape:
-            floats = np.concatenate(
-                [floats, np.zeros((len(floats), self.shape[1] - floats.shape[1]))], axis=1
-            )
+        if missing := self.shape[1] - floats.shape[1]:
+            floats = np.hstack([floats, np.zeros((len(floats), missing))])
         found = self._solved(floats)
         size, shift = np.log2(np.abs(found).max()), found[self._pin]
         found[self._pin], found = 0, found.reshape(self.shape)
         if not self.ar.digits:
             return _Step(found, shift, size, found, unit)
-        size, shift = (
-            size + (0 if unit == 1 else float(self.ar.log2(unit))),
-            self.ar.number(shift.item()) * unit,
-        )
+        size += 0 if unit == 1 else float(self.ar.log2(unit))
+        shift = self.ar.number(shift.item()) * unit
         return _Step(self._precise(found[:, :rows], unit), shift, size, found, unit)
 
     def _precise(self, floats: Array, unit: Any) -> Array:
@@ -205,17 +201,13 @@ class Eigenpair(Generic[Op]):
             x = self._solved(right)
             mu, x[self._pin] = x[self._pin], 0
             return (x := x.reshape(self.shape)), self.operator(x), mu, np.vdot(np.abs(right), self._weights)
-        rows, x, image = (
-            self.operator.needed(0, spent),
-            *np.full((2, *self.shape), self.ar.number(0), self.vector.dtype),
-        )
+        rows, (x, image) = self.operator.needed(0, spent), self.ar.zeros((2, *self.shape))
         step = self._rough(right[:, :rows], rows)
         x[:, :rows], mu, sizes, live = step.vector, step.shift, [step.size], slice(rows)
         while not self._enough(sizes):
             head, rows = self._moved(image, step, sizes[0] - step.size, spent)
-            step = self._rough(
-                right[:, :rows] - x[:, :rows] * self.value + head - self.vector[:, :rows] * mu, rows
-            )
+            residual = right[:, :rows] - x[:, :rows] * self.value + head - self.vector[:, :rows] * mu
+            step = self._rough(residual, rows)
             x[:, :rows] += step.vector
             mu, sizes = mu + step.shift, [*sizes, step.size]
         last = (self.operator.matrix @ step.floats.ravel()).reshape(self.shape)  # tiny, so float64 serves

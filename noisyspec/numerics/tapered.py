@@ -84,10 +84,8 @@ def _times(series: Array, columns: Array, point: int) -> Array:
     count, links, size, width = columns.shape
     reach = np.maximum.accumulate((series.any(axis=1) * np.arange(1, size + 1)).max(axis=1)).tolist()
     low, height = reach.count(0), _share(size, _STRIP)
-    padded, sums = (
-        np.zeros((links, count - low, size + height - 1)),
-        np.zeros((count + point + 1, links, size, width)),
-    )
+    sums = np.zeros((count + point + 1, links, size, width))
+    padded = np.zeros((links, count - low, size + height - 1))
     padded[:, ::-1, height - 1 :] = series[low:].swapaxes(0, 1)
     toeplitz = sliding_window_view(padded, height, axis=2).swapaxes(1, 2).reshape(links, size, -1)
     for start in range(0, size, height):
@@ -176,13 +174,8 @@ def _tiles(table: Array, links: slice) -> Iterator[_Tile]:
     for m, k in itertools.product(range(0, size, side), repeat=2):
         part = table[:, :, m : m + side, k : k + side]
         if (first := _leading_zeros(part)) < len(part):
-            yield _Tile(
-                links,
-                m,
-                k,
-                first,
-                part[first : len(part) - _leading_zeros(part[::-1])].transpose(1, 0, 3, 2).copy(),
-            )
+            part = part[first : len(part) - _leading_zeros(part[::-1])]
+            yield _Tile(links, m, k, first, part.transpose(1, 0, 3, 2).copy())
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #1327566f
 _BATCH = 700_000  # limbs in the tables that are built together
@@ -223,10 +216,8 @@ class Tapered:
         tops = np.ceil(np.where(np.isfinite(tops := sizes.max(axis=0)), tops, top)) + 2 - WIDTH  # fill a limb
         kept = self.plan.kept + (sizes.max(axis=0) - sizes)[np.isfinite(sizes)].max()
         if rough is not None:
-            scaled = (
-                _smoothed(given.log2(rough[:, :, 0])) + self.plan.shift * np.arange(shape[1]) - self.plan.top
-            )
-            kept = min(kept, (top - scaled + bits).max() + _SUMS // 2)
+            images = _smoothed(given.log2(rough[:, :, 0])) + self.plan.shift * np.arange(shape[1])
+            kept = min(kept, (top + self.plan.top - images + bits).max() + _SUMS // 2)
         count = self._point + max(1, math.ceil(kept / WIDTH))
         scales = np.array([ar.number(2) ** int(each) for each in tops])
         if given.digits:
@@ -249,10 +240,8 @@ class Tapered:
         for tile in self._tiles:
             first, factor = factors.get(tile.columns, (count + 1, limbs))
             if (places := count + 1 - first - tile.first) > 0 and tile.rows < rows:
-                found = (
-                    factor[tile.links, :, : places * width]
-                    @ tile.limbs[:, :places, : factor.shape[3], : rows - tile.rows]
-                )
+                entries = tile.limbs[:, :places, : factor.shape[3], : rows - tile.rows]
+                found = factor[tile.links, :, : places * width] @ entries
                 found = found.astype(np.int64).reshape(*found.shape[:2], -1, width, found.shape[3])
                 total = sums[tile.links, -places:, :, tile.rows : tile.rows + found.shape[4]]
                 for limb in range(found.shape[2]):

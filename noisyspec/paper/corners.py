@@ -50,10 +50,8 @@ class _Paths:
         n, j = max(kicks.order, 1) + 1, np.arange(kicks.terms)
         size, (m, term, i) = 2 * n - 1, np.indices((2 * n - 1, kicks.terms, n))
         rise, self.n = m - i + kicks.powers[term], n
-        below, self.place = (
-            (i > kicks.powers[term])[0],
-            np.ones(m.shape, int),
-        )  # the entry [0, 0, 1] is always zero
+        below = (i > kicks.powers[term])[0]
+        self.place = np.ones(m.shape, int)  # the entry [0, 0, 1], which is always zero
         self.place[:n] = np.arange(m[:n].size).reshape(n, -1, n)
         self.place[n:, below] = m[:n].size + np.arange((n - 1) * below.sum()).reshape(n - 1, -1)
         ones = np.isin(np.arange(self.place.max() + 1), self.place[(m == i) & (term == 0)])
@@ -71,19 +69,15 @@ class _Paths:
     def stepped(self, product: Limbs, bands: Limbs) -> Limbs:
         """The products [orbit, entry] after a kick and the B with these diagonals [orbit, diagonal, column]."""
         n, count = self.n, bands.shape[0]
-        kicked = (
-            (self.mixing @ product.transpose(1, 0)[self.to_kick])
-            .reshape(-1, product.shape[0])
-            .transpose(1, 0)
-        )
+        kicked = self.mixing @ product.transpose(1, 0)[self.to_kick]
+        kicked = kicked.reshape(-1, product.shape[0]).transpose(1, 0)
         lags, blocks = np.subtract.outer(*[np.arange(2 * n - 1)] * 2), []
         b = bands.arranged(
             lambda data: data[:, :, lags % n, np.arange(len(lags))] * ((lags >= 0) & (lags < n))
         )
         for part, entries in zip((b[:, :n, :n], b[:, n:]), self.to_step):
-            blocks.append(
-                (part @ kicked.arranged(lambda data, at=entries: data.take(at, axis=2))).reshape(count, -1)
-            )
+            factor = kicked.arranged(partial(np.take, indices=entries, axis=2))
+            blocks.append((part @ factor).reshape(count, -1))
         return joined(blocks, -1)
 
 # %% ../../nbs/2_paper/11_corners.ipynb #c54d4944

@@ -34,11 +34,11 @@ from noisyspec.paper.matrices import Step, local_step
 from noisyspec.paper.multinomials import b_matrices
 
 # %% ../../nbs/2_paper/06_traces.ipynb #2d85da8a
-def round_the_loop(steps: list[Array], product: Shifter, rescaling: Array) -> Array:
+def round_the_loop(steps: list[Array], product: Shifter) -> Array:
     """The diagonal [orbit, term, m] of each product. `steps[i]` holds the B of every orbit with more than i steps."""
     product.series[:], closed = series_identity(steps[0], product.series.shape[2]), []
     for b, going_on in zip(steps, [*map(len, steps[1:]), 0]):
-        b, kicked = np.multiply(b, rescaling, order="C"), product.kicked()
+        b, kicked = np.ascontiguousarray(b), product.kicked()
         if going_on < len(b):
             closed.append(diagonal_of_product(b[going_on:], kicked[going_on : len(b)]))
         series_product(b[:going_on], kicked[:going_on], product.series[:going_on])
@@ -65,12 +65,14 @@ def _matrices(
 
 # %% ../../nbs/2_paper/06_traces.ipynb #79ac61d7
 def _diagonals(rep: Repeller, b: Array, ends: Array, kicks: Kicks) -> Array:
-    """The diagonals for the results of `_matrices`."""
+    """The diagonals for the results of `_matrices`, which are overwritten."""
     ar, size = arithmetic_of(b), b.shape[-1]
     unit = 2.0 ** round(math.log2(size / math.e))  # with which the factorials stay nearest to 1
-    basis, groups = factorials(size, unit, ar), list(cache_sized(np.split(b, ends), kicks.terms))
+    basis = factorials(size, unit, ar)
+    b *= basis[:, None] / basis
+    groups = list(cache_sized(np.split(b, ends), kicks.terms))
     product = Shifter(kicks.shifts(ar, rep.width / 4 / unit), kicks.stride, len(groups[0][0]), size)
-    return np.concatenate([round_the_loop(few, product, basis[:, None] / basis) for few in groups])
+    return np.concatenate([round_the_loop(few, product) for few in groups])
 
 # %% ../../nbs/2_paper/06_traces.ipynb #f7d8a65e
 def cycle_diagonals(
@@ -169,10 +171,8 @@ def _by_diagonals(
 ) -> tuple[Array, Array]:
     """Traces and errors from whole matrices, whose `sizes` are raised where they fall short unless they are `fixed`."""
     ar, waiting = arithmetic_of(orbits.points), np.arange(len(sizes))
-    step, (traces, moduli) = (
-        _steps(rep, orbits, kicks.order + 2, weighted),
-        ar.zeros((2, len(sizes), kicks.terms)),
-    )
+    step = _steps(rep, orbits, kicks.order + 2, weighted)
+    traces, moduli = ar.zeros((2, len(sizes), kicks.terms))
     beyond = np.zeros(traces.shape)  # log2 of the tails, in roundings
     while len(waiting):
         _check_size(int(sizes[waiting].max()), kicks, ar)
