@@ -393,13 +393,12 @@ class Precise(Arithmetic):
 
     def split(self, values: Array, count: int) -> Limbs:
         """Finite real numbers as `count` limbs each."""
-        pairs = [each.mid().man_exp() for each in values.flat]
-        exponent = -(-int(max((e + m.bit_length() + 1 for m, e in pairs if m), default=0)) // WIDTH)
+        pairs = [(int(m), int(e)) for m, e in (each.mid().man_exp() for each in values.flat)]
+        exponent = -(-(max([e + m.bit_length() for m, e in pairs if m], default=-1) + 1) // WIDTH)
         last = WIDTH * (exponent - count)
-        shifts = [int(e) - last if m else 0 for m, e in pairs]
-        whole = [int(m) << shift if shift >= 0 else int(m) >> -shift for (m, _), shift in zip(pairs, shifts)]
-        inexact = np.array([shift < 0 for shift in shifts]).reshape(values.shape)
-        return Limbs.of_integers(np.fromiter(whole, object).reshape(values.shape), inexact, exponent, count)
+        whole = np.fromiter([m << e - last if e >= last else m >> last - e for m, e in pairs], object)
+        inexact = np.array([e < last and m != 0 for m, e in pairs])
+        return Limbs.of_integers(whole.reshape(values.shape), inexact.reshape(values.shape), exponent, count)
 
     def unsplit(self, limbs: Limbs) -> tuple[Array, Array]:
         """The numbers of some limbs, and the bounds on their errors."""

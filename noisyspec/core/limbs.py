@@ -163,12 +163,15 @@ def joined(arrays: Sequence[Limbs], axis: int) -> Limbs:
 # %% ../../nbs/8_internals/core/06_limbs.ipynb #a1daa728
 def limb_powers(first: Limbs, series: Limbs, count: int) -> Limbs:
     """For a batch of series [member, term], the matrices whose column k is first * series**k."""
-    lags = np.subtract.outer(*[np.arange(series.shape[1])] * 2)
-    table = first[:, :, None]
+    lags = np.subtract.outer(*[np.arange(series.shape[1])] * 2).clip(-1)
+    table, series = first[:, :, None], series[:, :, None]
     while (done := table.shape[2]) < count:
-        step = series.arranged(
-            lambda data: np.pad(data, ((0, 0), (0, 0), (0, 1))).take(lags.clip(-1), axis=2)
-        )
-        products = step @ joined([series[:, :, None], table[:, :, : count - done]], -1)
-        table, series = joined([table, products[:, :, 1:]], -1), products[:, :, 0]
+        step = series.arranged(lambda data: np.pad(data[..., 0], ((0, 0), (0, 0), (0, 1))).take(lags, axis=2))
+        if 3 * done >= count:  # two more products with this matrix finish the table
+            more = step @ table[:, :, : count - done]
+            return joined(
+                [table, more, *([step @ more[:, :, : count - 2 * done]] if count > 2 * done else [])], -1
+            )
+        products = step @ joined([series, table], -1)
+        table, series = joined([table, products[:, :, 1:]], -1), products[:, :, :1]
     return table

@@ -112,9 +112,10 @@ def _corner_traces(
     step = local_step(rep, orbits.states[places], orbits.points[places], ar.array(scale), n + 1)
     corners = _corners(step, counts, paths, scale, limbs)
     factors, sizes = corner_factors(ar.unsplit(corners[:, :, 0, :2])[0])
-    corners = corners[:, :n].transpose(0, 2, 1, 3).reshape(-1, kicks.terms, n * n)
-    found, slips = ar.unsplit(corners @ ar.split(factors.reshape(-1, n * n, 1), limbs))
-    moduli = ar.array(corners.sizes @ sizes.reshape(-1, n * n, 1)) * ar.number(BASE) ** corners.exponent
+    m, i = np.triu_indices(n)
+    corners = corners.transpose(0, 2, 1, 3)[:, :, m, i]
+    found, slips = ar.unsplit(corners @ ar.split(factors[:, m, i, None], limbs))
+    moduli = ar.array(corners.sizes @ sizes[:, m, i, None]) * ar.number(BASE) ** corners.exponent
     lacking = np.nan_to_num(ar.log2(slips) - ar.log2(moduli), nan=-np.inf).max() + ar.bits
     return found[..., 0], moduli[..., 0], step.doubt[np.argsort(places)], float(lacking)
 

@@ -106,7 +106,7 @@ def fixed_point_traces(rep: Repeller, orbits: Orbits, kicks: Kicks, weighted: bo
 
 # %% ../../nbs/2_paper/06_traces.ipynb #af19c065
 MAX_ROWS = 600
-_CHUNK = 100_000  # points whose orbits are found at once
+_CHUNK = 20_000  # points whose orbits are found at once
 
 
 def _first_sizes(stretch: Array, order: int, bits: int) -> Array:
