@@ -75,25 +75,13 @@ def few_of_graded(matrix: Array, block: int, count: int) -> tuple[Side, Side] | 
     return ((values, right.T), (values, left.T)) if settled else None
 
 # %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #f7953054
-_WORK = 130  # numbers for each row, with which LAPACK works in blocks
-
-
 def dense(matrix: Array, count: int) -> tuple[Side, Side]:
     """The right and the left side of the first `count` eigenvalues, and of some more."""
-    from scipy.linalg.lapack import dgeev
+    from scipy.linalg import eig
 
-    real, imaginary, left, right, failed = dgeev(matrix, lwork=_WORK * len(matrix))
-    if failed:
-        raise np.linalg.LinAlgError("The eigenvalues did not converge.")
-    order = by_modulus(values := real + 1j * imaginary)[: 2 * count + 8]
-    if not (sign := np.sign(imaginary[order])).any():
-        return (values[order], right[:, order]), (values[order], left[:, order])
-    first = order - (sign < 0)  # LAPACK keeps the two parts of a pair side by side
-    second = first + (sign != 0)
-    right, left = (
-        each[:, first] + turn * sign * each[:, second] for each, turn in ((right, 1j), (left, -1j))
-    )
-    return (values[order], right), (values[order], left)
+    values, left, right = eig(matrix, left=True, check_finite=False)
+    order = by_modulus(values)[: 2 * count + 8]
+    return (values[order], right[:, order]), (values[order], left[:, order].conj())
 
 # %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #28462852
 def _ritz(matrix: Any, basis: Array, count: int) -> tuple[Array, Array, float]:
