@@ -14,7 +14,6 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from noisyspec.core.arithmetic import FLOAT, Arithmetic, Array, arithmetic_of
 from noisyspec.core.errors import NoisyspecError
@@ -60,8 +59,8 @@ class SeriesUnit:
         self, coefficients: Sequence[Fraction] | dict[int, Fraction], scale: Array, ar: Arithmetic
     ) -> Array:
         """The terms [term, scale] of the series with these coefficients in σ/scale, with no overflow on the way."""
-        least = Fraction(float(scale.min()))
-        top, bottom = (Fraction(2) ** self.exponent / least).as_integer_ratio()
+        bottom, top = (least := float(scale.min())).as_integer_ratio()
+        top, bottom = top << max(self.exponent, 0), bottom << max(-self.exponent, 0)
         pairs = ((coefficients[j], j) for j in self.powers.tolist())
         amounts = np.array([ar.quotient(a.numerator * top**j, a.denominator * bottom**j) for a, j in pairs])
         return np.asarray(amounts[:, None] * (ar.number(least) / ar.array(scale)) ** self.powers[:, None])
@@ -104,6 +103,14 @@ def binomials(size: int, order: int, ar: Arithmetic) -> Array:
         return _binomials.__wrapped__(size, order + 1, object)
     return _binomials(size, order + 1, float)
 
+# %% ../../nbs/8_internals/numerics/08_kernels.ipynb #8bf4fa2d
+def batch_product(left: Array, right: Array, out: Array) -> None:
+    """Put the product of each pair of matrices into `out`. One matrix on the left serves for all."""
+    if len(right) and (ar := arithmetic_of(right)).digits:
+        out[:] = ar.multiplier(np.broadcast_to(left, (len(right), *left.shape[-2:])))(right)
+    else:
+        np.matmul(left, right, out=out)
+
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #88151baf
 def factorials(size: int, unit: float, ar: Arithmetic) -> Array:
     """m!/unit**m for m < size."""
@@ -112,54 +119,39 @@ def factorials(size: int, unit: float, ar: Arithmetic) -> Array:
     )
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #9075d4ee
-class Shifter:
-    """A batch of series of matrices on the basis y**m/m!, and the kick with these `amounts` on that basis.
+class Loops:
+    """Room for some products of kicks and lower triangular matrices, on the basis y**m/m!.
 
-    Its `series` is indexed [member, row, term, column], and is to be filled in place.
+    A kick has these `amounts`, and there must be at least two rows more than the order.
     """
 
     def __init__(self, amounts: Array, stride: int, members: int, size: int) -> None:
-        ar, terms, pad = arithmetic_of(amounts), len(amounts), min(size, stride * (len(amounts) - 1))
-        store = ar.zeros((terms, 2 * size + pad, members, size))
-        self.series, self._kicked = (store[:, k : k + size].transpose(2, 1, 0, 3) for k in (0, size + pad))
-        (term, row, _, entry), self._sums = store.strides, []
-        shifted = as_strided(store, (terms, terms, size * members * size), (term, stride * row - term, entry))
-        for j in range(terms):
-            most = min(j, (size - 1) // stride)  # a longer shift finds only zeros
-            self._sums.append((amounts[most::-1].copy(), shifted[j, most::-1], store[j, -size:].reshape(-1)))
+        ar, terms, line = arithmetic_of(amounts), len(amounts), size**2 - stride
+        j, m = np.arange(terms), np.arange(size)
+        self._kick, store = np.tril(amounts[j[:, None] - j]), ar.zeros((2, members, terms * size**2))
+        self._lines = store[:, :, stride - 1 : stride - 1 + terms * line].reshape(2, members, terms, line)
+        self._product, self._kicked = store.reshape(2, members, -1, size)
+        self._first = (amounts[:, None, None] * (m[::-1, None] - m == stride * j[:, None, None])).reshape(
+            1, -1, size
+        )
 
-    def kicked(self) -> Array:
-        """The kicked series, until the next call."""
-        for amounts, earlier, out in self._sums:
-            if len(amounts) > 1:
-                np.matmul(amounts, earlier, out=out)
-            else:  # which matmul would do without BLAS
-                np.multiply(amounts[0], earlier[0], out=out)
-        return self._kicked
-
-# %% ../../nbs/8_internals/numerics/08_kernels.ipynb #2d5581d6
-def series_identity(like: Array, terms: int) -> Array:
-    """A batch of one: the identity, as a series, of the size and the precision of the matrices `like`."""
-    ar, size = arithmetic_of(like), like.shape[-1]
-    out = ar.zeros((1, size, terms, size))
-    out[0, np.arange(size), 0, np.arange(size)] = ar.number(1)
-    return out
+    def diagonals(self, steps: list[Array]) -> Array:
+        """The diagonal [orbit, term, m] of each product. `steps[i]` has the B of each orbit with more than i steps."""
+        kicked, closed = np.broadcast_to(self._first, self._kicked.shape), []
+        for b, going_on in zip(steps, [*map(len, steps[1:]), 0]):
+            if going_on < len(b):  # of the last product only the diagonal is needed
+                last = kicked[going_on : len(b)].reshape(len(b) - going_on, -1, *b.shape[1:])
+                closed.append(np.einsum("cmk,cjmk->cjm", b[going_on:].copy(), last[:, :, ::-1]))
+            batch_product(kicked[:going_on], b[:going_on].swapaxes(1, 2).copy(), self._product[:going_on])
+            batch_product(self._kick, *self._lines[:, :going_on])
+            kicked = self._kicked
+        return np.concatenate(closed[::-1])
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #df3b6f3b
-def series_product(matrices: Array, series: Array, out: Array | None = None) -> Array:
+def series_product(matrices: Array, series: Array) -> Array:
     """Each matrix times its series of matrices."""
-    members, size, terms, _ = series.shape
-    out = np.empty((members, terms, size, size), series.dtype).swapaxes(1, 2) if out is None else out
-    if members and (ar := arithmetic_of(matrices)).digits:
-        out[:] = ar.multiplier(matrices)(series.reshape(members, size, -1)).reshape(series.shape)
-    else:
-        np.matmul(np.ascontiguousarray(matrices)[:, None], series.swapaxes(1, 2), out=out.swapaxes(1, 2))
-    return out
-
-# %% ../../nbs/8_internals/numerics/08_kernels.ipynb #115d1aa0
-def diagonal_of_product(matrices: Array, series: Array) -> Array:
-    """The diagonals [member, term, m] of `series_product`, without the rest of it."""
-    return np.asarray(np.einsum("cmk,ckjm->cjm", matrices, series))
+    side_by_side = series.reshape(*series.shape[:2], -1)
+    return arithmetic_of(matrices).multiplier(matrices)(side_by_side).reshape(series.shape)
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #4d286a78
 def by_step(starts: Array, lengths: Array) -> tuple[Array, Array]:

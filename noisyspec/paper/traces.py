@@ -15,16 +15,7 @@ import numpy as np
 from noisyspec.core import jets
 from noisyspec.core.arithmetic import FLOAT, Arithmetic, Array, arithmetic_of
 from noisyspec.model.repeller import Repeller
-from noisyspec.numerics.kernels import (
-    Shifter,
-    batches,
-    by_step,
-    cache_sized,
-    diagonal_of_product,
-    factorials,
-    series_identity,
-    series_product,
-)
+from noisyspec.numerics.kernels import Loops, batches, by_step, cache_sized, factorials
 from noisyspec.numerics.refinement import TooLarge, progress
 from noisyspec.paper.assembly import Kicks
 from noisyspec.paper.corners import by_corners
@@ -32,17 +23,6 @@ from noisyspec.paper.cycles import Orbits, border_words, count_points, find_orbi
 from noisyspec.paper.equations import NUDGE, InnerKicks, loop_of_series, noisy_steps
 from noisyspec.paper.matrices import Step, local_step
 from noisyspec.paper.multinomials import b_matrices
-
-# %% ../../nbs/2_paper/06_traces.ipynb #2d85da8a
-def round_the_loop(steps: list[Array], product: Shifter) -> Array:
-    """The diagonal [orbit, term, m] of each product. `steps[i]` holds the B of every orbit with more than i steps."""
-    product.series[:], closed = series_identity(steps[0], product.series.shape[2]), []
-    for b, going_on in zip(steps, [*map(len, steps[1:]), 0]):
-        b, kicked = np.ascontiguousarray(b), product.kicked()
-        if going_on < len(b):
-            closed.append(diagonal_of_product(b[going_on:], kicked[going_on : len(b)]))
-        series_product(b[:going_on], kicked[:going_on], product.series[:going_on])
-    return np.concatenate(closed[::-1])
 
 # %% ../../nbs/2_paper/06_traces.ipynb #24ee6393
 def _steps(rep: Repeller, orbits: Orbits, terms: int, weighted: bool) -> Step:
@@ -67,12 +47,16 @@ def _matrices(
 def _diagonals(rep: Repeller, b: Array, ends: Array, kicks: Kicks) -> Array:
     """The diagonals for the results of `_matrices`, which are overwritten."""
     ar, size = arithmetic_of(b), b.shape[-1]
+    if size < kicks.order + 2:  # zeros make up the rows that the kernel needs
+        square = ar.zeros((len(b), size + 1, size + 1))
+        square[:, :size, :size] = b
+        return _diagonals(rep, square, ends, kicks)[..., :size]
     unit = 2.0 ** round(math.log2(size / math.e))  # with which the factorials stay nearest to 1
     basis = factorials(size, unit, ar)
     b *= basis[:, None] / basis
     groups = list(cache_sized(np.split(b, ends), kicks.terms))
-    product = Shifter(kicks.shifts(ar, rep.width / 4 / unit), kicks.stride, len(groups[0][0]), size)
-    return np.concatenate([round_the_loop(few, product) for few in groups])
+    loops = Loops(kicks.shifts(ar, rep.width / 4 / unit), kicks.stride, len(groups[0][0]), size)
+    return np.concatenate([loops.diagonals(few) for few in groups])
 
 # %% ../../nbs/2_paper/06_traces.ipynb #f7d8a65e
 def cycle_diagonals(
