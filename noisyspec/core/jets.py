@@ -112,11 +112,13 @@ def inverse(
     ar, lengths = arithmetic_of(x), [terms]
     psi = x if known else _first_of_inverse(function, x, scale, terms)
     while lengths[-1] > len(psi):
-        lengths.append(lengths[-1] // 2 + 1)
+        lengths.append((lengths[-1] + 1) // 2)
     for length in reversed(lengths):
         if length > len(psi):
             residual = padded(function(psi, length), length)[len(psi) :]
             more = times(residual, differentiate(psi) / -scale, len(residual))
+            if len(more) == len(psi):  # the last new term needs the slope of the first
+                more[-1] -= residual[0] * more[0] * len(psi) / scale
             psi = ar.settle(np.concatenate([psi, more]))
     return psi[:terms]
 

@@ -36,7 +36,7 @@ MAX_DIAGONALISED = 1500
 def _genuine(found: Measured, genuine: Array, count: int) -> tuple[Array, Array]:
     """The genuine eigenvalues and their errors, as far as they are resolved."""
     found = Measured(found.values[genuine][:count], Error(found.errors[genuine][:count]))
-    return found.values[: found.resolved], found.errors[: found.resolved]
+    return found.values[: (resolved := found.resolved)], found.errors[:resolved]
 
 # %% ../../nbs/3_cover/05_diagonalising.ipynb #ba94be58
 _FIRST_ORDER = math.sqrt(EPS)  # the relative change below which its square does not matter

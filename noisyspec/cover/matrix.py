@@ -80,9 +80,9 @@ def digits_of_term(cover: Cover, order: int, extra: Any) -> Any:
 def terms_for(cover: Cover, digits: float, order: int = 0) -> int:
     """About how many terms on each cell give this many digits through σ**order."""
     most = 64
-    while (gained := np.cumsum(digits_of_term(cover, order, np.arange(1, most))))[-1] < digits:
+    while (gained := digits_of_term(cover, order, np.arange(1, most)).cumsum())[-1] < digits:
         most *= 4
-    return order + (int(np.argmax(gained >= digits)) + 1 if digits > 0 else 0) + 1
+    return order + (int((gained >= digits).argmax()) + 1 if digits > 0 else 0) + 1
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #22162387
 def _row_sizes(matrix: Array, size: int) -> Array:
@@ -139,11 +139,14 @@ class CoverOperator(Operator):
             if plan := plan_for(rows, ar.log2(series).T, self._slack, self.order, ar.bits):
                 self._tapered = Tapered(first, series, self.links, plan)
         super().__init__(matrix if self._tapered else self._assembled(first, series), size, graded=True)
-        self.core = min(size, terms_for(cover, _CORE_DIGITS))
         if not np.isfinite(self.matrix).all():
             raise NoisyspecError(
                 "The operator overflows float64 on the repeller. Rescale the weight, or the map."
             )
+
+    @property
+    def core(self) -> int:
+        return min(self.size, terms_for(self.cover, _CORE_DIGITS))
 
     def _assembled(self, first: Array, series: Array) -> Array:
         """The matrix in float64. Blocks in high precision are kept for products."""

@@ -97,7 +97,8 @@ def eigenfunction(problem: Problem, value: float, x: Array) -> tuple[Array, Arra
 def _obstacles(rep: Repeller, weights: list[Observable]) -> list[float]:
     """Points near the repeller at which the map or the weight changes its nature."""
     f, (a, b) = rep.map, rep.map.domain
-    returning = [x for x in f.boundary.ends((a, b)) if a + _EMPTY * rep.close < f(x) < b - _EMPTY * rep.close]
+    ends, gap = f.boundary.ends((a, b)), _EMPTY * rep.close
+    returning = [x for x, y in zip(ends, f(ends)) if a + gap < y < b - gap]
     around = a - rep.width, b + rep.width
     near = [*f.breaks(*around), *(x for weight in weights for x in weight.breaks(*around))]
     on_repeller = {rep.bounds[end] for end in rep.onward}

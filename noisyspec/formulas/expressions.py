@@ -79,7 +79,15 @@ class Expr:
 
     def derivative(self, name: str) -> "Expr":
         """The derivative with respect to a variable."""
-        return self.fold(lambda node, *d: ONE if node.value == name else _chain(node, d, absolute=False))
+        return self.fold(
+            lambda node, *d: (
+                _chain(node, d, absolute=False)
+                if d
+                else ONE
+                if node.op == "name" and node.value == name
+                else ZERO
+            )
+        )
 
     def __add__(self, other: "Expr") -> "Expr":
         return call("add", self, other)
@@ -128,9 +136,14 @@ def rebuilt(node: Expr, args: tuple[Expr, ...]) -> Expr:
     return node if all(a is b for a, b in zip(args, node.args)) else Expr(node.op, args, node.value)
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #e5a8592d
-def _whole_power(exponent: int, base: Any, _: Any) -> Any:
+_OPERATORS = {op: getattr(operator, op) for op in "add sub mul pow neg abs".split()} | {
+    "div": operator.truediv
+}
+
+
+def _whole_power(later_bits: str, base: Any, _: Any) -> Any:
     result = base
-    for bit in bin(exponent)[3:]:
+    for bit in later_bits:
         result = result * result * base if bit == "1" else result * result
     return result
 
@@ -139,14 +152,18 @@ def _operation(node: Expr, ar: Arithmetic) -> Any:
     """The function that computes a node from its arguments; for a leaf, its number or its name."""
     op = node.op
     if not node.args:
-        return node.value if op == "name" else ar.number(node.value if op == "number" else op)
-    if op == "pow" and node.args[1].op == "number" and node.args[1].value in (2, 3, 4, 5, 6, 7, 8):
-        return partial(_whole_power, int(node.args[1].value))
+        if op == "number":
+            return ar.quotient(*node.value.as_integer_ratio())
+        return node.value if op == "name" else ar.number(op)
+    if op == "pow" and node.args[1].op == "number":
+        top, bottom = node.args[1].value.as_integer_ratio()
+        if bottom == 1 and 2 <= top <= 8:
+            return partial(_whole_power, bin(top)[3:])
     if op == "where":
         return lambda c, a, b: np.where(c > 0, a, np.where(c <= 0, b, c))
     if op == "chebyshev":
         return lambda u: np.polynomial.chebyshev.chebval(u, node.value)
-    return getattr(operator, "truediv" if op == "div" else op, None) or ar.function(op)
+    return _OPERATORS.get(op) or ar.function(op)
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #c1361980
 def _program(expr: Expr, ar: Arithmetic) -> list[tuple[Any, list[int]]]:
@@ -154,6 +171,7 @@ def _program(expr: Expr, ar: Arithmetic) -> list[tuple[Any, list[int]]]:
     return expr._in_floats if ar is FLOAT else [(_operation(node, ar), places) for node, places in expr.steps]
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #a80a27c0
+@np.errstate(all="ignore")
 def evaluate(expr: Expr, x: Any = 0.0, df: Any = np.nan, xi: Any = 0.0, sigma: Any = 0.0) -> Array:
     """The values of a formula at the points x: floats, or high-precision numbers in an array of objects.
 
@@ -165,16 +183,15 @@ def evaluate(expr: Expr, x: Any = 0.0, df: Any = np.nan, xi: Any = 0.0, sigma: A
     else:
         x, program = x.astype(float, copy=False), expr._in_floats
     results: list[Any] = []
-    with np.errstate(all="ignore"):
-        for action, places in program:
-            if len(places) == 2:  # the commonest case, and twice as quick when it is written out
-                results.append(action(results[places[0]], results[places[1]]))
-            elif places:
-                results.append(action(*[results[i] for i in places]))
-            elif isinstance(action, str):
-                results.append(x if action == "x" else {"df": df, "y": df, "xi": xi, "sigma": sigma}[action])
-            else:
-                results.append(action)
+    for action, places in program:
+        if len(places) == 2:  # the commonest case, and twice as quick when it is written out
+            results.append(action(results[places[0]], results[places[1]]))
+        elif places:
+            results.append(action(*[results[i] for i in places]))
+        elif isinstance(action, str):
+            results.append(x if action == "x" else {"df": df, "y": df, "xi": xi, "sigma": sigma}[action])
+        else:
+            results.append(action)
     value = np.asarray(results[-1])
     return value if value.shape == x.shape and value is not x else np.array(np.broadcast_to(value, x.shape))
 
@@ -293,21 +310,23 @@ def partials(node: Expr) -> list[Expr]:
         return [v, u] if op == "mul" else [ONE, ONE if op == "add" else _MINUS_ONE]
     if op == "pow":
         less = number(v.value - 1) if v.op == "number" else v - ONE
-        return [v * (u if less == ONE else call("pow", u, less)), node * call("log", u)]
+        return [v * (u if less.value == 1 else call("pow", u, less)), node * call("log", u)]
     return [ONE / v, -(node / v)] if op == "div" else [_SLOPES[op](u, node)]
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #a119156c
 def _chain(node: Expr, changes: tuple[Expr, ...], absolute: bool) -> Expr:
     """How much a node changes when its arguments change by these amounts."""
-    if not changes or all(change is ZERO for change in changes):
+    if all(change is ZERO for change in changes):
         return ZERO
     if node.op == "where":
         return call("where", node.args[0], *changes[1:])
     total = ZERO
     for rate, change in zip(partials(node), changes):
+        if change is ZERO:
+            continue
         if absolute:
             rate = ONE if rate is ONE or rate is _MINUS_ONE else call("abs", rate)
-        total = total if change is ZERO else total + rate * change
+        total = total + rate * change
     return total
 
 # %% ../../nbs/8_internals/formulas/00_expressions.ipynb #2cdaac07

@@ -45,10 +45,9 @@ def invert(
     """The points at which g = y, from guesses x, given that g(below) <= y <= g(above)."""
     enough = 4 * EPS * np.maximum(np.abs(below), np.abs(above))
     settled = np.maximum(enough, 1e-10 * np.abs(above - below))
-    fast = x
-    for _ in range(2):  # from a good guess, Newton's method needs no safeguard
-        fast = fast - (g(fast) - y) / slope(fast)
-    fast = fast - (step := (g(fast) - y) / slope(fast))
+    fast = x - (g(x) - y) / slope(x)  # from a good guess, Newton's method needs no safeguard
+    fast = fast - (g(fast) - y) / (rate := slope(fast))
+    fast = fast - (step := (g(fast) - y) / rate)
     if ((np.abs(step) <= settled) & ((fast - below) * (fast - above) <= 0)).all():
         return np.asarray(fast)
     for _ in range(100):
@@ -121,21 +120,29 @@ def _clipped(lap: Segment, a: float, b: float, period: Expr | None) -> list[Bran
     if period is not None and not y[-1] - y[0] < MAX_BRANCHES * (b - a):
         raise too_many_branches()
     turns = range(math.floor((y[0] - a) / (b - a)), math.ceil((y[-1] - a) / (b - a))) if period else [0]
-    levels = np.array([[a + k * (b - a), b + k * (b - a)] for k in turns])
-    slack = 4 * close * (1 + np.abs(y[[1, -1]] - y[[0, -2]]).clip(0, 1e3 * (b - a)) / abs(x[1] - x[0]))
-    cut = (levels > y[0] + slack[0]) & (levels < y[-1] - slack[1])
-    places = levels.copy()
-    if cut.any():
-        above = np.searchsorted(y, levels[cut])
-        guess = np.interp(levels[cut], y, x)
-        places[cut] = _solved(lap.expr, levels[cut], x[above - 1], x[above], guess)
-    found = []
-    for k, level, inner, place in zip(turns, levels, cut, places):
-        if level[0] < y[-1] - slack[1] and level[1] > y[0] + slack[0]:
+    (first, second), (before, last) = y[:2].tolist(), y[-2:].tolist()
+    slack = [
+        4 * close * (1 + min(abs(rise), 1e3 * (b - a)) / abs(x[1] - x[0]))
+        for rise in (second - first, last - before)
+    ]
+    low, high, levels = first + slack[0], last - slack[1], [(a + k * (b - a), b + k * (b - a)) for k in turns]
+    cuts, places, found = np.array([v for pair in levels for v in pair if low < v < high]), {}, []
+    if len(cuts):
+        above = y.searchsorted(cuts)
+        places = dict(
+            zip(
+                cuts.tolist(), _solved(lap.expr, cuts, x[above - 1], x[above], np.interp(cuts, y, x)).tolist()
+            )
+        )
+    for k, level in zip(turns, levels):
+        if level[0] < high and level[1] > low:
             expr = lap.expr - number(k) * period if k and period else lap.expr
-            sides = [End(float(p)) if i else end for i, p, end in zip(inner, place, lower_first)][order]
-            images = np.where(inner, (a, b), np.clip(y[[0, -1]] - k * (b - a), a, b))[order]
-            found.append(Branch(expr, sides[0], sides[1], (float(images[0]), float(images[1]))))
+            sides = [End(places[v]) if v in places else end for v, end in zip(level, lower_first)][order]
+            images = [
+                float(edge if v in places else min(max(value - k * (b - a), a), b))
+                for v, edge, value in zip(level, (a, b), (first, last))
+            ][order]
+            found.append(Branch(expr, sides[0], sides[1], (images[0], images[1])))
     return found[order]
 
 # %% ../../nbs/8_internals/model/06_branches.ipynb #8931fc24
@@ -221,10 +228,13 @@ def _diagnosis(
     return NoisyspecError(f"The map is not expanding along the orbit of x = {start:.6g}. {USE_SPECTRUM}")
 
 # %% ../../nbs/8_internals/model/06_branches.ipynb #763a8575
+_STARTS = np.linspace(0, 1, 513)
+
+
 def check_expanding(branches: list[Branch], a: float, b: float) -> None:
     """Refuse a map that keeps an orbit without stretching it."""
     close = tolerance(a, b)
-    grids = [branch.left.x + (branch.right.x - branch.left.x) * np.linspace(0, 1, 513) for branch in branches]
+    grids = [branch.left.x + (branch.right.x - branch.left.x) * _STARTS for branch in branches]
     weak = [x[np.abs(evaluate(branch.expr.slope, x)) < 2] for branch, x in zip(branches, grids)]
     turns = critical_ends(branches)
     start = x = np.concatenate([turns, *weak])
@@ -306,13 +316,10 @@ def recurrent(transitions: Array) -> Array:
 # %% ../../nbs/8_internals/model/06_branches.ipynb #54f2d822
 def surviving_ends(states: Sequence[Branch], close: float) -> dict[tuple[int, int], tuple[int, int]]:
     """For each end (state, 0 or 1) whose one-sided orbit stays for ever, the end that it maps to."""
-    places = np.array([s.bounds for s in states])
-    onward = {}
-    for i, state in enumerate(states):
-        for side in (0, 1):
-            lands = side if state.images[0] < state.images[1] else 1 - side
-            for j in np.flatnonzero(np.abs(places[:, lands] - state.images[side]) <= close):
-                onward[i, side] = (int(j), lands)
+    places, images = np.array([[s.bounds for s in states], [s.images for s in states]])
+    lands = [(0, 1) if s.images[0] < s.images[1] else (1, 0) for s in states]
+    meetings = (np.abs(places.T[np.array(lands)] - images[:, :, None]) <= close).nonzero()
+    onward = {(i, side): (j, lands[i][side]) for i, side, j in zip(*(each.tolist() for each in meetings))}
     while lost := [end for end, target in onward.items() if target not in onward]:
         onward = {end: target for end, target in onward.items() if end not in lost}
     return onward

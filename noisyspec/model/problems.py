@@ -297,8 +297,10 @@ class Problem:
     def barriers(self) -> Interval:
         """Fixed points to either side of the wells that repel, and that no kick crosses; or infinity."""
         found, (a, b) = [-math.inf, math.inf], self.core
+        if not self.inside or self.boundary.period:
+            return -math.inf, math.inf
         draws, distances = np.linspace(*self.bulk, 9), self.length * 10.0 ** np.arange(-12, 4, 0.25)
-        for p in {0.0, 1.0, a, b} if self.inside and not self.boundary.period else ():
+        for p in {0.0, 1.0, a, b}:
             if (
                 not a <= p <= b
                 or np.any(self.step(np.array(p), draws) != p)

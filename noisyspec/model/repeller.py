@@ -172,7 +172,7 @@ class Repeller:
         parts = [_unrolled(observable, a, b) for observable in observables]
         numbered = _cut(branches, [part for found in parts for part in found], self.close)
         candidates = markov_states([branch for _, branch in numbered], a, b)
-        alive = recurrent(transition_matrix([state for _, state in candidates]))
+        alive = recurrent(transitions := transition_matrix([state for _, state in candidates]))
         if not len(alive):
             raise _no_repeller(f)
         if len(alive) > MAX_STATES:
@@ -180,8 +180,9 @@ class Repeller:
                 f"The repeller needs more than {MAX_STATES} states, the limit. {USE_SPECTRUM}"
             )
         self.states = [candidates[i][1] for i in alive]
-        self.symbols = np.unique([numbered[candidates[i][0]][0] for i in alive], return_inverse=True)[1]
-        self.transitions = transition_matrix(self.states)
+        symbols = [numbered[candidates[i][0]][0] for i in alive]
+        self.symbols = np.array(sorted(set(symbols))).searchsorted(symbols)
+        self.transitions = transitions[alive][:, alive]
         self.bounds = np.array([state.bounds for state in self.states])
         self.f = Formulas([state.expr for state in self.states])
         self.slope = self.f.derived(lambda expr: expr.slope)
@@ -283,7 +284,7 @@ class Repeller:
         return x.ravel(), keys.ravel(), frame
 
     def _key(self, states: Array, y: Array) -> Array:
-        low, factor = self._table[2][:, states]
+        low, factor = self._table[2].take(states, axis=1)
         return np.asarray(np.minimum(np.maximum((y - low) * factor, 0), 1) + 2 * states)
 
     def rough_preimage(self, states: Array, y: Array) -> Array:
@@ -295,7 +296,7 @@ class Repeller:
         ar = arithmetic_of(y)
         (points, keys, _), rough = self._table, ar.floats(y)
         key, first = self._key(states, rough), states * len(_TABLE)
-        above = np.clip(np.searchsorted(keys, key), first + 1, first + len(_TABLE) - 1)
+        above = np.minimum(np.maximum(keys.searchsorted(key), first + 1), first + len(_TABLE) - 1)
         g, slope = partial(self.f, states), partial(self.slope, states)
         with np.errstate(all="ignore"):
             guess = np.interp(key, keys, points)

@@ -41,12 +41,15 @@ def _inverse_iteration(matrix: Array, shift: complex) -> Array | None:
     from scipy.linalg import lapack
 
     factorise, solve = (lapack.zgetrf, lapack.zgetrs) if shift.imag else (lapack.dgetrf, lapack.dgetrs)
-    *factors, singular = factorise(matrix - np.eye(len(matrix)) * (shift if shift.imag else shift.real))
-    sides = np.cos(np.arange(2 * len(matrix))).reshape(2, -1) + 1.5
-    for _ in range(0 if singular else 6):
-        before, sides = sides, np.array([solve(*factors, sides[n], trans=n)[0] for n in (0, 1)])
+    shifted = np.array(matrix, complex if shift.imag else float, order="F")
+    shifted.reshape(-1, order="F")[:: len(matrix) + 1] -= shift if shift.imag else shift.real
+    *factors, singular = factorise(shifted, overwrite_a=True)
+    sides, change = np.cos(np.arange(2 * len(matrix))).reshape(2, -1) + 1.5, 0.0
+    for step in range(0 if singular else 6):
+        before, sides = sides, np.array([solve(*factors, sides[0], 0)[0], solve(*factors, sides[1], 1)[0]])
         sides /= sides[(0, 1), np.abs(sides).argmax(axis=1), None]
-        if np.abs(np.abs(sides) - np.abs(before)).max() < _RANK_ONE:
+        earlier, change = change, np.abs(np.abs(sides) - np.abs(before)).max() if step else 1.0
+        if change < _RANK_ONE or change**2 < EPS * earlier:  # the next change would be rounding
             return sides
     return None
 

@@ -48,7 +48,7 @@ _FEW_ROWS = 56  # which LAPACK diagonalises sooner than a block converges
 def _both_sides(operator: Operator, count: int) -> tuple[Side, Side, bool]:
     """The right and the left side, and whether the solver converged."""
     matrix, size = operator.matrix, operator.matrix.shape[0]
-    large = size > np.clip(30 * count, DENSE, 4 * DENSE)
+    large = size > min(max(30 * count, DENSE), 4 * DENSE)
     if (
         count == 1
         and operator.contracting
@@ -95,8 +95,8 @@ _LIFTED = 1e-6  # how far an error may lift another eigenvalue above the positiv
 
 
 def _positive_first(values: Array) -> Array:
-    first = int(np.argmax((values.imag == 0) & (values.real > (1 - _LIFTED) * abs(values[0]))))
-    return np.concatenate([[first], np.delete(np.arange(len(values)), first)])
+    first = ((values.imag == 0) & (values.real > (1 - _LIFTED) * abs(values[0]))).argmax()
+    return np.argsort(np.arange(len(values)) != first, kind="stable")
 
 # %% ../../nbs/8_internals/numerics/05_eigenvalues.ipynb #3978b572
 def _paired(operator: Operator, count: int, sides: tuple[Side, Side, bool] | None = None) -> Pairs:

@@ -36,7 +36,11 @@ class Operator:
             matrix = matrix.toarray() if matrix.shape[0] <= DENSE else matrix.tocsr()
         self.matrix, self.block, self.graded, self.contracting = matrix, block, graded, contracting
         self.shape = matrix.shape[0] // block, block
-        self.core = block  # the unknowns of each cell that should settle a leading eigenvalue in float64
+
+    @property
+    def core(self) -> int:
+        """The unknowns of each cell that should settle a leading eigenvalue in float64."""
+        return self.block
 
     def __call__(self, density: Array) -> Array:
         """The operator applied to an array [cell, unknown]."""

@@ -59,7 +59,7 @@ class Measured:
     @property
     def resolved(self) -> int:
         """How many values, from the first, are known well enough not to be artefacts."""
-        return int(np.argmin(np.append(self.errors < RESOLVED * np.abs(self.values), False)))
+        return [*np.ravel(self.errors < RESOLVED * np.abs(self.values)).tolist(), False].index(False)
 
 # %% ../../nbs/8_internals/numerics/00_refinement.ipynb #31f3c88c
 def shortfall(errors: Any, goals: Any) -> float:

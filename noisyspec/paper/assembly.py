@@ -57,7 +57,7 @@ def at_noise(matrix: Array, weights: Array, kicks: Kicks, sigma: float) -> Array
     size, j = matrix.shape[-2], kicks.powers
     term, m = np.nonzero(j[:, None] + np.arange(size) < size)
     kick = np.zeros((weights.shape[1], size, size))
-    kick[:, m, m + j[term]] = weights[term, :, m].T * math.ldexp(sigma, -kicks.exponent) ** j[term]
+    kick[:, m, m + j[term]] = weights[term, :, m].T * (math.ldexp(sigma, -kicks.exponent) ** j)[term]
     return kick @ matrix
 
 # %% ../../nbs/2_paper/05_assembly.ipynb #48dccf97
