@@ -3519,6 +3519,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                               'noisyspec/paper/expansion.py'),
                                            'noisyspec.paper.expansion._digits_lost': ( '2_paper/expansion.html#_digits_lost',
                                                                                        'noisyspec/paper/expansion.py'),
+                                           'noisyspec.paper.expansion._spread': ( '2_paper/expansion.html#_spread',
+                                                                                  'noisyspec/paper/expansion.py'),
                                            'noisyspec.paper.expansion.converged_determinant': ( '2_paper/expansion.html#converged_determinant',
                                                                                                 'noisyspec/paper/expansion.py'),
                                            'noisyspec.paper.expansion.cumulant_errors': ( '2_paper/expansion.html#cumulant_errors',

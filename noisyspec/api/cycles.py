@@ -363,7 +363,7 @@ def as_expansion(
     """The result for users. `blank` is a series that records the map, the noise, the weight and the digits."""
     with arithmetic(found.precision) as ar:
         parts = found.traces, found.cumulants, found.trace_errors, found.cumulant_errors
-        tables = [dict(enumerate(map(frozen, ar.output(found.kicks.expanded(p))), start=1)) for p in parts]
-        c, q, dc, dq = tables
+        tables = ar.output(found.kicks.expanded(np.concatenate(parts))).reshape(4, len(found.traces), -1)
+        c, q, dc, dq = (dict(enumerate(map(frozen, table), start=1)) for table in tables)
         sizes = found.kicks.order, len(c), found.resolved, blank.digits
         return CycleExpansion(c, q, dc, dq, *sizes, found, blank, reference)

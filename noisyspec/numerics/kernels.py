@@ -24,7 +24,7 @@ def cyclic_recurrence(offsets: Array, factors: Array, following: Array) -> Array
     """The solution of x = offsets + factors * x[following], to half the digits, if the factors contract."""
     ar = arithmetic_of(offsets)
     for _ in range(24):  # sixteen million steps
-        if not ar.log2(factors).max() > -ar.bits / 2:
+        if not ar.log2(np.abs(factors).max(keepdims=True))[0] > -ar.bits / 2:
             break
         offsets = offsets + factors * offsets[following]
         factors, following = factors * factors[following], following[following]
@@ -128,7 +128,10 @@ class Loops:
     def __init__(self, amounts: Array, stride: int, members: int, size: int) -> None:
         ar, terms, line = arithmetic_of(amounts), len(amounts), size**2 - stride
         j, m = np.arange(terms), np.arange(size)
-        self._kick, store = np.tril(amounts[j[:, None] - j]), ar.zeros((2, members, terms * size**2))
+        self._kick, store = (
+            amounts[j[:, None] - j] * (j[:, None] >= j),
+            ar.zeros((2, members, terms * size**2)),
+        )
         self._lines = store[:, :, stride - 1 : stride - 1 + terms * line].reshape(2, members, terms, line)
         self._product, self._kicked = store.reshape(2, members, -1, size)
         self._first = (amounts[:, None, None] * (m[::-1, None] - m == stride * j[:, None, None])).reshape(
@@ -156,8 +159,8 @@ def series_product(matrices: Array, series: Array) -> Array:
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #4d286a78
 def by_step(starts: Array, lengths: Array) -> tuple[Array, Array]:
     """The places of all first steps, then of all second ones and so on, and how many there are of each."""
-    counts = np.searchsorted(-lengths, -np.arange(lengths[0]))
-    return np.concatenate([starts[:count] + i for i, count in enumerate(counts)]), counts
+    there = (i := np.arange(lengths[0])[:, None]) < lengths
+    return (starts + i)[there], there.sum(axis=1)
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #0783377c
 _CACHE = 50_000  # numbers that stay in the processor's cache
@@ -174,21 +177,20 @@ _BATCH_COST = 7e4  # multiplications that take about as long as starting a batch
 
 def batches(sizes: Array, lengths: Array, terms: int, ar: Arithmetic) -> Iterator[tuple[int, Array]]:
     """Orbits that share a matrix size. A few small ones join larger ones, since each batch has a fixed cost."""
-    kinds, kind = np.unique(sizes, return_inverse=True)
-    steps, top = np.bincount(kind, lengths), len(kinds) - 1
-    while top >= 0:
-        low, size = top, int(kinds[top])
+    steps, by_length = np.bincount(sizes, lengths).tolist(), np.argsort(-lengths, kind="stable")
+    kinds, sizes = [size for size, count in enumerate(steps) if count], sizes[by_length]
+    while kinds:
+        low = size = kinds.pop()
+        waste = 0.0
         while (
             ar is FLOAT
-            and low
-            and terms * (steps[low - 1 : top] @ (size**2 - kinds[low - 1 : top] ** 2)) < _BATCH_COST
+            and kinds
+            and (waste := waste + terms * steps[kinds[-1]] * (size**2 - kinds[-1] ** 2)) < _BATCH_COST
         ):
-            low -= 1
-        members = np.flatnonzero((kind >= low) & (kind <= top))
-        members = members[np.argsort(-lengths[members], kind="stable")]
+            low = kinds.pop()
+        members = by_length[(sizes >= low) & (sizes <= size)]
         room = max(1, (250_000 if ar is FLOAT else 20_000) // (terms * size**2))
         yield from ((size, members[k : k + room]) for k in range(0, len(members), room))
-        top = low - 1
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #c59c2ff9
 def scaled_roots(coefficients: Array) -> tuple[Array, Any]:

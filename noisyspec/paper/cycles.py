@@ -47,18 +47,18 @@ def count_points(transitions: Array, max_length: int, most: float = np.inf) -> A
     return np.array(counts[1:])
 
 # %% ../../nbs/2_paper/03_prime_cycles.ipynb #1bba0d7e
-def longest_length(rep: Repeller, digits: int | None, order: int = 0) -> int:
-    """The greatest cycle length within the limit on points.
+def longest_length(rep: Repeller, digits: int | None, order: int = 0, most: int = MAX_LENGTH) -> int:
+    """The greatest cycle length, up to `most`, within the limit on points.
 
     The limit is a hundred times lower in high precision. Past order 40 it falls as the work on each point grows.
     """
     limit = MAX_POINTS / (1 if digits is None else 100) / max(1, order / 40) ** 4
-    return int(np.count_nonzero(count_points(rep.transitions, MAX_LENGTH, limit) <= limit))
+    return int(np.count_nonzero(count_points(rep.transitions, min(most, MAX_LENGTH), limit) <= limit))
 
 # %% ../../nbs/2_paper/03_prime_cycles.ipynb #68d922bf
 def check_length(rep: Repeller, max_length: int, digits: int | None, order: int = 0) -> None:
     """Refuse cycles with too many points in all."""
-    if max_length > (longest := longest_length(rep, digits, order)):
+    if max_length > (longest := longest_length(rep, digits, order, max_length)):
         raise NoisyspecError(
             f"The cycles up to length {max_length} have too many points: for this map, order and precision the "
             f"limit is length {longest}. Ask for shorter cycles, or use weak_noise with method='cover'."
@@ -106,7 +106,9 @@ def _periodic_points(rep: Repeller, states: Array, following: Array) -> Array:
             x = backwards(states, x[following])
         for _ in range(_NEWTON_STEPS):
             step = _newton_step(rep, states, x, following)
-            x = np.clip(x + np.nan_to_num(step), low - rep.close, high + rep.close)
+            x = np.minimum(
+                np.maximum(np.where(np.isnan(step), x, x + step), low - rep.close), high + rep.close
+            )
             if np.abs(step).max() < enough:
                 return np.asarray(x)
         backwards = rep.preimage

@@ -25,23 +25,29 @@ from noisyspec.numerics.polishing import Unresolved
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, refine
 from noisyspec.paper.algebra import eigenvalue_series, not_simple, unresolved
 from noisyspec.paper.assembly import Kicks
-from noisyspec.paper.cumulants import cumulants, mixed
+from noisyspec.paper.cumulants import cumulants
 from noisyspec.paper.cycles import check_length, longest_length
 from noisyspec.paper.equations import kicks_on
 from noisyspec.paper.traces import traces
 
 # %% ../../nbs/2_paper/09_expansion.ipynb #c96f5952
+def _spread(sizes: Array, found: Array) -> Array:
+    """The series sizes[n] + mixed(|found[:n]|, sizes[:n]) for every n."""
+    n, k = np.nonzero(np.tri(len(sizes), k=-1))
+    total = sizes.copy()
+    if len(n):
+        np.add.at(total, n, jets.times(np.abs(found)[k].T, sizes[n - k - 1].T, sizes.shape[1]).T)
+    return total
+
+
 def cumulant_errors(errors: Array, found: Array) -> Array:
     """The errors of the cumulants `found`, given those of the traces."""
-    shares, q = errors / np.arange(1, len(errors) + 1)[:, None], np.abs(found)
-    return np.array([shares[0], *(shares[n] + mixed(q[:n], shares[:n]) for n in range(1, len(errors)))])
+    return _spread(errors / np.arange(1, len(errors) + 1)[:, None], found)
 
 # %% ../../nbs/2_paper/09_expansion.ipynb #45da68a7
 def with_rounding(traces: Array, errors: Array, found: Array) -> Array:
     """The errors of the traces, with the rounding of the recursion that gave the cumulants `found`."""
-    sizes, q = np.abs(traces), np.abs(found)
-    sums = [sizes[0], *(sizes[n] + mixed(q[:n], sizes[:n]) for n in range(1, len(traces)))]
-    return np.asarray(errors + np.array(sums) * (2 * arithmetic_of(traces).eps))
+    return np.asarray(errors + _spread(np.abs(traces), found) * (2 * arithmetic_of(traces).eps))
 
 # %% ../../nbs/2_paper/09_expansion.ipynb #27503125
 def resolved_length(found: Array, errors: Array) -> int:

@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/2_paper/06_traces.ipynb #8120bf6d
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,9 @@ def _matrices(
 ) -> tuple[Array, Array, Array]:
     """The B of all first steps, then of all second ones and so on; their places; and where each group ends."""
     (places, counts), h = by_step(starts, lengths), arithmetic_of(step.factor).array([rep.width / 4])
-    inverse, factor = (jets.padded(jet[:size, places], size) for jet in (step.inverse, step.factor))
+    inverse, factor = (
+        jets.padded(jet[:size].take(places, axis=1), size) for jet in (step.inverse, step.factor)
+    )
     return (
         b_matrices(Step(inverse, factor, step.doubt[places]), inverse[0], h),
         places,
@@ -54,7 +57,9 @@ def _diagonals(rep: Repeller, b: Array, ends: Array, kicks: Kicks) -> Array:
     unit = 2.0 ** round(math.log2(size / math.e))  # with which the factorials stay nearest to 1
     basis = factorials(size, unit, ar)
     b *= basis[:, None] / basis
-    groups = list(cache_sized(np.split(b, ends), kicks.terms))
+    groups = list(
+        cache_sized([b[start:end] for start, end in pairwise([0, *ends.tolist(), None])], kicks.terms)
+    )
     loops = Loops(kicks.shifts(ar, rep.width / 4 / unit), kicks.stride, len(groups[0][0]), size)
     return np.concatenate([loops.diagonals(few) for few in groups])
 
@@ -102,11 +107,11 @@ def _first_sizes(stretch: Array, order: int, bits: int) -> Array:
 # %% ../../nbs/2_paper/06_traces.ipynb #99f71392
 def _tails(diagonals: Array, stretch: Array, kicks: Kicks) -> Array:
     """The share [orbit, term] of each trace that lies beyond the last row."""
-    sizes, powers = arithmetic_of(diagonals).log2(diagonals), kicks.powers
-    rows = sizes.shape[2]
-    peak = np.where(np.arange(rows) >= powers[:, None], sizes, -np.inf).max(axis=2)
+    sizes, powers, rows = np.abs(diagonals), kicks.powers, diagonals.shape[2]
+    peak = (sizes * (np.arange(rows) >= powers[:, None])).max(axis=2)
+    peak, last = arithmetic_of(diagonals).log2(np.array([peak, sizes[:, :, -1]]))
     ratio = np.minimum(2 * np.log2(rows / (rows - powers)) - stretch[:, None], -0.01)
-    rest = sizes[:, :, -1] - peak + ratio - np.log2(1 - 2**ratio)
+    rest = last - peak + ratio - np.log2(1 - 2**ratio)
     return np.where(peak > -np.inf, rest, -np.inf)
 
 # %% ../../nbs/2_paper/06_traces.ipynb #72ea552e
