@@ -402,11 +402,11 @@ class Precise(Arithmetic):
 
     def unsplit(self, limbs: Limbs) -> tuple[Array, Array]:
         """The numbers of some limbs, and the bounds on their errors."""
-        unit = self.flint.arb(2) ** (WIDTH * limbs.exponent)
+        unit, found = self.flint.arb(2) ** (WIDTH * limbs.exponent), self.zeros(limbs.data[0].size)
         last = unit * self.flint.arb(2) ** (WIDTH * (1 - limbs.count))
-        return self.settle(_each(self.flint.arb, integers(limbs.data[:-1])) * last), self.array(
-            limbs.data[-1]
-        ) * unit
+        numbers = (self.flint.arb_poly(integers(limbs.data[:-1])) * last).coeffs()
+        found[: len(numbers)] = np.fromiter(map(self.flint.arb.mid, numbers), object)
+        return found.reshape(limbs.shape), self.array(limbs.data[-1]) * unit
 
     def output(self, values: Any) -> Any:
         import mpmath

@@ -47,12 +47,16 @@ def whole_limbs(whole: Sequence[Any], count: int) -> NDArray[Any]:
 
 # %% ../../nbs/8_internals/core/06_limbs.ipynb #4cb5bf0a
 def limbs_of_sums(sums: NDArray[Any]) -> NDArray[Any]:
-    """The limbs of numbers whose places hold machine integers that have yet to carry."""
-    parts = (sums & (2**WIDTH - 1)).astype(float, order="C")
-    parts[0] = sums[0]
-    parts[:-1] += sums[1:] >> WIDTH
-    carry(parts)
-    return np.asarray(parts)
+    """The limbs of numbers whose places hold machine integers that have yet to carry.
+
+    All places carry at once, which is quicker for few numbers. From 2**60 it leaves limbs below 3/4 of the base.
+    """
+    parts, half = sums.copy(), 2 ** (WIDTH - 1)
+    for _ in range(2):
+        over = (parts[1:] + half) >> WIDTH
+        parts[:-1] += over
+        parts[1:] -= over << WIDTH
+    return parts
 
 # %% ../../nbs/8_internals/core/06_limbs.ipynb #54eaec68
 def float_limbs(values: NDArray[Any], count: int) -> NDArray[Any]:
@@ -63,14 +67,19 @@ def float_limbs(values: NDArray[Any], count: int) -> NDArray[Any]:
     return np.array(limbs)
 
 # %% ../../nbs/8_internals/core/06_limbs.ipynb #9454abf2
-def integers(limbs: NDArray[Any]) -> NDArray[Any]:
-    """The numbers with these limbs as Python's integers, in units of the last limb."""
-    parts = np.concatenate([np.zeros((-len(limbs) % 3, *limbs.shape[1:])), limbs]).astype(np.int64)
-    threes = ((parts[::3] << 2 * WIDTH) + (parts[1::3] << WIDTH) + parts[2::3]).astype(object)
-    whole = threes[0]
-    for three in threes[1:]:
-        whole = (whole << 3 * WIDTH) + three
-    return np.asarray(whole)
+def integers(limbs: NDArray[Any]) -> Any:
+    """The numbers with these limbs, in units of the last limb, as the coefficients of one of FLINT's polynomials.
+
+    That is twice as quick as to make them one by one.
+    """
+    from flint import fmpz_poly
+
+    parts = np.zeros((len(limbs) + -len(limbs) % 3, limbs[0].size), np.int64)
+    parts[-len(limbs) :] = limbs.reshape(len(limbs), -1)
+    threes, whole = (parts[::3] << 2 * WIDTH) + (parts[1::3] << WIDTH) + parts[2::3], fmpz_poly()
+    for three in threes[threes.any(axis=1).argmax() :].tolist():
+        whole = whole * 2 ** (3 * WIDTH) + fmpz_poly(three)
+    return whole
 
 # %% ../../nbs/8_internals/core/06_limbs.ipynb #85b01a72
 @dataclass(frozen=True, eq=False)

@@ -20,7 +20,7 @@ from noisyspec.core.limbs import MOST_PRODUCTS, WIDTH
 from noisyspec.cover.cylinders import WIDEST, Cover
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.eigenvalues import eigenvalues
-from noisyspec.numerics.operators import TIE, Operator
+from noisyspec.numerics.operators import TIE, Operator, Terms
 from noisyspec.numerics.refinement import Error, Measured, TooLarge, check_memory, progress, refine, shortfall
 from noisyspec.numerics.tapered import Tapered, plan_for
 from noisyspec.paper.algebra import not_simple, unresolved
@@ -199,18 +199,19 @@ class CoverOperator(Operator):
         return max(1, int(np.searchsorted(self._slack, self.ar.bits - known)) - spent)
 
     def correcting(
-        self, step: Array, floats: Array, unit: Any, known: float, spent: int
-    ) -> tuple[Array, int]:
+        self, step: Terms, floats: Array, power: int, known: float, spent: int
+    ) -> tuple[Terms, int]:
         if not self._tapered:
-            return super().correcting(step, floats, unit, known, spent)
+            return super().correcting(step, floats, power, known, spent)
         rows = self.needed(known + _FLOAT_SHARE, spent)
         later = floats * (np.arange(self.size) >= rows)
-        whole, rest = (np.array([floats, later]).reshape(2, -1) @ self.matrix.T).reshape(2, *self.shape)
+        whole, rest = ((self.matrix @ each.ravel()).reshape(self.shape) for each in (floats, later))
         tail = whole[:, rows : self.needed(known - _FLOAT_SHARE, spent)]
-        image = self.ar.array(np.concatenate([rest[:, :rows], tail], axis=1))  # what float64 can do
+        rough = Terms.of(
+            self.ar, np.concatenate([rest[:, :rows], tail], axis=1), power
+        )  # what float64 can do
         bits = self.ar.bits - known - self._slack[spent : spent + rows]
-        image[:, :rows] += self._tapered(floats[:, :rows, None], whole[:, :rows, None], bits)[:, :, 0]
-        return image if unit == 1 else image * unit, rows
+        return rough + self._tapered.moved(floats[:, :rows], power, whole[:, :rows], bits), rows
 
     def observable(self, number: int) -> Array:
         """The Taylor coefficients [cell, m] of one of the repeller's observables."""

@@ -7,12 +7,62 @@ __all__ = []
 
 # %% ../../nbs/8_internals/numerics/03_operators.ipynb #b2e953b7
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import FLOAT, Arithmetic, Array
+from noisyspec.core.arithmetic import FLOAT, HUGE, SMALL, TINY, Arithmetic, Array, arithmetic_of
+
+# %% ../../nbs/8_internals/numerics/03_operators.ipynb #a95659f9
+def scaled_floats(values: Array) -> tuple[Array, int]:
+    """Long numbers as floats times 2**power, with a power that keeps them within range."""
+    ar = arithmetic_of(values)
+    floats = ar.floats(values)
+    if SMALL < (largest := np.abs(floats).max()) < HUGE:
+        return floats, 0
+    top = np.log2(largest) if TINY < largest < np.inf else ar.log2(values).max()
+    return (ar.floats(values * ar.number(2) ** -int(top)), int(top)) if np.isfinite(top) else (floats, 0)
+
+# %% ../../nbs/8_internals/numerics/03_operators.ipynb #7d2abbc4
+@dataclass(frozen=True)
+class Terms:
+    """A density in high precision, whose term [cell, m] is the coefficient m * cells + cell of a polynomial."""
+
+    ar: Any
+    poly: Any
+    cells: int
+
+    @classmethod
+    def of(cls, ar: Any, values: Array, power: int = 0) -> "Terms":
+        """The terms [cell, m] times 2**power. They may be floats."""
+        try:
+            poly = ar.flint.arb_poly(listed := values.T.ravel().tolist())
+        except TypeError:
+            poly = ar.flint.acb_poly(listed)
+        return cls(ar, poly * ar.number(2) ** power if power else poly, len(values))
+
+    def _beside(self, other: Any) -> Any:
+        """The polynomial, made complex if a number or polynomial that it meets is so."""
+        flint = self.ar.flint
+        return flint.acb_poly(self.poly) if isinstance(other, (flint.acb, flint.acb_poly)) else self.poly
+
+    def __add__(self, other: "Terms") -> "Terms":
+        return Terms(self.ar, self._beside(other.poly) + other.poly, self.cells)
+
+    def times(self, number: Any) -> "Terms":
+        return Terms(self.ar, self._beside(number) * number, self.cells)
+
+    def head(self, rows: int) -> "Terms":
+        """The same with zeros after this many terms of each cell."""
+        return Terms(self.ar, self.poly.truncate(rows * self.cells), self.cells)
+
+    def numbers(self, rows: int) -> Array:
+        """The array [cell, m] of the first terms."""
+        found, count = self.poly.coeffs(), rows * self.cells
+        found += [self.poly[len(found)]] * (count - len(found))  # a zero of the same kind
+        return np.fromiter(found, object, count).reshape(rows, -1).T
 
 # %% ../../nbs/8_internals/numerics/03_operators.ipynb #d748aa94
 DENSE = 350  # rows, below which dense algebra is quicker than sparse
@@ -51,13 +101,13 @@ class Operator:
         return self.block
 
     def correcting(
-        self, step: Array, floats: Array, unit: Any, known: float, spent: int
-    ) -> tuple[Array, int]:
-        """The rows of the image of such a correction that matter, and how many of them are in the full precision.
+        self, step: Terms, floats: Array, power: int, known: float, spent: int
+    ) -> tuple[Terms, int]:
+        """The rows of the image of a correction that matter, and how many of them are in the full precision.
 
-        If not all rows are needed, the correction is `floats` times `unit`.
+        If not all rows are needed, the correction is `floats` times 2**power.
         """
-        return self(step), self.block
+        return Terms.of(self.ar, self(step.numbers(self.block))), self.block
 
     @property
     def dense(self) -> Array:

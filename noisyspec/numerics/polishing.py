@@ -11,9 +11,9 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FLOAT, HUGE, SMALL, TINY, Array
+from noisyspec.core.arithmetic import EPS, FLOAT, Array
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.numerics.operators import Operator
+from noisyspec.numerics.operators import Operator, Terms, scaled_floats
 from noisyspec.numerics.refinement import TooLarge
 
 # %% ../../nbs/8_internals/numerics/06_polishing.ipynb #de368f1b
@@ -54,13 +54,13 @@ def _shifted(matrix: Array, value: Any) -> Array:
 
 # %% ../../nbs/8_internals/numerics/06_polishing.ipynb #ccd939ed
 class _Step(NamedTuple):
-    """A correction to a vector and to the entry at its pin, log2 of their size, and the vector as floats in a unit."""
+    """A correction to a vector and to the entry at its pin, log2 of their size, and the vector as floats * 2**power."""
 
-    vector: Array
+    vector: Terms
     shift: Any
     size: float
     floats: Array
-    unit: Any
+    power: int
 
 # %% ../../nbs/8_internals/numerics/06_polishing.ipynb #a21b8ca2
 _BESIDE = 1e-11  # how far the shift lies from the guess, so that the shifted matrix is not singular
@@ -111,18 +111,32 @@ class Eigenpair(Generic[Op]):
 
     def _polish(self, floats: Array) -> None:
         """Newton's method, from a vector of size 1 that is `floats` in float64."""
-        ar, terms = self.ar, self._weights.ravel() @ (np.abs(self.operator.matrix) @ np.abs(floats))
-        self.magnitude, sizes, image = ar.number(float(terms)), [0.0], np.zeros_like(self.vector)
-        step = _Step(self.vector, 0, 0.0, floats.reshape(self.shape), 1)
+        terms = self._weights.ravel() @ (np.abs(self.operator.matrix) @ np.abs(floats))
+        self.magnitude, sizes = self.ar.number(float(terms)), [0.0]
+        if self.ar.digits:
+            return self._polish_precisely(floats.reshape(self.shape))
         while not self._enough(sizes):
-            if ar.digits:
-                head, rows = self._moved(image, step, -step.size)
-            else:
-                head, rows = self.operator(self.vector), self.shape[1]
-            step = self._rough(head - self.vector[:, :rows] * self.value, rows)
-            self.vector[:, :rows] = ar.settle(self.vector[:, :rows] + step.vector)
-            self.value = ar.settle(self.value + step.shift)
-            sizes.append(step.size)
+            step, shift, size = self._solved(self.operator(self.vector) - self.vector * self.value)
+            self.vector, self.value, sizes = self.vector + step, self.value + shift, [*sizes, size]
+
+    def _polish_precisely(self, floats: Array) -> None:
+        vector = Terms.of(self.ar, self.vector)
+        step, sizes, residual = _Step(vector, 0, 0.0, floats, 0), [0.0], vector.head(0)
+        while not self._enough(sizes):
+            image, rows = self.operator.correcting(step.vector, step.floats, step.power, -step.size, 0)
+            residual = self._after(step, residual + image, vector, rows)
+            self.value = self.ar.settle(self.value + step.shift)
+            step = self._rough(residual, rows)
+            vector, sizes = vector + step.vector, [*sizes, step.size]
+        self.value, self.vector = (
+            self.ar.settle(self.value + step.shift),
+            self.ar.settle(vector.numbers(self.shape[1])),
+        )
+
+    def _after(self, step: _Step, moved: Terms, eigenvector: Terms, rows: int) -> Terms:
+        """The first rows of the residual after a step, from the sum of the one before and the step's image."""
+        change = step.vector.head(rows).times(-self.value) + eigenvector.head(rows).times(-step.shift)
+        return moved.head(rows) + change
 
     @cached_property
     def _weights(self) -> Array:
@@ -132,50 +146,26 @@ class Eigenpair(Generic[Op]):
         return np.abs(self._factors.solve(unit, transposed=True)).reshape(self.shape)
 
     @cached_property
-    def _one(self) -> Any:
-        return self.ar.number(1)
+    def _held(self) -> Terms:
+        return Terms.of(self.ar, self.vector)
 
-    def _floats(self, values: Array) -> tuple[Array, Any]:
-        """An array in float64, in a unit that keeps it within range."""
-        ar, unit, floats = self.ar, self._one, self.ar.floats(values)
-        unfit = ar.digits and not SMALL < (largest := np.abs(floats).max()) < HUGE
-        if unfit and np.isfinite(
-            top := np.log2(largest) if TINY < largest < np.inf else ar.log2(values).max()
-        ):
-            unit = ar.number(2) ** int(top)
-            floats = ar.floats(values * (1 / unit))
-        return floats, unit
-
-    def _solved(self, right: Array) -> Array:
-        """The bordered system's solution, in float64."""
+    def _solved(self, right: Array) -> tuple[Array, Any, float]:
+        """The bordered system's x and μ in float64, and log2 of their size."""
         found = self._factors.solve(right)
         if self._degree < self.operator.block:  # on straight branches, keep the zeros of a polynomial exact
             found[self._degrees > self._degrees[right.ravel() != 0].max(initial=self._degree)] = 0
-        return found
-
-    def _rough(self, residual: Array, rows: int) -> _Step:
-        """One float64 solve for the first unknowns of each cell. A residual that lacks the later ones is zero there."""
-        floats, unit = self._floats(residual) if self.ar.digits else (residual, 1)
-        if missing := self.shape[1] - floats.shape[1]:
-            floats = np.hstack([floats, np.zeros((len(floats), missing))])
-        found = self._solved(floats)
         size, shift = np.log2(np.abs(found).max()), found[self._pin]
-        found[self._pin], found = 0, found.reshape(self.shape)
-        if not self.ar.digits:
-            return _Step(found, shift, size, found, unit)
-        size += 0 if unit == 1 else float(self.ar.log2(unit))
-        shift = self.ar.number(shift.item()) * unit
-        return _Step(self._precise(found[:, :rows], unit), shift, size, found, unit)
+        found[self._pin] = 0
+        return found.reshape(self.shape), shift, size
 
-    def _precise(self, floats: Array, unit: Any) -> Array:
-        """The inverse of `_floats`."""
-        return self.ar.array(floats) if unit == 1 else self.ar.array(floats) * unit
-
-    def _moved(self, image: Array, step: _Step, known: float, spent: int = 0) -> tuple[Array, int]:
-        """Add the image of a step to `image`. Return its rows that will need a correction, and their number."""
-        found, rows = self.operator.correcting(step.vector, step.floats, step.unit, known, spent)
-        image[:, : found.shape[1]] += found
-        return image[:, :rows], rows
+    def _rough(self, residual: Terms, rows: int) -> _Step:
+        """One float64 solve for the first unknowns of each cell. A residual that lacks the later ones is zero there."""
+        floats, power = scaled_floats(residual.numbers(rows))
+        right = np.zeros(self.shape, floats.dtype)
+        right[:, :rows] = floats
+        found, shift, size = self._solved(right)
+        shift = self.ar.number(shift.item()) * self.ar.number(2) ** power
+        return _Step(Terms.of(self.ar, found[:, :rows], power), shift, size + power, found, power)
 
     def _enough(self, sizes: list[float]) -> bool:
         """Whether the next correction would be below rounding, or these have stopped shrinking."""
@@ -198,22 +188,27 @@ class Eigenpair(Generic[Op]):
         Px is summed from products. Taking it from the equation would cancel a digit every six orders.
         """
         if not self.ar.digits:  # a correction in the same precision would gain next to nothing
-            x = self._solved(right)
-            mu, x[self._pin] = x[self._pin], 0
-            return (x := x.reshape(self.shape)), self.operator(x), mu, np.vdot(np.abs(right), self._weights)
-        rows, (x, image) = self.operator.needed(0, spent), self.ar.zeros((2, *self.shape))
-        step = self._rough(right[:, :rows], rows)
-        x[:, :rows], mu, sizes, live = step.vector, step.shift, [step.size], slice(rows)
+            x, mu, _ = self._solved(right)
+            return x, self.operator(x), mu, np.vdot(np.abs(right), self._weights)
+        return self._refined(right, spent)
+
+    def _refined(self, right: Array, spent: int) -> tuple[Array, Array, Any, Any]:
+        operator, rows = self.operator, self.operator.needed(0, spent)
+        residual = Terms.of(self.ar, right[:, :rows])
+        floats, power = scaled_floats(right[:, :rows])
+        terms = float(np.vdot(np.abs(floats), self._weights[:, :rows])) * self.ar.number(2) ** power
+        step, total = self._rough(residual, rows), residual.head(0)
+        x, mu, sizes = step.vector, step.shift, [step.size]
         while not self._enough(sizes):
-            head, rows = self._moved(image, step, sizes[0] - step.size, spent)
-            residual = right[:, :rows] - x[:, :rows] * self.value + head - self.vector[:, :rows] * mu
+            image, rows = operator.correcting(
+                step.vector, step.floats, step.power, sizes[0] - step.size, spent
+            )
+            residual = self._after(step, residual + image, self._held, rows)
             step = self._rough(residual, rows)
-            x[:, :rows] += step.vector
-            mu, sizes = mu + step.shift, [*sizes, step.size]
-        last = (self.operator.matrix @ step.floats.ravel()).reshape(self.shape)  # tiny, so float64 serves
-        image[:, :rows] += self._precise(last[:, :rows], step.unit)
-        floats, unit = self._floats(right[:, live])
-        return x, image, self.ar.settle(mu), float(np.vdot(np.abs(floats), self._weights[:, live])) * unit
+            x, mu, sizes, total = x + step.vector, mu + step.shift, [*sizes, step.size], total + image
+        last = (operator.matrix @ step.floats.ravel()).reshape(self.shape)  # tiny, so float64 serves
+        total += Terms.of(self.ar, last[:, :rows], step.power)
+        return x.numbers(self.shape[1]), total.numbers(self.shape[1]), self.ar.settle(mu), terms
 
 # %% ../../nbs/8_internals/numerics/06_polishing.ipynb #5a480e6c
 MAX_INVERTED = 500  # rows, whose inverse takes some ten seconds
@@ -247,8 +242,14 @@ class PreciseEigenpair(Eigenpair[Op]):
         column = self._kind(vector.size, 1, vector.ravel().tolist())
         return np.fromiter((matrix * column).mid().entries(), object)
 
-    def _rough(self, residual: Array, rows: int) -> _Step:
-        shift = self.ar.settle((self._left * residual).sum())
-        step = self._times(self._inverse, residual - self.vector * shift).reshape(self.shape)
+    def _rough(self, residual: Terms, rows: int) -> _Step:
+        right = residual.numbers(rows)
+        shift = self.ar.settle((self._left * right).sum())
+        step = self._times(self._inverse, right - self.vector * shift).reshape(self.shape)
         step = self.ar.settle(step - self.vector * (self._left * step).sum())
-        return _Step(step, shift, float(self.ar.log2(np.append(step, shift)).max()), *self._floats(step))
+        return _Step(
+            Terms.of(self.ar, step),
+            shift,
+            float(self.ar.log2(np.append(step, shift)).max()),
+            *scaled_floats(step),
+        )

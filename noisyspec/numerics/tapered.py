@@ -8,35 +8,32 @@ __all__ = []
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #f43f9bb9
 import itertools
 import math
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from noisyspec.core.arithmetic import Array, arithmetic_of
+from noisyspec.core.arithmetic import FLOAT, Array, arithmetic_of
 from noisyspec.core.limbs import (
-    BASE,
     MOST_PRODUCTS,
     WIDTH,
     carry,
     float_limbs,
     integers,
     limbs_of_sums,
-    whole_limbs,
 )
+from noisyspec.numerics.operators import Terms
 from noisyspec.numerics.refinement import progress
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #f24785f5
 class Plan(NamedTuple):
-    """In bits: the variable's scale, the greatest term, what is kept below it and the room above; and the order."""
+    """In bits: the variable's scale, the greatest term, what is kept below it and the room above."""
 
     shift: int
     top: int
     kept: int
     room: int
-    order: int
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #d59072c7
 def _smoothed(sizes: Array) -> Array:
@@ -63,7 +60,7 @@ def plan_for(first: Array, series: Array, slack: Array, order: int, bits: int) -
     if not kept[best := work.argmin()] < 2 * bits + 3 * order + 2 * _SUMS:
         return None  # as for straight branches, whose rows are 0
     room = math.log2(size) + size * math.log2(norms[best])
-    return Plan(int(_SHIFTS[best]), int(tops[best]), math.ceil(kept[best]), math.ceil(room), order)
+    return Plan(int(_SHIFTS[best]), int(tops[best]), math.ceil(kept[best]), math.ceil(room))
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #4276ffc0
 def _leading_zeros(limbs: Array) -> int:
@@ -76,83 +73,84 @@ def _share(size: int, most: int) -> int:
     return math.ceil(size / math.ceil(size / most))
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #0b959724
-_STRIP = 40  # rows
+def _reach(limbs: Array) -> Array:
+    """For each limb of some series [limb, link, k, m], how many terms it takes to include all that have begun."""
+    return np.maximum.accumulate((limbs.any(axis=(1, 2)) * np.arange(1, limbs.shape[3] + 1)).max(axis=1))
+
+# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #370520dd
+def _transformed(limbs: Array, periods: tuple[int, int]) -> Array:
+    """The Fourier transform of series [limb, link, k, m], with no more limbs than a product has room for."""
+    from scipy import fft
+
+    part = limbs[: (periods[0] + 1) // 2, ..., : periods[1]].astype(float)
+    return np.asarray(fft.fft(fft.rfft(part, periods[0], axis=0), periods[1]))
+
+# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #888bcf9a
+_CLEAR = 0.25  # how near to whole numbers all the sums must come
+_HALF = 2 ** (WIDTH // 2)
 
 
-def _times(series: Array, columns: Array, point: int) -> Array:
-    """The series [limb, link, m] times the columns [limb, link, m, k]. Limb number `point` counts ones."""
-    count, links, size, width = columns.shape
-    reach = np.maximum.accumulate((series.any(axis=1) * np.arange(1, size + 1)).max(axis=1)).tolist()
-    low, height = reach.count(0), _share(size, _STRIP)
-    sums = np.zeros((count + point + 1, links, size, width))
-    padded = np.zeros((links, count - low, size + height - 1))
-    padded[:, ::-1, height - 1 :] = series[low:].swapaxes(0, 1)
-    toeplitz = sliding_window_view(padded, height, axis=2).swapaxes(1, 2).reshape(links, size, -1)
-    for start in range(0, size, height):
-        part = columns[:, :, start : start + height]
-        first = _leading_zeros(part)
-        strip = np.zeros((links, count - first, height, width))
-        strip[:, :, height - part.shape[2] :] = part[first:, :, ::-1].swapaxes(0, 1)
-        strip = strip.reshape(links, -1, width)
-        for place in range(first + low, len(sums) if max(first, low) < count else 0):
-            last, least = min(place - first, count - 1), max(low, place - count + 1)  # limbs of the series
-            rows, met = min(size - start, reach[last] + height - 1), (place - last - first) * height
-            left = toeplitz[:, :rows, (count - 1 - last) * height : (count - least) * height]
-            sums[place, :, start : start + rows] += left @ strip[:, met : met + left.shape[2]]
+def _convolved(transform: Array, factor: Array, periods: tuple[int, int], places: int, rows: int) -> Array:
+    """The first places and rows of the product of transformed series with a factor, after two places for the carry."""
+    from scipy import fft
+
+    found = fft.ifft(transform * _transformed(factor, periods), overwrite_x=True)[..., :rows]
+    found = fft.irfft(found, periods[0], axis=0)[:places]
+    sums = np.zeros((places + 2, *found.shape[1:]))
+    found -= np.rint(found, out=sums[2:])
+    if max(found.max(), -found.min()) > _CLEAR:
+        halves = (high := np.rint(factor / _HALF)), factor - high * _HALF
+        high, low = (_convolved(transform, half, periods, places, rows) for half in halves)
+        sums = high * _HALF + low
     carry(sums)
-    return sums[point:-1]
+    return sums
+
+# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #47ec0678
+_WASTE = 1.3  # how much larger than necessary a transform may be
+
+
+class _Multiplier:
+    """Some series [limb, link, k, m] that meet many factors. Limb number `point` counts ones."""
+
+    def __init__(self, columns: Array, point: int) -> None:
+        self._columns, self._point, self._reach, self._periods = columns, point, _reach(columns), (0, 0)
+
+    def __call__(self, factor: Array, out: Array) -> None:
+        """Write the products with one series for each link into an array of zeros."""
+        from scipy.fft import next_fast_len
+
+        reach, count = _reach(factor), len(factor)
+        first, other = (int(np.count_nonzero(each == 0)) for each in (self._reach, reach))
+        places = count + self._point + 1 - first - other  # with one to spare
+        if places <= 0 or count in (first, other):
+            return
+        ends = np.add.outer(self._reach[first:], reach[other:]) - 1
+        terms = int(ends[sum(np.indices(ends.shape)) < places].max())
+        periods = next_fast_len(2 * places - 1, real=True), next_fast_len(terms)
+        if np.less(self._periods, periods).any() or math.prod(self._periods) > _WASTE * math.prod(periods):
+            self._periods, self._transform = periods, _transformed(self._columns[first:], periods)
+        rows, kept = min(terms, factor.shape[3]), min(count, places + 1)
+        out[-kept:, ..., :rows] = _convolved(self._transform, factor[other:], self._periods, places, rows)[
+            -kept - 1 : -1
+        ]
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #858bf944
-_COLUMNS = 32  # that are found at once
+_COLUMNS = 16  # that are found at once; a power of two
 
 
 def _powers(first: Array, series: Array, point: int) -> Array:
-    """The tables [limb, link, m, k] of first * series**k."""
-    size, done = first.shape[2], 1
-    table = np.empty((*first.shape, size))
-    table[..., 0] = first
+    """The tables [limb, link, k, m] of first * series**k, in float32, which holds a limb exactly."""
+    (count, links, size), done, power = first.shape, 1, series[:, :, None]
+    table = np.zeros((count, links, size + _COLUMNS + 1, size), np.float32)
+    table[:, :, 0] = first
     while done < size:
-        lag = min(done, _COLUMNS)
-        known = table[..., done - lag : min(done, size - lag)]
-        if lag < _COLUMNS:  # square the series too
-            found = _times(series, np.concatenate([series[..., None], known], axis=3), point)
-            series, table[..., done : done + lag] = found[..., 0], found[..., 1:]
-        else:
-            table[..., done : done + lag] = _times(series, known, point)
+        if done <= _COLUMNS:  # a last column leads to the next power
+            lag, times = done, _Multiplier(np.concatenate([table[:, :, :done], power], axis=2), point)
+        times(power, table[:, :, done : done + lag + 1])
         done += lag
-    return table
-
-# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #a887981c
-def _trimmed(coefficients: list[Any], poly: Any) -> Any:
-    """The polynomial, once the list has lost the last terms that are only rounding."""
-    while coefficients and -2 < coefficients[-1] < 2:
-        coefficients.pop()
-    return poly(coefficients)
-
-# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #072172bf
-_TRUSTED = 0.75  # of the fall that the radii of the cells promise, since those are rough
-
-
-def _long_powers(first: Array, series: Array, point: int, order: int) -> Array:
-    """`_powers` for many long numbers. It is in float32, which holds a limb exactly."""
-    from flint import fmpz_poly
-
-    (count, _, size), table = first.shape, np.zeros((*first.shape, first.shape[2]), np.float32)
-    bits, columns = WIDTH * (count - 1 - point), np.arange(1, size + 1)
-    falls = np.log2(2 * columns / (columns + order)).clip(0)  # of the terms that the columns multiply
-    spared = np.append(0, _TRUSTED * np.cumsum(falls) // WIDTH).astype(int).tolist()  # limbs
-    for link, (column, exact) in enumerate(zip(integers(first).tolist(), integers(series))):
-        for k in range(size):
-            known = _trimmed(column, fmpz_poly)
-            last = max(count - spared[k], 1)
-            used = min(last, known.height_bits() // WIDTH + 2)
-            table[last - used : last, link, k, : len(column)] = whole_limbs(column, used)
-            if k % 8 == 0:  # the factor needs no more bits than the column has
-                dropped = max(0, bits - known.height_bits() - _SUMS // 2)
-                factor, rest = _trimmed((exact >> dropped).tolist(), fmpz_poly), bits - dropped
-            cut = rest + WIDTH * (spared[k + 1] - spared[k])
-            column = [each >> cut for each in known.mul_low(factor, size).coeffs()]
-    return table.swapaxes(2, 3)
+        power = table[:, :, done : done + 1].copy()
+        table[:, :, done] = 0
+    return table[:, :, :size]
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #0dfb5960
 class _Tile(NamedTuple):
@@ -165,17 +163,42 @@ class _Tile(NamedTuple):
     limbs: Array
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #90903e48
-_TILE = 75  # rows and columns, at most
+_TILE, _DEPTH = 75, 16  # rows or columns, and limbs, at most
 
 
-def _tiles(table: Array, links: slice) -> Iterator[_Tile]:
-    """The tiles of tables [limb, link, m, k] that are not all zero."""
+def _tiles(table: Array, links: slice, kind: Any) -> Iterator[_Tile]:
+    """The tiles of tables [limb, link, k, m] that are not all zero, in floats of this kind."""
     side = _share(size := table.shape[2], _TILE)
     for m, k in itertools.product(range(0, size, side), repeat=2):
-        part = table[:, :, m : m + side, k : k + side]
-        if (first := _leading_zeros(part)) < len(part):
-            part = part[first : len(part) - _leading_zeros(part[::-1])]
-            yield _Tile(links, m, k, first, part.transpose(1, 0, 3, 2).copy())
+        part = table[:, :, k : k + side, m : m + side]
+        for first in range(_leading_zeros(part), len(part), _DEPTH):
+            yield _Tile(
+                links, m, k, first, part[first : first + _DEPTH].swapaxes(0, 1).astype(kind, order="C")
+            )
+
+# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #f01f9365
+@cache
+def _diagonals(left: int, right: int) -> Array:
+    """The matrix [place, pair] that adds up the products of two numbers' limbs by their places."""
+    return np.asarray(
+        np.arange(left + right - 1)[:, None] == np.add.outer(range(left), range(right)).ravel(), float
+    )
+
+# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #adfb932d
+def _runs(limbs: Array, sources: Array) -> list[tuple[int, Array]]:
+    """The limbs [limb, cell, k] that are in use, in runs [link, 1, limb, k], each with the number of its first."""
+    if not (used := np.flatnonzero(limbs.any(axis=(1, 2))).tolist()):
+        return []
+    by_link = limbs[: used[-1] + 1].swapaxes(0, 1)[sources, None]
+    return [(first, by_link[:, :, first : first + _DEPTH]) for first in range(used[0], used[-1] + 1, _DEPTH)]
+
+# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #5c39c90e
+def _add_product(sums: Array, tile: _Tile, factor: Array) -> None:
+    """Add a tile times a run of limbs to the sums [link, place, m], as far as those have places and rows."""
+    _, places, rows = sums.shape
+    pairs = factor[:, :, :places] @ tile.limbs[:, :places, : factor.shape[3], :rows]
+    found = _diagonals(*pairs.shape[1:3])[:places] @ pairs.reshape(len(pairs), -1, pairs.shape[3])
+    sums[:, : found.shape[1], : found.shape[2]] += found.astype(np.int64)
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #1327566f
 _BATCH = 700_000  # limbs in the tables that are built together
@@ -187,63 +210,62 @@ class Tapered:
     def __init__(self, first: Array, series: Array, links: tuple[Array, Array], plan: Plan) -> None:
         ar: Any = arithmetic_of(first)
         (targets, self._sources), self.ar, self.plan, size = links, ar, plan, len(first)
-        self._firsts, self._point = np.flatnonzero(np.diff(targets)) + 1, (plan.room + 2) // WIDTH
-        ramp, count = ar.number(2) ** (plan.shift * np.arange(size)), 1 + math.ceil(plan.kept / WIDTH)
-        self._units, self._side = ar.number(2) ** plan.top / ramp, _share(size, _TILE)
-        both = ar.split(np.array([first.T / self._units, series.T * ramp]), count)
+        self._targets = list(itertools.pairwise(np.searchsorted(targets, range(targets[-1] + 2)).tolist()))
+        self._point = (plan.room + 2) // WIDTH
+        ramp, count = (
+            ar.number(2) ** (plan.shift * np.arange(size)),
+            1 + math.ceil(plan.kept / WIDTH),
+        )
+        self._units, self._side = 1 / ramp, _share(size, _TILE)
+        both = ar.split(np.array([first.T * (ramp / ar.number(2) ** plan.top), series.T * ramp]), count)
         both = np.pad(both.data[:-1], ((self._point - both.exponent, 0), (0, 0), (0, 0), (0, 0)))
         both = both[: count + self._point].swapaxes(0, 1)
-        short = both.shape[1] * size <= MOST_PRODUCTS
-        powers: Callable[..., Array] = _powers if short else partial(_long_powers, order=plan.order)
+        kind = float if both.shape[1] * size <= MOST_PRODUCTS else np.float32  # quicker, or smaller
         batch, self._tiles = max(1, _BATCH // (count * size**2)), list[_Tile]()
         with progress(len(targets), "blocks") as bar:
             for part in (slice(k, k + batch) for k in range(0, len(targets), batch)):
-                self._tiles += _tiles(powers(*both[:, :, part], self._point), part)
+                self._tiles += _tiles(_powers(both[0, :, part], both[1, :, part], self._point), part, kind)
                 bar.update(len(targets[part]))
 
-    def __call__(self, densities: Array, rough: Array | None = None, bits: Any = 0) -> Array:
-        """The images of densities [cell, m, column], which may be floats.
+    def __call__(self, densities: Array) -> Array:
+        """The images of densities [cell, m, column]."""
+        columns = self.ar.array(densities).transpose(2, 0, 1)
+        return np.stack([self._image(each).numbers(each.shape[1]) for each in columns], axis=2)
 
-        Only as many rows are found as are given. With the images in float64, each row gets only its number of `bits`.
-        """
-        ar, given = self.ar, arithmetic_of(densities)
-        if np.iscomplexobj(given.floats(densities)):
-            parts = (self(given.function(part)(densities), rough, bits) for part in ("real", "imag"))
-            return np.asarray(np.frompyfunc(ar.flint.acb, 2, 1)(*parts))
-        shape, sizes = densities.shape, given.log2(densities).max(axis=1)
+    def moved(self, floats: Array, power: int, rough: Array, bits: Array) -> Terms:
+        """The image of floats * 2**power, to so many `bits` in each row. That of the floats is about `rough`."""
+        images = _smoothed(FLOAT.log2(rough)) + self.plan.shift * np.arange(len(bits))
+        return self._image(floats, power, (images - bits).min() - _SUMS // 2)
+
+    def _image(self, density: Array, power: int = 0, lowest: float = -np.inf) -> Terms:
+        """As many rows of the image as the density has, times 2**power. The image may end at the bit `lowest`."""
+        ar, given = self.ar, arithmetic_of(density)
+        if np.iscomplexobj(given.floats(density)):
+            real, imag = (given.function(part)(density) for part in ("real", "imag"))
+            return self._image(real, power, lowest) + self._image(imag, power, lowest).times(ar.number(1j))
+        sizes = given.log2(density).max(axis=1)
         if not np.isfinite(top := sizes.max()):
-            return np.asarray(ar.zeros(shape) * (top if top != -np.inf else 0))
-        tops = np.ceil(np.where(np.isfinite(tops := sizes.max(axis=0)), tops, top)) + 2 - WIDTH  # fill a limb
-        kept = self.plan.kept + (sizes.max(axis=0) - sizes)[np.isfinite(sizes)].max()
-        if rough is not None:
-            images = _smoothed(given.log2(rough[:, :, 0])) + self.plan.shift * np.arange(shape[1])
-            kept = min(kept, (top + self.plan.top - images + bits).max() + _SUMS // 2)
+            return Terms.of(ar, np.full(density.shape, 0 if top == -np.inf else np.nan))
+        kept = min(self.plan.kept + top - sizes[sizes > -np.inf].min(), top + self.plan.top - lowest)
         count = self._point + max(1, math.ceil(kept / WIDTH))
-        scales = np.array([ar.number(2) ** int(each) for each in tops])
+        unit = math.ceil(top) + 2 - WIDTH  # so that the greatest term fills a limb
         if given.digits:
-            limbs = ar.split(densities / scales, count + 1).data[:-1]
+            limbs = ar.split(density * ar.number(2) ** -unit, count + 1).data[:-1]
         else:
-            limbs = float_limbs(np.ldexp(densities, -tops.astype(int)), count + 1)
+            limbs = float_limbs(np.ldexp(density, -unit), count + 1)
         whole = integers(limbs_of_sums(self._sums(limbs, count))[:-1])
-        units = self._units[: shape[1], None] * (scales * ar.number(BASE) ** (self._point + 1 - count))
-        return np.asarray(units * np.frompyfunc(ar.flint.arb, 1, 1)(whole).swapaxes(1, 2))
+        image, rows = Terms(ar, ar.flint.arb_poly(whole), len(density)), density.shape[1]
+        if self.plan.shift:
+            image = Terms.of(ar, image.numbers(rows) * self._units[:rows])
+        return image.times(ar.number(2) ** (power + unit + self.plan.top + WIDTH * (self._point + 1 - count)))
 
     def _sums(self, limbs: Array, count: int) -> Array:
-        """The sums [place, cell, column, m] of the products of limbs, after two places for what they will carry."""
-        (rows, width), factors = limbs.shape[2:], {}
-        for k in range(0, rows, self._side):
-            part = limbs[:, :, k : k + self._side]
-            if len(used := np.flatnonzero(part.any(axis=(1, 2, 3))).tolist()):
-                part = part[used[0] : used[-1] + 1].transpose(1, 0, 3, 2)[self._sources]
-                factors[k] = used[0], part.reshape(len(part), 1, -1, part.shape[3])
-        sums = np.zeros((len(self._sources), count + 3, width, rows), np.int64)
+        """The sums [place, m, cell] of the products with limbs [limb, cell, k], after two places for the carry."""
+        rows, side = limbs.shape[2], self._side
+        runs = {k: _runs(limbs[:, :, k : k + side], self._sources) for k in range(0, rows, side)}
+        sums = np.zeros((len(self._sources), count + 3, rows), np.int64)
         for tile in self._tiles:
-            first, factor = factors.get(tile.columns, (count + 1, limbs))
-            if (places := count + 1 - first - tile.first) > 0 and tile.rows < rows:
-                entries = tile.limbs[:, :places, : factor.shape[3], : rows - tile.rows]
-                found = factor[tile.links, :, : places * width] @ entries
-                found = found.astype(np.int64).reshape(*found.shape[:2], -1, width, found.shape[3])
-                total = sums[tile.links, -places:, :, tile.rows : tile.rows + found.shape[4]]
-                for limb in range(found.shape[2]):
-                    total[:, limb : limb + found.shape[1]] += found[:, : places - limb, limb]
-        return np.stack([part.sum(axis=0) for part in np.split(sums, self._firsts)], axis=1)
+            for first, factor in runs.get(tile.columns, ()) if tile.rows < rows else ():
+                if (place := first + tile.first) <= count:
+                    _add_product(sums[tile.links, 2 + place :, tile.rows :], tile, factor[tile.links])
+        return np.array([sums[start:stop].sum(axis=0) for start, stop in self._targets]).transpose(1, 2, 0)

@@ -1,6 +1,7 @@
 """Limbs in float64 against python-flint: every result lies within its own bound, and that bound is small."""
 
 import numpy as np
+from flint import fmpz_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -69,11 +70,11 @@ def test_the_greatest_limbs_and_the_longest_sums_are_exact():
 @given(st.lists(st.integers(-(2**400), 2**400), min_size=1), st.integers(20, 30))
 def test_whole_numbers_come_back_from_their_limbs(whole, count):
     limbs = whole_limbs(whole, count)
-    assert integers(limbs).tolist() == whole and np.abs(limbs).max() <= 2 ** (WIDTH - 1)
+    assert integers(limbs) == fmpz_poly(whole) and np.abs(limbs).max() <= 2 ** (WIDTH - 1)
 
 
-@given(st.lists(st.integers(-(2**62), 2**62), min_size=1))
+@given(st.lists(st.integers(-(2**60), 2**60), min_size=1))
 def test_sums_keep_their_value_when_they_carry(sums):
     limbs = limbs_of_sums(np.array([0, 0, 0, *sums])[:, None])
     assert integers(limbs)[0] == sum(each << WIDTH * n for n, each in enumerate(sums[::-1]))
-    assert np.abs(limbs).max() <= 2 ** (WIDTH - 1)
+    assert np.abs(limbs).max() <= 0.75 * 2**WIDTH

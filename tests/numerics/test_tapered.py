@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 
 import noisyspec as ns
 from noisyspec.core.arithmetic import arithmetic
+from noisyspec.core.limbs import WIDTH, integers
 from noisyspec.cover import matrix
+from noisyspec.numerics import tapered
 from noisyspec.numerics.tapered import Tapered, plan_for
 
 LINKS = (
@@ -31,7 +33,7 @@ def falling(ar, rng, size, count):
     power=st.integers(-3000, 3000),
     kind=st.sampled_from(["floats", "real", "complex"]),
 )
-@example(seed=1, size=130, digits=200, norm=0.6, power=0, kind="floats")  # which takes whole numbers
+@example(seed=1, size=130, digits=200, norm=0.6, power=0, kind="floats")  # which is kept in float32
 @example(seed=3, size=130, digits=200, norm=0.05, power=0, kind="real")
 @example(seed=2, size=130, digits=200, norm=1.4, power=-7, kind="complex")
 def test_products_agree_with_flint(seed, size, digits, norm, power, kind):
@@ -56,6 +58,14 @@ def test_products_agree_with_flint(seed, size, digits, norm, power, kind):
             np.add.reduceat(a @ b, [0, 2]) for a, b in ((blocks, given), (abs(blocks), abs(given)))
         )
         assert np.all(ar.log2(found - exact) <= ar.log2(sizes) + slack[:, None] + 4 - bits)
+
+
+def test_limbs_that_all_add_up_are_multiplied_exactly():
+    count, size = 60, 400
+    limbs = np.full((count, 1, 1, size), 2.0 ** (WIDTH - 1) - 1)
+    periods, number = (2 * count, 2 * size), integers(limbs)
+    found = tapered._convolved(tapered._transformed(limbs, periods), limbs, periods, 2 * count - 1, size)
+    assert integers(found) == number.mul_low(number, size)
 
 
 def test_a_density_of_zeros_has_an_exact_image():
