@@ -13,6 +13,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from noisyspec.core.arithmetic import FLOAT, Array, arithmetic_of
 from noisyspec.core.limbs import (
@@ -78,42 +79,47 @@ def _reach(limbs: Array) -> Array:
     return np.maximum.accumulate((limbs.any(axis=(1, 2)) * np.arange(1, limbs.shape[3] + 1)).max(axis=1))
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #370520dd
-def _transformed(limbs: Array, periods: tuple[int, int]) -> Array:
-    """The Fourier transform of series [limb, link, k, m], with no more limbs than a product has room for."""
-    from scipy import fft
+def _transformed(limbs: Array, period: int) -> Array:
+    """The Fourier transform [link, frequency, limb, k] of series [limb, link, k, m]."""
+    from scipy.fft import rfft
 
-    part = limbs[: (periods[0] + 1) // 2, ..., : periods[1]].astype(float)
-    return np.asarray(fft.fft(fft.rfft(part, periods[0], axis=0), periods[1]))
+    return np.asarray(
+        rfft(limbs[..., :period].transpose(1, 3, 0, 2).astype(float, order="C"), period, axis=1)
+    )
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #888bcf9a
 _CLEAR = 0.25  # how near to whole numbers all the sums must come
 _HALF = 2 ** (WIDTH // 2)
 
 
-def _convolved(transform: Array, factor: Array, periods: tuple[int, int], places: int, rows: int) -> Array:
+def _convolved(transform: Array, factor: Array, period: int, places: int, rows: int) -> Array:
     """The first places and rows of the product of transformed series with a factor, after two places for the carry."""
-    from scipy import fft
+    from scipy.fft import irfft
 
-    found = fft.ifft(transform * _transformed(factor, periods), overwrite_x=True)[..., :rows]
-    found = fft.irfft(found, periods[0], axis=0)[:places]
+    other, count = _transformed(factor[:places], period)[..., 0], min(places, transform.shape[2])
+    padded = np.zeros((*other.shape[:2], places + count - 1), complex)
+    padded[..., count - 1 :][..., : other.shape[2]] = other
+    toeplitz = sliding_window_view(padded, count, axis=2)[..., ::-1].copy()
+    found = irfft(toeplitz @ transform[:, :, :count], period, axis=1)[:, :rows]
+    found = found.transpose(2, 0, 3, 1).copy()
     sums = np.zeros((places + 2, *found.shape[1:]))
     found -= np.rint(found, out=sums[2:])
     if max(found.max(), -found.min()) > _CLEAR:
         halves = (high := np.rint(factor / _HALF)), factor - high * _HALF
-        high, low = (_convolved(transform, half, periods, places, rows) for half in halves)
+        high, low = (_convolved(transform, half, period, places, rows) for half in halves)
         sums = high * _HALF + low
     carry(sums)
     return sums
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #47ec0678
-_WASTE = 1.3  # how much larger than necessary a transform may be
+_WASTE = 1.3  # how much longer than necessary a period may be
 
 
 class _Multiplier:
     """Some series [limb, link, k, m] that meet many factors. Limb number `point` counts ones."""
 
     def __init__(self, columns: Array, point: int) -> None:
-        self._columns, self._point, self._reach, self._periods = columns, point, _reach(columns), (0, 0)
+        self._columns, self._point, self._reach, self._period = columns, point, _reach(columns), 0
 
     def __call__(self, factor: Array, out: Array) -> None:
         """Write the products with one series for each link into an array of zeros."""
@@ -126,13 +132,12 @@ class _Multiplier:
             return
         ends = np.add.outer(self._reach[first:], reach[other:]) - 1
         terms = int(ends[sum(np.indices(ends.shape)) < places].max())
-        periods = next_fast_len(2 * places - 1, real=True), next_fast_len(terms)
-        if np.less(self._periods, periods).any() or math.prod(self._periods) > _WASTE * math.prod(periods):
-            self._periods, self._transform = periods, _transformed(self._columns[first:], periods)
+        if not terms <= self._period <= _WASTE * terms:
+            self._period = next_fast_len(terms, real=True)
+            self._transform = _transformed(self._columns[first:], self._period)
         rows, kept = min(terms, factor.shape[3]), min(count, places + 1)
-        out[-kept:, ..., :rows] = _convolved(self._transform, factor[other:], self._periods, places, rows)[
-            -kept - 1 : -1
-        ]
+        sums = _convolved(self._transform, factor[other:], self._period, places, rows)
+        out[-kept:, ..., :rows] = sums[-kept - 1 : -1]
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #858bf944
 _COLUMNS = 16  # that are found at once; a power of two

@@ -63,8 +63,8 @@ def test_products_agree_with_flint(seed, size, digits, norm, power, kind):
 def test_limbs_that_all_add_up_are_multiplied_exactly():
     count, size = 60, 400
     limbs = np.full((count, 1, 1, size), 2.0 ** (WIDTH - 1) - 1)
-    periods, number = (2 * count, 2 * size), integers(limbs)
-    found = tapered._convolved(tapered._transformed(limbs, periods), limbs, periods, 2 * count - 1, size)
+    period, number = 2 * size, integers(limbs)
+    found = tapered._convolved(tapered._transformed(limbs, period), limbs, period, 2 * count - 1, size)
     assert integers(found) == number.mul_low(number, size)
 
 
