@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from numpy.polynomial.legendre import legvander
 
-from noisyspec.core.arithmetic import EPS, HUGE, Array
+from noisyspec.core.arithmetic import EPS, GOLDEN, HUGE, Array
 from noisyspec.finite.kicks import Kernel
 from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
@@ -108,19 +108,46 @@ def in_reach(
     owner, panel = ranges(starts, stops)
     return owner, panel % (len(edges) - 1), lefts[panel]
 
+# %% ../../nbs/5_finite/05_galerkin.ipynb #d08b6765
+_UNIT_BITS, _ORIGIN_BITS = 12, 42  # which leave room in a float for the digits of a place on the grid
+
+
+class Grid:
+    """Evenly spaced points, with a step of `unit` times any power of two. A finer step keeps the coarser points."""
+
+    def __init__(self, problem: Problem) -> None:
+        (a, b), unit = problem.core, problem.boundary.period or 3 * problem.spread
+        self.unit = unit - math.remainder(unit, math.ulp(unit) * 2 ** (53 - _UNIT_BITS))
+        origin = a + (b - a) * GOLDEN
+        self.origin = origin - math.remainder(origin, math.ulp(max(-a, b)) * 2 ** (53 - _ORIGIN_BITS))
+
+    def step(self, length: Array) -> Array:
+        """The greatest step within a length."""
+        return np.asarray(self.unit * 2.0 ** np.floor(np.log2(length / self.unit)))
+
+    def below(self, x: Array, step: Array) -> Array:
+        """The last point up to x."""
+        offset = np.fmod(self.origin, step)
+        return np.asarray(offset + np.floor((x - offset) / step) * step)
+
+    def near(self, x: Array, length: Array) -> Array:
+        """A point of a coarse grid within an eighth of a length from x."""
+        step = self.step(length / 4)
+        return self.below(x + step / 2, step)
+
 # %% ../../nbs/5_finite/05_galerkin.ipynb #f800c3e5
+_WIDEST_CELL = 2**0.4  # in lengths of a piece of the noise
+
+
 def _cells(problem: Problem, kernel: Kernel, edges: Array) -> Array:
     points = [np.subtract.outer(edges, kernel.kinks).ravel(), edges[[0, -1]] - kernel.edges[[-1, 0]]]
-    origin, unit = (
-        edges[0] if problem.boundary.period else problem.core[0],
-        problem.boundary.period or 3 * problem.spread,
-    )
     if len(kernel.powers.T) > 1 or len(kernel.powers) > len(kernel.kinks):
-        steps = unit * 2.0 ** np.round(np.log2(np.diff(kernel.edges) / unit) - 0.1)
+        grid = Grid(problem)
+        steps = grid.step(_WIDEST_CELL * np.diff(kernel.edges))
         for ends in (kernel.edges[:-1], kernel.edges[1:]):
-            places = np.floor(np.subtract.outer(edges - origin, ends) / steps)
-            points += [origin + ((places + shift) * steps).ravel() for shift in (0, 1)]
-    turn = [origin, origin + unit] if problem.boundary.period else []
+            below = grid.below(np.subtract.outer(edges, ends), steps)
+            points += [below.ravel(), (below + steps).ravel()]
+    turn = [edges[0], edges[0] + problem.boundary.period] if problem.boundary.period else []
     return np.union1d(problem.boundary.wrap(np.concatenate(points)), turn)
 
 # %% ../../nbs/5_finite/05_galerkin.ipynb #b0262587
@@ -297,6 +324,10 @@ class Factors:
 _MOST_STEPS = 2_000_000  # pairs of a start and a panel, which take 200 MB
 
 
+def _keys(rows: Array) -> list[bytes]:
+    return list(rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist())
+
+
 class Discretiser:
     """Makes Galerkin matrices with `terms` polynomials on each panel, for meshes that refine `edges`.
 
@@ -313,29 +344,37 @@ class Discretiser:
         self._blocks = kernel.blocks.setdefault(terms, {})
         self._checked = checks
 
+    def _shared(self, places: Array) -> dict[bytes, Array]:
+        """The blocks that the shorter tails do not touch, which are corners of those that are being checked."""
+        if self._checked is None:
+            return {}
+        (start, cell, panel), ends, known = places.T, self.kernel.edges, self._checked._blocks
+        inside = (start + cell < -ends[0]) & (panel - start < ends[-1])
+        inside |= np.array_equal(ends, self._checked.kernel.edges)
+        return {
+            key: known[key][: self.terms, : self.terms + 4] for key in _keys(places[inside]) if key in known
+        }
+
+    def _blocks_at(self, places: Array) -> Array:
+        """The block of G for each row: where a cell begins in a panel, the cell's width, and the panel's."""
+        keys, nodes = _keys(places), self.terms + 4
+        if len(self._blocks) > MAX_BLOCKS:
+            self._blocks.clear()
+        self._blocks.update(self._shared(places))
+        new = {key: n for n, key in enumerate(keys) if key not in self._blocks}
+        start, cell, panel = places[list(new.values())].T
+        starts = start[:, None] + np.outer(cell, (1 + gauss_rule(nodes)[0]) / 2)
+        fresh = smoothed(self.kernel, starts, panel, self.terms) @ legendre_transform(nodes)
+        self._blocks.update(zip(new, fresh))
+        return np.array([self._blocks[key] for key in keys]).reshape(-1, self.terms, nodes)
+
     def _smoothing(self, edges: Array, low: Array, high: Array) -> Any:
         cell, panel, left = in_reach(self.problem, self.kernel, edges, low, high)
         order = np.argsort(panel, kind="stable")  # as the matrix stores them
         cell, panel, left = cell[order], panel[order], left[order]
-        places = np.column_stack([low[cell] - left, (high - low)[cell], np.diff(edges)[panel]])
-        keys, nodes = places.view(f"V{3 * places.itemsize}").ravel().tolist(), self.terms + 4
-        new = list({key: n for n, key in enumerate(keys) if key not in self._blocks}.values())
-        if self._checked and new:  # a block that the shorter tails do not touch is a corner of the finer one
-            inside = (places[:, 0] + places[:, 1] < -self.kernel.edges[0]) & (
-                places[:, 2] - places[:, 0] < self.kernel.edges[-1]
-            )
-            inside |= np.array_equal(self.kernel.edges, self._checked.kernel.edges)
-            known = self._checked._blocks
-            self._blocks.update(
-                (keys[n], known[keys[n]][: self.terms, :nodes]) for n in new if inside[n] and keys[n] in known
-            )
-            new = [n for n in new if keys[n] not in self._blocks]
-        starts = places[new, :1] + places[new, 1:2] * (1 + gauss_rule(nodes)[0]) / 2
-        fresh = smoothed(self.kernel, starts, places[new, 2], self.terms) @ legendre_transform(nodes)
-        self._blocks.update(zip([keys[n] for n in new], fresh))
-        blocks = np.array([self._blocks[key] for key in keys]).reshape(-1, self.terms, nodes)
-        self._blocks.clear()
-        self._blocks.update(zip(keys, blocks))
+        blocks = self._blocks_at(
+            np.column_stack([low[cell] - left, (high - low)[cell], np.diff(edges)[panel]])
+        )
         return block_matrix(blocks, panel, cell, (len(edges) - 1, len(low)))
 
     def first_step(self, edges: Array, x: Array) -> tuple[Array, Array, Array]:

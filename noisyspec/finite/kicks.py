@@ -42,7 +42,7 @@ class Kernel:
 
     @cached_property
     def blocks(self) -> dict[int, dict[bytes, Array]]:
-        """For each number of terms, the blocks of the last Galerkin matrix, by their geometry."""
+        """For each number of terms, the blocks of the latest Galerkin matrices, by their geometry."""
         return {}
 
     @cached_property

@@ -18,7 +18,7 @@ from noisyspec.core.arithmetic import EPS, FEW_FLOATS, SMALL, TINY, UNFELT, Arra
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.draws import DrawnDiscretiser, check_holes, shelves
 from noisyspec.finite.extents import PLATEAU, Extent, Modes, first_extent, first_plateau, no_modes
-from noisyspec.finite.galerkin import Discretiser, Factors
+from noisyspec.finite.galerkin import Discretiser, Factors, Grid
 from noisyspec.finite.gaussian import gaussian_modes
 from noisyspec.finite.kicks import make_kernel
 from noisyspec.model.problems import WIDE, Problem
@@ -123,6 +123,10 @@ class Refiner:
         self.kernel, self._shorter = (make_kernel(problem, n * UNFELT, not problem.plain) for n in (1, 30))
         self.edges = np.zeros(0)
 
+    def _near(self, x: Array, length: Array) -> Array:
+        """Places for edges near x. For added noise they are on the grid, where panels share their blocks."""
+        return Grid(self.problem).near(x, length) if self.problem.plain else x
+
     def start(self, extent: Extent, wanted: tuple[float, ...] = ()) -> None:
         """Move to an extent, and put edges at its half-margins, at breaks and at the `wanted` points."""
         problem, (a, b), (low, high) = self.problem, extent.core, extent.bounds()
@@ -132,7 +136,7 @@ class Refiner:
         if b - a > WIDE * problem.length and a < problem.f.domain[1] and problem.f.domain[0] < b:
             a, b = problem.f.domain  # In a very wide window, the domain says where to look.
         if len(self.edges) == 0:
-            self.edges = a + (b - a) * _FIRST_EDGES
+            self.edges = self._near(a + (b - a) * _FIRST_EDGES, (b - a) * np.gradient(_FIRST_EDGES))
         far = (b - a) * 1.03 * 4.0 ** np.arange(70)
         near = [
             end + s * gap * 0.97 / 4.0 ** np.arange(110)
@@ -178,8 +182,9 @@ class Refiner:
             return None
         vast = (len(chosen) <= 8) & (widths[chosen] > _VAST * self.problem.spread)
         deep = chosen[(len(chosen) <= room // 3) & (vast | (excess.max(axis=0)[chosen] > _FAR_OFF))]
-        quarters = edges[deep] + np.outer([0.25, 0.75], widths[deep])
-        return np.unique(np.concatenate([edges, edges[chosen] + widths[chosen] / 2, quarters.ravel()]))
+        halves = self._near(edges[chosen] + widths[chosen] / 2, widths[chosen])
+        quarters = self._near(edges[deep] + np.outer([0.25, 0.75], widths[deep]), widths[deep] / 2)
+        return np.unique(np.concatenate([edges, halves, quarters.ravel()]))
 
     def _meshes(self, goal: Goal, size: int) -> Iterator[Measured]:
         trial = self._trial(goal, self._fine, self.edges)
