@@ -7,8 +7,9 @@ __all__ = []
 
 # %% ../../nbs/5_finite/05_galerkin.ipynb #d80253b2
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -29,9 +30,9 @@ MAX_BLOCKS = 40_000
 _CHUNK = 2000  # starts whose nodes stay in the processor's cache
 
 
-def _chunks(chosen: Array) -> list[Array]:
+def _chunks(chosen: Array, size: int = _CHUNK) -> list[Array]:
     places = np.flatnonzero(chosen)
-    return [places[k : k + _CHUNK] for k in range(0, len(places), _CHUNK)]
+    return [places[k : k + size] for k in range(0, len(places), size)]
 
 # %% ../../nbs/5_finite/05_galerkin.ipynb #7f06aafa
 def _legendre_sums(t: Array, masses: Array, low: Array, length: Array, width: Array, terms: int) -> Array:
@@ -247,12 +248,26 @@ def gathered(parts: Array, places: Array, size: int) -> Array:
         (places[:, None] * parts.shape[1] + np.arange(parts.shape[1])).ravel(), parts.ravel(), size
     )
 
+# %% ../../nbs/5_finite/05_galerkin.ipynb #faaeecac
+_PAIRS = 128  # of blocks, which stay in the processor's cache
+
+
+def _sums_of_products(first: Array, second: Array, pairs: Array, counts: Array) -> Array:
+    """The sums of first[i].T @ second[j] over runs of columns (i, j) of `pairs`, with these lengths."""
+    sums, heads = np.empty((len(counts), first.shape[2], second.shape[2])), np.cumsum(counts) - counts
+    for count in np.unique(counts).tolist():
+        for runs in _chunks(counts == count, 1 + _PAIRS // count):
+            i, j = pairs[:, heads[runs, None] + np.arange(count)]
+            a, b = (each.reshape(len(runs), -1, each.shape[-1]) for each in (first[i], second[j]))
+            sums[runs] = a.swapaxes(1, 2) @ b
+    return sums
+
 # %% ../../nbs/5_finite/05_galerkin.ipynb #a06413f4
 @dataclass(frozen=True)
 class Factors:
     """The matrix M = GP on one mesh, with the integral in P not yet summed."""
 
-    smoothing: Any
+    smoothing: Any  # the transpose of G
     x: Array
     weights: Array
     undefined: Array
@@ -268,21 +283,23 @@ class Factors:
     def matrix(self, factor: Array | float = 1.0) -> Any:
         """The Galerkin matrix, with the weight multiplied by `factor` at the nodes `x`."""
         arrive, weights = self.landing(factor)
-        parts = [slice(k, k + _CHUNK // 8) for k in range(0, len(weights), _CHUNK // 8)]
-        blocks = [arrive[at].swapaxes(1, 2) @ (self.leave[at] * weights[at, :, None]) for at in parts]
-        return self.blocks(np.concatenate(blocks))
-
-    @cached_property
-    def _transposed(self) -> Any:
-        return self.smoothing.T
+        blocks = np.empty((len(weights), arrive.shape[2], self.leave.shape[2]))
+        for k in range(0, len(weights), _PAIRS):
+            at = slice(k, k + _PAIRS)
+            np.matmul(arrive[at].swapaxes(1, 2), self.leave[at] * weights[at, :, None], out=blocks[at])
+        return self.blocks(blocks)
 
     def pulled(self, left: Array) -> Array:
         """The mean after a kick of a function, for each row of nodes, in the basis `arrive`."""
-        return np.asarray((self._transposed @ left).reshape(-1, self.arrive.shape[2])[self.cell])
+        return np.asarray((self.smoothing @ left).reshape(-1, self.arrive.shape[2])[self.cell])
 
     def pushed(self, parts: Array) -> Array:
         """The transpose of `pulled`."""
-        return np.asarray(self.smoothing @ gathered(parts, self.cell, self.smoothing.shape[1]))
+        kicks = self.smoothing
+        cells = gathered(parts, self.cell, kicks.shape[0]).reshape(-1, 1, parts.shape[1])
+        return gathered(
+            (cells.repeat(np.diff(kicks.indptr), axis=0) @ kicks.data)[:, 0], kicks.indices, kicks.shape[1]
+        )
 
     def landing(self, factor: Array | float) -> tuple[Array, Array]:
         """`arrive` and `weights`, with the weight multiplied by `factor`."""
@@ -309,8 +326,13 @@ class Factors:
 
     def blocks(self, blocks: Array) -> Any:
         """The matrix, given the block of P for each row of nodes."""
-        shape = (self.smoothing.shape[1] // blocks.shape[1], self.smoothing.shape[0] // blocks.shape[2])
-        return self.smoothing @ block_matrix(blocks, self.cell, self.panel, shape)
+        kicks, panels = self.smoothing, self.smoothing.shape[1] // blocks.shape[2]
+        row, kick = ranges(kicks.indptr[self.cell], kicks.indptr[self.cell + 1])
+        places = kicks.indices[kick].astype(int) * panels + self.panel[row]
+        pairs = np.array([kick, row])[:, np.argsort(places, kind="stable")]
+        places, counts = np.unique(places, return_counts=True)
+        sums = _sums_of_products(kicks.data, blocks, pairs, counts)
+        return block_matrix(sums, places // panels, places % panels, (panels, panels))
 
     def sample(self, observable: Observable) -> tuple[Array, Array]:
         """The values of an observable as `matrix` takes them, and how far they may be off."""
@@ -322,10 +344,6 @@ class Factors:
 
 # %% ../../nbs/5_finite/05_galerkin.ipynb #42154952
 _MOST_STEPS = 2_000_000  # pairs of a start and a panel, which take 200 MB
-
-
-def _keys(rows: Array) -> list[bytes]:
-    return list(rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist())
 
 
 class Discretiser:
@@ -341,41 +359,44 @@ class Discretiser:
         least, depth = (16 * 2**_SOONER, checks.depth - _SOONER) if checks else (16, math.inf)
         self.depth: float
         self.segments, self.depth = _segments(problem, kernel, edges, least, depth)
-        self._blocks = kernel.blocks.setdefault(terms, {})
         self._checked = checks
 
-    def _shared(self, places: Array) -> dict[bytes, Array]:
-        """The blocks that the shorter tails do not touch, which are corners of those that are being checked."""
-        if self._checked is None:
-            return {}
-        (start, cell, panel), ends, known = places.T, self.kernel.edges, self._checked._blocks
-        inside = (start + cell < -ends[0]) & (panel - start < ends[-1])
-        inside |= np.array_equal(ends, self._checked.kernel.edges)
-        return {
-            key: known[key][: self.terms, : self.terms + 4] for key in _keys(places[inside]) if key in known
-        }
+    def _known(self, places: Array) -> Iterator[tuple[Array, Array, Array]]:
+        """The keys and blocks of earlier matrices, and which places may take them.
 
-    def _blocks_at(self, places: Array) -> Array:
-        """The block of G for each row: where a cell begins in a panel, the cell's width, and the panel's."""
-        keys, nodes = _keys(places), self.terms + 4
-        if len(self._blocks) > MAX_BLOCKS:
-            self._blocks.clear()
-        self._blocks.update(self._shared(places))
-        new = {key: n for n, key in enumerate(keys) if key not in self._blocks}
-        start, cell, panel = places[list(new.values())].T
+        A block that the shorter tails of a check do not touch is a corner of the finer one.
+        """
+        if self.terms in self.kernel.blocks:
+            yield *self.kernel.blocks[self.terms], np.ones(len(places), bool)
+        if self._checked and self._checked.terms in (finer := self._checked.kernel).blocks:
+            (start, cell, panel), ends = places.T, self.kernel.edges
+            inside = (start + cell < -ends[0]) & (panel - start < ends[-1])
+            yield *finer.blocks[self._checked.terms], inside | np.array_equal(ends, finer.edges)
+
+    def _blocks(self, places: Array) -> Array:
+        """A block of G, transposed, for each row: where a cell begins in a panel, its width, and the panel's."""
+        keys, kind = np.unique(places.view(f"V{3 * places.itemsize}").ravel(), return_inverse=True)
+        places, nodes = keys.view(float).reshape(-1, 3), self.terms + 4
+        blocks, new = np.empty((len(keys), nodes, self.terms)), np.ones(len(keys), bool)
+        for old_keys, old, allowed in self._known(places):
+            taken = (
+                new
+                & allowed
+                & (np.searchsorted(old_keys, keys, "right") > (at := np.searchsorted(old_keys, keys)))
+            )
+            blocks[taken], new[taken] = old[at[taken], :nodes, : self.terms], False
+        start, cell, panel = places[new].T
         starts = start[:, None] + np.outer(cell, (1 + gauss_rule(nodes)[0]) / 2)
-        fresh = smoothed(self.kernel, starts, panel, self.terms) @ legendre_transform(nodes)
-        self._blocks.update(zip(new, fresh))
-        return np.array([self._blocks[key] for key in keys]).reshape(-1, self.terms, nodes)
+        blocks[new] = legendre_transform(nodes).T @ smoothed(self.kernel, starts, panel, self.terms).swapaxes(
+            1, 2
+        )
+        self.kernel.blocks[self.terms] = keys, blocks
+        return blocks[kind]
 
     def _smoothing(self, edges: Array, low: Array, high: Array) -> Any:
         cell, panel, left = in_reach(self.problem, self.kernel, edges, low, high)
-        order = np.argsort(panel, kind="stable")  # as the matrix stores them
-        cell, panel, left = cell[order], panel[order], left[order]
-        blocks = self._blocks_at(
-            np.column_stack([low[cell] - left, (high - low)[cell], np.diff(edges)[panel]])
-        )
-        return block_matrix(blocks, panel, cell, (len(edges) - 1, len(low)))
+        blocks = self._blocks(np.column_stack([low[cell] - left, (high - low)[cell], np.diff(edges)[panel]]))
+        return block_matrix(blocks, cell, panel, (len(low), len(edges) - 1))
 
     def first_step(self, edges: Array, x: Array) -> tuple[Array, Array, Array]:
         """The density after one step from each point: the point, the panel, and the coefficients."""

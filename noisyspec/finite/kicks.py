@@ -41,8 +41,8 @@ class Kernel:
         return np.asarray(total)
 
     @cached_property
-    def blocks(self) -> dict[int, dict[bytes, Array]]:
-        """For each number of terms, the blocks of the latest Galerkin matrices, by their geometry."""
+    def blocks(self) -> dict[int, tuple[Array, Array]]:
+        """For each number of terms, the geometries in the last Galerkin matrix as sorted keys, and their blocks."""
         return {}
 
     @cached_property
