@@ -182,16 +182,19 @@ def lifetime_of(problem: Problem, starts: Array, columns: Array, edges: Array | 
     return Lifetime(value, error, std, std_error, _shaped(starts), problem, edges)
 
 # %% ../../nbs/8_internals/api/07_lifetimes.ipynb #4c239c31
+_EITHER_WAY = np.array([[-1.0], [0.0], [1.0]])
+
+
 def _columns(problem: Problem, starts: Array, lost: Array) -> tuple[Array, Array | None]:
     """The mean, the spread and their errors as four rows, and the mesh. They are infinite but for the starts `lost`."""
     columns = np.zeros((4, len(starts)))
     columns[::2] = math.inf
-    if not lost.any():
+    if not len(doomed := starts[lost]):
         return columns, None
-    found = measured(problem, starts[lost], moments)
+    found = measured(problem, doomed, moments)
     _check_mean(found)
     (mean, square), (error, doubt) = found.values, found.errors
-    low, share, high = np.sqrt(np.maximum(0, square - 1 + np.multiply.outer((-1, 0, 1), doubt)))
+    low, share, high = np.sqrt(np.maximum(0, square - 1 + _EITHER_WAY * doubt))
     columns[:, lost] = mean, error, mean * share, error * share + mean * np.maximum(high - share, share - low)
     return columns, found.source
 

@@ -108,7 +108,7 @@ _MOST_TRAPS = 12  # that are tested; more are the points of a map that moves not
 
 def _trapped(problem: Problem, start: float) -> bool:
     """Whether the point can reach a place from which it is never lost."""
-    if problem.boundary.period or not problem.inside and np.isinf(problem.noise.support).all():
+    if problem.boundary.period or not problem.inside and problem.noise.support == (-math.inf, math.inf):
         return False
     stretch, floors = first_stretch(problem, np.array([start])), problem.boundary.of_kind("clip").values()
     places = np.append(problem.wells(*stretch), list(floors))

@@ -48,12 +48,12 @@ class Reading(NamedTuple):
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #02eb8109
 def moments(walk: Walk) -> Reading:
     """For each start, the mean lifetime, and the mean square over the square of the mean."""
-    visits, t = walk.first @ walk.green, walk.green.sum(axis=1)
+    visits, t = walk.first.dot(walk.green), walk.green.sum(axis=1)
     mean = 1 + visits.sum(axis=1)
-    ahead = t / mean[:, None]
-    values = np.array([mean, (1 + 2 * (visits * ahead).sum(axis=1)) / mean])
-    weights = np.abs(visits * ahead * np.maximum(1, ahead)).max(axis=0)
-    return Reading(values, np.abs(values), weights, float(np.abs(mean).max()), t)
+    shares = visits * (ahead := t / mean[:, None])
+    sizes = np.abs(values := np.array([mean, (1 + 2 * shares.sum(axis=1)) / mean]))
+    weights = np.abs(shares * np.maximum(1, ahead)).max(axis=0)
+    return Reading(values, sizes, weights, float(sizes[0].max()), t)
 
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #d48741f0
 _WIDEST = 40  # spreads across a panel, at which its nodes are four apart
@@ -124,15 +124,18 @@ _SUMS = 100  # roundings in the sums of the elimination, with room; also about t
 def _rounding(problem: Problem, walk: Walk, found: Reading) -> float:
     """The relative error from rounding. An image has its own, and that of its point as the map passes it on."""
     x = walk.x[: walk.size]
-    y, before, beyond = problem.typical.lift(x * _NUDGES)
-    passed, length = np.fmin(np.abs(before - y), np.abs(beyond - y)) * (EPS / FEW_FLOATS), x[-1] - x[-2]
-    near = np.abs(y - x) < _WIDEST * problem.spread + length  # from further off, the outcome is certain
-    slips = 0 if problem.inside else EPS * np.abs(x).max()
-    slips = (slips + np.where(near, np.fmax(passed, 0) + EPS * np.abs(y), 0)) / _kicks(problem, x)
-    kicks = _sizes(problem, np.sort(x)[:: walk.nodes]).sum() if problem.inside else length / problem.spread
+    images, (low, high) = problem.typical.lift(x * _NUDGES), x[-2:].tolist()
+    y, moves = images[0], np.abs(images[1:] - images[0])
+    slips = np.fmax(np.fmin(moves[0], moves[1]), 0) / FEW_FLOATS + np.abs(y)
+    near = np.abs(y - x) < _WIDEST * problem.spread + high - low  # from further off, the outcome is certain
+    slips = np.where(near, slips, 0)
+    if problem.inside:
+        slips, kicks = slips / _kicks(problem, x), _sizes(problem, np.sort(x)[:: walk.nodes]).sum()
+    else:
+        slips, kicks = (slips + max(-low, high)) / problem.spread, (high - low) / problem.spread
     kicks += math.sqrt(2 * math.log1p(found.life))  # all that an escape needs
-    effect = 1 + np.fmin(math.sqrt(found.life), kicks)
-    return float(_SUMS * EPS + effect * (slips * np.fmin(1, _SUMS * found.visits)).max())
+    effect = 1 + min(math.sqrt(found.life), kicks)
+    return float(EPS * (_SUMS + effect * float((slips * np.fmin(1, _SUMS * found.visits)).max())))
 
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #8db59573
 _ROUNDED = 3e-14  # Legendre coefficients below this share of the values are rounding

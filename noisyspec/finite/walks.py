@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/5_finite/13_walks.ipynb #9ffb5c3e
 import math
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
@@ -219,14 +219,19 @@ class Walk:
         self.x, self.nodes, self.holes = x, nodes, holes
         self.size = size = rows.shape[1] - 1
         rows[np.abs(rows) < TINY] = 0
-        rows.flat[: size * (size + 2) : size + 2] += 1 - rows[:size].sum(axis=1)
-        self.chances, self.first = rows[:size, :-1], rows[size:, :-1]
+        self._rows, self.first = rows[:size], rows[size:, :-1]
         self.losses, self.first_losses = rows[:size, -1], rows[size:, -1]
+
+    @cached_property
+    def chances(self) -> Array:
+        """The chance of each node from each node. Whatever the rule has missed stays where it is."""
+        return np.asarray(self._rows[:, :-1] + np.diag(1 - self._rows.sum(axis=1)))
 
     @cached_property
     def green(self) -> Array:
         """The mean number of visits to each node, from each node."""
-        return positive_inverse(self.chances, self.losses + TINY)  # a trap then spoils only what leads to it
+        losses = self.losses + TINY  # a trap then spoils only what leads to it
+        return positive_inverse(self._rows[:, :-1], losses)  # which does not read the diagonal
 
 # %% ../../nbs/5_finite/13_walks.ipynb #f0357474
 def walk_on(problem: Problem, kernel: Kernel, edges: Array, nodes: int, starts: Array) -> Walk:
@@ -253,17 +258,23 @@ def smooth_nodes(problem: Problem) -> int:
     return 2 * math.ceil(nodes / 2) if nodes < _MOST_NODES else 0
 
 # %% ../../nbs/5_finite/13_walks.ipynb #bd2fde96
+_OUTWARDS = np.array([-1.0, 1.0])
+
+
+@cache
+def _endings(kinds: tuple[str, str]) -> Array:
+    """For the two walls, half of where a step past each ends: on the lower one, on the upper one, or nowhere."""
+    return np.eye(3)[[end if kind == "clip" else 2 for end, kind in enumerate(kinds)]] / 2
+
+
 def smooth_walk(problem: Problem, nodes: int, starts: Array) -> Walk:
     """The walk on that panel."""
     from scipy.special import erfc
 
     (a, b), (t, weights), unit = problem.boundary.limits, gauss_rule(nodes), math.sqrt(2) * problem.spread
     x = np.concatenate([(a + b) / 2 + (b - a) / 2 * t, (a, b), starts])
-    y, rows = problem.f.lift(x), np.zeros((len(x), nodes + 3))
-    kicks = (x[: nodes + 2] - y[:, None]) / unit
-    rows[:, :nodes] = np.exp(-np.square(kicks[:, :nodes])) * (
-        weights * ((b - a) / 2 / unit / math.sqrt(math.pi))
-    )
-    for end, kind in enumerate(problem.boundary.kinds):
-        rows[:, nodes + end if kind == "clip" else -1] += erfc(kicks[:, -1] if end else -kicks[:, -2]) / 2
+    kicks = (x[: nodes + 3] - problem.f.lift(x)[:, None]) / unit
+    rows, tails = np.exp(-np.square(kicks)), erfc(kicks[:, nodes:-1] * _OUTWARDS)
+    rows[:, :nodes] *= weights * ((b - a) / 2 / unit / math.sqrt(math.pi))
+    rows[:, nodes:] = tails.dot(_endings(problem.boundary.kinds))
     return Walk(x, nodes, rows, np.zeros(len(x)))
