@@ -1493,6 +1493,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                    'noisyspec/finite/kicks.py'),
                                         'noisyspec.finite.kicks.Kernel.runs': ( '5_finite/kicks.html#kernel.runs',
                                                                                 'noisyspec/finite/kicks.py'),
+                                        'noisyspec.finite.kicks.Kernel.stepped': ( '5_finite/kicks.html#kernel.stepped',
+                                                                                   'noisyspec/finite/kicks.py'),
                                         'noisyspec.finite.kicks._fit': ('5_finite/kicks.html#_fit', 'noisyspec/finite/kicks.py'),
                                         'noisyspec.finite.kicks._folded': ('5_finite/kicks.html#_folded', 'noisyspec/finite/kicks.py'),
                                         'noisyspec.finite.kicks._to_powers': ( '5_finite/kicks.html#_to_powers',

@@ -102,7 +102,8 @@ def _reached(problem: Problem, interval: Interval) -> Interval:
 # %% ../../nbs/5_finite/10_densities.ipynb #c0b21ee0
 def _margins(problem: Problem, modes: Modes, wanted: Interval, whole: bool) -> Iterator[Measured]:
     """The density with ever wider margins, each with its change to the next in its errors."""
-    refiner, (a, b), margins = Refiner(problem), modes.extent.core, np.array(modes.extent.margins)
+    refiner = Refiner(problem, aligned=True)
+    (a, b), margins = modes.extent.core, np.array(modes.extent.margins)
     unit = _EVERYWHERE if whole or problem.boundary.bounded else (a, b)
     wanted = problem.boundary.limits if whole else wanted
 

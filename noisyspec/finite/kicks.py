@@ -40,6 +40,11 @@ class Kernel:
             total += coefficient
         return np.asarray(total)
 
+    @property
+    def stepped(self) -> bool:
+        """Whether the density is constant between its kinks."""
+        return len(self.powers.T) == 1 and len(self.powers) <= len(self.kinks)
+
     @cached_property
     def blocks(self) -> dict[int, tuple[Array, Array]]:
         """For each number of terms, the geometries in the last Galerkin matrix as sorted keys, and their blocks."""

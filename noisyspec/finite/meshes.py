@@ -116,16 +116,19 @@ _ROUNDS = 60  # of splitting: more than it takes to get from a domain down to ro
 
 
 class Refiner:
-    """Finds a mesh with at most `size` unknowns on which a goal is met, starting from the last one."""
+    """Finds a mesh with at most `size` unknowns on which a goal is met, starting from the last one.
 
-    def __init__(self, problem: Problem, size: int | None = None) -> None:
+    An `aligned` mesh has its edges on the grid of the cells, if there is one, so that its panels share their blocks.
+    """
+
+    def __init__(self, problem: Problem, size: int | None = None, aligned: bool = False) -> None:
         self.problem, self.size = problem, size or DEFAULT_SIZE
         self.kernel, self._shorter = (make_kernel(problem, n * UNFELT, not problem.plain) for n in (1, 30))
         self.edges = np.zeros(0)
+        self._grid = Grid(problem) if aligned and problem.plain and not self.kernel.stepped else None
 
     def _near(self, x: Array, length: Array) -> Array:
-        """Places for edges near x. For added noise they are on the grid, where panels share their blocks."""
-        return Grid(self.problem).near(x, length) if self.problem.plain else x
+        return self._grid.near(x, length) if self._grid else x
 
     def start(self, extent: Extent, wanted: tuple[float, ...] = ()) -> None:
         """Move to an extent, and put edges at its half-margins, at breaks and at the `wanted` points."""
