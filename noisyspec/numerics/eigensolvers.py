@@ -149,23 +149,6 @@ def arnoldi(matrix: Any, count: int, tolerance: float = 1e-15) -> Side | None:
         pass
     return None
 
-# %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #331f0b8b
-def rightmost(matrix: Any, least: float, masses: Array | None = None) -> tuple[Side, Side] | None:
-    """Both sides of that eigenvalue; None if that is slow, or if it is not real and above `least`."""
-    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
-
-    sides, start = list[Side](), np.ones(matrix.shape[0]) if masses is None else masses
-    for each in matrix, matrix.T:
-        try:
-            operator = LinearOperator(each.shape, each.__matmul__, dtype=float)
-            (value,), vector = eigs(operator, 1, v0=start, ncv=24, tol=1e-15, maxiter=10, which="LR")
-        except ArpackError:
-            return None
-        if value.imag or not least < value.real < 1 + _ABOVE:
-            return None
-        sides.append((np.array([value.real]), vector.real))
-    return sides[0], sides[1]
-
 # %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #de81de11
 _ABOVE = 1e-7  # the shift is this far above 1: nearer than the next eigenvalue, and clear of rounding
 
@@ -185,6 +168,24 @@ def nearest_to_one(matrix: Any) -> tuple[Side, Side] | None:
             return None
         vector = solve(vector.real, side)  # once more, which gives the small entries their digits
         sides.append((np.array([1 + _ABOVE - 1 / value.real]), vector / np.linalg.norm(vector)))
+    return sides[0], sides[1]
+
+# %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #331f0b8b
+def rightmost(matrix: Any, least: float, masses: Array | None = None) -> tuple[Side, Side] | None:
+    """Both sides of that eigenvalue; None if it is not found, or is not real and above `least`."""
+    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
+
+    sides, start = list[Side](), np.ones(matrix.shape[0]) if masses is None else masses
+    for each in matrix, matrix.T:
+        try:
+            operator = LinearOperator(each.shape, each.__matmul__, dtype=float)
+            (value,), vector = eigs(operator, 1, v0=start, ncv=24, tol=1e-15, maxiter=10, which="LR")
+        except ArpackError:
+            found = nearest_to_one(matrix)
+            return found if found and least < found[0][0][0] < 1 + _ABOVE else None
+        if value.imag or not least < value.real < 1 + _ABOVE:
+            return None
+        sides.append((np.array([value.real]), vector.real))
     return sides[0], sides[1]
 
 # %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #2a8e9a05
