@@ -141,8 +141,9 @@ _WIDEST_CELL = 2**0.4  # in lengths of a piece of the noise
 
 
 def _cells(problem: Problem, kernel: Kernel, edges: Array) -> Array:
-    points = [np.subtract.outer(edges, kernel.kinks).ravel(), edges[[0, -1]] - kernel.edges[[-1, 0]]]
-    if not kernel.stepped:
+    kinks = kernel.edges if kernel.cubic else kernel.kinks
+    points = [np.subtract.outer(edges, kinks).ravel(), edges[[0, -1]] - kernel.edges[[-1, 0]]]
+    if not kernel.cubic:
         grid = Grid(problem)
         steps = grid.step(_WIDEST_CELL * np.diff(kernel.edges))
         for ends in (kernel.edges[:-1], kernel.edges[1:]):

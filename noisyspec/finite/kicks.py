@@ -41,9 +41,9 @@ class Kernel:
         return np.asarray(total)
 
     @property
-    def stepped(self) -> bool:
-        """Whether the density is constant between its kinks."""
-        return len(self.powers.T) == 1 and len(self.powers) <= len(self.kinks)
+    def cubic(self) -> bool:
+        """Whether no piece has a degree above 3, as for a uniform or a triangular density."""
+        return len(self.powers.T) <= 4
 
     @cached_property
     def blocks(self) -> dict[int, tuple[Array, Array]]:
@@ -168,7 +168,9 @@ def make_kernel(problem: Problem, tail: float = UNFELT, bare: bool = False) -> K
     with np.errstate(all="ignore"):
         rows = _fit(pdf, cdf, np.union1d(fixed, seeds[clear & (seeds > low) & (seeds < high)]), unit)
     edges, terms = np.append(rows[:, 0], high), rows[:, 1:]
-    masses = terms * np.diff(edges)[:, None]
+    masses = (
+        terms * np.diff(edges)[:, None] / np.sqrt(2 * np.arange(_TERMS) + 1)
+    )  # the most that each term moves
     mass = math.fsum(masses[:, 0])
     if not abs(mass - 1) < _NORMALISED:
         raise NoisyspecError(f"The noise density integrates to {mass:.6g}, not 1. Check the distribution.")

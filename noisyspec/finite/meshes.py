@@ -125,7 +125,7 @@ class Refiner:
         self.problem, self.size = problem, size or DEFAULT_SIZE
         self.kernel, self._shorter = (make_kernel(problem, n * UNFELT, not problem.plain) for n in (1, 30))
         self.edges = np.zeros(0)
-        self._grid = Grid(problem) if aligned and problem.plain and not self.kernel.stepped else None
+        self._grid = Grid(problem) if aligned and problem.plain and not self.kernel.cubic else None
 
     def _near(self, x: Array, length: Array) -> Array:
         return self._grid.near(x, length) if self._grid else x
