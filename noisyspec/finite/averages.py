@@ -173,7 +173,7 @@ def _goal(refiner: Refiner, order: int, lags: int | None, final: bool) -> Goal:
 
 # %% ../../nbs/5_finite/11_averages.ipynb #038d7271
 def _on_panels(problem: Problem, order: int, lags: int | None, known: int = MAX_WELLS) -> Found:
-    refiner = Refiner(problem, aligned=True)
+    refiner = Refiner(problem, aligned=True, recurring=True)
 
     def solve(extent: Extent, final: bool) -> Modes:
         refiner.start(extent)

@@ -21,7 +21,7 @@ from noisyspec.finite.kicks import Kernel
 from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import gauss_rule, legendre_table, legendre_transform, panel_rule
-from noisyspec.numerics.graphs import ranges
+from noisyspec.numerics.graphs import arrow_components, ranges
 from noisyspec.numerics.operators import Operator, block_matrix
 from noisyspec.numerics.refinement import TooLarge
 
@@ -351,16 +351,23 @@ class Discretiser:
     """Makes Galerkin matrices with `terms` polynomials on each panel, for meshes that refine `edges`.
 
     One that `checks` another stops further from each singularity, so that a comparison shows what is left there.
+    One that is `recurring` leaves out the steps after which no orbit can come back.
     """
 
     def __init__(
-        self, problem: Problem, kernel: Kernel, edges: Array, terms: int, checks: "Discretiser | None" = None
+        self,
+        problem: Problem,
+        kernel: Kernel,
+        edges: Array,
+        terms: int,
+        checks: "Discretiser | None" = None,
+        recurring: bool = False,
     ) -> None:
         self.problem, self.kernel, self.terms = problem, kernel, terms
         least, depth = (16 * 2**_SOONER, checks.depth - _SOONER) if checks else (16, math.inf)
         self.depth: float
         self.segments, self.depth = _segments(problem, kernel, edges, least, depth)
-        self._checked = checks
+        self._checked, self._recurring = checks, recurring
 
     def _known(self, places: Array) -> Iterator[tuple[Array, Array, Array]]:
         """The keys and blocks of earlier matrices, and which places may take them.
@@ -410,6 +417,25 @@ class Discretiser:
         blocks = smoothed(self.kernel, (y[point] - left)[:, None], np.diff(edges)[panel], self.terms)
         return kept[point], panel, blocks[:, :, 0]
 
+    def _parts(self, edges: Array, cells: Array) -> tuple[Array, Array, Array]:
+        """The intervals that lie in one segment and one panel and are mapped into one cell, and that cell."""
+        problem, segments = self.problem, self.segments
+        cuts = np.union1d(segments[:, :2], np.append(edges, _preimages(problem, segments, cells)))
+        segment = np.searchsorted(segments[:, 0], cuts[:-1], "right") - 1
+        inside = (segment >= 0) & (cuts[1:] <= segments[segment, 1])
+        low, high = cuts[:-1][inside], cuts[1:][inside]
+        cell = np.searchsorted(cells, problem.image((low + high) / 2), "right") - 1
+        inside = (cell >= 0) & (cell < len(cells) - 1)
+        return low[inside], high[inside], cell[inside]
+
+    def _recur(self, edges: Array, cells: Array, panel: Array, cell: Array) -> Array:
+        """Which of these steps from a panel to a cell lie on a closed path of steps and kicks."""
+        used, cell = np.unique(cell, return_inverse=True)
+        origin, target, _ = in_reach(self.problem, self.kernel, edges, cells[used], cells[used + 1])
+        cell, origin = cell + len(edges), origin + len(edges)
+        label = arrow_components(np.append(panel, origin), np.append(cell, target), len(edges) + len(used))
+        return np.asarray(label[panel] == label[cell])
+
     def factors(self, edges: Array) -> Factors | None:
         """The operator on this mesh, or None if every point is lost."""
         problem, segments = self.problem, self.segments
@@ -421,22 +447,18 @@ class Discretiser:
         if (len(shifts) - 2) * len(one_turn) > 10 * MAX_BLOCKS:
             raise TooLarge("The map winds round the circle too often to resolve. Use simulate.")
         cells = np.append(np.add.outer(shifts, one_turn[:-1]), shifts[-1] + one_turn[-1])
-        cells = np.maximum.accumulate(cells)
-        cuts = np.union1d(segments[:, :2], np.append(edges, _preimages(problem, segments, cells)))
-        segment = np.searchsorted(segments[:, 0], cuts[:-1], "right") - 1
-        inside = (segment >= 0) & (cuts[1:] <= segments[segment, 1])
-        low, high = cuts[:-1][inside], cuts[1:][inside]
-        cell = np.searchsorted(cells, problem.image((low + high) / 2), "right") - 1
-        inside = (cell >= 0) & (cell < len(cells) - 1)
-        if not inside.any():
+        low, high, cell = self._parts(edges, cells := np.maximum.accumulate(cells))
+        panel = np.searchsorted(edges, low, "right") - 1
+        if self._recurring and len(low):
+            kept = self._recur(edges, one_turn, panel, cell % (len(one_turn) - 1))
+            low, high, cell, panel = low[kept], high[kept], cell[kept], panel[kept]
+        if len(low) == 0:
             return None
-        low, high, cell = low[inside], high[inside], cell[inside]
         x, weights = panel_rule(low, high, 2 * self.terms)
         t = (problem.image(x) - cells[cell, None]) * (2 / np.diff(cells)[cell, None]) - 1
         given = problem.sample(problem.weight, x)
         weights, undefined = np.where(np.isnan(t), 0, weights * defined(given)), defined(given) != given
         arrive = legendre_table(np.clip(np.nan_to_num(t), -1, 1), self.terms + 4)
-        panel = np.searchsorted(edges, low, "right") - 1
         used, cell = np.unique(cell % (len(one_turn) - 1), return_inverse=True)
         smoothing = self._smoothing(edges, one_turn[used], one_turn[used + 1])
         leave = basis(edges, panel[:, None], x, self.terms)

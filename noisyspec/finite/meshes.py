@@ -9,6 +9,7 @@ __all__ = []
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -119,12 +120,16 @@ class Refiner:
     """Finds a mesh with at most `size` unknowns on which a goal is met, starting from the last one.
 
     An `aligned` mesh has its edges on the grid of the cells, if there is one, so that its panels share their blocks.
+    Goals that look only at the `recurring` orbits are spared the other steps.
     """
 
-    def __init__(self, problem: Problem, size: int | None = None, aligned: bool = False) -> None:
+    def __init__(
+        self, problem: Problem, size: int | None = None, *, aligned: bool = False, recurring: bool = False
+    ) -> None:
         self.problem, self.size = problem, size or DEFAULT_SIZE
         self.kernel, self._shorter = (make_kernel(problem, n * UNFELT, not problem.plain) for n in (1, 30))
         self.edges = np.zeros(0)
+        self._kind: Any = partial(Discretiser, recurring=recurring) if problem.plain else DrawnDiscretiser
         self._grid = Grid(problem) if aligned and problem.plain and not self.kernel.cubic else None
 
     def _near(self, x: Array, length: Array) -> Array:
@@ -149,9 +154,8 @@ class Refiner:
         free = np.unique(np.concatenate([self.edges, a - far, b + far, *near]))
         clear = np.abs(free[:, None] - fixed).min(axis=1) > _SLIVER * np.gradient(free)
         self.edges = np.union1d([*fixed, *shelves(problem)], free[clear & (free > low) & (free < high)])
-        kind: Any = Discretiser if problem.plain else DrawnDiscretiser
-        self._fine = kind(problem, self.kernel, self.edges, TERMS)
-        self._coarse = kind(problem, self._shorter, self.edges, CHECK_TERMS, self._fine)
+        self._fine = self._kind(problem, self.kernel, self.edges, TERMS)
+        self._coarse = self._kind(problem, self._shorter, self.edges, CHECK_TERMS, self._fine)
 
     def first_step(self, edges: Array, terms: int, x: Array) -> tuple[Array, Array, Array]:
         """The density after one step from each point: the point, the panel, and the coefficients."""
@@ -358,7 +362,7 @@ def quadrature_modes(problem: Problem, count: int, size: int | None = None) -> M
         quick = problem.noise.gaussian and problem.plain and size is None
         for stage in [*(n for n in _STAGES if _STRIDE * n < count), count]:
             modes = gaussian_modes(problem, stage) if quick else None
-            modes = modes or panel_modes(Refiner(problem, size), stage)
+            modes = modes or panel_modes(Refiner(problem, size, recurring=True), stage)
             yield replace(modes, shortfall=modes.resolved >= stage - 1)  # there is more to be had
 
     return refine(stages(), "eigenvalues", best=longer, stops=())
