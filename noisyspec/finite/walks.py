@@ -258,13 +258,13 @@ def smooth_nodes(problem: Problem) -> int:
     return 2 * math.ceil(nodes / 2) if nodes < _MOST_NODES else 0
 
 # %% ../../nbs/5_finite/13_walks.ipynb #bd2fde96
-_OUTWARDS = np.array([-1.0, 1.0])
-
-
 @cache
 def _endings(kinds: tuple[str, str]) -> Array:
     """For the two walls, half of where a step past each ends: on the lower one, on the upper one, or nowhere."""
     return np.eye(3)[[end if kind == "clip" else 2 for end, kind in enumerate(kinds)]] / 2
+
+# %% ../../nbs/5_finite/13_walks.ipynb #3e56200a
+_OUTWARDS = np.array([-1.0, 1.0])
 
 
 def smooth_walk(problem: Problem, nodes: int, starts: Array) -> Walk:
