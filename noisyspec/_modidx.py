@@ -3441,6 +3441,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                        'noisyspec/numerics/tapered.py'),
                                             'noisyspec.numerics.tapered._leading_zeros': ( '8_internals/numerics/tapered.html#_leading_zeros',
                                                                                            'noisyspec/numerics/tapered.py'),
+                                            'noisyspec.numerics.tapered._long_product': ( '8_internals/numerics/tapered.html#_long_product',
+                                                                                          'noisyspec/numerics/tapered.py'),
                                             'noisyspec.numerics.tapered._powers': ( '8_internals/numerics/tapered.html#_powers',
                                                                                     'noisyspec/numerics/tapered.py'),
                                             'noisyspec.numerics.tapered._reach': ( '8_internals/numerics/tapered.html#_reach',

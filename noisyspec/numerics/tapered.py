@@ -87,6 +87,22 @@ def _transformed(limbs: Array, period: int) -> Array:
         rfft(limbs[..., :period].transpose(1, 3, 0, 2).astype(float, order="C"), period, axis=1)
     )
 
+# %% ../../nbs/8_internals/numerics/10_tapered.ipynb #7fc67d5c
+_DEPTH = 16  # limbs that are multiplied at once
+
+
+def _long_product(left: Array, right: Array, places: int) -> Array:
+    """The first places [link, frequency, place, k] of the products of transformed limbs. On the left there is one k."""
+    count = min(places, right.shape[2])
+    padded = np.zeros((*left.shape[:2], places + count - 1), complex)
+    padded[..., count - 1 :][..., : left.shape[2]] = left[:, :, :places, 0]
+    toeplitz = sliding_window_view(padded, count, axis=2)[..., ::-1]
+    found = np.empty((*right.shape[:2], places, right.shape[3]), complex)
+    for start in range(0, places, _DEPTH):
+        part, used = slice(start, start + _DEPTH), min(count, start + _DEPTH)
+        np.matmul(toeplitz[:, :, part, :used].copy(), right[:, :, :used], out=found[:, :, part])
+    return found
+
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #888bcf9a
 _CLEAR = 0.25  # how near to whole numbers all the sums must come
 _HALF = 2 ** (WIDTH // 2)
@@ -96,12 +112,8 @@ def _convolved(transform: Array, factor: Array, period: int, places: int, rows: 
     """The first places and rows of the product of transformed series with a factor, after two places for the carry."""
     from scipy.fft import irfft
 
-    other, count = _transformed(factor[:places], period)[..., 0], min(places, transform.shape[2])
-    padded = np.zeros((*other.shape[:2], places + count - 1), complex)
-    padded[..., count - 1 :][..., : other.shape[2]] = other
-    toeplitz = sliding_window_view(padded, count, axis=2)[..., ::-1].copy()
-    found = irfft(toeplitz @ transform[:, :, :count], period, axis=1)[:, :rows]
-    found = found.transpose(2, 0, 3, 1).copy()
+    found = irfft(_long_product(_transformed(factor[:places], period), transform, places), period, axis=1)
+    found = found[:, :rows].transpose(2, 0, 3, 1).copy()
     sums = np.zeros((places + 2, *found.shape[1:]))
     found -= np.rint(found, out=sums[2:])
     if max(found.max(), -found.min()) > _CLEAR:
@@ -168,7 +180,7 @@ class _Tile(NamedTuple):
     limbs: Array
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #90903e48
-_TILE, _DEPTH = 75, 16  # rows or columns, and limbs, at most
+_TILE = 75  # rows and columns, at most
 
 
 def _tiles(table: Array, links: slice, kind: Any) -> Iterator[_Tile]:
