@@ -556,6 +556,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                              'noisyspec/core/arithmetic.py'),
                                            'noisyspec.core.arithmetic.Precise._complex': ( '8_internals/core/arithmetic.html#precise._complex',
                                                                                            'noisyspec/core/arithmetic.py'),
+                                           'noisyspec.core.arithmetic.Precise._rows': ( '8_internals/core/arithmetic.html#precise._rows',
+                                                                                        'noisyspec/core/arithmetic.py'),
                                            'noisyspec.core.arithmetic.Precise.array': ( '8_internals/core/arithmetic.html#precise.array',
                                                                                         'noisyspec/core/arithmetic.py'),
                                            'noisyspec.core.arithmetic.Precise.convolve': ( '8_internals/core/arithmetic.html#precise.convolve',

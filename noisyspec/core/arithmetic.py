@@ -10,7 +10,7 @@ import math
 import os
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
@@ -314,23 +314,30 @@ class Precise(Arithmetic):
     def _complex(self, *arrays: Array) -> bool:
         return any(self.flint.acb in map(type, a.flat) for a in arrays)
 
+    def _rows(self, series: Collection[Any], terms: int) -> Array:
+        """The coefficients [member, term] of some of FLINT's series."""
+        zeros = [self.flint.arb(0)] * terms
+        flat = [each.mid() for member in series for each in (member.coeffs() + zeros)[:terms]]
+        return np.fromiter(flat, object, len(flat)).reshape(len(series), terms)
+
     def _by_series(self, operation: Callable[..., Any], terms: int, *arrays: Array) -> Array:
         """Apply an operation on FLINT's power series to each member of a batch."""
         shape = np.broadcast_shapes(*(a.shape[1:] for a in arrays))
         columns = [np.broadcast_to(a[:terms].T, (*shape[::-1], len(a[:terms]))) for a in arrays]
-        columns = [each.reshape(-1, each.shape[-1]) for each in columns]
         kind = self.flint.acb_series if self._complex(*arrays) else self.flint.arb_series
-        out = self.zeros((len(columns[0]), terms))
         self.flint.ctx.cap = terms
-        for row, *members in zip(out, *columns):
-            found = operation(*(kind(m.tolist(), terms) for m in members)).coeffs()[:terms]
-            row[: len(found)] = [v.mid() for v in found]
-        return out.reshape(*shape[::-1], terms).T
+        members = [[kind(m, terms) for m in each.reshape(-1, each.shape[-1]).tolist()] for each in columns]
+        return self._rows(list(map(operation, *members)), terms).reshape(*shape[::-1], terms).T
 
     def convolve(self, a: Array, b: Array, terms: int) -> Array:
         if min(len(a), len(b)) == 1:
             return a[:terms] * b[:terms]
-        return self._by_series(lambda p, q: p * q, min(terms, len(a) + len(b) - 1), a, b)
+        terms = min(terms, len(a) + len(b) - 1)
+        return (
+            self._by_series(lambda p: p * p, terms, a)
+            if a is b
+            else self._by_series(lambda p, q: p * q, terms, a, b)
+        )
 
     def divide(self, a: Array, b: Array, terms: int) -> Array:
         return self._by_series(lambda p, q: p / q, terms, self.settle(a), self.settle(b))
@@ -361,11 +368,7 @@ class Precise(Arithmetic):
         return held
 
     def release(self, held: Any, terms: int) -> Array:
-        out = self.zeros((len(held), terms))
-        for row, member in zip(out, held):
-            found = member.coeffs()[:terms]
-            row[: len(found)] = [v.mid() for v in found]
-        return out.T
+        return self._rows(held, terms).T
 
     def ledger(self, count: int, length: int, like: Array) -> Ledger:
         return _PreciseLedger(

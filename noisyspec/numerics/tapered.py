@@ -189,9 +189,8 @@ def _tiles(table: Array, links: slice, kind: Any) -> Iterator[_Tile]:
     for m, k in itertools.product(range(0, size, side), repeat=2):
         part = table[:, :, k : k + side, m : m + side]
         for first in range(_leading_zeros(part), len(part), _DEPTH):
-            yield _Tile(
-                links, m, k, first, part[first : first + _DEPTH].swapaxes(0, 1).astype(kind, order="C")
-            )
+            limbs = part[first : first + _DEPTH].swapaxes(0, 1)
+            yield _Tile(links, m, k, first, limbs.astype(kind, order="C"))
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #f01f9365
 @cache
@@ -229,10 +228,7 @@ class Tapered:
         (targets, self._sources), self.ar, self.plan, size = links, ar, plan, len(first)
         self._targets = list(itertools.pairwise(np.searchsorted(targets, range(targets[-1] + 2)).tolist()))
         self._point = (plan.room + 2) // WIDTH
-        ramp, count = (
-            ar.number(2) ** (plan.shift * np.arange(size)),
-            1 + math.ceil(plan.kept / WIDTH),
-        )
+        ramp, count = ar.number(2) ** (plan.shift * np.arange(size)), 1 + math.ceil(plan.kept / WIDTH)
         self._units, self._side = 1 / ramp, _share(size, _TILE)
         both = ar.split(np.array([first.T * (ramp / ar.number(2) ** plan.top), series.T * ramp]), count)
         both = np.pad(both.data[:-1], ((self._point - both.exponent, 0), (0, 0), (0, 0), (0, 0)))
