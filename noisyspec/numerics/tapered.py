@@ -202,19 +202,21 @@ def _diagonals(left: int, right: int) -> Array:
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #adfb932d
 def _runs(limbs: Array, sources: Array) -> list[tuple[int, Array]]:
-    """The limbs [limb, cell, k] that are in use, in runs [link, 1, limb, k], each with the number of its first."""
-    if not (used := np.flatnonzero(limbs.any(axis=(1, 2))).tolist()):
+    """The limbs [limb, cell, column, k] in use, in runs [link, limb, column, k], each with its first's number."""
+    if not (used := np.flatnonzero(limbs.any(axis=(1, 2, 3))).tolist()):
         return []
-    by_link = limbs[: used[-1] + 1].swapaxes(0, 1)[sources, None]
-    return [(first, by_link[:, :, first : first + _DEPTH]) for first in range(used[0], used[-1] + 1, _DEPTH)]
+    by_link = limbs[: used[-1] + 1].swapaxes(0, 1)[sources]
+    return [(first, by_link[:, first : first + _DEPTH]) for first in range(used[0], used[-1] + 1, _DEPTH)]
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #5c39c90e
 def _add_product(sums: Array, tile: _Tile, factor: Array) -> None:
-    """Add a tile times a run of limbs to the sums [link, place, m], as far as those have places and rows."""
-    _, places, rows = sums.shape
-    pairs = factor[:, :, :places] @ tile.limbs[:, :places, : factor.shape[3], :rows]
-    found = _diagonals(*pairs.shape[1:3])[:places] @ pairs.reshape(len(pairs), -1, pairs.shape[3])
-    sums[:, : found.shape[1], : found.shape[2]] += found.astype(np.int64)
+    """Add a tile times a run of limbs to the sums [link, place, column, m], as far as those have places and rows."""
+    (links, places, width, rows), terms = sums.shape, factor.shape[3]
+    entries, factor = tile.limbs[:, :places, :terms, :rows], factor[:, :places]
+    pairs = (factor.reshape(links, 1, -1, terms) @ entries).reshape(links, -1, width * entries.shape[3])
+    found = _diagonals(entries.shape[1], factor.shape[1])[:places] @ pairs
+    total = sums[:, : found.shape[1], :, : entries.shape[3]]
+    total += found.astype(np.int64).reshape(total.shape)
 
 # %% ../../nbs/8_internals/numerics/10_tapered.ipynb #1327566f
 _BATCH = 700_000  # limbs in the tables that are built together
@@ -241,44 +243,46 @@ class Tapered:
                 bar.update(len(targets[part]))
 
     def __call__(self, densities: Array) -> Array:
-        """The images of densities [cell, m, column]."""
-        columns = self.ar.array(densities).transpose(2, 0, 1)
-        return np.stack([self._image(each).numbers(each.shape[1]) for each in columns], axis=2)
+        """The images of densities [cell, m, column], which may be floats."""
+        cells, rows, width = densities.shape
+        return self._image(densities.swapaxes(1, 2)).numbers(rows).reshape(cells, width, rows).swapaxes(1, 2)
 
     def moved(self, floats: Array, power: int, rough: Array, bits: Array) -> Terms:
         """The image of floats * 2**power, to so many `bits` in each row. That of the floats is about `rough`."""
         images = _smoothed(FLOAT.log2(rough)) + self.plan.shift * np.arange(len(bits))
-        return self._image(floats, power, (images - bits).min() - _SUMS // 2)
+        return self._image(floats[:, None], power, (images - bits).min() - _SUMS // 2)
 
-    def _image(self, density: Array, power: int = 0, lowest: float = -np.inf) -> Terms:
-        """As many rows of the image as the density has, times 2**power. The image may end at the bit `lowest`."""
-        ar, given = self.ar, arithmetic_of(density)
-        if np.iscomplexobj(given.floats(density)):
-            real, imag = (given.function(part)(density) for part in ("real", "imag"))
+    def _image(self, densities: Array, power: int = 0, lowest: float = -np.inf) -> Terms:
+        """As many rows of the images as densities [cell, column, m] have, times 2**power, down to the bit `lowest`."""
+        ar, given, (cells, width, rows) = self.ar, arithmetic_of(densities), densities.shape
+        if np.iscomplexobj(given.floats(densities)):
+            real, imag = (given.function(part)(densities) for part in ("real", "imag"))
             return self._image(real, power, lowest) + self._image(imag, power, lowest).times(ar.number(1j))
-        sizes = given.log2(density).max(axis=1)
+        sizes = given.log2(densities).max(axis=2)
         if not np.isfinite(top := sizes.max()):
-            return Terms.of(ar, np.full(density.shape, 0 if top == -np.inf else np.nan))
-        kept = min(self.plan.kept + top - sizes[sizes > -np.inf].min(), top + self.plan.top - lowest)
+            return Terms.of(ar, np.full((cells * width, rows), 0 if top == -np.inf else np.nan))
+        tops = np.where((tops := sizes.max(axis=0)) > -np.inf, tops, top)
+        kept = min(self.plan.kept + (tops - sizes)[sizes > -np.inf].max(), top + self.plan.top - lowest)
         count = self._point + max(1, math.ceil(kept / WIDTH))
-        unit = math.ceil(top) + 2 - WIDTH  # so that the greatest term fills a limb
+        units = np.ceil(tops[:, None]).astype(int) + 2 - WIDTH  # so that the greatest term fills a limb
         if given.digits:
-            limbs = ar.split(density * ar.number(2) ** -unit, count + 1).data[:-1]
+            limbs = ar.split(densities * ar.number(2) ** -units, count + 1).data[:-1]
         else:
-            limbs = float_limbs(np.ldexp(density, -unit), count + 1)
+            limbs = float_limbs(np.ldexp(densities, -units), count + 1)
         whole = integers(limbs_of_sums(self._sums(limbs, count))[:-1])
-        image, rows = Terms(ar, ar.flint.arb_poly(whole), len(density)), density.shape[1]
-        if self.plan.shift:
-            image = Terms.of(ar, image.numbers(rows) * self._units[:rows])
-        return image.times(ar.number(2) ** (power + unit + self.plan.top + WIDTH * (self._point + 1 - count)))
+        image = Terms(ar, ar.flint.arb_poly(whole), cells * width)
+        scales = ar.number(2) ** (units + (power + self.plan.top + WIDTH * (self._point + 1 - count)))
+        if self.plan.shift or width > 1:
+            return Terms.of(ar, image.numbers(rows) * np.tile(scales * self._units[:rows], (cells, 1)))
+        return image.times(scales.item())
 
     def _sums(self, limbs: Array, count: int) -> Array:
-        """The sums [place, m, cell] of the products with limbs [limb, cell, k], after two places for the carry."""
-        rows, side = limbs.shape[2], self._side
-        runs = {k: _runs(limbs[:, :, k : k + side], self._sources) for k in range(0, rows, side)}
-        sums = np.zeros((len(self._sources), count + 3, rows), np.int64)
+        """The sums [place, m, cell, column] of the products with limbs, after two places for the carry."""
+        (width, rows), side = limbs.shape[2:], self._side
+        runs = {k: _runs(limbs[..., k : k + side], self._sources) for k in range(0, rows, side)}
+        sums = np.zeros((len(self._sources), count + 3, width, rows), np.int64)
         for tile in self._tiles:
             for first, factor in runs.get(tile.columns, ()) if tile.rows < rows else ():
                 if (place := first + tile.first) <= count:
-                    _add_product(sums[tile.links, 2 + place :, tile.rows :], tile, factor[tile.links])
-        return np.array([sums[start:stop].sum(axis=0) for start, stop in self._targets]).transpose(1, 2, 0)
+                    _add_product(sums[tile.links, 2 + place :, :, tile.rows :], tile, factor[tile.links])
+        return np.array([sums[start:stop].sum(axis=0) for start, stop in self._targets]).transpose(1, 3, 0, 2)
