@@ -1040,6 +1040,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                        'noisyspec/cover/cylinders.py')},
             'noisyspec.cover.diagonalising': { 'noisyspec.cover.diagonalising._genuine': ( '3_cover/diagonalising.html#_genuine',
                                                                                            'noisyspec/cover/diagonalising.py'),
+                                               'noisyspec.cover.diagonalising._jumps': ( '3_cover/diagonalising.html#_jumps',
+                                                                                         'noisyspec/cover/diagonalising.py'),
                                                'noisyspec.cover.diagonalising._operators': ( '3_cover/diagonalising.html#_operators',
                                                                                              'noisyspec/cover/diagonalising.py'),
                                                'noisyspec.cover.diagonalising._with_errors': ( '3_cover/diagonalising.html#_with_errors',

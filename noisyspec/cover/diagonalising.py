@@ -28,6 +28,7 @@ from noisyspec.numerics.refinement import RESOLVED, Error, Measured, TooLarge, l
 from noisyspec.paper.algebra import not_simple, unresolved
 from noisyspec.paper.assembly import at_noise, kicks_for
 from noisyspec.paper.equations import kicks_on
+from noisyspec.paper.traces import seam_point
 
 # %% ../../nbs/3_cover/05_diagonalising.ipynb #108ae664
 MAX_DIAGONALISED = 1500
@@ -113,6 +114,18 @@ def _operators(
     first, second = (Operator(each.reshape(cells * size, -1), size, graded=True) for each in (fine, coarse))
     return first, second, doubt
 
+# %% ../../nbs/3_cover/05_diagonalising.ipynb #1530cac1
+def _jumps(rep: Repeller, cover: Cover, size: int, sigma: float, noise: Noise) -> Array | None:
+    """The eigenvalues of a jump at a smooth seam under noise, or None if there is no such seam or no noise."""
+    if not sigma or (seam := seam_point(rep, FLOAT)) is None:
+        return None
+    slope, states = rep.slope(first := np.zeros(1, int), seam), np.array([0, len(rep.states) - 1])
+    bounds = np.add.outer(rep.interval, cover.halves.min() * np.array([-1, 1]))  # one cell for each side
+    target = (slope < 0).astype(int)  # a negative slope swaps the sides
+    sides = Cover(states, bounds, np.full(2, cover.radii.min()), target, first, np.abs(slope), 1)
+    block = _operators(rep, sides, size, sigma, noise)[0].matrix.reshape(2, size, 2, size)[target[0], :, 0]
+    return np.asarray(eigenvalues(Operator(block * np.sign(slope), size, graded=True), size).values)
+
 # %% ../../nbs/3_cover/05_diagonalising.ipynb #a0e5ecb3
 _ABOVE_ROUNDING = 90  # by which truncation may exceed rounding, since it is measured on a smaller matrix
 _SEAM_VALUES = 60  # more than the artefacts of a seam that can lie above rounding
@@ -127,7 +140,7 @@ def diagonalised(
         for _ in range(6):
             wanted = count + _SEAM_VALUES * rep.smooth_seam
             found = _with_errors(*_operators(rep, cover, size, sigma, noise), wanted)
-            genuine = without_seam(rep, found.values, rep.weighted)
+            genuine = without_seam(rep, found.values, rep.weighted, _jumps(rep, cover, size, sigma, noise))
             truncation, rounding = (part[genuine][:count] for part in found.error.parts[:2])
             missing = shortfall(truncation, _ABOVE_ROUNDING * rounding)
             yield replace(found, shortfall=missing, source=(genuine, size))

@@ -232,15 +232,21 @@ _NEARLY = 0.9  # a seam's eigenvalue a little below the last one computed may st
 _MATCH = 0.1  # the relative distance within which a computed eigenvalue is taken for the seam's
 
 
-def without_seam(rep: Repeller, values: Array, weighted: bool) -> Array:
-    """Which of the eigenvalues, sorted by falling modulus, are not those of a jump at a smooth seam."""
+def without_seam(rep: Repeller, values: Array, weighted: bool, jumps: Array | None = None) -> Array:
+    """Which of the eigenvalues, sorted by falling modulus, are not those of a jump at a smooth seam.
+
+    Under noise the eigenvalues of the `jumps` must be given, in the same order.
+    """
     keep = np.ones(len(values), bool)
-    if (seam := seam_point(rep, FLOAT)) is not None:
+    if (seam := seam_point(rep, FLOAT)) is None or not len(values):
+        return keep
+    if jumps is None:
         state = np.zeros(1, int)
-        value, slope = rep.observables[0](state, seam)[0] if weighted else 1.0, rep.slope(state, seam)[0]
-        while keep.any() and abs(value := value / slope) > _NEARLY * abs(values[-1]) + SMALL * abs(values[0]):
-            gaps = np.where(keep, np.abs(values - value), np.inf)
-            keep[np.argmin(gaps)] &= gaps.min() > _MATCH * abs(value)
+        weight, slope = rep.observables[0](state, seam)[0] if weighted else 1.0, rep.slope(state, seam)[0]
+        jumps = weight * (1 / slope) ** np.arange(1, len(values) + 1)
+    for value in jumps[np.abs(jumps) > _NEARLY * abs(values[-1]) + SMALL * abs(values[0])]:
+        gaps = np.where(keep, np.abs(values - value), np.inf)
+        keep[np.argmin(gaps)] &= gaps.min() > _MATCH * abs(value)
     return keep
 
 # %% ../../nbs/3_cover/02_matrix.ipynb #11a639fe

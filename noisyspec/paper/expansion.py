@@ -39,7 +39,7 @@ def _spread(sizes: Array, found: Array) -> Array:
         np.add.at(total, n, jets.times(np.abs(found)[k].T, sizes[n - k - 1].T, sizes.shape[1]).T)
     return total
 
-
+# %% ../../nbs/2_paper/09_expansion.ipynb #1a45929e
 def cumulant_errors(errors: Array, found: Array) -> Array:
     """The errors of the cumulants `found`, given those of the traces."""
     return _spread(errors / np.arange(1, len(errors) + 1)[:, None], found)

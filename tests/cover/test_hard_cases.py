@@ -6,9 +6,11 @@ import pickle
 import mpmath
 import numpy as np
 import pytest
-from scipy.special import j0
+from scipy.special import j0, jv
 
 import noisyspec as ns
+from noisyspec.cover.spectra import cover_eigenvalues
+from noisyspec.model.locating import make_problem
 
 LOGISTIC = "6*x*(1 - x)"
 
@@ -149,3 +151,18 @@ def test_latex_cases():
 def test_a_printed_estimate_is_true_as_it_stands(error):
     shown, doubt = map(float, repr(ns.Estimate(math.pi, error)).split(" ± "))
     assert abs(shown - math.pi) + error <= doubt * (1 + 1e-9) and doubt <= 20 * error
+
+
+@pytest.mark.parametrize(
+    "turns, ripple, shift, sigma",
+    [(-3, 0.732, 0.522, 0.0368), (-2, 0.624, 0.342, 0.02959), (3, 0.5, 0.2, 0.02)],
+)
+def test_the_seam_of_a_noisy_circle_adds_no_eigenvalue(turns, ripple, shift, sigma):
+    """The Fourier matrix holds Bessel functions, and has no seam."""
+    n = np.arange(-60, 61)[:, None]
+    kick = np.sinc(2 * math.sqrt(3) * n * sigma) * np.exp(-2j * np.pi * n * shift)
+    exact = np.linalg.eigvals(kick * jv(n.T - turns * n, n * ripple))
+    f = ns.Map(f"{turns}*x + {ripple}*sin(2*pi*x)/(2*pi) + {shift}", periodic=True)
+    found = cover_eigenvalues(make_problem(f, sigma, "uniform"), 5)
+    assert np.all(abs(found.values[:, None] - exact).min(axis=1) <= found.errors + 1e-12)
+    assert np.allclose(abs(found.values), np.sort(abs(exact))[:-6:-1], rtol=1e-3)
