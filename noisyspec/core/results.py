@@ -124,6 +124,11 @@ class Result(Portable):
         state = super().__getstate__() | {"notes": self.notes, "problem": self.problem}
         return {name: value for name, value in state.items() if name not in ("_subject", "_asked")}
 
+# %% ../../nbs/8_internals/core/03_results.ipynb #eabc7ea3
+def _all_named(signature: inspect.Signature) -> bool:
+    """Whether every argument can be given by its name."""
+    return all(p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY) for p in signature.parameters.values())
+
 # %% ../../nbs/8_internals/core/03_results.ipynb #a926f9f4
 CALLS: dict[str, Callable[..., Any]] = {}  # the public calls by name, for a saved sweep and the command line
 
@@ -134,11 +139,10 @@ VARIANTS: dict[type, Callable[[str, dict[str, Any], dict[str, Any]], Any]] = {}
 
 def _binder(signature: inspect.Signature) -> Callable[..., inspect.BoundArguments]:
     """`signature.bind` with the defaults added, and several times as quick if all the arguments have names."""
-    kinds = {name: each.kind.name for name, each in signature.parameters.items()}
     defaults = {name: each.default for name, each in signature.parameters.items()}
-    placed = [name for name, kind in kinds.items() if kind == "POSITIONAL_OR_KEYWORD"]
+    placed = [name for name, each in signature.parameters.items() if each.kind is each.POSITIONAL_OR_KEYWORD]
     needed = {name for name, value in defaults.items() if value is inspect.Parameter.empty}
-    named = set(kinds.values()) <= {"POSITIONAL_OR_KEYWORD", "KEYWORD_ONLY"}
+    named = _all_named(signature)
 
     def bind(args: tuple[Any, ...], keywords: dict[str, Any]) -> inspect.BoundArguments:
         given = dict(zip(placed, args)) | keywords
@@ -160,7 +164,7 @@ def recorded(
     """
 
     def decorate(call: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-        bind = _binder(signature := inspect.signature(call))
+        bind, named = _binder(signature := inspect.signature(call)), _all_named(signature)
 
         @wraps(call)
         def recording(*args: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
@@ -171,7 +175,8 @@ def recorded(
                 )
             else:
                 given.update({name: read(given[name]) for name, read in readers.items()})
-                result = call(*bound.args, **bound.kwargs)
+                placed, by_name = ((), given) if named else (bound.args, bound.kwargs)
+                result = call(*placed, **by_name)
             kept = {name: _snapshot(value) for name, value in given.items()}
             vars(result)["_asked"] = call.__name__, kept
             vars(result).setdefault("_subject", next(iter(given.values())))

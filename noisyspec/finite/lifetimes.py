@@ -48,7 +48,7 @@ class Reading(NamedTuple):
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #02eb8109
 def moments(walk: Walk) -> Reading:
     """For each start, the mean lifetime, and the mean square over the square of the mean."""
-    visits, t = walk.first.dot(walk.green), walk.green.sum(axis=1)
+    visits, t = walk.elimination.sides(walk.first, np.ones(walk.size))
     mean = 1 + visits.sum(axis=1)
     shares = visits * (ahead := t / mean[:, None])
     sizes = np.abs(values := np.array([mean, (1 + 2 * shares.sum(axis=1)) / mean]))

@@ -22,7 +22,7 @@ from noisyspec.model.locating import haunts
 from noisyspec.model.noise import Noise
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import gauss_rule, legendre_transform, panel_rule
-from noisyspec.numerics.linear import positive_inverse
+from noisyspec.numerics.linear import Elimination
 from noisyspec.numerics.roots import crossings
 
 # %% ../../nbs/5_finite/13_walks.ipynb #259f7912
@@ -228,10 +228,14 @@ class Walk:
         return np.asarray(self._rows[:, :-1] + np.diag(1 - self._rows.sum(axis=1)))
 
     @cached_property
-    def green(self) -> Array:
-        """The mean number of visits to each node, from each node."""
+    def elimination(self) -> Elimination:
+        """Its inverse holds the mean number of visits to each node, from each node."""
         losses = self.losses + TINY  # a trap then spoils only what leads to it
-        return positive_inverse(self._rows[:, :-1], losses)  # which does not read the diagonal
+        return Elimination(self._rows[:, :-1], losses)  # which does not read the diagonal
+
+    @property
+    def green(self) -> Array:
+        return self.elimination.inverse
 
 # %% ../../nbs/5_finite/13_walks.ipynb #f0357474
 def walk_on(problem: Problem, kernel: Kernel, edges: Array, nodes: int, starts: Array) -> Walk:
@@ -269,12 +273,12 @@ _OUTWARDS = np.array([-1.0, 1.0])
 
 def smooth_walk(problem: Problem, nodes: int, starts: Array) -> Walk:
     """The walk on that panel."""
-    from scipy.special import erfc
+    import scipy.special as special
 
     (a, b), (t, weights), unit = problem.boundary.limits, gauss_rule(nodes), math.sqrt(2) * problem.spread
     x = np.concatenate([(a + b) / 2 + (b - a) / 2 * t, (a, b), starts])
     kicks = (x[: nodes + 3] - problem.f.lift(x)[:, None]) / unit
-    rows, tails = np.exp(-np.square(kicks)), erfc(kicks[:, nodes:-1] * _OUTWARDS)
+    rows, tails = np.exp(-np.square(kicks)), special.erfc(kicks[:, nodes:-1] * _OUTWARDS)
     rows[:, :nodes] *= weights * ((b - a) / 2 / unit / math.sqrt(math.pi))
     rows[:, nodes:] = tails.dot(_endings(problem.boundary.kinds))
     return Walk(x, nodes, rows, np.zeros(len(x)))

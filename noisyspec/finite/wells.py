@@ -19,7 +19,7 @@ from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.excursions import Chain, Excursions, Landscape, excursions
 from noisyspec.model.maps import interval_text
 from noisyspec.model.problems import Problem
-from noisyspec.numerics.linear import positive_inverse, slowest_mode, unbounded
+from noisyspec.numerics.linear import Elimination, slowest_mode, unbounded
 from noisyspec.numerics.refinement import Error, Measured, Unsuited, refine, sharper, shortfall
 
 # %% ../../nbs/5_finite/09_wells.ipynb #3b311d84
@@ -155,7 +155,7 @@ class Mixture:
         flows, traffic = self._sums(centred), np.outer(self.c, self.d) * self.chances
         fullest = int(np.argmax(self.shares))
         others = [w for w, share in enumerate(self.shares) if share != 0 and w != fullest]
-        stays = positive_inverse(traffic[np.ix_(others, others)], traffic[others, fullest])
+        stays = Elimination(traffic[np.ix_(others, others)], traffic[others, fullest]).inverse
         collected = stays @ flows[others].sum(axis=1)
         return within + 2 * (flows[:, others].sum(axis=0) * collected).sum() / self._total
 

@@ -114,7 +114,7 @@ def checked_points(name: str, given: Any, most: int = 10**6) -> Array:
 
 # %% ../../nbs/8_internals/model/13_locating.ipynb #7bc60a13
 def _checked_window(window: Any) -> tuple[float, float]:
-    if not isinstance(window, tuple | list | np.ndarray) or np.shape(np.array(window, dtype=object)) != (2,):
+    if not isinstance(window, (tuple, list, np.ndarray)) or np.array(window, dtype=object).shape != (2,):
         raise NoisyspecError(f"window must be a pair of numbers (a, b), not {brief(window)}.")
     infinite = [isinstance(end, float | np.floating) and math.isinf(end) for end in window]
     a, b = (

@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/8_internals/numerics/07_linear.ipynb #e44d3fad
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -84,50 +84,67 @@ def unbounded() -> Any:
 _SLIP = 100 * EPS  # the most that any pivot but the last may be off
 
 
-def _plain_inverse(chances: Array, losses: Array) -> Array | None:
-    """`positive_inverse` by LAPACK, or None if its pivots have lost digits."""
-    from scipy.linalg.blas import dtrmv
-    from scipy.linalg.lapack import dgetrf, dgetri, dtrtrs
+def _plain_factors(chances: Array, losses: Array) -> tuple[Array, Array] | None:
+    """LAPACK's factors of the transpose of the matrix below, or None if their pivots have lost digits."""
+    import scipy.linalg as linalg
 
     size, matrix = len(losses), np.negative(chances, order="C").T
     diagonal = matrix.T.ravel()[:: size + 1]
     diagonal[:] = 0
     diagonal[:] = losses - matrix.sum(axis=0)
-    factors, swaps, _ = dgetrf(matrix, overwrite_a=True)
+    factors, swaps, _ = linalg.lapack.dgetrf(matrix, overwrite_a=True)
     factors[-1, -1] = 1
-    shares, singular = dtrtrs(factors, losses, trans=1)  # of each pivot, the part that is loss
-    slips = shares - dtrmv(factors, np.ones(size), lower=1, trans=1, diag=1)  # the rest goes to later states
-    if (
-        singular
-        or not (shares[-1] > 0 and np.abs(slips[:-1]).max() < _SLIP)
-        or swaps.tolist() != list(range(size))
-    ):
-        return None
+    shares, singular = linalg.lapack.dtrtrs(factors, losses, trans=1)  # of each pivot, the part that is loss
+    later = linalg.blas.dtrmv(
+        factors, np.ones(size), lower=1, trans=1, diag=1
+    )  # the rest goes to later states
+    sound = not singular and shares[-1] > 0 and np.abs(shares - later)[:-1].max() < _SLIP
     factors[-1, -1] = shares[-1]
-    return np.asarray(dgetri(factors, swaps, lwork=64 * size, overwrite_lu=True)[0].T)
+    return (factors, swaps) if sound and swaps.tolist() == list(range(size)) else None
 
 # %% ../../nbs/8_internals/numerics/07_linear.ipynb #b5194338
-def positive_inverse(chances: Array, losses: Array) -> Array:
-    """The inverse of the matrix with -chances off its diagonal, whose rows add up to `losses`."""
-    if (half := len(losses) // 2) == 0:
-        return np.asarray(np.diag(1 / losses))
-    if chances.dtype == float and (found := _plain_inverse(chances, losses)) is not None:
-        return found
-    first = positive_inverse(chances[:half, :half], losses[:half] + chances[:half, half:].sum(axis=1))
-    into, out = chances[half:, :half] @ first, first @ chances[:half, half:]
-    rest = positive_inverse(
-        chances[half:, half:] + chances[half:, :half] @ out, losses[half:] + into @ losses[:half]
-    )
-    inverse = np.empty_like(chances)
-    inverse[half:, half:], inverse[half:, :half], inverse[:half, half:] = rest, rest @ into, out @ rest
-    inverse[:half, :half] = first + out @ inverse[half:, :half]
-    return inverse
+class Elimination:
+    """The matrix with -chances off its diagonal, whose rows add up to `losses`, ready for its inverse."""
+
+    def __init__(self, chances: Array, losses: Array) -> None:
+        self._chances, self._losses = chances, losses
+        self._factors = (
+            _plain_factors(chances, losses) if chances.dtype == float and len(losses) > 1 else None
+        )
+
+    @cached_property
+    def inverse(self) -> Array:
+        from scipy.linalg.lapack import dgetri
+
+        chances, losses = self._chances, self._losses
+        if self._factors:
+            return np.asarray(dgetri(*self._factors, lwork=64 * len(losses))[0].T)
+        if (half := len(losses) // 2) == 0:
+            return np.asarray(np.diag(1 / losses))
+        first = Elimination(chances[:half, :half], losses[:half] + chances[:half, half:].sum(axis=1)).inverse
+        into, out = chances[half:, :half] @ first, first @ chances[:half, half:]
+        rest = Elimination(
+            chances[half:, half:] + chances[half:, :half] @ out, losses[half:] + into @ losses[:half]
+        ).inverse
+        inverse = np.empty_like(chances)
+        inverse[half:, half:], inverse[half:, :half], inverse[:half, half:] = rest, rest @ into, out @ rest
+        inverse[:half, :half] = first + out @ inverse[half:, :half]
+        return inverse
+
+    def sides(self, rows: Array, column: Array) -> tuple[Array, Array]:
+        """rows @ inverse and inverse @ column. From LAPACK's factors they take a third of the time of the inverse."""
+        import scipy.linalg as linalg
+
+        if not self._factors:
+            return rows @ self.inverse, self.inverse @ column
+        solve = linalg.lapack.dgetrs
+        return solve(*self._factors, rows.T)[0].T, solve(*self._factors, column, 1)[0]
 
 # %% ../../nbs/8_internals/numerics/07_linear.ipynb #2ae71a94
 def slowest_mode(chances: Array, losses: Array, times: Array) -> tuple[Array, Array] | None:
     """The c and d of K d = rate * times * d with the least rate, or None if no one mode outlives the others."""
     least = min([unbounded().one, *(each for each in [*chances.flat, *losses] if each > 0)]) / 10**_DIGITS
-    power, floor = positive_inverse(chances, losses + least * times) * times, least ** (4 * len(times))
+    power, floor = Elimination(chances, losses + least * times).inverse * times, least ** (4 * len(times))
     for _ in range(80):
         before = power / power.trace()
         power = np.where((square := before @ before) > floor, square, 0 * square)

@@ -62,10 +62,10 @@ class Measured:
         return [*np.ravel(self.errors < RESOLVED * np.abs(self.values)).tolist(), False].index(False)
 
 # %% ../../nbs/8_internals/numerics/00_refinement.ipynb #31f3c88c
+@np.errstate(all="ignore")
 def shortfall(errors: Any, goals: Any) -> float:
     """The greatest number of bits by which an error is above its goal. An error that is NaN is far above."""
-    with np.errstate(all="ignore"):
-        worst = np.maximum.reduce(errors / (goals + TINY), axis=None, initial=TINY)
+    worst = np.maximum.reduce(errors / (goals + TINY), axis=None, initial=TINY)
     return math.log2(worst) if worst == worst else math.inf
 
 # %% ../../nbs/8_internals/numerics/00_refinement.ipynb #f694f90f
