@@ -3235,6 +3235,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                   'noisyspec/numerics/kernels.py'),
                                             'noisyspec.numerics.kernels.Loops.__init__': ( '8_internals/numerics/kernels.html#loops.__init__',
                                                                                            'noisyspec/numerics/kernels.py'),
+                                            'noisyspec.numerics.kernels.Loops._begun': ( '8_internals/numerics/kernels.html#loops._begun',
+                                                                                         'noisyspec/numerics/kernels.py'),
                                             'noisyspec.numerics.kernels.Loops.diagonals': ( '8_internals/numerics/kernels.html#loops.diagonals',
                                                                                             'noisyspec/numerics/kernels.py'),
                                             'noisyspec.numerics.kernels.SeriesUnit': ( '8_internals/numerics/kernels.html#seriesunit',

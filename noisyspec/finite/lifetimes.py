@@ -48,10 +48,10 @@ class Reading(NamedTuple):
 # %% ../../nbs/5_finite/15_lifetimes.ipynb #02eb8109
 def moments(walk: Walk) -> Reading:
     """For each start, the mean lifetime, and the mean square over the square of the mean."""
-    visits, t = walk.elimination.sides(walk.first, np.ones(walk.size))
-    mean = 1 + visits.sum(axis=1)
+    visits, t = walk.elimination.sides(walk.first, ones := np.ones(walk.size))
+    mean = 1 + visits.dot(ones)
     shares = visits * (ahead := t / mean[:, None])
-    sizes = np.abs(values := np.array([mean, (1 + 2 * shares.sum(axis=1)) / mean]))
+    sizes = np.abs(values := np.array([mean, (1 + 2 * shares.dot(ones)) / mean]))
     weights = np.abs(shares * np.maximum(1, ahead)).max(axis=0)
     return Reading(values, sizes, weights, float(sizes[0].max()), t)
 

@@ -277,7 +277,7 @@ def smooth_walk(problem: Problem, nodes: int, starts: Array) -> Walk:
 
     (a, b), (t, weights), unit = problem.boundary.limits, gauss_rule(nodes), math.sqrt(2) * problem.spread
     x = np.concatenate([(a + b) / 2 + (b - a) / 2 * t, (a, b), starts])
-    kicks = (x[: nodes + 3] - problem.f.lift(x)[:, None]) / unit
+    kicks = (x[: nodes + 3] - evaluate(problem.f.pieces[0].expr, x)[:, None]) / unit
     rows, tails = np.exp(-np.square(kicks)), special.erfc(kicks[:, nodes:-1] * _OUTWARDS)
     rows[:, :nodes] *= weights * ((b - a) / 2 / unit / math.sqrt(math.pi))
     rows[:, nodes:] = tails.dot(_endings(problem.boundary.kinds))

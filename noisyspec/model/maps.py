@@ -78,6 +78,8 @@ def _without_noise(function: Vectorised, x: Any) -> Array:
 def _equation(parts: list[Any], pieces: list[Segment]) -> Equation | None:
     """The equation with these parts, or None if they hold no noise, or just add sigma*xi."""
     given = [piece.expr if part is None else part for part, piece in zip(parts, pieces)]
+    if all(part is piece.expr for part, piece in zip(given, pieces)):  # no noise was taken out
+        return None
     equation = Equation(tuple(given), tuple(piece.bounds for piece in pieces))
     if equation.opaque or any(depends(part, "xi") for part in equation.formulas):
         return None if equation.strength == SIGMA else equation

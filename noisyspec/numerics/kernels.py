@@ -114,9 +114,9 @@ def batch_product(left: Array, right: Array, out: Array) -> None:
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #88151baf
 def factorials(size: int, unit: float, ar: Arithmetic) -> Array:
     """m!/unit**m for m < size."""
-    return np.asarray(
-        ar.settle(np.cumprod(ar.array(np.append(unit, np.arange(1.0, size))) / ar.number(unit)))
-    )
+    factors = np.arange(float(size))
+    factors[0] = unit
+    return np.asarray(ar.settle((ar.array(factors) / ar.number(unit)).cumprod()))
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #9075d4ee
 class Loops:
@@ -126,28 +126,34 @@ class Loops:
     """
 
     def __init__(self, amounts: Array, stride: int, members: int, size: int) -> None:
-        ar, terms, line = arithmetic_of(amounts), len(amounts), size**2 - stride
-        j, m = np.arange(terms), np.arange(size)
-        self._kick, store = (
-            amounts[j[:, None] - j] * (j[:, None] >= j),
-            ar.zeros((2, members, terms * size**2)),
-        )
-        self._lines = store[:, :, stride - 1 : stride - 1 + terms * line].reshape(2, members, terms, line)
+        terms, line = len(amounts), size**2 - stride
+        j, store = np.arange(terms)[:, None], np.empty((2, members, terms * size**2), amounts.dtype)
+        start, stop = stride - 1, stride - 1 + terms * line
+        store[1, :, :start] = store[1, :, stop:] = amounts[0] * 0  # which no line covers
+        self._kick = amounts[j - j.T] * (j >= j.T)
+        self._lines = store[:, :, start:stop].reshape(2, members, terms, line)
         self._product, self._kicked = store.reshape(2, members, -1, size)
-        self._first = (amounts[:, None, None] * (m[::-1, None] - m == stride * j[:, None, None])).reshape(
-            1, -1, size
-        )
+        columns = np.arange(size)[::-1] - stride * j  # of B, that the first kick picks
+        self._picked = (amounts[:, None] * (columns >= 0)).repeat(size).reshape(-1, size)
+        self._columns = columns.ravel()
+
+    def _begun(self, b: Array) -> Array:
+        """The products with one kick and one step, which take no sums."""
+        found = b.swapaxes(1, 2).take(self._columns, axis=1, out=self._product[: len(b)], mode="clip")
+        return np.asarray(np.multiply(found, self._picked, out=found))
 
     def diagonals(self, steps: list[Array]) -> Array:
         """The diagonal [orbit, term, m] of each product. `steps[i]` has the B of each orbit with more than i steps."""
-        kicked, closed = np.broadcast_to(self._first, self._kicked.shape), []
-        for b, going_on in zip(steps, [*map(len, steps[1:]), 0]):
+        (count, size, _), counts = steps[0].shape, [*map(len, steps[1:]), 0]
+        first = self._begun(steps[0]).reshape(count, -1, size, size)[:, :, ::-1]
+        closed = [first[counts[0] :].diagonal(0, 2, 3).copy()]
+        for b, going_on in zip(steps[1:], counts[1:]):
+            batch_product(self._kick, *self._lines[:, : len(b)])
+            transposed = b[:going_on].swapaxes(1, 2).copy()
+            batch_product(self._kicked[:going_on], transposed, self._product[:going_on])
             if going_on < len(b):  # of the last product only the diagonal is needed
-                last = kicked[going_on : len(b)].reshape(len(b) - going_on, -1, *b.shape[1:])
+                last = self._kicked[going_on : len(b)].reshape(len(b) - going_on, -1, size, size)
                 closed.append(np.einsum("cmk,cjmk->cjm", b[going_on:].copy(), last[:, :, ::-1]))
-            batch_product(kicked[:going_on], b[:going_on].swapaxes(1, 2).copy(), self._product[:going_on])
-            batch_product(self._kick, *self._lines[:, :going_on])
-            kicked = self._kicked
         return np.concatenate(closed[::-1])
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #df3b6f3b
@@ -163,7 +169,7 @@ def by_step(starts: Array, lengths: Array) -> tuple[Array, Array]:
     return (starts + i)[there], there.sum(axis=1)
 
 # %% ../../nbs/8_internals/numerics/08_kernels.ipynb #0783377c
-_CACHE = 50_000  # numbers that stay in the processor's cache
+_CACHE = 35_000  # numbers that stay in the processor's cache
 
 
 def cache_sized(steps: list[Array], terms: int) -> Iterator[list[Array]]:

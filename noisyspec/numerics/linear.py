@@ -88,16 +88,14 @@ def _plain_factors(chances: Array, losses: Array) -> tuple[Array, Array] | None:
     """LAPACK's factors of the transpose of the matrix below, or None if their pivots have lost digits."""
     import scipy.linalg as linalg
 
-    size, matrix = len(losses), np.negative(chances, order="C").T
+    ones, matrix = np.ones(size := len(losses)), np.negative(chances, order="C").T
     diagonal = matrix.T.ravel()[:: size + 1]
     diagonal[:] = 0
-    diagonal[:] = losses - matrix.sum(axis=0)
+    diagonal[:] = losses - ones.dot(matrix)
     factors, swaps, _ = linalg.lapack.dgetrf(matrix, overwrite_a=True)
     factors[-1, -1] = 1
     shares, singular = linalg.lapack.dtrtrs(factors, losses, trans=1)  # of each pivot, the part that is loss
-    later = linalg.blas.dtrmv(
-        factors, np.ones(size), lower=1, trans=1, diag=1
-    )  # the rest goes to later states
+    later = linalg.blas.dtrmv(factors, ones, lower=1, trans=1, diag=1)  # the rest goes to later states
     sound = not singular and shares[-1] > 0 and np.abs(shares - later)[:-1].max() < _SLIP
     factors[-1, -1] = shares[-1]
     return (factors, swaps) if sound and swaps.tolist() == list(range(size)) else None
