@@ -127,7 +127,7 @@ def radius(u: Array) -> Array:
     """A rough radius of convergence for each float64 jet of a batch: infinite for a polynomial."""
     size, half = np.abs(u), len(u) // 2
     with np.errstate(all="ignore"):
-        rough = np.min((size[:3].max(axis=0) / size[-3:]).T ** (1 / np.arange(len(u) - 3, len(u))), axis=-1)
+        rough = ((size[:3].max(axis=0) / size[-3:]).T ** (1 / np.arange(len(u) - 3, len(u)))).min(axis=-1)
         size = (size.T * np.where(np.isfinite(rough), rough, 1)[..., None] ** np.arange(len(u))).T
         fine = (size[half - 3 : half].max(axis=0) / size[-3:].max(axis=0)) ** (1 / (len(u) - half))
-        return np.asarray(np.where(np.isfinite(rough), rough * np.clip(fine, 0.3, 1), rough))
+        return np.asarray(np.where(np.isfinite(rough), rough * np.minimum(np.maximum(fine, 0.3), 1), rough))

@@ -63,14 +63,17 @@ def _measured(rep: Repeller, cells: dict[Word, Array], avoid: Array) -> Cover:
     """The cover with these cells. No radius may reach one of the points to `avoid`."""
     place, links = {word: k for k, word in enumerate(cells)}, []
     for word in cells:
-        for state in np.flatnonzero(rep.transitions[:, word[0]]).tolist():
+        for state in rep.transitions[:, word[0]].nonzero()[0].tolist():
             source = (state, *word)
             while source not in place:
                 source = source[:-1]
             links.append((place[word], place[source]))
     (targets, sources), states = np.array(links).T, np.array([word[0] for word in cells])
     bounds = np.array(list(cells.values()))
-    centres, unit = bounds.mean(axis=1), np.maximum(bounds[:, 1] - bounds[:, 0], 1e-6 * rep.width)
+    centres, unit = (
+        (bounds[:, 0] + bounds[:, 1]) / 2,
+        np.maximum(bounds[:, 1] - bounds[:, 0], 1e-6 * rep.width),
+    )
     x = rep.preimage(states[sources], centres[targets])
     probe = rep.inverse_jets(states[sources], x, unit[targets], _KEPT)
     inverse = jets.differentiate(probe[: _PROBE + 1])

@@ -101,8 +101,8 @@ def _operators(
         )
     operator = CoverOperator(rep, cover, size, FLOAT, rep.weighted)
     fine, doubt = operator.matrix.reshape(cells, size, -1), (4 + operator.doubt) * EPS
-    kept = np.arange(size) < fewer
-    coarse = fine * (kept[:, None] & np.tile(kept, cells))
+    coarse = fine.copy()
+    coarse[:, fewer:] = coarse.reshape(-1, size)[:, fewer:] = 0
     if sigma and rep.equations:
         fine, coarse, slip = _with_inner_kicks(operator, np.array([fine, coarse]), sigma, noise)
         doubt += slip

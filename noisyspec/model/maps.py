@@ -144,7 +144,7 @@ _NEAR_END = 0.05  # how near the samples of a full branch come to 0 and to 1
 
 
 def _fills_unit_interval(f: Piecewise) -> bool:
-    y = f.values(np.linspace(0, 1, 257))
+    y = f.values(np.arange(257) / 256)
     if np.abs(y[[0, -1]]).max() <= _TOUCH * min(1, np.nanmax(np.abs(y), initial=0)):
         return True
     try:

@@ -62,8 +62,9 @@ def few_of_graded(matrix: Array, block: int, count: int) -> tuple[Side, Side] | 
     """What `dense` gives for a graded matrix, if the first `count` eigenvalues are few and apart."""
     if not count <= _FEW_VALUES < (terms := 2 * block // 5):
         return None
-    kept = np.arange(len(matrix)) % block < terms
-    rough = np.linalg.eigvals(matrix[kept][:, kept]) + 0j
+    cells = len(matrix) // block
+    first = matrix.reshape(cells, block, cells, block)[:, :terms, :, :terms].reshape(cells * terms, -1)
+    rough = np.linalg.eigvals(first) + 0j
     rough = rough[by_modulus(rough)]
     count, found = count + int(rough[count - 1].imag > 0), list[Array]()
     for shift in rough[:count]:

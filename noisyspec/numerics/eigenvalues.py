@@ -103,7 +103,7 @@ def _paired(operator: Operator, count: int, sides: tuple[Side, Side, bool] | Non
     (values, right), (mirrored, left), converged = sides or _both_sides(operator, count)
     matrix, order = operator.matrix, _positive_first(values)
     values, right = values[order], right[:, order]
-    gaps = np.sort(np.abs(values[:count, None] - np.append(values, np.inf)))[:, 1]
+    gaps = np.sort(np.abs(values[:count, None] - np.concatenate([values, [np.inf]])))[:, 1]
     last = values[:count][-1]
     total = min(count + int(np.sum(np.abs(values[count:] - last) < TIE * abs(last))), len(mirrored))
     values, right = values[:total], right[:, :total].T
@@ -121,8 +121,8 @@ def _paired(operator: Operator, count: int, sides: tuple[Side, Side, bool] | Non
     backward = _times(matrix.T, left) - mirrored[:, None] * left
     residual = np.maximum(np.abs(left * forward).sum(axis=1), np.abs(backward * right).sum(axis=1))
     residual = np.maximum(residual, np.abs(mirrored - values))
-    rounding = EPS * np.sum(np.abs(left) * (abs(matrix) @ np.abs(right).T).T, axis=1)
-    shift = np.where(residual < RESOLVED * np.abs(values), np.sum(left * forward, axis=1), 0)
+    rounding = EPS * (np.abs(left) * (abs(matrix) @ np.abs(right).T).T).sum(axis=1)
+    shift = np.where(residual < RESOLVED * np.abs(values), (left * forward).sum(axis=1), 0)
     values = values + np.where(values.imag == 0, shift.real, shift)
     return Pairs(values, left, right, rounding, residual, converged, gaps)
 

@@ -127,10 +127,10 @@ TIE = 1e-9  # the relative distance below which two eigenvalues count as equal
 
 def by_modulus(values: Array) -> Array:
     """The order that sorts eigenvalues by falling modulus, and equal moduli by their angle."""
-    order = np.argsort(-np.abs(values), kind="stable")
-    sizes, ranked = np.abs(values[order]), values[order]
-    groups = np.concatenate([[0], np.cumsum(sizes[1:] < sizes[:-1] * (1 - TIE))])[: len(values)]
-    angles = np.round(np.abs(np.angle(ranked)), 7)
+    order = (-np.abs(values)).argsort(kind="stable")
+    sizes, groups = np.abs(ranked := values[order]), np.zeros(len(values), int)
+    (sizes[1:] < sizes[:-1] * (1 - TIE)).cumsum(out=groups[1:])
+    angles = np.abs(np.arctan2(ranked.imag, ranked.real)).round(7)
     return order[np.lexsort((-np.sign(ranked.imag), angles, groups))]
 
 # %% ../../nbs/8_internals/numerics/03_operators.ipynb #2600f8c5
