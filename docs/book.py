@@ -170,11 +170,19 @@ def execute(path: Path) -> nbformat.NotebookNode:
     return notebook
 
 
+def _is_progress(output: dict[str, str]) -> bool:
+    return output.get("name") == "stderr" and any(
+        mark in output["text"] for mark in ("\r", "\x1b[A", "it/s]")
+    )
+
+
 def refresh(path: Path) -> None:
     """Run a notebook and store its outputs, without the counts and metadata that would clutter a diff."""
     notebook = execute(path)
     clean_nb(notebook)
     for cell in notebook.cells:
+        if "outputs" in cell:  # progress bars, which show only on a slow machine
+            cell.outputs = [out for out in cell.outputs if not _is_progress(out)]
         if directives(cell).keys() & {"solution", "fold"}:  # JupyterLab folds these too
             cell.metadata["jupyter"] = {
                 "source_hidden": True,
