@@ -13,8 +13,11 @@ import pytest
 
 import noisyspec as ns
 
-RELEASED = json.loads((Path(__file__).parents[1] / "reference" / "names_885ec78.json").read_text())
-NAMES = [(module, name) for module, names in RELEASED.items() for name in names]
+RELEASED = {
+    path.stem.removeprefix("names_"): json.loads(path.read_text())
+    for path in sorted((Path(__file__).parents[1] / "reference").glob("names_*.json"))
+}
+NAMES = [(commit, m, name) for commit, modules in RELEASED.items() for m in modules for name in modules[m]]
 TENT = ns.Map("3*min(x, 1 - x)", domain=(0, 1))
 DOUBLING = ns.Map([("2*x", (0, 0.5)), ("2*x - 1", (0.5, 1))])
 
@@ -37,13 +40,13 @@ def check_takes(function, spelled):
 
 
 def test_the_list_is_whole():
-    assert len(NAMES) == 464
+    assert len(NAMES) == 464 + 151
 
 
-@pytest.mark.parametrize("module, name", NAMES)
-def test_name_is_at_its_old_path_with_its_old_arguments(module, name):
+@pytest.mark.parametrize("commit, module, name", NAMES)
+def test_name_is_at_its_old_path_with_its_old_arguments(commit, module, name):
     assert name in import_module(module).__all__
-    value, was = getattr(import_module(module), name), RELEASED[module][name]
+    value, was = getattr(import_module(module), name), RELEASED[commit][module][name]
     if "call" in was:
         check_takes(value, was["call"])
     fields = {field.name for field in dataclasses.fields(value)} if dataclasses.is_dataclass(value) else set()
