@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import Array, arithmetic, arithmetic_of
-from noisyspec.core.display import Plottable, Table, Tabular, format_number, subscript
+from noisyspec.core.display import Plottable, Table, Tabular, format_alone, format_number, subscript
 from noisyspec.core.errors import (
     MAX_EIGENVALUES,
     NoisyspecError,
@@ -24,7 +24,7 @@ from noisyspec.core.errors import (
     check_integer,
     printable,
 )
-from noisyspec.core.results import Result, recorded
+from noisyspec.core.results import Result, recorded, tabulated
 from noisyspec.core.series import GUARD_DIGITS, Series, frozen, working_digits
 from noisyspec.cover.attractors import Dynamics, stable_cycle
 from noisyspec.cover.periodic import Loops, all_cycles
@@ -71,8 +71,8 @@ class Cycle(Result, Plottable):
     @property
     def row(self) -> list[str]:
         """The itinerary, and the correct digits of the first point and the multiplier."""
-        point = format_number(self.points[0], self.error, self.digits)
-        return [self.word, point, format_number(self.multiplier, self.multiplier_error, self.digits)]
+        point = format_alone(self.points[0], self.error, self.digits)
+        return [self.word, point, format_alone(self.multiplier, self.multiplier_error, self.digits)]
 
     def __repr__(self) -> str:
         return printable(self._with_notes("Cycle {} through x = {}, multiplier {}".format(*self.row)))
@@ -104,6 +104,11 @@ class Cycles(Tabular, tuple[Cycle, ...]):
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         printer.text(repr(self))
+
+# %% ../../nbs/8_internals/api/00_cycles.ipynb #5d519d60
+@tabulated.register
+def _one_cycle(cycle: Cycle) -> Table:
+    return Cycles([cycle]).table()
 
 # %% ../../nbs/8_internals/api/00_cycles.ipynb #02c97e57
 def _described(rep: Repeller, words: Sequence[Array], ar: Any, digits: int | None) -> list[Cycle]:
@@ -345,7 +350,7 @@ class CycleExpansion(Tabular, Plottable):
             try:
                 with arithmetic(self._determinant.precision) as ar:
                     nu, errors = map(ar.output, self._truncated(length, 0))
-                cells = [format_number(nu[j], errors[j], self.digits) for j in powers]
+                cells = [format_alone(nu[j], errors[j], self.digits) for j in powers]
             except NoisyspecError:  # these cycles are too few to give a simple zero
                 cells = [""] * len(powers)
             rows.append([str(length), *cells])

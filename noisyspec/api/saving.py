@@ -8,10 +8,7 @@ __all__ = []
 # %% ../../nbs/8_internals/api/06_saving.ipynb #78fdf0c9
 import json
 import os
-import secrets
-import shutil
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
@@ -29,6 +26,7 @@ from noisyspec.api.sums import Resummed
 from noisyspec.core.arithmetic import Array, arithmetic
 from noisyspec.core.display import Estimate
 from noisyspec.core.errors import MAX_DIGITS, NoisyspecError, brief, check_integer
+from noisyspec.core.files import FileRefusal, as_path, write_file
 from noisyspec.core.results import Result, plain, write
 from noisyspec.core.series import Series, frozen
 from noisyspec.finite.extents import Extent, Modes
@@ -231,22 +229,12 @@ READERS["result"] = _from_result
 FORMAT, VERSION = "noisyspec", 1
 MAX_FILE_BYTES = 200_000_000
 
-
-class FileRefusal(NoisyspecError, OSError):
-    """A file cannot be read or written."""
-
-# %% ../../nbs/8_internals/api/06_saving.ipynb #6e4c2ee0
-def _path(given: Any) -> Path:
-    if not isinstance(given, str | PathLike):
-        raise NoisyspecError(f"Give the path of a file, such as 'result.json', not {brief(given)}.")
-    return Path(given).expanduser()
-
 # %% ../../nbs/8_internals/api/06_saving.ipynb #00829141
 @write.register
 def _write(result: Result, path: str | PathLike[str]) -> None:
     from noisyspec import __version__
 
-    target, entries = Path(os.path.realpath(_path(path))), _result(result)
+    entries = _result(result)
     del entries["type"]
     head = {"format": FORMAT, "version": VERSION, "written_by": __version__}
     text = json.dumps(head | entries, allow_nan=False, indent=1)
@@ -256,20 +244,7 @@ def _write(result: Result, path: str | PathLike[str]) -> None:
         raise NoisyspecError(
             f"The result is past the limit of {MAX_FILE_BYTES:,} bytes for a file. Split the request."
         )
-    draft = target.with_name(f".{secrets.token_hex(8)}.part")
-    try:
-        with open(draft, "x", encoding="ascii", newline="\n") as file:
-            file.write(text + "\n")
-            file.flush()
-            os.fsync(file.fileno())
-        if target.is_file():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
-    except OSError as error:
-        raise FileRefusal(f"Cannot write {path}: {error.strerror or error}. Choose another path.") from error
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+    write_file(path, f"{text}\n".encode("ascii"))
 
 # %% ../../nbs/8_internals/api/06_saving.ipynb #67c52973
 def _contents(path: Path) -> dict[str, Any]:
@@ -318,7 +293,7 @@ def load(path: str | PathLike[str]) -> Any:
     >>> print(ns.load("dimension.json").digits)
     20
     """
-    data = _contents(_path(path))
+    data = _contents(as_path(path))
     try:
         if data["version"] != VERSION:
             raise ValueError(f"there is no version {brief(data['version'])}")

@@ -9,9 +9,10 @@ __all__ = []
 import math
 
 from noisyspec.core.arithmetic import Interval
+from noisyspec.core.display import Table, row_of
 from noisyspec.core.errors import NoisyspecError, check_integer
-from noisyspec.core.results import recorded
-from noisyspec.finite.simulation import ALL_BLOCKS, MAX_STEPS, Simulation, simulation_of
+from noisyspec.core.results import recorded, tabulated
+from noisyspec.finite.simulation import ALL_BLOCKS, MAX_STEPS, Histogram, Simulation, simulation_of
 from noisyspec.model.locating import Walls, make_problem
 from noisyspec.model.maps import MapLike, as_map
 from noisyspec.model.noise import NoiseLike, as_noise
@@ -50,3 +51,11 @@ def simulate(
     if walkers * steps > MAX_WORK:
         raise NoisyspecError(f"walkers times steps is past the limit of {MAX_WORK:.0e}. Lower one of them.")
     return simulation_of(make_problem(f, sigma, noise, window, walls=walls), walkers, block, seed)
+
+# %% ../../nbs/8_internals/api/05_simulations.ipynb #7d27025d
+@tabulated.register
+def _bins(histogram: Histogram) -> Table:
+    edges = [str(float(edge)) for edge in histogram.edges]
+    bins = zip(edges, edges[1:], histogram.density, histogram.errors)
+    rows = [[left, *row_of(right, density, error)] for left, right, density, error in bins]
+    return Table(["from", "to", "density", "error"], rows, " ".join(histogram.notes))

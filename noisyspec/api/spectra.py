@@ -18,7 +18,7 @@ from noisyspec.api.cycles import Cycle
 from noisyspec.api.lifetimes import mean_lifetimes
 from noisyspec.api.noiseless import BY_CHANCE, STATISTICAL, DensityAt, Eigenvalues, answer
 from noisyspec.core.arithmetic import EPS, Array, Interval, arithmetic
-from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_error, format_number, row_of
+from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_error, row_of
 from noisyspec.core.errors import (
     MAX_EIGENVALUES,
     NoisyspecError,
@@ -173,7 +173,10 @@ class Spectrum(Tabular, Plottable):
 
     @property
     def escape_rate(self) -> float:
-        """The escape rate per step, -log ν. It keeps its digits down to 1e-280, and is 0 below that or if closed."""
+        """The escape rate per step, -log ν. It keeps its digits down to 1e-280, and is 0 below that or if closed.
+
+        With a weight it is still -log |ν|, which is then no rate of escape. Tables call it the weighted rate.
+        """
         return self._rate[0]
 
     @property
@@ -214,13 +217,16 @@ class Spectrum(Tabular, Plottable):
         )
 
     def table(self) -> Table:
-        """The eigenvalues and the escape rate, with their correct digits."""
+        """The eigenvalues and the escape rate, with their errors."""
         rows = [row_of(f"eigenvalue {j}", *pair) for j, pair in enumerate(zip(self.eigenvalues, self.errors))]
-        rate, error = self.escape_rate, self.escape_rate_error
-        shown = format_number(rate, error) if self.escape_rate_resolved else "unresolved"
-        rows.append(["escape rate", shown, format_error(error)])
+        weighted = self._problem.weight is not None
+        rate = row_of("weighted rate" if weighted else "escape rate", *self._rate)
+        rows.append(rate if self.escape_rate_resolved else [rate[0], "unresolved", rate[2]])
         noise = f", {self._problem.noise.name} noise" if self._problem.sigma else ""
-        caption = " ".join([f"Spectrum at σ = {self.sigma:g}{noise} ({self.method}).", *self.notes])
+        meaning = ["Each step carries a weight, and the weighted rate is -log |eigenvalue 0|."] * weighted
+        caption = " ".join(
+            [f"Spectrum at σ = {self.sigma:.15g}{noise} ({self.method}).", *meaning, *self.notes]
+        )
         return Table(["", "value", "error"], rows, caption)
 
     @np.errstate(all="ignore")

@@ -8,17 +8,24 @@ __all__ = ['late_terms', 'resum', 'precision', 'main']
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #2430cedf
 import argparse
 import inspect
+import io
 import json
 import os
 import re
+import shlex
+import signal
 import sys
+import tempfile
+import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from noisyspec import __version__
 from noisyspec.api import sums
@@ -32,6 +39,7 @@ from noisyspec.api.simulations import simulate
 from noisyspec.api.spectra import spectrum
 from noisyspec.api.sums import Resummed
 from noisyspec.cli.arguments import (
+    Once,
     Parser,
     add_map_options,
     assignments,
@@ -40,12 +48,14 @@ from noisyspec.cli.arguments import (
     read_map,
     read_noise,
     read_number,
+    read_start,
     read_values,
     spelled_table,
 )
 from noisyspec.core.display import Estimate, Table, row_of
-from noisyspec.core.errors import NoisyspecError, attempt, brief, check_integer, spelled
-from noisyspec.core.results import CALLS
+from noisyspec.core.errors import NoisyspecError, attempt, brief, check_integer, printable, spelled
+from noisyspec.core.files import check_writable, write_file
+from noisyspec.core.results import CALLS, plain
 from noisyspec.core.series import Series
 from noisyspec.late.law import LateTerms
 from noisyspec.model.maps import Map
@@ -75,6 +85,9 @@ def resum(
 ) -> Resummed:
     """An eigenvalue at the noise strength sigma, from its series."""
     return sums.resum(weak_noise(f, order, noise, digits, index, weight), sigma, method)
+
+
+CALLS.update({"noisyspec late-terms": late_terms, "noisyspec resum": resum})  # so that their sweeps resume
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #ee0bebe8
 @dataclass(frozen=True)
@@ -144,7 +157,11 @@ _OPTIONS: dict[str, tuple[Callable[[str], Any], Any, str]] = {
     "k": (int, "N", "how many eigenvalues"),
     "window": (str.strip, ("A", "B"), "the places of two walls, of which either may be inf"),
     "walls": (str.strip, "KIND", "absorb, clip or reflect; or two of them, for the two ends"),
-    "start": (str.strip, "X0", "where the point begins; without noise it picks one of several attractors"),
+    "start": (
+        str.strip,
+        "X0",
+        "where the point begins; without noise it picks one of several attractors; X,Y in the plane",
+    ),
     "walkers": (int, "N", "the size of the swarm"),
     "steps": (int, "N", "the length of the run"),
     "seed": (int, "N", "the same seed gives the same result"),
@@ -168,9 +185,14 @@ def _add_command(parser: argparse.ArgumentParser, name: str, command: _Command, 
     for parameter in command.parameters:
         kind, shown, text = _OPTIONS[parameter.name]
         required = parameter.default is parameter.empty
+        axis = swept and parameter.name not in ("window", "walls")
+        collects: Any = (
+            "extend" if axis else "append" if (name, parameter.name) == ("lifetime", "start") else None
+        )
         add(
             *["-k"] * (parameter.name == "k"),
             "--" + parameter.name.replace("_", "-"),
+            action=collects,
             type=str.strip if swept else kind,
             metavar=shown,
             nargs=2 if isinstance(shown, tuple) else "+" if swept or parameter.name == "walls" else None,
@@ -178,13 +200,19 @@ def _add_command(parser: argparse.ArgumentParser, name: str, command: _Command, 
             default=argparse.SUPPRESS,
             help=text if required or parameter.default is None else f"{text} ({parameter.default})",
         )
-    if swept:
-        add("--workers", type=int, default=1, metavar="N", help="how many processes share the points (1)")
-    elif name == "series":
+    if name == "series" and not swept:
         add("--escape-rate", action="store_true", help="show the series of -log(nu) instead")
-    elif name == "spectrum":
+    elif name == "spectrum" and not swept:
         add("--density", action="append", metavar="X", help="also the density at X; may be repeated")
         add("--lifetime", action="append", metavar="X0", help="also the mean lifetime from X0; likewise")
+    _add_output(parser, command.picture, swept)
+
+# %% ../../nbs/8_internals/cli/01_command_line.ipynb #3ebb8ded
+def _add_output(parser: argparse.ArgumentParser, picture: bool, swept: bool) -> None:
+    if swept:
+        parser.add_argument(
+            "--workers", type=int, default=1, metavar="N", help="how many processes share the points (1)"
+        )
     output = parser.add_argument_group("the output")
     add = output.add_mutually_exclusive_group().add_argument
     add("--json", action="store_true", help="one object with the inputs and the result")
@@ -192,7 +220,7 @@ def _add_command(parser: argparse.ArgumentParser, name: str, command: _Command, 
     add("--latex", action="store_true", help="the table as a LaTeX tabular")
     add = output.add_argument
     add("--save", type=Path, metavar="FILE", help="also save the result, for show or noisyspec.load")
-    if command.picture or swept:
+    if picture or swept:
         add("--plot", type=Path, metavar="FILE", help="also save a picture (.png, .pdf, .svg)")
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #c23a543f
@@ -228,6 +256,14 @@ def _parser() -> Parser:
         _add_command(own, name, command, swept=True)
     show = commands.add_parser("show", prog="noisyspec show", help="print a result that --save wrote")
     show.add_argument("file", type=Path, metavar="FILE")
+    resume = commands.add_parser(
+        "resume", prog="noisyspec resume", help="finish a sweep that was interrupted"
+    )
+    resume.register("action", None, Once)
+    resume.add_argument(
+        "file", type=Path, metavar="FILE", help="is brought up to date, unless --save names another"
+    )
+    _add_output(resume, picture=True, swept=True)
     return parser
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #5fde6698
@@ -256,8 +292,11 @@ def _calculate(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
         options = _PAPER | {name: value for name, value in options.items() if name != "formula"}
     f = read_map(argparse.Namespace(**options))
     inputs = {p.name: options.get(p.name, p.default) for p in command.parameters}
-    for name in options.keys() & {"sigma", "start"}:
-        inputs[name] = read_number(options[name], name, f.params)
+    if "sigma" in options:
+        inputs["sigma"] = read_number(options["sigma"], "sigma", f.params)
+    if "start" in options:
+        starts = [read_start(text, f) for text in np.atleast_1d(options["start"]).tolist()]
+        inputs["start"] = starts if len(starts) > 1 else starts[0]
     inputs |= _boundary(options, f.params)
     points = {
         kind: [read_number(x, f"The point for --{kind}", f.params) for x in options[kind]]
@@ -272,9 +311,6 @@ def _calculate(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     return result, record | _further(given, result, points)
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #d6b05812
-_MOST_WORKERS = 256
-
-
 def _value(name: str, text: str) -> Any:
     """One value of an option of a sweep."""
     if name in ("sigma", "start", "noise"):
@@ -285,14 +321,19 @@ def _value(name: str, text: str) -> Any:
         raise NoisyspecError(f"{name} must be an integer, not {brief(text)}.") from None
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #ffae9bc3
-def _swept(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
-    """A command over a grid, and its record."""
+def _planned(given: argparse.Namespace) -> Callable[..., Any]:
+    """The sweep that the options describe, as a function of its executor."""
     command, options = _COMMANDS[given.call], vars(given)
     params = {name: read_values([text], str) for name, text in assignments(given.param, lists=True).items()}
     f = read_map(
         argparse.Namespace(**options | {"param": [f"{name}={each[0]}" for name, each in params.items()]})
     )
     names = [p.name for p in command.parameters if p.name in options and p.name not in ("window", "walls")]
+    for name in {"observable", "weight"}.intersection(names):
+        if any(word.startswith(tuple("+-*/^")) for word in options[name][1:]):
+            raise NoisyspecError(
+                f"--{name} has words that may be one formula. Put a formula in quotes, and commas between several."
+            )
     inputs = {name: read_values(options[name], partial(_value, name)) for name in names}
     inputs = {name: each if len(each) > 1 else each[0] for name, each in inputs.items()} | _boundary(
         options, f.params
@@ -302,15 +343,54 @@ def _swept(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     }
     if not axes and not any(isinstance(each, list) for each in inputs.values()):
         raise NoisyspecError("There is nothing to sweep over. Give several values, as in --sigma 0.01,0.1.")
-    workers = check_integer("--workers", given.workers, 1, _MOST_WORKERS)
-    with ProcessPoolExecutor(workers) if workers > 1 else nullcontext() as pool:
-        result = CALLS["sweep"](command.function, f, params=axes, executor=pool, **inputs)
-    record = {"command": "sweep", "call": given.call, "version": __version__, "formula": f.formula}
+    return partial(CALLS["sweep"], command.function, f, params=axes, **inputs)
+
+# %% ../../nbs/8_internals/cli/01_command_line.ipynb #eb2f342d
+_MOST_WORKERS = 256
+_INTERRUPTED = 130  # the status that a shell expects after Ctrl-C
+
+
+def _swept(given: argparse.Namespace) -> tuple[Any, int]:
+    """A new or resumed sweep as far as it gets, and the exit status."""
+    if given.command == "sweep":
+        work = _planned(given)
+    elif hasattr(saved := load(given.file), "resume"):
+        work = saved.resume
+    else:
+        raise NoisyspecError(
+            f"{given.file} holds no sweep, so there is nothing to resume. Use 'noisyspec show'."
+        )
+    workers, quiet = (
+        check_integer("--workers", given.workers, 1, _MOST_WORKERS),
+        (signal.SIGINT, signal.SIG_DFL),
+    )
+    pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=quiet) if workers > 1 else None
+    status = None
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".* points are marked")  # the table says so
+            result = work(executor=pool)
+        status = int("unfinished" in result.status)
+    except KeyboardInterrupt as interrupt:
+        if "sweep" not in vars(interrupt):
+            raise
+        result, status = vars(interrupt)["sweep"], _INTERRUPTED
+    finally:
+        if pool:
+            pool.shutdown(wait=status == 0, cancel_futures=True)
+    return result, status
+
+# %% ../../nbs/8_internals/cli/01_command_line.ipynb #4ee62d7b
+def _sweep_record(result: Any) -> dict[str, Any]:
+    task = result._task
+    call = next((name for name, each in _COMMANDS.items() if each.function is task.call), task.name)
+    formula = plain(getattr(result._subject, "formula", None))
+    record = {"command": "sweep", "call": call, "version": __version__, "formula": formula}
     record["axes"] = result.problem["axes"]
     record |= {
         part: {q: getattr(result, part)(q) for q in result.quantities} for part in ("values", "errors")
     }
-    return result, record | {"status": result.status, "notes": result.notes}
+    return record | {"status": result.status, "notes": result.notes}
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #3e9c36e0
 def _further(given: argparse.Namespace, result: Any, points: dict[str, list[float]]) -> dict[str, Any]:
@@ -362,27 +442,35 @@ def _table(result: Any, record: dict[str, Any]) -> Table:
         subject += f" of index {result.index}" * bool(result.index)
         return replace(table, caption=f"{subject}, as a series in σ. {_reworded(table.caption)}".rstrip())
     rows = [
-        row_of(f"{kind} at {x:g}", value, error)
+        row_of(f"{kind} at {x:.15g}", value, error)
         for kind, at in (("density", "x"), ("lifetime", "x0"))
         for x, value, error in zip(*(record.get(name, []) for name in (at, kind, f"{kind}_error")))
     ]
-    rows += [row_of(f"mass at {x:g}", mass.value, mass.error) for x, mass in record.get("atoms", {}).items()]
+    rows += [
+        row_of(f"mass at {x:.15g}", mass.value, mass.error) for x, mass in record.get("atoms", {}).items()
+    ]
     return replace(table, rows=[*table.rows, *rows], caption=_reworded(table.caption))
+
+# %% ../../nbs/8_internals/cli/01_command_line.ipynb #ab68bd43
+def _tell(message: str) -> None:
+    """Print a line on standard error, if there is one."""
+    if message and sys.stderr is not None:
+        with suppress(OSError):
+            print(spelled(message, sys.stderr.encoding), file=sys.stderr)
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #5f3220eb
 def _text(given: argparse.Namespace, result: Any, record: dict[str, Any]) -> str:
+    encoding = getattr(sys.stdout, "encoding", None)
     if given.json:
         return json.dumps(jsonable(record, record.get("digits")), allow_nan=False) + "\n"
-    if given.csv and given.command == "sweep":
-        return spelled(result.to_csv(), sys.stdout.encoding).replace("\r\n", "\n")
+    table = _table(result, record)
     if given.latex:
-        return _table(result, record).to_latex()
-    table = spelled_table(_table(result, record), sys.stdout.encoding)
+        return table.to_latex()
     if given.csv:
-        return table.to_csv().replace("\r\n", "\n")
-    if given.command == "table" and given.formula is None and not given.piece:
-        return f"f(x) = {record['formula']}, with {record['noise']} noise.\n{table!r}\n"
-    return f"{table!r}\n"
+        _tell(table.caption)
+        text = result.to_csv() if record["command"] == "sweep" else spelled_table(table, encoding).to_csv()
+        return text.replace("\r\n", "\n")
+    return f"{spelled_table(table, encoding)!r}\n"
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #1a481418
 def _figure(path: Path) -> Any:
@@ -395,31 +483,49 @@ def _figure(path: Path) -> Any:
         )
     return Figure(figsize=(6, 3.8), dpi=150, layout="constrained")
 
+# %% ../../nbs/8_internals/cli/01_command_line.ipynb #bb0af57f
+def _kept(result: Any, path: Path | None) -> str:
+    """Save an unfinished sweep, in a temporary file if no other is named, and say how to go on."""
+    if path is None:
+        path = Path(tempfile.mkdtemp(prefix="noisyspec-"), "sweep.json")
+    result.save(path)
+    left = np.count_nonzero(result.status == "unfinished")
+    return f"{left} of {len(result)} points are unfinished. To do them: noisyspec resume {shlex.quote(str(path))}"
+
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #32531019
-def _answer(words: Sequence[str]) -> str:
+def _answer(words: Sequence[str]) -> tuple[str, int]:
+    """What a command prints, and its exit status."""
     parser = _parser()
     given = parser.parse_args(protected(words))
     if given.command is None:
-        return parser.format_help()
+        return parser.format_help(), 0
     if given.command == "show":
-        return f"{load(given.file)!r}\n"
-    if given.save and not given.save.parent.is_dir():
-        raise NoisyspecError(f"--save needs a file in an existing folder, not {brief(str(given.save))}.")
+        return f"{load(given.file)!r}\n", 0
     figure = _figure(given.plot) if getattr(given, "plot", None) else None
-    result, record = (_swept if given.command == "sweep" else _calculate)(given)
-    if getattr(given, "escape_rate", False):
-        result = result.escape_rate
-    if given.save:
-        result.save(given.save)
-    if figure is not None:
-        result.plot(figure.subplots())
-        figure.savefig(given.plot)
-    return _text(given, result, record)
+    save = given.save or getattr(given, "file", None)
+    for path in filter(None, [save, figure and given.plot]):
+        check_writable(path)
+    if given.command in ("sweep", "resume"):
+        result, status = _swept(given)
+        record = _sweep_record(result)
+    else:
+        (result, record), status = _calculate(given), 0
+    shown = result.escape_rate if getattr(given, "escape_rate", False) else result
+    if status:
+        _tell(
+            f"noisyspec: {'Interrupted' if status == _INTERRUPTED else 'A worker was lost'}. {_kept(result, save)}"
+        )
+    elif save:
+        shown.save(save)
+    if figure is not None and not status:
+        shown.plot(figure.subplots())
+        figure.savefig(picture := io.BytesIO(), format=given.plot.suffix[1:].lower())
+        write_file(given.plot, picture.getvalue())
+    return _text(given, shown, record), status
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #6f78412d
 def _complain(message: str, status: int) -> int:
-    with suppress(OSError):
-        print(spelled(f"noisyspec: {_reworded(message)}", sys.stderr.encoding), file=sys.stderr)
+    _tell(f"noisyspec: {_reworded(message)}")
     return status
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #8196934b
@@ -429,10 +535,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.environ.setdefault("TQDM_DISABLE", "1")
     try:
         try:
-            text = _answer(sys.argv[1:] if argv is None else argv)
+            text, status = _answer(sys.argv[1:] if argv is None else argv)
         except SystemExit:  # argparse has printed the help or the version
-            text = ""
-        print(spelled(text, sys.stdout.encoding), end="", flush=True)
+            text, status = "", 0
+        print(printable(text), end="", flush=True)
     except NoisyspecError as refusal:
         return _complain(str(refusal), 2)
     except MemoryError:
@@ -440,11 +546,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             "There is not enough memory. Ask for a lower order, fewer digits or a smaller size.", 2
         )
     except KeyboardInterrupt:
-        return _complain("Interrupted.", 130)
+        return _complain("Interrupted.", _INTERRUPTED)
     except OSError as error:
         if argv is None:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
             return 141
         return _complain(f"Cannot write {error.filename or 'the output'}: {error.strerror}.", 2)
-    return 0
+    return status

@@ -21,6 +21,7 @@ from noisyspec.core.arithmetic import is_complex
 from noisyspec.core.display import Estimate, Table
 from noisyspec.core.errors import NoisyspecError, attempt, brief, spelled
 from noisyspec.core.series import Series
+from noisyspec.formulas.equations import depends
 from noisyspec.formulas.expressions import evaluate
 from noisyspec.formulas.parsing import constant
 from noisyspec.model.distributions import is_family
@@ -49,12 +50,26 @@ def protected(words: Sequence[str]) -> list[str]:
             found += _items(part) if pair else [part]
     return [f" {word}" if word.startswith("-") and not _OPTION.fullmatch(word) else word for word in found]
 
+# %% ../../nbs/8_internals/cli/00_arguments.ipynb #7c3b7bd2
+class Once(argparse.Action):
+    """Store the value of an option that may be given only once."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
+        if self.dest in (seen := vars(namespace).setdefault("seen", set())):
+            raise argparse.ArgumentError(self, "it is given twice, but this command takes it once")
+        seen.add(self.dest)
+        setattr(namespace, self.dest, values)
+
 # %% ../../nbs/8_internals/cli/00_arguments.ipynb #64008d1d
+_QUOTE = "The shell splits a formula at its spaces, so put it in quotes"
+
+
 class Parser(argparse.ArgumentParser):
     """A parser that refuses in one line."""
 
     def error(self, message: str) -> NoReturn:
-        raise NoisyspecError(f"{message[:1].upper()}{message[1:300]}. See '{self.prog} --help'.")
+        hint = f" {_QUOTE}." * bool(re.match(r"unrecognized arguments: (?!--)", message))
+        raise NoisyspecError(f"{message[:1].upper()}{message[1:300]}.{hint} See '{self.prog} --help'.")
 
 # %% ../../nbs/8_internals/cli/00_arguments.ipynb #b061f858
 def assignments(texts: Sequence[str], lists: bool = False) -> dict[str, str]:
@@ -73,7 +88,8 @@ def assignments(texts: Sequence[str], lists: bool = False) -> dict[str, str]:
 
 # %% ../../nbs/8_internals/cli/00_arguments.ipynb #83e5037f
 def add_map_options(parser: argparse.ArgumentParser) -> None:
-    """Add the options that `read_map` reads."""
+    """Add the options that `read_map` reads. These and later ones are taken `Once`, unless they say otherwise."""
+    parser.register("action", None, Once)
     add = parser.add_argument_group("the map").add_argument
     add(
         "formula",
@@ -106,6 +122,24 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--periodic", action="store_true", help="the domain is a circle")
 
+# %% ../../nbs/8_internals/cli/00_arguments.ipynb #e435e6de
+def _read_plane(given: argparse.Namespace) -> PlaneMap:
+    words, domain = (given.formula, given.fy), (given.domain, given.y_domain)
+    kick = [read_number(each, "A kick") for each in given.kick or "11"]
+    flags = [given.periodic and (side is not None or not any(domain)) for side in domain]
+    params, named = assignments(given.param), all(re.match(r"[^=<>!]+=(?!=)", word) for word in words)
+    doubt = f"{brief(words[0])} and {brief(words[1])} came as two words. {_QUOTE}."
+    try:
+        f = PlaneMap(*words, domain, params, (flags[0], flags[1]), (kick[0], kick[1]))
+    except NoisyspecError as refusal:
+        raise NoisyspecError(f"{refusal} (Read as a map of the plane, since {doubt})") from None
+    both = all(any(depends(expr, name) for expr in f.exprs) for name in "xy")
+    if not named and (not both or given.fy.startswith("+")):
+        raise NoisyspecError(
+            f"""{doubt} For a map of the plane, write both left sides: "x' = ..." "y' = ..."."""
+        )
+    return f
+
 # %% ../../nbs/8_internals/cli/00_arguments.ipynb #1170734b
 def read_map(given: argparse.Namespace) -> Map | PlaneMap:
     """The map that the options describe."""
@@ -114,19 +148,7 @@ def read_map(given: argparse.Namespace) -> Map | PlaneMap:
     if given.formula is not None and given.piece:
         raise NoisyspecError("Give either one formula or --piece, not both.")
     if given.fy is not None:
-        domain, kick = (
-            (given.domain, given.y_domain),
-            [read_number(each, "A kick") for each in given.kick or "11"],
-        )
-        flags = [given.periodic and (side is not None or not any(domain)) for side in domain]
-        return PlaneMap(
-            given.formula,
-            given.fy,
-            domain,
-            assignments(given.param),
-            (flags[0], flags[1]),
-            (kick[0], kick[1]),
-        )
+        return _read_plane(given)
     if given.kick or given.y_domain:
         raise NoisyspecError("--kick and --y-domain belong to a map of the plane. Give a second formula.")
     pieces = [(formula, (a, b)) for formula, a, b in given.piece or []]
@@ -159,6 +181,13 @@ def read_values(words: Sequence[str], read: Callable[[str], Any]) -> list[Any]:
             else [read(item)]
         )
     return values
+
+# %% ../../nbs/8_internals/cli/00_arguments.ipynb #f52150ac
+def read_start(text: str, f: Map | PlaneMap) -> Any:
+    """A point of the line, or one of the plane such as "0.1,0.2"."""
+    if not isinstance(f, PlaneMap):
+        return read_number(text, "start", f.params)
+    return tuple(read_number(item, "start", f.params) for item in _items(text))
 
 # %% ../../nbs/8_internals/cli/00_arguments.ipynb #66895842
 def _frozen(name: str, arguments: str) -> Any:
@@ -212,7 +241,9 @@ def jsonable(value: Any, digits: int | None = None) -> Any:
     if hasattr(value, "_mpf_"):
         import mpmath
 
-        return mpmath.nstr(value, max(digits or 0, 14) + 3).lstrip("+")
+        return mpmath.nstr(value, max(digits or 0, 14, mpmath.libmp.prec_to_dps(value._mpf_[3])) + 3).lstrip(
+            "+"
+        )
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 # %% ../../nbs/8_internals/cli/00_arguments.ipynb #9d104567

@@ -12,17 +12,18 @@ import html
 import io
 import math
 import re
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Context, Decimal
+from decimal import MAX_EMAX, MAX_PREC, Context, Decimal, localcontext
 from functools import singledispatch
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from noisyspec.core.arithmetic import is_complex
 from noisyspec.core.errors import GREEK, printable, spelled
-from noisyspec.core.results import Result
+from noisyspec.core.files import write_file
+from noisyspec.core.results import Result, tabulated
 
 # %% ../../nbs/8_internals/core/04_display.ipynb #7abd293a
 def _decimal(value: Any) -> Decimal:
@@ -38,6 +39,12 @@ def format_error(error: Any) -> str:
     """An error estimate, rounded up to one digit."""
     size = Context(prec=1, rounding="ROUND_UP").plus(Context(prec=12).plus(_decimal(error)))
     return "unknown" if not size.is_finite() else f"{size:.0e}" if size else "0"
+
+# %% ../../nbs/8_internals/core/04_display.ipynb #3e6d118d
+def _written(number: Decimal) -> str:
+    """All the digits of a decimal, with an exponent in place of many zeros, or of zeros that are not known."""
+    plain = -5 <= number.adjusted() < min(len(number.as_tuple().digits), 21)
+    return f"{number:f}" if plain else f"{number:e}"
 
 # %% ../../nbs/8_internals/core/04_display.ipynb #5ab52b6d
 def format_number(value: Any, error: Any = 0, most: int | None = None) -> str:
@@ -64,6 +71,42 @@ def format_number(value: Any, error: Any = 0, most: int | None = None) -> str:
         number = number.quantize(last_place, context=Context(prec=shown + 1))
     return f"{number:f}" if -5 <= number.adjusted() < min(shown, 21) else f"{number:e}"
 
+# %% ../../nbs/8_internals/core/04_display.ipynb #2d6d3fc9
+_FLOAT_DIGITS = 17  # which tell any two floats apart
+
+
+def format_pair(value: Any, error: Any, most: int | None = None) -> tuple[str, str]:
+    """A value to the place of its error, but with at most `most` digits, and an error that covers both."""
+    parts = [value.real, value.imag] if is_complex(value) and value.imag else [getattr(value, "real", value)]
+    numbers, doubt, exact = [*map(_decimal, parts)], _decimal(error), Context(prec=MAX_PREC)
+    if not all(each.is_finite() for each in (*numbers, doubt)):
+        return format_number(value, error, most), format_error(error)
+    precise = hasattr(parts[0], "_mpf_")
+    if not doubt and not (precise and any(numbers)):
+        return format_number(
+            value, 0, max(len(Decimal(repr(float(p))).as_tuple().digits) for p in parts)
+        ), "0"
+    most = most or (10**4 if precise and doubt else _FLOAT_DIGITS)
+    first = max([each.adjusted() for each in numbers if each], default=doubt.adjusted())
+    coarsest = first - 1 if any(each.copy_abs() > doubt for each in numbers) else MAX_EMAX
+    place = max(first - most + 1, min(doubt.adjusted(), coarsest) if doubt else -MAX_EMAX)
+    while True:
+        rounded = [each.quantize(Decimal((0, (1,), place)), context=exact) for each in numbers]
+        total = doubt
+        for each, number in zip(rounded, numbers):
+            total = exact.add(total, exact.subtract(each, number).copy_abs())
+        if not total or place >= min(Decimal(format_error(total)).adjusted(), coarsest):
+            break
+        place += 1
+    real, *imag = (_written(each) if each else "0" for each in rounded)
+    return real + "".join(f"{'' if text[0] == '-' else '+'}{text}j" for text in imag), format_error(total)
+
+# %% ../../nbs/8_internals/core/04_display.ipynb #0014eb27
+def format_alone(value: Any, error: Any, most: int | None = None) -> str:
+    """The correct digits of a value, or the value and its error if there are none."""
+    text = format_number(value, error, most)
+    return " ± ".join(format_pair(value, error, most)) if "?" in text else text
+
 # %% ../../nbs/8_internals/core/04_display.ipynb #a11c5fff
 _NUMBER = re.compile(r"[-+]?\d+\.?\d*(e[-+]\d+)?([-+]\d+\.?\d*(e[-+]\d+)?j)?|-inf", re.ASCII)
 _FACTOR = r"(\d*\.?\d+\.?([eE][-+]?\d+)?j?|pi|π|sqrt\(\d+\))"
@@ -78,8 +121,8 @@ _LATEX |= {c: f"$\\{name}$" for c, name in GREEK.items() if c not in "οΑΒΕΖ
 
 
 def row_of(name: str, value: Any, error: Any, digits: int | None = None) -> list[str]:
-    """A name, the correct digits of a value, and its error."""
-    return [name, format_number(value, error, digits), format_error(error)]
+    """A name, a value to the place of its error, and that error."""
+    return [name, *format_pair(value, error, digits)]
 
 # %% ../../nbs/8_internals/core/04_display.ipynb #925bad6f
 def subscript(n: int) -> str:
@@ -121,7 +164,7 @@ def _csv_text(text: str) -> str:
 # %% ../../nbs/8_internals/core/04_display.ipynb #80d4ab66
 def _saved(text: str, path: str | PathLike[str] | None) -> str:
     if path is not None:
-        Path(path).write_text(text, encoding="utf-8", newline="")
+        write_file(path, text.encode("utf-8"))
     return text
 
 # %% ../../nbs/8_internals/core/04_display.ipynb #a9202d1d
@@ -193,14 +236,6 @@ class Tabular(Result):
     def _repr_html_(self) -> str | None:
         return self._excerpt()._repr_html_()
 
-    def to_latex(self, path: str | PathLike[str] | None = None) -> str:
-        """The table as a LaTeX tabular, which is also written to `path` if that is given."""
-        return self.table().to_latex(path)
-
-    def to_csv(self, path: str | PathLike[str] | None = None) -> str:
-        """The table as CSV, which is also written to `path` if that is given."""
-        return self.table().to_csv(path)
-
 # %% ../../nbs/8_internals/core/04_display.ipynb #655ef1d4
 @singledispatch
 def draw(result: Any, ax: Any, **options: Any) -> None:
@@ -224,6 +259,24 @@ class Plottable:
         draw(self, ax, **options)
         return ax
 
+# %% ../../nbs/8_internals/core/04_display.ipynb #0cbd2158
+_SPEC = re.compile(r"(?P<layout>.*?)(\.(?P<precision>\d+))?(?P<kind>[eEfFgGn%]?)", re.DOTALL)
+
+
+def _formatted(value: Any, spec: str, digits: int | None) -> str:
+    """An mpmath number in a format for floats. With neither a precision nor a type it has `digits` digits."""
+    if is_complex(value):
+        real, imag = (_formatted(part, spec, digits).strip() for part in (value.real, value.imag))
+        return f"{real}{'' if imag[0] in '+-' else '+'}{imag}j"
+    parts, number = _SPEC.fullmatch(spec), _decimal(value)
+    assert parts
+    kind, precision = parts["kind"] or "g", int(parts["precision"] or (6 if parts["kind"] else digits or 17))
+    fits = precision < sys.float_info.dig and abs(number.adjusted()) < sys.float_info.max_10_exp
+    if not number.is_finite() or fits and kind in "eEgGn":  # a float spells its exponent in its own way
+        return format(float(value), spec)
+    with localcontext(Context()):
+        return format(number, f"{parts['layout']}.{precision}{kind}")
+
 # %% ../../nbs/8_internals/core/04_display.ipynb #21afb20f
 @dataclass(frozen=True, repr=False)
 class Estimate(Result):
@@ -240,18 +293,21 @@ class Estimate(Result):
         return complex(self.value)
 
     def __format__(self, spec: str) -> str:
-        return format(float(self) if self.digits else self.value, spec) if spec else repr(self)
+        if not spec:
+            return repr(self)
+        precise = hasattr(self.value.real, "_mpf_")
+        return _formatted(self.value, spec, self.digits) if precise else format(self.value, spec)
 
     def __repr__(self) -> str:
         return printable(self._with_notes(self.text))
 
     @property
     def text(self) -> str:
-        """The correct digits and the error, without the notes."""
-        shown = format_number(self.value, self.error, self.digits)
-        if (shown == "?" or float(self.error) > 1e-4 * abs(self.value)) and abs(self.value) > self.error / 20:
-            shown = format_number(self.value, self.error / 20)  # a rough value, to the place of its error
-        shown, doubt = "0" if shown == "?" and self.error < math.inf else shown, _decimal(self.error)
-        if doubt and _NUMBER.fullmatch(shown) and "j" not in shown:  # the ± also covers the digits left off
-            doubt += abs(Context(prec=20).subtract(Decimal(shown), _decimal(self.value)))
-        return f"{shown} ± {format_error(doubt)}"
+        """The value and its error, without the notes."""
+        return " ± ".join(format_pair(self.value, self.error, self.digits))
+
+# %% ../../nbs/8_internals/core/04_display.ipynb #cd476ea3
+@tabulated.register
+def _one_row(estimate: Estimate) -> Table:
+    row = row_of(estimate.problem.get("call", "value"), estimate.value, estimate.error, estimate.digits)
+    return Table(["quantity", "value", "error"], [row], " ".join(estimate.notes))

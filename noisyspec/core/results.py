@@ -85,9 +85,15 @@ def write(result: Any, path: str | PathLike[str]) -> None:
     """Write a result to a file."""
     raise TypeError(f"No format is registered for {type(result).__name__}.")
 
+# %% ../../nbs/8_internals/core/03_results.ipynb #7e8e7cda
+@singledispatch
+def tabulated(result: Any) -> Any:
+    """The `Table` of a result."""
+    raise TypeError(f"No table is registered for {type(result).__name__}.")
+
 # %% ../../nbs/8_internals/core/03_results.ipynb #e83b0ab0
 class Result(Portable):
-    """An answer, with its `notes`, the `problem` that was asked, and a way to `save` it."""
+    """An answer, with its `notes`, the `problem` that was asked, and ways to `save` and export it."""
 
     _subject: Any = None
     _asked: tuple[str, dict[str, Any]] | None = None
@@ -112,6 +118,18 @@ class Result(Portable):
         """Write the result to a JSON file, with all its digits, its notes and its problem. `load` reads it."""
         write(self, path)
 
+    def table(self) -> Any:
+        """The result as a `Table` of text."""
+        return tabulated(self)
+
+    def to_latex(self, path: str | PathLike[str] | None = None) -> str:
+        """The table as a LaTeX tabular, which is also written to `path` if that is given."""
+        return str(self.table().to_latex(path))
+
+    def to_csv(self, path: str | PathLike[str] | None = None) -> str:
+        """The table as CSV, which is also written to `path` if that is given."""
+        return str(self.table().to_csv(path))
+
     def about(self, subject: Any, call: str = "", /, **arguments: Any) -> Self:
         """This result, which from now on has the notes of `subject`. A `call` is the method of that which gave it."""
         vars(self).update({"_asked": (call, {"of": subject, **arguments})} if call else {}, _subject=subject)
@@ -124,35 +142,12 @@ class Result(Portable):
         state = super().__getstate__() | {"notes": self.notes, "problem": self.problem}
         return {name: value for name, value in state.items() if name not in ("_subject", "_asked")}
 
-# %% ../../nbs/8_internals/core/03_results.ipynb #eabc7ea3
-def _all_named(signature: inspect.Signature) -> bool:
-    """Whether every argument can be given by its name."""
-    return all(p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY) for p in signature.parameters.values())
-
 # %% ../../nbs/8_internals/core/03_results.ipynb #a926f9f4
 CALLS: dict[str, Callable[..., Any]] = {}  # the public calls by name, for a saved sweep and the command line
 
 
-# For a type of first argument, what serves the calls in their place: from a name, the arguments and their defaults.
+# What serves the calls instead, if the first argument is of this type: from a name, the arguments and their defaults.
 VARIANTS: dict[type, Callable[[str, dict[str, Any], dict[str, Any]], Any]] = {}
-
-
-def _binder(signature: inspect.Signature) -> Callable[..., inspect.BoundArguments]:
-    """`signature.bind` with the defaults added, and several times as quick if all the arguments have names."""
-    defaults = {name: each.default for name, each in signature.parameters.items()}
-    placed = [name for name, each in signature.parameters.items() if each.kind is each.POSITIONAL_OR_KEYWORD]
-    needed = {name for name, value in defaults.items() if value is inspect.Parameter.empty}
-    named = _all_named(signature)
-
-    def bind(args: tuple[Any, ...], keywords: dict[str, Any]) -> inspect.BoundArguments:
-        given = dict(zip(placed, args)) | keywords
-        if named and len(given) == len(args) + len(keywords) and needed <= given.keys() <= defaults.keys():
-            return inspect.BoundArguments(signature, defaults | given)
-        bound = signature.bind(*args, **keywords)
-        bound.apply_defaults()
-        return bound
-
-    return bind
 
 # %% ../../nbs/8_internals/core/03_results.ipynb #76c95d85
 def recorded(
@@ -164,19 +159,20 @@ def recorded(
     """
 
     def decorate(call: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-        bind, named = _binder(signature := inspect.signature(call)), _all_named(signature)
+        signature = inspect.signature(call)
+        defaults = {name: each.default for name, each in signature.parameters.items()}
 
         @wraps(call)
         def recording(*args: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
-            given = (bound := bind(args, keywords)).arguments
-            if variant := VARIANTS.get(type(next(iter(given.values())))):
-                result = variant(
-                    call.__name__, given, {p.name: p.default for p in signature.parameters.values()}
-                )
+            bound = signature.bind(*args, **keywords)
+            bound.apply_defaults()
+            given = bound.arguments
+            first = next(iter(given.values()))
+            if variant := next((each for kind, each in VARIANTS.items() if isinstance(first, kind)), None):
+                result = variant(call.__name__, given, defaults)
             else:
                 given.update({name: read(given[name]) for name, read in readers.items()})
-                placed, by_name = ((), given) if named else (bound.args, bound.kwargs)
-                result = call(*placed, **by_name)
+                result = call(*bound.args, **bound.kwargs)
             kept = {name: _snapshot(value) for name, value in given.items()}
             vars(result)["_asked"] = call.__name__, kept
             vars(result).setdefault("_subject", next(iter(given.values())))

@@ -20,9 +20,10 @@ from noisyspec.core.display import (
     Plottable,
     Table,
     Tabular,
-    format_error,
     format_number,
+    format_pair,
     latex_number,
+    row_of,
     superscript,
 )
 from noisyspec.core.errors import NoisyspecError, check_integer, check_real, printable
@@ -109,7 +110,8 @@ class Series(Tabular, Plottable):
     def escape_rate(self) -> "Series":
         """The series of -log ν: the escape rate for the leading eigenvalue, and a decay rate for another.
 
-        A negative eigenvalue gives -log |ν|.
+        A negative eigenvalue gives -log |ν|. With a weight this is the rate at which the weighted mass decays,
+        and no rate of escape.
         """
         if self.observable is not None:
             raise NoisyspecError(
@@ -129,10 +131,9 @@ class Series(Tabular, Plottable):
 
     def _shown(self, j: int, text: str, latex: bool) -> tuple[str, str]:
         """The sign and the rest of a coefficient. One with no certain digit is shown with its error."""
-        if text in ("0", "?") and self.errors[j]:
-            rough = "0" if text == "0" else format_number(self.coefficients[j], 0, 2)
-            error = format_error(self.errors[j]).replace("unknown", "?")
-            text = f"({rough} ± {error})"
+        if (text == "0" or "?" in text) and self.errors[j]:
+            rough, error = format_pair(self.coefficients[j], self.errors[j], self.digits)
+            text = f"({rough} ± {error.replace('unknown', '?')})"
             return "+", latex_number(text).replace("±", r"\pm") if latex else text
         sign = "-" if text[0] == "-" and "j" not in text else "+"
         text = f"({text})" if "j" in text else text.lstrip("-")
@@ -166,6 +167,6 @@ class Series(Tabular, Plottable):
         return None
 
     def table(self) -> Table:
-        """Every term that is not exactly zero: its power, its correct digits and its error."""
-        rows = [[str(j), text, format_error(self.errors[j])] for j, text in self._terms()]
+        """Every term that is not exactly zero: its power, its coefficient and the error of that."""
+        rows = [row_of(str(j), self.coefficients[j], self.errors[j], self.digits) for j, _ in self._terms()]
         return Table(["power of σ", "coefficient", "error"], rows, " ".join(self.notes))

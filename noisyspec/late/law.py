@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import Array, mpmath_digits
-from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_error
+from noisyspec.core.display import Plottable, Table, Tabular, row_of
 from noisyspec.core.errors import NoisyspecError, check_integer
 from noisyspec.core.series import Series
 from noisyspec.late.paths import CriticalPoint, Path, complex_action, landscape, least_action, rival_action
@@ -160,20 +160,13 @@ class LateTerms(Tabular, Plottable):
 
     def table(self) -> Table:
         """The action, the exponent and the amplitude, with their errors."""
-        found = {
-            "action S": Estimate(self.action, self.action_error, self.series.digits),
-            "exponent α": Estimate(self.exponent, self.exponent_error),
-            "amplitude A": Estimate(self.amplitude, self.amplitude_error),
-        }
-        rows = [[name, _shown(each), format_error(each.error)] for name, each in found.items()]
+        rows = [
+            row_of("action S", self.action, self.action_error, self.series.digits),
+            row_of("exponent α", self.exponent, self.exponent_error),
+            row_of("amplitude A", self.amplitude, self.amplitude_error),
+        ]
         caption = f"Coefficient 2k ≈ A Γ(k + α) / S^k, from the critical point x = {self.critical_point:.10g}"
         return Table(["quantity", "value", "error"], rows, self._with_notes(caption + ".", " "))
-
-# %% ../../nbs/4_late/02_law.ipynb #c5e14604
-def _shown(estimate: Estimate) -> str:
-    """The certain digits, or where the estimate lies if there are none."""
-    rough = estimate.error > abs(estimate.value) / 20
-    return f"{estimate.value:.2g}" if rough else estimate.text.split(" ± ")[0]
 
 # %% ../../nbs/4_late/02_law.ipynb #94de3123
 FEWEST_TERMS = 3

@@ -7,9 +7,11 @@ __all__ = []
 
 # %% ../../nbs/8_internals/numerics/00_refinement.ipynb #410313fc
 import math
+import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from time import monotonic
 from typing import Any, Self, TypeVar
 
@@ -101,7 +103,7 @@ class progress:
         self.done += amount
         if self.bar is not None:
             self.bar.update(amount)
-        elif monotonic() >= self.due:
+        elif monotonic() >= self.due and sys.stderr is not None:
             from tqdm import tqdm
 
             style = {"leave": False, "unit_scale": (self.total or 0) > 1e4, "mininterval": 1}
@@ -116,7 +118,7 @@ class progress:
 
 # %% ../../nbs/8_internals/numerics/00_refinement.ipynb #3e0200a7
 M = TypeVar("M", bound=Measured)
-MAX_SECONDS = 1800  # after which no new rung is begun; no request in the benchmarks takes a tenth of it
+MAX_RUNGS = 1000  # far more than any ladder climbs before it meets its own limit on size
 
 
 def refine(
@@ -129,14 +131,14 @@ def refine(
     stops: Any = TooLarge,
 ) -> M:
     """The `best` of what a ladder measures on its way. Once there is one, the exceptions in `stops` only end it."""
-    kept, shortfalls, end = list[M](), list[float](), monotonic() + MAX_SECONDS
+    kept, shortfalls = list[M](), list[float]()
     with progress(None, description) as bar:
         try:
-            for found in ladder:
+            for found in islice(ladder, MAX_RUNGS):
                 kept[:] = [best(kept[0], found) if kept else found]
                 shortfalls.append(found.shortfall)
                 stalled = 0 < patience < len(shortfalls) and shortfalls[-1] > shortfalls[-1 - patience] - gain
-                if found.settled or stalled or monotonic() > end:
+                if found.settled or stalled:
                     break
                 bar.update()
         except stops:

@@ -35,6 +35,7 @@ from noisyspec.model.repeller import Repeller
 from noisyspec.model.segments import LINE, Segment, segments
 from noisyspec.numerics.gauss import singular_integral
 from noisyspec.numerics.kernels import binomials, series_product
+from noisyspec.numerics.refinement import progress
 from noisyspec.paper.assembly import Kicks, kicks_for
 
 # %% ../../nbs/2_paper/10_whole_equation.ipynb #878427e5
@@ -129,10 +130,17 @@ def _families(
     equation, weight, *observable = formulas
     kick = series.node("change", series.own(equation / number(Fraction(scale))))
     power = series.own(weight)
-    for k in range(order + 1):
-        for c, node in enumerate([power, *(series.node("mul", series.own(a), power) for a in observable)]):
-            yield from (((c, k, j), term) for j in range(order + 1) if (term := series.term(node, j)))
-        power = series.node("mul", kick, power)
+    with progress(order + 1, "powers of the kick") as bar:
+        for k in range(order + 1):
+            for c, node in enumerate(
+                [power, *(series.node("mul", series.own(a), power) for a in observable)]
+            ):
+                for j in range(order + 1):
+                    bar.update(0)  # one power may take long
+                    if term := series.term(node, j):
+                        yield (c, k, j), term
+            power = series.node("mul", kick, power)
+            bar.update()
 
 # %% ../../nbs/2_paper/10_whole_equation.ipynb #dc649215
 _RAREST = 1e-300  # the tail beyond which nothing is integrated

@@ -100,13 +100,18 @@ class Task:
         name = getattr(getattr(self.call, "func", self.call), "__name__", "")
         return name if name.isidentifier() else "value"
 
-    def __call__(self, point: Mapping[str, Any]) -> Any:
+    def arguments_at(self, point: Mapping[str, Any]) -> tuple[list[Any], dict[str, Any]]:
+        """The arguments and the keywords of the call at a point."""
         arguments = [copy.copy(each) if isinstance(each, Map) else each for each in self.arguments]
         options = dict(point)
         if self.recipe is not None:
             params = {name: options.pop(name, value) for name, value in self.recipe["params"].items()}
             arguments.insert(0, _made({**self.recipe, "params": params}))
-        return self.call(*arguments, **self.options, **options)
+        return arguments, dict(**self.options, **options)
+
+    def __call__(self, point: Mapping[str, Any]) -> Any:
+        arguments, options = self.arguments_at(point)
+        return self.call(*arguments, **options)
 
 # %% ../../nbs/8_internals/sweeping/00_grids.ipynb #4d23672d
 def _signature(call: Callable[..., Any]) -> inspect.Signature:

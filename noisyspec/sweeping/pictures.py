@@ -20,7 +20,7 @@ from noisyspec.core.errors import NoisyspecError, check_choice
 from noisyspec.sweeping.sweeps import Sweep, label
 
 # %% ../../nbs/8_internals/sweeping/04_pictures.ipynb #006223c7
-_OWN_NAME = re.compile(r"escape_rate|(eigenvalue|coefficient|covariance|multiplier|value)_\d+")
+_OWN_NAME = re.compile(r"(escape|weighted)_rate|(eigenvalue|coefficient|covariance|multiplier|value)_\d+")
 
 
 def _text(name: str) -> str:

@@ -65,7 +65,8 @@ quantities.register(Correlation, lambda c: _numbered("covariance", c.values, c.e
 @quantities.register
 def _of_spectrum(result: Spectrum | PlaneSpectrum) -> Quantities:
     rate = Estimate(float(result.escape_rate), float(result.escape_rate_error))
-    return {"escape_rate": rate} | _numbered("eigenvalue", result.eigenvalues, result.errors)
+    name = "escape_rate" if result._problem.weight is None else "weighted_rate"
+    return {name: rate} | _numbered("eigenvalue", result.eigenvalues, result.errors)
 
 # %% ../../nbs/8_internals/sweeping/01_readings.ipynb #a7bf266f
 @quantities.register(Mapping)

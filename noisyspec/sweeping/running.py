@@ -146,6 +146,7 @@ def run(
             else:
                 for number in numbers:
                     keep(number, outcome(task, grid[number]))
-    except KeyboardInterrupt:
-        pass
+    except KeyboardInterrupt as interrupt:
+        vars(interrupt)["outcomes"] = tuple(outcomes)
+        raise
     return tuple(outcomes)

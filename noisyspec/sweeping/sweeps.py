@@ -13,17 +13,17 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
 from noisyspec.api.saving import ESTIMATE, KINDS, Kind, read
 from noisyspec.core.arithmetic import Array, is_complex
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_number
-from noisyspec.core.errors import NoisyspecError, brief, check_choice, printable
+from noisyspec.core.errors import NoisyspecError, attempt, brief, check_choice, printable
 from noisyspec.core.results import CALLS
 from noisyspec.formulas.parsing import Constant
 from noisyspec.model.descriptions import Absent, restored
@@ -76,11 +76,13 @@ class Sweep(Tabular, Plottable):
 
     `values`, `errors`, `status` and `notes` are arrays with one dimension for each of the `axes`.
     `plot(ax, quantity=, x=, kind=)` draws a quantity along the axis x, as "curves" or as an "image".
+    `Sweep.interrupted` is the last sweep that Ctrl-C stopped, with the points that it had finished.
     """
 
     _task: Task
     _grid: Grid
     _outcomes: tuple[Outcome, ...]
+    interrupted: ClassVar["Sweep | None"] = None
 
     @property
     def axes(self) -> dict[str, tuple[Any, ...]]:
@@ -108,6 +110,13 @@ class Sweep(Tabular, Plottable):
         given = {"function": task.name, "arguments": task.arguments, "options": task.options}
         return "sweep", given | {"map": task.recipe, "axes": self.axes}
 
+    @cached_property
+    def _subject(self) -> Any:
+        """The first argument, which is usually the map, at the first point that has a result."""
+        number = next((n for n, found in enumerate(self._outcomes) if found.status == "ok"), 0)
+        arguments, _ = attempt(self._task.arguments_at, self._grid[number]) or ([], {})
+        return next(iter(arguments), None)
+
     def __len__(self) -> int:
         return len(self._outcomes)
 
@@ -117,6 +126,12 @@ class Sweep(Tabular, Plottable):
             raise NoisyspecError(
                 f"No point of this sweep has a result. The first says: {self._outcomes[0].note}"
             )
+        if (
+            quantity == "escape_rate"
+            and quantity not in self.quantities
+            and "weighted_rate" in self.quantities
+        ):
+            return "weighted_rate"  # as the attribute of a spectrum is
         return self.quantities[0] if quantity is None else check_choice("quantity", quantity, self.quantities)
 
     def _column(self, name: str, part: str) -> list[Any]:
@@ -148,7 +163,7 @@ class Sweep(Tabular, Plottable):
         return Table(header, lines, caption + ".")
 
     def table(self) -> Table:
-        """Every point, with the correct digits of each quantity."""
+        """Every point, with each quantity and its error."""
         return self._table(range(len(self)))
 
     def _rows_shown(self) -> list[int | None]:
@@ -199,7 +214,9 @@ class Sweep(Tabular, Plottable):
 
     def resume(self, executor: Executor | Client | None = None) -> "Sweep":
         """The same sweep with its unfinished points done, in this process or on `executor`."""
-        return replace(self, _outcomes=_reported(run(self._task, self._grid, self._outcomes, executor)))
+        if isinstance(self._task.call, Absent) and "unfinished" in self.status:
+            self._task.call()  # which refuses
+        return _finished(self._task, self._grid, self._outcomes, executor)
 
     def stored(self) -> dict[str, Any]:
         """The request and the outcomes, as a file holds them."""
@@ -207,11 +224,8 @@ class Sweep(Tabular, Plottable):
         for found in self._outcomes:
             numbers = [[name, e.value, e.error, e.digits] for name, e in found.quantities.items()]
             points.append({"status": found.status, "note": found.note, "quantities": numbers})
-        request = {
-            "function": task.name,
-            "own": CALLS.get(task.name) is task.call,
-            "arguments": task.arguments,
-        }
+        own = next((name for name, call in CALLS.items() if call is task.call), None)
+        request = {"function": own or task.name, "own": bool(own), "arguments": task.arguments}
         request |= {"options": task.options, "map": task.recipe, "axes": [*self.axes.items()]}
         return request | {"points": points}
 
@@ -242,12 +256,23 @@ def _from_stored(data: dict[str, Any]) -> Sweep:
 KINDS[Sweep] = Kind({}, Sweep.stored, _from_stored)
 
 # %% ../../nbs/8_internals/sweeping/03_sweeps.ipynb #9ff59a9d
-def _reported(outcomes: tuple[Outcome, ...]) -> tuple[Outcome, ...]:
+def _finished(task: Task, grid: Grid, known: tuple[Outcome, ...] | None, executor: Any) -> Sweep:
+    try:
+        outcomes = run(task, grid, known, executor)
+    except KeyboardInterrupt as interrupt:
+        if reached := vars(interrupt).pop("outcomes", None):
+            vars(interrupt)["sweep"] = Sweep.interrupted = Sweep(task, grid, reached)
+            done = sum(found.status != "unfinished" for found in reached)
+            interrupt.add_note(
+                f"{done} of {len(grid)} points of the sweep are finished. They are in noisyspec.Sweep.interrupted, "
+                "whose resume() does the others."
+            )
+        raise
     for status, remedy in ("failed", ""), ("unfinished", " Call .resume() on the result to finish them."):
         if notes := [found.note for found in outcomes if found.status == status]:
             message = f"{len(notes)} of {len(outcomes)} points are marked {status!r}: {notes[0].rstrip('.')}."
             warnings.warn(message + remedy, RuntimeWarning, stacklevel=3)
-    return outcomes
+    return Sweep(task, grid, outcomes)
 
 # %% ../../nbs/8_internals/sweeping/03_sweeps.ipynb #8b1c8d3f
 def sweep(
@@ -268,8 +293,9 @@ def sweep(
     params: parameters of the map, for a name that the call has too.
     executor: a concurrent.futures executor or a Dask client, which is left open. By default, this process.
 
-    A refused point is recorded with its reason. After an interrupt, or the loss of a worker, the finished
-    points are returned with a warning, and `resume` does the others.
+    A refused point is recorded with its reason. After the loss of a worker, the finished points are returned
+    with a warning, and `resume` does the others. Ctrl-C raises KeyboardInterrupt as it does anywhere; the sweep
+    so far is then that exception's `sweep`, and also `Sweep.interrupted`.
 
     Returns a `Sweep`, with the `values` and `errors` of each quantity, as arrays, a table or a plot.
 
@@ -278,7 +304,7 @@ def sweep(
     [0.5  0.25]
     """
     task, grid = plan(call, arguments, params, keywords)
-    return Sweep(task, grid, _reported(run(task, grid, executor=executor)))
+    return _finished(task, grid, None, executor)
 
 
 CALLS["sweep"] = sweep

@@ -88,14 +88,14 @@ def test_digits_do_not_depend_on_global_precision():
 
 
 @pytest.mark.parametrize("digits, least", [(None, 11), (25, 25)])
-def test_a_series_shows_the_same_correct_digits_in_every_format(digits, least):
+def test_a_series_shows_correct_digits_as_a_formula_and_true_intervals_as_a_table(digits, least):
     series = ns.weak_noise(QUARTIC["map"], 8, digits=digits)
     header, *body = rows(series.to_csv())
     assert header == ["power of σ", "coefficient", "error"] and [row[0] for row in body] == list("02468")
-    for power, text, _ in body:
-        assert is_correct(text, SERIES[int(power)]) and len(Decimal(text).as_tuple().digits) >= least
-        for shown in (repr(series), series._repr_latex_(), series.to_latex()):
-            assert re.search(rf"{re.escape(text)}\D", shown)
+    for (power, text, error), alone in zip(body, re.findall(r"\d+\.\d+", repr(series)), strict=True):
+        assert is_correct(alone, SERIES[int(power)]) and len(Decimal(alone).as_tuple().digits) >= least
+        assert abs(Fraction(text) - Fraction(SERIES[int(power)])) <= Fraction(error) <= unit(alone)
+        assert alone in series._repr_latex_() and f"${text}$" in series.to_latex()
 
 
 def test_a_series_as_a_formula():

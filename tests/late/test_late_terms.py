@@ -156,7 +156,7 @@ def test_the_result():
     law = ns.late_terms(series())
     assert law.predict(41) == 0 and law.predict(40) == pytest.approx(COEFFICIENTS[40], rel=1e-11)
     assert mpmath.log10(law.predict(1000)) == pytest.approx(1884, abs=1)
-    assert "0.0309420268395308" in repr(law) and "<table" in law._repr_html_()
+    assert "0.030942026839530" in repr(law) and "<table" in law._repr_html_()
     assert pickle.loads(pickle.dumps(law)).predict(60) == law.predict(60)
     with pytest.raises(dataclasses.FrozenInstanceError):
         law.action = 1

@@ -165,7 +165,7 @@ def test_unfit_series():
 
 def test_the_result():
     found = ns.resum(series(), 0.05, method="Borel–Padé")
-    assert repr(found).startswith("0.3749722 ± ") and float(found) == found.value
+    assert repr(found).startswith("0.37497221 ± ") and float(found) == found.value
     assert pickle.loads(pickle.dumps(found)) == found
     with pytest.raises(dataclasses.FrozenInstanceError):
         found.value = 1

@@ -42,11 +42,15 @@ def test_refinement_stops_when_it_is_settled_too_large_or_stalled(errors, option
     assert (len(climbed), found.errors[0], found.settled) == (rungs, kept, kept < 1e-9)
 
 
-def test_refinement_refuses_if_nothing_fits_and_keeps_the_limit_on_time(monkeypatch):
+def test_refinement_refuses_if_nothing_fits_and_limits_the_work_and_not_the_time(monkeypatch):
     with pytest.raises(TooLarge, match="No room"):
         refine(ladder([None], []), "test")
-    monkeypatch.setattr(refinement, "MAX_SECONDS", -1)
-    assert refine(ladder([1e-2, 1e-12], []), "test").errors[0] == 1e-2
+    hours = iter(range(0, 10**9, 3600))
+    monkeypatch.setattr(refinement, "monotonic", lambda: next(hours))
+    monkeypatch.setattr("sys.stderr", None)  # a bar is due, and has nowhere to go
+    assert refine(ladder([1e-2, 1e-3, 1e-12], []), "test").errors[0] == 1e-12
+    refine(ladder([1e-2] * 2 * refinement.MAX_RUNGS, climbed := []), "test")
+    assert len(climbed) == refinement.MAX_RUNGS
 
 
 def test_an_error_that_is_not_a_number_never_counts_as_settled():

@@ -319,9 +319,12 @@ def square(n):
 
 folder = Path(sys.argv[1])
 signal.signal(signal.SIGINT, signal.default_int_handler)
-table = ns.sweep(square, n=range(20), executor=ProcessPoolExecutor(1) if sys.argv[2] == "pool" else None)
-(folder / "table").write_bytes(pickle.dumps(table))
-(folder / "go on").touch()
+try:
+    ns.sweep(square, n=range(20), executor=ProcessPoolExecutor(1) if sys.argv[2] == "pool" else None)
+except KeyboardInterrupt as interrupt:
+    (folder / "table").write_bytes(pickle.dumps(interrupt.sweep))
+    (folder / "go on").touch()
+    raise
 """
 
 
@@ -342,7 +345,9 @@ def test_ctrl_c_loses_no_finished_point(tmp_path, where):
             _, messages = script.communicate(timeout=60)
         finally:
             (tmp_path / "go on").touch()
-    assert script.returncode == 0 and "17 of 20 points" in messages and "interrupted" in messages, messages
+    assert script.returncode == -signal.SIGINT and "3 of 20 points of the sweep are finished" in messages, (
+        messages
+    )
     table = pickle.loads((tmp_path / "table").read_bytes())
     assert list(table.values()[:3]) == [0, 1, 4] and set(table.status[3:]) == {"unfinished"}
     log.write_text("")
@@ -376,8 +381,9 @@ def test_an_interrupt_on_dask_keeps_the_finished_points_and_frees_the_client(cli
 
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        with pytest.warns(RuntimeWarning, match="6 of 8 points.*interrupted"):
-            table = ns.sweep(square, n=range(8), executor=Interrupting())
+        with pytest.raises(KeyboardInterrupt) as caught:
+            ns.sweep(square, n=range(8), executor=Interrupting())
+        table = caught.value.sweep
     finally:
         go_on.touch()
         signal.signal(signal.SIGINT, before)
