@@ -10,7 +10,6 @@ import inspect
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from functools import cached_property, partial
 from itertools import takewhile
 from types import SimpleNamespace
@@ -25,28 +24,28 @@ from noisyspec.api.noiseless import BY_CHANCE, STATISTICAL
 from noisyspec.api.saving import KINDS, Kind
 from noisyspec.api.simulations import MAX_WALKERS, MAX_WORK
 from noisyspec.api.spectra import Spectrum
-from noisyspec.core.arithmetic import EPS, GOLDEN, HUGE, Array, Interval, arithmetic
+from noisyspec.core.arithmetic import EPS, HUGE, Array, Interval, arithmetic
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_error, format_number, row_of
 from noisyspec.core.errors import NoisyspecError, attempt, brief, check_choice, check_integer, check_real
-from noisyspec.core.results import VARIANTS, plain
+from noisyspec.core.results import VARIANTS, Result, plain
 from noisyspec.core.series import Series, frozen
 from noisyspec.finite.simulation import MAX_STEPS, Simulation
-from noisyspec.formulas.expressions import Expr, evaluate, rounding
+from noisyspec.formulas.expressions import Expr, evaluate
 from noisyspec.model.descriptions import READERS, restored
 from noisyspec.model.locating import checked_points
 from noisyspec.model.noise import Noise, as_noise
 from noisyspec.model.observables import ObservableLike
 from noisyspec.model.plane_maps import PlaneMap, plane_formula
 from noisyspec.numerics.refinement import Error, Measured
-from noisyspec.paper.assembly import Kicks
 from noisyspec.paper.cycles import MAX_LENGTH, least_rotation
 from noisyspec.paper.expansion import Determinant
-from noisyspec.plane.boxes import cycle_matrices, has_attractor, hull_of
-from noisyspec.plane.cycles import frames, multipliers, orbits_of_length
+from noisyspec.plane.boxes import has_attractor, hull_of
+from noisyspec.plane.cycles import cycle_errors, cycle_notes, multipliers, orbits_of_length, reversals
 from noisyspec.plane.operators import PlaneProblem, density_on, mean_on, plane_eigenvalues, plane_reading
 from noisyspec.plane.swarms import GROUPS, PlaneSwarm, over_halves, swarm_means
 from noisyspec.plane.traces import (
-    cycle_weights,
+    cycle_exponents,
+    cycle_mean,
     length_traces,
     not_hyperbolic,
     plane_determinant,
@@ -94,6 +93,11 @@ def _problem(f: PlaneMap, sigma: Any, noise: Noise, weight: Any = None) -> Plane
         f, sigma, noise, None if weight is None else plane_formula(weight, f.params, "weight")
     )
 
+# %% ../../nbs/8_internals/api/10_plane.ipynb #43c57e4f
+def _noted(f: PlaneMap, *notes: str) -> Any:
+    """The subject of a result that has these notes, and then those of its map."""
+    return SimpleNamespace(notes=(*notes, *f.notes))
+
 # %% ../../nbs/8_internals/api/10_plane.ipynb #acf34ac7
 @dataclass(frozen=True, repr=False, eq=False)
 class PlaneCycle(Cycle):
@@ -112,35 +116,17 @@ class PlaneCycle(Cycle):
 class PlaneCycles(Cycles, Plottable):
     """Prime cycles in the plane, by length. `plot` draws all their points."""
 
+    def _remarks(self) -> tuple[str, ...]:
+        return Result._remarks(self)  # those of the whole list, which say if it may be incomplete
+
 # %% ../../nbs/8_internals/api/10_plane.ipynb #2646c4b7
 def _as_cycles(f: PlaneMap, orbits: Array) -> Iterator[PlaneCycle]:
-    units, jacobians = np.diff(hull_of(f))[:, :, None], f.jacobian(orbits)
-    scaled, values = jacobians * units[None] / units[:, None], multipliers(jacobians)
-    slips = np.array([evaluate(rounding(expr), *orbits) for expr in f.exprs]) + np.einsum(
-        "ijcs,jcs->ics", np.abs(jacobians), np.abs(orbits)
-    )
-    slips = (slips + np.abs(orbits)) * EPS / units + np.abs(
-        f.wrap(f.lift(orbits) - np.roll(orbits, -1, axis=2), True)
-    ) / units
-    moves = np.abs(np.linalg.pinv(cycle_matrices(scaled))) @ slips.transpose(1, 2, 0).reshape(
-        orbits.shape[1], -1, 1
-    )
-    moves = moves.reshape(orbits.shape[1], -1, 2).transpose(2, 0, 1) * units
-    doubts = 8 * EPS * orbits.shape[2] * np.abs(values[0])
-    for axis, step in np.ndindex(2, orbits.shape[2]):
-        moved = orbits.copy()
-        moved[axis, :, step] += 1e4 * moves[axis, :, step]
-        doubts += np.abs(multipliers(f.jacobian(moved))[0] - values[0]) / 1e4
-    stretched = frames(scaled)[:, 0]
-    stretched *= np.sign(stretched[0] + GOLDEN**8 * stretched[1])
-    flips = (np.einsum("ijcs,jcs->ics", scaled, stretched) * np.roll(stretched, -1, axis=2)).sum(axis=0) < 0
-    for n, flipped in enumerate(flips.astype(int).tolist()):
+    values, (errors, doubts) = multipliers(f.jacobian(orbits)), cycle_errors(f, orbits)
+    for n, flipped in enumerate(reversals(f, orbits).astype(int).tolist()):
         word, turn = least_rotation(flipped)
         both = frozen(values[:, n] if values[:, n].imag.any() else values[:, n].real)
         points = frozen(np.roll(orbits[:, n].T, -turn, axis=0))
-        yield PlaneCycle(
-            word, points, both[0], float(moves[:, n].max()), float(doubts[n]), map=f, multipliers=both
-        )
+        yield PlaneCycle(word, points, both[0], float(errors[n]), float(doubts[n]), map=f, multipliers=both)
 
 # %% ../../nbs/8_internals/api/10_plane.ipynb #be66b1a9
 def _listed(found: Iterable[PlaneCycle]) -> PlaneCycles:
@@ -152,11 +138,11 @@ def _listed(found: Iterable[PlaneCycle]) -> PlaneCycles:
 # %% ../../nbs/8_internals/api/10_plane.ipynb #9f0dd09e
 @_serves
 def _prime_cycles(f: PlaneMap, max_length: int) -> PlaneCycles:
-    orbits = (
-        orbits_of_length(f, n + 1) for n in range(check_integer("max_length", max_length, 1, MAX_LENGTH))
-    )
+    longest = check_integer("max_length", max_length, 1, MAX_LENGTH)
+    orbits = (orbits_of_length(f, n + 1) for n in range(longest))
     found = [cycle for each in orbits if each.size for cycle in _as_cycles(f, each)]
-    return _listed(sorted(found, key=lambda cycle: (len(cycle), cycle.itinerary, *cycle.points[0])))
+    found.sort(key=lambda cycle: (len(cycle), cycle.itinerary, *cycle.points[0]))
+    return _listed(found).about(_noted(f, *cycle_notes(f, longest)))
 
 # %% ../../nbs/8_internals/api/10_plane.ipynb #74733c6d
 MAX_PLANE_ORDER = 16
@@ -165,7 +151,7 @@ MAX_PLANE_ORDER = 16
 def _reference(found: Determinant, blank: Series, index: int) -> Series:
     with arithmetic(None):
         values, errors = (found.kicks.expanded(part) for part in plane_limit(found, index))
-    return replace(blank, coefficients=values, errors=errors, index=index)
+    return replace(blank, coefficients=values, errors=errors, index=index).about(blank)
 
 # %% ../../nbs/8_internals/api/10_plane.ipynb #bfd048fe
 def _expansion(
@@ -174,10 +160,11 @@ def _expansion(
     order, index = check_integer("order", order, 0, MAX_PLANE_ORDER), check_integer("index", index, 0, 20)
     length = length if length is None else check_integer("max_length", length, 1, MAX_LENGTH)
     if not f.periods.all() and has_attractor(f):
-        raise not_hyperbolic("it has an attractor, which is a stable cycle or folds onto itself")
+        raise not_hyperbolic(f, "it has an attractor, which is a stable cycle or folds onto itself")
     kicks = plane_kicks(f, noise, order)
     found = plane_determinant(f, kicks, lambda n, repeats: length_traces(f, n, kicks, repeats), length, index)
-    return found, Series(np.zeros(1), np.zeros(1), "ν", None, "cycles", map=f, noise=noise, index=index)
+    blank = Series(np.zeros(1), np.zeros(1), "ν", None, "cycles", map=f, noise=noise, index=index)
+    return found, blank.about(_noted(f, *cycle_notes(f, len(found.traces))))
 
 # %% ../../nbs/8_internals/api/10_plane.ipynb #5bfd1e5d
 @_serves
@@ -229,7 +216,10 @@ class PlaneSpectrum(Tabular, Plottable):
 
     @property
     def escape_rate(self) -> float:
-        """The escape rate per step, -log ν, or 0 if that is too small to resolve."""
+        """The escape rate per step, -log ν, or 0 if that is too small to resolve.
+
+        With a weight it is still -log |ν|, which is then no rate of escape. Tables call it the weighted rate.
+        """
         return 0.0 if self._at_one else -math.log(abs(self.eigenvalues[0]))
 
     @property
@@ -244,17 +234,21 @@ class PlaneSpectrum(Tabular, Plottable):
         notes += [f"The escape rate is 0, or too small to resolve: below {bound}."] * (
             not self.escape_rate_resolved
         )
-        return (*notes, *self._problem.f.notes)
+        return (*notes, *super()._remarks())
 
     def table(self) -> Table:
         """The eigenvalues and the escape rate, with their correct digits."""
         rows = [row_of(f"eigenvalue {j}", *pair) for j, pair in enumerate(zip(self.eigenvalues, self.errors))]
-        rows.append(row_of("escape rate", self.escape_rate, self.escape_rate_error))
+        weighted = self._problem.weight is not None
+        rows.append(
+            row_of("weighted rate" if weighted else "escape rate", self.escape_rate, self.escape_rate_error)
+        )
         noise = f", {self._problem.noise.name} noise" * bool(self.sigma)
+        meaning = " Each step carries a weight, and the weighted rate is -log |eigenvalue 0|." * weighted
         return Table(
             ["", "value", "error"],
             rows,
-            self._with_notes(f"Spectrum at σ = {self.sigma:g}{noise} ({self.method}).", " "),
+            self._with_notes(f"Spectrum at σ = {self.sigma:.15g}{noise} ({self.method}).{meaning}", " "),
         )
 
     @cached_property
@@ -305,11 +299,11 @@ class PlaneSpectrum(Tabular, Plottable):
 def _spectrum(f: PlaneMap, sigma: float, k: int, noise: Noise, weight: Any) -> PlaneSpectrum:
     problem, k = _problem(f, sigma, noise, weight), check_integer("k", k, 1, 30)
     if problem.sigma:
-        found = plane_eigenvalues(problem, k)
+        found, subject = plane_eigenvalues(problem, k), _noted(f)
     elif weight is not None:
         raise NoisyspecError("In the plane a weight needs sigma > 0.")
     else:
-        determinant = _expansion(f, 0, None, noise)[0]
+        determinant, subject = _expansion(f, 0, None, noise)
         limits = takewhile(bool, (attempt(plane_limit, determinant, index) for index in range(k)))
         values, errors = np.hstack([np.array(each) for each in limits])
         found = Measured(values, Error(errors.real))
@@ -318,7 +312,19 @@ def _spectrum(f: PlaneMap, sigma: float, k: int, noise: Noise, weight: Any) -> P
     values, errors = found.values[:count].astype(complex), found.errors[:count]
     values.imag[np.abs(values.imag) <= errors] = 0
     values = values if values.imag.any() else values.real
-    return PlaneSpectrum(frozen(values), frozen(errors), k, "fourier" if problem.sigma else "cycles", problem)
+    method = "fourier" if problem.sigma else "cycles"
+    return PlaneSpectrum(frozen(values), frozen(errors), k, method, problem).about(subject)
+
+# %% ../../nbs/8_internals/api/10_plane.ipynb #ffa6a618
+def _survivors(lost: float, error: float = 0.0) -> tuple[str, ...]:
+    """The note for an average, if a share of the orbits is lost at each step. It has no digit below the error."""
+    if lost <= 0:
+        return ()
+    known = max(1, math.ceil(math.log10(lost / error))) if error else 15
+    digits = min(known, 2 + int(-math.log10(max(1 - lost, EPS))))  # 0.9993 must not be shown as 1
+    return (
+        f"This is an average over the orbits that survive: a share {lost:.{digits}g} of them is lost at each step.",
+    )
 
 # %% ../../nbs/8_internals/api/10_plane.ipynb #ed96b839
 @dataclass(frozen=True, repr=False)
@@ -327,24 +333,6 @@ class Exponents(Average):
 
     exponents: Array = field(kw_only=True, compare=False)
     errors: Array = field(kw_only=True, compare=False)
-
-# %% ../../nbs/8_internals/api/10_plane.ipynb #86ffa9bb
-def _over_cycles(f: PlaneMap, total: Callable[[Array], Array]) -> tuple[float, float]:
-    """The mean on a repeller of a quantity, given its total round each of some cycles, and its error."""
-    kicks = Kicks(0, 1, 0, [Fraction(1)], np.zeros(1))
-
-    def sums(length: int, repeats: int) -> tuple[Array, Array]:
-        orbits = orbits_of_length(f, length)
-        if not orbits.size:
-            return np.zeros((repeats, 2)), np.zeros((repeats, 2))
-        weights = length * cycle_weights(f, orbits, repeats)
-        terms = np.stack([weights, weights * np.outer(total(orbits), np.arange(1, repeats + 1))], axis=2)
-        if not np.isfinite(terms).all():
-            raise NoisyspecError("The observable or the exponent is undefined or infinite on the repeller.")
-        return terms.sum(axis=0), 8 * EPS * np.abs(terms).sum(axis=0)
-
-    (nu, slope), errors = plane_limit(plane_determinant(f, replace(kicks, order=1), sums, cheap=True))
-    return float(slope / nu), float((errors[1] + errors[0] * abs(slope / nu)) / nu)
 
 # %% ../../nbs/8_internals/api/10_plane.ipynb #e81e23c0
 def _start(start: Any) -> Array | None:
@@ -361,46 +349,43 @@ def _average(f: PlaneMap, observable: Any, sigma: float, noise: Noise, start: An
     problem, expr = _problem(f, sigma, noise), plane_formula(observable, f.params, "observable")
     if problem.sigma:
         found = plane_reading(problem, partial(mean_on, expr))
-        if not found.errors[0] <= _ROUGHEST * found.source:
+        if not found.errors[0] <= _ROUGHEST * found.source.size:
             raise NoisyspecError(
                 "The average does not converge. Two attractors may exchange too few points to find their shares: "
                 "pick one with domain=, or raise sigma. Or the observable is too singular."
             )
-        return Average(float(found.values[0]), float(found.errors[0]), method="fourier")
+        mean = Average(float(found.values[0]), float(found.errors[0]), method="fourier")
+        return mean.about(_noted(f, *_survivors(found.source.lost)))
     if start is None and not has_attractor(f):
-        return Average(*_over_cycles(f, lambda orbits: evaluate(expr, *orbits).sum(axis=1)), method="cycles")
+        value, error, lost, longest = cycle_mean(f, lambda orbits: evaluate(expr, *orbits).sum(axis=1))
+        return Average(value, error, method="cycles").about(
+            _noted(f, *_survivors(lost), *cycle_notes(f, longest))
+        )
     found = swarm_means(problem, expr, _start(start))
-    return Average(float(found.values[0]), float(found.errors[0]), method=STATISTICAL).about(_by_chance(f))
-
-# %% ../../nbs/8_internals/api/10_plane.ipynb #1c32ccc8
-def _stretches(f: PlaneMap, which: int, orbits: Array) -> Array:
-    return np.asarray(np.log(np.abs(multipliers(f.jacobian(orbits))[which])))
-
-# %% ../../nbs/8_internals/api/10_plane.ipynb #44bdaa07
-def _by_chance(f: PlaneMap) -> Any:
-    return SimpleNamespace(notes=(BY_CHANCE, *f.notes))
+    return Average(float(found.values[0]), float(found.errors[0]), method=STATISTICAL).about(
+        _noted(f, BY_CHANCE)
+    )
 
 # %% ../../nbs/8_internals/api/10_plane.ipynb #eee80073
+_WALKERS, _STEPS = 16384, 250  # of a run that finds the share that is lost, to some two digits
+
+
 @_serves
 def _lyapunov(f: PlaneMap, sigma: float, noise: Noise, start: Any) -> Exponents:
     problem = _problem(f, sigma, noise)
-    if sampled := bool(problem.sigma) or start is not None or has_attractor(f):
-        found = swarm_means(problem, None, _start(start))
+    if problem.sigma or start is not None or has_attractor(f):
+        found, method = swarm_means(problem, None, _start(start)), STATISTICAL
         values, errors = np.where(
             found.values < -HUGE / 2, np.array([[-np.inf], [0]]), [found.values, found.errors]
         )
+        run = problem.sigma and _simulate(f, sigma, noise, _WALKERS, _STEPS, 0)
+        notes = BY_CHANCE, *(run._survivors if run else ())
     else:
-        first, second = np.abs(multipliers(f.jacobian(orbits_of_length(f, 1))))
-        flat = bool(np.any(second < EPS * first))
-        both = [_over_cycles(f, partial(_stretches, f, n)) for n in range(2 - flat)]
-        values, errors = np.array(both + [(-np.inf, 0)] * flat).T
-    method, parts = (
-        STATISTICAL if sampled else "cycles",
-        dict[str, Any](exponents=frozen(values), errors=frozen(errors)),
-    )
-    return Exponents(float(values[0]), float(errors[0]), method=method, cycle=None, **parts).about(
-        _by_chance(f) if sampled else f
-    )
+        both, method = cycle_exponents(f), "cycles"
+        values, errors = np.array([(each.value, each.error) for each in both]).T
+        notes = *_survivors(both[0].lost), *cycle_notes(f, max(each.longest for each in both))
+    parts = dict[str, Any](exponents=frozen(values), errors=frozen(errors), method=method, cycle=None)
+    return Exponents(float(values[0]), float(errors[0]), **parts).about(_noted(f, *notes))
 
 # %% ../../nbs/8_internals/api/10_plane.ipynb #7440efd2
 @dataclass(frozen=True, repr=False, eq=False)
@@ -417,10 +402,14 @@ class PlaneSimulation(Tabular, Plottable):
     def table(self) -> Table:
         """The eigenvalue and the escape rate, with their correct digits."""
         pairs = ("eigenvalue 0", self.eigenvalue), ("escape rate", self.escape_rate)
-        rows = [[name, each.text.split(" ± ")[0], format_error(each.error)] for name, each in pairs]
+        rows = [row_of(name, each.value, each.error) for name, each in pairs]
         run = f"{self.walkers} walkers, {self.steps} steps, seed {self.seed}"
-        caption = f"Simulation at σ = {self._problem.sigma:g} ({run})."
+        caption = f"Simulation at σ = {self._problem.sigma:.15g} ({run})."
         return Table(["", "value", "error"], rows, self._with_notes(caption, " "))
+
+    @property
+    def _survivors(self) -> tuple[str, ...]:
+        return _survivors(1 - self.eigenvalue.value, self.eigenvalue.error)
 
     def _settled(self, *observables: Expr) -> PlaneSwarm:
         swarm = PlaneSwarm(self._problem, self.walkers, self.seed, observables)
@@ -437,7 +426,8 @@ class PlaneSimulation(Tabular, Plottable):
             raise NoisyspecError(
                 "The observable is undefined or infinite where orbits go. Check its formula."
             )
-        return Estimate(*over_halves(halves)).about(self, "average", observable=observable)
+        mean = Estimate(*over_halves(halves)).about(self, "average", observable=observable)
+        return mean.about(_noted(self._problem.f, *self._survivors))
 
     def points(self) -> Array:
         """The walkers once they have settled, with a row (x, y) for each."""

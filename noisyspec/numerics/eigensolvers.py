@@ -118,8 +118,11 @@ def block_iteration(matrix: Any, count: int, first: int = 8) -> tuple[Side, bool
     return (values, vectors), residual < _CONVERGED
 
 # %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #5572c3df
-def arnoldi(matrix: Any, count: int, tolerance: float = 1e-15) -> Side | None:
-    """The right side, or None if ARPACK does not converge."""
+_ROUGHLY = 1e-4  # the tolerance of the search for what is left
+
+
+def arnoldi(matrix: Any, count: int, tolerance: float = 1e-15, ties: bool = False) -> Side | None:
+    """The right side, or None if ARPACK does not converge. With `ties`, it has all that tie with the last."""
     from scipy.linalg import orth
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
@@ -136,7 +139,7 @@ def arnoldi(matrix: Any, count: int, tolerance: float = 1e-15) -> Side | None:
         return eigs(operator, wanted, v0=start, ncv=width, tol=tolerance, maxiter=40, which=which)
 
     try:
-        for _ in range(min(count, 8)):
+        for rounds in range(8 if ties else min(count, 8), 0, -1):
             values, found = search(count + 1, tolerance)
             if basis.size == 0 and values.real.max() < (1 - TIE) * np.abs(values).max():
                 found = np.hstack(
@@ -144,7 +147,10 @@ def arnoldi(matrix: Any, count: int, tolerance: float = 1e-15) -> Side | None:
                 )  # the positive one may tie with these
             basis = orth(np.hstack([basis, found.real, found.imag]), rcond=TIE)
             values, vectors, _residual = _ritz(matrix, basis, count)
-            if count == 1 or np.abs(search(1, 1e-4)[0][0]) < abs(values[:count][-1]) * (1 + TIE):
+            if count == 1:
+                return values, vectors
+            rest, last = abs(search(1, _ROUGHLY)[0][0]), abs(values[:count][-1])
+            if rest < last * (1 - _ROUGHLY if ties and rounds > 1 else 1 + TIE):
                 return values, vectors
     except ArpackError:
         pass

@@ -19,19 +19,29 @@ def ranges(starts: Array, stops: Array) -> tuple[Array, Array]:
     owners = np.repeat(np.arange(len(counts)), counts)
     return owners, np.arange(len(owners)) + (starts + counts - np.cumsum(counts))[owners]
 
+# %% ../../nbs/8_internals/numerics/02_graphs.ipynb #10aee21a
+def _canonical(graph: Any) -> Any:
+    """A sparse copy of a graph, with no arrow twice and with indices of 32 bits."""
+    from scipy.sparse import csr_array
+
+    graph = csr_array(graph, copy=True)
+    graph.sum_duplicates()
+    graph.indices, graph.indptr = graph.indices.astype(np.int32), graph.indptr.astype(np.int32)
+    return graph
+
 # %% ../../nbs/8_internals/numerics/02_graphs.ipynb #c327aa54
 def components(graph: Any) -> Array:
     """For each node, the number of its strong component."""
     from scipy.sparse.csgraph import connected_components
 
-    return np.asarray(connected_components(graph, connection="strong")[1])
+    return np.asarray(connected_components(_canonical(graph), connection="strong")[1])
 
 # %% ../../nbs/8_internals/numerics/02_graphs.ipynb #7c2c1e39
 def arrow_graph(sources: Array, targets: Array, size: int) -> Any:
     """The sparse graph of a list of arrows."""
-    from scipy.sparse import csr_array
+    from scipy.sparse import coo_array
 
-    return csr_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))
+    return _canonical(coo_array((np.ones(len(sources)), (sources, targets)), shape=(size, size)))
 
 # %% ../../nbs/8_internals/numerics/02_graphs.ipynb #ac45a7f6
 def arrow_components(sources: Array, targets: Array, size: int) -> Array:

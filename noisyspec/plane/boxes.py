@@ -31,6 +31,18 @@ def cycle_matrices(jacobians: Array) -> Array:
     matrices[:, steps, :, (steps + 1) % n] -= np.eye(2)
     return matrices.reshape(count, 2 * n, 2 * n)
 
+# %% ../../nbs/6_plane/02_boxes.ipynb #42b2fe46
+def _solutions(matrices: Array, sides: Array) -> Array:
+    """The solution of each of a batch of linear systems, or NaN for one that is singular."""
+    try:
+        return np.linalg.solve(matrices, sides)
+    except np.linalg.LinAlgError:
+        if (half := len(sides) // 2) == 0:
+            return np.full(sides.shape, np.nan)
+        return np.vstack(
+            [_solutions(matrices[part], sides[part]) for part in (slice(half), slice(half, None))]
+        )
+
 # %% ../../nbs/6_plane/02_boxes.ipynb #85516018
 @np.errstate(all="ignore")
 def newton(f: PlaneMap, orbits: Array, units: Array, steps: int = 14, longest: float = 0.3) -> Array:
@@ -45,10 +57,7 @@ def newton(f: PlaneMap, orbits: Array, units: Array, steps: int = 14, longest: f
         usable = (np.abs(misses) < HUGE).all(axis=(0, 2)) & (np.abs(jacobians) < HUGE).all(axis=(0, 1, 3))
         orbits, misses, jacobians = orbits[:, usable], misses[:, usable], jacobians[:, :, usable]
         matrices = cycle_matrices(jacobians * units[None] / units[:, None]) + EPS * GOLDEN * np.eye(2 * n)
-        try:
-            moves = np.linalg.solve(matrices, (misses / units).transpose(1, 2, 0).reshape(-1, 2 * n, 1))
-        except np.linalg.LinAlgError:
-            break
+        moves = _solutions(matrices, (misses / units).transpose(1, 2, 0).reshape(-1, 2 * n, 1))
         moves = moves.reshape(-1, n, 2).transpose(2, 0, 1)
         size = np.abs(moves).max(axis=(0, 2))
         done = np.all(np.abs(moves * units) <= _CONVERGED * units + FEW_FLOATS * np.abs(orbits), axis=(0, 2))
@@ -70,6 +79,17 @@ def _genuine(f: PlaneMap, points: Array) -> Array:
     points = points[:, ~(singular & (np.abs(points).max(axis=0, initial=0) > 1e3 * _SIZES[-1]))]
     return np.asarray(points * (np.abs(points) > _RESIDUE))
 
+# %% ../../nbs/6_plane/02_boxes.ipynb #18116fcc
+def _short_cycles(f: PlaneMap, guesses: Array) -> Array:
+    """The points of the cycles near some guesses, if the map itself brings each of them back.
+
+    Where the map is steep enough, a path can miss by less than rounding at each step and still be no cycle.
+    """
+    orbits = newton(f, guesses, np.ones(2), 50, np.inf)
+    back = reduce(lambda points, _: f.wrap(f.lift(points)), range(orbits.shape[2]), orbits)
+    misses, sizes = (np.abs(each).max(axis=(0, 2)) for each in (f.wrap(back - orbits, True), orbits))
+    return orbits[:, misses <= sizes + _CONVERGED].reshape(2, -1)
+
 # %% ../../nbs/6_plane/02_boxes.ipynb #d739f025
 @np.errstate(all="ignore")
 def _landmarks(f: PlaneMap) -> Array:
@@ -82,9 +102,7 @@ def _landmarks(f: PlaneMap) -> Array:
     ]
     seeds = np.array(np.meshgrid(*axes)).reshape(2, -1)
     guesses = seeds[:, :, None], np.stack([seeds, seeds[:, ::-1] * GOLDEN], axis=2)
-    found = _genuine(
-        f, np.hstack([newton(f, each, np.ones(2), 50, np.inf).reshape(2, -1) for each in guesses])
-    )
+    found = _genuine(f, np.hstack([_short_cycles(f, each) for each in guesses]))
     found = found[:, np.unique(found.astype(np.float32), axis=1, return_index=True)[1]]
     far = np.abs(found[[side is None for side in f.domain]]).max(axis=0, initial=0) > _SIZES[-1] / 1e3
     if (
@@ -228,18 +246,25 @@ def units_of(f: PlaneMap) -> Array:
     return np.asarray(np.array([1, ratio]) * (units[0] if flat[1] else units[1] / ratio))
 
 # %% ../../nbs/6_plane/02_boxes.ipynb #c1e98d19
+_SPANS = 300, 600, 1200, 2400, 4800  # steps; orbits that are still leaving after all these have no attractor
+_FOLLOWED = 1000  # orbits, so that the shortest span shows a loss of a few in a million a step
+
+
+@np.errstate(all="ignore")
+def _orbits_stay(f: PlaneMap) -> bool:
+    boxes, rng = cover_of(f), np.random.default_rng(0)
+    chosen = np.resize(np.arange(boxes.places.shape[1]), max(_FOLLOWED, boxes.places.shape[1]))
+    points, middle = boxes.points(chosen, rng.random((2, len(chosen)))), boxes.rectangle.mean(axis=1)[:, None]
+    for span in _SPANS:
+        points = points + _CONVERGED * boxes.sizes[:, None] * rng.standard_normal(points.shape)
+        points = reduce(lambda points, _: f.wrap(f.lift(points)), range(span), points)
+        near = np.all(np.abs(points - middle) <= np.diff(boxes.rectangle), axis=0)
+        if not near.any() or near.all() and span > _SPANS[0]:
+            return bool(near.any())
+        points = points[:, near]
+    return False
+
+# %% ../../nbs/6_plane/02_boxes.ipynb #f3733307
 def has_attractor(f: PlaneMap) -> bool:
-    """Whether some orbits without noise stay for hundreds of steps."""
-
-    @np.errstate(all="ignore")
-    def stays(f: PlaneMap) -> bool:
-        boxes = cover_of(f)
-        points = boxes.points(np.arange(boxes.places.shape[1]), GOLDEN)
-        points = reduce(lambda points, _: f.wrap(f.lift(points)), range(600), points)
-        return bool(
-            np.all(
-                np.abs(points.T - boxes.rectangle.mean(axis=1)) <= np.diff(boxes.rectangle)[:, 0], axis=1
-            ).any()
-        )
-
-    return bool(f.remember("attractor", stays))
+    """Whether some orbits without noise stay, and have stopped leaving. Every call asks this one function."""
+    return bool(f.remember("attractor", _orbits_stay))

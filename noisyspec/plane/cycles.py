@@ -12,12 +12,14 @@ from itertools import accumulate
 
 import numpy as np
 
-from noisyspec.core.arithmetic import GOLDEN, TINY, Array
+from noisyspec.core.arithmetic import EPS, GOLDEN, TINY, Array
 from noisyspec.core.errors import NoisyspecError
+from noisyspec.formulas.expressions import evaluate, rounding
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.numerics.graphs import arrow_graph
 from noisyspec.numerics.refinement import TooLarge
-from noisyspec.plane.boxes import Boxes, cover_of, hull_of, newton
+from noisyspec.plane.boxes import Boxes, cover_of, cycle_matrices, hull_of, newton
+from noisyspec.plane.indices import cells_of, index_sums, points_in
 
 # %% ../../nbs/6_plane/03_cycles.ipynb #66216c87
 _MOST_STARTS = 700  # boxes from which paths are drawn in one batch
@@ -49,8 +51,23 @@ def _closed_paths(boxes: Boxes, length: int, count: int, rng: "np.random.Generat
         )
     return boxes.points(np.array(path).T, rng.random((2, count, length)))
 
-# %% ../../nbs/6_plane/03_cycles.ipynb #c171d2af
+# %% ../../nbs/6_plane/03_cycles.ipynb #04f273ce
 _SAME = 1e-7  # in sides of the rectangle
+_WOBBLE = 1e-3  # likewise; rounding makes wobbles of about the cube root of EPS
+_CLEAR = 100  # roundings
+
+
+def _is_prime(f: PlaneMap, orbits: Array, units: Array) -> Array:
+    """Whether each cycle is clearly more than a repeat of a shorter one."""
+    gaps = (
+        np.abs(f.wrap(orbits[:, :, 1:] - orbits[:, :, :1], True) / units).max(axis=0).min(axis=1, initial=1)
+    )
+    prime, slight = gaps > _SAME, (gaps > _SAME) & (gaps < _WOBBLE)
+    matrices = cycle_matrices(f.jacobian(orbits[:, slight]) * units[None] / units[:, None])
+    prime[slight] = gaps[slight] * np.linalg.svd(matrices, compute_uv=False)[:, -1] > _CLEAR * EPS
+    return np.asarray(prime)
+
+# %% ../../nbs/6_plane/03_cycles.ipynb #c171d2af
 _MOST_SHORT = 250  # cycles of length 1 or 2; more are a curve
 MAX_PLANE_POINTS = 60_000  # of one length, which take some ten seconds to find
 
@@ -58,9 +75,8 @@ MAX_PLANE_POINTS = 60_000  # of one length, which take some ten seconds to find
 def _distinct(f: PlaneMap, orbits: Array, hull: Array) -> Array:
     """The prime cycles among these, each once, in the order of a sum that does not depend on where they begin."""
     units = np.diff(hull)[:, :, None]
-    gaps = np.abs(f.wrap(orbits[:, :, 1:] - orbits[:, :, :1], True) / units).max(axis=0)
     inside = np.all(np.abs(orbits - hull.mean(axis=1)[:, None, None]) <= 0.6 * units, axis=(0, 2))
-    orbits = orbits[:, inside & np.all(gaps > _SAME, axis=1)]
+    orbits = orbits[:, inside & _is_prime(f, orbits, units)]
     turns = 2 * np.pi * (orbits - hull[:, :1, None]) / units
     keys = np.exp(
         np.sin(turns[0] + 1) + np.sin(np.roll(turns[1], 1, axis=1) + 2) / 2 + np.sin(turns[1] + 4) / 3
@@ -86,35 +102,6 @@ def _joined(shorter: list[Array], length: int, count: int, rng: "np.random.Gener
         [np.zeros((2, 0, length)), *(np.concatenate([some(a), some(b)], axis=2) for a, b in pairs)]
     )
 
-# %% ../../nbs/6_plane/03_cycles.ipynb #20860826
-def _search(length: int, f: PlaneMap) -> Array:
-    boxes, hull, rng, idle = cover_of(f), hull_of(f), np.random.default_rng(length), 0
-    shorter, found = [orbits_of_length(f, n) for n in range(1, length)], np.zeros((2, 0, length))
-    expected = max([0, *(each.shape[1] for each in shorter)])
-    while idle < 2:
-        if (size := max(expected, found.shape[1])) * length > MAX_PLANE_POINTS:
-            raise TooLarge(f"The cycles have too many points: for this map the limit is length {length - 1}.")
-        shaken = np.tile(found, (1, 2, 1))
-        shaken = shaken + boxes.sizes[:, None, None] * rng.standard_normal(shaken.shape) / 2
-        guesses = [
-            _closed_paths(boxes, length, 300 + 3 * size, rng),
-            _joined(shorter, length, 50 + 3 * size, rng),
-            shaken,
-        ]
-        more = _distinct(f, np.hstack([found, newton(f, np.hstack(guesses), np.diff(hull)[:, 0])]), hull)
-        if length <= 2 and more.shape[1] > _MOST_SHORT:
-            raise NoisyspecError(
-                f"A whole curve of points has period {length}, so the cycles cannot be listed."
-            )
-        found, idle = more, (idle + 1) * (more.shape[1] <= found.shape[1])
-    return found
-
-# %% ../../nbs/6_plane/03_cycles.ipynb #dc297c38
-def orbits_of_length(f: PlaneMap, length: int) -> Array:
-    """The points [2, cycle, step] of the prime cycles of one length."""
-    orbits: Array = f.remember(("cycles", length), partial(_search, length))
-    return orbits
-
 # %% ../../nbs/6_plane/03_cycles.ipynb #bf94b6b7
 def multipliers(jacobians: Array) -> Array:
     """The two multipliers [2, cycle] by falling modulus, for Jacobians [2, 2, cycle, step]."""
@@ -126,6 +113,88 @@ def multipliers(jacobians: Array) -> Array:
     root = np.emath.sqrt(trace**2 - 4 * determinant)
     large = (trace + np.where(trace < 0, -root, root)) / 2
     return np.array([large, determinant / np.where(large == 0, 1, large)])
+
+# %% ../../nbs/6_plane/03_cycles.ipynb #3c9960e2
+def _unexplained(f: PlaneMap, orbits: Array) -> Array | None:
+    """What these prime cycles, and the repeats of shorter ones, leave of the sum rule in each cell."""
+    period = orbits.shape[2]
+    if (sums := f.remember(("indices", period), partial(index_sums, period))) is None:
+        return None
+    left = np.array(sums)
+    for each in orbits, *(orbits_of_length(f, n) for n in range(1, period) if period % n == 0):
+        values = multipliers(f.jacobian(each))
+        negative = (values.imag == 0) & (values.real ** (period // each.shape[2]) > 1)
+        indices = np.repeat((-1) ** negative.sum(axis=0), each.shape[2])
+        np.subtract.at(left, cells_of(f, each.reshape(2, -1), len(left)), indices)
+    return left
+
+# %% ../../nbs/6_plane/03_cycles.ipynb #e4e65d82
+_TRIED = 30  # orbits that are followed for each guess that is kept
+
+
+@np.errstate(all="ignore")
+def _close_returns(f: PlaneMap, left: Array, length: int, count: int, rng: "np.random.Generator") -> Array:
+    """Orbits that nearly close, from the cells in which something is `left` of the sum rule."""
+    places = rng.choice(np.argwhere(left), _TRIED * count).T + rng.random((2, _TRIED * count))
+    steps = accumulate(range(length), lambda x, _: f.wrap(f.lift(x)), initial=points_in(f, places, len(left)))
+    orbits = np.stack(list(steps), axis=2)
+    gaps = np.hypot(*f.wrap(orbits[:, :, -1] - orbits[:, :, 0], True) / np.diff(hull_of(f)))
+    return orbits[:, np.argsort(gaps)[:count], :-1]
+
+# %% ../../nbs/6_plane/03_cycles.ipynb #20860826
+_IDLE, _IDLE_IF_BROKEN = 2, 5  # batches in a row that bring nothing new, after which the search ends
+
+
+def _search(length: int, f: PlaneMap) -> Array:
+    boxes, hull, rng, idle = cover_of(f), hull_of(f), np.random.default_rng(length), 0
+    shorter, found = [orbits_of_length(f, n) for n in range(1, length)], np.zeros((2, 0, length))
+    expected = max([0, *(each.shape[1] for each in shorter)])
+    left: Array | None = None  # of the sum rule, if the last batch brought nothing new and it is broken
+    while idle < (_IDLE if left is None else _IDLE_IF_BROKEN):
+        if (size := max(expected, found.shape[1])) * length > MAX_PLANE_POINTS:
+            raise TooLarge(f"The cycles have too many points: for this map the limit is length {length - 1}.")
+        shaken = np.tile(found, (1, 2, 1))
+        shaken = shaken + boxes.sizes[:, None, None] * rng.standard_normal(shaken.shape) / 2
+        guesses = [
+            _closed_paths(boxes, length, 300 + 3 * size, rng),
+            _joined(shorter, length, 50 + 3 * size, rng),
+            shaken,
+        ]
+        if left is not None:
+            guesses.append(_close_returns(f, left, length, 300, rng))
+        more = _distinct(f, np.hstack([found, newton(f, np.hstack(guesses), np.diff(hull)[:, 0])]), hull)
+        if length <= 2 and more.shape[1] > _MOST_SHORT:
+            raise NoisyspecError(
+                f"A whole curve of points has period {length}, so the cycles cannot be listed."
+            )
+        found, idle = more, (idle + 1) * (more.shape[1] <= found.shape[1])
+        left = _unexplained(f, found) if idle else None
+        left = left if left is not None and left.any() else None
+    return found
+
+# %% ../../nbs/6_plane/03_cycles.ipynb #dc297c38
+def orbits_of_length(f: PlaneMap, length: int) -> Array:
+    """The points [2, cycle, step] of the prime cycles of one length."""
+    orbits: Array = f.remember(("cycles", length), partial(_search, length))
+    return orbits
+
+# %% ../../nbs/6_plane/03_cycles.ipynb #6e338894
+def cycle_notes(f: PlaneMap, longest: int) -> tuple[str, ...]:
+    """What a result that rests on the cycles up to some length must say about them."""
+    lefts = {n: _unexplained(f, orbits_of_length(f, n)) for n in range(1, longest + 1)}
+    causes = {
+        "they break the sum rule for their indices, so a cycle is missing or marginal": [
+            n for n, left in lefts.items() if left is not None and left.any()
+        ],
+        "the map has a jump, a gap or too fine a fold for the sum rule that checks them": [
+            n for n, left in lefts.items() if left is None
+        ],
+    }
+    return tuple(
+        f"The cycles of length {', '.join(map(str, lengths))} are not confirmed to be complete: {cause}."
+        for cause, lengths in causes.items()
+        if lengths
+    )
 
 # %% ../../nbs/6_plane/03_cycles.ipynb #e2045bbb
 def frames(jacobians: Array) -> Array:
@@ -145,3 +214,33 @@ def frames(jacobians: Array) -> Array:
         ahead, behind = (each / (np.hypot(*each) + TINY) for each in (ahead, behind))
         found[:, 1, :, j] = behind
     return found
+
+# %% ../../nbs/6_plane/03_cycles.ipynb #43401552
+_MAGNIFIED = 1e4  # a move of one error would be lost in the rounding of the multiplier
+
+
+def cycle_errors(f: PlaneMap, orbits: Array) -> tuple[Array, Array]:
+    """For each cycle, the greatest error of its points, and the error of its greater multiplier."""
+    units, jacobians, (count, length) = np.diff(hull_of(f))[:, :, None], f.jacobian(orbits), orbits.shape[1:]
+    roundings = np.array([evaluate(rounding(expr), *orbits) for expr in f.exprs])
+    roundings = roundings + np.einsum("ijcs,jcs->ics", np.abs(jacobians), np.abs(orbits)) + np.abs(orbits)
+    slips = EPS * roundings + np.abs(f.wrap(f.lift(orbits) - np.roll(orbits, -1, axis=2), True))
+    inverses = np.linalg.pinv(cycle_matrices(jacobians * units[None] / units[:, None]))
+    moves = np.abs(inverses) @ (slips / units).transpose(1, 2, 0).reshape(count, -1, 1)
+    moves, greater = moves.reshape(count, -1, 2).transpose(2, 0, 1) * units, multipliers(jacobians)[0]
+    doubts = 8 * EPS * length * np.abs(greater)
+    for axis, step in np.ndindex(2, length):
+        moved = orbits.copy()
+        moved[axis, :, step] += _MAGNIFIED * moves[axis, :, step]
+        doubts += np.abs(multipliers(f.jacobian(moved))[0] - greater) / _MAGNIFIED
+    return moves.max(axis=(0, 2)), doubts
+
+# %% ../../nbs/6_plane/03_cycles.ipynb #7b635110
+def reversals(f: PlaneMap, orbits: Array) -> Array:
+    """Whether each step [cycle, step] reverses the direction which is stretched most."""
+    units = np.diff(hull_of(f))[:, :, None]
+    jacobians = f.jacobian(orbits) * units[None] / units[:, None]
+    stretched = frames(jacobians)[:, 0]
+    stretched *= np.sign(stretched[0] + GOLDEN**8 * stretched[1])
+    images = np.einsum("ijcs,jcs->ics", jacobians, stretched)
+    return np.asarray((images * np.roll(stretched, -1, axis=2)).sum(axis=0) < 0)

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -200,7 +200,13 @@ class PlaneGrid:
 
     def transform(self, kind: int, points: Array, sign: int, least: float = 0) -> Callable[[Array], Array]:
         """FINUFFT's transform from some points to the modes (kind 1), or back (kind 2)."""
-        import finufft
+        try:
+            import finufft
+        except ImportError as error:
+            raise NoisyspecError(
+                f"The operator in the plane needs the package finufft, which cannot be imported: {error}. "
+                "Install it, or use simulate. On Windows on ARM it has no wheel, and needs a compiler or an x64 Python."
+            ) from error
 
         least = max(
             least, 0.6 * self.unfelt, 2 * EPS * max(self.blur.shape)
@@ -243,7 +249,7 @@ def _vectors(
         if count == 1:
             side = eigs(operator, 1, v0=start, ncv=min(size, 16), tol=tolerance, maxiter=60, which="LR")
         else:
-            side = arnoldi(operator, count, tolerance)
+            side = arnoldi(operator, count, tolerance, ties=True)
     if side is None:
         raise NoisyspecError(
             "Too many eigenvalues are nearly equal for the search to converge. Raise sigma, or lower k."
@@ -451,17 +457,25 @@ def _gap(solved: Solved) -> float:
             return float(gap + grid.unfelt)
         start, tolerance = vectors[0], max(min(gap, tolerance) / 30, grid.unfelt)
 
+# %% ../../nbs/6_plane/05_operator.ipynb #3ed89366
+class Reading(NamedTuple):
+    """The size of the terms of what was read, and the share of orbits that is lost at each step, if that shows."""
+
+    size: Any
+    lost: float
+
 # %% ../../nbs/6_plane/05_operator.ipynb #a62df169
 def plane_reading(
     problem: PlaneProblem, read: Callable[[Solved], tuple[Array, Any]], count: int = 1
 ) -> Measured:
-    """What `read` finds in the first vectors, with its error. It also gives the size of its terms."""
+    """What `read` finds in the first vectors, with its error. The source is a `Reading`."""
 
     def grids(solved: Solved) -> Iterator[Measured]:
         before, slowness = read(solved)[0], max(10, 1 / _gap(solved))
         for _ in range(5):
-            solved = Solved(_finer(solved), count, _WHOLE)
+            coarser, solved = solved.values[0], Solved(_finer(solved), count, _WHOLE)
             values, size = read(solved)
+            lost, doubt = 1 - abs(solved.values[0]), 4 * abs(solved.values[0] - coarser) + _floor(solved)[0]
             change, floor = np.abs(values - before), slowness * size * _floor(solved).max()
             for other in (
                 _finer(solved, more / _FINER**4) for more in _OTHERS[: len(_OTHERS) * problem.rough]
@@ -469,7 +483,10 @@ def plane_reading(
                 change = np.maximum(change, np.abs(read(Solved(other, count, _WHOLE, solved))[0] - values))
             change = np.maximum(change, np.sqrt(np.mean(change**2)))  # one point may agree by chance
             yield Measured(
-                values, Error(4 * change, floor), shortfall=shortfall(change, 5 * floor), source=size
+                values,
+                Error(4 * change, floor),
+                shortfall=shortfall(change, 5 * floor),
+                source=Reading(size, float(lost * (lost > 2 * doubt))),
             )
             if _too_dear(solved.grid, count + problem.rough):
                 return

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,8 +25,8 @@ from noisyspec.paper.algebra import unresolved
 from noisyspec.paper.assembly import Kicks, kicks_for
 from noisyspec.paper.cumulants import cumulants
 from noisyspec.paper.expansion import Determinant, cumulant_errors, eigenvalue_with_errors, with_rounding
-from noisyspec.plane.boxes import units_of
-from noisyspec.plane.cycles import MAX_PLANE_POINTS, frames, multipliers, orbits_of_length
+from noisyspec.plane.boxes import has_attractor, units_of
+from noisyspec.plane.cycles import MAX_PLANE_POINTS, cycle_notes, frames, multipliers, orbits_of_length
 
 # %% ../../nbs/6_plane/04_traces.ipynb #e3de51ce
 class Powers:
@@ -185,13 +185,13 @@ MAX_PLANE_SIZE = 44  # which makes matrices of a thousand rows
 _MARGINAL = 0.05  # a multiplier within this of the unit circle converges too slowly for any size
 _LEAST_ANGLE = 0.03  # between the stable and the unstable direction, in a square hull
 _SETTLED = 1e-14
+_USE_NOISE = "Use spectrum, average or lyapunov at a finite sigma."
 
 
-def not_hyperbolic(cause: str) -> NoisyspecError:
+def not_hyperbolic(f: PlaneMap, cause: str) -> NoisyspecError:
     """The refusal of a series for a map that has none."""
-    return NoisyspecError(
-        f"The map is not hyperbolic: {cause}. Its cycles give no series. Use spectrum at a finite sigma."
-    )
+    subject = "The map" if has_attractor(f) else "The orbits leave in the end, and the set that stays"
+    return NoisyspecError(f"{subject} is not hyperbolic: {cause}. So its cycles give no answer. {_USE_NOISE}")
 
 # %% ../../nbs/6_plane/04_traces.ipynb #f3e44901
 def cycle_weights(f: PlaneMap, orbits: Array, repeats: int) -> Array:
@@ -199,11 +199,11 @@ def cycle_weights(f: PlaneMap, orbits: Array, repeats: int) -> Array:
     units, jacobians = units_of(f), f.jacobian(orbits)
     values = multipliers(jacobians)
     if np.any(np.abs(values[0]) < 1) or np.any(np.abs(np.abs(values) - 1) < _MARGINAL):
-        raise not_hyperbolic(f"it has a stable or nearly marginal cycle of length {orbits.shape[2]}")
+        raise not_hyperbolic(f, f"it has a stable or nearly marginal cycle of length {orbits.shape[2]}")
     if (saddles := np.abs(values[1]) < 1).any():
         (a, b), (c, d) = frames((jacobians[:, :, saddles].T * units[:, None] / units).T)
         if np.abs(a * d - b * c).min() < _LEAST_ANGLE or not saddles.all():
-            raise not_hyperbolic("its stable and unstable directions nearly touch")
+            raise not_hyperbolic(f, "its stable and unstable directions nearly touch")
     return np.asarray(1 / np.abs((1 - values[..., None] ** np.arange(1, repeats + 1)).prod(axis=0)))
 
 # %% ../../nbs/6_plane/04_traces.ipynb #43563081
@@ -304,11 +304,13 @@ def plane_determinant(
         if not length:
             nu, errors = plane_limit(found, index)
             known = errors <= _UNRESOLVED * np.maximum(np.abs(nu), 1e-6 * np.abs(nu).max())
+            if not known[0] and (doubts := cycle_notes(f, len(found.traces))):
+                raise NoisyspecError(f"The cumulants do not fall. {' '.join(doubts)} {_USE_NOISE}")
             if not known[0]:
                 raise (
                     unresolved(index)
                     if index
-                    else not_hyperbolic("its cumulants do not fall as the cycles get longer")
+                    else not_hyperbolic(f, "its cumulants do not fall as the cycles get longer")
                 )
             if not known.all():
                 raise NoisyspecError(
@@ -321,3 +323,45 @@ def plane_determinant(
 def plane_kicks(f: PlaneMap, noise: Noise, order: int) -> Kicks:
     """The kicks of a noise, in a unit of σ that suits this map."""
     return kicks_for(noise, order, float(np.min(units_of(f) / (np.array(f.kick) + TINY))) / 4)
+
+# %% ../../nbs/6_plane/04_traces.ipynb #80b09d35
+class CycleMean(NamedTuple):
+    """A mean with its error, the share of orbits that is lost at each step, and the longest cycles that were used."""
+
+    value: float
+    error: float
+    lost: float
+    longest: int
+
+# %% ../../nbs/6_plane/04_traces.ipynb #92ea0d85
+def cycle_mean(f: PlaneMap, total: Callable[[Array], Array]) -> CycleMean:
+    """The mean on a repeller of a quantity, given its total round each of some cycles."""
+
+    def sums(length: int, repeats: int) -> tuple[Array, Array]:
+        orbits = orbits_of_length(f, length)
+        if not orbits.size:
+            return np.zeros((repeats, 2)), np.zeros((repeats, 2))
+        weights = length * cycle_weights(f, orbits, repeats)
+        terms = np.stack([weights, weights * np.outer(total(orbits), np.arange(1, repeats + 1))], axis=2)
+        if not np.isfinite(terms).all():
+            raise NoisyspecError("The observable or the exponent is undefined or infinite on the repeller.")
+        return terms.sum(axis=0), 8 * EPS * np.abs(terms).sum(axis=0)
+
+    found = plane_determinant(f, Kicks(1, 1, 0, [Fraction(1)], np.zeros(1)), sums, cheap=True)
+    (nu, slope), errors = plane_limit(found)
+    error = (errors[1] + errors[0] * abs(slope / nu)) / nu
+    return CycleMean(
+        float(slope / nu), float(error), float(1 - nu) * bool(1 - nu > 2 * errors[0]), len(found.traces)
+    )
+
+# %% ../../nbs/6_plane/04_traces.ipynb #99608cb0
+def cycle_exponents(f: PlaneMap) -> tuple[CycleMean, CycleMean]:
+    """The two Lyapunov exponents of a repeller."""
+
+    def exponent(which: int) -> CycleMean:
+        return cycle_mean(f, lambda orbits: np.log(np.abs(multipliers(f.jacobian(orbits))[which])))
+
+    greater, (first, second) = exponent(0), np.abs(multipliers(f.jacobian(orbits_of_length(f, 1))))
+    return greater, greater._replace(value=-math.inf, error=0.0) if np.any(
+        second < EPS * first
+    ) else exponent(1)

@@ -208,7 +208,7 @@ def test_two_attractors_and_a_start_that_runs_off():
     agree(found.value, -2 * 1.9150080481545375, found.error, below=1e-6)  # x = 2 tanh x
     with pytest.raises(ns.NoisyspecError, match="Two attractors"):
         ns.average(ns.PlaneMap("1.5*tanh(x) - 0.01", "0.3*y"), "x", 0.07)
-    with pytest.raises(ns.NoisyspecError, match="run off"):
+    with pytest.raises(ns.NoisyspecError, match="run off|leave in the end"):
         ns.lyapunov(ns.PlaneMap("2*x*exp(-y/10)", "x*(1 - exp(-y/10))"), start=(14, 7))
 
 
