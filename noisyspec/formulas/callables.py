@@ -13,9 +13,9 @@ import numpy as np
 
 from noisyspec.core.arithmetic import EPS, GOLDEN, Array, quiet
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.formulas.expressions import Expr, evaluate, rounding
+from noisyspec.formulas.expressions import Expr, call, degree, evaluate, rounding
 from noisyspec.formulas.symbols import Symbol, as_term, with_stand_ins
-from noisyspec.formulas.terms import LOST, Term, choose, variable
+from noisyspec.formulas.terms import LOST, Term, choose, from_number, variable
 from noisyspec.formulas.vectorising import UNDEFINED, Vectorised, vectorise
 
 # %% ../../nbs/8_internals/formulas/09_callables.ipynb #3610af44
@@ -30,6 +30,7 @@ class _Fork(BaseException):
 class _Explorer:
     def __init__(self, function: Any, variables: Sequence[str]) -> None:
         self.function, self.variables, self.calls = function, variables, 0
+        self.gaps: list[Expr] = []  # the differences that were tested for being zero
         self.edges: list[Array] = []  # points close to either side of each switch
 
     def follow(self, path: dict[Expr, bool]) -> Term:
@@ -44,7 +45,7 @@ class _Explorer:
         if self.calls > MAX_CALLS:
             raise NoisyspecError("The function has too many branches.")
         try:
-            value = self.function(*[Symbol(variable(name), decide) for name in self.variables])
+            value = self.function(*[Symbol(variable(name), decide, self.gaps) for name in self.variables])
         except UNDEFINED as error:
             if isinstance(error, NoisyspecError) or not path:
                 raise
@@ -102,6 +103,16 @@ def _agrees(expr: Expr, function: Vectorised, points: Array, somewhere: bool = T
     bound = np.fmax(evaluate(rounding(expr), *points), np.abs(expected))
     return bool((gap <= _AGREEMENT * EPS * bound[real]).all())
 
+# %% ../../nbs/8_internals/formulas/09_callables.ipynb #ba46d533
+def _with_single_points(expr: Expr, function: Vectorised, gaps: list[Expr]) -> Expr:
+    """The formula, with the function's own value at each point that a test for equality singles out."""
+    for gap in dict.fromkeys(gaps if function.arity == 1 else ()):
+        if gap.fold(degree) == 1 and np.isfinite(x := -evaluate(gap, 0.0) / evaluate(gap.slope, 0.0)):
+            value = function(x)
+            if np.isfinite(value + evaluate(expr, x)) and not _agrees(expr, function, np.array([[x]])):
+                expr = call("where", call("abs", gap), expr, from_number(value).expr)
+    return expr
+
 # %% ../../nbs/8_internals/formulas/09_callables.ipynb #fc877e75
 def trace(function: Any, interval: Sequence[Any], variables: Sequence[str] = ("x",)) -> Expr | None:
     """The formula of `function`, verified on the interval, or None if it has none that we can find."""
@@ -117,7 +128,7 @@ def trace(function: Any, interval: Sequence[Any], variables: Sequence[str] = ("x
                 continue
             points = np.hstack([cloud, *explorer.edges])
             if _agrees(expr, values, points[:, (a < points[0]) & (points[0] < b)]):
-                return expr
+                return _with_single_points(expr, values, explorer.gaps)
     return None
 
 # %% ../../nbs/8_internals/formulas/09_callables.ipynb #83da708c

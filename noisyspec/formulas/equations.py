@@ -21,7 +21,7 @@ from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.callables import holds_beyond, trace
 from noisyspec.formulas.expressions import ONE, ZERO, Expr, call, evaluate, number
 from noisyspec.formulas.parsing import parse
-from noisyspec.formulas.tokens import spelling
+from noisyspec.formulas.sides import spelling
 from noisyspec.formulas.vectorising import Vectorised
 
 # %% ../../nbs/8_internals/formulas/10_equations.ipynb #c6e02ca0
@@ -40,9 +40,9 @@ def with_noise(read: Callable[[tuple[str, ...]], Read], text: str, taken: Collec
     return read(tuple(name for name in NOISE if name not in map(spelling, taken)))
 
 # %% ../../nbs/8_internals/formulas/10_equations.ipynb #bc9d2ccc
-def parse_whole(text: str, variables: tuple[str, ...], params: Mapping[str, Any]) -> Expr:
+def parse_whole(text: str, variables: tuple[str, ...], params: Mapping[str, Any], moves: bool = True) -> Expr:
     """The expression that a text spells, in which the noise may appear."""
-    return with_noise(lambda more: parse(text, variables + more, params), text, [*map(str, params)])
+    return with_noise(lambda more: parse(text, variables + more, params, moves), text, [*map(str, params)])
 
 # %% ../../nbs/8_internals/formulas/10_equations.ipynb #533acacc
 def depends(expr: Expr, *names: str) -> bool:

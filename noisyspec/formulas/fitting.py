@@ -19,7 +19,7 @@ from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import Expr, X, evaluate, number
 from noisyspec.formulas.smoothness import noise_level, resolving_degree, survey
 from noisyspec.formulas.terms import from_number
-from noisyspec.formulas.vectorising import vectorise
+from noisyspec.formulas.vectorising import Vectorised, vectorise
 
 # %% ../../nbs/8_internals/formulas/08_fitting.ipynb #877ff312
 MAX_DEGREE = 512
@@ -69,12 +69,13 @@ def _pieces(function: ArrayFunction, a: float, b: float, marks: list[float], noi
     raise NoisyspecError(f"it is singular at x = {min(found.singular):.6g}")
 
 # %% ../../nbs/8_internals/formulas/08_fitting.ipynb #70dfdff6
-def _fit(function: ArrayFunction, a: float, b: float) -> tuple[Expr, Expr]:
+def _fit(function: Vectorised, a: float, b: float) -> tuple[Expr, Expr]:
     grid = a + (b - a) * (np.arange(2003) + 0.382) / 2003
     values = function(grid)
     marks: list[float] = []
     if np.isnan(values).any():
-        raise NoisyspecError(f"it has no finite value at x = {grid[np.isnan(values)][0]:.6g}")
+        x = float(grid[np.isnan(values)][0])
+        raise NoisyspecError(f"it has no finite value at x = {x:.6g}, where it {function.fault(x)}")
     noise = noise_level(function, a, b)
     if noise > MAX_NOISE * np.ptp(values) + 100 * EPS * np.abs(values).max():
         raise NoisyspecError(f"its values are rough or noisy at the level of {noise:.0e}")

@@ -6,11 +6,26 @@
 __all__ = []
 
 # %% ../../nbs/8_internals/formulas/03_grammar.ipynb #322f1d84
+import re
 from collections.abc import Mapping, Sequence
 
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.formulas.terms import LOST, ONE, ZERO, E, Term, build, call, chain, choose, compare, rational
-from noisyspec.formulas.tokens import Misread, Token, misread, tokenize
+from noisyspec.formulas.terms import (
+    LOST,
+    ONE,
+    ZERO,
+    E,
+    Term,
+    build,
+    call,
+    chain,
+    choose,
+    compare,
+    is_truth,
+    rational,
+    variable,
+)
+from noisyspec.formulas.tokens import Misread, Token, misread, scan
 
 # %% ../../nbs/8_internals/formulas/03_grammar.ipynb #aa33bd7e
 MAX_NESTING = 50
@@ -19,14 +34,17 @@ _CLOSER = {"(": ")", "[": "]", "{": "}", "|": "|", "\\lvert": "\\rvert", "⌊": 
 _ENCLOSED = {"|": "abs", "\\lvert": "abs", "⌊": "floor", "⌈": "ceil"}
 _FACTORS = {"number", "name", "function", "√", "∛", "\\sqrt", "\\frac", "\\begin{cases}", *_CLOSER}
 _RELATIONS = ("<", "<=", ">", ">=")
+_SECOND_LINE = (
+    "This could start another formula. Give one formula, and end a line that goes on with its operator."
+)
 _COMMA = "A comma only separates arguments. Write decimals with a point, as in 3.9."
 
 
 class _Parser:
     "Recursive descent over the tokens of one formula."
 
-    def __init__(self, text: str, variables: Sequence[str], params: Mapping[str, Term]) -> None:
-        self.text, self.tokens = tokenize(text, variables, params)
+    def __init__(self, text: str, variables: Sequence[str], params: Mapping[str, Term], moves: bool) -> None:
+        self.text, self.tokens, self.frame, self.latex = scan(text, variables, params, moves)
         self.kinds = [token.kind for token in self.tokens] + ["end"]
         self.at = self.nesting = 0
         self.bracket = ""  # the innermost one that is open
@@ -61,11 +79,10 @@ class _Parser:
         except NoisyspecError as error:  # from the node that was just completed
             raise self.refuse(str(error), self.tokens[self.at - 1]) from None
         self.expect("end")
-        if self.text[: self.tokens[0].end].endswith("\\{") and self.partner(0) == len(self.tokens) - 2:
-            raise self.refuse(
-                "Braces could mean the fractional part. Use frac(...) or (...).", self.tokens[0]
-            )
-        return term
+        return variable(self.frame.moves) + term if self.frame.change else term
+
+    def typed(self, at: int) -> str:
+        return self.text[self.tokens[at].start : self.tokens[at].end]
 
     def partner(self, at: int) -> int:
         "The position of the bracket that closes the one at `at`."
@@ -88,9 +105,10 @@ class _Parser:
 
     def logic(self) -> Term:
         either, term = None, self.comparison()
-        while link := self.take("and", "or"):
-            if link == "and":
-                term = choose(term, self.comparison(), ZERO)
+        while link := self.take("and", "&", "or"):
+            if link != "or":
+                other = self.comparison()
+                term = choose(term, choose(other, ONE, ZERO) if link == "&" else other, ZERO)
             else:
                 either, term = choose(either, ONE, term) if either else term, self.comparison()
         return choose(either, ONE, term) if either else term
@@ -115,6 +133,8 @@ class _Parser:
     def sum(self) -> Term:
         first, rest = self.product(), []
         while sign := self.take("+", "-"):
+            if sign == "-" and self.on_new_line(self.at - 1) and not self.after_gap():
+                raise self.refuse(_SECOND_LINE, self.tokens[self.at - 1])
             start, term = self.at, self.product()
             if sign == "-" and self.kinds[start] == "[" and term == first:
                 raise self.refuse("This could mean the integer part. Write floor(...).", self.tokens[start])
@@ -134,6 +154,12 @@ class _Parser:
     def after_gap(self) -> bool:
         return self.tokens[self.at - 1].end < self.tokens[self.at].start
 
+    def on_new_line(self, at: int) -> bool:
+        "Whether a token is set apart from the last by a wide space, or by a line's end that could end a statement."
+        gap = self.text[self.tokens[at - 1].end : self.tokens[at].start]
+        ended = len(f"{gap} ".splitlines()) > 1 and "\\" not in gap and not self.latex and not self.bracket
+        return ended or "quad" in gap and self.kinds[at] != "-"
+
     def factor_follows(self) -> bool:
         kind = self.kinds[self.at]
         if kind in ("mod", "("):
@@ -148,30 +174,75 @@ class _Parser:
                 divided = sign != "*"
             elif not self.factor_follows():
                 return chain(first, rest) if rest else first
-            elif self.kinds[self.at] == "number":
-                raise self.refuse(
-                    "An operator is missing before this number. Write * or ^, or close the gap."
-                )
-            elif self.kinds[self.at : self.at + 4] == ["(", "number", ")", "end"] and self.after_gap():
-                raise self.refuse("This could be the number of an equation. Remove it, or write * before it.")
-            elif divided:
-                raise self.refuse("It is unclear whether this factor is part of the divisor. Use brackets.")
-            elif (
-                self.kinds[self.at : self.at + 2] in (["|", "+"], ["|", "-"]) and "|" in self.kinds[: self.at]
-            ):
-                raise self.refuse("It is unclear how the bars pair up. Write abs(...).")
-            if sign in ("%", "//"):
-                first, rest = call("mod" if sign == "%" else "floordiv", chain(first, rest), self.power()), []
             else:
-                rest.append(("div" if sign == "/" else "mul", self.power()))
+                self.check_implied_product(divided)
+            start, factor = self.at, self.power()
+            if sign == "%" and self.kinds[start - 2] == "number":
+                number, percent, after = self.tokens[start - 2 : start + 1]
+                apart = percent.end < after.start or after.kind in "+-" or factor.rough is None
+                if number.end == percent.start and apart:
+                    raise self.refuse("This could be a percentage. Write a decimal, or mod(a, m).", percent)
+            if sign in ("%", "//"):
+                first, rest = call("mod" if sign == "%" else "floordiv", chain(first, rest), factor), []
+            else:
+                rest.append(("div" if sign == "/" else "mul", factor))
+
+    def check_implied_product(self, divided: bool) -> None:
+        "Refuse the next factor, which has no operator before it, if it could be something else."
+        at, kinds = self.at, self.kinds
+        if self.on_new_line(at):
+            raise self.refuse(_SECOND_LINE)
+        if kinds[at] == "number":
+            raise self.refuse("An operator is missing before this number. Write * or ^, or close the gap.")
+        if kinds[at] in "([":
+            close = self.partner(at)
+            inside, last = kinds[at + 1 : close], kinds[close + 1 : close + 2] == ["end"] and self.after_gap()
+            if last and inside == ["number"]:
+                raise self.refuse("This could be the number of an equation. Remove it, or write * before it.")
+            lone = {*_RELATIONS} & {*inside} and not {*_RELATIONS} & {*kinds[:at]}
+            if last and lone and not {"if", ","} & {*inside}:
+                raise self.refuse(
+                    "This could say where the formula holds. Give pieces, or write * before it."
+                )
+            element = re.match(r"[(\[]\[?\s*[-+]?[0-9]+\s*[)\]]", self.text[self.tokens[at].start :])
+            if kinds[at - 1] == "name" and element and not self.after_gap():
+                raise self.refuse(
+                    "This could be an element or a lag. Write the name alone, or * for a product."
+                )
+            if self.tokens[at - 1].value is E and self.typed(at - 1) == "E" and not self.after_gap():
+                raise self.refuse("This could be an expectation. Remove E, or write * for a product.")
+        if divided:
+            raise self.refuse("It is unclear whether this factor is part of the divisor. Use brackets.")
+        if kinds[at : at + 2] in (["|", "+"], ["|", "-"]) and "|" in kinds[:at]:
+            raise self.refuse("It is unclear how the bars pair up. Write abs(...).")
+
+    def positive_part(self) -> bool:
+        "Step over the ^+ of (a)^+ or (a)^{+}, and refuse a raised sign that may or may not begin an exponent."
+        at, kinds = self.at, self.kinds
+        if kinds[at] != "^" or "*" in self.typed(at):
+            return False
+        braced = kinds[at + 1 : at + 4] == ["{", "+", "}"]
+        if kinds[at - 1] in ")]" and (braced or kinds[at + 1] == "+" and kinds[at + 2] not in _FACTORS):
+            self.at += 4 if braced else 2
+            return True
+        if kinds[at + 1] in ("+", "-"):
+            hat, sign, after = self.tokens[at : at + 3]
+            apart = hat.end == sign.start and sign.end < after.start
+            if apart or after.kind in "+-" or sign.kind == "+" and after.kind != "number":
+                raise self.refuse(
+                    "This could be a positive or negative part. Write max(a, 0), or use brackets.", sign
+                )
+        return False
 
     def power(self) -> Term:
         self.descend()
         negative = False
         while sign := self.take("+", "-"):
             negative ^= sign == "-"
-        term = self.atom()
-        if self.take("^"):
+        term = choose(self.inner_atom(), ZERO, ONE) if self.take("~") else self.atom()
+        if self.positive_part():
+            term = call("max", term, ZERO)
+        elif self.take("^"):
             exponent = self.power()
             last, following = self.tokens[self.at - 1], self.kinds[self.at]
             open_ended = last.kind in ("number", "name") and term.rough is not None and not self.after_gap()
@@ -189,8 +260,7 @@ class _Parser:
         if token.kind not in _FACTORS and token.kind != "mod":
             raise self.refuse("Expected a number, a name or a bracket here.")
         if token.kind in _CLOSER:
-            (term,) = self.bracketed(several=False)
-            return call(_ENCLOSED[token.kind], term) if token.kind in _ENCLOSED else term
+            return self.enclosed()
         self.at += 1
         if token.kind in ("number", "name"):
             return token.value  # type: ignore[no-any-return]
@@ -202,6 +272,27 @@ class _Parser:
             return self.function(token.value or "mod")
         return self.root(token.kind)
 
+    def enclosed(self) -> Term:
+        "A formula in brackets or bars. Brackets that group nothing may have been meant as a function."
+        start, token = self.at, self.tokens[self.at]
+        (term,) = self.bracketed(several=False)
+        inside, before = self.kinds[start + 1 : self.at - 1], self.kinds[start - 1]
+        if token.kind == "|" and term.rough is None and is_truth(term.expr):
+            raise self.refuse("This bar could mean 'or'. Write the word or, or abs(...).", token)
+        if token.kind == "[" and inside == ["name"] and term.rough is None:
+            raise self.refuse("This could mean the integer part. Write floor(...).", token)
+        if token.kind == "{" and term.rough is None and "\\over" not in inside:
+            printed = self.typed(start) != "{" or not self.latex  # LaTeX does not print a plain brace
+            statement = re.search(r"function\s*\(", self.text[: self.frame.start])
+            if (
+                printed
+                and not statement
+                and before in ("end", "+")
+                and self.kinds[self.at] in ("end", "+", "-")
+            ):
+                raise self.refuse("Braces could mean the fractional part. Use frac(...) or (...).", token)
+        return call(_ENCLOSED[token.kind], term) if token.kind in _ENCLOSED else term
+
     def cases(self) -> Term:
         "The rows `value & condition` of LaTeX's cases. The first that holds counts, and with none a point is lost."
         if self.take("\\end{cases}"):
@@ -209,7 +300,7 @@ class _Parser:
         self.descend()
         term = self.sum()
         self.take(",")
-        if not self.take("and"):
+        if not self.take("&"):
             raise self.refuse("Expected '&' and a condition here.")
         self.take("if")
         if self.take("else"):
@@ -275,7 +366,7 @@ class _Parser:
     def bare_argument(self) -> Term:
         "The argument of a function without brackets, as in sin 2πx."
         term = self.power()
-        while self.kinds[self.at] in ("name", "\\frac"):
+        while self.kinds[self.at] in ("name", "\\frac") and not self.on_new_line(self.at):
             term = term * self.power()
         kind, following = self.kinds[self.at : self.at + 2]
         if "function" != kind and (kind, following) != ("*", "function"):
@@ -284,17 +375,35 @@ class _Parser:
         return term
 
     def function(self, name: str) -> Term:
-        base = self.latex_argument() if name == "log" and self.take("_") else None
+        token, typed, base = self.tokens[self.at - 1], self.typed(self.at - 1), None
+        if name == "log" and self.take("_"):
+            base = self.latex_argument() if typed.startswith("\\") else self.inner_atom()
         exponent = self.inner_atom() if self.take("^") and self.kinds[self.at] != "-" else None
         if self.kinds[self.at - 1] == "^" or exponent and (exponent.rough or 0) <= 0:
             raise self.refuse("This could be an inverse function or a power. Write asin(x) or 1/sin(x).")
+        opening = self.at
+        based = typed == "Log" and self.kinds[self.at] == "["  # Mathematica puts the base first
         if self.kinds[self.at] not in ("(", "[", "{"):
             parts = [self.bare_argument()]
         else:
             parts = self.bracketed(several=True)
-            if self.tight_comma and len(parts) != {"pow": 2, "where": 3, "clip": 3}.get(name, 0):
-                if name not in ("min", "max", "mod", "hypot") or len(parts) > 2:
+            if (
+                self.tight_comma
+                and not based
+                and len(parts) != {"pow": 2, "where": 3, "clip": 3}.get(name, 0)
+            ):
+                if name not in ("min", "max", "mod", "hypot", "heaviside") or len(parts) > 2:
                     raise self.refuse(_COMMA + " Put a space after one that does.", self.tight_comma)
+        if name == "heaviside" and len(parts) == 1:
+            parts.append(ONE / rational(2))
+        if typed == "LOG" and len(parts) == 1 and not base:
+            raise self.refuse("In a spreadsheet this has the base 10. Write ln(...) or log10(...).", token)
+        if name == "log" and len(parts) == 2:
+            literal = self.kinds[opening + 1 : opening + 3] == ["number", ","] and self.at - opening > 5
+            if based:
+                parts.reverse()
+            elif literal or parts[0].rough is not None and parts[1].rough is None:
+                raise self.refuse("Either argument could be the base. Write log(a)/log(base).", token)
         if name == "log" and (base or len(parts) == 2):
             name, parts = "logbase", [*parts, base] if base else parts
         while name in ("min", "max") and len(parts) > 2:
@@ -303,11 +412,19 @@ class _Parser:
         return build("pow", term, exponent) if exponent else term
 
 # %% ../../nbs/8_internals/formulas/03_grammar.ipynb #529823f3
-def read(text: str, variables: Sequence[str], params: Mapping[str, Term], preface: str = "") -> Term:
-    """The term that `text` spells. A refusal starts with `preface`."""
+def read_equation(
+    text: str, variables: Sequence[str], params: Mapping[str, Term], moves: bool, preface: str = ""
+) -> tuple[Term, str]:
+    """The term that `text` spells, and the variable that its left side names. A refusal starts with `preface`."""
     try:
-        return _Parser(text, variables, params).formula()
+        parser = _Parser(text, variables, params, moves)
+        return parser.formula(), parser.frame.moves
     except NoisyspecError as error:
         raise NoisyspecError(preface + str(error)) from None
     except RecursionError:  # the caller was already deep in Python's stack
         raise NoisyspecError("The formula is past the limit of nesting. Simplify it.") from None
+
+# %% ../../nbs/8_internals/formulas/03_grammar.ipynb #7d2f8194
+def read(text: str, variables: Sequence[str], params: Mapping[str, Term], preface: str = "") -> Term:
+    """The term that `text` spells: a map if there are variables, and otherwise a constant."""
+    return read_equation(text, variables, params, bool(variables), preface)[0]

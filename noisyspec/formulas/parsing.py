@@ -14,7 +14,7 @@ from typing import Any, Protocol, SupportsFloat
 from noisyspec.core.arithmetic import exclusive
 from noisyspec.core.errors import NoisyspecError, brief
 from noisyspec.formulas.expressions import Expr
-from noisyspec.formulas.grammar import read
+from noisyspec.formulas.grammar import read, read_equation
 from noisyspec.formulas.terms import Term, from_number
 from noisyspec.formulas.tokens import parameter_name
 
@@ -46,7 +46,10 @@ def as_text(given: Any) -> Any:
             return text
 
         def _print_Heaviside(self, step: Any) -> str:
-            return f"where({self._print(step.args[0])} > 0, 1, 0)"
+            return f"heaviside({self._print(step.args[0])}, {self._print(step.args[1])})"
+
+        def _print_Or(self, either: Any) -> str:
+            return " or ".join(f"({self._print(part)})" for part in either.args).join("()")
 
         def _print_NaN(self, _: Any) -> str:
             return _NO_VALUE
@@ -89,11 +92,21 @@ def _parameters(params: Any, variables: Sequence[str]) -> dict[str, Term]:
     return values
 
 # %% ../../nbs/8_internals/formulas/04_parsing.ipynb #59de468b
-def parse(text: str, variables: Sequence[str] = ("x",), params: Mapping[str, Any] | None = None) -> Expr:
-    """The expression that `text` spells, in the given variables, with `params` replaced by their values."""
+def parse_equation(
+    text: str, variables: Sequence[str], params: Mapping[str, Any] | None, moves: bool = True
+) -> tuple[Expr, str]:
+    """The expression that `text` spells, and the variable whose new value it is, if its left side names one."""
     if not isinstance(text, str):
         raise NoisyspecError(f"A formula must be text such as '6*x*(1 - x)', not {brief(text)}.")
-    return read(text, variables, _parameters(params, variables)).expr
+    term, moved = read_equation(text, variables, _parameters(params, variables), moves)
+    return term.expr, moved
+
+# %% ../../nbs/8_internals/formulas/04_parsing.ipynb #43ac3e48
+def parse(
+    text: str, variables: Sequence[str] = ("x",), params: Mapping[str, Any] | None = None, moves: bool = True
+) -> Expr:
+    """The expression that `text` spells, with `params` replaced by their values. It is a map if it `moves`."""
+    return parse_equation(text, variables, params, moves)[0]
 
 # %% ../../nbs/8_internals/formulas/04_parsing.ipynb #b58a2645
 def constant(value: Any, params: Mapping[str, Any] | None = None, name: str = "The value") -> Expr:
@@ -176,3 +189,41 @@ def _typeset(expr: Expr) -> tuple[str, int]:
 def latex(expr: Expr) -> str:
     """The expression in LaTeX, without dollar signs."""
     return _typeset(expr)[0]
+
+# %% ../../nbs/8_internals/formulas/04_parsing.ipynb #2e7a2665
+_SIGNS = {"add": (" + ", _SUM), "sub": (" - ", _SUM), "mul": ("*", _PRODUCT), "div": ("/", _PRODUCT)}
+
+
+def _number_text(value: Fraction) -> tuple[str, int]:
+    if Fraction(decimal := repr(float(value)).removesuffix(".0")) == value:
+        return decimal, _SUM if value < 0 else _ATOM
+    return str(value), _SUM if value < 0 else _ATOM if value.denominator == 1 else _PRODUCT
+
+# %% ../../nbs/8_internals/formulas/04_parsing.ipynb #c6e00b78
+def _node_text(node: Expr, *parts: tuple[str, int]) -> tuple[str, int]:
+    def held(at: int, tightness: int) -> str:
+        return parts[at][0] if parts[at][1] >= tightness else f"({parts[at][0]})"
+
+    if not parts:
+        return _number_text(node.value) if node.op == "number" else (node.value or node.op, _ATOM)
+    if node.op in _SIGNS:
+        sign, tightness = _SIGNS[node.op]
+        signed = node.args[0].op in ("number", "neg")
+        first = parts[0][0] if signed else held(0, tightness)
+        loose = node.op == "add" and not parts[1][0].startswith("-")
+        last = parts[1][0] if loose else held(1, _POWER if tightness == _PRODUCT else _PRODUCT)
+        return first + sign + (f"({last})" if last.startswith("-") else last), tightness
+    if node.op == "neg":
+        return "-" + (f"({parts[0][0]})" if parts[0][0].startswith("-") else held(0, _PRODUCT)), _SUM
+    if node.op == "pow":
+        return f"{held(0, _ATOM)}**{held(1, _ATOM)}", _POWER
+    texts = [text for text, _ in parts]
+    if node.op == "where":
+        sides = node.args[0].args if node.args[0].op == "sub" else ()
+        texts[0] = " > ".join(map(formula_text, sides)) or f"{texts[0]} > 0"
+    return f"{node.op}({', '.join(texts)})", _ATOM
+
+# %% ../../nbs/8_internals/formulas/04_parsing.ipynb #5552a490
+def formula_text(expr: Expr) -> str:
+    """The expression as plain text, with the values of its parameters."""
+    return expr.fold(_node_text)[0]

@@ -30,6 +30,7 @@ from noisyspec.formulas.terms import (
     choose,
     compare,
     from_number,
+    is_truth,
     rational,
 )
 
@@ -48,13 +49,9 @@ def _unequal(a: Term, b: Term) -> Term:
         return ONE if gap.exact else ZERO
     return compare(build("abs", gap), ">", _HALF) if _is_stepwise(gap.expr) else ONE
 
-# %% ../../nbs/8_internals/formulas/06_symbols.ipynb #6ec05883
-def _is_truth(expr: Expr) -> bool:
-    return all(map(_is_truth, expr.args[1:])) if expr.op == "where" else expr in (ZERO.expr, ONE.expr)
-
 # %% ../../nbs/8_internals/formulas/06_symbols.ipynb #63a1f12d
 def _truth(a: Term) -> Term:
-    return a if _is_truth(a.expr) else _unequal(a, ZERO)
+    return a if is_truth(a.expr) else _unequal(a, ZERO)
 
 # %% ../../nbs/8_internals/formulas/06_symbols.ipynb #ffb24b79
 def _truncate(a: Term) -> Term:
@@ -88,8 +85,7 @@ OPERATIONS: dict[str, Callable[..., Term]] = {
     "rint": lambda a: call("floor", a + _HALF),
     "fmod": lambda a, b: a - b * _truncate(a / b),
     "nearest_remainder": lambda a, b: a - b * call("floor", a / b + _HALF),
-    "copysign": lambda a, b: call("abs", a) * call("sign", b),
-    "heaviside": lambda a, _: compare(a, ">", ZERO),
+    "copysign": lambda a, b: choose(compare(b, "<", ZERO), -call("abs", a), call("abs", a)),
     "less": lambda a, b: compare(a, "<", b),
     "less_equal": lambda a, b: compare(a, "<=", b),
     "greater": lambda a, b: compare(a, ">", b),
@@ -128,8 +124,13 @@ class Symbol:
 
     shape, ndim, size, dtype = (), 0, 1, np.dtype(float)
 
-    def __init__(self, term: Term, decide: Callable[[Term], bool]) -> None:
+    def __init__(self, term: Term, decide: Callable[[Term], bool], gaps: list[Expr] | None = None) -> None:
         self.term, self.decide = term, decide
+        self.gaps = [] if gaps is None else gaps  # the differences that were tested for being zero
+
+    def holding(self, term: Term) -> "Symbol":
+        """Another symbol of the same call."""
+        return Symbol(term, self.decide, self.gaps)
 
     def apply(self, name: str, *args: Any) -> Any:
         """The operation `name` on symbols and numbers, or on arrays of them."""
@@ -138,7 +139,10 @@ class Symbol:
         if any(isinstance(arg, np.ndarray) and arg.size != 1 for arg in args):
             each = np.frompyfunc(partial(self.apply, name), len(args), 1)
             return each(*[np.array(arg, dtype=object) for arg in args])
-        return Symbol(OPERATIONS[name](*map(as_term, args)), self.decide)
+        terms = list(map(as_term, args))
+        if name in ("equal", "not_equal"):
+            self.gaps.append((terms[0] - terms[1]).expr)
+        return self.holding(OPERATIONS[name](*terms))
 
     __add__, __radd__ = _method("add"), _method("add", True)
     __sub__, __rsub__ = _method("subtract"), _method("subtract", True)
@@ -159,6 +163,7 @@ class Symbol:
         return self // other, self % other
 
     def __bool__(self) -> bool:
+        self.gaps.append(self.term.expr)
         return self.decide(_truth(self.term))
 
     def __index__(self) -> int:
@@ -173,13 +178,13 @@ class Symbol:
         raise TypeError("a symbol has no value")
 
     def __getitem__(self, mask: Any) -> "Symbol":
-        return Symbol(self.term, self.decide)
+        return self.holding(self.term)
 
     def __setitem__(self, mask: Any, value: Any) -> None:
         self.term = choose(as_term(mask), as_term(value), self.term)
 
     def astype(self, kind: Any) -> Any:
-        rounds = np.dtype(kind).kind == "i" and not _is_truth(self.term.expr)
+        rounds = np.dtype(kind).kind == "i" and not is_truth(self.term.expr)
         return self.apply("trunc" if rounds else "copy", self)
 
     def __getattr__(self, name: str) -> Any:
@@ -222,7 +227,7 @@ def _clip(
 def _interp(symbol: Symbol, x: Any, xp: Any, fp: Any) -> Symbol:
     knots, values = list(map(as_term, xp)), list(map(as_term, fp))
     inner = choose(compare(x.term, "<", knots[0]), values[0], _interpolate(x.term, knots, values))
-    return Symbol(choose(compare(x.term, ">", knots[-1]), values[-1], inner), symbol.decide)
+    return symbol.holding(choose(compare(x.term, ">", knots[-1]), values[-1], inner))
 
 # %% ../../nbs/8_internals/formulas/06_symbols.ipynb #5d366ed4
 _ARRAY_FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -277,7 +282,7 @@ def _chebyshev(series: Any, x: Any) -> Any:
     offset, scale = series.mapparms()
     inner = (offset + scale * x).term
     expr = Expr("chebyshev", (inner.expr,), tuple(map(float, series.coef)))
-    return Symbol(Term(expr, inner.depth + 1, inner.size + 1), x.decide)
+    return x.holding(Term(expr, inner.depth + 1, inner.size + 1))
 
 # %% ../../nbs/8_internals/formulas/06_symbols.ipynb #b0137e89
 _BUILTINS = vars(builtins) | {

@@ -221,6 +221,17 @@ def choose(truth: Term, yes: Term, no: Term) -> Term:
 
     return graft(truth.expr)
 
+# %% ../../nbs/8_internals/formulas/01_terms.ipynb #a28079f5
+def is_truth(expr: Expr) -> bool:
+    """Whether a formula has only 0 and 1 at the leaves of its branches."""
+    return all(map(is_truth, expr.args[1:])) if expr.op == "where" else expr in (ZERO.expr, ONE.expr)
+
+# %% ../../nbs/8_internals/formulas/01_terms.ipynb #61a54ebf
+def _step(a: Term, at_zero: Term) -> Term:
+    if at_zero.exact in (0, 1):
+        return compare(a, ">=" if at_zero.exact else ">", ZERO)
+    return build("where", a, ONE, build("where", -a, ZERO, at_zero))
+
 # %% ../../nbs/8_internals/formulas/01_terms.ipynb #eea755f2
 RECIPES: dict[str, tuple[int, Callable[..., Term]]] = {
     **{name: (1, partial(build, name)) for name in (*FUNCTIONS, "abs", "sign", "floor")},
@@ -233,6 +244,7 @@ RECIPES: dict[str, tuple[int, Callable[..., Term]]] = {
     "where": (3, choose),
     "clip": (3, lambda a, low, high: call("min", call("max", a, low), high)),
     "hypot": (2, lambda a, b: build("sqrt", build("pow", a, TWO) + build("pow", b, TWO))),
+    "heaviside": (2, _step),
     "frac": (1, lambda a: call("mod", a, ONE)),
     "ceil": (1, lambda a: -build("floor", -a)),
     "square": (1, lambda a: build("pow", a, TWO)),

@@ -14,7 +14,19 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from noisyspec.core.errors import GREEK, NoisyspecError, brief
+from noisyspec.core.errors import NoisyspecError, attempt, brief
+from noisyspec.formulas.sides import (
+    PRIME,
+    SUBSCRIPTS,
+    SUPERSCRIPTS,
+    Clock,
+    Fault,
+    Frame,
+    frame_of,
+    moment_of,
+    spelling,
+    without_comments,
+)
 from noisyspec.formulas.terms import PI, RECIPES, SYNONYMS, TWO, E, Term, from_decimal, rational, variable
 
 # %% ../../nbs/8_internals/formulas/02_tokens.ipynb #ffe2688b
@@ -42,56 +54,19 @@ def misread(text: str, place: int, message: str) -> Misread:
     return Misread(f'Cannot read "{shown}" at character {place + 1}. {message}')
 
 # %% ../../nbs/8_internals/formulas/02_tokens.ipynb #5fa6e545
-_SUPERSCRIPTS, _SUBSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿˣᵃᵇ", "₀₁₂₃₄₅₆₇₈₉₊₋ₙₜₖᵢⱼₐ"
 _FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅐⅛⅜⅝⅞⅑⅒"
 _LOOKALIKES = {"-": "−–—‐‑‒﹣", "*": "·×⋅∙•∗✕⨯\u2062", "/": "÷⁄∕", "^": "ˆ", "|": "∣│", "'": "′’"}
-_LOOKALIKES |= {"≤": "⩽≦", "≥": "⩾≧", "x": "х", " ": "\u200b\u200c\u200d\u2060\u2061\ufeff"}
+_LOOKALIKES |= {"≤": "⩽≦", "≥": "⩾≧", "x": "х", "Δ": "∆", " ": "\u200b\u200c\u200d\u2060\u2061\ufeff"}
 _PLAIN = {char: plain for plain, chars in _LOOKALIKES.items() for char in chars}
-_SPELL = str.maketrans({**GREEK, **dict.fromkeys("_{}\\ ", "")})
 
 
 def _plain(char: str) -> str:
-    if char in _SUPERSCRIPTS + _SUBSCRIPTS + _FRACTIONS:
+    if char in SUPERSCRIPTS + SUBSCRIPTS + _FRACTIONS:
         return char
     if unicodedata.decomposition(char).startswith(("<super>", "<sub>", "<circle>")):
         return char  # not the same thing as the letter on the line
     folded = char if char in _PLAIN else unicodedata.normalize("NFKC", char)
     return _PLAIN.get(folded, folded) if len(folded) == 1 else char
-
-# %% ../../nbs/8_internals/formulas/02_tokens.ipynb #bb94b9cc
-def spelling(name: str) -> str:
-    """One spelling for the variants of a name: a_1, a_{1} and a₁ are a1; λ is lambda."""
-    return unicodedata.normalize("NFKC", name).translate(_SPELL).replace("−", "-")
-
-# %% ../../nbs/8_internals/formulas/02_tokens.ipynb #84b3f2c4
-_GAP = r"(?:[\s$`~&]|\\[,;:! ]|\\q?quad|\\displaystyle)"
-_ARGUMENTS = r"\(\s*[^\W\d][\w\s,;{}\\+]{0,20}\)"
-_INDEX = rf"(?:_\{{[^{{}}=]{{1,20}}\}}|_?{_ARGUMENTS}|\[[^\[\]=]{{1,20}}\]|[{_SUBSCRIPTS}]{{1,5}})"
-_HEAD = re.compile(
-    rf"(?:{_GAP}|\\[(\[]|\\begin\{{(?:equation|align)\*?\}})*+"
-    rf"(?:lambda\s+x\s*:|@\(x\)|def\s+\w+\(x\)\s*:\s*return\b"
-    rf"|(?:\w+\s*(?::|\\colon)\s*)?x\s*(?:\|?->|=>|[↦→⟼]|\\(?:mapsto|to|rightarrow)(?![a-z]))"
-    rf"|(?P<left>x_?[nt]\s*\+\s*1|x\s*(?:'|\^\{{?\\prime\}}?)|\\?[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*+"
-    rf"(?:(?<=_)\{{[^{{}}=]{{1,20}}\}}|(?<=_)\\[a-zA-Z]+)?\s*+{_INDEX}{{0,2}}(?:\\left\([^()=]{{1,20}}\))?)"
-    rf"{_GAP}*+(?::?=(?!=)|[≡≔]|\\equiv))?",
-    re.IGNORECASE,
-)
-_TAILS = ("\\,", "\\;", "\\ ", "\\)", "\\]", "\\\\", *" \t\r\n$`;,.")
-_TAILS += tuple(f"\\end{{{name}}}" for name in ("equation", "equation*", "align", "align*"))
-_ESCAPED = re.compile(
-    r"\x0c(?=rac)|\r(?=ight|ho|floor|vert)|\t(?=an|imes|ext|frac|heta|au)|[\a\b\v](?=[a-z])"
-)
-
-
-def _body(text: str) -> tuple[int, int, str]:
-    "Where the formula proper starts and ends, and its first left side."
-    start, left = 0, ""
-    while (head := _HEAD.match(text, start)) and head.end() > start:
-        start, left = head.end(), left or head["left"] or ""
-    end = len(text)
-    while text.endswith(_TAILS, start, end) and not text.endswith("..", start, end):
-        end -= next(len(tail) for tail in _TAILS if text.endswith(tail, start, end))
-    return start, end, left
 
 # %% ../../nbs/8_internals/formulas/02_tokens.ipynb #1f7ab1a7
 _BUILT_IN: dict[str, tuple[str, Any]] = {
@@ -101,7 +76,7 @@ _BUILT_IN: dict[str, tuple[str, Any]] = {
     "pi": ("name", PI),
     "e": ("name", E),
 }
-_STEP = re.compile(r"x([ntkij](?:[-+]\d+)?)", re.IGNORECASE)
+_SUBSCRIPTED = re.compile(r"(x|y|xi)([ntkij](?:[-+][0-9]{1,9})?)")
 
 
 class _Words:
@@ -109,27 +84,25 @@ class _Words:
 
     def __init__(self, variables: Sequence[str], params: Mapping[str, Term]) -> None:
         self.variables, self.params = variables, params
-        self.steps: set[str] = set()  # the subscripts that x has carried
-        self.written: dict[str, str] = {}  # how each parameter was written
+        self.written: dict[str, str] = {}  # how each name was written
         self.caseless: dict[str, list[str]] = {}
         for name in params:
             self.caseless.setdefault(name.lower(), []).append(name)
 
     def meaning(self, word: str) -> tuple[str, Any] | None:
         name = word if word.isascii() and word.isalnum() else spelling(word)
-        lower, subscripted = name.lower(), name != word and any(char in "_" + _SUBSCRIPTS for char in word)
-        if "x" in self.variables and (subscripted or lower == "xn") and _STEP.fullmatch(name):
-            return "step", lower[1:]
+        lower, subscripted = name.lower(), name != word and any(char in "_" + SUBSCRIPTS for char in word)
+        timed = _SUBSCRIPTED.fullmatch(lower)
+        if timed and timed[1] in self.variables and (timed[1] == "x" or name not in self.params):
+            if subscripted or lower == "xn" or timed[1] == "xi":
+                return "variable", (timed[1], moment_of(timed[2]))
         if name in self.params:
             return "parameter", name
-        if "y" in self.variables and subscripted and re.fullmatch("y[ntk]", lower):
-            return "name", variable("y")
-        if "xi" in self.variables and re.fullmatch(r"xi[ntk](\+1)?", lower):
-            return "draw", lower
-        if lower in self.variables and not subscripted:
-            return "name", variable(lower)
-        if lower in _BUILT_IN and not subscripted:
-            return _BUILT_IN[lower]
+        if not subscripted and word not in ("Π", "Σ"):  # these two are a product and a sum
+            if lower in self.variables:
+                return "variable", (lower, None)
+            if lower in _BUILT_IN:
+                return _BUILT_IN[lower]
         alike = self.caseless.get(lower, [])
         return ("parameter", alike[0]) if len(alike) == 1 else None
 
@@ -140,7 +113,7 @@ class _Words:
             for end in range(start + 1, len(word) + 1):
                 part = word[start:end]
                 if ways[end] and part[0] != "_" != part[-1] and (found := self.meaning(part)):
-                    if found[0] in ("parameter", "name", "step", "draw", "function"):
+                    if found[0] in ("parameter", "name", "variable", "function"):
                         ways[start] = (ways[start] + [[part, *rest] for rest in ways[end]])[:2]
         if len(ways[0]) > 1:
             one, other = (" ".join(way) for way in ways[0])
@@ -157,6 +130,11 @@ class _Words:
                 f"The name {brief(word, 30)} is unknown: the names here are {known} and the elementary "
                 f"functions. {advice} a parameter its value in params."
             )
+        for part in ways[0][0][:-1]:
+            if part.lower() in ("exp2", "log2", "log10"):
+                raise NoisyspecError(
+                    f"This could be {part}(...) or {part[:3]}({part[3:]}*...). Use brackets."
+                )
         return ways[0][0]
 
     def token(self, word: str, start: int, end: int) -> Token | None:
@@ -164,17 +142,16 @@ class _Words:
         if not (found := self.meaning(word)):
             return None
         kind, value = found
-        if kind == "step":
-            if word.isalpha() and word[1] in self.params:
-                raise NoisyspecError(f"This could be x_{word[1]} or x*{word[1]}. Write one of those.")
-            self.steps.add(value)
-            if len(self.steps) > 1:
-                raise NoisyspecError("A map depends on one step only. Use the same subscript throughout.")
-            return Token("name", variable("x"), start, end)
-        if kind == "draw":
-            if self.written.setdefault("xi", value) != value:
-                raise NoisyspecError("A step has one draw of the noise. Use the same subscript on each xi.")
-            return Token("name", variable("xi"), start, end)
+        if kind == "variable":
+            name, moment = value
+            if moment and word.isalpha() and word[-1] in self.params:
+                raise NoisyspecError(
+                    f"This could be {name}_{word[-1]} or {name}*{word[-1]}. Write one of those."
+                )
+            if self.written.setdefault(name, letters := spelling(word)[: len(name)]) != letters:
+                raise NoisyspecError(
+                    f"Both {self.written[name]} and {letters} appear. Spell the variable one way."
+                )
         if kind == "parameter":
             if self.written.setdefault(value, spelling(word)) != spelling(word):
                 raise NoisyspecError(f"Only {value!r} has a value. Spell it one way, or give both in params.")
@@ -195,25 +172,28 @@ def parameter_name(name: str, variables: tuple[str, ...]) -> str:
 
 # %% ../../nbs/8_internals/formulas/02_tokens.ipynb #d7d20a3f
 _LETTER = "A-Za-zΑ-Ωα-ω"
-_INDEXED = r"[xX](?:\[\s*[ntkij]\s*(?:[-+]\s*1\s*)?\]|_?\(\s*[ntkij]\s*(?:[-+]\s*1\s*)?\))"
+_INDEX = re.compile(
+    r"_?(?:\\left)?(?:\[(?=[^)\]]*\])|\((?=[^)\]]*\)))\s*(?P<moment>[ntkij]\s*(?:[-+]\s*[0-9]{1,9}\s*)?)(?:\\right)?[)\]]"
+    r"|'|\^\\prime|\^\{\\prime\}"
+)
+_LATEX = re.compile(r"\\[A-Za-z]|\$|[_^]\{")
 _PIECE = re.compile(
     rf"""\s*(?:[,.;]?\s*(?P<case>\\(?:begin|end)\{{d?cases\}}|\\\\(?:\[[0-9.]+[a-z]{{2}}\])?)
     |(?P<number>(?:[0-9]+(?:_[0-9]{{3}})*(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-    |(?P<sign>\.?\*\*?|\.?\^|//|\.?/|[<>]=|[-+()\[\]{{}}|,%<>&≤≥√∛⌊⌋⌈⌉_])
+    |(?P<sign>\.?\*\*?|\.?\^|//|\.?/|[<>]=|&&|(?!<-\s)[-+()\[\]{{}}|,%<>&~≤≥√∛⌊⌋⌈⌉_])
     |(?P<library>(?i:np|numpy|math|mpmath|mp|sympy|sp|(?:scipy\.)?special)\.[A-Za-z][A-Za-z0-9]*)
-    |(?P<step>{_INDEXED})
     |(?P<log>\\?log(?=_|[₀-₉]))
-    |(?P<word>[{_LETTER}](?:(?!{_INDEXED})[{_LETTER}0-9{_SUBSCRIPTS}]
+    |(?P<word>[{_LETTER}](?:[{_LETTER}0-9{SUBSCRIPTS}]
         |_\{{[^{{}}]{{1,20}}\}}|_(?=[{_LETTER}0-9]))*)
     |\\(?:operatorname|mathrm|mathit|text|textrm|mbox)\s*\{{\s*(?P<upright>[A-Za-z0-9]+)[\s~]*\}}
-    |(?P<space>~|\\[,;:!\s]|\#[^\n]*|\\(?:q?quad|displaystyle|textstyle|rm|nonumber)(?![A-Za-z]))
+    |(?P<space>\\[,;:!\s]|\\(?:q?quad|displaystyle|textstyle|rm|nonumber)(?![A-Za-z]))
     |\\(?:left|[bB]igg?l)\s*(?P<opening>\||\\vert)|\\(?:right|[bB]igg?r)\s*(?P<closing>\||\\vert)
     |(?P<size>\\(?:left|right|[bB]igg?[lr]?)(?![A-Za-z]))
     |\\(?P<command>[{{}}%]|[A-Za-z]+(?:_\{{[^{{}}]{{1,20}}\}}|_[A-Za-z0-9])?)
-    |(?P<raised>[{_SUPERSCRIPTS}]+)|(?P<lowered>[₀-₉]+)|(?P<fraction>[{_FRACTIONS}])|(?P<other>\S))""",
+    |(?P<raised>[{SUPERSCRIPTS}]+)|(?P<lowered>[₀-₉]+)|(?P<fraction>[{_FRACTIONS}])|(?P<other>\S))""",
     re.VERBOSE,
 )
-_SIGNS = {"**": "^", ".^": "^", ".**": "^", ".*": "*", "./": "/", "≤": "<=", "≥": ">=", "&": "and"}
+_SIGNS = {"**": "^", ".^": "^", ".**": "^", ".*": "*", "./": "/", "≤": "<=", "≥": ">=", "&&": "&"}
 _COMMANDS = {
     **{"cdot": "*", "times": "*", "ast": "*", "div": "/", "{": "{", "}": "}", "%": "%", "sqrt": "\\sqrt"},
     **{
@@ -231,6 +211,8 @@ _CASE_WORDS = {"for": "if", "when": "if", "otherwise": "else"}
 _ADVICE = {
     "=": "Give only the right side of the map, with values in params; compare with < or >.",
     ";": "Give one formula, with the values of its parameters in params.",
+    "#": "This could be a comment or Mathematica's variable. Write x for the variable, or remove the comment.",
+    "<": "This could be an assignment or a comparison. Remove the left side, or put a space after <.",
     ".": "A point belongs inside a number. Write products with *.",
 }
 
@@ -272,19 +254,15 @@ def _read_rare(kind: str, piece: str, start: int, end: int, words: _Words) -> li
         raise NoisyspecError(
             "The only LaTeX environment that is read is cases. Use that, or where(x < 1/2, a, b)."
         )
-    if kind in ("command", "upright") and (known := words.token(piece.removeprefix("var"), start, end)):
-        return [known]
+    if kind in ("command", "upright") and piece != "varpi":
+        if known := words.token(piece, start, end) or words.token(piece.removeprefix("var"), start, end):
+            return [known]
     if kind == "library":
         name = piece.rpartition(".")[2].lower()
         if name in _BUILT_IN and piece != "math.remainder":
             return [token(*_BUILT_IN[name])]
         if name == "tau":
             return [token("name", TWO * PI)]
-    if kind == "step":
-        index = re.sub(r"[^\w+-]|_", "", piece[1:])
-        if index[0] in words.params and piece[1] == "(":  # a product, as in x(k - 1)
-            return [*_read_word("x", start, words), *_scan(piece, 1, len(piece), words, start)]
-        return [found._replace(end=end) for found in _read_word(f"x_{{{index}}}", start, words)]
     if kind in ("space", "size"):
         return []
     if kind in ("opening", "closing"):
@@ -292,7 +270,7 @@ def _read_rare(kind: str, piece: str, start: int, end: int, words: _Words) -> li
     if kind == "log":
         return [token("function", "log")]
     if kind in ("raised", "lowered"):
-        inner = _scan(spelling(piece), 0, len(piece), words, start)
+        inner = _scan(spelling(piece), Frame(0, len(piece)), words, start)
         return [token("^" if kind == "raised" else "_"), token("{"), *inner, token("}")]
     if kind == "fraction":
         return [token("number", rational(Fraction(*map(int, spelling(piece).split("⁄")))))]
@@ -300,15 +278,28 @@ def _read_rare(kind: str, piece: str, start: int, end: int, words: _Words) -> li
         raise NoisyspecError(_ADVICE.get(piece, f"The character {piece!r} has no meaning here. Remove it."))
     raise NoisyspecError(f"{brief(piece, 30)} is unknown. Use elementary functions, or give it in params.")
 
-# %% ../../nbs/8_internals/formulas/02_tokens.ipynb #cb3c3668
-class _Fault(Exception):
-    "A place in the text, and what is wrong there."
+# %% ../../nbs/8_internals/formulas/02_tokens.ipynb #f23f5baa
+def _with_index(token: Token, text: str, frame: Frame, words: _Words) -> Token:
+    "A variable, with the prime or the bracket after it if that gives its moment."
+    name, moment = token.value
+    if moment or name not in ("x", "y", "xi") or not (index := _INDEX.match(text, token.end, frame.end)):
+        return token
+    moment = moment_of("".join(index["moment"].split())) if index["moment"] else PRIME
+    if moment and moment.letter in words.params and index[0].endswith(")") and index[0][0] != "_":
+        if not (frame.new and frame.new.letter == moment.letter and "(" in frame.written):
+            if moment.offset and len(re.findall(rf"(?<![A-Za-z]){moment.letter}(?![A-Za-z])", text)) == 1:
+                return token
+            raise NoisyspecError(
+                f"{moment.letter} is a parameter, so this could be a step or a product. "
+                f"Write {name}[{index['moment']}] or {name}*({index['moment']})."
+            )
+    return token._replace(value=(name, moment), end=index.end())
 
 # %% ../../nbs/8_internals/formulas/02_tokens.ipynb #713a0ce3
-def _scan(text: str, start: int, end: int, words: _Words, shift: int = 0) -> list[Token]:
-    "The tokens of `text[start:end]`, with `shift` added to their places."
-    tokens: list[Token] = []
-    while match := _PIECE.match(text, start, end):
+def _scan(text: str, frame: Frame, words: _Words, shift: int = 0) -> list[Token]:
+    "The tokens of the right side, with `shift` added to their places."
+    tokens, start = list[Token](), frame.start
+    while match := _PIECE.match(text, start, frame.end):
         kind, start = match.lastgroup or "", match.end()
         piece, first, last = match[kind], match.start(kind) + shift, start + shift
         try:
@@ -321,28 +312,83 @@ def _scan(text: str, start: int, end: int, words: _Words, shift: int = 0) -> lis
             else:
                 first = last - len(match[0].lstrip())
                 tokens += _read_rare(kind, piece, first, last, words)
+            if not shift and tokens and tokens[-1].kind == "variable" and tokens[-1].end == start:
+                tokens[-1] = _with_index(tokens[-1], text, frame, words)
+                start = tokens[-1].end
         except NoisyspecError as error:
-            raise _Fault(first, str(error)) from None
+            raise Fault(first, str(error)) from None
     return tokens
 
-# %% ../../nbs/8_internals/formulas/02_tokens.ipynb #fd635e92
-def tokenize(text: str, variables: Sequence[str], params: Mapping[str, Term]) -> tuple[str, list[Token]]:
-    """The text to which places refer, and its tokens, of which the last has the kind "end"."""
+# %% ../../nbs/8_internals/formulas/02_tokens.ipynb #8751cff4
+def _refuse_doubts(text: str, plain: str, frame: Frame, words: _Words, tokens: list[Token]) -> None:
+    body = plain[: frame.end]
+    if "a" in words.params and "a" not in words.written:
+        if fused := re.compile(r"(?<![\w.\\])a(sin|cos|tan)h?").search(body, frame.start):
+            raise Fault(
+                fused.start(), f"This could be a*{fused[0][1:]} or arc{fused[0][1:]}. Write one of those."
+            )
+    for dot in re.compile(rf"(?<![\w.^/])[0-9]+(·)[0-9]++(?![.^{SUPERSCRIPTS}]|\*\*)").finditer(
+        text, frame.start
+    ):
+        if body[dot.start(1) : dot.end(1)] == "*" and text.count("·") == len(re.findall("[0-9]·[0-9]", text)):
+            raise Fault(dot.start(1), "This dot could be a decimal point or a product. Write . or * instead.")
+    timed = [token for token in tokens if token.kind == "variable" and token.value[1]]
+    loose = re.search(r"[ntk]\s*\+\s*1$", frame.written)  # as in x_t+1, which has no braces either
+    for token in timed if len(timed) > 1 and "_{" not in body else ():
+        after = re.compile(r"[-+][0-9](?![\w.*/^(])(\s*[)\]|])?").match(body, token.end)
+        if after and plain[token.end - 1].isascii() and plain[token.end - 1].isalpha():
+            if loose or not after[1] and re.search(r"\s[-+]\s", body[frame.start :]):
+                raise Fault(
+                    token.end, "This could be part of the subscript. Put it in braces, or a space before it."
+                )
+
+# %% ../../nbs/8_internals/formulas/02_tokens.ipynb #1ac8188a
+_ESCAPED = re.compile(
+    r"\x0c(?=rac)|\r(?=ight|ho|floor|vert)|\t(?=an|imes|ext|frac|heta|au)|[\a\b\v](?=[a-z])"
+)
+
+
+class Scanned(NamedTuple):
+    """The text to which places refer, its tokens, what its left side says, and whether it is in LaTeX."""
+
+    text: str
+    tokens: list[Token]
+    frame: Frame
+    latex: bool
+
+# %% ../../nbs/8_internals/formulas/02_tokens.ipynb #774b221b
+def scan(text: str, variables: Sequence[str], params: Mapping[str, Term], moves: bool) -> Scanned:
+    """The tokens of a map, or without `moves` of any other formula. The last has the kind "end"."""
     if len(text) > MAX_LENGTH:
         raise NoisyspecError(f"The formula is past the limit of {MAX_LENGTH} characters. Shorten it.")
     if not text.isprintable():  # LaTeX in a Python string that was not raw
         text = _ESCAPED.sub(lambda match: "\\" + "abtnvfr"[ord(match[0]) - 7], text)
-    plain = text if text.isascii() else "".join(map(_plain, text))
-    start, end, left = _body(plain)
-    words = _Words(variables, params)
+    plain = without_comments(text if text.isascii() else "".join(map(_plain, text)))
+    words, latex, tokens = _Words(variables, params), bool(_LATEX.search(plain)), list[Token]()
     try:
-        tokens = _scan(plain, start, end, words)
-    except _Fault as fault:
+        frame = frame_of(plain, variables, params, moves)
+        clock, found = Clock(frame, variables, moves), _scan(plain, frame, words)
+        for token in found:
+            if token.kind == "variable":
+                name = clock.name(token.value[0], token.value[1], token.start)
+                token = Token("name", variable(name), token.start, token.end)
+            negates = token.kind == "~" and re.match(r"\s*\(.*[<>≤≥]", plain[token.end :])
+            after_constant = (
+                tokens and tokens[-1].kind in ("number", "name") and tokens[-1].value.rough is not None
+            )
+            if not (token.kind == "~" and (after_constant or latex and not negates)):
+                tokens.append(token)
+        _refuse_doubts(text, plain, frame, words, found)
+    except Fault as fault:
         raise misread(text, *fault.args) from None
-    if words.steps and re.sub(r"[()\[\]]", "", spelling(left)).lower() == "x" + min(words.steps):
-        raise misread(text, start, "Both sides refer to the same step. Give x_{n+1} in terms of x_n.")
-    if "a" in params and "a" not in words.written:
-        if fused := re.search(r"(?<![\w.\\])a(sin|cos|tan)h?", plain[start:end]):
-            advice = f"This could be a*{fused[0][1:]} or arc{fused[0][1:]}. Write one of those."
-            raise misread(text, start + fused.start(), advice)
-    return text, [*tokens, Token("end", None, end, end)]
+    return Scanned(text, [*tokens, Token("end", None, frame.end, frame.end)], frame, latex)
+
+# %% ../../nbs/8_internals/formulas/02_tokens.ipynb #fd635e92
+def tokenize(text: str, variables: Sequence[str], params: Mapping[str, Term]) -> tuple[str, list[Token]]:
+    """The text to which places refer, and its tokens, whether it is a map or another formula."""
+    try:
+        return scan(text, variables, params, moves=True)[:2]
+    except Misread as refusal:
+        if other := attempt(scan, text, variables, params, False):
+            return other[:2]
+        raise refusal from None

@@ -7,16 +7,18 @@ __all__ = []
 
 # %% ../../nbs/8_internals/formulas/07_vectorising.ipynb #22f2dfd9
 import contextlib
+import importlib.util
 import inspect
 import math
 import pickle
+import platform
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import Array, quiet
-from noisyspec.core.errors import NoisyspecError, brief
+from noisyspec.core.arithmetic import GOLDEN, Array, quiet
+from noisyspec.core.errors import NoisyspecError, attempt, brief
 
 # %% ../../nbs/8_internals/formulas/07_vectorising.ipynb #9f2795d5
 def _arity(function: Any, variables: Sequence[str]) -> int:
@@ -51,6 +53,8 @@ UNDEFINED = (ValueError, ArithmeticError, AssertionError, IndexError)  # what a 
 class Vectorised:
     """A user's function of `arity` arguments, as a function of float64 arrays."""
 
+    _foreign: dict[str, Any] | None = None  # the state in a pickle from another version of Python
+
     def __init__(self, function: Any, variables: Sequence[str]) -> None:
         # np.vectorize would round everything to integers if the first value were one
         self.function = function.pyfunc if isinstance(function, np.vectorize) else function
@@ -73,14 +77,47 @@ class Vectorised:
         """A lambda cannot be pickled by name, and goes by value."""
         import cloudpickle
 
-        return vars(self) | {"function": cloudpickle.dumps(self.function)}
+        if self._foreign:
+            return self._foreign
+        code = cloudpickle.dumps(self.function)
+        by_value = cloudpickle.__name__.encode() in code  # only its own functions rebuild code
+        python = importlib.util.MAGIC_NUMBER, platform.python_version()
+        return vars(self) | {"function": code} | ({"python": python} if by_value else {})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         function = state["function"]
-        vars(self).update(state, function=pickle.loads(function) if isinstance(function, bytes) else function)
+        if "python" in state and state["python"][0] != importlib.util.MAGIC_NUMBER:
+            vars(self).update(state, function=None, _foreign=state)
+        else:
+            vars(self).update(
+                state, function=pickle.loads(function) if isinstance(function, bytes) else function
+            )
+
+    def _require_code(self) -> None:
+        if self._foreign:
+            raise NoisyspecError(
+                f"The function was pickled by Python {self._foreign['python'][1]}, and cannot run in Python "
+                f"{platform.python_version()}. Use that version, or make the call again with the original function."
+            )
+
+    def fault(self, *point: float) -> str:
+        """What the function does at a point where it has no real value."""
+        for args in (point[: self.arity], [np.array([part]) for part in point[: self.arity]]):
+            try:
+                with quiet():
+                    value = np.ravel(self.function(*args))[:1].tolist()[0]
+                return f"returns {'the complex number ' * isinstance(value, complex)}{brief(value)}"
+            except Exception as error:
+                found = f"raises {brief(error, 90)}"
+                if not isinstance(
+                    error, TypeError | AttributeError
+                ):  # else it may be written for arrays only
+                    break
+        return found
 
     def where_defined(self, x: Array) -> Array:
         """The values, with NaN wherever the function fails, as it may far from where it was meant for."""
+        self._require_code()
         try:
             return self(x)
         except NoisyspecError:
@@ -101,7 +138,8 @@ class Vectorised:
             pass
         raise NoisyspecError(f"The function must return one real number, not {brief(value)}.")
 
-    def _at(self, point: Sequence[float]) -> float:
+    def at(self, point: Sequence[float]) -> float:
+        """The value at one point."""
         try:
             try:
                 value = self.function(*point)
@@ -116,7 +154,7 @@ class Vectorised:
         return self._number(value)
 
     def _each(self, arrays: Sequence[Array]) -> Array:
-        return np.array([self._at(point) for point in zip(*[array.tolist() for array in arrays])], float)
+        return np.array([self.at(point) for point in zip(*[array.tolist() for array in arrays])], float)
 
     def _all(self, arrays: Sequence[Array]) -> Array | None:
         try:
@@ -137,6 +175,7 @@ class Vectorised:
 
     def __call__(self, *args: Any, singly: bool = False) -> Array:
         """The values at the points `args[0]`; `singly` calls the function once for each point."""
+        self._require_code()
         arrays = np.broadcast_arrays(*[np.asarray(arg, float) for arg in args[: self.arity]])
         flat, values = [array.ravel() for array in arrays], None
         with quiet():
@@ -151,3 +190,39 @@ class Vectorised:
 def vectorise(function: Any, variables: Sequence[str] = ("x",)) -> Vectorised:
     """`function` on float64 arrays, with NaN where it has no real value."""
     return function if isinstance(function, Vectorised) else Vectorised(function, variables)
+
+# %% ../../nbs/8_internals/formulas/07_vectorising.ipynb #dacfa306
+_SHARES = np.arange(1, 301) * GOLDEN % 1
+_SIZES = np.geomspace(1e-7, 1e7, 673) * (1 + GOLDEN / 100)
+_REPEATS = 1e-12  # of the largest value; a parallel sum may round differently each time
+
+
+def check_function(function: Vectorised, interval: tuple[float, float] | None) -> None:
+    """Refuse a function that has no real value anywhere, or gives two values at one point."""
+    a, b = interval or (0.0, 1.0)
+    near = np.array([a + (b - a) * _SHARES, *(np.roll(_SHARES, 7 * n) for n in range(1, function.arity))])
+    far = np.outer(np.ones(function.arity), np.append(_SIZES, -_SIZES))
+    far[1:] *= np.random.default_rng(0).uniform(-2, 2, far[1:].shape)
+
+    def values(points: Array) -> Array:
+        found = [attempt(function.at, point) for point in points.T.tolist()]
+        return np.array([y if y is not None and math.isfinite(y) else math.nan for y in found])
+
+    for points in (near, far):
+        with quiet():
+            first = values(points)
+            if np.isnan(first).all():
+                continue
+            second = values(points)
+        same = np.isclose(first, second, rtol=0, atol=_REPEATS * np.nanmax(np.abs(first)), equal_nan=True)
+        if same.all():
+            return
+        raise NoisyspecError(
+            f"The function gives different values at the same point x = {points[0, np.argmin(same)]:.4g}, so it draws "
+            "its own random numbers or keeps a state. Take the draw out, and give sigma and noise to the calculation. "
+            "On the line it may also be an argument, as in lambda x, xi: x/2 + x*xi."
+        )
+    raise NoisyspecError(
+        f"The function has no real value at any point that was tried. At x = {near[0, 0]:.4g} it "
+        f"{function.fault(*near[:, 0].tolist())}. Make it return a real number, or give the domain on which it does."
+    )

@@ -16,7 +16,7 @@ import numpy as np
 from noisyspec.core.arithmetic import EPS, HUGE, SMALL, Array, ArrayFunction
 from noisyspec.formulas.expressions import Expr, degree, evaluate, rounding
 from noisyspec.formulas.smoothness import simplest
-from noisyspec.numerics.graphs import components, ranges
+from noisyspec.numerics.graphs import components, ranges, reachable
 
 # %% ../../nbs/8_internals/model/01_bounded_orbits.ipynb #a2e17aeb
 def arrows(x: Array, low: Array, high: Array) -> Any:
@@ -344,18 +344,13 @@ class Orbits:
 
     def excursions(self, low: float, high: float) -> tuple[float, float]:
         """The interval, widened to hold every orbit that starts in it and later reaches the hull."""
-        from scipy.sparse.csgraph import dijkstra
-
         cells, (bottom, top) = self.cells, self.cells.images
-
-        def reached(graph: Any, chosen: Array) -> Array:
-            return np.asarray(dijkstra(graph, indices=np.flatnonzero(chosen), min_only=True) < np.inf)
-
         starts = (cells.x[:-1] >= low) & (cells.x[1:] <= high)
         if not (starts.any() and cells.recurrent.any()):
             return low, high
-        returning = reached(cells.graph.T, cells.recurrent)
-        on_the_way = reached(cells.graph, starts) & returning
+        sources, targets = cells.graph.nonzero()
+        returning = reachable(targets, sources, len(starts), np.flatnonzero(cells.recurrent))
+        on_the_way = reachable(sources, targets, len(starts), np.flatnonzero(starts)) & returning
         ends = cells.x[:-1][returning].min(), cells.x[1:][returning].max()
         a, b = np.clip([bottom[on_the_way].min(initial=low), top[on_the_way].max(initial=high)], *ends)
         return min(float(a), low), max(float(b), high)

@@ -10,7 +10,7 @@ import copy
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import partial, singledispatch
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from noisyspec.core.arithmetic import GOLDEN, HUGE, SMALL, Array, Interval
 from noisyspec.core.display import Plottable
-from noisyspec.core.errors import NoisyspecError, brief, printable
+from noisyspec.core.errors import NoisyspecError, attempt, brief, printable
 from noisyspec.formulas.callables import holds_beyond, trace
 from noisyspec.formulas.equations import (
     NO_XI,
@@ -34,9 +34,9 @@ from noisyspec.formulas.equations import (
 )
 from noisyspec.formulas.expressions import ZERO, Expr, X, call, degree, evaluate, number
 from noisyspec.formulas.fitting import fit
-from noisyspec.formulas.parsing import Constant, Formula, as_text, constant, latex
+from noisyspec.formulas.parsing import Constant, Formula, as_text, constant, formula_text, latex
 from noisyspec.formulas.smoothness import simplest
-from noisyspec.formulas.vectorising import Vectorised, vectorise
+from noisyspec.formulas.vectorising import Vectorised, check_function, vectorise
 from noisyspec.model.bounded_orbits import Orbits, orbits_of
 from noisyspec.model.pieces import Piecewise, fitted
 from noisyspec.model.segments import (
@@ -168,6 +168,25 @@ def interval_text(a: float, b: float, exact: bool = False) -> str:
     digits = 16 if exact else min(16, 4 + max(0, math.ceil(math.log10(max(abs(a), abs(b)) / (b - a)))))
     return f"({a:.{digits}g}, {b:.{digits}g})"
 
+# %% ../../nbs/8_internals/model/04_maps.ipynb #950c9126
+def _gap(name: str, piece: Segment, a: float, b: float) -> str:
+    """A note on the widest part of (a, b) on which a piece has no value, if there is one."""
+    if (parts := attempt(segments, [piece], a, b)) is None:
+        return ""
+    edges = [a, *(x for part in parts for x in part.bounds), b]
+    low, high = max(zip(edges[::2], edges[1::2]), key=lambda ends: ends[1] - ends[0])
+    if high - low <= FINEST * tolerance(a, b):
+        return ""
+    powers = (node.args[1] for node, _ in piece.expr.steps if node.op == "pow")
+    odd_root = any(p.op == "number" and p.value.denominator % 2 and p.value.denominator > 1 for p in powers)
+    remedy = "Extend the formula if it should not."
+    if odd_root:
+        remedy = "For the real root of a negative u, write cbrt(u) or sign(u)*abs(u)**p."
+    return (
+        f"The formula {brief(name)} has no real value on {interval_text(low, high)}, a part of "
+        f"{interval_text(a, b)}. A point that lands there counts as lost. {remedy}"
+    )
+
 # %% ../../nbs/8_internals/model/04_maps.ipynb #335431e0
 class _Sought:
     """An attribute of a `Map` that comes from the search for its domain, with a value for a map that had none."""
@@ -180,6 +199,21 @@ class _Sought:
 
     def __get__(self, f: Any, owner: type) -> Any:
         return self.default if f is None else vars(f.placed()).get(self.name, self.default)
+
+# %% ../../nbs/8_internals/model/04_maps.ipynb #fac45941
+@singledispatch
+def expands_on(f: Any, domain: Interval) -> bool:
+    """Whether what can be found from the repeller of f can also be found on this other domain."""
+    raise NotImplementedError
+
+# %% ../../nbs/8_internals/model/04_maps.ipynb #8a699419
+_MAX_SHOWN = 300  # operations; a longer formula would fill a screen
+
+
+def as_read(expr: Expr, noise: str = "") -> str:
+    """A formula as plain text, or dots if it is too long to read or only a fit."""
+    size: float = expr.fold(lambda node, *sizes: math.inf if node.op == "chebyshev" else 1 + sum(sizes))
+    return (formula_text(expr) if size <= _MAX_SHOWN else "...") + noise
 
 # %% ../../nbs/8_internals/model/04_maps.ipynb #252cfce3
 Pieces = Sequence[tuple[Formula, tuple[Constant, Constant]]]
@@ -236,8 +270,12 @@ class Map(Piecewise, Plottable):
         given = self._sources()
         sources = [getattr(source, "func", source) for source, _, _ in given]
         self.names = [s if isinstance(s, str) else getattr(s, "__name__", "function") for s in sources]
+        span = domain is not None and checked_interval("domain", domain, self.params)
+        for source, *ends in (each for each in given if callable(each[0])):
+            left, right = ends if self.piecewise else span or _UNIT
+            check_function(taking_noise(source) or vectorise(source), (left.x, right.x))
         if domain is not None or self.periodic and not self.piecewise:
-            self._place(checked_interval("domain", (0, 1) if domain is None else domain, self.params))
+            self._place(span or _UNIT)
         elif self.piecewise:
             self._place((given[0][1], given[-1][2]))
         elif isinstance(self.formula, str):
@@ -382,19 +420,41 @@ class Map(Piecewise, Plottable):
                 )
         return ""
 
-    def left_out(self, low: float, high: float) -> tuple[str, ...]:
-        """A note, if some bounded orbits lie outside an interval."""
+    def left_out(self, low: float, high: float, noisy: bool = True) -> tuple[str, ...]:
+        """A note, if some bounded orbits lie outside an interval. Unless it is `noisy`, a result needs a repeller."""
         if self.periodic or self.piecewise and self.given_domain is None:
             return ()
         orbits, close = self.orbits, 1e-6 * (high - low) + tolerance(low, high)
         hull, domain = orbits.cells.hull, orbits.domain
         if hull is None or low - close <= hull[0] and hull[1] <= high + close:
             return ()
-        remedy = "They go on along the line, so give a wider domain to include more."
-        if domain is not None:
+        if domain is None:
+            wider = interval_text(2 * low - high, 2 * high - low)
+            remedy = (
+                f"They go on along the line, so give a wider domain to include more, such as domain={wider}."
+            )
+        else:
             tight = orbits.point is None and min(hull[0] - domain[0], domain[1] - hull[1]) < close
-            remedy = f"Give domain={interval_text(*domain, exact=tight)} to include them."
+            wider = interval_text(*domain, exact=tight)
+            remedy = f"Give domain={wider} to include them."
+        a, b = map(float, wider.strip("()").split(","))
+        if not noisy and not self.remember(f"expands on {wider}", lambda f: expands_on(f, (a, b))):
+            remedy = (
+                "With them the map has no smooth expanding repeller, so use spectrum at a finite sigma, "
+                f"and give domain={wider} to include them."
+            )
         return (f"The bounded orbits outside {interval_text(low, high)} are left out. {remedy}",)
+
+    @property
+    def gaps(self) -> tuple[str, ...]:
+        """A note, if a formula has no value on part of the piece or the domain for which it was given."""
+        if self.searched or self.opaque is not None or self.equation and self.equation.lasting:
+            return ()
+        found = (
+            _gap(name, piece, *(piece.bounds if self.piecewise else self.domain))
+            for name, piece in zip(self.names, self.pieces)
+        )
+        return tuple(filter(None, found))[:1]
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -403,7 +463,8 @@ class Map(Piecewise, Plottable):
             return ()
         (a, b), spread = self.domain, np.arange(1, 400) * GOLDEN % 1
         leaks = self.caveat and np.any(((y := self(a + (b - a) * spread)) < a) | (y > b))
-        return (*[self.caveat] * bool(leaks), *(() if self._plainly_whole() else self.left_out(a, b)))
+        beyond = () if self._plainly_whole() else self.left_out(a, b, noisy=False)
+        return (*self.gaps, *[self.caveat] * bool(leaks), *beyond)
 
     def _plainly_whole(self) -> bool:
         """Whether a look shows that no orbit outside recurs: a modulus brings it in, or a parabola drives it away."""
@@ -462,11 +523,24 @@ class Map(Piecewise, Plottable):
         """A traced function is not pickled, since its formula says everything and a lambda cannot be."""
         return vars(self.placed()) | {"_cache": {}, "_traced": None, "formula": self.written}
 
+    @property
+    def as_read(self) -> str:
+        """The equation as it was understood, with the values of its parameters."""
+        parts = self.equation.parts if self.equation else [p.expr for p in self.pieces]
+        noise = "" if self.equation else " + sigma*xi"
+        texts = [
+            as_read(part, noise) if isinstance(part, Expr) and not self._unfitted else "..." + noise
+            for part in parts
+        ]
+        if self.piecewise:
+            texts = [f"{text} on {interval_text(*p.bounds)}" for text, p in zip(texts, self.pieces)]
+        return "x' = " + "; ".join(texts)
+
     def __repr__(self) -> str:
         pieces = [(name, p.bounds) for name, p in zip(self.names, self.pieces)]
         options = f", params={self.params!r}" * bool(self.params) + ", periodic=True" * self.periodic
         formula = pieces if self.piecewise else self.names[0]
-        return printable(f"Map({formula!r}, domain={self.domain}{options})")
+        return printable(f"Map({formula!r}, domain={self.domain}{options})  # {self.as_read}")
 
     def _repr_latex_(self) -> str | None:
         if self.fitted or self._unfitted or any(len(p.expr.steps) > _MAX_TYPESET for p in self.pieces):

@@ -27,7 +27,7 @@ from noisyspec.formulas.equations import (
 )
 from noisyspec.formulas.expressions import Expr, evaluate, substitute
 from noisyspec.formulas.parsing import Formula, as_text, constant
-from noisyspec.formulas.vectorising import vectorise
+from noisyspec.formulas.vectorising import check_function, vectorise
 from noisyspec.model.maps import SOME_DRAW, Map
 from noisyspec.model.pieces import Piecewise, fitted
 
@@ -56,10 +56,11 @@ class Observable(Piecewise):
         self.domain, self.periodic, given = f.domain, f.periodic, as_text(given)
         self.name = name or (given if isinstance(given, str) else getattr(given, "__name__", "A"))
         if isinstance(given, str):
-            expr = twin = parse_whole(given, ("x", "df"), f.params)
+            expr = twin = parse_whole(given, ("x", "df"), f.params, moves=False)
         elif isinstance(given, Expr):
             expr = twin = given
         elif callable(given) and (function := taking_noise(given, slope=True)):
+            check_function(function, f.domain)
             if not isinstance(found := read_noisy(function, f.domain), Expr):
                 raise NoisyspecError(
                     "A weight or observable that takes the noise must have a formula. Give it as text."
@@ -96,6 +97,7 @@ class Observable(Piecewise):
 
     def _from_function(self, function: Callable[..., Any], f: Map) -> tuple[Expr, Expr]:
         values = vectorise(function, ("x", "df"))
+        check_function(values, f.domain)
         variables = ("x", "df")[: values.arity]
         of_x = values if len(variables) == 1 else _WithSlope(values, f)
         if (expr := trace(function, f.domain, variables)) is not None:

@@ -19,28 +19,34 @@ from noisyspec.core.arithmetic import GOLDEN, HUGE, Array
 from noisyspec.core.errors import NoisyspecError, brief, check_real, printable
 from noisyspec.core.results import Portable
 from noisyspec.formulas.callables import trace
-from noisyspec.formulas.expressions import Expr, evaluate
-from noisyspec.formulas.parsing import Constant, Formula, as_text, constant, parse
-from noisyspec.model.maps import checked_interval
+from noisyspec.formulas.equations import depends
+from noisyspec.formulas.expressions import Expr, evaluate, substitute
+from noisyspec.formulas.parsing import Constant, Formula, as_text, constant, parse_equation
+from noisyspec.formulas.vectorising import check_function, vectorise
+from noisyspec.model.maps import as_read, checked_interval
 
 # %% ../../nbs/8_internals/model/16_plane_maps.ipynb #3a3f22d4
-def plane_formula(given: Any, params: Mapping[str, Any], name: str = "component of a map") -> Expr:
-    """The expression of a text or a Python function in x and y, or of a number."""
+def _read(given: Any, params: Mapping[str, Any], name: str, moves: bool) -> tuple[Expr, str]:
+    """The expression of a text, a function or a number, and the variable that its left side names, if any."""
     if isinstance(given, Expr):
-        return given
+        return given, ""
     if callable(given := as_text(given)):
-        function = partial(
-            given, **{k: v for k, v in params.items() if k in inspect.signature(given).parameters}
-        )
+        names = inspect.signature(given).parameters
+        function = partial(given, **{k: v for k, v in params.items() if k in names})
+        if list(names)[:1] == ["y"]:
+            raise NoisyspecError(
+                "The first argument of the function is given x. Write it as lambda x, y: ..."
+            )
+        check_function(vectorise(function, ("x", "y")), (-2, 2))
         if (expr := trace(function, (-2, 2), ("x", "y"))) is None:
             raise NoisyspecError(
                 f"A {name} of the plane needs a formula. Give text, or use NumPy or math operations."
             )
-        return expr
+        return expr, ""
     try:
-        return (
-            parse(given, ("x", "y"), params) if isinstance(given, str) else constant(given, name=f"A {name}")
-        )
+        if isinstance(given, str):
+            return parse_equation(given, ("x", "y"), params, moves)
+        return constant(given, name=f"A {name}"), ""
     except NoisyspecError as refusal:
         if re.search(r"The name '(z|w|xi|sigma)", str(refusal)):
             raise NoisyspecError(
@@ -48,6 +54,52 @@ def plane_formula(given: Any, params: Mapping[str, Any], name: str = "component 
                 "strengths kick=(a, b). Give any other name a value in params."
             ) from None
         raise
+
+# %% ../../nbs/8_internals/model/16_plane_maps.ipynb #5f23a2ea
+def plane_formula(given: Any, params: Mapping[str, Any], name: str = "observable") -> Expr:
+    """The expression of an observable or a weight: a text or a Python function in x and y, or a number."""
+    return _read(given, params, name, moves=False)[0]
+
+# %% ../../nbs/8_internals/model/16_plane_maps.ipynb #d72488b6
+_SPREAD = np.outer([GOLDEN, GOLDEN**2], np.arange(1, 9)) % 1
+
+
+def _order(first: str, second: str) -> list[int]:
+    """The places of the equations for x and for y, given the variables that their left sides name."""
+    if (first, second) == ("y", "x"):
+        return [1, 0]
+    if first == "y" or second == "x":
+        raise NoisyspecError(
+            f"The {'first' if first == 'y' else 'second'} equation gives the new {'y' if first == 'y' else 'x'}, and "
+            "the other does not name the other variable. Write one as x' = ... and one as y' = ..."
+        )
+    return [0, 1]
+
+# %% ../../nbs/8_internals/model/16_plane_maps.ipynb #c32acd33
+def _explicit(exprs: list[Expr], periods: Array, kick: Sequence[float]) -> list[Expr]:
+    """The equations for x and y, in terms of the present values alone."""
+    if depends(exprs[0], "y'") and depends(exprs[1], "x'"):
+        raise NoisyspecError("Each equation uses the new value of the other. Solve one of them for its own.")
+    found = list(exprs)
+    for own, other, name in ((0, 1, "y'"), (1, 0, "x'")):
+        if not depends(exprs[own], name):
+            continue
+        if kick[other]:
+            raise NoisyspecError(
+                f"The equation for {'xy'[own]} uses the new {name[0]}, and so would share its noise. Give "
+                f"kick={(other, own)}, which also serves at sigma=0, or write out the new {name[0]}."
+            )
+        found[own] = substitute(exprs[own], name, exprs[other])
+        if periods[other]:
+            turned = substitute(exprs[own], name, exprs[other] + constant(float(periods[other])))
+            before, after = evaluate(found[own], *_SPREAD), evaluate(turned, *_SPREAD)
+            turns = np.round((after - before) / periods[own]) if periods[own] else 0
+            if not np.allclose(after - turns * periods[own], before, rtol=1e-9, equal_nan=True):
+                raise NoisyspecError(
+                    f"The new {name[0]} could be taken before or after it is brought back into its interval. "
+                    f"Write its formula in the equation for {'xy'[own]}, with mod(...) for the second meaning."
+                )
+    return found
 
 # %% ../../nbs/8_internals/model/16_plane_maps.ipynb #8b742c0e
 def _pair(given: Any, name: str) -> tuple[Any, Any]:
@@ -64,7 +116,8 @@ class PlaneMap(Portable):
     It serves as `f` in `prime_cycles`, `cycle_expansion`, `weak_noise`, `spectrum`, `average`, `lyapunov`, `simulate`
     and `sweep`, in float64 and without walls. Observables are formulas in x and y.
 
-    fx, fy: formulas in x and y, or Python functions of (x, y).
+    fx, fy: formulas in x and y, or Python functions of (x, y). Left sides such as `y_{n+1} =` may give them
+        in either order, and one equation may then use the new value of the other, if that gets no kick.
     domain: an interval for each variable, or None for one that is to be found. It says where to look, and is no wall.
     params: values for the other names in the formulas.
     periodic: whether the variables go round their intervals, which are (0, 1) by default; or a pair of flags.
@@ -94,8 +147,9 @@ class PlaneMap(Portable):
                 "params must be a dict, and periodic must be True, False or a pair of those."
             )
         self.params, self.periodic = dict(params or {}), (bool(flags[0]), bool(flags[1]))
-        self.exprs = [plane_formula(each, self.params) for each in (fx, fy)]
-        self.formula = tuple(as_text(each) for each in (fx, fy))
+        read = [_read(each, self.params, "component of a map", moves=True) for each in (fx, fy)]
+        order = _order(read[0][1], read[1][1])
+        self.formula = tuple(as_text((fx, fy)[at]) for at in order)
         sides = [
             (0, 1) if side is None and flag else side
             for side, flag in zip(_pair(domain or (None, None), "domain"), flags)
@@ -109,6 +163,7 @@ class PlaneMap(Portable):
         self.periods = np.array(
             [side[1] - side[0] if side and flag else 0.0 for side, flag in zip(self.domain, flags)]
         )
+        self.exprs = _explicit([read[at][0] for at in order], self.periods, self.kick)
         self._cache: dict[Any, Any] = {}
 
     def wrap(self, points: Array, centred: bool = False) -> Array:
@@ -139,12 +194,7 @@ class PlaneMap(Portable):
 
     def is_rough(self, expr: Expr, period: float = 0.0) -> bool:
         """Whether a formula may have a kink, or a jump other than by `period`, also at the seam of an angle."""
-        x = (
-            self.starts[:, None]
-            + np.outer([GOLDEN, GOLDEN**2], np.arange(1, 9))
-            % 1
-            * np.where(self.periods, self.periods, 1)[:, None]
-        )
+        x = self.starts[:, None] + _SPREAD * np.where(self.periods, self.periods, 1)[:, None]
         values, turned = (
             evaluate(expr, *x),
             np.array([evaluate(expr, *(x.T + turn).T) for turn in np.diag(self.periods)]),
@@ -188,10 +238,16 @@ class PlaneMap(Portable):
         )
         return vars(self) | {"_cache": {}, "formula": written}
 
+    @property
+    def as_read(self) -> str:
+        """The equations as they were understood, with the values of their parameters."""
+        noises = [f" + {f'{k:g}*' * (k != 1)}sigma*xi{n}" * bool(k) for n, k in enumerate(self.kick, 1)]
+        return "; ".join(f"{v}' = {as_read(expr, noise)}" for v, expr, noise in zip("xy", self.exprs, noises))
+
     def __repr__(self) -> str:
         usual = dict(domain=(None, None), params={}, periodic=(False, False), kick=(1, 1))
         names = [
             each if isinstance(each, str) else getattr(each, "__name__", "function") for each in self.formula
         ]
         options = [f"{name}={self.recipe[name]!r}" for name in usual if self.recipe[name] != usual[name]]
-        return printable(f"PlaneMap({', '.join([*map(repr, names), *options])})")
+        return printable(f"PlaneMap({', '.join([*map(repr, names), *options])})  # {self.as_read}")

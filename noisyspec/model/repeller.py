@@ -19,7 +19,7 @@ import numpy as np
 
 from noisyspec.core import jets
 from noisyspec.core.arithmetic import EPS, FLOAT, GOLDEN, Array, arithmetic_of
-from noisyspec.core.errors import NoisyspecError
+from noisyspec.core.errors import NoisyspecError, attempt
 from noisyspec.formulas.equations import NOISE, SIGMA, XI, depends, fixed
 from noisyspec.formulas.expressions import (
     ONE,
@@ -52,7 +52,7 @@ from noisyspec.model.branches import (
     surviving_ends,
     transition_matrix,
 )
-from noisyspec.model.maps import SOME_DRAW, Map, interval_text
+from noisyspec.model.maps import SOME_DRAW, Map, expands_on, interval_text
 from noisyspec.model.observables import Observable
 from noisyspec.model.pieces import Piecewise
 from noisyspec.model.segments import SINGULAR, Segment, mark_seam, tolerance
@@ -144,10 +144,9 @@ def _no_repeller(f: Map) -> NoisyspecError:
             f"Check the formula. {USE_SPECTRUM}"
         )
     usual = "Check the formula, and give a domain that has the repeller in its interior."
-    remedy = f.left_out(*f.domain) or [usual]
-    return NoRepeller(
-        f"The map has no repeller inside the domain {interval_text(*f.domain)}: every point leaves it. {remedy[0]}"
-    )
+    remedy = f.gaps + (f.left_out(*f.domain, noisy=False) or (usual,))
+    cause = f"The map has no repeller inside the domain {interval_text(*f.domain)}: every point leaves it."
+    return NoRepeller(" ".join([cause, *remedy]))
 
 # %% ../../nbs/8_internals/model/07_repeller.ipynb #bdfd32fe
 _FAR = 100  # widths from the origin, where the terms of a formula can cancel badly
@@ -418,3 +417,12 @@ def noisy_repeller(f: Map, weight: Observable | None, observable: Observable | N
 def repeller(f: Map, *observables: Observable) -> Repeller:
     """The repeller of a map. Without observables it is kept on the map for the next call."""
     return Repeller(f, observables) if observables else f.remember("repeller", Repeller)
+
+# %% ../../nbs/8_internals/model/07_repeller.ipynb #fe8d533f
+@expands_on.register
+def _expands_on(f: Map, domain: tuple[float, float]) -> bool:
+    wider = attempt(lambda: Repeller(f.moved(domain)))
+    if wider is None or not wider.contact:
+        return wider is not None
+    own = attempt(repeller, f)
+    return bool(own and own.contact)

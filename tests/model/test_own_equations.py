@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -150,3 +151,29 @@ def test_sympy_pieces():
     x = sympy.Symbol("x")
     found = ns.weak_noise(sympy.Piecewise((3 * x, x < sympy.Rational(1, 2)), (4 - 4 * x, True)), 0)
     assert abs(found.coefficients[0] - 7 / 12) <= found.errors[0] < 1e-13
+
+
+@pytest.mark.parametrize(
+    "formula, domain, repels",
+    [
+        ("5*x*(1 - x)*exp(x/2)", None, False),
+        ("1.5*sin(pi*x)", None, False),
+        ("x**3 - 5*x", (-0.5, 0.5), True),
+        ("6*x*(1 - x)", (0.6, 1), True),
+    ],
+)
+def test_the_remedy_for_orbits_that_are_left_out_works(formula, domain, repels):
+    note = ns.weak_noise(ns.Map(formula, domain), 2).notes[-1]
+    wider = ns.Map(formula, eval(re.search(r"domain=(\(.*?\))", note)[1]))
+    assert ("finite sigma" not in note) == repels
+    answer = ns.weak_noise(wider, 2) if repels else ns.spectrum(wider, 0.5, k=1)
+    assert not any("left out" in each for each in answer.notes)
+
+
+@pytest.mark.parametrize(
+    "root", ["(x - 1/8)**(1/3)", lambda x: (x - 1 / 8) ** (1 / 3)], ids=["text", "function"]
+)
+def test_a_piece_says_where_it_has_no_value(root):
+    (note,) = ns.dimension([(root, (0, 0.3)), ("3*x - 2", (0.6, 1))]).notes
+    assert "no real value on (0, 0.125)" in note and "cbrt" in note
+    assert not ns.Map([("cbrt(x - 1/8)", (0, 0.3)), ("sqrt(x - 0.6)", (0.6, 1))]).notes
