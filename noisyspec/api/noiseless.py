@@ -104,7 +104,7 @@ def _answer(problem: Problem, question: Question) -> Answer:
 
     if problem.start is None and not survey.folds and (found := by_cover()):
         return found
-    if refusals and isinstance(refusals[0], TooLarge):
+    if refusals and isinstance(refusals[0], TooLarge) and question.digits:
         raise refusals[0]
     if problem.window is None and (whole := survey.widened(problem.start is not None)):
         carried = [
@@ -255,7 +255,8 @@ class Eigenvalues:
             )
             if not len(values):
                 raise TooLarge(
-                    f"{self.digits} digits of this spectrum are past the limit on work. Ask for fewer."
+                    f"{self.digits} digits of this spectrum are past the limit on work. "
+                    "Ask for fewer, or leave out digits=."
                 )
             return values, errors
         found = cover_eigenvalues(problem, self.count)

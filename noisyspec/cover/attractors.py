@@ -14,16 +14,23 @@ from functools import cached_property, partial, reduce
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FLOAT, GOLDEN, HUGE, Arithmetic, Array, Interval
+from noisyspec.core.arithmetic import FLOAT, GOLDEN, HUGE, Arithmetic, Array, Interval
 from noisyspec.core.errors import NoisyspecError, attempt
+from noisyspec.cover.cylinders import LEVEL, slope_beside
 from noisyspec.cover.periodic import Loops, corrections, polished
 from noisyspec.formulas.expressions import ONE, Expr, degree, evaluate, number, resolve, scalar
 from noisyspec.model.maps import Map
 from noisyspec.model.repeller import Formulas, repeller
 from noisyspec.model.segments import EDGE, End, tolerance, zeros
+from noisyspec.numerics.orbit_means import Shake, nudge
+
+# %% ../../nbs/3_cover/10_attractors.ipynb #289d75b6
+def _length(f: Map, x: Array | float) -> float:
+    """The length against which distances near these points are judged."""
+    return min(f.domain[1] - f.domain[0], 1 + float(np.abs(x).max()))
 
 # %% ../../nbs/3_cover/10_attractors.ipynb #8a61f65e
-_SAME = 1e-7  # in widths: more than rounding moves a cycle that is not marginal
+_SAME = 1e-7  # in lengths: more than rounding moves a cycle that is not marginal
 
 
 @dataclass(frozen=True)
@@ -45,9 +52,8 @@ class Attractor:
         """Whether the two are one. Two orbits on one chaotic attractor are mixed through each other."""
         if self.periodic or other.periodic:
             alike = self.periodic == other.periodic and len(self.points) == len(other.points)
-            return alike and f.boundary.distance(self.points, other.points[0]).min() < _SAME * np.ptp(
-                f.domain
-            )
+            gap = f.boundary.distance(self.points, other.points[0]).min()
+            return alike and gap < _SAME * _length(f, self.points)
         owners = np.argsort(np.append(self.points, other.points)) < len(self.points)
         return bool(np.count_nonzero(np.diff(owners)) > min(len(self.points), len(other.points)) / 16)
 
@@ -60,28 +66,26 @@ def marginal(x: float, length: int, multiplier: float) -> NoisyspecError:
     return NoisyspecError(
         f"The map has a marginal {'fixed point' if length == 1 else f'cycle of length {length}'} near "
         f"x = {round(x, 6) + 0:.4g} (multiplier {multiplier:.6g}). Orbits linger there, and their averages mislead. "
-        "Give sigma > 0, or change a parameter a little."
+        "Give sigma > 0, or change the map so that the multiplier moves away from 1 and -1."
     )
 
 # %% ../../nbs/3_cover/10_attractors.ipynb #784bd167
-_RETURN = 0.05  # in widths: an orbit that comes back this near may be on its way to a cycle
+_RETURN = 0.05  # in lengths: an orbit that comes back this near may be on its way to a cycle
 _NEWTON_STEPS = 60  # enough for a double root
+_CANCELLED = 1e3  # by which the terms of a formula may exceed its value
 
 
 def _newton(f: Map, x: Array) -> Array | None:
     """The cycle near these points, without repeats, if there is one."""
-    (a, b), period, best = f.domain, f.winding, math.inf
+    length, period, best = _length(f, x), f.winding, math.inf
+    close = min(tolerance(*f.domain), tolerance(length, np.abs(x).max()) * _CANCELLED)
     for turn in range(_NEWTON_STEPS):
         misses = f.lift(x) - np.roll(x, -1)
         misses -= period and period * np.round(misses / period)
-        if (
-            (worst := np.abs(misses).max()) <= tolerance(a, b) / 8
-            or best <= tolerance(a, b)
-            and worst >= best
-        ):
-            again = f.boundary.distance(x[1:], x[0]) < _SAME * (b - a)
+        if (worst := np.abs(misses).max()) <= close / 8 or best <= close and worst >= best:
+            again = f.boundary.distance(x[1:], x[0]) < _SAME * length
             return x[: again.argmax() + 1] if again.any() else x
-        if not worst < (best if turn > 3 else b - a):
+        if not worst < (best if turn > 3 else np.ptp(f.domain)):
             return None
         x, best = f.boundary.wrap(x + corrections(f.slope(x), misses)), worst
     return None
@@ -89,7 +93,8 @@ def _newton(f: Map, x: Array) -> Array | None:
 # %% ../../nbs/3_cover/10_attractors.ipynb #f7af87f8
 def _cycle_of(f: Map, orbit: Array, stretches: Array) -> Attractor | None:
     """The stable cycle that an orbit is heading for, given the logarithm of the slope at each of its points."""
-    width, back = f.domain[1] - f.domain[0], orbit[: len(orbit) // 2 : -1]
+    back = orbit[: len(orbit) // 2 : -1]
+    width = _length(f, back)
     gaps = f.boundary.distance(back[1:], back[0])
     nearer = gaps < np.minimum.accumulate(np.append(2 * _RETURN * width, gaps[:-1])) / 2
     calm = np.cumsum(stretches[::-1][1 : len(back)]) < 1
@@ -105,18 +110,21 @@ def _cycle_of(f: Map, orbit: Array, stretches: Array) -> Attractor | None:
 # %% ../../nbs/3_cover/10_attractors.ipynb #039f3acf
 _STAGES = 256, 4096, 131_072
 _CLEAR = 0.02  # an exponent that the middle stage tells from 0
-_BESIDE = 1e-7  # in widths: a seed is this far from its special point, so that it lands on no unstable cycle
+_BESIDE = 1e-7  # in lengths: a seed is this far from its special point, so that it lands on no unstable cycle
 _SEEDS, _SWARM, _SWARM_STEPS = 24, 256, 96
-SHAKE, JITTER = 32, 16 * EPS  # steps, which use up fewer bits than a float has; and the size of a shake
-_STEEP_ENOUGH = (
-    1e-4  # by which a slope such as 1 + x**0.3 differs from 1 within a rounding of its marginal point
-)
+_SAMPLE = 32  # steps of an orbit from which its shake is measured
 
 
 def limits_of(f: Map) -> Interval:
     """Where an orbit is lost: at the ends of the domain, or far out if the domain only holds the orbits that recur."""
     (a, b), room = f.domain, HUGE**0.1 * (f.domain[1] - f.domain[0]) * f.searched
     return a - room - tolerance(a, b), b + room + tolerance(a, b)
+
+# %% ../../nbs/3_cover/10_attractors.ipynb #f0f026f6
+def shake_of(f: Map, points: Array) -> Shake:
+    """The shake that keeps orbits through these points from running out of bits."""
+    slopes = np.abs(f.slope(points))
+    return Shake(points, np.abs(f.rounding.values(points)) + np.abs(points) * (1 + slopes), slopes)
 
 # %% ../../nbs/3_cover/10_attractors.ipynb #7992ca4b
 class Dynamics:
@@ -126,16 +134,15 @@ class Dynamics:
         self.f, self.width, self._steppers = f, f.domain[1] - f.domain[0], [scalar(p.expr) for p in f.pieces]
         self.turns = attempt(f.turning_points, *f.domain)  # None if there are too many branches
 
-    def orbit(self, x: float, steps: int, shake: float = 0.0) -> Array:
+    def orbit(self, x: float, steps: int, shake: Shake | None = None) -> Array:
         """The points after each step, as far as they stay. Without a `shake`, 2x mod 1 would run out of bits."""
         f, found, a = self.f, [], self.f.domain[0]
         (low, high), period, step = limits_of(f), f.winding, self._steppers[0]
         if f.opaque is not None or len(f.pieces) > 1 or f.piecewise:
             step = f.lift if f.opaque is not None else self._in_pieces
-        middle = sum(f.domain) / 2
         for n in range(steps):
-            if n % SHAKE == 1:
-                x += (middle - x) * shake * (n * GOLDEN % 1)
+            if shake and n % shake.every == 0:
+                x = shake(x, (n + 1) ** 2 * GOLDEN % 1)
             x = a + (step(x) - a) % period if period else step(x)
             if not low <= x <= high:
                 break
@@ -155,7 +162,8 @@ class Dynamics:
     def settled(self, x: float, stages: int = 2) -> Attractor | None:
         """Where the orbit of x settles, or None if it leaves."""
         for stage, steps in enumerate(_STAGES, start=1):
-            if len(orbit := self.orbit(x, steps, JITTER)) < steps:
+            shake = shake_of(self.f, np.append(x, self.orbit(x, _SAMPLE)))
+            if len(orbit := self.orbit(x, steps, shake)) < steps:
                 return None
             stretches, x = np.log(np.abs(self.f.slope(orbit))), float(orbit[-1])
             if cycle := _cycle_of(self.f, orbit, stretches):
@@ -166,11 +174,10 @@ class Dynamics:
         return Attractor(orbit[len(orbit) // 4 :], exponent, False)
 
     def _seeds(self) -> list[float]:
-        (a, b), gap = self.f.domain, _BESIDE * self.width * GOLDEN
+        a, b = self.f.domain
         breaks = attempt(self.f.breaks, a, b) if self.turns is not None else None
-        special = (
-            [] if breaks is None or self.turns is None else [*self.turns + gap, *breaks + gap, *breaks - gap]
-        )
+        sides = [] if breaks is None or self.turns is None else [(self.turns, 1), (breaks, 1), (breaks, -1)]
+        special = [x + side * _BESIDE * GOLDEN * _length(self.f, x) for points, side in sides for x in points]
         seeds = [float(x) for x in special if a < x < b] or (
             a + self.width * (np.arange(1, 5) * GOLDEN % 1)
         ).tolist()
@@ -178,7 +185,9 @@ class Dynamics:
 
     def _other_cycles(self, known: list[Attractor]) -> None:
         """Add the stable cycles that draw some of a swarm."""
-        (a, b), orbit = self.f.domain, [self.f.domain[0] + self.width * (np.arange(_SWARM) + GOLDEN) / _SWARM]
+        (a, b), shares = self.f.domain, (np.arange(_SWARM) + GOLDEN) / _SWARM
+        at_all_scales = np.sinh(np.interp(shares, (0, 1), np.arcsinh([a, b])))
+        orbit = [np.append(a + self.width * shares, at_all_scales)]
         for _ in range(_SWARM_STEPS):
             orbit.append(self.f(orbit[-1]))
         late = np.array(orbit[_SWARM_STEPS // 2 :])
@@ -188,9 +197,8 @@ class Dynamics:
         ]
         seen = np.concatenate([[], *(each.points[:_SWARM] for each in known)])
         for _ in range(_SEEDS):
-            if not len(
-                x := x[np.abs(x[:, None] - seen).min(axis=1, initial=np.inf) > _RETURN / 10 * self.width]
-            ):
+            gaps = np.abs(x[:, None] - seen).min(axis=1, initial=np.inf)
+            if not len(x := x[gaps > _RETURN / 10 * _length(self.f, np.append(x, 0))]):
                 return
             found, seen = self.settled(float(x[0]), 1), x[:1]
             if found and found.periodic and not any(found.is_like(each, self.f) for each in known):
@@ -239,8 +247,8 @@ class Dynamics:
         chaotic = (each for each in Dynamics(whole).attractors if not each.periodic)
         return whole if any(each.points.min() < 0.5 < each.points.max() for each in chaotic) else None
 
-    def _marginal_points(self) -> Array:
-        """The fixed points at which the slope is 1 or -1. One that repels on both sides draws no orbit to it."""
+    def _marginal_points(self) -> list[tuple[float, float]]:
+        """The fixed points at which the slope is 1 or -1, with that slope. They may draw no orbit."""
         (a, b), f = self.f.domain, self.f
         parts = attempt(f.segments, a, b) or ()
         ends = np.array([a, b, *(end.x for part in parts for end in part.ends)])
@@ -249,17 +257,26 @@ class Dynamics:
             part for part, x in zip(parts, near) if np.abs(evaluate(part.expr.slope, x) - 1).min() < _RETURN
         )
         x = np.concatenate([ends, *(zeros(p.expr.slope - ONE, *p.bounds) for p in level if not self.folds)])
-        x = np.clip(np.append(x - tolerance(a, b), x + tolerance(a, b)), a, b)
-        still = f.boundary.distance(f(x), f.boundary.wrap(x)) < 4 * tolerance(a, b)
-        return np.asarray(x[still & (np.abs(f.slope(x) * f.slope(f(x)) - 1) < _STEEP_ENOUGH)])
+        close = np.repeat([-1, 1], len(x)) * tolerance(a, b)
+        beside = (x := np.tile(x, 2)) + close
+        still = (
+            (a < beside)
+            & (beside < b)
+            & (f.boundary.distance(f(beside), f.boundary.wrap(x)) < 4 * np.abs(close))
+        )
+        found = []
+        for point, side in zip(x[still], close[still]):
+            slope = slope_beside(f.slope, point, side)  # a negative one leads to the other side
+            if abs(slope * slope_beside(f.slope, point, side * np.sign(slope)) - 1) < LEVEL:
+                found.append((point, slope))
+        return found
 
     @np.errstate(all="ignore")
     def chosen(self, start: float | None) -> Attractor | None:
         """The attractor of the points next to `start`, or else the only one; None if there is none."""
         if start is not None:
-            found = self.settled(
-                start + _BESIDE * GOLDEN * (sum(self.f.domain) / 2 + GOLDEN * self.width / 9 - start), 3
-            )
+            inwards = math.copysign(GOLDEN, sum(self.f.domain) / 2 - start)
+            found = self.settled(start + inwards * float(nudge(start, self.width)), 3)
             if found is None and self.attractors:
                 raise NoisyspecError(f"The orbit of start={start:g} leaves the domain. {self._choice()}")
         elif len(self.attractors) > 1:
@@ -268,9 +285,9 @@ class Dynamics:
             )
         else:
             found = next(iter(self.attractors), None)
-        for x in () if found and found.periodic else self._marginal_points():
-            if found is None or np.abs(found.points - x).min() < _RETURN * self.width:
-                raise marginal(x, 1, float(self.f.slope(x)))
+        for x, slope in () if found and found.periodic else self._marginal_points():
+            if found is None or np.abs(found.points - x).min() < _RETURN * _length(self.f, x):
+                raise marginal(x, 1, round(slope, 4))
         return found
 
     def _choice(self) -> str:

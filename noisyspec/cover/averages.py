@@ -29,7 +29,7 @@ from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem, over_fits
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.gauss import singular_integral
-from noisyspec.numerics.refinement import Error, Measured, Unsuited, refine
+from noisyspec.numerics.refinement import Error, Measured, Unsuited, progress, refine
 from noisyspec.paper.assembly import Kicks
 
 # %% ../../nbs/3_cover/07_averages.ipynb #ecb330f7
@@ -107,10 +107,12 @@ def covariances(problem: Problem, lags: int, digits: int | None = None) -> tuple
     def job(pair: CoverPair, _: Kicks) -> tuple[Array, Array]:
         operator, (a, square), found = pair.operator, centred(pair), []
         moving = operator.times(a, pair.vector)
-        for _lag in range(lags + 1):
-            found.append(pair.project(operator.times(a, moving)))
-            moving = operator(moving) / pair.value
-            moving = pair.ar.settle(moving - pair.vector * pair.project(moving)[0])
+        with progress(lags + 1, "lags") as bar:
+            for _lag in range(lags + 1):
+                found.append(pair.project(operator.times(a, moving)))
+                moving = operator(moving) / pair.value
+                moving = pair.ar.settle(moving - pair.vector * pair.project(moving)[0])
+                bar.update()
         values, sizes = np.array(found).T
         return values + 2 * values[0], sizes + sizes[0] + square
 

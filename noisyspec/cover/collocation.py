@@ -47,7 +47,7 @@ from noisyspec.numerics.gauss import crowded_rule, gauss_rule, legendre_values, 
 from noisyspec.numerics.graphs import reachable
 from noisyspec.numerics.linear import linear_solver
 from noisyspec.numerics.operators import Operator, block_matrix, nearest
-from noisyspec.numerics.refinement import Error, Measured, Unsuited, refine, shortfall
+from noisyspec.numerics.refinement import Error, Measured, Unsuited, progress, refine, shortfall
 
 # %% ../../nbs/3_cover/12_collocation.ipynb #9f6d4ea5
 def exact_point(end: End, expr: Expr, ar: Arithmetic) -> Array:
@@ -647,9 +647,11 @@ def moments_job(observable: Observable, order: int, lags: int | None) -> Job:
         across = _summed(
             samples.cell, samples.basis * (samples.factors * values)[:, None], len(operator.kept)
         ).ravel()
-        for _lag in range(lags or 0):
-            found.append(across @ moving)
-            moving = ar.settle(operator.apply(moving) / nu)
+        with progress(lags, "lags") as bar:
+            for _lag in range(lags or 0):
+                found.append(across @ moving)
+                moving = ar.settle(operator.apply(moving) / nu)
+                bar.update()
         sizes = np.abs(found) + square
         if samples.x is operator.steps.x:
             squares = operator.pushed(operator.read(operator.steps, right) * values * values) / nu

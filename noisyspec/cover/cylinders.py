@@ -6,9 +6,10 @@
 __all__ = []
 
 # %% ../../nbs/3_cover/01_cylinders.ipynb #ef7e3dc4
-from collections.abc import Iterable
+from bisect import bisect_right
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from noisyspec.core import jets
 from noisyspec.core.arithmetic import Array
 from noisyspec.core.errors import NoisyspecError, attempt
 from noisyspec.formulas.expressions import degree, rounding
+from noisyspec.model.branches import USE_SPECTRUM
 from noisyspec.model.repeller import Repeller
 
 # %% ../../nbs/3_cover/01_cylinders.ipynb #767d6a97
@@ -62,11 +64,10 @@ _SETTLED = 0.9  # radii that keep this share in a round will hardly shrink furth
 def _measured(rep: Repeller, cells: dict[Word, Array], avoid: Array) -> Cover:
     """The cover with these cells. No radius may reach one of the points to `avoid`."""
     place, links = {word: k for k, word in enumerate(cells)}, []
+    words = sorted(cells)
     for word in cells:
         for state in rep.transitions[:, word[0]].nonzero()[0].tolist():
-            source = (state, *word)
-            while source not in place:
-                source = source[:-1]
+            source = words[bisect_right(words, (state, *word)) - 1]  # the one that this word begins with
             links.append((place[word], place[source]))
     (targets, sources), states = np.array(links).T, np.array([word[0] for word in cells])
     bounds = np.array(list(cells.values()))
@@ -138,7 +139,7 @@ def _split(rep: Repeller, cells: dict[Word, Array], known: dict[Word, Array], wo
         if len(cells) + len(children) - len(parents) > MAX_CELLS or length > MAX_CELLS:
             raise NoisyspecError(
                 f"The cover needs more than {MAX_CELLS} cells, which is the limit: a singularity lies too close "
-                "to the repeller, or the depth is too great. Use spectrum at a finite sigma, or a smaller depth."
+                f"to the repeller, or a depth that was asked for is too great. {USE_SPECTRUM}"
             )
         images = np.concatenate([known[child[1:]] for child in children])
         ends = np.sort(rep.preimage(np.repeat([child[0] for child in children], 2), images).reshape(-1, 2))
@@ -147,12 +148,43 @@ def _split(rep: Repeller, cells: dict[Word, Array], known: dict[Word, Array], wo
         for word in parents:
             del cells[word]
 
+# %% ../../nbs/3_cover/01_cylinders.ipynb #850cd9fe
+LEVEL = 1e-4  # a multiplier this near to 1 in modulus is marginal, as far as the extrapolation can tell
+_DISTANCES = 256.0 ** np.arange(1, 4)  # in roundings of the point: enough for it not to matter
+
+
+@np.errstate(all="ignore")
+def slope_beside(slope: Callable[[Array], Array], x: float, rounding: float) -> float:
+    """The limit of a slope at x, from the side that the sign of `rounding` gives."""
+    near, middle, far = slope(x + rounding * _DISTANCES)
+    return float(near - (near - middle) ** 2 / (near - 2 * middle + far or np.inf))
+
+# %% ../../nbs/3_cover/01_cylinders.ipynb #679b3360
+def _check_ends(rep: Repeller) -> None:
+    """Refuse a marginal cycle among the ends of the states."""
+    for first in rep.onward:
+        cycle = [first]
+        while (end := rep.onward[cycle[-1]]) not in cycle:
+            cycle.append(end)
+        if end != first:
+            continue
+        multiplier = 1.0
+        for state, side in cycle:
+            slope = partial(rep.slope, np.full(len(_DISTANCES), state))
+            multiplier *= slope_beside(slope, rep.bounds[state, side], rep.close * (1 - 2 * side))
+        if abs(abs(multiplier) - 1) < LEVEL:
+            raise NoisyspecError(
+                f"The map has a marginal fixed point or cycle at x = {rep.bounds[first]:.4g}, with the multiplier "
+                f"{multiplier:.4g}, so it is not expanding. {USE_SPECTRUM}"
+            )
+
 # %% ../../nbs/3_cover/01_cylinders.ipynb #86063671
 def find_cover(rep: Repeller, ratio: float, depth: int | None = None, avoid: Iterable[float] = ()) -> Cover:
     """A cover whose cells reach at most `ratio` of the way to a singularity, or the cylinders of one `depth`.
 
     In both cases a cell that hides a narrow feature is split further.
     """
+    _check_ends(rep)
     cells: dict[Word, Array] = {(state,): ends for state, ends in enumerate(rep.bounds)}
     known, points = dict(cells), np.array(list(avoid), dtype=float)
     for _ in range((depth or 1) - 1):

@@ -16,7 +16,7 @@ import numpy as np
 from noisyspec.core.arithmetic import EPS, FLOAT, HUGE, TINY, Array, arithmetic
 from noisyspec.cover.convergence import FLOAT_DIGITS, Target, cover_series
 from noisyspec.cover.cylinders import FINE, Cover, find_cover
-from noisyspec.cover.matrix import OFFSET, CoverOperator, terms_for, without_seam
+from noisyspec.cover.matrix import OFFSET, CoverOperator, check_cover_size, terms_for, without_seam
 from noisyspec.model.noise import Noise, as_noise
 from noisyspec.model.problems import Problem, over_fits
 from noisyspec.model.repeller import Repeller
@@ -31,7 +31,9 @@ from noisyspec.paper.equations import kicks_on
 from noisyspec.paper.traces import seam_point
 
 # %% ../../nbs/3_cover/05_diagonalising.ipynb #108ae664
-MAX_DIAGONALISED = 1500
+MAX_DIAGONALISED = (
+    1500  # unknowns, past which a matrix takes seconds, and is made only if nothing else serves
+)
 
 
 def _genuine(found: Measured, genuine: Array, count: int) -> tuple[Array, Array]:
@@ -94,11 +96,7 @@ def _operators(
 ) -> tuple[Operator, Operator, float]:
     """The operator, the one without the last terms of each cell, and the relative rounding error of their entries."""
     cells, fewer = len(cover.states), size - 1 - size // 8
-    if cells * size > MAX_DIAGONALISED:
-        raise TooLarge(
-            f"The cover needs more than {MAX_DIAGONALISED} unknowns, the limit for diagonalising. "
-            "Ask for fewer eigenvalues, or use weak_noise for one at a time."
-        )
+    check_cover_size(cover, size, FLOAT)
     operator = CoverOperator(rep, cover, size, FLOAT, rep.weighted)
     fine, doubt = operator.matrix.reshape(cells, size, -1), (4 + operator.doubt) * EPS
     coarse = fine.copy()
@@ -137,7 +135,9 @@ def diagonalised(
     """At most `count` eigenvalues in float64, their errors, and the number of unknowns."""
 
     def sizes(size: int) -> Iterator[Measured]:
-        for _ in range(6):
+        for rung in range(6):
+            if (rung or sigma) and len(cover.states) * size > MAX_DIAGONALISED:
+                raise TooLarge("The cover is too large to be worth diagonalising. Use quadrature.")
             wanted = count + _SEAM_VALUES * rep.smooth_seam
             found = _with_errors(*_operators(rep, cover, size, sigma, noise), wanted)
             genuine = without_seam(rep, found.values, rep.weighted, _jumps(rep, cover, size, sigma, noise))

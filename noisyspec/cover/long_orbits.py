@@ -14,34 +14,34 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, TINY, Array
+from noisyspec.core.arithmetic import TINY, Array
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.cover.attractors import JITTER, SHAKE, Attractor, limits_of
+from noisyspec.cover.attractors import Attractor, limits_of, shake_of
 from noisyspec.formulas.expressions import in_place
 from noisyspec.model.maps import Map
 from noisyspec.model.observables import Observable
-from noisyspec.numerics.refinement import Error, Measured, refine, shortfall
+from noisyspec.numerics.orbit_means import GROUPS, STANDARD_ERRORS, long_run, over_run, standard_error
+from noisyspec.numerics.refinement import Error, Measured
 
 # %% ../../nbs/3_cover/13_long_orbits.ipynb #37be7f03
 WALKERS = 3072  # which fill a processor's cache
-_MOVED = 1e-9  # in widths
-_BLOCK = 1024  # steps, a multiple of the number of bands that period doubling leaves
-_MOST_BLOCKS = 16
+_MOVED = 1e-9  # of the way to the middle of the attractor
+_BLOCK = 128  # steps, a multiple of the number of bands that period doubling leaves
+_DOUBLINGS = 4  # of a run of eight blocks, which then takes about a second
+_PARTING = 2048  # steps that we wait for the walkers to part
+_WATCH = 32  # steps between looks for a walker that has left
 
 
 class Walkers:
     """Orbits on a chaotic attractor."""
 
     def __init__(self, f: Map, attractor: Attractor, seed: int = 0) -> None:
-        self.f, self.middle, rng = f, sum(f.domain) / 2, np.random.default_rng(seed)
+        self.f, self.rng = f, np.random.default_rng(seed)
         x = np.resize(attractor.points[-WALKERS:], WALKERS)
-        self.x, self.shakes = (
-            x + (self.middle - x) * _MOVED * rng.random(WALKERS),
-            JITTER * rng.random(2 * WALKERS),
-        )
+        self.x, self.shake = x + (x.mean() - x) * _MOVED * self.rng.random(WALKERS), shake_of(f, x)
         self.steps, parting = 0, -math.log(_MOVED) / max(attractor.exponent, TINY)
-        self.independent = parting < 2 * _BLOCK
-        for _ in self.run(int(min(1.5 * parting, 2 * _BLOCK)) + SHAKE):
+        self.independent = parting < _PARTING
+        for _ in self.run(max(int(min(1.5 * parting, _PARTING)), _BLOCK)):
             pass
 
     def run(self, steps: int, observable: Observable | None = None) -> Iterator[Array]:
@@ -58,69 +58,48 @@ class Walkers:
             image, *values = both(x)
             yield values[0] if values else x
             x[:] = f.boundary.wrap(image) if winding else image
-            if step % SHAKE == 0:
-                if not a <= x.min() <= x.max() <= b:
-                    raise NoisyspecError(
-                        "The chaos of this map is a long transient, which orbits leave in the end, and it holds a "
-                        "turning point. Give a small sigma."
-                    )
-                x += (self.middle - x) * self.shakes[step % WALKERS :][:WALKERS]
+            if step % _WATCH == 0 and not a <= x.min() <= x.max() <= b:
+                raise NoisyspecError(
+                    "The chaos of this map is a long transient, which orbits leave in the end, and it holds a "
+                    "turning point. Give a small sigma."
+                )
+            if step % self.shake.every == 0:
+                x[:] = self.shake(x, self.rng.random(WALKERS))
         self.steps += steps
 
-# %% ../../nbs/3_cover/13_long_orbits.ipynb #bffdef36
-STANDARD_ERRORS = 3
+# %% ../../nbs/3_cover/13_long_orbits.ipynb #b40b41f9
 _GOAL = 1.4e-3  # of the spread of an observable
 _HEAVY = 0.05  # one walker with this share of the scatter shows that there is no variance
 
 
-def _measured(rows: list[Array], independent: bool, unit: Any) -> Measured:
-    """The mean of some blocks [value, walker], with its error."""
-    means, half = np.mean(rows, axis=0), len(rows) // 2
-    if not np.isfinite(means).all():
-        raise NoisyspecError(
-            "The observable is undefined or infinite at points of the attractor. Check its formula."
-        )
-    root, trends = (
-        math.sqrt(WALKERS * independent or 1),
-        np.mean(rows[:half], axis=0) - np.mean(rows[half:], axis=0),
-    )
-    errors, trend = STANDARD_ERRORS * means.std(axis=1) / root, np.abs(trends.mean(axis=1))
-    errors += trend * (trend > STANDARD_ERRORS * trends.std(axis=1) / root) + 64 * EPS * np.abs(means).mean(
-        axis=1
-    )
-    squares = (means - means.mean(axis=1, keepdims=True)) ** 2
-    heavy = np.any((squares.max(axis=1) > _HEAVY * squares.sum(axis=1)) & (errors > _GOAL * unit))
-    return Measured(
-        means.mean(axis=1), Error(errors), shortfall=shortfall(errors, _GOAL * unit), source=heavy
-    )
-
-# %% ../../nbs/3_cover/13_long_orbits.ipynb #b40b41f9
 def over_blocks(
-    walkers: Walkers, block: Callable[[int], tuple[Array, Any]], most: int = _MOST_BLOCKS
+    walkers: Walkers, block: Callable[[], tuple[Array, Any]], doublings: int = _DOUBLINGS
 ) -> Measured:
-    """The mean of `block(steps)`, which gives values [value, walker] and their unit, over a run that is long enough."""
+    """The mean of `block()`, which gives values [value, walker] and their unit, over a run that is long enough."""
 
-    def runs() -> Iterator[Measured]:
-        rows, unit = list[Array](), 0.0
-        count = 2
-        while count <= 2 * most:
-            while len(rows) < count:
-                values, unit = block(_BLOCK // 2)
-                rows.append(values)
-            yield (found := _measured(rows, walkers.independent, unit))
-            wanted = (
-                math.ceil(count * min(4, 4**found.shortfall) / 2) * 2
-            )  # the error falls as the root of the run
-            count = wanted if count == 2 * most else min(wanted, 2 * most)
+    def stretch() -> tuple[Array, Any]:
+        values, unit = block()
+        if not np.isfinite(values).all():
+            raise NoisyspecError(
+                "The observable is undefined or infinite at points of the attractor. Check its formula."
+            )
+        return values, _GOAL * unit * walkers.independent  # or else only a longer run helps
 
-    with np.errstate(all="ignore"):
-        found = refine(runs(), "orbits", stops=())
-    if found.source:
+    found = long_run(stretch, doublings)
+    means = found.source.blocks.mean(axis=0)
+    squares = (means - found.values[:, None]) ** 2
+    if not found.settled and np.any(squares.max(axis=1) > _HEAVY * squares.sum(axis=1)):
         raise NoisyspecError(
             "The average does not converge: a few steps outweigh all the others, since the observable is too singular "
             "or the orbits linger somewhere. Use a milder observable, or give sigma > 0."
         )
-    return found
+    if found.source.drifting[0] or found.source.stuck[0] and walkers.independent:
+        raise NoisyspecError(
+            f"The orbits pass too slowly between the parts of the attractor: after {walkers.steps} steps their mean "
+            "still depends on where they began. Give sigma > 0, which needs no waiting."
+        )
+    as_one = 0 if walkers.independent else STANDARD_ERRORS * means.std(axis=1)
+    return replace(found, error=found.error + Error(as_one))
 
 # %% ../../nbs/3_cover/13_long_orbits.ipynb #d6759c3c
 _FACTORS = 8  # whose product is far from overflow
@@ -141,9 +120,9 @@ def orbit_mean(walkers: Walkers, observable: Observable) -> Measured:
         else observable
     )
 
-    def block(steps: int) -> tuple[Array, float]:
+    def block() -> tuple[Array, float]:
         total, factor = np.zeros(WALKERS), np.ones(WALKERS)
-        for step, values in enumerate(walkers.run(steps, inner), start=1):
+        for step, values in enumerate(walkers.run(_BLOCK, inner), start=1):
             if not product:
                 total += values
                 continue
@@ -152,7 +131,7 @@ def orbit_mean(walkers: Walkers, observable: Observable) -> Measured:
                 total += np.log(np.abs(factor))
                 factor[:] = 1
         low, high = np.sort(values := observable(walkers.x))[[WALKERS // 15, -WALKERS // 15]]
-        return total[None] / steps, float((high - low) / 3 or values.std())
+        return total[None] / _BLOCK, float((high - low) / 3 or values.std())
 
     return over_blocks(walkers, block)
 
@@ -162,9 +141,11 @@ _LENGTHS = 2 ** np.arange(3, 9)
 
 def orbit_covariances(walkers: Walkers, observable: Observable, lags: int | None) -> Measured:
     """The autocovariances up to a lag, or with None the central-limit variance."""
-    mean = orbit_mean(walkers, observable)
+    begun, mean = walkers.steps, orbit_mean(walkers, observable)
+    span = (walkers.steps - begun + _BLOCK) * 3 // 8
+    steps = 2 * int(_LENGTHS[-1]) if lags is None else max(_BLOCK, lags // 2)
 
-    def block(steps: int) -> tuple[Array, float]:
+    def block() -> tuple[Array, float]:
         a = np.array(
             [
                 np.full(WALKERS, -mean.values[0]) + values
@@ -181,37 +162,39 @@ def orbit_covariances(walkers: Walkers, observable: Observable, lags: int | None
             [((s[1:] + s[:-1]) ** 2).mean(axis=0) - (s * s).mean(axis=0) for s in sums]
         ) / _LENGTHS[:, None], square
 
-    found = over_blocks(walkers, block, _MOST_BLOCKS // (1 + (lags or 0) // 50))
+    found = over_blocks(
+        walkers, block, max(0, _DOUBLINGS - (2 if lags is None else (lags // 50).bit_length()))
+    )
     values, errors = found.values, found.errors + mean.errors**2 * (1 if lags is not None else 3 * _LENGTHS)
     if lags is not None:
         return Measured(values, Error(errors))
+    halves = (mean.source.blocks[:, 0] - mean.values[0]).reshape(2, 3, -1).mean(axis=1)
+    longest = span * (halves.sum(axis=0) ** 2 - (halves**2).mean(axis=0))
+    doubt = STANDARD_ERRORS * (standard_error(longest) if walkers.independent else longest.std())
+    values, errors = np.append(values, longest.mean()), np.append(errors, doubt)
     later = np.abs(values[:, None] - values) - errors
-    fits = [n for n in range(len(values) - 1) if np.all(later[n, n + 1 :] <= errors[n])]
+    fits = [n for n in range(len(_LENGTHS) - 1) if np.all(later[n, n + 1 :] <= errors[n])]
     if not fits:
         raise NoisyspecError("Correlations last too long for orbits to give the variance. Give sigma > 0.")
     n = fits[0] + 1
     return Measured(values[n : n + 1], Error(errors[n] + abs(values[n] - values[n - 1])))
 
 # %% ../../nbs/3_cover/13_long_orbits.ipynb #c403cf18
-_GROUPS = 32  # of walkers, whose scatter gives the error of a bin
 BINS = 400
 
 
 def orbit_density(walkers: Walkers, attractor: Attractor, x: Array) -> Measured:
     """The mean density in a narrow bin round each point. The error includes its change to the next bins."""
     low, high = attractor.points.min(), attractor.points.max()
-    start, width, groups = low - 20 * (high - low) / BINS, (high - low) / BINS, np.arange(WALKERS) % _GROUPS
-    counts = np.zeros((BINS + 42) * _GROUPS)
-    for points in walkers.run(4 * _BLOCK):
-        counts += np.bincount(
-            ((points - start) / width + 1).astype(int).clip(0, BINS + 41) * _GROUPS + groups,
-            None,
-            len(counts),
-        )
-    heights = counts.reshape(-1, _GROUPS) / (counts.sum() / _GROUPS * width)
-    means, steps = heights.mean(axis=1), np.abs(np.diff(heights.mean(axis=1), prepend=0, append=0))
-    errors = STANDARD_ERRORS * heights.std(axis=1) / math.sqrt(_GROUPS - 1) + np.maximum(
-        steps[1:], steps[:-1]
-    )
+    start, width, groups = low - 20 * (high - low) / BINS, (high - low) / BINS, np.arange(WALKERS) % GROUPS
+    orbit_mean(walkers, Observable("x", walkers.f))  # which refuses walkers that do not mix
+    counts = np.zeros((7, (BINS + 42) * GROUPS))
+    for block in counts:
+        for points in walkers.run(4 * _BLOCK):
+            bins = ((points - start) / width + 1).astype(int).clip(0, BINS + 41)
+            block += np.bincount(bins * GROUPS + groups, None, len(block))
+    heights = over_run(counts.reshape(7, -1, GROUPS) / (counts[0].sum() / GROUPS * width), 0.0)
+    means, steps = heights.values, np.abs(np.diff(heights.values, prepend=0, append=0))
+    errors = heights.errors + np.maximum(steps[1:], steps[:-1])
     place = np.floor((x - start) / width + 1).clip(0, BINS + 41).astype(int)
     return Measured(means[place], Error(errors[place]))

@@ -18,6 +18,7 @@ from noisyspec.core.arithmetic import FLOAT, SMALL, Arithmetic, Array, arithmeti
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.core.limbs import MOST_PRODUCTS, WIDTH
 from noisyspec.cover.cylinders import WIDEST, Cover
+from noisyspec.model.branches import USE_SPECTRUM
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.eigenvalues import eigenvalues
 from noisyspec.numerics.operators import TIE, Operator, Terms
@@ -59,7 +60,12 @@ _MOST_FLOAT_TERMS = 1000  # past which the binomial coefficients overflow float6
 def check_cover_size(cover: Cover, size: int, ar: Arithmetic, series: int = 1) -> None:
     """Refuse a matrix that is past the limits, on its unknowns or on the memory for a series of that many terms."""
     subject = f"The cover needs {len(cover.states)} cells of {size} terms"
-    remedy = "Ask for a lower order or fewer digits."
+    remedy = (
+        "Ask for a lower order or fewer digits."
+        if series > 1 or ar.digits
+        else "The map has very many branches, or a turning point or a singularity very near its repeller. "
+        + USE_SPECTRUM
+    )
     check_memory(cover_bytes(cover, size, ar, series), subject, remedy)
     if size > _MOST_FLOAT_TERMS and ar is FLOAT or len(cover.states) * size > MAX_UNKNOWNS:
         raise TooLarge(f"{subject}, which is past the limit on its matrix. {remedy}")

@@ -7,21 +7,25 @@ __all__ = []
 
 # %% ../../nbs/6_plane/06_swarms.ipynb #633d86d8
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, HUGE, TINY, Array
+from noisyspec.core.arithmetic import HUGE, TINY, Array
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.formulas.expressions import Expr, evaluate
-from noisyspec.numerics.refinement import Error, Measured, refine, shortfall
+from noisyspec.formulas.expressions import Expr, evaluate, rounding
+from noisyspec.numerics.orbit_means import GROUPS as GROUPS
+from noisyspec.numerics.orbit_means import Shake, bias, long_run, nudge, standard_error
+from noisyspec.numerics.refinement import Measured
 from noisyspec.plane.boxes import cover_of, has_attractor, hull_of, units_of
 from noisyspec.plane.operators import PlaneProblem
 
 # %% ../../nbs/6_plane/06_swarms.ipynb #4b8f672a
-GROUPS = 32
-_SHAKE, _LAG = 16, 30  # steps between shakes, and steps after a mean that an orbit must survive
+_WATCH = 16  # steps between looks for walkers that have left an attractor, while few do
+_LAG = 30  # steps after a mean that an orbit must survive
+_STALE = 64  # steps after which the shake is measured again, as the walkers have moved
 _FAR, _FIRST_MARGIN = (
     1e6,
     2,
@@ -63,6 +67,7 @@ class PlaneSwarm:
         )
         self.state[2:4] = self.rng.standard_normal((2, count))
         self.growth, self.lost, self.steps, self.due, self.wiped = np.zeros(GROUPS), 0, 0, 0, 0
+        self.shake: Shake | None = None
         if problem.sigma and not self.held:
             self._widen()
 
@@ -106,8 +111,21 @@ class PlaneSwarm:
                 growth = np.abs(((x := f.wrap(f.lift(x))) - middle) / self.units).max(axis=0) / distance
                 kept[out], open_ = growth < 30, (growth < 30) & (growth > 0.3)
                 x, out, distance = x[:, open_], out[open_], distance[open_]
-            self.due = self.steps + (1 if kept.sum() < 0.98 * before else _SHAKE)
+            self.due = self.steps + (1 if kept.sum() < 0.98 * before else _WATCH)
         return np.asarray(kept)
+
+    def _shaken(self, images: Array) -> Array:
+        """The images, kept from running out of bits where there is no noise to do that."""
+        if self.shake is None or self.steps % _STALE == 0:
+            f, x = self.problem.f, self.state[:2, ::GROUPS]
+            slopes = np.abs(f.jacobian(x))
+            slips = np.array([evaluate(rounding(each), *x) for each in f.exprs]) + (slopes * np.abs(x)).sum(
+                axis=1
+            )
+            self.shake = Shake(x, slips + np.abs(x), (slopes * self.units).sum(axis=1) / self.units)
+        if self.steps % self.shake.every:
+            return images
+        return np.asarray(self.shake(images, self.rng.random(images.shape)))
 
     def _step(self, counting: bool) -> None:
         problem, f, state = self.problem, self.problem.f, self.state
@@ -122,9 +140,8 @@ class PlaneSwarm:
         images, self.steps = f.lift(state[:2]), self.steps + 1
         if problem.sigma:
             images += problem.kicks[:, None] * problem.noise.sample(self.rng, images.shape)
-        elif self.steps % _SHAKE == 0:  # or a map with whole numbers for slopes would run out of bits
-            images += 16 * EPS * self.units * self.rng.standard_normal(images.shape)
-        state[:2] = f.wrap(images) if f.periods.any() else images
+        images = f.wrap(images) if f.periods.any() else images
+        state[:2] = images if problem.sigma and all(f.kick) else self._shaken(images)
 
     def _replace(self) -> None:
         if (kept := self._kept()).all():
@@ -173,78 +190,52 @@ class PlaneSwarm:
 
 # %% ../../nbs/6_plane/06_swarms.ipynb #b5328181
 def over_halves(halves: Array) -> tuple[float, float]:
-    """The mean of some values [half of a run, group], and its error, with any trend that chance does not explain."""
-    trend = abs(float((halves[0] - halves[1]).mean()))
-    return float(halves.mean()), float(
-        _scatter(halves.mean(axis=0)) + trend * (trend > _scatter(halves[0] - halves[1]))
-    )
-
-# %% ../../nbs/6_plane/06_swarms.ipynb #7a4ad99b
-def _scatter(groups: Array) -> Array:
-    """Three and a half standard errors of the mean along the last axis, which for 32 groups is missed once in 700."""
-    return np.asarray(3.5 * groups.std(axis=-1, ddof=1) / math.sqrt(groups.shape[-1]))
+    """The mean of some values [half of a run, group], and its error, which for 32 groups is missed once in 700."""
+    return float(halves.mean()), float(3.5 * standard_error(halves.mean(axis=0)) + bias(*halves))
 
 # %% ../../nbs/6_plane/06_swarms.ipynb #ff5c92ea
-_WALKERS, _BLOCK = 4096, 512
-_REMEMBERS = 0.5  # the correlation between a walker's halves that shows several attractors
+_WALKERS, _BLOCK = 4096, 256
+_DOUBLINGS = 3  # of a run of eight blocks, which then takes a few seconds
+_GOAL = 1.5e-3  # of a mean, or of its scatter in one step if that is greater
+_TURNED = (
+    10  # steps times the gap between the exponents, by when an arrow is within e**-10 of its last direction
+)
 
 
 def swarm_means(problem: PlaneProblem, observable: Expr | None, start: Array | None = None) -> Measured:
     """The mean of an observable, or with None the two Lyapunov exponents, with statistical errors."""
     crowd = 1 if has_attractor(problem.f) or not problem.sigma else 4  # on a repeller, few have descendants
-    walkers, block = _WALKERS * crowd, _BLOCK // crowd
+    walkers, block, flat = _WALKERS * crowd, _BLOCK // crowd, False
     swarm = PlaneSwarm(problem, walkers, 0, [observable] if observable else [], arrows=observable is None)
     if start is not None and not problem.sigma:
-        swarm.state[:2] = start[:, None] + 1e-7 * swarm.units * swarm.rng.standard_normal((2, walkers))
-    swarm.run(block, counting=False)
+        beside = nudge(start[:, None], swarm.units) * swarm.rng.standard_normal((2, walkers))
+        swarm.state[:2] = start[:, None] + beside
+    swarm.run(2 * block, counting=False)
+    swarm.lost, crowded = 0, problem.sigma and swarm.lost > walkers
 
-    def runs() -> Iterator[Measured]:
-        for steps in block, 3 * block, 8 * block:
-            swarm.lost = 0
-            halves = np.array([swarm.means(steps) for _ in range(2)])
-            if swarm.lost and not problem.sigma:
-                raise NoisyspecError(
-                    "The orbits leave in the end, so the map has no attractor. Give sigma > 0."
-                )
-            if observable is None:
-                halves[:, 1] = np.nan_to_num(halves[:, 1] - halves[:, 0], neginf=-HUGE)
-            if not np.all(np.abs(halves[:, 0]) < HUGE / 2):
-                raise NoisyspecError(
-                    "The observable or the exponent is undefined or infinite where orbits go."
-                )
-            groups = halves.reshape(2, -1, GROUPS, walkers // GROUPS).mean(axis=3)
-            values, errors = np.array([over_halves(each) for each in groups.swapaxes(0, 1)]).T
-            errors += 1e3 * EPS * np.abs(values)
-            if observable is None and (spread := halves[:, 0].std()) * steps < 2:
-                errors += spread  # an arrow that only turns never forgets its start, and all the groups share that bias
-            errors += (
-                np.abs(np.diff(groups, axis=0)).max()
-                if np.ptp(halves[:, 0]) < 100 / steps and not problem.sigma
-                else 0
-            )
-            first, second = halves[:, 0] - halves[:, 0].mean(axis=1, keepdims=True)
-            remembers = (
-                not swarm.lost
-                and first @ second > _REMEMBERS * (first @ first)
-                and first.std() > 10 * np.abs(values[0]) / steps
-            )
-            unit = max(abs(values[0]), first.std() * steps**0.5, TINY)
-            yield Measured(
-                values,
-                Error(errors),
-                shortfall=math.inf if remembers else shortfall(errors[0], 1.5e-3 * unit),
-                source=remembers,
-            )
-            if (
-                swarm.lost > walkers and steps > block
-            ):  # a group then counts as one orbit, and gains digits too slowly
-                return
+    def stretch() -> tuple[Array, float]:
+        nonlocal flat
+        means = swarm.means(block)
+        if swarm.lost and not problem.sigma:
+            raise NoisyspecError("The orbits leave in the end, so the map has no attractor. Give sigma > 0.")
+        if not np.all(np.abs(means[0]) < HUGE / 2):
+            raise NoisyspecError("The observable or the exponent is undefined or infinite where orbits go.")
+        if observable is None:
+            flat |= not np.isfinite(means[1]).all()  # a step squashes an area to nothing
+            means[1] = 0 if flat else means[1] - means[0]
+        return means, _GOAL * max(abs(means[0].mean()), means[0].std() * math.sqrt(block), TINY)
 
-    with np.errstate(all="ignore"):
-        found = refine(runs(), "orbits", stops=())
-    if found.source:
+    # Where many are lost, a group counts as one orbit, and gains digits too slowly for a long run.
+    found = long_run(stretch, 1 if crowded else _DOUBLINGS)
+    if found.source.stuck[0] and start is None:
         raise NoisyspecError(
             "The answer depends on where an orbit starts: the map has several attractors, or islands. "
             "Give start=(x, y) without noise, or a greater sigma."
         )
-    return found
+    turning = observable is None and not flat and np.ptp(found.values) * swarm.steps < _TURNED
+    if found.source.stuck[0] or found.source.drifting[0] and not turning:
+        raise NoisyspecError(
+            f"The orbits mix or settle too slowly: after {swarm.steps} steps their mean still depends on where they "
+            f"began. Give {'a greater sigma' if problem.sigma else 'sigma > 0, or a start nearer to the attractor'}."
+        )
+    return replace(found, values=np.array([found.values[0], -HUGE])) if flat else found
