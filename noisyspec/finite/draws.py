@@ -157,11 +157,11 @@ class Draws:
         first, last = np.searchsorted(ends, low, "right") - 1, np.searchsorted(ends, high)
         span, piece = ranges(np.maximum(first, 0), np.minimum(last, len(ends) - 1))
         check_memory(_BYTES * len(span) * nodes, "The steps are cut into too many parts", "Use simulate.")
-        xi, weights = panel_rule(
-            np.maximum(low[span], ends[piece]), np.minimum(high[span], ends[piece + 1]), nodes
-        )
+        start, stop = np.maximum(low[span], ends[piece]), np.minimum(high[span], ends[piece + 1])
+        past, weights = panel_rule(0 * start, stop - start, nodes)
+        xi = start[:, None] + past
         piece = np.searchsorted(pieces, ends[piece], "right") - 1
-        density = self.kernel.density(piece.clip(0, len(pieces) - 2), xi.T).T
+        density = self.kernel.density(piece.clip(0, len(pieces) - 2), start, past.T).T
         if (beyond := (piece < 0) | (piece > len(pieces) - 2)).any():
             density[beyond] = self.problem.noise.pdf(xi[beyond])
         return span, xi, weights * density

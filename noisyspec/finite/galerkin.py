@@ -82,14 +82,14 @@ def smoothed(kernel: Kernel, starts: Array, widths: Array, terms: int) -> Array:
     for ends, stops, pieces in parts:  # what is left at each end of the panel
         for at in _chunks((ends < stops) & (first <= last)):
             a, length = ends[at], stops[at] - ends[at]
-            masses = kernel.density(pieces[at], a + np.multiply.outer(1 + t, length / 2)) * np.multiply.outer(
+            masses = kernel.density(pieces[at], a, np.multiply.outer(1 + t, length / 2)) * np.multiply.outer(
                 weights, length / 2
             )
             sums[at] += _legendre_sums(t, masses, start[at] + a, length, width[at], terms)
     rule = legvander(t, terms - 1) * weights[:, None]
     for at in _chunks(first > last):  # a panel within one piece
         half = width[at] / 2
-        sums[at] = (kernel.density(last[at], np.multiply.outer(1 + t, half) - start[at]) * half).T @ rule
+        sums[at] = (kernel.density(last[at], -start[at], np.multiply.outer(1 + t, half)) * half).T @ rule
     sums *= np.sqrt((2 * np.arange(terms) + 1) / width[:, None])
     return np.asarray(sums.reshape(*starts.shape, terms).swapaxes(1, 2))
 

@@ -30,10 +30,13 @@ class Kernel:
     kinks: Array
     defect: float  # how far the pieces were from a total mass of 1
 
-    def density(self, piece: Array, kick: Array) -> Array:
-        """The density at `kick`, whose last axis runs along the array `piece`."""
+    def density(self, piece: Array, kick: Array, past: Array | float = 0.0) -> Array:
+        """The density at `kick + past`, whose last axis runs along the array `piece`.
+
+        The sum is never formed, since a piece may be only a few floats wide.
+        """
         low, high = self.edges[piece], self.edges[piece + 1]
-        t = (kick - low) * (2 / (high - low)) - 1
+        t = (kick - low + past) * (2 / (high - low)) - 1
         total = np.zeros(t.shape)
         for coefficient in self.powers.T[::-1].take(piece, axis=1):
             total *= t
@@ -60,14 +63,12 @@ class Kernel:
         if new := [code for code in kinds.tolist() if (code, nodes) not in self._runs]:
             first, last = np.divmod(new, len(self.edges))
             run, pieces = ranges(first, last)
-            x, weights = (
-                part.T
-                for part in panel_rule(self.edges[pieces], self.edges[pieces + 1], (nodes + _TERMS) // 2 + 1)
-            )
+            start, widths = self.edges[pieces], np.diff(self.edges)[pieces]
+            past, weights = (part.T for part in panel_rule(0 * widths, widths, (nodes + _TERMS) // 2 + 1))
             low, high = self.edges[first[run]], self.edges[last[run]]
-            values = np.polynomial.legendre.legvander(2 * (x - low) / (high - low) - 1, nodes - 1)
+            values = np.polynomial.legendre.legvander(2 * (start - low + past) / (high - low) - 1, nodes - 1)
             moments = np.add.reduceat(
-                np.einsum("qp,qpn->pn", self.density(pieces, x) * weights, values),
+                np.einsum("qp,qpn->pn", self.density(pieces, start, past) * weights, values),
                 np.searchsorted(run, range(len(new))),
             )
             self._runs.update(
@@ -96,11 +97,15 @@ def _fit(pdf: Callable[[Array], Array], cdf: Callable[[Array], Array], edges: Ar
         width = high - low
         missed = cdf(high) - cdf(low) - terms[:, 0] * width
         tail = np.abs(terms[:, -3:]).max(axis=1) * width
-        rough = tail > _EXACT + 30 * EPS * terms[:, 0] * np.maximum(width, np.abs(low))
+        blur = 30 * EPS * terms[:, 0] * np.maximum(width, np.abs(low))
+        rough = tail > _EXACT + blur
         rough |= np.abs(missed) > _MISSED
         matters = np.maximum(tail, np.abs(missed)) * width / unit > _EXACT
         split = rough & matters & (width > FEW_FLOATS * np.abs(low))
-        terms[:, 0] += np.where(rough, missed / width, 0)
+        blurred = EPS * np.abs(low * terms[:, 1]) > _EXACT / 4
+        terms[:, 1:][blurred[:, None] & (np.abs(terms[:, 1:]) < (blur / width)[:, None])] = 0
+        terms[rough & (width < math.sqrt(EPS) * unit), 2:] = 0  # their effect is of the order width**2
+        terms[:, 0] += np.where(rough | blurred, missed / width, 0)
         rows = np.vstack([rows, np.column_stack([low, terms])[~split]])
         middle = (low + high)[split] / 2
         low, high = np.concatenate([low[split], middle]), np.concatenate([middle, high[split]])
@@ -175,6 +180,7 @@ def make_kernel(problem: Problem, tail: float = UNFELT, bare: bool = False) -> K
     if not abs(mass - 1) < _NORMALISED:
         raise NoisyspecError(f"The noise density integrates to {mass:.6g}, not 1. Check the distribution.")
     used = 1 + int(np.flatnonzero(np.abs(masses).max(axis=0) > 2 * EPS).max())
-    powers = terms[:, :used] @ _to_powers()[:used, :used] / (mass * sigma)
+    stretch = np.diff(sigma * edges) / np.diff(edges)  # sigma, but for the rounding of the edges
+    powers = terms[:, :used] @ _to_powers()[:used, :used] / (mass * stretch[:, None])
     kinks = kinks if pdf == noise.pdf else np.append(kinks, [low, high])
     return Kernel(sigma * edges, powers, sigma * np.unique(kinks), abs(mass - 1))

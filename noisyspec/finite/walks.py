@@ -85,6 +85,24 @@ def kinks_of(problem: Problem, stretch: Interval) -> Array:
         edges, latest = more, np.setdiff1d(more, edges)
     return edges
 
+# %% ../../nbs/5_finite/13_walks.ipynb #3411734a
+def _between(noise: Noise, low: Array, high: Array) -> Array:
+    """The chance of a draw between two values, from whichever tail is smaller."""
+    low, high = np.clip(low, -HUGE, HUGE), np.clip(high, -HUGE, HUGE)
+    below, above = noise.cdf(high), noise.sf(low)
+    return np.asarray(np.where(below < above, below - noise.cdf(low), above - noise.sf(high)))
+
+# %% ../../nbs/5_finite/13_walks.ipynb #5e0edca5
+def _spilled(noise: Noise, ends: Array, masses: Array, nodes: int) -> Array:
+    """What the Legendre means lack on panels that the draws between two `ends` reach, and that got these masses."""
+    distances = np.abs(ends[..., None] - noise.singular).min(axis=2)
+    near = distances.min(axis=0) < ends[1] - ends[0]
+    lacking = np.zeros(len(masses))
+    lacking[near] = _between(noise, *ends[:, near]) - masses[near]
+    return np.asarray(
+        lacking[:, None] * np.where(distances[0] < distances[1], -1, 1)[:, None] ** np.arange(nodes)
+    )
+
 # %% ../../nbs/5_finite/13_walks.ipynb #0bf39231
 NARROW = 4  # spreads: eleven Gauss nodes integrate a Gaussian over so many to eleven digits
 
@@ -106,15 +124,11 @@ def _chances(problem: Problem, kernel: Kernel, edges: Array, nodes: int, y: Arra
     if len(row):
         means = smoothed(kernel, starts[row, panel, None], widths[panel], nodes)[:, :, 0]
         means *= np.sqrt(widths[panel, None] / (2 * np.arange(nodes) + 1))
+        if problem.noise.singular:
+            ends = (np.array([low, high])[:, panel] - y[row])[::sign] * (sign / problem.sigma)
+            means += _spilled(problem.noise, ends, means[:, 0], nodes)
         chances[row, panel] = (means @ legendre_transform(nodes).T)[:, ::sign]
     return np.asarray(chances.reshape(len(y), -1))
-
-# %% ../../nbs/5_finite/13_walks.ipynb #3411734a
-def _between(noise: Noise, low: Array, high: Array) -> Array:
-    """The chance of a draw between two values, from whichever tail is smaller."""
-    low, high = np.clip(low, -HUGE, HUGE), np.clip(high, -HUGE, HUGE)
-    below, above = noise.cdf(high), noise.sf(low)
-    return np.asarray(np.where(below < above, below - noise.cdf(low), above - noise.sf(high)))
 
 # %% ../../nbs/5_finite/13_walks.ipynb #edae6061
 def _place(problem: Problem, stretch: Interval, y: Array) -> Array:
@@ -122,9 +136,25 @@ def _place(problem: Problem, stretch: Interval, y: Array) -> Array:
     y = problem.boundary.land(y)
     return np.select([y <= stretch[0], y >= stretch[1], np.isnan(y)], [0, 1, 2], 3)
 
+# %% ../../nbs/5_finite/13_walks.ipynb #cc02b380
+def _flat(problem: Problem, node: float, wall: float) -> bool:
+    """Whether all the points from a node to a wall have the same image."""
+    low, high = sorted((node, float(np.clip(wall, -HUGE, HUGE))))
+    counted = problem.boundary.bounded and any(low < end < high for end in problem.f.domain)
+    if problem.noise.gaussian or counted:  # the time within the domain may be what is asked for
+        return False
+    x = node + math.copysign(high - low, wall - node) * np.geomspace(
+        _SLIVER * problem.spread / (high - low), 1, SAMPLES
+    )
+    if np.ptp(images := problem.f.lift(x)) != 0:
+        return False
+    breaks = np.array([low, *problem.breaks(low, high), high])  # a short piece may lie between the samples
+    return bool(np.all(problem.f.lift((breaks[:-1] + breaks[1:]) / 2) == images[0]))
+
 # %% ../../nbs/5_finite/13_walks.ipynb #1441857a
 # For each point: the chances of the nodes, of the two ends and of loss; and the chance that the formula has no value.
-Rows = tuple[Array, Array]
+# Then a column for each brink: the number of its point, the draw, and how far rounding may have moved the draw.
+Rows = tuple[Array, Array, Array]
 
 
 def _added_rows(problem: Problem, kernel: Kernel, edges: Array, nodes: int, x: Array) -> Rows:
@@ -144,8 +174,16 @@ def _added_rows(problem: Problem, kernel: Kernel, edges: Array, nodes: int, x: A
             rows[:, place - 3] += _between(
                 problem.noise, (low - y) / problem.sigma, (high - y) / problem.sigma
             )
+    last = panel_rule(edges[:-1], edges[1:], nodes)[0].ravel()[[0, -1]]
+    for side, node in enumerate([0, rows.shape[1] - 4]):
+        if stretch[side] != (wall := boundary.limits[side]) and _flat(problem, last[side], wall):
+            rows[:, node], rows[:, side - 3] = rows[:, node] + rows[:, side - 3], 0
     rows[holes], rows[holes, -1] = 0, 1
-    return rows, 1.0 * holes
+    walls = np.array(list(boundary.of_kind("absorb").values()))[:, None]
+    draws = (walls - y) / problem.sigma
+    slips = EPS * (np.abs(y) / problem.sigma + np.abs(draws) * ((y != 0) | (problem.sigma != 1)))
+    brinks = np.array([np.tile(np.arange(len(x)), len(walls)), draws.ravel(), slips.ravel()])
+    return rows, 1.0 * holes, brinks
 
 # %% ../../nbs/5_finite/13_walks.ipynb #f3e93faf
 _FAINTEST = 1e-290  # the rarest draw whose density is an ordinary float
@@ -193,6 +231,8 @@ def _drawn_rows(problem: Problem, kernel: Kernel, edges: Array, nodes: int, x: A
     chances = _between(problem.noise, low[out := place < 3], high[out])
     np.add.at(rows, (row[out], place[out] - 3), chances)
     holes = np.bincount(row[out], chances * np.isnan(y[out]), len(x))
+    brink = np.flatnonzero((row[1:] == row[:-1]) & ((place[1:] == 2) != (place[:-1] == 2)))
+    brinks = np.array([row[brink], high[brink], 4 * EPS * np.abs(high[brink])])
     row, low, high, panel = (
         row[~out],
         low[~out],
@@ -206,7 +246,7 @@ def _drawn_rows(problem: Problem, kernel: Kernel, edges: Array, nodes: int, x: A
     t = (problem.boundary.land(problem.step(x[row], xi)) - edges[panel]) * (2 / np.diff(edges)[panel]) - 1
     means = np.einsum("rq,rqn->rn", chances, legvander(np.clip(np.nan_to_num(t), -1, 1), nodes - 1))
     np.add.at(rows, (row, panel * nodes + np.arange(nodes)), means @ legendre_transform(nodes).T)
-    return rows, holes
+    return rows, holes, brinks
 
 # %% ../../nbs/5_finite/13_walks.ipynb #855ab115
 class Walk:
@@ -215,8 +255,8 @@ class Walk:
     No step leads to a start. Each row of `chances`, with its entry of `losses`, adds up to 1.
     """
 
-    def __init__(self, x: Array, nodes: int, rows: Array, holes: Array) -> None:
-        self.x, self.nodes, self.holes = x, nodes, holes
+    def __init__(self, x: Array, nodes: int, rows: Array, holes: Array, brinks: Array | None = None) -> None:
+        self.x, self.nodes, self.holes, self.brinks = x, nodes, holes, brinks
         self.size = size = rows.shape[1] - 1
         rows[np.abs(rows) < TINY] = 0
         self._rows, self.first = rows[:size], rows[size:, :-1]
@@ -236,6 +276,15 @@ class Walk:
     @property
     def green(self) -> Array:
         return self.elimination.inverse
+
+    def doubt(self, noise: Noise, visits: Array) -> float:
+        """The relative error of a lifetime with these visits to the nodes, from the tails at the brinks."""
+        if self.brinks is None or noise.gaussian:  # whose tail changes too gently to matter
+            return 0.0
+        point, draws, slips = self.brinks
+        errors = noise.tail_error(draws) + np.abs(_between(noise, draws - slips, draws + slips))
+        errors = np.bincount(point.astype(int), errors, len(self.x))
+        return float(np.nansum(visits * errors[: self.size]) + errors[self.size :].max(initial=0))
 
 # %% ../../nbs/5_finite/13_walks.ipynb #f0357474
 def walk_on(problem: Problem, kernel: Kernel, edges: Array, nodes: int, starts: Array) -> Walk:

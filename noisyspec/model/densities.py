@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.smoothness import Survey, noise_level, survey
 from noisyspec.model.moments import too_heavy
 from noisyspec.numerics.gauss import panel_rule
+from noisyspec.numerics.refinement import RESOLVED
 
 # %% ../../nbs/8_internals/model/09_densities.ipynb #0813eb19
 def power_terms(x: Array, log_mass: Array, n: int) -> tuple[Array, Array, int]:
@@ -49,11 +50,13 @@ def rough_core(pdf: ArrayFunction, support: Sequence[float]) -> list[float]:
 
 # %% ../../nbs/8_internals/model/09_densities.ipynb #8bb6af8d
 _CLEARANCE = 0.1  # in widths; an edge nearer to an end, or a hundredth of it to a kink, would make a sliver
-_NORMALISED = 1e-3  # singular ends can cost a plain rule this much mass, and more is the density's fault
 
 
 class Density:
-    """A density, given by its logarithm, with its support, two central points and any known kinks."""
+    """A density, given by its logarithm, with its support, two central points and any known kinks.
+
+    One that is `analytic` is known to have no kinks.
+    """
 
     def __init__(
         self,
@@ -62,8 +65,10 @@ class Density:
         support: Sequence[float],
         core: Sequence[float],
         known: Any = (),
+        analytic: bool = False,
     ) -> None:
         self.name, self._logpdf, self.support, self.core = name, logpdf, support, core
+        self.analytic = analytic
         self.known = [float(point) for point in (*support, *known) if math.isfinite(point)]
 
     def logpdf(self, x: Array) -> Array:
@@ -97,6 +102,8 @@ class Density:
     @cached_property
     def survey(self) -> Survey:
         """Where the density is not smooth."""
+        if self.analytic:
+            return Survey(set())
         noise = max(noise_level(self.pdf, *self.core), 4 * EPS / (self.core[1] - self.core[0]))
         try:
             found = survey(self.pdf, self._ladder(2.9, 36, -42), noise)
@@ -108,8 +115,7 @@ class Density:
     @cached_property
     def edges(self) -> Array:
         """The ends of the panels, out to 1e100 widths if the tails get that far."""
-        edges = np.array(sorted(self.survey.edges.union(self._ladder(2.9, 216, -1e4))))
-        extra = [edges[:-1] + np.diff(edges) * part for part in (0.25, 0.5, 0.75)]
+        edges, extra = np.array(sorted(self.survey.edges.union(self._ladder(2.9, 216, -1e4)))), []
         for point in self.survey.singular:
             gaps = (self.core[1] - self.core[0]) * 0.4 ** np.arange(700 if point == 0 else 50)
             gaps = gaps[gaps > 512 * math.ulp(point)]
@@ -123,52 +129,210 @@ class Density:
         with np.errstate(divide="ignore"):
             return x, np.where(values < np.inf, values, -np.inf) + np.log(weights)
 
-    def _mass(self, low: Array, high: Array) -> Array:
-        with np.errstate(under="ignore"):
-            return np.exp(self.rule(low, high, 24)[1]).sum(axis=1)  # type: ignore[no-any-return]
-
     @cached_property
-    def masses(self) -> Array:
-        """The mass of each panel."""
-        masses = self._mass(self.edges[:-1], self.edges[1:])
-        if not abs(masses.sum() - 1) < _NORMALISED:
-            raise NoisyspecError(
-                f"The density of {self.name} integrates to {masses.sum():.6g}, not 1. Normalise it, and "
-                "state its support."
-            )
-        return masses
+    def masses(self) -> "Masses":
+        """How the mass is shared among the panels."""
+        return Masses(self)
 
+# %% ../../nbs/8_internals/model/09_densities.ipynb #25df069e
+class _Cap(NamedTuple):
+    """An interval in which the mass beyond x goes as |x - origin|**power. The density is known at its `rim`."""
+
+    origin: float
+    rim: float
+    end: float
+    power: float
+    bend: float
+    mass: float
+    error: float
+
+    def holds(self, low: Array, high: Array) -> Array:
+        return (low >= min(self.rim, self.end)) & (high <= max(self.rim, self.end))
+
+    def beyond(self, x: Array) -> Array:
+        ratio = np.abs((x - self.origin) / (self.rim - self.origin))
+        return np.asarray(
+            self.mass * ratio**self.power * np.exp(self.bend * (ratio ** np.sign(self.power) - 1))
+        )
+
+# %% ../../nbs/8_internals/model/09_densities.ipynb #4ad00e64
+def _cap(density: Density, origin: float, rim: float, end: float) -> _Cap:
+    sign = 1 if end == origin else -1  # that of a power which leaves a finite mass
+    x = origin + (rim - origin) * 4.0 ** (sign * np.arange(4))
+    distances = np.log(np.abs(x - origin))
+    logs = density.logpdf(x) + distances  # power*log(d) + c*d**sign, and a constant
+    slopes, size = np.diff(logs) / np.diff(distances), float(np.nan_to_num(np.exp(logs[0]), posinf=0))
+    near, far = (slopes[:2] - np.diff(slopes) / 3).tolist()
+    if not (0 < sign * near < math.inf and 0 < sign * far < math.inf):
+        return _Cap(origin, rim, end, sign, 0, size, size)
+    c = sign * (slopes[1] - slopes[0]) * math.log(4) / 9 / (abs(near) + 1)
+    mass, change = size * np.exp(-c) / abs(near), abs(near - far) + EPS * np.abs([*logs, *distances]).max()
+    return _Cap(origin, rim, end, near, c * abs(near), mass, 2 * mass * change / abs(far))
+
+# %% ../../nbs/8_internals/model/09_densities.ipynb #c2fe20be
+_NARROWEST = 1e-12  # the relative width at which the nodes of a panel are still distinct
+_MAX_PANELS = 1500  # added to the first ones; a density that needs more is rough
+_HALVINGS = 12
+_GAIN = 8  # a small difference that halving lessens by less than this is the density's own noise
+_STEEPEST = 1e8  # the fall of a tail across one panel that 24 nodes follow to rounding
+_NORMALISED = 1e-3  # a total that is further from 1 is the density's fault
+
+
+def _weighed(density: Density, low: Array, high: Array) -> Array:
+    """A row for each panel: its ends, its mass, the difference of two rules, and the rounding."""
+    x, logs = density.rule(low, high, 24)
+    masses, coarse = np.exp(logs).sum(axis=1), np.exp(density.rule(low, high, 16)[1]).sum(axis=1)
+    fall = np.ptp(np.exp(logs) / panel_rule(low, high, 24)[1], axis=1)  # across which the nodes are rounded
+    digits = 16 + np.abs(np.log(masses + TINY)) + np.abs(np.log(high - low))  # a logarithm is rounded too
+    rounding = 2 * EPS * (masses * digits + np.abs(x).max(axis=1) * fall)
+    return np.column_stack([low, high, masses, np.abs(masses - coarse), rounding])
+
+# %% ../../nbs/8_internals/model/09_densities.ipynb #25097340
+def _panels(density: Density, caps: list[_Cap]) -> Array:
+    """The rows of `_weighed` for panels that keep their digits, in order, with the caps among them."""
+    edges = np.union1d(density.edges, [cap.rim for cap in caps])
+    low, high = edges[:-1], edges[1:]
+    for cap in caps:
+        low, high = low[free := ~cap.holds(low, high)], high[free]
+    rows = np.reshape([[*sorted((cap.rim, cap.end)), cap.mass, 0, cap.error, 0] for cap in caps], (-1, 6))
+    before = np.full(len(low), np.inf)  # the relative difference on the panel that each one is half of
+    for turn in range(_HALVINGS + 1):
+        rows = np.vstack([rows, np.column_stack([_weighed(density, low, high), before])])
+        low, high, masses, change, rounding, before = (rows := rows[np.argsort(rows[:, 0])]).T
+        sums = np.cumsum([np.append(0, side[:-1]) for side in (masses, masses[::-1])], axis=1)
+        shares = change / masses
+        poor = (change > rounding) & ((shares > RESOLVED) | (shares < before / _GAIN))
+        poor |= masses > _STEEPEST * np.minimum(sums[0], sums[1, ::-1])
+        poor &= (masses > TINY) & (high - low > _NARROWEST * np.abs(high))
+        for cap in caps:
+            poor &= ~cap.holds(low, high)
+        if turn == _HALVINGS or not poor.any() or len(rows) + poor.sum() > len(edges) + _MAX_PANELS:
+            break
+        middle, before = (low + high)[poor] / 2, np.tile(shares[poor], 2)
+        rows, low, high = rows[~poor], np.append(low[poor], middle), np.append(middle, high[poor])
+    return rows[:, :5]
+
+# %% ../../nbs/8_internals/model/09_densities.ipynb #d9f39245
+class Masses:
+    """The mass of a density between its `edges`, and from that its tails, their reach, and random draws."""
+
+    @np.errstate(all="ignore")
+    def __init__(self, density: Density) -> None:
+        self.density, self.caps, (a, b) = density, list[_Cap](), density.support
+        for point in density.survey.singular:
+            # Nearer than this the rounding of x spoils the density, and further off it is not yet a power.
+            gap = 2.0 ** round((math.log2(math.ulp(point)) + math.log2(np.ptp(density.core))) / 2)
+            self.caps += [_cap(density, point, x, point) for x in (point - gap, point + gap) if a < x < b]
+        rows = _panels(density, self.caps)
+        alive = np.flatnonzero(rows[:, 2] > 0)
+        rows = rows[alive[0] : alive[-1] + 1] if len(alive) else rows
+        for side, end in enumerate(density.support):
+            # A formula may overflow within the last panel, so the cap takes its place.
+            if math.isinf(end) and rows[-side, side] not in density.survey.breaks:
+                self.caps.append(cap := _cap(density, sum(density.core) / 2, rows[-side, 1 - side], end))
+                rows[-side] = *sorted((cap.rim, end)), cap.mass, 0, cap.error
+        self.edges, self.masses = np.append(rows[:, 0], rows[-1, 1]), rows[:, 2]
+        errors, missing = rows[:, 3:].sum(axis=1), abs(self.masses.sum() - 1)
+        if not missing < _NORMALISED:
+            raise NoisyspecError(
+                f"The density of {density.name} integrates to {self.masses.sum():.6g}, not 1. Normalise it, "
+                "and state its support."
+            )
+        unexplained = 2 * max(missing - errors.sum(), 0) * self.masses
+        flaws = np.maximum(rows[:, 3] - rows[:, 4], 0) + unexplained
+        self.sums, self._errors, self._flaws = (
+            np.array([np.append(0, np.cumsum(each)), np.append(np.cumsum(each[::-1])[::-1], 0)])
+            for each in (self.masses, errors + unexplained, flaws)
+        )
+
+    def _panel(self, x: Array) -> Array:
+        return np.clip(np.searchsorted(self.edges, x) - 1, 0, len(self.masses) - 1)
+
+    @np.errstate(all="ignore")
     def tail(self, x: Any, upper: bool) -> Array:
         """The mass above `x` if `upper`, and otherwise the mass below it."""
         points = np.clip(np.ravel(x), self.edges[0], self.edges[-1])
-        panel = np.clip(np.searchsorted(self.edges, points) - 1, 0, len(self.masses) - 1)
-        if upper:
-            beyond = np.append(np.cumsum(self.masses[::-1])[::-1], 0)[panel + 1]
-            mass = beyond + self._mass(points, self.edges[panel + 1])
-        else:
-            mass = np.append(0, np.cumsum(self.masses))[panel] + self._mass(self.edges[panel], points)
-        return np.minimum(mass, 1).reshape(np.shape(x))  # type: ignore[no-any-return]
+        edge = self._panel(points) + upper
+        low, high = np.sort([points, self.edges[edge]], axis=0)
+        mass, plain = self.sums[int(upper), edge], low < high
+        for cap in self.caps:
+            held = cap.holds(low, high) & plain
+            mass[held] += np.abs(cap.beyond(low[held]) - cap.beyond(high[held]))
+            plain &= ~held
+        if plain.any():
+            mass[plain] += np.exp(self.density.rule(low[plain], high[plain], 24)[1]).sum(axis=1)
+        return np.asarray(np.minimum(mass, 1).reshape(np.shape(x)))
+
+    @np.errstate(all="ignore")
+    def doubt(self, x: Array, upper: bool, flaws: bool = False) -> Array:
+        """The relative error of `tail`, or only the part that is due to `flaws` in the density's formula."""
+        errors, panel = (self._flaws if flaws else self._errors)[int(upper)], self._panel(x)
+        shares = errors / (self.sums[int(upper)] + TINY)
+        doubts = np.maximum(shares[panel], shares[panel + 1])
+        for cap in self.caps:  # an error in the power grows with the distance from the rim
+            depth = np.nan_to_num(np.log(cap.mass / cap.beyond(x)), posinf=0)
+            doubts = np.where(cap.holds(x, x), doubts * (1 + depth), doubts)
+        return np.asarray(doubts)
 
     def reach(self, mass: float) -> tuple[float, float]:
-        """Two edges, with at most `mass` beyond each."""
-        below, above = (int(np.searchsorted(np.cumsum(m), mass)) for m in (self.masses, self.masses[::-1]))
-        return float(self.edges[below]), float(self.edges[-1 - above])
+        """Two edges, with at most `mass` beyond each, or else the outermost ones."""
+        finite = np.isfinite(self.edges)
+        edges, (below, above) = self.edges[finite], np.sum(self.sums[:, finite] < mass, axis=1).clip(1)
+        return float(edges[below - 1]), float(edges[-above])
 
     @cached_property
     def _ceilings(self) -> Array:
         "A bound on the density in each panel, where it is smooth."
         x = panel_rule(self.edges[:-1], self.edges[1:], 48)[0]
-        return 1.25 * np.nan_to_num(self.pdf(x.ravel()), posinf=0).reshape(x.shape).max(axis=1)  # type: ignore[no-any-return]
+        values = np.nan_to_num(self.density.pdf(x.ravel()), posinf=0)
+        return np.asarray(1.25 * values.reshape(x.shape).max(axis=1))
 
+    @np.errstate(all="ignore")
     def sample(self, rng: "np.random.Generator", count: int) -> Array:
-        """Random draws, by rejection under a ceiling that is constant on each panel."""
-        widths, kept = np.diff(self.edges), np.empty(0)
-        areas = np.where(self.masses > 0, self._ceilings * widths, 0)
+        """Random draws: by rejection under a ceiling that is constant on each panel, and in a cap by inversion."""
+        low, high, kept = self.edges[:-1], self.edges[1:], np.empty(0)
+        areas = np.where(self.masses > 0, self._ceilings * (high - low), 0)
+        for cap in self.caps:
+            areas[cap.holds(low, high)] = cap.mass
         while len(kept) < count:
             panel = rng.choice(len(areas), 2 * (count - len(kept)), p=areas / areas.sum())
-            x = self.edges[panel] + widths[panel] * rng.random(len(panel))
-            kept = np.append(kept, x[rng.random(len(x)) * self._ceilings[panel] < self.pdf(x)])
+            x = low[panel] + (high - low)[panel] * (share := rng.random(len(panel)))
+            taken = rng.random(len(x)) * self._ceilings[panel] < self.density.pdf(x)
+            for cap in self.caps:
+                held = cap.holds(low[panel], high[panel])
+                x[held], taken[held] = (
+                    cap.origin + (cap.rim - cap.origin) * share[held] ** (1 / cap.power),
+                    True,
+                )
+            kept = np.append(kept, x[taken])
         return kept[:count]
+
+# %% ../../nbs/8_internals/model/09_densities.ipynb #caef957e
+_DEPTHS = math.log(2) * 1.1 ** np.arange(73)  # minus the logarithm of a tail, from the median to underflow
+_BATCH = 25  # points at once, so that a slow formula is not asked far beyond its first failure
+
+
+@np.errstate(all="ignore")
+def trusted_end(masses: Masses, cdf: ArrayFunction, sf: ArrayFunction, upper: bool) -> float:
+    """The point up to which the two formulas agree with the integral, on one side of the median."""
+    outwards, end = 1 if upper else -1, masses.density.support[upper]
+    known = np.isfinite(masses.edges) & (masses.sums[int(upper)] > 0)
+    depths, edges = -np.log(masses.sums[int(upper), known][::outwards]), masses.edges[known][::outwards]
+    x = np.interp(_DEPTHS, depths, edges)
+    if math.isfinite(end):
+        # An odd number of floats from the end, since a formula may be exact at round distances alone.
+        last = np.append(end + (np.nextafter(end, x[0]) - end) * 3.0 ** np.arange(34 if end else 0), end)
+        x = np.append(x, last[outwards * (last - x[0]) > 0])
+    x = np.unique(x)[::outwards]
+    for first in range(0, len(x), _BATCH):
+        points = x[first : first + _BATCH]
+        small, large = (sf(points), cdf(points))[::outwards]
+        true = masses.tail(points, upper)
+        allowed = masses.doubt(points, upper) * true + TINY
+        wrong = ~((np.abs(small - true) <= allowed) & (np.abs(1 - large - true) <= allowed + 4 * EPS))
+        if wrong.any():
+            return float(x[max(first + int(wrong.argmax()) - 2, 0)])
+    return float(x[-1])
 
 # %% ../../nbs/8_internals/model/09_densities.ipynb #804cd103
 def log_tail(logpdf: ArrayFunction, x: Array, end: float) -> Array:
@@ -187,14 +351,12 @@ def log_tail(logpdf: ArrayFunction, x: Array, end: float) -> Array:
         return np.asarray(logsumexp(np.where(logs < np.inf, logs, -np.inf), axis=1))
 
 # %% ../../nbs/8_internals/model/09_densities.ipynb #30a17c90
-_NARROWEST = 1e-12  # the relative width at which the nodes of a panel are still distinct
-_MAX_PANELS = 1500  # added to the first ones; a density that needs more is rough
-
-
 def _refined_rules(density: Density, loc: float, scale: float, order: int) -> list[tuple[Array, Array]]:
-    edges = density.edges
+    first = edges = np.interp(
+        np.arange(4 * len(density.edges) - 3) / 4, range(len(density.edges)), density.edges
+    )
     probes = {0, order, *(int(order * 0.7**k) for k in range(20))}
-    for _ in range(12):
+    for _ in range(_HALVINGS):
         rules = [density.rule(edges[:-1], edges[1:], count) for count in (16, 24)]
         x, log_mass = (np.hstack(part) for part in zip(*rules))
         poor = np.zeros(len(x), bool)
@@ -203,7 +365,7 @@ def _refined_rules(density: Density, loc: float, scale: float, order: int) -> li
             difference = np.abs(terms[:, :16].sum(axis=1) - terms[:, 16:].sum(axis=1))
             poor |= difference > UNFELT * np.abs(terms).sum() + rounding.sum(axis=1)
         poor &= np.diff(edges) > _NARROWEST * np.abs(edges[1:])
-        if not poor.any() or len(edges) + poor.sum() > len(density.edges) + _MAX_PANELS:
+        if not poor.any() or len(edges) + poor.sum() > len(first) + _MAX_PANELS:
             break
         edges = np.unique(np.append(edges, (edges[:-1] + edges[1:])[poor] / 2))
     return rules
@@ -238,8 +400,8 @@ def integrated_moments(
     density: Density, loc: float, scale: float, order: int
 ) -> list[tuple[Fraction, float]]:
     """The moments up to `order` of loc + scale*Z, where Z has the `density`, with their relative errors."""
-    missing = abs(density.masses.sum() - 1)
-    rules = _refined_rules(density, loc, scale, order)
+    total, rules = density.masses.masses.sum(), _refined_rules(density, loc, scale, order)
+    missing = max(abs(total - 1), abs(np.exp(rules[1][1]).sum() - 1))  # these rules have no caps
     z, log_mass = (np.hstack(part) for part in zip(*rules))
     tails = _tails(density, *rules[1])
     for _, index, steady in tails:

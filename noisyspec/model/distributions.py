@@ -7,16 +7,15 @@ __all__ = ['Moments', 'MAX_ATOMS', 'Law', 'Elementary', 'scipy_law']
 
 # %% ../../nbs/8_internals/model/10_distributions.ipynb #08ffdae4
 import math
-import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, Array, quiet
-from noisyspec.core.errors import NoisyspecError, brief
+from noisyspec.core.arithmetic import EPS, TINY, Array, quiet
+from noisyspec.core.errors import NoisyspecError, attempt, brief
 from noisyspec.formulas.terms import from_number
 from noisyspec.model.densities import (
     Density,
@@ -24,6 +23,7 @@ from noisyspec.model.densities import (
     log_tail,
     power_terms,
     rough_core,
+    trusted_end,
     with_error,
 )
 from noisyspec.model.moments import (
@@ -62,6 +62,10 @@ class Law:
 
     def log_value(self, function: str, x: Array) -> Array:
         """The logarithm of `value`, also where that underflows."""
+        raise self._no_density()
+
+    def tail_error(self, x: Array) -> Array:
+        """The absolute error of the smaller of "cdf" and "sf" at `x`."""
         raise self._no_density()
 
     def kinks(self) -> tuple[list[float], list[float]]:
@@ -133,6 +137,13 @@ class _Form(NamedTuple):
     support: tuple[float, float] = (-math.inf, math.inf)
     kinks: tuple[float, ...] = ()
 
+# %% ../../nbs/8_internals/model/10_distributions.ipynb #2ebb49ef
+def _shift_error(law: Law, x: Array, rounded: bool, loc: float) -> Array:
+    "The mass that the rounding of (x - loc)/scale moves past x, if there is any such rounding."
+    if not rounded:
+        return np.zeros(x.shape)
+    return np.nan_to_num(EPS * (np.abs(x - loc) + abs(loc)) * law.value("pdf", x), posinf=0)
+
 # %% ../../nbs/8_internals/model/10_distributions.ipynb #9cfe25e2
 _FORMS = {
     "norm": _Form(
@@ -195,6 +206,9 @@ class Elementary(Law):
             return np.log(self.value(function, x))
         logs: Array = _LOGARITHMS[self.family, function](np.asarray((x - self.loc) / self.scale))
         return logs - math.log(self.scale) if function == "pdf" else logs
+
+    def tail_error(self, x: Array) -> Array:
+        return _shift_error(self, x, (self.loc, self.scale) != (0, 1), self.loc)
 
     def kinks(self) -> tuple[list[float], list[float]]:
         return [self.loc + self.scale * point for point in self.form.kinks], []
@@ -274,9 +288,24 @@ class _SciPy(Law):
     def sample(self, rng: "np.random.Generator", size: Any) -> Any:
         return self.loc + self.scale * self.standard.rvs(size=size, random_state=rng)
 
-# %% ../../nbs/8_internals/model/10_distributions.ipynb #e99c0a5e
-class _Continuous(_SciPy):
-    has_density = True
+# %% ../../nbs/8_internals/model/10_distributions.ipynb #b4f880c5
+_FEW_ROUNDINGS = 32 * EPS  # of a formula's argument and of its value
+
+
+class _Shape:
+    "A continuous law in its standard form, with tails that keep their digits."
+
+    def __init__(self, name: str, family: str, standard: Any, shapes: Sequence[float]) -> None:
+        self.name, self.family, self.standard, self.shapes = name, family, standard, shapes
+        self.ends = [float(end) for end in standard.support()]
+        self.reach = lru_cache(maxsize=64)(self._reach)
+
+    def lacks(self, method: str) -> bool:
+        "Whether SciPy would fall back on its general routine, which is slow or loses digits."
+        from scipy.stats import rv_continuous
+
+        kind = type(getattr(self.standard, "dist", None))
+        return getattr(kind, method, None) is getattr(rv_continuous, method)
 
     @cached_property
     def density(self) -> Density:
@@ -288,33 +317,102 @@ class _Continuous(_SciPy):
             core = _quietly(self.standard.ppf, np.array([0.2371, 0.7853])).tolist()
         if not -math.inf < core[0] < core[1] < math.inf:
             raise NoisyspecError(f"The quartiles of {self.name} cannot be found. Check its density.")
-        return Density(self.name, lambda x: _quietly(self.standard.logpdf, x), self.ends, core, known)
+        logpdf = partial(_quietly, self.standard.logpdf)
+        return Density(self.name, logpdf, self.ends, core, known, self.family in _ANALYTIC)
 
-    def lacks(self, method: str) -> bool:
-        "Whether SciPy would fall back on its general routine, which is slow or loses digits."
-        from scipy.stats import rv_continuous
+    @cached_property
+    def trusted(self) -> tuple[float, float]:
+        "The interval in which SciPy's tails are used. It is the whole line if there is no integral to be had."
+        if self.lacks("_cdf"):
+            return (middle := sum(self.density.core) / 2), middle
+        if (masses := attempt(lambda: self.density.masses)) is None:
+            return -math.inf, math.inf
+        cdf, sf = (partial(_quietly, function) for function in (self.standard.cdf, self.standard.sf))
+        low, high = (trusted_end(masses, cdf, sf, upper) for upper in (False, True))
+        return min(low, high), high
 
-        kind = type(getattr(self.standard, "dist", None))
-        return getattr(kind, method, None) is getattr(rv_continuous, method)
+    def tail(self, z: Array, upper: bool) -> Array:
+        "The mass above z if `upper`, and otherwise the mass below it."
+        (low, high), values = self.trusted, np.where(np.isnan(z), np.nan, (z <= self.ends[0]) == upper)
+        inside = (self.ends[0] < z) & (z < self.ends[1])
+        if (chosen := (low < z) & (z < high)).any():
+            values[chosen] = _quietly(self.standard.sf if upper else self.standard.cdf, z[chosen])
+        for side, chosen in ((False, inside & (z <= low)), (True, inside & (z >= high))):
+            if chosen.any():
+                small = self.density.masses.tail(z[chosen], side)
+                values[chosen] = small if side == upper else 1 - small
+        return values
+
+    def error(self, z: Array) -> Array:
+        "The absolute error of the smaller tail. A trusted formula is not charged for the rounding of the integral."
+        masses, (low, high) = self.density.masses, self.trusted
+        below, above = (self.tail(z, upper) for upper in (False, True))
+        lower = (z <= low) | (z < high) & (below < above)  # the tail that was computed
+        whole, flaws = (
+            np.where(lower, below * masses.doubt(z, False, only), above * masses.doubt(z, True, only))
+            for only in (False, True)
+        )
+        rounding = _FEW_ROUNDINGS * (np.minimum(below, above) + np.abs(z) * self.density.pdf(z))
+        return np.where((low < z) & (z < high), np.fmin(whole, flaws + rounding), whole)
+
+    def _reach(self, mass: float, upper: bool) -> float:
+        "A point with at most `mass` beyond it. SciPy's is taken if it has that mass, to a thousandth."
+        if math.isfinite(self.ends[upper]):
+            return self.ends[upper]
+        if not self.lacks("_" + (method := "isf" if upper else "ppf")):
+            point = np.asarray(_quietly(getattr(self.standard, method), mass), float)
+            if math.isclose(self.tail(point, upper), mass, rel_tol=1e-3):
+                return float(point)
+        return self.density.masses.reach(mass)[upper]
+
+# %% ../../nbs/8_internals/model/10_distributions.ipynb #3bef8c62
+@lru_cache(maxsize=16)
+def _shape_of(family: str, *shapes: float) -> _Shape:
+    import scipy.stats
+
+    standard = getattr(scipy.stats, "vonmises_line" if family == "vonmises" else family)(*shapes)
+    return _Shape(f"{family}({', '.join(f'{shape:.12g}' for shape in shapes)})", family, standard, shapes)
+
+# %% ../../nbs/8_internals/model/10_distributions.ipynb #e99c0a5e
+class _Continuous(_SciPy):
+    has_density = True
+
+    @cached_property
+    def shape(self) -> _Shape:
+        if self.family:
+            return _shape_of(self.family, *self.shapes)
+        return _Shape(self.name, "", self.standard, self.shapes)
 
     def sample(self, rng: "np.random.Generator", size: Any) -> Any:
-        if not (self.lacks("_rvs") and self.lacks("_ppf")):
+        if not (self.shape.lacks("_rvs") and self.shape.lacks("_ppf")):
             return super().sample(rng, size)
-        shape = () if size is None else size
-        return self.loc + self.scale * self.density.sample(rng, int(np.prod(shape))).reshape(shape)
+        sizes = () if size is None else size
+        return self.loc + self.scale * self.shape.density.masses.sample(rng, int(np.prod(sizes))).reshape(
+            sizes
+        )
 
     def summed(self, order: int) -> Moments:
-        return integrated_moments(self.density, self.loc, self.scale, order)
+        return integrated_moments(self.shape.density, self.loc, self.scale, order)
+
+    def _standardised(self, x: Array) -> Array:
+        "No rounding may leave an end of the support inside it, since much mass can lie within one float."
+        z = (x - self.loc) / self.scale
+        return np.where(
+            x >= self.support[1],
+            np.maximum(z, self.ends[1]),
+            np.where(x <= self.support[0], np.minimum(z, self.ends[0]), z),
+        )
 
     def value(self, function: str, x: Array) -> Array:
-        z = (x - self.loc) / self.scale
-        cancels = function == "sf" and self.ends[1] == math.inf and self.lacks("_sf") and not self.kinks()[1]
-        if cancels or function != "pdf" and self.lacks("_cdf"):
-            return self.density.tail(z, upper=function == "sf")
-        values: Array = _quietly(getattr(self.standard, function), z)
-        if function == "pdf":  # some formulas overflow far out
-            return np.where(np.isnan(values) & ~np.isnan(z), 0, values) / self.scale
-        return values
+        if function != "pdf":
+            return self.shape.tail(self._standardised(x), upper=function == "sf")
+        values = _quietly(self.standard.pdf, z := (x - self.loc) / self.scale)
+        return np.where(np.isnan(values) & ~np.isnan(z), 0, values) / self.scale  # some overflow far out
+
+    def tail_error(self, x: Array) -> Array:
+        # An end with many bits, such as π, is itself rounded.
+        rounded = (self.loc, self.scale) != (0, 1) or any(float(np.float32(end)) != end for end in self.ends)
+        return self.shape.error(self._standardised(x)) + _shift_error(self, x, rounded, self.loc)
 
     def _standard_logpdf(self, z: Array) -> Array:
         logs = _quietly(_LOG_DENSITIES.get(self.family, self.standard.logpdf), z)
@@ -326,33 +424,22 @@ class _Continuous(_SciPy):
             return self._standard_logpdf(z) - math.log(self.scale)
         values, rest = self.value(function, x), self.value("cdf" if function == "sf" else "sf", x)
         logs = np.where(rest < 0.5, np.log1p(-rest), np.log(values))
-        # Many of SciPy's tails are differences, which have lost half their digits by this size.
-        far = (values < math.sqrt(EPS)) & (self.ends[0] < z) & (z < self.ends[1])
-        if far.any():
-            kinks = (np.array(self.kinks()[0]) - self.loc) / self.scale
-            end, side = (self.ends[1], 1) if function == "sf" else (self.ends[0], -1)
-            last = max((side * kink for kink in kinks if not math.isclose(kink, end)), default=-math.inf)
-            far &= (side * z >= last) | (values < sys.float_info.min)  # the rule needs a smooth density
-            logs[far] = log_tail(self._standard_logpdf, np.asarray(z)[far], end)
+        if (far := (values < TINY / EPS) & (self.support[0] < x) & (x < self.support[1])).any():
+            logs[far] = log_tail(self._standard_logpdf, np.asarray(z)[far], self.ends[function == "sf"])
         return logs
 
     def kinks(self) -> tuple[list[float], list[float]]:
         if self.family in _ANALYTIC:
             return [], []
-        found = self.density.survey
+        found = self.shape.density.survey
         kinks, singular = (
             [self.loc + self.scale * z for z in sorted(s)] for s in (found.breaks, found.singular)
         )
         return kinks, singular
 
     def reach(self, mass: float) -> tuple[float, float]:
-        points = list(self.ends)
-        for side, method in enumerate(["ppf", "isf"]):
-            if math.isinf(points[side]) and not self.lacks(f"_{method}"):
-                points[side] = float(_quietly(getattr(self.standard, method), mass))
-            if not math.isfinite(points[side]):
-                points[side] = self.density.reach(mass)[side]
-        return self.loc + self.scale * points[0], self.loc + self.scale * points[1]
+        low, high = (self.loc + self.scale * self.shape.reach(mass, upper) for upper in (False, True))
+        return low, high
 
 # %% ../../nbs/8_internals/model/10_distributions.ipynb #0ebf04cf
 class _Discrete(_SciPy):
@@ -384,18 +471,29 @@ class _Discrete(_SciPy):
         return found
 
 # %% ../../nbs/8_internals/model/10_distributions.ipynb #1fc35d59
+_TRANSFORM = ("g", "h", "dh", "logdh", "increasing", "repr_pattern", "str_pattern")  # as in scipy.stats.exp
+
+
 def mended(source: Any) -> Any:
-    """Undo what a pickle or a copy does to SciPy's newer distributions, which is to make each Normal standard."""
+    """A new distribution in place of one that a pickle or a copy has damaged. Anything else is returned as it is."""
     import scipy.stats
 
+    if isinstance(source, scipy.stats.Mixture):
+        parts = [mended(part) for part in source.components]
+        sound = all(new is old for new, old in zip(parts, source.components))
+        return source if sound else scipy.stats.Mixture(parts, weights=source.weights)
     state = getattr(source, "__dict__", {})
-    if type(source).__name__ == "StandardNormal" and state.get("_parameters"):
-        source.__class__, state["_method_cache"] = scipy.stats.Normal, {}
-    if type(state.get("_tol")) is object:  # the mark for "no tolerance", which only its original satisfies
-        state["_tol"] = vars(scipy.stats.Normal())["_tol"]
-    for part in [*state.get("_components", ()), *([state["_dist"]] if "_dist" in state else [])]:
-        mended(part)
-    return source
+    if "_original_parameters" not in state:
+        return source
+    kind, given, unset = type(source), state["_original_parameters"], scipy.stats.Normal().tol
+    if kind.__name__ == "StandardNormal" and given:
+        kind = scipy.stats.Normal
+    tol = unset if type(source.tol) is object else source.tol  # a copy of the mark is no longer the mark
+    inner = [mended(state["_dist"])] if "_dist" in state else []
+    if kind is type(source) and tol is source.tol and all(new is state["_dist"] for new in inner):
+        return source
+    transform = {name: state[f"_{name}"] for name in _TRANSFORM if "_g" in state}
+    return kind(*inner, **given, **transform, tol=tol)
 
 # %% ../../nbs/8_internals/model/10_distributions.ipynb #6dc74a6a
 class _Renamed:
@@ -466,7 +564,7 @@ def scipy_law(source: Any) -> Law | None:
         return _from_frozen(source)
     if not hasattr(source, "iccdf"):
         return None
-    kind = type(mended(source)).__name__
+    kind = type(source := mended(source)).__name__
     if kind in ("Normal", "StandardNormal"):
         return _from_frozen(scipy.stats.norm(source.mu, source.sigma))
     if kind == "Uniform":

@@ -221,6 +221,11 @@ class Noise:
         """The probability of a kick above `x`."""
         return self._value("sf", x)
 
+    def tail_error(self, x: ArrayLike) -> Array:
+        """How far the smaller of `cdf` and `sf` at `x` may be off, beyond its own rounding."""
+        with np.errstate(all="ignore"):
+            return np.asarray(self._law.tail_error(np.asarray(x, float)))[()]
+
     def logpdf(self, x: ArrayLike) -> Array:
         """The logarithm of `pdf`, also where that underflows. It is -inf outside the support."""
         return self._value("pdf", x, log=True)
