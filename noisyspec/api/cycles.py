@@ -100,7 +100,7 @@ class Cycles(Tabular, tuple[Cycle, ...]):
         if len(self) <= _LISTED:
             return self.table()
         caption = self._with_notes(f"The first 30 of {len(self)} prime cycles.", " ")
-        return replace(Cycles(self[:30]).table(), caption=caption)
+        return replace(Cycles(self[:30]).table(), caption=caption).headed(self.equation)
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         printer.text(repr(self))

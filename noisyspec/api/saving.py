@@ -212,14 +212,16 @@ def _result(result: Result) -> dict[str, Any]:
     numbers = {name: getattr(result, name) for name in KINDS[cls].attributes} | KINDS[cls].write(result)
     notes = list(result.notes) if isinstance(result.notes, tuple) else []  # a sweep has one for each point
     head = {"type": "result", "kind": cls.__name__, "problem": result.problem}
-    return head | {"notes": notes, "result": plain(numbers)}
+    return head | {"notes": notes, "result": plain(numbers | {"equation": result.equation})}
 
 # %% ../../nbs/8_internals/api/06_saving.ipynb #21cb9cab
 def _from_result(kind: str, problem: Any, notes: Any, result: Any) -> Result:
     cls = {each.__name__: each for each in KINDS}[kind]
     known, make = read(result, KINDS[cls].attributes), KINDS[cls].make
     found: Result = make(result, **known) if make else cls(**known)
-    vars(found).update(problem=dict(problem), notes=tuple(map(str, notes)))
+    vars(found).update(
+        problem=dict(problem), notes=tuple(map(str, notes)), equation=str(result.get("equation", ""))
+    )
     return found
 
 

@@ -52,7 +52,7 @@ from noisyspec.cli.arguments import (
     read_values,
     spelled_table,
 )
-from noisyspec.core.display import Estimate, Table, row_of
+from noisyspec.core.display import Table, row_of
 from noisyspec.core.errors import NoisyspecError, attempt, brief, check_integer, printable, spelled
 from noisyspec.core.files import check_writable, write_file
 from noisyspec.core.results import CALLS, plain
@@ -307,7 +307,7 @@ def _calculate(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     result = command.function(f, **inputs | noise)
     record = {"command": given.command, "version": __version__}
     record |= {name: getattr(f, name) for name in ("formula", "domain", "params", "periodic")} | inputs
-    record |= {name: getattr(result, name) for name in [*command.attributes.split(), "notes"]}
+    record |= {name: getattr(result, name) for name in [*command.attributes.split(), "equation", "notes"]}
     return result, record | _further(given, result, points)
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #d6b05812
@@ -384,13 +384,13 @@ def _swept(given: argparse.Namespace) -> tuple[Any, int]:
 def _sweep_record(result: Any) -> dict[str, Any]:
     task = result._task
     call = next((name for name, each in _COMMANDS.items() if each.function is task.call), task.name)
-    formula = plain(getattr(result._subject, "formula", None))
+    formula = plain(getattr(result._example.get("f"), "formula", None))
     record = {"command": "sweep", "call": call, "version": __version__, "formula": formula}
     record["axes"] = result.problem["axes"]
     record |= {
         part: {q: getattr(result, part)(q) for q in result.quantities} for part in ("values", "errors")
     }
-    return record | {"status": result.status, "notes": result.notes}
+    return record | {"equation": result.equation, "status": result.status, "notes": result.notes}
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #3e9c36e0
 def _further(given: argparse.Namespace, result: Any, points: dict[str, list[float]]) -> dict[str, Any]:
@@ -428,19 +428,13 @@ def _reworded(message: str) -> str:
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #29e3cd22
 def _table(result: Any, record: dict[str, Any]) -> Table:
-    if isinstance(result, Estimate):
-        row = row_of(record["command"], result.value, result.error, result.digits)
-        rows = (
-            [row_of("second exponent", result.exponents[1], result.errors[1])]
-            if isinstance(result, Exponents)
-            else []
-        )
-        return Table(["quantity", "value", "error"], [row, *rows], _reworded(" ".join(result.notes)))
+    """The result's own table, with the rows that options have asked for."""
     table: Table = result.table()
+    caption = _reworded(table.caption.removeprefix(result.equation and f"{result.equation}."))
     if isinstance(result, Series):
         subject = {"ν": "The eigenvalue ν", "γ": "The rate γ = -log |ν|"}.get(result.name, "The mean")
-        subject += f" of index {result.index}" * bool(result.index)
-        return replace(table, caption=f"{subject}, as a series in σ. {_reworded(table.caption)}".rstrip())
+        subject += f" of index {result.index}" * bool(result.index) + " with a weight" * bool(result.weight)
+        caption = f"{subject}, as a series in σ. {caption}".rstrip()
     rows = [
         row_of(f"{kind} at {x:.15g}", value, error)
         for kind, at in (("density", "x"), ("lifetime", "x0"))
@@ -449,7 +443,9 @@ def _table(result: Any, record: dict[str, Any]) -> Table:
     rows += [
         row_of(f"mass at {x:.15g}", mass.value, mass.error) for x, mass in record.get("atoms", {}).items()
     ]
-    return replace(table, rows=[*table.rows, *rows], caption=_reworded(table.caption))
+    if isinstance(result, Exponents):
+        rows.append(row_of("second exponent", result.exponents[1], result.errors[1]))
+    return replace(table, rows=[*table.rows, *rows], caption=caption).headed(result.equation)
 
 # %% ../../nbs/8_internals/cli/01_command_line.ipynb #ab68bd43
 def _tell(message: str) -> None:
@@ -500,7 +496,9 @@ def _answer(words: Sequence[str]) -> tuple[str, int]:
     if given.command is None:
         return parser.format_help(), 0
     if given.command == "show":
-        return f"{load(given.file)!r}\n", 0
+        text = repr(result := load(given.file))
+        _tell("" if printable(result.equation) in text else result.equation)
+        return f"{text}\n", 0
     figure = _figure(given.plot) if getattr(given, "plot", None) else None
     save = given.save or getattr(given, "file", None)
     for path in filter(None, [save, figure and given.plot]):

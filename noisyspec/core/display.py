@@ -14,7 +14,7 @@ import math
 import re
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import MAX_EMAX, MAX_PREC, Context, Decimal, localcontext
 from functools import singledispatch
 from os import PathLike
@@ -177,6 +177,12 @@ class Table:
     caption: str = ""
     faint: Sequence[Sequence[int]] = ()  # for each cell, the place from which Jupyter shows it in grey
 
+    def headed(self, equation: str) -> "Table":
+        """The table, with a caption that begins with the equation."""
+        if self.caption.startswith(equation):
+            return self
+        return replace(self, caption=f"{equation}. {self.caption}".rstrip())
+
     def __repr__(self) -> str:
         lines = [[printable(text) for text in line] for line in [self.header, *self.rows]]
         widths = [max(map(len, column)) for column in zip(*lines)]
@@ -210,7 +216,8 @@ class Table:
         """The table as a LaTeX tabular, which is also written to `path` if that is given."""
         head, *body = (" & ".join(map(latex_text, line)) + r" \\" for line in [self.header, *self.rows])
         start, rule = rf"\begin{{tabular}}{{{'l' * len(self.header)}}}", r"\hline"
-        return _saved("\n".join([start, rule, head, rule, *body, rule, r"\end{tabular}", ""]), path)
+        comment = [f"% {' '.join(spelled(self.caption, 'ascii').split())}"] * bool(self.caption)
+        return _saved("\n".join([start, *comment, rule, head, rule, *body, rule, r"\end{tabular}", ""]), path)
 
     def to_csv(self, path: str | PathLike[str] | None = None) -> str:
         """The table as CSV, which is also written to `path` if that is given."""

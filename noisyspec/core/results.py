@@ -91,12 +91,37 @@ def tabulated(result: Any) -> Any:
     """The `Table` of a result."""
     raise TypeError(f"No table is registered for {type(result).__name__}.")
 
+# %% ../../nbs/8_internals/core/03_results.ipynb #182f447a
+def stated(arguments: Mapping[str, Any]) -> str:
+    """The equation that a call with these arguments is about. The first is a map or another result."""
+    subject: Any = next(iter(arguments.values()), None)
+    if not hasattr(subject, "as_read"):
+        return subject.equation if isinstance(subject, Result) else ""
+    sigma, noise = arguments.get("sigma", None if "noise" in arguments else 0), arguments.get("noise")
+    values = subject.params | ({} if sigma is None else {"sigma": sigma})
+    given = [f"{name} = {value}" for name, value in values.items()]
+    if noise is not None and (sigma != 0 or subject.equation):
+        given.append(f"{getattr(noise, 'name', noise)} xi")
+    return f"{subject.as_read}, with {', '.join(given)}"
+
+# %% ../../nbs/8_internals/core/03_results.ipynb #a724801a
+def _headed(make: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    @wraps(make)
+    def table(result: Any) -> Any:
+        return make(result).headed(result.equation)
+
+    return table
+
 # %% ../../nbs/8_internals/core/03_results.ipynb #e83b0ab0
 class Result(Portable):
     """An answer, with its `notes`, the `problem` that was asked, and ways to `save` and export it."""
 
     _subject: Any = None
     _asked: tuple[str, dict[str, Any]] | None = None
+
+    def __init_subclass__(cls) -> None:
+        if "table" in vars(cls):
+            cls.table = _headed(cls.table)  # type: ignore[method-assign, assignment]
 
     def _remarks(self) -> tuple[str, ...]:
         subject = getattr(self, "map", None) if self._subject is None else self._subject
@@ -114,13 +139,18 @@ class Result(Portable):
         given = {name: v.problem if isinstance(v, Result) else plain(v) for name, v in arguments.items()}
         return {"call": call, **given} if call else {}
 
+    @cached_property
+    def equation(self) -> str:
+        """The equation as it was read, with its noise and its parameters. A file or a pickle may lack it."""
+        return stated(self._asked[1] if self._asked else {})
+
     def save(self, path: str | PathLike[str]) -> None:
         """Write the result to a JSON file, with all its digits, its notes and its problem. `load` reads it."""
         write(self, path)
 
     def table(self) -> Any:
         """The result as a `Table` of text."""
-        return tabulated(self)
+        return tabulated(self).headed(self.equation)
 
     def to_latex(self, path: str | PathLike[str] | None = None) -> str:
         """The table as a LaTeX tabular, which is also written to `path` if that is given."""
@@ -139,7 +169,11 @@ class Result(Portable):
         return gap.join([text] * bool(text) + list(self.notes))
 
     def __getstate__(self) -> dict[str, Any]:
-        state = super().__getstate__() | {"notes": self.notes, "problem": self.problem}
+        state = super().__getstate__() | {
+            "notes": self.notes,
+            "problem": self.problem,
+            "equation": self.equation,
+        }
         return {name: value for name, value in state.items() if name not in ("_subject", "_asked")}
 
 # %% ../../nbs/8_internals/core/03_results.ipynb #a926f9f4

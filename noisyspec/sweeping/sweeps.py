@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/8_internals/sweeping/03_sweeps.ipynb #ac25189c
+import inspect
 import math
 import numbers
 import pickle
@@ -24,7 +25,7 @@ from noisyspec.api.saving import ESTIMATE, KINDS, Kind, read
 from noisyspec.core.arithmetic import Array, is_complex
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_number
 from noisyspec.core.errors import NoisyspecError, attempt, brief, check_choice, printable
-from noisyspec.core.results import CALLS
+from noisyspec.core.results import CALLS, stated
 from noisyspec.formulas.parsing import Constant
 from noisyspec.model.descriptions import Absent, restored
 from noisyspec.model.noise import Noise
@@ -111,11 +112,20 @@ class Sweep(Tabular, Plottable):
         return "sweep", given | {"map": task.recipe, "axes": self.axes}
 
     @cached_property
-    def _subject(self) -> Any:
-        """The first argument, which is usually the map, at the first point that has a result."""
+    def _example(self) -> dict[str, Any]:
+        """The arguments of the call, by name, at the first point that has a result, if it is a call of ours."""
         number = next((n for n, found in enumerate(self._outcomes) if found.status == "ok"), 0)
-        arguments, _ = attempt(self._task.arguments_at, self._grid[number]) or ([], {})
-        return next(iter(arguments), None)
+        given = attempt(self._task.arguments_at, self._grid[number])
+        if given is None or self._task.call not in CALLS.values():
+            return {}
+        bound = inspect.signature(self._task.call).bind(*given[0], **given[1])
+        bound.apply_defaults()
+        return {name: label(v) if name == "noise" else v for name, v in bound.arguments.items()}
+
+    @cached_property
+    def equation(self) -> str:
+        """The equation as it was read, at one of the points."""
+        return (text := stated(self._example)) and f"At one of the points, {text}"
 
     def __len__(self) -> int:
         return len(self._outcomes)
@@ -160,7 +170,7 @@ class Sweep(Tabular, Plottable):
             gap = "" if found.status == "ok" else found.status
             cells += [_shown(found.quantities[q]) if q in found.quantities else gap for q in self.quantities]
             lines.append(cells + [found.note] * noted)
-        return Table(header, lines, caption + ".")
+        return Table(header, lines, caption + ".").headed(self.equation)
 
     def table(self) -> Table:
         """Every point, with each quantity and its error."""

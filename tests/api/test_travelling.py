@@ -157,7 +157,9 @@ def test_pickles_of_the_first_release_open(name, tmp_path):
             assert_as_computed_today(old, result(name))
         assert repr(through_file(old, tmp_path)) == repr(old)
     else:
-        assert repr(old) == repr(make.OBJECTS[name]())
+        assert (
+            repr(old) == repr(make.OBJECTS[name]()).split("gaussian xi. ")[-1]
+        )  # an old table has no equation
 
 
 def assert_as_computed_today(old, new):

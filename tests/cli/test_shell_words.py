@@ -45,6 +45,15 @@ def test_two_formulas_in_x_and_y_are_a_map_of_the_plane(shell):
     assert status == 0 and json.loads(out)["cycles"][0]["multipliers"] == pytest.approx([3, -0.5])
 
 
+@pytest.mark.parametrize("form", ["", "--json", "--csv", "--latex"])
+@pytest.mark.parametrize(
+    "command", ["average 1+ax --observable x --sigma 1", "sweep spectrum 1+ax --sigma 1,2"]
+)
+def test_every_answer_shows_the_equation(shell, command, form):
+    _, out, err = shell(f"{command} --param a=1/2 {form}")
+    assert "sigma*xi, with a = 1/2, sigma = 1" in (err if form == "--csv" else out)
+
+
 def test_repeated_starts_and_axes_are_collected(shell):
     found = json.loads(shell("lifetime x/2 --sigma 1 --window -1 1 --start 0 --start 0.9 --json")[1])
     assert found["value"] == pytest.approx(ns.lifetime("x/2", 1, start=[0, 0.9], window=(-1, 1)).value)

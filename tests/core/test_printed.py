@@ -2,7 +2,9 @@
 
 import csv
 import io
+import json
 import os
+import pickle
 import random
 import re
 import subprocess
@@ -106,6 +108,29 @@ def test_results_that_are_not_shown_as_tables_export_too():
         assert float(row[0]) == left and covers(*row[2:], *pair)
     for result in (cycle, histogram, ns.resum(ns.weak_noise(LOGISTIC), 0.01)):
         assert result.to_latex().startswith(r"\begin{tabular}")
+
+
+@pytest.mark.parametrize(
+    "make, ending",
+    [
+        (lambda f: ns.average(f, "x", 0.05, "uniform"), "a = 6, sigma = 0.05, uniform xi"),
+        (lambda f: ns.lifetime(f, 0.1, start=0.1, window=(0, 1)), "a = 6, sigma = 0.1, gaussian xi"),
+        (lambda f: ns.spectrum(f, 0, k=1), "a = 6, sigma = 0"),
+        (lambda f: ns.weak_noise(f, 2).escape_rate, "a = 6, gaussian xi"),
+        (lambda f: ns.prime_cycles(f, 2)[1], "a = 6, sigma = 0"),
+        (lambda f: ns.sweep(ns.dimension, f, a=[6, 7]), "a = 6, sigma = 0"),
+    ],
+)
+def test_tables_show_the_equation_as_it_was_read(make, ending, tmp_path):
+    result = make(ns.Map("ax(1-x)", params={"a": 6}))
+    result.save(path := tmp_path / "result.json")
+    for each in (result, pickle.loads(pickle.dumps(result)), ns.load(path)):
+        for text in (repr(each.table()), each.to_latex()):
+            assert text.count(f"x' = 6*x*(1 - x) + sigma*xi, with {ending}.") == 1
+    data = json.loads(path.read_text())
+    del data["result"]["equation"]
+    path.write_text(json.dumps(data))
+    assert ns.load(path).to_csv() == result.to_csv()
 
 
 @pytest.fixture(params=["save", "to_csv", "to_latex"])

@@ -75,7 +75,7 @@ def test_errors_cover_the_distance_from_high_precision(name):
 
 def test_a_slice_still_displays_as_a_table():
     cycles = ns.prime_cycles("6*x*(1 - x)")
-    assert len(cycles) == 23 and repr(cycles[:2]).splitlines()[1].split()[0] == "0"
+    assert len(cycles) == 23 and repr(cycles[:2]).splitlines()[3].split()[0] == "0"
 
 
 @pytest.mark.parametrize(
