@@ -193,8 +193,9 @@ def vectorise(function: Any, variables: Sequence[str] = ("x",)) -> Vectorised:
 
 # %% ../../nbs/8_internals/formulas/07_vectorising.ipynb #dacfa306
 _SHARES = np.arange(1, 301) * GOLDEN % 1
+_SHARES[1::3] = np.sinh(6 * _SHARES[1::3] - 3)  # noise carries points out of the interval too
 _SIZES = np.geomspace(1e-7, 1e7, 673) * (1 + GOLDEN / 100)
-_REPEATS = 1e-12  # of the largest value; a parallel sum may round differently each time
+_REPEATS = 1e-12  # of the size of the values; a parallel sum may round differently each time
 
 
 def check_function(function: Vectorised, interval: tuple[float, float] | None) -> None:
@@ -214,7 +215,9 @@ def check_function(function: Vectorised, interval: tuple[float, float] | None) -
             if np.isnan(first).all():
                 continue
             second = values(points)
-        same = np.isclose(first, second, rtol=0, atol=_REPEATS * np.nanmax(np.abs(first)), equal_nan=True)
+        same = np.isclose(
+            first, second, rtol=_REPEATS, atol=_REPEATS * np.nanmedian(np.abs(first)), equal_nan=True
+        )
         if same.all():
             return
         raise NoisyspecError(

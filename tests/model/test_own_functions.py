@@ -21,6 +21,7 @@ FAULTS = {
     ),
     "faint": (lambda x, y=0: x / 2 + 1e-9 * DRAWS.random(), "own random numbers"),
     "seldom": (lambda x, y=0: x / 2 + (DRAWS.random() < 0.02), "own random numbers"),
+    "far out": (lambda x, y=0: x / 2 + (x > 3) * DRAWS.random(), "own random numbers"),
     "complex": (lambda x, y=0: cmath.exp(1j * x), "complex number"),
     "complex arrays": (lambda x, y=0: np.exp(1j * x) * x.size, "complex number"),
     "index": (lambda x, y=0: x * [][0], "raises IndexError"),
