@@ -217,11 +217,10 @@ def _result(result: Result) -> dict[str, Any]:
 # %% ../../nbs/8_internals/api/06_saving.ipynb #21cb9cab
 def _from_result(kind: str, problem: Any, notes: Any, result: Any) -> Result:
     cls = {each.__name__: each for each in KINDS}[kind]
+    equation = str((result := dict(result)).pop("equation", ""))
     known, make = read(result, KINDS[cls].attributes), KINDS[cls].make
     found: Result = make(result, **known) if make else cls(**known)
-    vars(found).update(
-        problem=dict(problem), notes=tuple(map(str, notes)), equation=str(result.get("equation", ""))
-    )
+    vars(found).update(problem=dict(problem), notes=tuple(map(str, notes)), equation=equation)
     return found
 
 
