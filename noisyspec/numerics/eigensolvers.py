@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #62fd407b
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -138,8 +139,9 @@ def arnoldi(matrix: Any, count: int, tolerance: float = 1e-15, ties: bool = Fals
         start, width = deflated(rng.random(size) - 0.3), min(size, 3 * wanted + 30)
         return eigs(operator, wanted, v0=start, ncv=width, tol=tolerance, maxiter=40, which=which)
 
-    try:
-        for rounds in range(8 if ties else min(count, 8), 0, -1):
+    side = None
+    with suppress(ArpackError):
+        for _ in range(8 if ties else min(count, 8)):
             values, found = search(count + 1, tolerance)
             if basis.size == 0 and values.real.max() < (1 - TIE) * np.abs(values).max():
                 found = np.hstack(
@@ -150,11 +152,11 @@ def arnoldi(matrix: Any, count: int, tolerance: float = 1e-15, ties: bool = Fals
             if count == 1:
                 return values, vectors
             rest, last = abs(search(1, _ROUGHLY)[0][0]), abs(values[:count][-1])
-            if rest < last * (1 - _ROUGHLY if ties and rounds > 1 else 1 + TIE):
-                return values, vectors
-    except ArpackError:
-        pass
-    return None
+            if rest < last * (1 + TIE):
+                side = values, vectors
+                if not ties or rest < last * (1 - _ROUGHLY):
+                    break
+    return side
 
 # %% ../../nbs/8_internals/numerics/04_eigensolvers.ipynb #de81de11
 _ABOVE = 1e-7  # the shift is this far above 1: nearer than the next eigenvalue, and clear of rounding
