@@ -77,13 +77,17 @@ def over_blocks(
 ) -> Measured:
     """The mean of `block()`, which gives values [value, walker] and their unit, over a run that is long enough."""
 
-    def stretch() -> tuple[Array, Any]:
+    def stretch() -> tuple[Array, Any, float]:
         values, unit = block()
         if not np.isfinite(values).all():
             raise NoisyspecError(
                 "The observable is undefined or infinite at points of the attractor. Check its formula."
             )
-        return values, _GOAL * unit * walkers.independent  # or else only a longer run helps
+        return (
+            values,
+            _GOAL * unit * walkers.independent,
+            0.0,
+        )  # walkers that count as one take the longest run
 
     found = long_run(stretch, doublings)
     means = found.source.blocks.mean(axis=0)
@@ -93,12 +97,12 @@ def over_blocks(
             "The average does not converge: a few steps outweigh all the others, since the observable is too singular "
             "or the orbits linger somewhere. Use a milder observable, or give sigma > 0."
         )
-    if found.source.drifting[0] or found.source.stuck[0] and walkers.independent:
+    as_one = STANDARD_ERRORS * means.std(axis=1) * (not walkers.independent)
+    if (found.source.drifting[0] or found.source.stuck[0]) and found.errors[0] > as_one[0]:
         raise NoisyspecError(
             f"The orbits pass too slowly between the parts of the attractor: after {walkers.steps} steps their mean "
             "still depends on where they began. Give sigma > 0, which needs no waiting."
         )
-    as_one = 0 if walkers.independent else STANDARD_ERRORS * means.std(axis=1)
     return replace(found, error=found.error + Error(as_one))
 
 # %% ../../nbs/3_cover/13_long_orbits.ipynb #d6759c3c
@@ -177,7 +181,8 @@ def orbit_covariances(walkers: Walkers, observable: Observable, lags: int | None
     if not fits:
         raise NoisyspecError("Correlations last too long for orbits to give the variance. Give sigma > 0.")
     n = fits[0] + 1
-    return Measured(values[n : n + 1], Error(errors[n] + abs(values[n] - values[n - 1])))
+    onward = (np.abs(values - values[n]) - errors / STANDARD_ERRORS)[n : len(_LENGTHS)].max(initial=0)
+    return Measured(values[n : n + 1], Error(errors[n] + abs(values[n] - values[n - 1]) + onward))
 
 # %% ../../nbs/3_cover/13_long_orbits.ipynb #c403cf18
 BINS = 400

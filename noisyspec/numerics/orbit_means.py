@@ -84,6 +84,7 @@ def bias(early: Array, late: Array, wobble: Any = 0.0) -> Array:
 # %% ../../nbs/8_internals/numerics/20_orbit_means.ipynb #0f3692d0
 STANDARD_ERRORS = 3
 _SHRINKING = 0.7  # the greatest ratio of successive drifts that _AHEAD covers
+_REPEATING = 1e-7  # of the sway: blocks that differ by less show a cycle whose length divides a block
 _STUCK = 0.9  # the share of its distance from the mean that a walker keeps if it never mixes
 
 
@@ -95,10 +96,12 @@ class Run(NamedTuple):
     stuck: Array
 
 
-def over_run(blocks: Array, goals: Any) -> Measured:
+def over_run(blocks: Array, goals: Any, sway: float = 0.0) -> Measured:
     """The means of a run with their errors, from all but the first of its eight blocks. Their source is a `Run`."""
     first, early, late, counted = blocks[0], blocks[1:3].mean(axis=0), blocks[3:].mean(axis=0), blocks[1:]
     wobble = np.sqrt(np.mean(np.diff(counted.mean(axis=2), 2, axis=0) ** 2, axis=0) / 6)
+    repeating = np.ptp(counted.mean(axis=2), axis=0) < _REPEATING * sway
+    wobble = np.where(repeating, wobble, np.maximum(wobble, sway))
     means, shared = counted.mean(axis=0), bias(early, late, wobble)
     chance = STANDARD_ERRORS * np.maximum(standard_error(means), wobble / math.sqrt(len(counted)))
     rounding = 1e3 * EPS * np.abs(means).mean(axis=1)
@@ -118,10 +121,10 @@ def over_run(blocks: Array, goals: Any) -> Measured:
     return Measured(means.mean(axis=1), Error(chance + shared, rounding), shortfall=missing, source=source)
 
 # %% ../../nbs/8_internals/numerics/20_orbit_means.ipynb #fd5a796b
-def long_run(stretch: Callable[[], tuple[Array, Any]], doublings: int) -> Measured:
+def long_run(stretch: Callable[[], tuple[Array, Any, float]], doublings: int) -> Measured:
     """The means over a run of walkers that have taken their first block of steps, as `over_run` gives them.
 
-    Each `stretch()` takes another such block, and gives its means [value, walker] and the errors to aim at.
+    Each `stretch()` takes another such block, and gives its means [value, walker], the errors to aim at, and its sway.
     """
     blocks, runs = list[Array](), list[Run]()
     with np.errstate(all="ignore"), progress(8 * 2**doublings - 1, "orbits") as bar:
@@ -129,11 +132,11 @@ def long_run(stretch: Callable[[], tuple[Array, Any]], doublings: int) -> Measur
             while len(blocks) < 7:
                 total: Any = 0.0
                 for _ in range(2**doubled):
-                    means, goals = stretch()
+                    means, goals, sway = stretch()
                     total = total + means
                     bar.update()
                 blocks.append(total / 2**doubled)
-            found = over_run(np.array(blocks), goals)
+            found = over_run(np.array(blocks), goals, sway / 2**doubled)
             runs = [*runs[-1:], found.source]
             if found.settled:
                 break

@@ -68,6 +68,7 @@ class PlaneSwarm:
         self.state[2:4] = self.rng.standard_normal((2, count))
         self.growth, self.lost, self.steps, self.due, self.wiped = np.zeros(GROUPS), 0, 0, 0, 0
         self.shake: Shake | None = None
+        self.sums = list[Array]()  # the swarm's mean of each sum, after each step that counts
         if problem.sigma and not self.held:
             self._widen()
 
@@ -125,7 +126,8 @@ class PlaneSwarm:
             self.shake = Shake(x, slips + np.abs(x), (slopes * self.units).sum(axis=1) / self.units)
         if self.steps % self.shake.every:
             return images
-        return np.asarray(self.shake(images, self.rng.random(images.shape)))
+        strengths = np.where(np.arange(images.shape[1]) & 1, 1, 1 / 4)
+        return np.asarray(self.shake(images, strengths * self.rng.random(images.shape)))
 
     def _step(self, counting: bool) -> None:
         problem, f, state = self.problem, self.problem.f, self.state
@@ -137,6 +139,8 @@ class PlaneSwarm:
             state[2:4] /= (length := np.sqrt(state[2] ** 2 + state[3] ** 2) + TINY)
             if counting:
                 state[-2:] += np.log([length, np.abs(a * d - b * c)])
+        if counting and len(state) > 4:
+            self.sums.append(state[4:].mean(axis=1))
         images, self.steps = f.lift(state[:2]), self.steps + 1
         if problem.sigma:
             images += problem.kicks[:, None] * problem.noise.sample(self.rng, images.shape)
@@ -182,7 +186,7 @@ class PlaneSwarm:
 
     def means(self, steps: int) -> Array:
         """The means [quantity, walker] over some steps, along the orbits that last a little longer."""
-        self.state[4:] = 0
+        self.state[4:], self.sums = 0, []
         self.run(steps)
         if self.lost:
             self.run(_LAG, counting=False)
@@ -196,7 +200,7 @@ def over_halves(halves: Array) -> tuple[float, float]:
 # %% ../../nbs/6_plane/06_swarms.ipynb #ff5c92ea
 _WALKERS, _BLOCK = 4096, 256
 _DOUBLINGS = 3  # of a run of eight blocks, which then takes a few seconds
-_GOAL = 1.5e-3  # of a mean, or of its scatter in one step if that is greater
+_GOAL = 1.5e-3  # of the usual size of what is averaged, or of its scatter in one step if that is greater
 _TURNED = (
     10  # steps times the gap between the exponents, by when an arrow is within e**-10 of its last direction
 )
@@ -213,7 +217,7 @@ def swarm_means(problem: PlaneProblem, observable: Expr | None, start: Array | N
     swarm.run(2 * block, counting=False)
     swarm.lost, crowded = 0, problem.sigma and swarm.lost > walkers
 
-    def stretch() -> tuple[Array, float]:
+    def stretch() -> tuple[Array, float, float]:
         nonlocal flat
         means = swarm.means(block)
         if swarm.lost and not problem.sigma:
@@ -223,7 +227,10 @@ def swarm_means(problem: PlaneProblem, observable: Expr | None, start: Array | N
         if observable is None:
             flat |= not np.isfinite(means[1]).all()  # a step squashes an area to nothing
             means[1] = 0 if flat else means[1] - means[0]
-        return means, _GOAL * max(abs(means[0].mean()), means[0].std() * math.sqrt(block), TINY)
+        now = means[0] if observable is None else evaluate(observable, *swarm.state[:2])
+        unit = max(np.median(np.abs(now)), means[0].std() * math.sqrt(block), TINY)
+        strays = np.ptp(swarm.sums - np.linspace(swarm.sums[0], swarm.sums[-1], block), axis=0)
+        return means, _GOAL * unit, 0.0 if swarm.lost else np.nansum(strays) / 2 / block
 
     # Where many are lost, a group counts as one orbit, and gains digits too slowly for a long run.
     found = long_run(stretch, 1 if crowded else _DOUBLINGS)
