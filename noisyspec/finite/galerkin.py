@@ -372,11 +372,16 @@ class Discretiser:
     def _known(self, places: Array) -> Iterator[tuple[Array, Array, Array]]:
         """The keys and blocks of earlier matrices, and which places may take them.
 
-        A block that the shorter tails of a check do not touch is a corner of the finer one.
+        A block that the shorter tails of a check do not touch is a corner of the finer one, unless the
+        density is singular.
         """
         if self.terms in self.kernel.blocks:
             yield *self.kernel.blocks[self.terms], np.ones(len(places), bool)
-        if self._checked and self._checked.terms in (finer := self._checked.kernel).blocks:
+        if (
+            self._checked
+            and not self.problem.noise.singular
+            and self._checked.terms in (finer := self._checked.kernel).blocks
+        ):
             (start, cell, panel), ends = places.T, self.kernel.edges
             inside = (start + cell < -ends[0]) & (panel - start < ends[-1])
             yield *finer.blocks[self._checked.terms], inside | np.array_equal(ends, finer.edges)

@@ -83,7 +83,9 @@ _EXACT = 1e-15  # the mass that a piece may get wrong: a few roundings of 1
 _MISSED = 1e-7  # a piece that is further from the distribution function has missed a peak
 
 
-def _fit(pdf: Callable[[Array], Array], cdf: Callable[[Array], Array], edges: Array, unit: float) -> Array:
+def _fit(
+    pdf: Callable[[Array], Array], cdf: Callable[[Array], Array], edges: Array, unit: float, slack: float
+) -> Array:
     """One row for each piece, in order: its left end, then its Legendre coefficients."""
     low, high, transform = edges[:-1], edges[1:], legendre_transform(_TERMS)
     rows = np.zeros((0, _TERMS + 1))
@@ -100,8 +102,8 @@ def _fit(pdf: Callable[[Array], Array], cdf: Callable[[Array], Array], edges: Ar
         blur = 30 * EPS * terms[:, 0] * np.maximum(width, np.abs(low))
         rough = tail > _EXACT + blur
         rough |= np.abs(missed) > _MISSED
-        matters = np.maximum(tail, np.abs(missed)) * width / unit > _EXACT
-        split = rough & matters & (width > FEW_FLOATS * np.abs(low))
+        matters = np.maximum(tail, np.abs(missed)) * width / unit > slack * _EXACT
+        split = rough & matters & (width > slack * FEW_FLOATS * np.abs(low))
         blurred = EPS * np.abs(low * terms[:, 1]) > _EXACT / 4
         terms[:, 1:][blurred[:, None] & (np.abs(terms[:, 1:]) < (blur / width)[:, None])] = 0
         terms[rough & (width < math.sqrt(EPS) * unit), 2:] = 0  # their effect is of the order width**2
@@ -164,6 +166,7 @@ def make_kernel(problem: Problem, tail: float = UNFELT, bare: bool = False) -> K
         pdf, cdf = _folded(noise, period, min(_MAX_TURNS, turns))
         low, high = centre - period / 2, centre + period / 2
         kinks = np.where((kinks < low) | (kinks > high), low + (kinks - low) % period, kinks)
+    slack = tail / UNFELT if noise.singular else 1.0
     steps = 3 * unit * 2.0 ** np.arange(140)
     seeds = np.concatenate([centre - steps, [centre], centre + steps])
     fixed = np.unique([low, high, *kinks[(kinks > low) & (kinks < high)]])
@@ -171,7 +174,7 @@ def make_kernel(problem: Problem, tail: float = UNFELT, bare: bool = False) -> K
     if fixed[-1] - fixed[0] < 4 * unit:
         clear[:] = False
     with np.errstate(all="ignore"):
-        rows = _fit(pdf, cdf, np.union1d(fixed, seeds[clear & (seeds > low) & (seeds < high)]), unit)
+        rows = _fit(pdf, cdf, np.union1d(fixed, seeds[clear & (seeds > low) & (seeds < high)]), unit, slack)
     edges, terms = np.append(rows[:, 0], high), rows[:, 1:]
     masses = (
         terms * np.diff(edges)[:, None] / np.sqrt(2 * np.arange(_TERMS) + 1)
@@ -180,6 +183,7 @@ def make_kernel(problem: Problem, tail: float = UNFELT, bare: bool = False) -> K
     if not abs(mass - 1) < _NORMALISED:
         raise NoisyspecError(f"The noise density integrates to {mass:.6g}, not 1. Check the distribution.")
     used = 1 + int(np.flatnonzero(np.abs(masses).max(axis=0) > 2 * EPS).max())
+    sigma *= 1 + 2 * EPS * (slack > 1)
     stretch = np.diff(sigma * edges) / np.diff(edges)  # sigma, but for the rounding of the edges
     powers = terms[:, :used] @ _to_powers()[:used, :used] / (mass * stretch[:, None])
     kinks = kinks if pdf == noise.pdf else np.append(kinks, [low, high])

@@ -232,17 +232,17 @@ class Masses:
                 self.caps.append(cap := _cap(density, sum(density.core) / 2, rows[-side, 1 - side], end))
                 rows[-side] = *sorted((cap.rim, end)), cap.mass, 0, cap.error
         self.edges, self.masses = np.append(rows[:, 0], rows[-1, 1]), rows[:, 2]
-        errors, missing = rows[:, 3:].sum(axis=1), abs(self.masses.sum() - 1)
+        (change, rounding), missing = rows[:, 3:].T, abs(self.masses.sum() - 1)
         if not missing < _NORMALISED:
             raise NoisyspecError(
                 f"The density of {density.name} integrates to {self.masses.sum():.6g}, not 1. Normalise it, "
                 "and state its support."
             )
-        unexplained = 2 * max(missing - errors.sum(), 0) * self.masses
-        flaws = np.maximum(rows[:, 3] - rows[:, 4], 0) + unexplained
+        unexplained = 2 * max(missing - rounding.sum(), 0) * self.masses
+        flaws = _GAIN * np.maximum(change - rounding, 0) + unexplained  # two noisy rules may agree by chance
         self.sums, self._errors, self._flaws = (
             np.array([np.append(0, np.cumsum(each)), np.append(np.cumsum(each[::-1])[::-1], 0)])
-            for each in (self.masses, errors + unexplained, flaws)
+            for each in (self.masses, change + rounding + flaws, flaws)
         )
 
     def _panel(self, x: Array) -> Array:

@@ -7,7 +7,7 @@ import pickle
 import mpmath
 import numpy as np
 import pytest
-from scipy import integrate, optimize, stats
+from scipy import integrate, optimize, special, stats
 from scipy.stats._distr_params import distcont
 
 import noisyspec as ns
@@ -116,7 +116,7 @@ INFINITE = {
     "arcsine": stats.arcsine(-1, 2),
     "lopsided": stats.beta(2, 0.3, 0.1, 0.7),
     "gamma": stats.gamma(0.3, -0.3),
-    "middle": stats.dgamma(0.4, 0.7, 0.3),
+    "middle": stats.dgamma(0.7, 0.7, 0.3),
 }
 
 
@@ -175,3 +175,15 @@ def test_a_damaged_copy_is_read_and_left_as_it_is(law, duplicate):
     before = repr(damaged), damaged.tol
     np.testing.assert_allclose(ns.Noise(damaged).pdf(x), law.pdf(x), rtol=1e-13)
     assert (repr(damaged), damaged.tol) == before
+
+
+@pytest.mark.parametrize(
+    ("law", "observable", "true"),
+    [
+        (stats.gamma(0.3), "log(abs(x))", special.digamma(0.3)),
+        (stats.beta(2, 0.3), "log(abs(1 - x))", special.digamma(0.3) - special.digamma(2.3)),
+        (stats.beta(0.1, 0.1), "x > 0.999999", beta_tail(0.1, 0.1, 0, 1, 0.999999, True)),
+    ],
+)
+def test_an_observable_that_looks_closely_at_an_infinite_density(law, observable, true):
+    within(ns.average("0*x", observable, 1, law), true, sharp=1e-3)
