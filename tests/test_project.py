@@ -17,17 +17,18 @@ from docs import book, readme
 
 PACKAGE = book.ROOT / "noisyspec"
 # The subpackage that each folder of notebooks exports to.
-LAYERS = {"2_paper": "paper", "3_cover": "cover", "4_late": "late", "5_finite": "finite", "6_plane": "plane"}
+LAYERS = {"2_paper": "paper", "3_cover": "cover", "4_late": "late", "5_finite": "finite", "6_plane": "plane", "5_quantities": "quantities"}
 LAYERS |= {
     f"8_internals/{name}": name for name in "core numerics formulas model api sweeping plots cli".split()
 }
-FOUNDATIONS = {"core", "numerics", "formulas", "model"}
+FOUNDATIONS = {"core", "numerics", "formulas", "model", "quantities"}
 METHODS = {"paper", "cover", "late", "finite", "plane"}
 # What each may import besides itself, as on the design page. The top level is called "".
 MAY_IMPORT = {
     "core": set(),
     "numerics": {"core"},
     "formulas": {"core"},
+    "quantities": {"core", "numerics"},
     "model": {"core", "numerics", "formulas"},
     **dict.fromkeys(["paper", "late", "finite"], FOUNDATIONS),
     "cover": FOUNDATIONS | {"paper"},

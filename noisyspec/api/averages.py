@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.api.cycles import Cycle
-from noisyspec.api.noiseless import STATISTICAL, Moments, answer
+from noisyspec.api.noiseless import STATISTICAL, Eigenvalues, Moments, answer
 from noisyspec.core.arithmetic import Array, Interval
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, row_of
 from noisyspec.core.errors import MAX_ORDER, NoisyspecError, attempt, check_digits, check_integer, printable
@@ -32,9 +32,9 @@ from noisyspec.cover.averages import (
 )
 from noisyspec.cover.convergence import Job
 from noisyspec.finite.averages import statistic
-from noisyspec.finite.fates import require_stationary
+from noisyspec.finite.fates import from_start, require_stationary
 from noisyspec.model.branches import USE_SPECTRUM
-from noisyspec.model.locating import Kept, Walls, make_problem, series_problem
+from noisyspec.model.locating import Kept, Survivors, Walls, make_problem, series_problem
 from noisyspec.model.maps import MapLike, as_map
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.model.observables import Observable, ObservableLike
@@ -54,6 +54,7 @@ def checked(
 ) -> tuple[Problem, int | None]:
     """The problem and the digits of a request."""
     problem, digits = make_problem(f, sigma, noise, window, walls=walls, start=start), check_digits(digits)
+    problem = from_start(problem)
     if problem.sigma and digits:
         raise NoisyspecError(
             "digits= serves only sigma=0. Leave it out, or use average_series for weak noise."
@@ -96,6 +97,14 @@ class Average(Estimate):
         length = f", on a stable cycle of length {len(self.cycle)}" if self.cycle else ""
         return printable(self._with_notes(self.text + length))
 
+# %% ../../nbs/8_internals/api/03_averages.ipynb #b03a15cf
+def _survivors(problem: Problem, kept: Any, method: str = "cover") -> Survivors:
+    """What was kept, with the share that is lost at each step without noise."""
+    bare = replace(problem, sigma=0.0, observable=None)
+    found = attempt(answer, bare, Eigenvalues(1)) if method in ("cover", "collocation") else None
+    lost = 1 - abs(found.values[0]) if found else 0.0
+    return Survivors(kept, lost if found and lost > 3 * found.errors[0] else 0.0)
+
 # %% ../../nbs/8_internals/api/03_averages.ipynb #67c142c4
 @remedied()
 def _noiseless(
@@ -103,7 +112,9 @@ def _noiseless(
 ) -> Average:
     found = answer(problem, Moments(by_cover, order, None, digits))
     (value,), (error,) = found.values, found.errors
-    return Average(value, error, digits, method=found.method, cycle=found.cycle).about(found)
+    return Average(value, error, digits, method=found.method, cycle=found.cycle).about(
+        _survivors(problem, found, found.method)
+    )
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #5977bfbd
 def _cover_mean(digits: int | None, problem: Problem) -> tuple[Any, Any]:
@@ -129,11 +140,11 @@ def _noisy(job: Job, order: int, problem: Problem) -> Average:
             if problem.plain and _FAINT * problem.spread < problem.core[1] - problem.core[0]:
                 found = faint_sum(job, problem)
                 missing = shortfall(found.errors, _SHARP * np.abs(found.values))
-                yield replace(found, shortfall=missing, source=Kept(problem))
+                yield replace(found, shortfall=missing, source=_survivors(problem, Kept(problem)))
         yield statistic(problem, order)
 
     found = best_of(methods())
-    method = "series" if found.source.bounds is None else "quadrature"
+    method = "series" if found.source.kept.bounds is None else "quadrature"
     return Average(float(found.values[0]), float(found.errors[0]), method=method).about(found.source)
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #e361eca1
@@ -241,7 +252,7 @@ def average_series(
     with remedied("Use average with sigma > 0, which needs no repeller."):
         values, errors = on_cover(mean_job, problem, digits, order)
     about: dict[str, Any] = {"map": problem.f, "noise": problem.noise, "observable": problem.observable}
-    return Series(values, errors, "⟨A⟩", digits, "cover", **about)
+    return Series(values, errors, "⟨A⟩", digits, "cover", **about).about(_survivors(problem, problem.f))
 
 # %% ../../nbs/8_internals/api/03_averages.ipynb #f63f4a11
 @recorded(f=as_map)
@@ -328,4 +339,4 @@ def correlation(
         got = answer(problem, Moments(partial(covariances, lags=lags, digits=digits), 2, lags, digits))
     return Correlation(
         frozen(got.values), frozen(got.errors), digits, method=got.method, cycle=got.cycle
-    ).about(got)
+    ).about(_survivors(problem, got, got.method))

@@ -23,25 +23,19 @@ from noisyspec.core.series import frozen
 from noisyspec.finite.eigenfunctions import lifetimes
 from noisyspec.finite.extents import Modes
 from noisyspec.finite.fates import fate, runs_off
-from noisyspec.finite.lifetimes import (
-    LONGEST,
-    Reading,
-    crossing,
-    measured,
-    moments,
-    surviving,
-    time_in,
-    within_walls,
-)
+from noisyspec.finite.lifetimes import measured, within_walls
 from noisyspec.model.descriptions import described
 from noisyspec.model.locating import Walls, checked_points, unused_sigma, walled_problem
 from noisyspec.model.maps import MapLike, as_map
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.model.problems import Problem
-from noisyspec.numerics.refinement import RESOLVED, Error, Measured
+from noisyspec.numerics.refinement import RESOLVED, Error, Measured, check_memory
+from noisyspec.quantities.lifetimes import LONGEST, crossing, moments, surviving, time_in
+from noisyspec.quantities.operators import Reading
 
 # %% ../../nbs/8_internals/api/07_lifetimes.ipynb #9a53589c
 MAX_STARTS = 1000  # each is a row of the matrix, and a curve of its own
+_BYTES = 90  # for each value of a curve: the parts of its error, on two meshes
 
 
 def _check(found: Measured, unit: Any, what: str) -> None:
@@ -99,7 +93,7 @@ class Lifetime(Tabular, Plottable):
             notes += (
                 "A point on a floor or a ceiling is not lost. If it should be, put a wall just inside that.",
             )
-        return unused_sigma(self._problem) + notes
+        return unused_sigma(self._problem) + self._problem.f.gaps + notes
 
     @cached_property
     def _fates(self) -> Array:
@@ -112,6 +106,11 @@ class Lifetime(Tabular, Plottable):
     def _curve(self, read: Callable[..., Reading], at: Array, if_kept: float) -> list[Any]:
         """The values of `read` at these points and their errors, with the axes of `start` first."""
         starts, live = np.ravel(self.start), self._fates != "kept"
+        check_memory(
+            _BYTES * len(starts) * at.size,
+            f"A curve of {at.size} points is asked for each of {len(starts)} starts",
+            "Ask for fewer at once.",
+        )
         if (key := (read.__name__, at.tobytes())) not in self._known:
             values, errors = np.full((len(starts), at.size), if_kept), np.zeros((len(starts), at.size))
             if live.any() and at.size:

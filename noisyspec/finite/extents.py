@@ -9,7 +9,7 @@ __all__ = []
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -127,6 +127,9 @@ class Modes(Measured):
     shares: Array
     extent: Extent
     size: int
+    scales: Array | None = field(
+        default=None, kw_only=True
+    )  # what the shares are shares of, if not the values
 
 # %% ../../nbs/5_finite/01_extents.ipynb #04223e5d
 Solve = Callable[[Extent, bool], Modes]
@@ -148,14 +151,14 @@ def _moved(old: Modes, new: Modes) -> bool:
 # %% ../../nbs/5_finite/01_extents.ipynb #3496dc9a
 def _for_thin_margins(problem: Problem, solve: Solve) -> Solve:
     """`solve`, with each share scaled up if its half-margin is thinner than the tail of the noise is long."""
-    low, high = problem.noise.reach(1e-15)
-    tail = min(problem.length, problem.unit * (high - low) / 16)
+    low, high = problem.reach(np.array(problem.core), 1e-15)
+    tails = np.fmin(problem.length, (high - low) / 16)  # of the steps from each end of the core
 
     def scaled(extent: Extent, final: bool) -> Modes:
         modes = solve(extent, final)
         factors = [
             max(1, 2 * tail / margin) if margin and not gap else 1
-            for margin, gap in zip(extent.margins, extent.gaps)
+            for margin, gap, tail in zip(extent.margins, extent.gaps, tails)
         ]
         return replace(modes, shares=modes.shares * factors)
 
@@ -197,7 +200,9 @@ def _margins(problem: Problem, extent: Extent, solve: Solve) -> Iterator[Modes]:
 # %% ../../nbs/5_finite/01_extents.ipynb #50c58b45
 def range_error(modes: Modes) -> Error:
     """What the ends of the extent do to each value."""
-    return Error(range=CUT * np.abs(modes.values) * modes.shares.sum(axis=1))
+    return Error(
+        range=CUT * np.abs(modes.values if modes.scales is None else modes.scales) * modes.shares.sum(axis=1)
+    )
 
 # %% ../../nbs/5_finite/01_extents.ipynb #85b8f2b1
 def _plateau(problem: Problem, extent: Extent, solve: Solve, later: bool) -> Modes:

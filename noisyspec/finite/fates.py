@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/5_finite/14_fates.ipynb #5f001d41
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +16,10 @@ from noisyspec.core.arithmetic import EPS, HUGE, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.draws import Draws, undefined_at
 from noisyspec.finite.kicks import make_kernel
+from noisyspec.finite.tails import far_draws
 from noisyspec.finite.walks import SAMPLES, WHOLE, first_stretch
+from noisyspec.model.boundaries import Window
+from noisyspec.model.locating import located
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.graphs import ranges, reachable
 
@@ -164,3 +168,40 @@ def require_stationary(problem: Problem) -> None:
             "The process has no stationary state: far out along the open end of the window, the mean step does not "
             "lead back. Give window=(a, b) with two finite ends, or ask lifetime how long a point lasts."
         )
+
+# %% ../../nbs/5_finite/14_fates.ipynb #b899a904
+@np.errstate(all="ignore")
+def from_start(problem: Problem) -> Problem:
+    """The noisy problem on that part of the line which can follow its start."""
+    if problem.start is None or not problem.sigma or problem.boundary.period:
+        return problem
+    (a, b), start = problem.boundary.limits, problem.start
+    if not a <= start <= b:
+        raise NoisyspecError(f"start={start:g} is not inside the window ({a:g}, {b:g}). Move one of them.")
+    for low, high, closed in _reaches(problem, start):
+        if low <= problem.core[0] and problem.core[1] <= high:
+            break
+        if closed and low == high:
+            raise NoisyspecError(
+                f"No kick moves a point from start={start:g}, so it stays there for ever. Start beside it."
+            )
+        if closed:
+            window = max(a, low if low > -HUGE else -math.inf), min(b, high if high < HUGE else math.inf)
+            return located(replace(problem, boundary=Window(window, kinds=problem.boundary.kinds)))
+    return problem
+
+# %% ../../nbs/5_finite/14_fates.ipynb #e9e5e75d
+@np.errstate(all="ignore")
+def resting_point(problem: Problem) -> float | None:
+    """The point to which every orbit tends, if there is one."""
+    (a, b), (xi, chances) = problem.boundary.limits, far_draws(problem)
+    for p in {0.0, a, b} if problem.inside and not problem.boundary.period else ():
+        if math.isfinite(p) and a <= p <= b and np.all(problem.step(np.array(p), xi) == p):
+            x = np.append(
+                p + np.outer([-1, 1], np.geomspace(1e-12, 1e12, 200)), np.linspace(*problem.core, 50)
+            )
+            x = x[(x > a) & (x < b) & (x != p), None]
+            ratios = np.abs((problem.boundary.land(problem.step(x, xi)) - p) / (x - p))
+            if np.all(np.log(np.maximum(ratios, EPS)) @ chances < 0):
+                return p
+    return None

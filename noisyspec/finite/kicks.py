@@ -100,10 +100,11 @@ def _fit(
         missed = cdf(high) - cdf(low) - terms[:, 0] * width
         tail = np.abs(terms[:, -3:]).max(axis=1) * width
         blur = 30 * EPS * terms[:, 0] * np.maximum(width, np.abs(low))
-        rough = tail > _EXACT + blur
+        exact = _EXACT * np.where(terms[:, 0] * unit < 1, slack, max(slack, 1))
+        rough = tail > np.minimum(exact, _EXACT) + blur
         rough |= np.abs(missed) > _MISSED
-        matters = np.maximum(tail, np.abs(missed)) * width / unit > slack * _EXACT
-        split = rough & matters & (width > slack * FEW_FLOATS * np.abs(low))
+        matters = np.maximum(tail, np.abs(missed)) * width / unit > exact
+        split = rough & matters & (width > max(slack, 1) * FEW_FLOATS * np.abs(low))
         blurred = EPS * np.abs(low * terms[:, 1]) > _EXACT / 4
         terms[:, 1:][blurred[:, None] & (np.abs(terms[:, 1:]) < (blur / width)[:, None])] = 0
         terms[rough & (width < math.sqrt(EPS) * unit), 2:] = 0  # their effect is of the order width**2
@@ -166,7 +167,7 @@ def make_kernel(problem: Problem, tail: float = UNFELT, bare: bool = False) -> K
         pdf, cdf = _folded(noise, period, min(_MAX_TURNS, turns))
         low, high = centre - period / 2, centre + period / 2
         kinks = np.where((kinks < low) | (kinks > high), low + (kinks - low) % period, kinks)
-    slack = tail / UNFELT if noise.singular else 1.0
+    slack = tail / UNFELT if noise.singular or tail < UNFELT else 1.0
     steps = 3 * unit * 2.0 ** np.arange(140)
     seeds = np.concatenate([centre - steps, [centre], centre + steps])
     fixed = np.unique([low, high, *kinks[(kinks > low) & (kinks < high)]])

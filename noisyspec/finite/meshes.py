@@ -60,6 +60,9 @@ class Mesh:
         a, b = self.roughness(left, left=True), self.roughness(right)
         plain, sizes, noise = a * b, (self.norms(left), self.norms(right)), 30 * (2 * EPS + self.grain)
         a, b = np.maximum(a - noise * sizes[0], 0), np.maximum(b - noise * sizes[1], 0)
+        plain = np.minimum(
+            plain, a * b + 2 * noise * sizes[0] * sizes[1]
+        )  # rounding pairs with no neighbour's jump
         hidden = a * b * np.diff(self.edges) / (self.spread * TERMS**2)
         return np.asarray(np.clip(hidden, plain, np.maximum(plain, np.minimum(a * sizes[1], b * sizes[0]))))
 
@@ -121,13 +124,20 @@ class Refiner:
 
     An `aligned` mesh has its edges on the grid of the cells, if there is one, so that its panels share their blocks.
     Goals that look only at the `recurring` orbits are spared the other steps.
+    The rarest `tail` of the kicks is left out.
     """
 
     def __init__(
-        self, problem: Problem, size: int | None = None, *, aligned: bool = False, recurring: bool = False
+        self,
+        problem: Problem,
+        size: int | None = None,
+        *,
+        aligned: bool = False,
+        recurring: bool = False,
+        tail: float = UNFELT,
     ) -> None:
-        self.problem, self.size = problem, size or DEFAULT_SIZE
-        self.kernel, self._shorter = (make_kernel(problem, n * UNFELT, not problem.plain) for n in (1, 30))
+        self.problem, self.size, self.tail = problem, size or DEFAULT_SIZE, tail
+        self.kernel, self._shorter = (make_kernel(problem, n * tail, not problem.plain) for n in (1, 30))
         self.edges = np.zeros(0)
         self._kind: Any = partial(Discretiser, recurring=recurring) if problem.plain else DrawnDiscretiser
         self._grid = Grid(problem) if aligned and problem.plain and not self.kernel.cubic else None

@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/5_finite/13_walks.ipynb #9ffb5c3e
 import math
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
@@ -22,8 +22,8 @@ from noisyspec.model.locating import haunts
 from noisyspec.model.noise import Noise
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import gauss_rule, legendre_transform, panel_rule
-from noisyspec.numerics.linear import Elimination
 from noisyspec.numerics.roots import crossings
+from noisyspec.quantities.operators import Chain
 
 # %% ../../nbs/5_finite/13_walks.ipynb #259f7912
 WHOLE = 150  # spreads: so short a window is kept whole, without a search for its wells
@@ -249,33 +249,16 @@ def _drawn_rows(problem: Problem, kernel: Kernel, edges: Array, nodes: int, x: A
     return rows, holes, brinks
 
 # %% ../../nbs/5_finite/13_walks.ipynb #855ab115
-class Walk:
-    """A chain on the points `x`: the Gauss nodes of some panels, the two ends of their stretch, and the starts.
+class Walk(Chain):
+    """A chain on the Gauss nodes of some panels and the two ends of their stretch.
 
-    No step leads to a start. Each row of `chances`, with its entry of `losses`, adds up to 1.
+    `holes` has the chance that the formula has no value, from each of those points and from each start.
     """
 
     def __init__(self, x: Array, nodes: int, rows: Array, holes: Array, brinks: Array | None = None) -> None:
-        self.x, self.nodes, self.holes, self.brinks = x, nodes, holes, brinks
-        self.size = size = rows.shape[1] - 1
         rows[np.abs(rows) < TINY] = 0
-        self._rows, self.first = rows[:size], rows[size:, :-1]
-        self.losses, self.first_losses = rows[:size, -1], rows[size:, -1]
-
-    @cached_property
-    def chances(self) -> Array:
-        """The chance of each node from each node. Whatever the rule has missed stays where it is."""
-        return np.asarray(self._rows[:, :-1] + np.diag(1 - self._rows.sum(axis=1)))
-
-    @cached_property
-    def elimination(self) -> Elimination:
-        """Its inverse holds the mean number of visits to each node, from each node."""
-        losses = self.losses + TINY  # a trap then spoils only what leads to it
-        return Elimination(self._rows[:, :-1], losses)  # which does not read the diagonal
-
-    @property
-    def green(self) -> Array:
-        return self.elimination.inverse
+        super().__init__(x, rows)
+        self.nodes, self.holes, self.brinks = nodes, holes, brinks
 
     def doubt(self, noise: Noise, visits: Array) -> float:
         """The relative error of a lifetime with these visits to the nodes, from the tails at the brinks."""
@@ -283,7 +266,7 @@ class Walk:
             return 0.0
         point, draws, slips = self.brinks
         errors = noise.tail_error(draws) + np.abs(_between(noise, draws - slips, draws + slips))
-        errors = np.bincount(point.astype(int), errors, len(self.x))
+        errors = np.bincount(point.astype(int), errors, len(self.holes))
         return float(np.nansum(visits * errors[: self.size]) + errors[self.size :].max(initial=0))
 
 # %% ../../nbs/5_finite/13_walks.ipynb #f0357474

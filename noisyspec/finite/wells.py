@@ -193,6 +193,7 @@ class Found(Measured):
 
     size: float
     bounds: Interval
+    lost: float  # the share that is lost at each step
 
 # %% ../../nbs/5_finite/09_wells.ipynb #6d33e41d
 def _bounds(problem: Problem, wells: Array, margin: float) -> tuple[tuple[float, float], list[bool]]:
@@ -266,7 +267,15 @@ def _chains(land: Landscape, walls: list[bool], job: Job) -> Iterator[Found]:
             missing = shortfall(moves[-needed:], goal) if turn >= needed else math.inf
             change = 2 * moves[-1] + moves[:-1].sum(axis=0) * (missing > 0)
             error = Error(change, rounding, _lapped(mixture) * size)
-            yield Found(values, error, size, land.bounds, shortfall=missing, source=mixture)
+            yield Found(
+                values,
+                error,
+                size,
+                land.bounds,
+                mixture.rate / (1 + mixture.rate),
+                shortfall=missing,
+                source=mixture,
+            )
 
 # %% ../../nbs/5_finite/09_wells.ipynb #5b88a978
 @np.errstate(all="ignore")

@@ -30,7 +30,7 @@ _LONGEST_JOURNEY = 30  # lengths of the domain
 
 def spread_round(problem: Problem, centre: float, kick: float | None = None) -> tuple[float, float]:
     """How far to either side of a fixed point the map balances a kick: by default, three standard deviations."""
-    kick = kick or 3 * problem.spread
+    kick = kick or 3 * (float(problem.spreads(np.array(centre))) or problem.spread)
     steps, ends = kick / 3 * 1.1 ** np.arange(-10, 150), []
     for side in (-1, 1):
         after = problem.image(centre + side * steps) - problem.image(np.array(centre))
@@ -70,7 +70,7 @@ def _in_window(problem: Problem, window: Interval, found: Interval | None) -> In
 
 # %% ../../nbs/8_internals/model/13_locating.ipynb #441cd8e2
 @np.errstate(all="ignore")
-def _located(problem: Problem) -> Problem:
+def located(problem: Problem) -> Problem:
     """The process, with the domain that its noise and its window call for, unless its map came with one."""
     f, window = problem.f, problem.window
     apart = not problem.core[0] < problem.core[1]  # the domain lies beyond the one wall
@@ -209,7 +209,7 @@ def make_problem(
     start: Any = None,
 ) -> Problem:
     """A `Problem` from a user's arguments, each of them checked."""
-    problem = _located(walled_problem(f, sigma, noise, window, walls))
+    problem = located(walled_problem(f, sigma, noise, window, walls))
     weight, observable = (as_observable(each, problem.f) for each in (weight, observable))
     start = None if start is None else check_real("start", start, -HUGE, HUGE)
     return replace(problem, weight=weight, observable=observable, start=start)
@@ -249,7 +249,7 @@ class Kept:
     def _holes(self, low: float, high: float) -> tuple[str, ...]:
         x = np.linspace(low, high, 1003)[1:-1]
         holes = x[np.isnan(self.problem.f.lift(x))]
-        if self.problem.f.piecewise or self.problem.inside or len(holes) < 2:
+        if self.problem.inside or len(holes) < 2:
             return ()
         return (
             f"The map has no value at some points that noise can reach, such as x = {holes[len(holes) // 2]:.4g}. "
@@ -261,14 +261,14 @@ class Kept:
     def notes(self) -> tuple[str, ...]:
         problem, f = self.problem, self.problem.f
         if self.bounds is None:
-            return () if problem.window else f.notes
+            return f.gaps if problem.window else f.notes
         (a, b), (low, high) = f.domain, self.bounds
         near = math.inf if problem.inside else _LIKELY_KICK * problem.spread
         whole = problem.window or f.searched and not f.orbits.endless
         low, high = min(low, a), max(high, b)
         notes = (
             unused_sigma(problem)
-            + self._holes(*self.bounds)
+            + (f.gaps if f.piecewise else self._holes(*self.bounds))
             + (() if whole else problem.typical.left_out(low, high))
         )
         if not self.closed and problem.brings_back((max(low, a - near), min(high, b + near))):
@@ -277,3 +277,17 @@ class Kept:
                 "count as lost; give window= or a wider domain to choose otherwise.",
             )
         return notes
+
+# %% ../../nbs/8_internals/model/13_locating.ipynb #4da71808
+@dataclass(frozen=True)
+class Survivors:
+    """The subject of an average: what was `kept`, and the share that is `lost` at each step."""
+
+    kept: Any
+    lost: float
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        share = f"all but {1 - self.lost:.2g}" if self.lost > 0.99 else f"a share {self.lost:.2g}"
+        note = f"This is an average over the orbits that survive: {share} of them is lost at each step."
+        return (note, *self.kept.notes) if self.lost > FEW_FLOATS else self.kept.notes

@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial, singledispatch
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -364,6 +364,10 @@ class Map(Piecewise, Plottable):
         other.endless = False
         other._settle(domain)
         return other
+
+    def adopt(self, pieces: list[Segment], twins: list[Segment] | None = None, opaque: Any = None) -> Self:
+        self._cache = {}  # what was known of the former pieces
+        return super().adopt(pieces, twins, opaque)
 
     @property
     def orbits(self) -> Orbits:

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import GOLDEN, HUGE, UNFELT, Array, Interval
+from noisyspec.core.arithmetic import FEW_FLOATS, GOLDEN, HUGE, UNFELT, Array, Interval
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import ZERO, X, call, evaluate, number, substitute
 from noisyspec.formulas.parsing import constant
@@ -68,6 +68,20 @@ def lasting_noise() -> NoisyspecError:
         "The formula has xi without the factor sigma, so its noise does not vanish at sigma = 0. "
         "Write the noise as sigma*xi, or use spectrum or average with a positive sigma."
     )
+
+# %% ../../nbs/8_internals/model/12_problems.ipynb #c879692f
+@np.errstate(all="ignore")
+def typical_draw(problem: "Problem") -> float:
+    """The middle of the noise, unless the steps with another draw are clearly nearer to the mean step."""
+    xi = problem.middle + np.ptp(problem.bulk) / 2 * np.sinh(np.arange(-40, 41) / 20)
+    chances = np.diff([0, *problem.noise.cdf((xi[1:] + xi[:-1]) / 2), 1])
+    xi, chances = np.clip(xi, *problem.noise.support)[chances > 0], chances[chances > 0]
+    unit = max(np.nan_to_num(chances @ np.abs(problem.step(np.zeros(1), xi)), nan=1, posinf=1), FEW_FLOATS)
+    x = np.clip(unit * np.sinh(np.linspace(-40, 40, 80)), *problem.boundary.limits)
+    steps = np.arcsinh(problem.step(x[:, None], np.append(xi, problem.middle)) / unit)
+    steps = steps[(np.abs(steps) < 80).all(axis=1)]  # not where the formula overflows, or has no value
+    *misses, usual = np.abs(steps - (steps[:, :-1] @ chances)[:, None]).sum(axis=0)
+    return float(xi[np.argmin(misses)]) if 2 * min(misses) + FEW_FLOATS < usual else problem.middle
 
 # %% ../../nbs/8_internals/model/12_problems.ipynb #d270fd9b
 _ONE_SIGMA = 0.1587  # the share of a normal distribution beyond one standard deviation, on each side
@@ -231,7 +245,7 @@ class Problem:
         """The map, with a typical draw if the noise is inside it."""
         if not self.inside or not self.sigma:
             return self.f
-        draw = self.middle, self.strength
+        draw = typical_draw(self), self.strength
         frozen = self.f.remember(f"frozen {draw}", lambda f: f.frozen(*draw))
         return self.f if frozen.opaque is None and frozen.pieces == self.f.pieces else frozen
 

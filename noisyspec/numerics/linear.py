@@ -67,6 +67,16 @@ def linear_solver(matrix: Any, right: Array | None = None, left: Array | None = 
         [solve_one(row, transposed, residual) for row in rows]
     )
 
+# %% ../../nbs/8_internals/numerics/07_linear.ipynb #9fa5d1d8
+def pinned_solver(matrix: Any, pin: Array) -> Callable[..., Array]:
+    """The same as `linear_solver`, for 1 - matrix + diag(pin)."""
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    system = sparse.csc_array(sparse.diags_array(1.0 + pin) - sparse.csc_array(matrix))
+    factors = splu(system, "NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    return lambda rows, transposed, residual=0: factors.solve(rows.T, "T" if transposed else "N").T
+
 # %% ../../nbs/8_internals/numerics/07_linear.ipynb #a4566786
 _DIGITS = 30  # twice those of a float, so that eighty squarings lose none that matter
 
@@ -129,14 +139,13 @@ class Elimination:
         inverse[:half, :half] = first + out @ inverse[half:, :half]
         return inverse
 
-    def sides(self, rows: Array, column: Array) -> tuple[Array, Array]:
-        """rows @ inverse and inverse @ column. From LAPACK's factors they take a third of the time of the inverse."""
+    def solve(self, vectors: Array, columns: bool) -> Array:
+        """`vectors @ inverse`, or for `columns` the product the other way. LAPACK's factors spare the inverse."""
         import scipy.linalg as linalg
 
         if not self._factors:
-            return rows @ self.inverse, self.inverse @ column
-        solve = linalg.lapack.dgetrs
-        return solve(*self._factors, rows.T)[0].T, solve(*self._factors, column, 1)[0]
+            return np.asarray(self.inverse @ vectors if columns else vectors @ self.inverse)
+        return np.asarray(linalg.lapack.dgetrs(*self._factors, vectors.T, columns)[0].T)
 
 # %% ../../nbs/8_internals/numerics/07_linear.ipynb #2ae71a94
 def slowest_mode(chances: Array, losses: Array, times: Array) -> tuple[Array, Array] | None:

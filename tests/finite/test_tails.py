@@ -1,0 +1,98 @@
+"""Questions whose answer lies in a tail, depends on the start, or does not exist. The values are closed forms."""
+
+import math
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import noisyspec as ns
+
+INF, NORMAL = math.inf, stats.norm()
+ALLEE = "x*exp(exp(-3 + 0.5*xi)*(1 - x/500)*(1 - 4/x))"
+
+
+@pytest.mark.parametrize(
+    "f, observable, sigma, options, exact, rtol",
+    [
+        ("sqrt(1 + 0.5*x**2)*xi", "abs(x) > 100", 1, {}, 4.733828405218e-09, 1e-8),  # Gauss panels
+        ("0.8*x + 0.6*xi", "x > 8", 1, {}, NORMAL.sf(8), 1e-10),
+        ("0.8*x + 0.6*xi", "x > 15", 1, {}, NORMAL.sf(15), 1e-10),
+        ("-0.6*x + 80", "-3 < x < -2", 4, {}, NORMAL.sf(10.4) - NORMAL.sf(10.6), 1e-9),
+        ("0*x", "x > 60", 1, {"noise": "laplace"}, math.exp(-60 * 2**0.5) / 2, 1e-10),
+        ("0.5*x", "exp(5*x)", 1, {}, math.exp(50 / 3), 1e-10),
+        ("0.5*x", "1", 0.1, {"noise": stats.t(5)}, 1, 1e-14),
+        ("1e-5 + x*(0.1*xi**2 + 0.85)", "x", 1, {}, 2e-4, 1e-10),
+        ("x - sigma**2*x + sigma*xi", "x**2", 0.5, {}, 4 / 7, 1e-11),
+        ("x*exp(sigma*xi) + 1", "x", 1, {"noise": stats.norm(-0.5, 0.3)}, -1 / math.expm1(-0.455), 1e-11),
+        ("x - 0.1*x*xi**2 + 1", "x", 1, {"noise": "uniform"}, 10, 1e-11),
+        (ALLEE, "x", 1, {"start": 2}, 0, 0),
+        ("0.2*x + sign(x)", "x", 0.1, {"noise": "uniform", "start": -1}, -1.25, 1e-11),
+    ],
+)
+def test_the_mean_is_right_and_within_its_error(f, observable, sigma, options, exact, rtol):
+    found = ns.average(f, observable, sigma, **options)
+    assert abs(found.value - exact) <= found.error + 1e-15 * abs(exact)
+    assert found.error <= rtol * abs(exact) + 1e-200
+
+
+def test_the_variance_of_a_rare_event():
+    """Independent draws give p(1 - p)."""
+    found = ns.variance("0*x", "x > 12", 1)
+    assert abs(found.value - NORMAL.sf(12)) <= found.error < 1e-9 * found.value
+
+
+def test_an_event_that_is_rarer_than_any_float():
+    found = ns.average("x/2", "x > 1000", 1)
+    assert found.value == 0 and found.error < 1e-200
+
+
+@pytest.mark.parametrize(
+    "call, f, observable, noise, cause",
+    [
+        (ns.average, "x/2", "exp(x)", stats.t(10), "no finite mean.*too heavy"),
+        (ns.average, "x/2", "x**2", stats.t(2), "no finite mean.*too heavy"),
+        (ns.variance, "x/2", "x**2", stats.t(3), "no finite mean square"),
+        (ns.average, "sqrt(1 + 1.4*x**2)*xi", "x**2", "gaussian", "no finite mean.*multiplies"),
+        (ns.average, "x/2", "exp(x**2/2.5)", "gaussian", "no finite mean"),
+    ],
+)
+def test_a_mean_that_does_not_exist_is_refused_for_that_cause(call, f, observable, noise, cause):
+    with pytest.raises(ns.NoisyspecError, match=cause):
+        call(f, observable, 1, noise)
+
+
+def test_a_start_that_no_kick_moves():
+    with pytest.raises(ns.NoisyspecError, match="stays there"):
+        ns.average("x*exp(1 - x + sigma*xi)", "x", 0.1, start=0)
+
+
+@pytest.mark.parametrize(
+    "call, share",
+    [
+        (lambda: ns.average("0*x", "x", 1, window=(0.915, INF)), "0.82"),
+        (lambda: ns.correlation("2*x", "x", 2, 0.1), "0.5"),
+        (lambda: ns.lyapunov("3*min(x, 1 - x)"), "0.33"),
+        (lambda: ns.variance("3*min(x, 1 - x)", "x", 1e-6), "0.33"),
+        (lambda: ns.average_series("4*min(x, 1 - x)", "x", 2), "0.5"),
+    ],
+)
+def test_an_average_over_survivors_says_how_many_are_lost(call, share):
+    assert f"survive: a share {share} of them is lost" in repr(call())
+
+
+def test_an_average_that_loses_nothing_has_no_note():
+    assert not ns.average("x/2", "x", 1).notes + ns.average("2*min(x, 1 - x)", "x").notes
+
+
+def test_long_survival_curves_of_many_starts_stay_within_the_memory_limit():
+    run = ns.lifetime("0*x", 1, np.linspace(-1, 1, 1000), window=(-3, 3))
+    tracemalloc.start()
+    curves = run.survival(np.arange(2000))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert np.allclose(curves, (1 - 2 * NORMAL.sf(3)) ** np.arange(2000), rtol=1e-11, atol=0)
+    assert peak < 90 * curves.size  # the bytes that the limit counts for each value
+    with pytest.raises(ns.NoisyspecError, match="past the limit on 2 GB"):
+        run.survival(np.arange(100_000))
