@@ -17,7 +17,14 @@ from docs import book, readme
 
 PACKAGE = book.ROOT / "noisyspec"
 # The subpackage that each folder of notebooks exports to.
-LAYERS = {"2_paper": "paper", "3_cover": "cover", "4_late": "late", "5_finite": "finite", "6_plane": "plane", "5_quantities": "quantities"}
+LAYERS = {
+    "2_paper": "paper",
+    "3_cover": "cover",
+    "4_late": "late",
+    "5_finite": "finite",
+    "6_plane": "plane",
+    "5_quantities": "quantities",
+}
 LAYERS |= {
     f"8_internals/{name}": name for name in "core numerics formulas model api sweeping plots cli".split()
 }

@@ -21,7 +21,9 @@ def test_statistics_are_those_of_the_middle_of_a_long_orbit(seed):
 
     def middle(first, second, lag):
         between = np.linalg.matrix_power(chain.chances, lag)
-        return (long @ np.diag(first) @ between @ np.diag(second) @ long).sum() / (long @ between @ long).sum()
+        return (long @ np.diag(first) @ between @ np.diag(second) @ long).sum() / (
+            long @ between @ long
+        ).sum()
 
     mean = middle(values, np.ones(5), 0)
     lagged = np.array([middle(values - mean, values - mean, lag) for lag in range(150)])
@@ -42,4 +44,6 @@ def test_lifetimes_are_sums_over_the_survival_curve(seed):
     assert moments(chain).values == pytest.approx(np.array([mean, square / mean**2]), rel=1e-12)
     assert surviving(1.0 * shuffled, chain).values == pytest.approx(curve[:, shuffled], abs=1e-13)
     shares = np.array([0.01, 0.5, 0.99])
-    assert np.array_equal(np.ceil(crossing(shares, chain).values), (curve[..., None] > 1 - shares).sum(axis=1))
+    assert np.array_equal(
+        np.ceil(crossing(shares, chain).values), (curve[..., None] > 1 - shares).sum(axis=1)
+    )
