@@ -99,7 +99,8 @@ class Run(NamedTuple):
 def over_run(blocks: Array, goals: Any, sway: float = 0.0) -> Measured:
     """The means of a run with their errors, from all but the first of its eight blocks. Their source is a `Run`."""
     first, early, late, counted = blocks[0], blocks[1:3].mean(axis=0), blocks[3:].mean(axis=0), blocks[1:]
-    wobble = np.sqrt(np.mean(np.diff(counted.mean(axis=2), 2, axis=0) ** 2, axis=0) / 6)
+    bends = np.diff(counted, 2, axis=0) / math.sqrt(6)  # which scatter as independent blocks would
+    wobble = np.sqrt(np.mean(bends.mean(axis=2) ** 2 - (_HINT * standard_error(bends)) ** 2, axis=0).clip(0))
     repeating = np.ptp(counted.mean(axis=2), axis=0) < _REPEATING * sway
     wobble = np.where(repeating, wobble, np.maximum(wobble, sway))
     means, shared = counted.mean(axis=0), bias(early, late, wobble)
