@@ -73,26 +73,28 @@ _HEAVY = 0.05  # one walker with this share of the scatter shows that there is n
 
 
 def over_blocks(
-    walkers: Walkers, block: Callable[[], tuple[Array, Any]], doublings: int = _DOUBLINGS
+    walkers: Walkers, block: Callable[[], tuple[Array, Any]], doublings: int = _DOUBLINGS, whole: bool = False
 ) -> Measured:
-    """The mean of `block()`, which gives values [value, walker] and their unit, over a run that is long enough."""
+    """The mean of `block()`, which gives values [value, walker] and their unit, over a run that is long enough.
+
+    The run is the `whole` that is allowed if so asked, or if the walkers count as one.
+    """
+    goal: Any = 0.0
 
     def stretch() -> tuple[Array, Any, float]:
+        nonlocal goal
         values, unit = block()
+        goal = _GOAL * unit
         if not np.isfinite(values).all():
             raise NoisyspecError(
                 "The observable is undefined or infinite at points of the attractor. Check its formula."
             )
-        return (
-            values,
-            _GOAL * unit * walkers.independent,
-            0.0,
-        )  # walkers that count as one take the longest run
+        return values, 0.0 if whole or not walkers.independent else goal, 0.0
 
     found = long_run(stretch, doublings)
     means = found.source.blocks.mean(axis=0)
     squares = (means - found.values[:, None]) ** 2
-    if not found.settled and np.any(squares.max(axis=1) > _HEAVY * squares.sum(axis=1)):
+    if np.any((found.errors > goal) & (squares.max(axis=1) > _HEAVY * squares.sum(axis=1))):
         raise NoisyspecError(
             "The average does not converge: a few steps outweigh all the others, since the observable is too singular "
             "or the orbits linger somewhere. Use a milder observable, or give sigma > 0."
@@ -161,13 +163,12 @@ def orbit_covariances(walkers: Walkers, observable: Observable, lags: int | None
                 [np.einsum("tw,tw->w", a[:steps], a[n : n + steps]) for n in range(lags + 1)]
             ) / steps, a.var()
         sums = [a.reshape(-1, m, WALKERS).sum(axis=1) for m in _LENGTHS]
-        square = a.var()
         return np.array(
             [((s[1:] + s[:-1]) ** 2).mean(axis=0) - (s * s).mean(axis=0) for s in sums]
-        ) / _LENGTHS[:, None], square
+        ) / _LENGTHS[:, None], a.var()
 
     found = over_blocks(
-        walkers, block, max(0, _DOUBLINGS - (2 if lags is None else (lags // 50).bit_length()))
+        walkers, block, max(0, _DOUBLINGS - (2 if lags is None else (lags // 50).bit_length())), lags is None
     )
     values, errors = found.values, found.errors + mean.errors**2 * (1 if lags is not None else 3 * _LENGTHS)
     if lags is not None:

@@ -95,7 +95,7 @@ class Run(NamedTuple):
     drifting: Array
     stuck: Array
 
-
+# %% ../../nbs/8_internals/numerics/20_orbit_means.ipynb #260f20c3
 def over_run(blocks: Array, goals: Any, sway: float = 0.0) -> Measured:
     """The means of a run with their errors, from all but the first of its eight blocks. Their source is a `Run`."""
     first, early, late, counted = blocks[0], blocks[1:3].mean(axis=0), blocks[3:].mean(axis=0), blocks[1:]

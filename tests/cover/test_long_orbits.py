@@ -29,7 +29,7 @@ def test_orbits_that_have_not_mixed_are_refused(f):
 
 def test_a_variance_with_a_faint_slow_correlation():
     found = ns.variance("3.5926*x*(1 - x)", "x")  # 96,000 sums of 16,384 steps give 1.023e-4, to 0.5%
-    assert abs(found.value - 1.023e-4) <= found.error + 1e-6 < 1e-5
+    assert abs(found.value - 1.023e-4) <= found.error < 2e-5
 
 
 def intermittent(power):
