@@ -89,9 +89,9 @@ def over_blocks(
             raise NoisyspecError(
                 "The observable is undefined or infinite at points of the attractor. Check its formula."
             )
-        return values, 0.0 if whole or not walkers.independent else goal, 0.0
+        return values, goal, 0.0
 
-    found = long_run(stretch, doublings)
+    found = long_run(stretch, doublings, whole or not walkers.independent)
     means = found.source.blocks.mean(axis=0)
     squares = (means - found.values[:, None]) ** 2
     if np.any((found.errors > goal) & (squares.max(axis=1) > _HEAVY * squares.sum(axis=1))):

@@ -122,10 +122,13 @@ def over_run(blocks: Array, goals: Any, sway: float = 0.0) -> Measured:
     return Measured(means.mean(axis=1), Error(chance + shared, rounding), shortfall=missing, source=source)
 
 # %% ../../nbs/8_internals/numerics/20_orbit_means.ipynb #fd5a796b
-def long_run(stretch: Callable[[], tuple[Array, Any, float]], doublings: int) -> Measured:
+def long_run(
+    stretch: Callable[[], tuple[Array, Any, float]], doublings: int, whole: bool = False
+) -> Measured:
     """The means over a run of walkers that have taken their first block of steps, as `over_run` gives them.
 
     Each `stretch()` takes another such block, and gives its means [value, walker], the errors to aim at, and its sway.
+    A `whole` run goes on even when it has met them.
     """
     blocks, runs = list[Array](), list[Run]()
     with np.errstate(all="ignore"), progress(8 * 2**doublings - 1, "orbits") as bar:
@@ -139,7 +142,7 @@ def long_run(stretch: Callable[[], tuple[Array, Any, float]], doublings: int) ->
                 blocks.append(total / 2**doubled)
             found = over_run(np.array(blocks), goals, sway / 2**doubled)
             runs = [*runs[-1:], found.source]
-            if found.settled:
+            if found.settled and not whole:
                 break
             blocks = [(one + other) / 2 for one, other in zip(blocks[1::2], blocks[2::2])]
     before, last = runs[0], runs[-1]
