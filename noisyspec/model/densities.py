@@ -7,6 +7,7 @@ __all__ = ['power_terms', 'with_error', 'rough_core', 'Density', 'integrated_mom
 
 # %% ../../nbs/8_internals/model/09_densities.ipynb #60269ec0
 import math
+import time
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -50,6 +51,8 @@ def rough_core(pdf: ArrayFunction, support: Sequence[float]) -> list[float]:
 
 # %% ../../nbs/8_internals/model/09_densities.ipynb #8bb6af8d
 _CLEARANCE = 0.1  # in widths; an edge nearer to an end, or a hundredth of it to a kink, would make a sliver
+_MOST_SECONDS = 30  # of the processor, for the survey or for one array of values
+_SLOW = 1e-4  # seconds for one value: more than any overhead of a call explains
 
 
 class Density:
@@ -68,7 +71,7 @@ class Density:
         analytic: bool = False,
     ) -> None:
         self.name, self._logpdf, self.support, self.core = name, logpdf, support, core
-        self.analytic = analytic
+        self.analytic, self._seconds, self._values = analytic, 0.0, 0
         self.known = [float(point) for point in (*support, *known) if math.isfinite(point)]
 
     def logpdf(self, x: Array) -> Array:
@@ -99,6 +102,21 @@ class Density:
             ]
         return sorted(set(edges))
 
+    def afford(self, count: int) -> None:
+        """Refuse so many values if they would take too long, at the pace of the survey."""
+        pace = self._seconds / max(self._values, 1)
+        if self._seconds > _MOST_SECONDS or pace > _SLOW and pace * count > _MOST_SECONDS:
+            raise NoisyspecError(
+                f"Time ran out: each value of the density of {self.name} takes {1000 * pace:.2g} ms, which is too "
+                "slow for this. Give a quicker noise, such as a scipy.stats.rv_histogram of its draws."
+            )
+
+    def _timed_pdf(self, x: Array) -> Array:
+        self.afford(x.size)
+        start, values = time.thread_time(), self.pdf(x)
+        self._seconds, self._values = self._seconds + time.thread_time() - start, self._values + x.size
+        return values
+
     @cached_property
     def survey(self) -> Survey:
         """Where the density is not smooth."""
@@ -106,8 +124,9 @@ class Density:
             return Survey(set())
         noise = max(noise_level(self.pdf, *self.core), 4 * EPS / (self.core[1] - self.core[0]))
         try:
-            found = survey(self.pdf, self._ladder(2.9, 36, -42), noise)
+            found = survey(self._timed_pdf, self._ladder(2.9, 36, -42), noise)
         except NoisyspecError as error:
+            self.afford(0)
             raise NoisyspecError(f"The density of {self.name} is too rough: {error}. Smooth it.") from None
         found.breaks.update(self.known)
         return found
@@ -124,6 +143,7 @@ class Density:
 
     def rule(self, low: Array, high: Array, count: int) -> tuple[Array, Array]:
         "Gauss's points on each panel, and the logarithms of their masses."
+        self.afford(len(low) * count)
         x, weights = panel_rule(low, high, count)
         values = self.logpdf(x.ravel()).reshape(x.shape)
         with np.errstate(divide="ignore"):

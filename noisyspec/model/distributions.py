@@ -406,6 +406,7 @@ class _Continuous(_SciPy):
     def value(self, function: str, x: Array) -> Array:
         if function != "pdf":
             return self.shape.tail(self._standardised(x), upper=function == "sf")
+        self.shape.density.afford(x.size)
         values = _quietly(self.standard.pdf, z := (x - self.loc) / self.scale)
         return np.where(np.isnan(values) & ~np.isnan(z), 0, values) / self.scale  # some overflow far out
 

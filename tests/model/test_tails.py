@@ -187,3 +187,9 @@ def test_a_damaged_copy_is_read_and_left_as_it_is(law, duplicate):
 )
 def test_an_observable_that_looks_closely_at_an_infinite_density(law, observable, true):
     within(ns.average("0*x", observable, 1, law), true, sharp=1e-3)
+
+
+def test_a_density_that_is_too_slow_to_survey_is_refused(monkeypatch):
+    monkeypatch.setattr("noisyspec.model.densities._MOST_SECONDS", 0.05)
+    with pytest.raises(ns.NoisyspecError, match="Time ran out"):
+        ns.lifetime("0", 1, 0.3, stats.kstwo(10), (-inf, 0.6))
