@@ -16,7 +16,7 @@ import noisyspec as ns
 from noisyspec.finite.extents import Extent
 from noisyspec.finite.galerkin import Discretiser
 from noisyspec.finite.meshes import Refiner, eigenvalue_goal, panel_modes
-from noisyspec.model.locating import make_problem
+from noisyspec.model.arguments import make_problem
 from noisyspec.numerics.eigenvalues import eigenpairs
 
 COUNT = 4

@@ -17,52 +17,60 @@ NBS = ROOT / "nbs"
 INDEX = NBS / "index.ipynb"
 # The parts in reading order, by folder: the title of each, and the text that opens it.
 PARTS = {
-    "1_tutorials": (
+    "01_tutorials": (
         "Tutorials",
         "Each takes one question from an equation to a figure. They need no theory.",
     ),
-    "2_paper": (
+    "02_paper": (
         "The paper's method",
         "From a noisy map to its escape rate as a series, by way of periodic orbits. "
         "The first chapter is the whole method, and the others derive it. They need calculus and linear algebra.",
     ),
-    "3_cover": (
+    "03_cover": (
         "High orders",
         "One matrix on a cover of the repeller takes the place of all the cycles. "
         "It gives orders in the hundreds, any number of digits, and averages.",
     ),
-    "4_late": ("Late terms", "Why the series diverges, and what can be had from it all the same."),
-    "5_finite": (
+    "04_late": ("Late terms", "Why the series diverges, and what can be had from it all the same."),
+    "05_quantities": (
+        "Quantities",
+        "Means, correlations and lifetimes, each written once for any operator. They need only linear algebra.",
+    ),
+    "06_finite": (
         "Finite noise",
         "The operator itself at one strength of noise, for repellers, attractors and walls.",
     ),
-    "6_plane": ("Maps of the plane", "Cycles, series and spectra with two variables."),
-    "7_reference": ("Reference", "The calls, the symbols, the limits and the sources."),
-    "8_internals": (
+    "07_noiseless": (
+        "Without noise",
+        "Attractors, stable cycles and densities with spikes, for maps that are no simple repeller.",
+    ),
+    "08_systems": ("Maps of the plane", "Cycles, series and spectra with two variables."),
+    "10_reference": ("Reference", "The calls, the symbols, the limits and the sources."),
+    "11_internals": (
         "Inside the package",
         "How typed text becomes a repeller with error bounds, and how results get back out. You need none of this "
-        "to use the package or to follow the mathematics. [The design](/7_reference/80_design.ipynb) shows how "
+        "to use the package or to follow the mathematics. [The design](/10_reference/80_design.ipynb) shows how "
         "the parts fit together.",
     ),
-    "8_internals/core": (
+    "11_internals/core": (
         "Foundations",
         "Refusals, two kinds of number, Taylor series, and how results are shown.",
     ),
-    "8_internals/numerics": ("Numerics", "Refinement, eigen-solvers, Gauss rules and tuned kernels."),
-    "8_internals/formulas": (
+    "11_internals/numerics": ("Numerics", "Refinement, eigen-solvers, Gauss rules and tuned kernels."),
+    "11_internals/formulas": (
         "Formulas",
         "Which spellings are understood, and how a function is differentiated.",
     ),
-    "8_internals/model": (
+    "11_internals/model": (
         "Maps and noise",
         "Where orbits lie, why a map is refused, and which noises there are.",
     ),
-    "8_internals/api": ("The calls", "How each call checks its arguments and chooses a method, and saving."),
-    "8_internals/sweeping": ("Sweeps", "Any call over a grid, in one process or on many."),
-    "8_internals/plots": ("Pictures", "What `.plot()` draws, and its options."),
-    "8_internals/cli": ("The shell", "The command line."),
+    "11_internals/api": ("The calls", "How each call checks its arguments and chooses a method, and saving."),
+    "11_internals/sweeping": ("Sweeps", "Any call over a grid, in one process or on many."),
+    "11_internals/plots": ("Pictures", "What `.plot()` draws, and its options."),
+    "11_internals/cli": ("The shell", "The command line."),
 }
-NUMBERED = 6  # the parts up to this one, and their chapters, have the numbers of their folders and files
+NUMBERED = 9  # the parts up to this one, and their chapters, have the numbers of their folders and files
 OUTSIDE = "90_compat.ipynb"  # it is exported and tested, but is no page of the book
 DIRECTIVE = re.compile(r"^#\s*\|\s*([\w-]+):?(.*(?:\n#\|  .*)*)\n?", re.MULTILINE)
 

@@ -21,7 +21,7 @@ from noisyspec.model.maps import MapLike, Pieces
 from noisyspec.model.noise import NoiseLike
 from noisyspec.model.observables import ObservableLike
 
-PAGE = "7_reference/00_api"
+PAGE = "10_reference/00_api"
 SECTIONS = ["Maps and noise", "Calculations", "Results and refusals"]
 # Members that serve the package's own methods, and not its users.
 MACHINERY = (

@@ -63,5 +63,5 @@ def test_each_chapter_on_a_method_ends_with_solved_exercises():
         if book.number(path.relative_to(book.NBS))[:1] > "1":
             cells = book.read(path).cells
             solutions = [cell.source for cell in cells if "solution" in book.directives(cell)]
-            assert len(solutions) >= (2 if path.parent.name == "2_paper" else 1), path.name
+            assert len(solutions) >= (2 if path.parent.name == "02_paper" else 1), path.name
             assert all("assert" in source for source in solutions), path.name

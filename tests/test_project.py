@@ -17,19 +17,13 @@ from docs import book, readme
 
 PACKAGE = book.ROOT / "noisyspec"
 # The subpackage that each folder of notebooks exports to.
-LAYERS = {
-    "2_paper": "paper",
-    "3_cover": "cover",
-    "4_late": "late",
-    "5_finite": "finite",
-    "6_plane": "plane",
-    "5_quantities": "quantities",
-}
+CHAPTERS = "02_paper 03_cover 04_late 05_quantities 06_finite 07_noiseless 08_systems".split()
+LAYERS = {folder: folder[3:] for folder in CHAPTERS}
 LAYERS |= {
-    f"8_internals/{name}": name for name in "core numerics formulas model api sweeping plots cli".split()
+    f"11_internals/{name}": name for name in "core numerics formulas model api sweeping plots cli".split()
 }
 FOUNDATIONS = {"core", "numerics", "formulas", "model", "quantities"}
-METHODS = {"paper", "cover", "late", "finite", "plane"}
+METHODS = {"paper", "cover", "late", "finite", "noiseless", "systems"}
 # What each may import besides itself, as on the design page. The top level is called "".
 MAY_IMPORT = {
     "core": set(),
@@ -39,7 +33,8 @@ MAY_IMPORT = {
     "model": {"core", "numerics", "formulas"},
     **dict.fromkeys(["paper", "late", "finite"], FOUNDATIONS),
     "cover": FOUNDATIONS | {"paper"},
-    "plane": FOUNDATIONS | {"paper", "finite"},
+    "noiseless": FOUNDATIONS | {"paper", "cover"},
+    "systems": FOUNDATIONS | METHODS - {"late"},
     "api": FOUNDATIONS | METHODS,
     **dict.fromkeys(["sweeping", "plots", "cli"], FOUNDATIONS | METHODS | {"api"}),
     "": set(LAYERS.values()),

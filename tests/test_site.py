@@ -115,7 +115,7 @@ def test_navigation_holds_every_notebook_in_reading_order(page, built):
         assert chapters == sorted(chapters)
 
 
-@pytest.mark.parametrize("name", ["index", "5_finite/01_extents", "8_internals/core/00_errors"])
+@pytest.mark.parametrize("name", ["index", "06_finite/01_extents", "11_internals/core/00_errors"])
 def test_the_sidebar_fits_one_screen(page, built, name):
     page.set_viewport_size(browser.LAPTOP)
     page.goto((built / f"{name}.html").as_uri())
@@ -124,13 +124,13 @@ def test_the_sidebar_fits_one_screen(page, built, name):
 
 def test_the_papers_table_is_seen_whole(page, built):
     page.set_viewport_size(browser.LAPTOP)
-    page.goto((built / "1_tutorials/02_the_paper.html").as_uri())
+    page.goto((built / "01_tutorials/02_the_paper.html").as_uri())
     box = page.locator(".cell_output:has(table.noisyspec)").first
     assert "ν₁₀" in box.inner_text() and box.evaluate("box => box.scrollWidth <= box.clientWidth")
 
 
 def test_chapters_are_numbered_and_solutions_folded(page, built):
-    page.goto((built / "2_paper/07_cumulants.html").as_uri())
+    page.goto((built / "02_paper/07_cumulants.html").as_uri())
     assert page.inner_text("h1").startswith("2.7 Cumulants")
     assert "-9/160" not in page.inner_text("article")
     page.locator(".tag_hide-cell summary").first.click()
@@ -138,7 +138,7 @@ def test_chapters_are_numbered_and_solutions_folded(page, built):
 
 
 def test_the_code_of_a_chapter_can_be_put_away(page, built):
-    page.goto((built / "2_paper/07_cumulants.html").as_uri())
+    page.goto((built / "02_paper/07_cumulants.html").as_uri())
     assert "def cumulants" in page.inner_text("article")
     page.get_by_label("Show the package's code").uncheck()
     assert (

@@ -15,7 +15,8 @@ from scipy.optimize import brentq
 import noisyspec as ns
 from noisyspec import examples
 from noisyspec.finite.averages import statistic
-from noisyspec.model.locating import make_problem
+from noisyspec.model.arguments import make_problem
+from noisyspec.quantities.statistics import Statistic
 
 PUBLISHED = json.loads(
     (Path(__file__).parents[1] / "reference" / "published.json").read_text(encoding="utf-8")
@@ -37,7 +38,7 @@ def covers(found, exact, most=1e-13, slack=0):
 
 
 def by_quadrature(order, f, observable, sigma, noise):
-    found = statistic(make_problem(f, sigma, noise, observable=observable), order)
+    found = statistic(make_problem(f, sigma, noise, observable=observable), Statistic(order))
     return ns.Estimate(*found.values, *found.errors)
 
 

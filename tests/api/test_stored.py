@@ -42,6 +42,8 @@ def test_results_open_with_every_number_and_note(name, kind, tmp_path):
     result.save(tmp_path / "again.json")
     old, new = (json.loads(path.read_text()) for path in (STORED / f"{name}.json", tmp_path / "again.json"))
     assert repr(result)
+    if kind == "pickle":  # which does not hold the rate of a spectrum; the next test computes it
+        old["result"].pop("rate", None)
     assert [key for key in ("kind", "problem", "notes", "result") if not holds(new[key], old[key])] == []
 
 
@@ -56,6 +58,8 @@ def test_maps_and_noises_open(name):
     elif name.startswith("noise"):
         assert old.moments(2) == new.moments(2)
         assert not new.has_density or old.sf(x) == pytest.approx(new.sf(x), rel=1e-13)
+    elif name == "table":
+        assert (old.header, old.rows) == (new.header, new.rows) and new.caption.endswith(old.caption)
     else:
         assert repr(old) == repr(new)
 

@@ -10,7 +10,7 @@ from scipy.special import j0, jv
 
 import noisyspec as ns
 from noisyspec.cover.spectra import cover_eigenvalues
-from noisyspec.model.locating import make_problem
+from noisyspec.model.arguments import make_problem
 
 LOGISTIC = "6*x*(1 - x)"
 
