@@ -101,7 +101,7 @@ def _reached(problem: Problem, interval: Interval) -> Interval:
 # %% ../../nbs/06_finite/10_densities.ipynb #c0b21ee0
 def _margins(problem: Problem, modes: Modes, wanted: Interval, whole: bool) -> Iterator[Measured]:
     """The density with ever wider margins, each with its change to the next in its errors."""
-    refiner = Refiner(problem, aligned=True)
+    refiner = Refiner(problem)
     (a, b), margins = modes.extent.core, np.array(modes.extent.margins)
     unit = _EVERYWHERE if whole or problem.boundary.bounded else (a, b)
     wanted = problem.boundary.limits if whole else wanted

@@ -18,6 +18,7 @@ from noisyspec.core.errors import Unsuited
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import legendre_transform, panel_rule
 from noisyspec.numerics.graphs import least_costs, ranges
+from noisyspec.numerics.linear import unpivoted
 from noisyspec.numerics.operators import Operator
 
 # %% ../../nbs/06_finite/08_excursions.ipynb #74f6c87c
@@ -278,12 +279,8 @@ class Excursions:
 
 # %% ../../nbs/06_finite/08_excursions.ipynb #b4afb70c
 def _factorised(step: Any, away: Array) -> Any:
-    from scipy import sparse
-    from scipy.sparse.linalg import splu
-
-    system = sparse.csc_array(sparse.eye_array(len(away)) - step @ sparse.diags_array(away))
     try:
-        return splu(system, "NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        return unpivoted(np.ones(len(away)), step * away)
     except RuntimeError:  # a trap without a home
         raise Unsuited from None
 

@@ -14,13 +14,12 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
-from numpy.polynomial.legendre import legvander
 
-from noisyspec.core.arithmetic import EPS, GOLDEN, HUGE, Array
+from noisyspec.core.arithmetic import EPS, HUGE, Array
 from noisyspec.finite.noise_kernels import Kernel
 from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
-from noisyspec.numerics.gauss import gauss_rule, legendre_table, legendre_transform, panel_rule
+from noisyspec.numerics.gauss import gauss_rule, legendre_transform, legendre_values, panel_rule
 from noisyspec.numerics.graphs import arrow_components, ranges
 from noisyspec.numerics.operators import Operator, block_matrix
 from noisyspec.numerics.refinement import TooLarge
@@ -86,7 +85,7 @@ def smoothed(kernel: Kernel, starts: Array, widths: Array, terms: int) -> Array:
                 weights, length / 2
             )
             sums[at] += _legendre_sums(t, masses, start[at] + a, length, width[at], terms)
-    rule = legvander(t, terms - 1) * weights[:, None]
+    rule = legendre_values(t, terms) * weights[:, None]
     for at in _chunks(first > last):  # a panel within one piece
         half = width[at] / 2
         sums[at] = (kernel.density(last[at], -start[at], np.multiply.outer(1 + t, half)) * half).T @ rule
@@ -109,33 +108,6 @@ def in_reach(
     owner, panel = ranges(starts, stops)
     return owner, panel % (len(edges) - 1), lefts[panel]
 
-# %% ../../nbs/06_finite/05_galerkin.ipynb #d08b6765
-_UNIT_BITS, _ORIGIN_BITS = 12, 42  # which leave room in a float for the digits of a place on the grid
-
-
-class Grid:
-    """Evenly spaced points, with a step of `unit` times any power of two. A finer step keeps the coarser points."""
-
-    def __init__(self, problem: Problem) -> None:
-        (a, b), unit = problem.core, problem.boundary.period or 3 * problem.spread
-        self.unit = unit - math.remainder(unit, math.ulp(unit) * 2 ** (53 - _UNIT_BITS))
-        origin = a + (b - a) * GOLDEN
-        self.origin = origin - math.remainder(origin, math.ulp(max(-a, b)) * 2 ** (53 - _ORIGIN_BITS))
-
-    def step(self, length: Array) -> Array:
-        """The greatest step within a length."""
-        return np.asarray(self.unit * 2.0 ** np.floor(np.log2(length / self.unit)))
-
-    def below(self, x: Array, step: Array) -> Array:
-        """The last point up to x."""
-        offset = np.fmod(self.origin, step)
-        return np.asarray(offset + np.floor((x - offset) / step) * step)
-
-    def near(self, x: Array, length: Array) -> Array:
-        """A point of a coarse grid within an eighth of a length from x."""
-        step = self.step(length / 4)
-        return self.below(x + step / 2, step)
-
 # %% ../../nbs/06_finite/05_galerkin.ipynb #f800c3e5
 _WIDEST_CELL = 2**0.4  # in lengths of a piece of the noise
 
@@ -144,11 +116,11 @@ def _cells(problem: Problem, kernel: Kernel, edges: Array) -> Array:
     kinks = kernel.edges if kernel.cubic else kernel.kinks
     points = [np.subtract.outer(edges, kinks).ravel(), edges[[0, -1]] - kernel.edges[[-1, 0]]]
     if not kernel.cubic:
-        grid = Grid(problem)
-        steps = grid.step(_WIDEST_CELL * np.diff(kernel.edges))
+        unit = 3 * problem.spread  # most pieces are this times a power of two
+        steps = unit * 2.0 ** np.floor(np.log2(_WIDEST_CELL * np.diff(kernel.edges) / unit))
         for ends in (kernel.edges[:-1], kernel.edges[1:]):
-            below = grid.below(np.subtract.outer(edges, ends), steps)
-            points += [below.ravel(), (below + steps).ravel()]
+            below = np.floor(problem.boundary.wrap(np.subtract.outer(edges, ends)) / steps)
+            points += [(below * steps).ravel(), ((below + 1) * steps).ravel()]
     turn = [edges[0], edges[0] + problem.boundary.period] if problem.boundary.period else []
     return np.union1d(problem.boundary.wrap(np.concatenate(points)), turn)
 
@@ -233,7 +205,8 @@ def _preimages(problem: Problem, segments: Array, cells: Array) -> Array:
 def basis(edges: Array, panel: Array, x: Array, terms: int) -> Array:
     """The basis functions of the given panels at `x`, along a new last axis."""
     width = edges[panel + 1] - edges[panel]
-    return legendre_table(np.clip(2 * (x - edges[panel]) / width - 1, -1, 1), terms, 1 / np.sqrt(width))
+    values = legendre_values(np.clip(2 * (x - edges[panel]) / width - 1, -1, 1), terms)
+    return np.asarray(values * np.sqrt((2 * np.arange(terms) + 1) / width[..., None]))
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #8828db5a
 def integrals(edges: Array, terms: int, interval: tuple[float, float]) -> Array:
@@ -463,7 +436,7 @@ class Discretiser:
         t = (problem.image(x) - cells[cell, None]) * (2 / np.diff(cells)[cell, None]) - 1
         given = problem.sample(problem.weight, x)
         weights, undefined = np.where(np.isnan(t), 0, weights * defined(given)), defined(given) != given
-        arrive = legendre_table(np.clip(np.nan_to_num(t), -1, 1), self.terms + 4)
+        arrive = legendre_values(np.clip(np.nan_to_num(t), -1, 1), self.terms + 4)
         used, cell = np.unique(cell % (len(one_turn) - 1), return_inverse=True)
         smoothing = self._smoothing(edges, one_turn[used], one_turn[used + 1])
         leave = basis(edges, panel[:, None], x, self.terms)

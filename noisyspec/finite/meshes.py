@@ -19,7 +19,7 @@ from noisyspec.core.arithmetic import EPS, FEW_FLOATS, SMALL, TINY, UNFELT, Arra
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.finite.draws import DrawnDiscretiser, check_holes, shelves
 from noisyspec.finite.extents import PLATEAU, Extent, Modes, first_extent, first_plateau, no_modes
-from noisyspec.finite.galerkin import Discretiser, Factors, Grid
+from noisyspec.finite.galerkin import Discretiser, Factors
 from noisyspec.finite.gaussian import gaussian_modes
 from noisyspec.finite.noise_kernels import make_kernel
 from noisyspec.model.problems import WIDE, Problem
@@ -122,28 +122,17 @@ _ROUNDS = 60  # of splitting: more than it takes to get from a domain down to ro
 class Refiner:
     """Finds a mesh with at most `size` unknowns on which a goal is met, starting from the last one.
 
-    An `aligned` mesh has its edges on the grid of the cells, if there is one, so that its panels share their blocks.
     Goals that look only at the `recurring` orbits are spared the other steps.
     The rarest `tail` of the kicks is left out.
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        size: int | None = None,
-        *,
-        aligned: bool = False,
-        recurring: bool = False,
-        tail: float = UNFELT,
+        self, problem: Problem, size: int | None = None, *, recurring: bool = False, tail: float = UNFELT
     ) -> None:
         self.problem, self.size, self.tail = problem, size or DEFAULT_SIZE, tail
         self.kernel, self._shorter = (make_kernel(problem, n * tail, not problem.plain) for n in (1, 30))
         self.edges = np.zeros(0)
         self._kind: Any = partial(Discretiser, recurring=recurring) if problem.plain else DrawnDiscretiser
-        self._grid = Grid(problem) if aligned and problem.plain and not self.kernel.cubic else None
-
-    def _near(self, x: Array, length: Array) -> Array:
-        return self._grid.near(x, length) if self._grid else x
 
     def start(self, extent: Extent, wanted: tuple[float, ...] = ()) -> None:
         """Move to an extent, and put edges at its half-margins, at breaks and at the `wanted` points."""
@@ -154,7 +143,7 @@ class Refiner:
         if b - a > WIDE * problem.length and a < problem.f.domain[1] and problem.f.domain[0] < b:
             a, b = problem.f.domain  # In a very wide window, the domain says where to look.
         if len(self.edges) == 0:
-            self.edges = self._near(a + (b - a) * _FIRST_EDGES, (b - a) * np.gradient(_FIRST_EDGES))
+            self.edges = a + (b - a) * _FIRST_EDGES
         far = (b - a) * 1.03 * 4.0 ** np.arange(70)
         near = [
             end + s * gap * 0.97 / 4.0 ** np.arange(110)
@@ -199,8 +188,8 @@ class Refiner:
             return None
         vast = (len(chosen) <= 8) & (widths[chosen] > _VAST * self.problem.spread)
         deep = chosen[(len(chosen) <= room // 3) & (vast | (excess.max(axis=0)[chosen] > _FAR_OFF))]
-        halves = self._near(edges[chosen] + widths[chosen] / 2, widths[chosen])
-        quarters = self._near(edges[deep] + np.outer([0.25, 0.75], widths[deep]), widths[deep] / 2)
+        halves = edges[chosen] + widths[chosen] / 2
+        quarters = edges[deep] + np.outer([0.25, 0.75], widths[deep])
         return np.unique(np.concatenate([edges, halves, quarters.ravel()]))
 
     def _meshes(self, goal: Goal, size: int) -> Iterator[Measured]:

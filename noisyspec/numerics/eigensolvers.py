@@ -13,73 +13,12 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, TINY, Array
-from noisyspec.numerics.operators import TIE, Operator, by_modulus, changes, factorised, shifted
-
-# %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #28ff17a1
-Side = tuple[Array, Array]  # eigenvalues by falling modulus, and their vectors as columns
-_RANK_ONE = 1e-12  # how near a power must be to a product of two vectors; one more step squares that
-
-
-def dominant(matrix: Array) -> tuple[Side, Side] | None:
-    """The leading eigenvalue with its right and its left vector, from a power up to 2**16, if it stands alone."""
-    power = matrix
-    for _ in range(4):
-        for _ in range(2):
-            power = power / (np.abs(power).max() + TINY)
-            power = power @ power
-            power = power @ power
-        row, column = np.unravel_index(np.argmax(np.abs(power)), power.shape)
-        left, right = power[row], power[:, column]
-        if np.abs(power * left[column] - np.outer(right, left)).max() < _RANK_ONE * left[column] ** 2:
-            left, right = left @ power @ matrix, matrix @ (power @ right)
-            value = np.array([left @ matrix @ right / (left @ right)])
-            return (value, right[:, None] / np.linalg.norm(right)), (value, left[:, None])
-    return None
-
-# %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #55108783
-def _inverse_iteration(matrix: Array, shift: complex) -> Array | None:
-    """The right and the left vector of the eigenvalue next to `shift`, if a few steps find them."""
-    from scipy.linalg import lapack
-
-    factorise, solve = (lapack.zgetrf, lapack.zgetrs) if shift.imag else (lapack.dgetrf, lapack.dgetrs)
-    shifted = np.array(matrix, complex if shift.imag else float, order="F")
-    shifted.reshape(-1, order="F")[:: len(matrix) + 1] -= shift if shift.imag else shift.real
-    *factors, singular = factorise(shifted, overwrite_a=True)
-    sides, change = np.cos(np.arange(2 * len(matrix))).reshape(2, -1) + 1.5, 0.0
-    for step in range(0 if singular else 6):
-        before, sides = sides, np.array([solve(*factors, sides[0], 0)[0], solve(*factors, sides[1], 1)[0]])
-        sides /= sides[(0, 1), np.abs(sides).argmax(axis=1), None]
-        earlier, change = change, np.abs(np.abs(sides) - np.abs(before)).max() if step else 1.0
-        if change < _RANK_ONE or change**2 < EPS * earlier:  # the next change would be rounding
-            return sides
-    return None
-
-# %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #f19ae1a8
-_FEW_VALUES = 8  # which take less time one by one than the whole decomposition
-_SETTLED = 1e-2  # of the gap to its neighbours: how far the later terms may move an eigenvalue
-
-
-def few_of_graded(matrix: Array, block: int, count: int) -> tuple[Side, Side] | None:
-    """What `dense` gives for a graded matrix, if the first `count` eigenvalues are few and apart."""
-    if not count <= _FEW_VALUES < (terms := 2 * block // 5):
-        return None
-    cells = len(matrix) // block
-    first = matrix.reshape(cells, block, cells, block)[:, :terms, :, :terms].reshape(cells * terms, -1)
-    rough = np.linalg.eigvals(first) + 0j
-    rough = rough[by_modulus(rough)]
-    count, found = count + int(rough[count - 1].imag > 0), list[Array]()
-    for shift in rough[:count]:
-        if (sides := found[-1].conj() if shift.imag < 0 else _inverse_iteration(matrix, shift)) is None:
-            return None
-        found.append(sides)
-    right, left = np.array([*found, 0 * found[0]]).swapaxes(0, 1)  # the next value comes without vectors
-    values, sizes = rough[: count + 1].copy(), np.abs(rough)
-    values[:count] = ((left @ matrix * right).sum(axis=1)[:count]) / (left * right).sum(axis=1)[:count]
-    gaps = np.minimum(np.sort(np.abs(rough[:count, None] - rough))[:, 1], sizes[:count] - sizes[count])
-    settled = (np.abs(values - rough[: count + 1])[:count] < _SETTLED * gaps).all()
-    return ((values, right.T), (values, left.T)) if settled else None
+from noisyspec.numerics.operators import TIE, Operator, by_modulus, factorised, shifted
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #f7953054
+Side = tuple[Array, Array]  # eigenvalues by falling modulus, and their vectors as columns
+
+
 def dense(matrix: Array, count: int) -> tuple[Side, Side]:
     """The right and the left side of the first `count` eigenvalues, and of some more."""
     from scipy.linalg import eig
@@ -197,43 +136,11 @@ def rightmost(matrix: Any, least: float, masses: Array | None = None) -> tuple[S
         sides.append((np.array([value.real]), vector.real))
     return sides[0], sides[1]
 
-# %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #2a8e9a05
-SPARE = 7  # columns beyond the eigenvalues that are wanted
-_SHIFT = 0.55  # of the digits: H keeps the others, and an eigenvalue above this is resolved
-_FLOAT_DIGITS = 14  # which the changes of float64 eigenvalues can show
-
-
-def subspace_iteration(operator: Operator, count: int) -> tuple[Array, Array]:
-    """The first eigenvalues of an operator in high precision, as floats, and how far the last round moved them."""
-    ar: Any = operator.ar
-    matrix, columns = ar.flint.arb_mat, count + SPARE
-    blocks = [matrix(block.tolist()).mid() for block in operator.blocks]
-    random = np.random.default_rng(ar.digits).standard_normal((2, *operator.shape, columns))
-    w, y = [matrix(part.T.tolist()) for part in random[0]], [matrix(part.tolist()) for part in random[1]]
-    shift = ar.number(np.abs(operator.matrix).max() * 10 ** (-_SHIFT * ar.digits))
-    values, moves, digits = np.zeros(count), np.full(count, np.inf), 1
-    for _ in range(8):
-        for _ in range(3):
-            moved = [part * shift for part in y]
-            for block, target, source in zip(blocks, *operator.links):
-                moved[target] += block * y[source]
-            moved = [part.mid() for part in moved]
-            h = sum((a * b for a, b in zip(w, moved)), matrix(columns, columns)).mid()
-            inverse = h.solve(h**0, algorithm="approx").mid()
-            y = [(part * inverse).mid() for part in moved]
-        found = ar.floats(np.array(ar.flint.acb_mat(h).eig(algorithm="approx")) - shift)
-        before, values = values, found[by_modulus(found)[:count]]
-        moves = changes(values, before)
-        previous, digits = digits, -np.log10((moves / np.abs(values)).clip(10.0**-_FLOAT_DIGITS, 1)).sum()
-        if digits > _FLOAT_DIGITS * count - 0.5 or 10 < digits < previous + 1:  # all settled, or none gains
-            break
-    return values, moves
-
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #79724810
 def _projected(operator: Operator, steps: int, width: int) -> Any:
     """The matrix of the operator on the basis that so many steps make from `width` random vectors."""
     ar: Any = operator.ar
-    size, matrix, rng = len(operator.matrix), ar.flint.arb_mat, np.random.default_rng(ar.digits)
+    size, matrix, rng = operator.matrix.shape[0], ar.flint.arb_mat, np.random.default_rng(ar.digits)
     basis, small = ar.zeros((steps + width, size)), ar.zeros((steps + width, steps))
 
     def orthonormal(vector: Array, known: int) -> Array:
@@ -268,7 +175,7 @@ def falling_eigenvalues(operator: Operator, count: int, spare: int) -> Array:
     """The first eigenvalues in the operator's high precision, after `spare` more steps for each starting vector."""
     ar = operator.ar
     for width in range(2, _MOST_COPIES + 1):
-        small = _projected(operator, min(count + width * spare, len(operator.matrix) - width), width)
+        small = _projected(operator, min(count + width * spare, operator.matrix.shape[0] - width), width)
         values = ar.settle(np.array(small.eig(algorithm="approx")))
         floats = ar.floats(values)[order := by_modulus(ar.floats(values))[:count]]
         if (np.abs(floats[:, None] - floats) < TIE * np.abs(floats)).sum(axis=0).max() < width:

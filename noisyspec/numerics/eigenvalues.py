@@ -17,13 +17,10 @@ from noisyspec.numerics.eigensolvers import (
     arnoldi,
     block_iteration,
     dense,
-    dominant,
-    few_of_graded,
-    nearest_to_one,
+    falling_eigenvalues,
     rightmost,
-    subspace_iteration,
 )
-from noisyspec.numerics.operators import DENSE, TIE, Operator, by_modulus, nearest
+from noisyspec.numerics.operators import DENSE, TIE, Operator, by_modulus, changes, nearest
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #d2986fdb
@@ -40,38 +37,20 @@ class Pairs:
     gaps: Any = np.inf  # the distance to the nearest other eigenvalue that was seen
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #30fe298f
-_SLOW = 0.8  # an eigenvalue above this that a block cannot find has many neighbours
-_SQUARED = 128  # rows, up to which a few squarings are quicker than a block
-_FEW_ROWS = 56  # which LAPACK diagonalises sooner than a block converges
+_SLOW = 0.8  # a leading eigenvalue below this may lie to the left of an artefact
+_FEW_ROWS = 56  # which LAPACK diagonalises sooner than an iteration converges
 
 
 def _both_sides(operator: Operator, count: int) -> tuple[Side, Side, bool]:
     """The right and the left side, and whether the solver converged."""
     matrix, size = operator.matrix, operator.matrix.shape[0]
-    large = size > min(max(30 * count, DENSE), 4 * DENSE)
-    if (
-        count == 1
-        and operator.contracting
-        and size > DENSE
-        and (sides := rightmost(matrix, _SLOW, operator.masses))
-    ):
-        return *sides, True
-    if (
-        count == 1
-        and (operator.graded or _FEW_ROWS < size <= _SQUARED)
-        and (sides := dominant(operator.dense))
-    ):
-        return *sides, True
-    if operator.graded and (sides := few_of_graded(operator.dense, operator.block, count)):
-        return *sides, True
     if size > max(_FEW_ROWS, 4 * count) and not operator.graded:
+        if count == 1 and operator.contracting and (sides := rightmost(matrix, _SLOW, operator.masses)):
+            return *sides, True
         right, done = block_iteration(matrix, count)
         if done and (mirrored := block_iteration(matrix.T, count))[1]:
             return right, mirrored[0], True
-        slow = count == 1 and operator.contracting and abs(right[0][0]) > _SLOW
-        if slow and (sides := nearest_to_one(matrix)):
-            return *sides, True
-        if large:
+        if size > min(max(30 * count, DENSE), 4 * DENSE):
             if (first := arnoldi(matrix, count)) and (second := arnoldi(matrix.T, count)):
                 return first, second, True
             if size > 2 * DENSE:
@@ -82,7 +61,8 @@ def _both_sides(operator: Operator, count: int) -> tuple[Side, Side, bool]:
 def eigenvalues(operator: Operator, count: int) -> Measured:
     """At least `count` eigenvalues by falling modulus, if there are so many, as floats."""
     if operator.ar.digits:
-        values, moves = subspace_iteration(operator, count)
+        before, values = (operator.ar.floats(falling_eigenvalues(operator, count, n)) for n in (10, 16))
+        moves = changes(values, before)
         return Measured(values, Error(rounding=3 * moves + EPS * np.abs(values)))
     large = operator.matrix.shape[0] > DENSE / 2 + 8 * count
     values = (

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import Array, arithmetic_of
+from noisyspec.core.arithmetic import Array
 
 # %% ../../nbs/11_internals/numerics/01_gauss.ipynb #47c3cc73
 @cache
@@ -40,23 +40,7 @@ def precise_gauss(nodes: int, ar: Any) -> tuple[Array, Array]:
 # %% ../../nbs/11_internals/numerics/01_gauss.ipynb #3ebf7b18
 def legendre_values(t: Array, terms: int) -> Array:
     """The first Legendre polynomials at points of any precision, along a new last axis."""
-    ar, rows = arithmetic_of(t), [t * 0 + 1, t]
-    for n in range(1, terms - 1):
-        rows.append(t * rows[-1] * ar.quotient(2 * n + 1, n + 1) - rows[-2] * ar.quotient(n, n + 1))
-    return np.stack(rows[:terms], axis=-1)
-
-# %% ../../nbs/11_internals/numerics/01_gauss.ipynb #e72c6c71
-def legendre_table(t: Array, terms: int, unit: Array | None = None) -> Array:
-    """The same in float64, without temporary arrays. With a `unit`, they are that times sqrt(2n + 1) P_n."""
-    table, spare = np.empty((terms, *np.shape(t))), np.empty(np.shape(t))
-    sizes = np.ones(terms) if unit is None else np.sqrt(2 * np.arange(terms) + 1)
-    table[0] = 1 if unit is None else unit
-    for n in range(1, terms):
-        np.multiply(t, table[n - 1], out=table[n, ...])
-        table[n] *= (2 * n - 1) / n * sizes[n] / sizes[n - 1]
-        if n > 1:
-            table[n] -= np.multiply(table[n - 2], (n - 1) / n * sizes[n] / sizes[n - 2], out=spare)
-    return np.moveaxis(table, 0, -1)
+    return np.polynomial.legendre.legvander(t, terms - 1).reshape(*np.shape(t), terms)
 
 # %% ../../nbs/11_internals/numerics/01_gauss.ipynb #af6efa63
 def crowded_rule(ar: Any, degree: int = 8) -> tuple[Array, Array]:

@@ -67,14 +67,19 @@ def linear_solver(matrix: Any, right: Array | None = None, left: Array | None = 
         [solve_one(row, transposed, residual) for row in rows]
     )
 
-# %% ../../nbs/11_internals/numerics/07_linear.ipynb #9fa5d1d8
-def pinned_solver(matrix: Any, pin: Array) -> Callable[..., Array]:
-    """The same as `linear_solver`, for 1 - matrix + diag(pin)."""
+# %% ../../nbs/11_internals/numerics/07_linear.ipynb #115561c9
+def unpivoted(diagonal: Array, matrix: Any) -> Any:
+    """The sparse factors of diag(diagonal) - matrix, found without any exchange of rows."""
     from scipy import sparse
     from scipy.sparse.linalg import splu
 
-    system = sparse.csc_array(sparse.diags_array(1.0 + pin) - sparse.csc_array(matrix))
-    factors = splu(system, "NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    system = sparse.csc_array(sparse.diags_array(diagonal) - sparse.csc_array(matrix))
+    return splu(system, "NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+# %% ../../nbs/11_internals/numerics/07_linear.ipynb #9fa5d1d8
+def pinned_solver(matrix: Any, pin: Array) -> Callable[..., Array]:
+    """The same as `linear_solver`, for 1 - matrix + diag(pin)."""
+    factors = unpivoted(1.0 + pin, matrix)
     return lambda rows, transposed, residual=0: factors.solve(rows.T, "T" if transposed else "N").T
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #a4566786

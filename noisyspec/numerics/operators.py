@@ -73,7 +73,7 @@ class Operator:
 
     If it is `graded`, its entries span many orders of magnitude and its small eigenvalues have a meaning.
     If it is `contracting`, it moves chances about, so that its leading eigenvalue is the nearest to 1.
-    A subclass that works in a higher precision `ar` applies itself in that, and has `blocks` at its `links`.
+    In a higher precision `ar` it also has `blocks` at its `links`, and is applied in that precision.
     """
 
     ar: Arithmetic = FLOAT
@@ -94,7 +94,15 @@ class Operator:
 
     def __call__(self, density: Array) -> Array:
         """The operator applied to an array [cell, unknown]."""
-        return np.asarray(self.matrix @ density.ravel()).reshape(self.shape)
+        if not self.ar.digits:
+            return np.asarray(self.matrix @ density.ravel()).reshape(self.shape)
+        image = self.ar.zeros(self.shape)
+        np.add.at(image, self.links[0], self._multiply(density[self.links[1], :, None])[:, :, 0])
+        return image
+
+    @cached_property
+    def _multiply(self) -> Callable[[Array], Array]:
+        return self.ar.multiplier(np.array(self.blocks))
 
     def needed(self, known: float, spent: int) -> int:
         """How many rows of each cell matter in a correction to the order `spent` of a density with `known` bits."""
