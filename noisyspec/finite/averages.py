@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/06_finite/12_averages.ipynb #2487d674
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -14,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, HUGE, SMALL, TINY, UNFELT, Array
+from noisyspec.core.arithmetic import EPS, HUGE, SMALL, TINY, UNFELT, Array, Interval
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.finite.excursions import TooFine
 from noisyspec.finite.extents import PLATEAU, Extent, Modes, first_extent, first_plateau
@@ -30,7 +31,7 @@ from noisyspec.finite.meshes import (
     checked_gap,
     recurrent,
 )
-from noisyspec.finite.tails import check_mean_exists, has_pole, moduli, no_mean, surprise
+from noisyspec.finite.tails import FAINTEST, check_mean_exists, moduli, rare_worth, surprise
 from noisyspec.finite.wells import MAX_WELLS, NEGLIGIBLE, SETTLED, Found, Job, Mixture, deepest, over_wells
 from noisyspec.model.answers import Answer, Kept
 from noisyspec.model.maps import interval_text
@@ -50,7 +51,7 @@ class _MoreWells(Exception):
 
 # %% ../../nbs/06_finite/12_averages.ipynb #2a84210e
 class _TooShallow(Exception):
-    """The answer may lie where the matrix has no digits."""
+    """The answer may lie where the matrix has no digits. The argument is a tail that is more likely to do."""
 
 # %% ../../nbs/06_finite/12_averages.ipynb #d33e589c
 _HALF = 1e-8  # a residual that one correction takes to rounding
@@ -97,20 +98,28 @@ class Panels(Operator):
         return np.asarray(found - along * (across @ found))
 
 # %% ../../nbs/06_finite/12_averages.ipynb #843c20ec
-def _goal(refiner: Refiner, quantity: Statistic, beyond: Array, final: bool) -> Goal:
-    """The values are ν, and then those of the quantity. The observable is worth `beyond` more past each cut."""
+def _goal(refiner: Refiner, quantity: Statistic, beyond: Array, unseen: float, final: bool) -> Goal:
+    """The values are ν, and then those of the quantity. The observable is worth `beyond` more past each cut.
+
+    The kicks that are left out may add `unseen`.
+    """
 
     def goal(mesh: Mesh, factors: Factors) -> Trial | None:
         full = factors.matrix()
         mesh, unknowns, core = recurrent(mesh, full, factors.weighted)
         if core is None:
             return None
+        values, doubt = factors.sample(refiner.problem.carried[-1])
+        values = np.where(undefined := ~(np.abs(values) < HUGE), 0, values)
+        if refiner.tail == UNFELT and np.abs(values).max() / (np.median(np.abs(values)) or np.inf) > EPS ** (
+            -2 / quantity.order
+        ):
+            raise _TooShallow(1.0)  # the rounding of a density would outweigh all else
         deep = refiner.tail < UNFELT or refiner.problem.inside and len(unknowns) < 6 * DENSE
         operator = Panels(factors, unknowns, full.shape[0], core, deep)
-        if (nu := operator.leading.value) < SMALL:
+        nu, r, l = operator.leading
+        if nu < SMALL:
             return None
-        (values, doubt), (_, r, l) = factors.sample(refiner.problem.carried[-1]), operator.leading
-        values = np.where(undefined := ~(np.abs(values) < HUGE), 0, values)
         found = quantity(operator, values, doubt)
         right, left = (operator.spread(np.array(each)) for each in zip((r, nu * l), *found.pairs()))
         indicator, worth = (
@@ -118,6 +127,8 @@ def _goal(refiner: Refiner, quantity: Statistic, beyond: Array, final: bool) -> 
             for rows in (mesh.indicator(left, right), mesh.norms(left) * mesh.norms(right))
         )
         scale = worth.sum(axis=1) + [TINY, found.blur + TINY]
+        if unseen > SETTLED * scale[1] and refiner.tail > FAINTEST:
+            raise _TooShallow(UNFELT * refiner.tail * scale[1] / unseen if found.size else 1.0)
         rounding = worth @ (16 * EPS + 2 * mesh.grain + operator.residual / nu + refiner.kernel.defect)
         rounding[1] += found.blur
         own, asked = refiner.extent.shares(mesh.middles, worth / scale[:, None])
@@ -139,57 +150,64 @@ def _goal(refiner: Refiner, quantity: Statistic, beyond: Array, final: bool) -> 
     return goal
 
 # %% ../../nbs/06_finite/12_averages.ipynb #30ad46c6
-_SPIKE, _POLE = 1e10, 0.05  # values this many times the usual that make up this share of it belong to a pole
+_SPIKE = 1e10  # times the usual values, or below an overflow: what comes from beyond this is not resolved
 
 
-def _judged(problem: Problem, order: int, found: Modes, tail: float) -> Found:
-    """The statistic with all its errors. The source has the most that the observable is worth, and its blur."""
-    operator, reading, (_, scale), values, undefined, greatest = found.source.details.values()
-    sizes, share, bounds = np.abs(values), partial(average, operator), found.extent.bounds()
+def _judged(order: int, found: Modes, tail: float, unseen: float) -> Found:
+    """The statistic with all its errors. The source has the most that the rarer kicks can add, and the blur."""
+    operator, reading, (_, scale), values, undefined = found.source.details.values()
+    sizes, share = np.abs(values), partial(average, operator)
     check_defined(holes := abs(share(1.0 * undefined)), "observable")
     overflow = abs(share(sizes**order * (sizes > HUGE / _SPIKE))) * undefined.any()
-    if overflow > RESOLVED * scale:
-        raise no_mean(order, "it comes from ever greater values")
-    seen = sizes.max() ** order
-    unseen = tail * (
-        max(greatest, seen) - seen * (tail == UNFELT)
-    )  # the check with shorter tails covers the rest
+    seen, spikes = sizes.max() ** order, sizes * (sizes > _SPIKE * (usual := abs(share(sizes))))
+    # The two sides of a pole may cancel in the mean of A, but they weigh on that of |A|. A rare event is no pole.
+    pole = abs(share(spikes)) > usual / 20 > 0 and np.mean(sizes > sizes.max() / 10) < RESOLVED
+    rarity = math.log1p(seen / scale) * (
+        tail < UNFELT
+    )  # rounding a kick changes its chance by so many roundings
     error = Error(*(part[1:] for part in found.error.parts))
     error += Error(
-        0, 4 * EPS / checked_gap(operator.gap, "average") * scale, holes * scale + overflow + unseen
+        np.inf if pole else 0, 4 * EPS * (1 / checked_gap(operator.gap, "average") + 2 * rarity) * scale
     )
-    # The two sides of a pole may cancel in the mean of A, but they weigh on that of |A|.
-    spiked = share(sizes * (sizes > _SPIKE * (usual := abs(share(sizes))))) > _POLE * usual > 0
-    if spiked and (tail == UNFELT or has_pole(problem, bounds)):
-        error += Error(np.inf)
+    error += Error(range=holes * scale + overflow + unseen)
     size, lost = reading.size + 10 * reading.blur / RESOLVED, 1 - found.values[0]
-    source = max(greatest, seen), reading.blur
-    return Found(found.values[1:], error, size, bounds, lost * (lost > 3 * found.errors[0]), source=source)
+    lost *= lost > 3 * found.errors[0]
+    return Found(
+        found.values[1:],
+        error,
+        size,
+        found.extent.bounds(),
+        lost,
+        source=(unseen + tail * seen, reading.blur),
+    )
 
 # %% ../../nbs/06_finite/12_averages.ipynb #038d7271
 def _on_panels(problem: Problem, quantity: Statistic, known: int, tail: float) -> Found:
     """The statistic without the rarest `tail` of the kicks."""
-    refiner, extent = Refiner(problem, recurring=True, tail=tail), first_extent(problem)
+    refiner, extent, order = (
+        Refiner(problem, recurring=True, tail=tail),
+        first_extent(problem),
+        quantity.order,
+    )
 
-    def surprises(extent: Extent) -> Array:
-        return np.array([surprise(problem, side, cut) for side, cut in zip((-1, 1), extent.bounds())]).T
+    def surprises(cuts: Interval) -> Array:
+        return np.array([surprise(problem, side, cut) for side, cut in zip((-1, 1), cuts)]).T
+
+    (worth, places), (a, b) = surprises(extent.core), extent.core
+    ends = np.union1d(np.linspace(a, b, 30), problem.breaks(a, b))
+    sizes = moduli(problem, (ends[1:] + ends[:-1]) / 2)
+    unseen = tail * (worth.max() + sizes[sizes < HUGE].max(initial=0)) ** order + rare_worth(
+        problem, order, tail
+    )
 
     def solve(extent: Extent, final: bool) -> Modes:
         refiner.start(extent)
-        beyond = surprises(extent)[0] ** quantity.order
-        if not (modes := refiner.modes(_goal(refiner, quantity, beyond, final), final)).size:
+        goal = _goal(refiner, quantity, surprises(extent.bounds())[0] ** order, unseen, final)
+        if not (modes := refiner.modes(goal, final)).size:
             return modes
-        trial, scale = modes.source, modes.source.details["scale"]
-        if tail == UNFELT and UNFELT * beyond.max() > PLATEAU * scale[1]:
-            raise _TooShallow
-        sizes = moduli(
-            problem, (refiner.edges[1:] + refiner.edges[:-1]) / 2
-        )  # also where no orbit was seen to go
-        trial.details["greatest"] = beyond.max() + sizes[sizes < HUGE].max(initial=0) ** quantity.order
-        return replace(modes, scales=trial.each(scale))
+        return replace(modes, scales=modes.source.each(modes.source.details["scale"]))
 
     if tail < UNFELT:
-        worth, places = surprises(extent)
         extent = extent.holding(*np.where(worth, places, extent.core))
     found = first_plateau(problem, extent, solve, later=False)
     if not found.resolved:
@@ -200,27 +218,24 @@ def _on_panels(problem: Problem, quantity: Statistic, known: int, tail: float) -
     if not problem.f.searched and any(found.extent.margins) and known < MAX_WELLS:
         if len(wells := problem.wells(*found.extent.bounds())) > max(known, 1):
             raise _MoreWells(wells)
-    return _judged(problem, quantity.order, found, tail)
+    return _judged(order, found, tail, unseen)
 
 # %% ../../nbs/06_finite/12_averages.ipynb #26a7876f
-_FAINTEST = 1e-280  # the rarest tail whose density is an ordinary float
-
-
 def _depths(problem: Problem, quantity: Statistic, known: int) -> Iterator[Found]:
     """The statistic on panels, with ever rarer kicks for as long as those may matter."""
     tail = UNFELT
     while tail:
         try:
             found = _on_panels(problem, quantity, known, tail)
-        except _TooShallow:
-            tail = tail**2
+        except _TooShallow as reason:
+            tail = max(FAINTEST, min(tail**2, *reason.args))
             continue
-        (greatest, blur), error = found.source, found.errors.max()
-        explained = shortfall(
-            tail * greatest, RESOLVED * min(error, found.size)
-        )  # by the kicks that are left out
-        yield replace(found, shortfall=min(explained, shortfall(error, SETTLED * found.size + 10 * blur)))
-        tail = (tail > _FAINTEST) * max(_FAINTEST, min(tail**2, UNFELT * found.size / greatest or tail**2))
+        (rare, blur), error = found.source, found.errors.max()
+        blamed = shortfall(
+            rare, RESOLVED * min(error, found.size)
+        )  # whether the rare kicks can explain the error
+        yield replace(found, shortfall=min(blamed, shortfall(error, SETTLED * found.size + 10 * blur)))
+        tail = max(FAINTEST, tail**2) * (tail > FAINTEST)
 
 # %% ../../nbs/06_finite/12_averages.ipynb #e421f8a2
 def _settled(problem: Problem, quantity: Statistic, known: int = MAX_WELLS) -> Found:
@@ -230,7 +245,11 @@ def _settled(problem: Problem, quantity: Statistic, known: int = MAX_WELLS) -> F
         usual = np.abs(problem.sample(problem.observable, np.linspace(*problem.core, 12)[1:-1]))
         allowed += SETTLED * np.median(np.nan_to_num(usual, posinf=0)) ** quantity.order
     if np.max(found.error.range) > allowed:
-        raise no_mean(quantity.order, "it keeps growing as rarer kicks and further points are taken in")
+        raise Unsuited(
+            "The average does not settle as further points and rarer kicks are taken in. It may be infinite, or come "
+            "from too far out to resolve.",
+            "Use a milder observable, or give window=(a, b) with two finite ends.",
+        )
     if not found.errors.max() <= allowed:
         raise Unsuited(
             "The average does not converge: the observable may be too singular, or sigma too small to "

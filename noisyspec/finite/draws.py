@@ -242,7 +242,11 @@ def _first_cuts(draws: Draws, edges: Array, fixed: Array) -> Array:
     rise = np.abs(problem.step(high[cell], xi[cell // count]) - y[cell]) / (high - low)[cell]
     gaps = np.gradient(ends)[np.searchsorted(ends, xi[cell // count]).clip(0, len(ends) - 1)]
     wider = np.maximum(_SMOOTH, 2 * gaps / (problem.bulk[1] - problem.bulk[0]))  # heavy tails are smooth
-    lengths = np.where(cell // count < len(sharp), 0, np.nan_to_num(wider * problem.spreads(found) / rise))
+    kicks = problem.step(
+        found[:, None], xi[cell // count, None] + np.ptp(problem.bulk) * np.array([-0.5, 0.5])
+    )
+    kicks = np.fmax(np.ptp(kicks, axis=1) / 2, problem.spreads(found))  # they may grow with the draw
+    lengths = np.where(cell // count < len(sharp), 0, np.nan_to_num(wider * kicks / rise))
     cuts, lengths = np.append(fixed, found), np.append(0 * fixed, lengths)
     order, kept, room = np.argsort(cuts), [fixed[0]], math.inf
     for cut, following, length in zip(

@@ -180,8 +180,8 @@ def _margins(problem: Problem, extent: Extent, solve: Solve) -> Iterator[Modes]:
     while True:
         share = modes.shares[0].max() * any(extent.margins)
         yield replace(modes, shortfall=shortfall(share, PLATEAU))
-        patience = 1 if share > _FALLING else 30 if share > TILTED_PLATEAU else 1e26
-        if max(modes.extent.margins) > limit * patience:
+        patience = 1 if share > _FALLING else 30 if share > TILTED_PLATEAU and not fell else 1e26
+        if math.isnan(share) or max(modes.extent.margins) > limit * patience:
             return
         wider = solve(_grown(modes.extent, modes.shares[0], factor), False)
         fall = share / max(wider.shares[0].max(), TINY)
@@ -211,7 +211,7 @@ def _plateau(problem: Problem, extent: Extent, solve: Solve, later: bool) -> Mod
         if modes.shares[0].max() > TILTED_PLATEAU:
             raise NoisyspecError(
                 "The answer does not settle as more of the line is kept, since points wander far from the domain and "
-                "come back: there may be no stationary state, or no finite mean.",
+                "come back: the tails are too heavy to follow, or there is no stationary state, or no finite mean.",
                 "Give window=(a, b), with two finite ends, to say where a point counts as lost.",
             )
         modes = solve(modes.extent, True)

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, HUGE, Array
+from noisyspec.core.arithmetic import EPS, HUGE, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.draws import Draws, undefined_at
 from noisyspec.finite.noise_kernels import make_kernel
@@ -20,6 +20,7 @@ from noisyspec.finite.tails import far_draws
 from noisyspec.finite.walks import SAMPLES, WHOLE, first_stretch
 from noisyspec.model.boundaries import Window
 from noisyspec.model.locating import located
+from noisyspec.model.maps import interval_text
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.graphs import ranges, reachable
 
@@ -171,6 +172,19 @@ def require_stationary(problem: Problem) -> None:
             "Give window=(a, b) with two finite ends, or ask lifetime how long a point lasts.",
         )
 
+# %% ../../nbs/06_finite/14_fates.ipynb #4ad714d8
+def _runs_away(problem: Problem, start: float) -> bool:
+    """Whether the likely steps from a start are all lost before any comes to the domain."""
+    x, (a, b) = np.array([start]), problem.f.domain
+    for _ in range(_ROUNDS):
+        if x[0] <= b and a <= x[-1]:
+            return False
+        low, high = problem.reach(x, UNFELT)
+        x = problem.boundary.land(np.linspace(np.fmin.reduce(low), np.fmax.reduce(high), 65))
+        if not len(x := np.sort(x[np.abs(x) < HUGE])):
+            return True
+    return False
+
 # %% ../../nbs/06_finite/14_fates.ipynb #b899a904
 @np.errstate(all="ignore")
 def from_start(problem: Problem) -> Problem:
@@ -180,6 +194,11 @@ def from_start(problem: Problem) -> Problem:
     (a, b), start = problem.boundary.limits, problem.start
     if not a <= start <= b:
         raise NoisyspecError(f"start={start:g} is not inside the window ({a:g}, {b:g}).", "Move one of them.")
+    if _runs_away(problem, start):
+        raise NoisyspecError(
+            f"From start={start:g} the orbits run off, and no kick is likely to bring one back.",
+            f"Start nearer to {interval_text(*problem.f.domain)}, or leave start out.",
+        )
     for low, high, closed in _reaches(problem, start):
         if low <= problem.core[0] and problem.core[1] <= high:
             break

@@ -10,9 +10,10 @@ import math
 
 import numpy as np
 
-from noisyspec.core.arithmetic import FEW_FLOATS, HUGE, SMALL, TINY, Array, Interval
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, SMALL, TINY, Array
 from noisyspec.core.errors import NoisyspecError, attempt
-from noisyspec.model.problems import Problem
+from noisyspec.formulas.expressions import Expr, evaluate
+from noisyspec.model.problems import WIDE, Problem
 from noisyspec.numerics.gauss import panel_rule
 
 # %% ../../nbs/06_finite/11_tails.ipynb #d44e9c1b
@@ -53,35 +54,89 @@ def surprise(problem: Problem, side: int, cut: float) -> tuple[float, float]:
     excess = sizes / stretch**power - 2 * sizes[0]
     return max(float(excess.max()), 0.0), float(x[np.argmax(excess > max(excess.max() / 2, 0))])
 
-# %% ../../nbs/06_finite/11_tails.ipynb #dc954396
-def has_pole(problem: Problem, bounds: Interval) -> bool:
-    """Whether the observable may be infinite between the bounds."""
-    breaks, steps = problem.breaks(*bounds)[:, None], problem.length * np.array([-1, 1])
-    near, far = (moduli(problem, breaks + share * steps).max(axis=1) for share in (1e-12, 1e-3))
-    return bool(problem.carried[-1].equation or np.any(near > 1e3 * far))
+# %% ../../nbs/06_finite/11_tails.ipynb #bd91138c
+FAINTEST = 1e-280  # the rarest tail whose density is an ordinary float
 
-# %% ../../nbs/06_finite/11_tails.ipynb #e6e5853d
-def far_draws(problem: Problem) -> tuple[Array, Array]:
+
+def far_draws(problem: Problem, tail: float = SMALL) -> tuple[Array, Array]:
     """Draws, and their chances."""
     noise, far = problem.noise, np.ptp(problem.bulk) / 4 * np.outer([-1, 1], _STRETCHES[::4]).ravel()
-    edges = np.unique(np.clip([problem.middle, *noise.kinks, *problem.middle + far], *noise.reach(SMALL)))
+    edges = np.unique(np.clip([problem.middle, *noise.kinks, *problem.middle + far], *noise.reach(tail)))
     xi, weights = (each.ravel() for each in panel_rule(edges[:-1], edges[1:], 8))
     chances = weights * np.nan_to_num(noise.pdf(xi), posinf=0)
     return xi, chances / chances.sum()
 
+# %% ../../nbs/06_finite/11_tails.ipynb #5d71ba7c
+def rare_worth(problem: Problem, order: int, tail: float) -> float:
+    """About what the rarest `tail` of the draws adds to the mean of a power of an observable that depends on them."""
+    if not problem.carried[-1].equation:
+        return 0.0
+    (low, high), (xi, chances) = problem.noise.reach(tail), far_draws(problem, FAINTEST)
+    values = problem.sample(problem.observable, np.linspace(*problem.core, 7)[1:-1, None], xi)
+    sizes = np.nan_to_num(np.abs(values), posinf=0).max(axis=0) ** order
+    return float(10 * chances @ (sizes * ((xi < low) | (xi > high))))  # the rule is rough
+
+# %% ../../nbs/06_finite/11_tails.ipynb #42411a79
+def _logs(problem: Problem, x: Array) -> Array:
+    """The logarithm of `moduli`."""
+
+    def rule(node: Expr, *logs: Array) -> Array:
+        own = np.log(np.abs(evaluate(node, x)))
+        if node.op in ("exp", "cosh", "sinh", "pow"):
+            power = evaluate(node.args[-1], x)
+            far = power * logs[0] if node.op == "pow" else power if node.op == "exp" else np.abs(power)
+        elif node.op in ("mul", "div"):
+            far = logs[0] + logs[1] if node.op == "mul" else logs[0] - logs[1]
+        else:
+            far = np.max(logs, axis=0) if node.op in ("add", "sub", "neg", "abs") else own
+        return np.where(np.isfinite(own), own, far)
+
+    logs, g = np.log(moduli(problem, x)), problem.carried[-1]
+    if (logs == np.inf).any() and not (g.equation or g.opaque or problem.f.piecewise):
+        logs = np.where(logs == np.inf, g.pieces[0].expr.fold(rule), logs)
+    return np.where(logs < np.inf, logs, -np.inf)
+
+# %% ../../nbs/06_finite/11_tails.ipynb #a613824b
+def _pole(problem: Problem, order: int) -> float | None:
+    """A point within a kick of the core, at which this power of the observable cannot be integrated."""
+    low, high = problem.reach(np.linspace(*problem.core, 33), FAINTEST)
+    near = np.clip(
+        [np.nanmin(low), np.nanmax(high)],
+        *(np.array(problem.core) + WIDE * np.ptp(problem.core) * np.array([-1, 1])),
+    )
+    ends = np.clip(near, *np.clip(problem.boundary.limits, *problem.barriers))
+    bounded = np.isfinite(problem.noise.support).any()  # the density may then vanish there
+    for x in (
+        () if bounded or problem.inside or (breaks := attempt(problem.breaks, *ends)) is None else breaks
+    ):
+        steps = (problem.length * 1e-6 + 1e-7 * abs(x)) * np.outer([1, 1e-3], [-1, 1])
+        far, close = order * _logs(problem, x + steps)
+        if np.any((close - far > 0.999 * math.log(1e3)) & np.isfinite(far)):
+            return float(x)
+    return None
+
 # %% ../../nbs/06_finite/11_tails.ipynb #5cc99195
-def _far_growth(problem: Problem, order: int, side: int) -> Array | None:
-    """KV/V far out, by the steps that stay on this side and by all. None if the typical step does not lead back."""
+def _growth(problem: Problem, order: int, side: int, stretch: float) -> Array | None:
+    """log(KV/V) so far out, by the steps that stay on this side and by all. None if the typical one leads away."""
     middle, (xi, chances) = sum(problem.core) / 2, far_draws(problem)
-    sizes = np.maximum.accumulate(moduli(problem, x := ray(problem, side, middle))) ** order
-    if not len(far := np.flatnonzero(sizes < HUGE)[-1:]):
+    if not len(x := ray(problem, side, middle)[: np.searchsorted(_STRETCHES, stretch)]):
         return None
-    y = problem.boundary.land(problem.step(x[far], xi))
-    outward = np.log(np.clip(np.abs((y - middle) / (x[far] - middle)), TINY, HUGE))
-    if math.isinf(problem.barriers[side > 0]) and not np.nansum(chances * outward) < 0:
+    y = problem.boundary.land(problem.step(x[-1:], xi))
+    outward = np.log(np.clip(np.abs((y - middle) / (x[-1] - middle)), TINY, HUGE))
+    if math.isinf(problem.barriers[side > 0]) and np.nansum(chances * outward) > (
+        FEW_FLOATS if stretch > 1 / EPS else -FEW_FLOATS
+    ):
         return None
-    terms = chances * np.minimum(moduli(problem, y) ** order, HUGE**2) / (sizes[far] + TINY)
-    return np.where(sizes[far] > 0, [terms[side * (y - middle) > 0].sum(), terms.sum()], 0.0)
+    rare = (
+        np.ptp(problem.bulk) * np.outer([-1, 1], _STRETCHES).ravel()
+    )  # one of these may outweigh all the others
+    rare = rare[(rare < xi[0]) | (rare > xi[-1])]
+    y = np.append(y, problem.boundary.land(problem.step(x[-1:], rare)))
+    terms = np.append(np.log(chances), problem.noise.logpdf(rare)) + order * _logs(problem, y)
+    terms = np.where(terms < np.inf, terms - order * _logs(problem, x).max(), -np.inf)
+    return np.array(
+        [np.logaddexp.reduce(each, initial=-np.inf) for each in (terms[side * (y - middle) > 0], terms)]
+    )
 
 # %% ../../nbs/06_finite/11_tails.ipynb #099e20a7
 def _one_kick_diverges(problem: Problem, order: int, back: list[int]) -> bool:
@@ -89,35 +144,41 @@ def _one_kick_diverges(problem: Problem, order: int, back: list[int]) -> bool:
     middle = sum(problem.core) / 2
     for xi in problem.middle + np.ptp(problem.bulk) * np.outer([-1, 1], _STRETCHES):
         y = problem.boundary.land(problem.step(x := np.full(len(xi), middle), xi))
-        sizes = np.fmax(moduli(problem, y), np.abs(problem.sample(problem.observable, x, xi)))
+        now = np.log(np.nan_to_num(np.abs(problem.sample(problem.observable, x, xi)), posinf=0))
         returns = np.isin(np.sign(y - middle), back) | (np.abs(y - middle) < problem.length)
-        sizes = np.maximum.accumulate(np.nan_to_num(sizes, posinf=np.inf) * returns)
-        parts = order * np.log(sizes) + problem.noise.logpdf(xi) + np.log(np.abs(xi))
-        parts = parts[np.isfinite(parts) & np.isinf(problem.noise.support[int(xi[-1] > 0)])]
+        logs = np.maximum(np.where(returns, _logs(problem, y), -np.inf), now)
+        parts = order * np.maximum.accumulate(logs) + problem.noise.logpdf(xi) + np.log(np.abs(xi))
+        parts = parts[np.isfinite(parts + logs) & np.isinf(problem.noise.support[int(xi[-1] > 0)])]
         if len(parts) > 4 and np.all(np.diff(parts[-5:]) > -1e-9):
             return True
     return False
 
-# %% ../../nbs/06_finite/11_tails.ipynb #9611ec6b
-def no_mean(order: int, cause: str) -> NoisyspecError:
-    """The refusal of an observable whose power `order` has no mean."""
-    return NoisyspecError(
-        f"The observable has no finite {'mean' if order == 1 else 'mean square'}, or none below 1e100: {cause}.",
-        "Ask for one that grows more slowly, or give window=(a, b) with two finite ends.",
-    )
-
 # %% ../../nbs/06_finite/11_tails.ipynb #c35dba86
-_CLEAR = 1.01  # a growth that the rough rule for the draws cannot explain; the margins decide nearer cases
+_CLEAR = 0.01  # a growth that the rough rule for the draws cannot explain; the margins decide nearer cases
 
 
 @np.errstate(all="ignore")
 def check_mean_exists(problem: Problem, order: int) -> None:
     """Refuse an observable whose power `order` has no mean."""
-    growth = {s: found for s in (-1, 1) if (found := _far_growth(problem, order, s)) is not None}
-    if _one_kick_diverges(problem, order, [*growth]):
+
+    def growths(stretch: float) -> tuple[float, list[int]]:
+        found = {s: each for s in (-1, 1) if (each := _growth(problem, order, s, stretch)) is not None}
+        least = min((each[1] for each in found.values()), default=-math.inf)
+        return max([least, *(each[0] for each in found.values())]), [*found]
+
+    growth, back = growths(1e6)  # further out, rounding hides a step that is only added
+    remedy = "Ask for one that grows more slowly, or give window=(a, b) with two finite ends."
+    if (pole := _pole(problem, order)) is not None:
+        cause, remedy = (
+            f"it is too singular, with a pole at x = {round(pole / problem.length, 12) * problem.length + 0:.4g}",
+            "Use a milder observable, or a window that leaves that out.",
+        )
+    elif _one_kick_diverges(problem, order, back):
         cause = "the tails of the noise are too heavy for it"
-    elif growth and max(*(g[0] for g in growth.values()), min(g[1] for g in growth.values())) > _CLEAR:
+    elif growth > _CLEAR and growths(1e40)[0] > -_CLEAR:
         cause = "far out, each step multiplies its mean by more than 1"
     else:
         return
-    raise no_mean(order, cause)
+    raise NoisyspecError(
+        f"The observable has no finite {'mean' if order == 1 else 'mean square'}: {cause}.", remedy
+    )

@@ -21,6 +21,9 @@ ALLEE = "x*exp(exp(-3 + 0.5*xi)*(1 - x/500)*(1 - 4/x))"
         ("0.8*x + 0.6*xi", "x > 15", 1, {}, NORMAL.sf(15), 1e-10),
         ("-0.6*x + 80", "-3 < x < -2", 4, {}, NORMAL.sf(10.4) - NORMAL.sf(10.6), 1e-9),
         ("0*x", "x > 60", 1, {"noise": "laplace"}, math.exp(-60 * 2**0.5) / 2, 1e-10),
+        ("0.9*x", "x > 15", 1, {}, NORMAL.sf(15 * 0.19**0.5), 1e-10),
+        ("0.5*x", "1 + 1e20*(xi > 9)", 1, {}, 1 + 1e20 * NORMAL.sf(9), 1e-10),
+        ("0.5*x", "max(xi - 9, 0)", 1, {}, 1.2247791808434874e-20, 1e-10),  # φ(9) - 9 sf(9)
         ("0.5*x", "exp(5*x)", 1, {}, math.exp(50 / 3), 1e-10),
         ("0.5*x", "1", 0.1, {"noise": stats.t(5)}, 1, 1e-14),
         ("1e-5 + x*(0.1*xi**2 + 0.85)", "x", 1, {}, 2e-4, 1e-10),
@@ -55,12 +58,30 @@ def test_an_event_that_is_rarer_than_any_float():
         (ns.average, "x/2", "x**2", stats.t(2), "no finite mean.*too heavy"),
         (ns.variance, "x/2", "x**2", stats.t(3), "no finite mean square"),
         (ns.average, "sqrt(1 + 1.4*x**2)*xi", "x**2", "gaussian", "no finite mean.*multiplies"),
-        (ns.average, "x/2", "exp(x**2/2.5)", "gaussian", "no finite mean"),
+        (ns.average, "x/2", "exp(x**2/2.5)", "gaussian", "no finite mean.*multiplies"),
+        (ns.average, "x/2", "exp(x**3/1000)", "gaussian", "no finite mean.*too heavy"),
+        (ns.average, "x/2", "exp(x/100)", stats.weibull_min(0.9), "no finite mean.*too heavy"),
+        (ns.average, "x/2 + 6", "1/x**2", "gaussian", "no finite mean.*pole at x = 0"),
+        (ns.variance, "x/2", "abs(x)**-0.5", "gaussian", "no finite mean square.*pole"),
     ],
 )
 def test_a_mean_that_does_not_exist_is_refused_for_that_cause(call, f, observable, noise, cause):
     with pytest.raises(ns.NoisyspecError, match=cause):
         call(f, observable, 1, noise)
+
+
+def test_the_variance_of_an_exponential():
+    """Its covariances are those of a lognormal process."""
+    square = 16 * 4 / 3
+    lagged = math.exp(square) * np.expm1(square / 2.0 ** np.arange(60))
+    found = ns.variance("x/2", "exp(4*x)", 1)
+    assert abs(found.value - (2 * lagged.sum() - lagged[0])) <= found.error < 1e-3 * found.value
+
+
+@pytest.mark.parametrize("window", [None, (-5, 5)])
+def test_a_start_from_which_all_orbits_run_off(window):
+    with pytest.raises(ns.NoisyspecError, match="run off"):
+        ns.average("x**2", "x", 0.01, window=window, start=2)
 
 
 def test_a_start_that_no_kick_moves():
