@@ -107,9 +107,6 @@ class _PreciseLedger(Ledger):
         return np.fromiter(found[start % _PAGE :], object, stop - start)
 
 # %% ../../nbs/11_internals/core/01_arithmetic.ipynb #6d1e2dab
-_COLUMNS = 16  # of a table of powers, that are found at once
-
-
 class Arithmetic:
     """Float64 numbers in NumPy arrays."""
 
@@ -206,15 +203,14 @@ class Arithmetic:
             return table.T
         out, done = np.empty((batch, terms, count)), 1
         out[:, :, 0] = first.T
-        mirrored, lag, step = np.zeros((batch, 2 * terms - 1)), 0, np.empty((batch, terms, terms))
+        mirrored, step = np.zeros((batch, 2 * terms - 1)), np.empty((batch, terms, terms))
         windows = np.ndarray(step.shape, float, mirrored.data, 8 * (terms - 1), (mirrored.strides[0], -8, 8))
-        while done < count:  # few long series: each matrix product gives several columns
-            if lag < _COLUMNS:
-                factor = (step @ step[:, :, :1])[:, :, 0] if lag else series[:terms].T
-                mirrored[:, terms - factor.shape[1] : terms] = factor[:, ::-1]
-                step[:], lag = windows, done
-            np.matmul(step, out[:, :, done - lag : min(done, count - lag)], out=out[:, :, done : done + lag])
-            done += lag
+        while done < count:  # few long series: each matrix product doubles the columns
+            factor = (step @ step[:, :, :1])[:, :, 0] if done > 1 else series[:terms].T
+            mirrored[:, terms - factor.shape[1] : terms] = factor[:, ::-1]
+            step[:] = windows
+            np.matmul(step, out[:, :, : min(done, count - done)], out=out[:, :, done : 2 * done])
+            done *= 2
         return out
 
     def hold(self, series: Array, terms: int) -> Any:

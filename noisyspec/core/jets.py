@@ -102,15 +102,10 @@ def _first_of_inverse(function: Callable[[Array, int], Array], x: Array, scale: 
     return np.asarray(arithmetic_of(x).settle(found))
 
 # %% ../../nbs/11_internals/core/02_jets.ipynb #7a0608b7
-def inverse(
-    function: Callable[[Array, int], Array], x: Array, scale: Array, terms: int, known: bool = False
-) -> Array:
-    """The jet ψ with ψ(0) = x and function(ψ(y)) = function(x) + scale * y, for a batch of points x.
-
-    If the first terms of ψ are `known`, they stand in for the points.
-    """
+def inverse(function: Callable[[Array, int], Array], x: Array, scale: Array, terms: int) -> Array:
+    """The jet ψ with ψ(0) = x and function(ψ(y)) = function(x) + scale * y, for a batch of points x."""
     ar, lengths = arithmetic_of(x), [terms]
-    psi = x if known else _first_of_inverse(function, x, scale, terms)
+    psi = _first_of_inverse(function, x, scale, terms)
     while lengths[-1] > len(psi):
         lengths.append((lengths[-1] + 1) // 2)
     for length in reversed(lengths):

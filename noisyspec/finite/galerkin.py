@@ -26,7 +26,7 @@ from noisyspec.numerics.refinement import TooLarge
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #ef2781dd
 MAX_BLOCKS = 40_000
-_CHUNK = 2000  # starts whose nodes stay in the processor's cache
+_CHUNK = 2000  # starts or blocks that are worked on at once, so that temporary arrays stay small
 
 
 def _chunks(chosen: Array, size: int = _CHUNK) -> list[Array]:
@@ -223,14 +223,11 @@ def gathered(parts: Array, places: Array, size: int) -> Array:
     )
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #faaeecac
-_PAIRS = 128  # of blocks, which stay in the processor's cache
-
-
 def _sums_of_products(first: Array, second: Array, pairs: Array, counts: Array) -> Array:
     """The sums of first[i].T @ second[j] over runs of columns (i, j) of `pairs`, with these lengths."""
     sums, heads = np.empty((len(counts), first.shape[2], second.shape[2])), np.cumsum(counts) - counts
     for count in np.unique(counts).tolist():
-        for runs in _chunks(counts == count, 1 + _PAIRS // count):
+        for runs in _chunks(counts == count, 1 + _CHUNK // count):
             i, j = pairs[:, heads[runs, None] + np.arange(count)]
             a, b = (each.reshape(len(runs), -1, each.shape[-1]) for each in (first[i], second[j]))
             sums[runs] = a.swapaxes(1, 2) @ b
@@ -257,11 +254,7 @@ class Factors:
     def matrix(self, factor: Array | float = 1.0) -> Any:
         """The Galerkin matrix, with the weight multiplied by `factor` at the nodes `x`."""
         arrive, weights = self.landing(factor)
-        blocks = np.empty((len(weights), arrive.shape[2], self.leave.shape[2]))
-        for k in range(0, len(weights), _PAIRS):
-            at = slice(k, k + _PAIRS)
-            np.matmul(arrive[at].swapaxes(1, 2), self.leave[at] * weights[at, :, None], out=blocks[at])
-        return self.blocks(blocks)
+        return self.blocks(arrive.swapaxes(1, 2) @ (self.leave * weights[:, :, None]))
 
     def pulled(self, left: Array) -> Array:
         """The mean after a kick of a function, for each row of nodes, in the basis `arrive`."""

@@ -107,7 +107,6 @@ class Trial:
 # %% ../../nbs/06_finite/07_meshes.ipynb #89451a2d
 _SLIVER = 1e-3  # an edge within this share of a panel from a fixed one is dropped
 _FAR_OFF = 1e7  # times the tolerance: more than one halving can gain, so such a panel is cut in four
-_VAST = 100  # spreads; so wide a panel is cut in four at once, to save rounds
 
 
 Goal = Callable[[Mesh, Factors], Trial | None]
@@ -186,8 +185,7 @@ class Refiner:
         chosen = np.argsort(-score)[: min(int(np.sum(score >= 1)), max(room, 0))]
         if len(chosen) == 0:
             return None
-        vast = (len(chosen) <= 8) & (widths[chosen] > _VAST * self.problem.spread)
-        deep = chosen[(len(chosen) <= room // 3) & (vast | (excess.max(axis=0)[chosen] > _FAR_OFF))]
+        deep = chosen[(len(chosen) <= room // 3) & (excess.max(axis=0)[chosen] > _FAR_OFF)]
         halves = edges[chosen] + widths[chosen] / 2
         quarters = edges[deep] + np.outer([0.25, 0.75], widths[deep])
         return np.unique(np.concatenate([edges, halves, quarters.ravel()]))

@@ -17,6 +17,7 @@ from noisyspec.numerics.eigensolvers import (
     arnoldi,
     block_iteration,
     dense,
+    dominant,
     falling_eigenvalues,
     rightmost,
 )
@@ -44,6 +45,8 @@ _FEW_ROWS = 56  # which LAPACK diagonalises sooner than an iteration converges
 def _both_sides(operator: Operator, count: int) -> tuple[Side, Side, bool]:
     """The right and the left side, and whether the solver converged."""
     matrix, size = operator.matrix, operator.matrix.shape[0]
+    if count == 1 and operator.graded and (sides := dominant(operator.dense)):
+        return *sides, True
     if size > max(_FEW_ROWS, 4 * count) and not operator.graded:
         if count == 1 and operator.contracting and (sides := rightmost(matrix, _SLOW, operator.masses)):
             return *sides, True

@@ -169,15 +169,6 @@ def by_step(starts: Array, lengths: Array) -> tuple[Array, Array]:
     there = (i := np.arange(lengths[0])[:, None]) < lengths
     return (starts + i)[there], there.sum(axis=1)
 
-# %% ../../nbs/11_internals/numerics/08_kernels.ipynb #0783377c
-_CACHE = 35_000  # numbers that stay in the processor's cache
-
-
-def cache_sized(steps: list[Array], terms: int) -> Iterator[list[Array]]:
-    """The steps of a few loops at a time."""
-    few = math.ceil(len(steps[0]) / math.ceil(terms * steps[0].size / _CACHE))
-    return ([b[k : k + few] for b in steps if k < len(b)] for k in range(0, len(steps[0]), few))
-
 # %% ../../nbs/11_internals/numerics/08_kernels.ipynb #fd5d8514
 _BATCH_COST = 7e4  # multiplications that take about as long as starting a batch
 

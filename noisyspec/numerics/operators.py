@@ -87,11 +87,6 @@ class Operator:
         self.matrix, self.block, self.graded, self.contracting = matrix, block, graded, contracting
         self.shape = matrix.shape[0] // block, block
 
-    @property
-    def core(self) -> int:
-        """The unknowns of each cell that should settle a leading eigenvalue in float64."""
-        return self.block
-
     def __call__(self, density: Array) -> Array:
         """The operator applied to an array [cell, unknown]."""
         if not self.ar.digits:

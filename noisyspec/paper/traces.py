@@ -8,7 +8,6 @@ __all__ = []
 # %% ../../nbs/02_paper/06_traces.ipynb #8120bf6d
 import math
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ import numpy as np
 from noisyspec.core import jets
 from noisyspec.core.arithmetic import FLOAT, Arithmetic, Array, arithmetic_of
 from noisyspec.model.repeller import Repeller
-from noisyspec.numerics.kernels import Loops, batches, by_step, cache_sized, factorials
+from noisyspec.numerics.kernels import Loops, batches, by_step, factorials
 from noisyspec.numerics.refinement import TooLarge, progress
 from noisyspec.paper.assembly import Kicks
 from noisyspec.paper.corners import by_corners
@@ -57,11 +56,8 @@ def _diagonals(rep: Repeller, b: Array, ends: Array, kicks: Kicks) -> Array:
     unit = 2.0 ** round(math.log2(size / math.e))  # with which the factorials stay nearest to 1
     basis = factorials(size, unit, ar)
     b *= basis[:, None] / basis
-    groups = list(
-        cache_sized([b[start:end] for start, end in pairwise([0, *ends.tolist(), None])], kicks.terms)
-    )
-    loops = Loops(kicks.shifts(ar, rep.width / 4 / unit), kicks.stride, len(groups[0][0]), size)
-    return np.concatenate([loops.diagonals(few) for few in groups])
+    steps = np.split(b, ends)
+    return Loops(kicks.shifts(ar, rep.width / 4 / unit), kicks.stride, len(steps[0]), size).diagonals(steps)
 
 # %% ../../nbs/02_paper/06_traces.ipynb #f7d8a65e
 def cycle_diagonals(
