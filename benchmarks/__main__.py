@@ -16,6 +16,7 @@ CASES = {
     "equations": 60,
     "lifetimes": 120,
     "whole": 40,
+    "tails": 70,
     "series": 100,
     "spectrum": 100,
     "resum": 20,

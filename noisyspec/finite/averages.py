@@ -196,8 +196,10 @@ def _on_panels(problem: Problem, quantity: Statistic, known: int, tail: float) -
     (worth, places), (a, b) = surprises(extent.core), extent.core
     ends = np.union1d(np.linspace(a, b, 30), problem.breaks(a, b))
     sizes = moduli(problem, (ends[1:] + ends[:-1]) / 2)
-    unseen = tail * (worth.max() + sizes[sizes < HUGE].max(initial=0)) ** order + rare_worth(
-        problem, order, tail
+    rare, landings = rare_worth(problem, order, tail)
+    unseen, extent = (
+        rare + tail * (worth.max() + sizes[sizes < HUGE].max(initial=0)) ** order,
+        extent.holding(*landings),
     )
 
     def solve(extent: Extent, final: bool) -> Modes:

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, SMALL, TINY, Array
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, SMALL, TINY, Array, Interval
 from noisyspec.core.errors import NoisyspecError, attempt
 from noisyspec.formulas.expressions import Expr, evaluate
 from noisyspec.model.problems import WIDE, Problem
@@ -67,14 +67,19 @@ def far_draws(problem: Problem, tail: float = SMALL) -> tuple[Array, Array]:
     return xi, chances / chances.sum()
 
 # %% ../../nbs/06_finite/11_tails.ipynb #5d71ba7c
-def rare_worth(problem: Problem, order: int, tail: float) -> float:
-    """About what the rarest `tail` of the draws adds to the mean of a power of an observable that depends on them."""
+def rare_worth(problem: Problem, order: int, tail: float) -> tuple[float, Interval]:
+    """About what the rarest `tail` of the draws adds to a mean, and where the draws that add most of all land."""
     if not problem.carried[-1].equation:
-        return 0.0
+        return 0.0, problem.core
     (low, high), (xi, chances) = problem.noise.reach(tail), far_draws(problem, FAINTEST)
-    values = problem.sample(problem.observable, np.linspace(*problem.core, 7)[1:-1, None], xi)
+    values = problem.sample(problem.observable, x := np.linspace(*problem.core, 7)[1:-1, None], xi)
     sizes = np.nan_to_num(np.abs(values), posinf=0).max(axis=0) ** order
-    return float(10 * chances @ (sizes * ((xi < low) | (xi > high))))  # the rule is rough
+    parts = chances * np.abs(
+        sizes - np.interp(problem.middle, xi, sizes)
+    )  # of what is not there for a usual draw
+    y = np.append(problem.step(x, xi[parts > parts.max() / 10]), problem.core)
+    rare = 10 * chances @ (sizes * ((xi < low) | (xi > high)))  # the rule is rough
+    return float(rare), (float(np.nanmin(y)), float(np.nanmax(y)))
 
 # %% ../../nbs/06_finite/11_tails.ipynb #42411a79
 def _logs(problem: Problem, x: Array) -> Array:
