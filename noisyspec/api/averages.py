@@ -6,7 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #f1f17db1
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from noisyspec.api.methods import as_model, ask, problem_of, series_problem_of
@@ -75,6 +75,13 @@ class Exponents(Average):
 
     exponents: Array = field(kw_only=True, compare=False)
     errors: Array = field(kw_only=True, compare=False)
+
+    def table(self) -> Table:
+        """A row for each exponent."""
+        first: Table = super().table()
+        return replace(
+            first, rows=[*first.rows, row_of("second exponent", self.exponents[1], self.errors[1])]
+        )
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #1b3895a4
 def _average(problem: Any, digits: int | None, order: int) -> Average:

@@ -36,7 +36,7 @@ from noisyspec.systems.simulation import plane_simulation
 # %% ../../nbs/11_internals/api/08_methods.ipynb #2d462b58
 def as_model(f: Any) -> Map | PlaneMap:
     """A map of the plane as it is, and anything else as a `Map`."""
-    return f if isinstance(f, PlaneMap) else as_map(f)
+    return f if isinstance(f, PlaneMap) else as_map(f).usable()
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #79d2d243
 def problem_of(
@@ -59,6 +59,8 @@ def problem_of(
     if start is not None and (start := checked_points("start", start)).shape != (2,):
         raise NoisyspecError(f"In the plane, start is a point (x, y), not {brief(start.tolist())}.")
     require_density(noise := as_noise(noise), sigma := check_real("sigma", sigma, 0, HUGE))
+    if sigma:
+        f.require_independent_kicks()
     weight, observable = (
         None if given is None else plane_formula(given, f.params, name)
         for name, given in (("weight", weight), ("observable", observable))
@@ -66,8 +68,12 @@ def problem_of(
     return PlaneProblem(f, sigma, noise, weight, observable, start)
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #f74adfb6
-def series_problem_of(f: Any, noise: Any = "gaussian", weight: Any = None) -> Problem | PlaneProblem:
-    """The same for a series in σ, or for the orbits of a map without noise."""
+def series_problem_of(
+    f: Any, noise: Any = "gaussian", weight: Any = None, order: int = 0
+) -> Problem | PlaneProblem:
+    """The same for a series in σ to this order, or for the orbits of a map without noise."""
+    if order and isinstance(f, PlaneMap):
+        f.require_independent_kicks()
     return (
         problem_of(f, 0, noise, weight=weight)
         if isinstance(f, PlaneMap)

@@ -66,7 +66,7 @@ def cycle_expansion(
         "size": _optional("size", size, order + 1, MAX_ROWS),
     }
     found: CycleExpansion = ask(
-        "expansion", series_problem_of(f, noise, weight), order, max_length=length, **options
+        "expansion", series_problem_of(f, noise, weight, order), order, max_length=length, **options
     )
     return found
 
@@ -120,5 +120,7 @@ def weak_noise(
             "max_length belongs to method='cycles', and depth to method='cover'.", "Leave one out."
         )
     options = {"max_length": length, "depth": depth, "digits": digits, "size": size}
-    found: Series = ask("series", series_problem_of(f, noise, weight), order, index, method=method, **options)
+    found: Series = ask(
+        "series", series_problem_of(f, noise, weight, order), order, index, method=method, **options
+    )
     return found

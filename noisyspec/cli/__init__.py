@@ -454,8 +454,6 @@ def _table(result: Any, record: dict[str, Any]) -> Table:
     rows += [
         row_of(f"mass at {x:.15g}", mass.value, mass.error) for x, mass in record.get("atoms", {}).items()
     ]
-    if isinstance(result, Exponents):
-        rows.append(row_of("second exponent", result.exponents[1], result.errors[1]))
     return replace(table, rows=[*table.rows, *rows], caption=caption).headed(result.equation)
 
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #ab68bd43

@@ -22,7 +22,7 @@ from noisyspec.formulas.callables import holds_beyond, trace
 from noisyspec.formulas.expressions import ONE, ZERO, Expr, call, evaluate, number
 from noisyspec.formulas.parsing import parse
 from noisyspec.formulas.sides import spelling
-from noisyspec.formulas.vectorising import Vectorised
+from noisyspec.formulas.vectorising import VARIABLES, Vectorised, free_arguments
 
 # %% ../../nbs/11_internals/formulas/10_equations.ipynb #c6e02ca0
 NOISE = ("xi", "sigma")
@@ -51,35 +51,44 @@ def depends(expr: Expr, *names: str) -> bool:
 
 # %% ../../nbs/11_internals/formulas/10_equations.ipynb #276e6e4f
 def _keyed(function: Any, places: int, names: tuple[str, ...], x: Any, df: Any, xi: Any, sigma: Any) -> Any:
-    return function(*(x, df)[:places], **{name: xi if name == "xi" else sigma for name in names})
+    values = dict(zip(VARIABLES, (x, df, xi, sigma)))
+    return function(*(x, df)[:places], **{name: values[name] for name in names})
 
 # %% ../../nbs/11_internals/formulas/10_equations.ipynb #542d16ec
 NO_XI = (
     "The formula has sigma but no xi, so it has no noise. Write the noise as sigma*xi, "
     "or give sigma a value in params if it is a parameter."
 )
-VARIABLES = ("x", "df", *NOISE)
 
 
 def taking_noise(function: Any, slope: bool = False) -> Vectorised | None:
     """The function, of all the `VARIABLES`, or None if it takes no noise. With `slope` it may take df too."""
-    try:
-        later = list(inspect.signature(function).parameters.values())[1:]
-    except (TypeError, ValueError):
-        return None
-    free = [p for p in later if p.name not in getattr(function, "keywords", ())]
+    free = free_arguments(function)
     named = [p for p in free if p.name in NOISE]
     if len(named) < len(NOISE) and all(p.default is not p.empty for p in named):
         return None
     if not slope and "xi" not in [p.name for p in named]:
         raise NoisyspecError(NO_XI)
-    needed = [p.name for p in free if p.default is p.empty and p not in named and "VAR" not in p.kind.name]
-    if len(needed) > slope:
+    state, names = VARIABLES[: 1 + slope], [p.name for p in free]
+    places = 0  # the first arguments go by their places, while no name says otherwise
+    for p, own in zip(free, state):
+        if p.name in VARIABLES or own in names[places:] or places and p.default is not p.empty:
+            if p.name != own or p.kind == p.KEYWORD_ONLY:
+                break
+        places += 1
+    keys = tuple(name for name in names[places:] if name in (*state, *NOISE))
+    for name in (p.name for p in free[places:] if p.default is p.empty and p.name not in keys):
+        raise NoisyspecError(f"The function's argument {name!r} has no value.", "Give it one in params.")
+    if (
+        not places
+        and "x" not in keys
+        and not (slope and inspect.isfunction(getattr(function, "func", function)))
+    ):
         raise NoisyspecError(
-            f"The function's argument {needed[-1]!r} has no value.", "Give it one in params."
+            f"The function has no argument x, so {names[0]!r} could be the point or belong to the noise.",
+            "Call the point x, as in lambda x: ... or lambda x, xi: ...",
         )
-    keyed = partial(_keyed, function, 1 + len(needed), tuple(p.name for p in named))
-    return Vectorised(keyed, VARIABLES)
+    return Vectorised(partial(_keyed, function, places, keys), VARIABLES)
 
 # %% ../../nbs/11_internals/formulas/10_equations.ipynb #124fbca9
 def read_noisy(function: Vectorised, interval: Interval) -> Expr | Vectorised:

@@ -8,11 +8,13 @@ __all__ = []
 # %% ../../nbs/11_internals/formulas/03_grammar.ipynb #322f1d84
 import re
 from collections.abc import Mapping, Sequence
+from functools import reduce
 
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.terms import (
     LOST,
     ONE,
+    PI,
     ZERO,
     E,
     Term,
@@ -49,6 +51,11 @@ class _Parser:
         self.at = self.nesting = 0
         self.bracket = ""  # the innermost one that is open
         self.own_e = params.get("e")
+        self.spreadsheet = bool(re.search(r"^\s*=|\bIF\(", self.text))
+        for at, kind in enumerate(self.kinds):  # IF(a, b, c) and AND(a, b) are functions
+            if kind in ("if", "and", "or") and self.kinds[at + 1] in "([" and "," in self.outermost(at + 1):
+                self.kinds[at] = "function"
+                self.tokens[at] = self.tokens[at]._replace(kind="function", value=kind.replace("if", "where"))
 
     def refuse(self, message: str, token: Token | None = None) -> Misread:
         return misread(self.text, (token or self.tokens[self.at]).start, message)
@@ -92,6 +99,18 @@ class _Parser:
             if level == 0:
                 break
         return position
+
+    def outermost(self, at: int) -> list[str]:
+        "The kinds of the tokens within the bracket at `at`, without those in further brackets."
+        found, level = [], 0
+        for kind in self.kinds[at + 1 : self.partner(at)]:
+            level += (kind in "([{") - (kind in ")]}")
+            found += [kind] * (level == 0)
+        return found
+
+    def groups(self, at: int) -> bool:
+        "Whether the bracket at `at` holds a sum or a comparison, which a product could not do without."
+        return bool({"+", "-", "if", "mod", *_RELATIONS} & {*self.outermost(at)[1:]})
 
     def choice(self) -> Term:
         term = self.logic()
@@ -166,8 +185,19 @@ class _Parser:
             return not self.modulus_follows()
         return kind in _FACTORS and not kind == self.bracket == "|"
 
+    def remainder(self) -> Term:
+        "R's %% and %/%, which bind tighter than a product."
+        start, term = self.at, self.power()
+        while sign := self.take("%%", "%/%"):
+            if self.kinds[start - 1] in ("number", "name", ")", "]", "}", "|"):
+                raise self.refuse("It is unclear how far the modulus reaches. Write mod(a, m).")
+            term = call("mod" if sign == "%%" else "floordiv", term, self.power())
+            if self.factor_follows():
+                raise self.refuse("It is unclear whether this factor is part of the divisor. Use brackets.")
+        return term
+
     def product(self) -> Term:
-        first, divided = self.power(), False
+        first, divided = self.remainder(), False
         rest: list[tuple[str, Term]] = []
         while True:
             if sign := self.take("*", "/", "%", "//"):
@@ -176,7 +206,7 @@ class _Parser:
                 return chain(first, rest) if rest else first
             else:
                 self.check_implied_product(divided)
-            start, factor = self.at, self.power()
+            start, factor = self.at, self.remainder()
             if sign == "%" and self.kinds[start - 2] == "number":
                 number, percent, after = self.tokens[start - 2 : start + 1]
                 apart = percent.end < after.start or after.kind in "+-" or factor.rough is None
@@ -209,6 +239,11 @@ class _Parser:
                 raise self.refuse(
                     "This could be an element or a lag. Write the name alone, or * for a product."
                 )
+            noise = kinds[at - 1] == "name" and self.tokens[at - 1].value.expr.value in ("sigma", "xi")
+            if noise and not self.groups(at):
+                raise self.refuse(
+                    "This could be the argument of a function. Write that function out, or * for a product."
+                )
             if self.tokens[at - 1].value is E and self.typed(at - 1) == "E" and not self.after_gap():
                 raise self.refuse("This could be an expectation. Remove E, or write * for a product.")
         if divided:
@@ -236,13 +271,18 @@ class _Parser:
 
     def power(self) -> Term:
         self.descend()
-        negative = False
+        negative, raised = False, self.kinds[self.at - 1] == "^"
         while sign := self.take("+", "-"):
             negative ^= sign == "-"
         term = choose(self.inner_atom(), ZERO, ONE) if self.take("~") else self.atom()
         if self.positive_part():
             term = call("max", term, ZERO)
         elif self.take("^"):
+            if self.spreadsheet and (negative or raised):
+                raise self.refuse(
+                    "A spreadsheet takes this power last, and mathematics takes it first. Use brackets.",
+                    self.tokens[self.at - 1],
+                )
             exponent = self.power()
             last, following = self.tokens[self.at - 1], self.kinds[self.at]
             open_ended = last.kind in ("number", "name") and term.rough is not None and not self.after_gap()
@@ -262,6 +302,8 @@ class _Parser:
         if token.kind in _CLOSER:
             return self.enclosed()
         self.at += 1
+        if token.value is PI and self.kinds[self.at : self.at + 2] == ["(", ")"]:  # a spreadsheet's PI()
+            self.at += 2
         if token.kind in ("number", "name"):
             return token.value  # type: ignore[no-any-return]
         if token.kind == "\\begin{cases}":
@@ -284,12 +326,10 @@ class _Parser:
         if token.kind == "{" and term.rough is None and "\\over" not in inside:
             printed = self.typed(start) != "{" or not self.latex  # LaTeX does not print a plain brace
             statement = re.search(r"function\s*\(", self.text[: self.frame.start])
-            if (
-                printed
-                and not statement
-                and before in ("end", "+")
-                and self.kinds[self.at] in ("end", "+", "-")
-            ):
+            argument = before in ("^", "_", "√", "∛", "\\sqrt", "\\frac")
+            alone = {before, self.kinds[self.at]} <= {"end", "+", "-", ",", *_RELATIONS}
+            alone |= before in "([" and self.kinds[self.at] in ")]"
+            if printed and not statement and not argument and (alone or not self.groups(start)):
                 raise self.refuse("Braces could mean the fractional part. Use frac(...) or (...).", token)
         return call(_ENCLOSED[token.kind], term) if token.kind in _ENCLOSED else term
 
@@ -370,7 +410,7 @@ class _Parser:
             term = term * self.power()
         kind, following = self.kinds[self.at : self.at + 2]
         if "function" != kind and (kind, following) != ("*", "function"):
-            if kind in ("*", "/", "%", "//") or self.factor_follows():
+            if kind in ("*", "/", "%", "//", "%%", "%/%") or self.factor_follows():
                 raise self.refuse("It is unclear how far the function's argument reaches. Use brackets.")
         return term
 
@@ -387,16 +427,20 @@ class _Parser:
             parts = [self.bare_argument()]
         else:
             parts = self.bracketed(several=True)
+            coded = based or name in ("min", "max") and (typed[0] in "Mp")  # with no decimal commas
             if (
                 self.tight_comma
-                and not based
+                and not coded
                 and len(parts) != {"pow": 2, "where": 3, "clip": 3}.get(name, 0)
             ):
                 if name not in ("min", "max", "mod", "hypot", "heaviside") or len(parts) > 2:
                     raise self.refuse(_COMMA + " Put a space after one that does.", self.tight_comma)
         if name == "heaviside" and len(parts) == 1:
             parts.append(ONE / rational(2))
-        if typed == "LOG" and len(parts) == 1 and not base:
+        if name in ("and", "or"):
+            truths = [choose(part, ONE, ZERO) for part in parts]
+            return reduce(lambda a, b: choose(a, b, ZERO) if name == "and" else choose(a, ONE, b), truths)
+        if (typed == "LOG" or self.spreadsheet and typed.lower() == "log") and len(parts) == 1 and not base:
             raise self.refuse("In a spreadsheet this has the base 10. Write ln(...) or log10(...).", token)
         if name == "log" and len(parts) == 2:
             literal = self.kinds[opening + 1 : opening + 3] == ["number", ","] and self.at - opening > 5

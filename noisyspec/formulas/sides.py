@@ -134,7 +134,7 @@ _HEAD = re.compile(
     rf"|(?P<left>[xy]_?[ntk]\s*\+\s*1|[xy]\s*(?:'|\^\{{?\\prime\}}?)"
     rf"|(?:(?:\\?Delta|Δ)\s+)?\\?[^\W\d{SUPERSCRIPTS}][^\W{SUPERSCRIPTS}]*+"
     rf"(?:(?<=_)\{{[^{{}}=]{{1,20}}\}}|(?<=_)\\[a-zA-Z]+)?\s*+{_INDEX}{{0,2}}(?:\\left\([^()=]{{1,20}}\))?)"
-    rf"{_GAP}*+(?::?=(?![=>])|~=~|[≡≔]|\\equiv))?",
+    rf"{_GAP}*+(?:[:=]?=(?![=>])|~=~|[≡≔]|\\equiv))?",
     re.IGNORECASE,
 )
 _TAILS = ("\\,", "\\;", "\\ ", "\\)", "\\]", "\\\\", *" \t\r\n$`;,.~")
@@ -155,14 +155,22 @@ def without_comments(text: str) -> str:
 # %% ../../nbs/11_internals/formulas/11_sides.ipynb #60408e49
 def frame_of(text: str, variables: Sequence[str], params: Collection[str], moves: bool) -> Frame:
     """The frame of a text. `moves` says whether the text is a map, or only a quantity such as an observable."""
-    frame = Frame(0, len(text))
+    cell = re.match(r"\s*=(?![=>])", text)
+    frame = Frame(cell.end() if cell else 0, len(text))
     while (head := _HEAD.match(text, frame.start)) and head.end() > frame.start:
         kind = head.lastgroup
-        if kind == "assigned" and not moves:
-            frame.start = head.start(kind)
+        equality = kind == "left" and head[0].endswith("==")
+        if (
+            kind == "assigned"
+            and not moves
+            or equality
+            and not (moves and re.search(r"\d|'|\[", head["left"]))
+        ):
+            frame.start = head.start(kind or 0)
             break
         frame.start = head.start(kind) if kind else frame.start
-        if kind == "assigned" and "y" in variables:
+        assigns = kind == "assigned" or head[0].endswith((":=", "≔"))
+        if kind and assigns and moves and "y" in variables and head[kind].strip().lower() in ("x", "y"):
             raise Fault(frame.start, "Assignments could act in turn or at once. Write x_{n+1} = ... instead.")
         if kind == "mapped" and head[kind].lower() not in variables:
             raise Fault(frame.start, _NO_MEANING)

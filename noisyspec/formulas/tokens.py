@@ -46,12 +46,16 @@ class Misread(NoisyspecError):
     """A refusal that already says where in the formula the trouble is."""
 
 # %% ../../nbs/11_internals/formulas/02_tokens.ipynb #f09f98d3
-def misread(text: str, place: int, message: str) -> Misread:
+class Unknown(Misread):
+    """The refusal of a name that has no meaning at all."""
+
+# %% ../../nbs/11_internals/formulas/02_tokens.ipynb #084928ee
+def misread(text: str, place: int, message: str, kind: type[Misread] = Misread) -> Misread:
     """The refusal `message`, with a pointer to `place` in `text`."""
     before, after = text[max(place - 24, 0) : place], text[place : place + 16]
     excerpt = "…" * (place > 24) + before + "▸" + after + "…" * (len(text) > place + 16)
     shown = "".join(char if char.isprintable() else " " for char in excerpt)
-    return Misread(f'Cannot read "{shown}" at character {place + 1}. {message}')
+    return kind(f'Cannot read "{shown}" at character {place + 1}. {message}')
 
 # %% ../../nbs/11_internals/formulas/02_tokens.ipynb #5fa6e545
 _FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅐⅛⅜⅝⅞⅑⅒"
@@ -127,7 +131,7 @@ class _Words:
         if not ways[0]:
             known = ", ".join([*self.variables, *self.params, "pi", "e"][:12])
             advice = "Write powers with ^, and give" if word[-1].isdigit() else "Give"
-            raise NoisyspecError(
+            raise Unknown(
                 f"The name {brief(word, 30)} is unknown: the names here are {known} and the elementary "
                 f"functions. {advice} a parameter its value in params."
             )
@@ -185,7 +189,7 @@ _LATEX = re.compile(r"\\[A-Za-z]|\$|[_^]\{")
 _PIECE = re.compile(
     rf"""\s*(?:[,.;]?\s*(?P<case>\\(?:begin|end)\{{d?cases\}}|\\\\(?:\[[0-9.]+[a-z]{{2}}\])?)
     |(?P<number>(?:[0-9]+(?:_[0-9]{{3}})*(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-    |(?P<sign>\.?\*\*?|\.?\^|//|\.?/|[<>]=|&&|(?!<-\s)[-+()\[\]{{}}|,%<>&~≤≥√∛⌊⌋⌈⌉_])
+    |(?P<sign>\.?\*\*?|\.?\^|//|%/?%|\.?/|[<>]=|&&|(?!<-\s)[-+()\[\]{{}}|,%<>&~≤≥√∛⌊⌋⌈⌉_])
     |(?P<library>(?i:np|numpy|math|mpmath|mp|sympy|sp|(?:scipy\.)?special)\.[A-Za-z][A-Za-z0-9]*)
     |(?P<log>\\?log(?=_|[₀-₉]))
     |(?P<word>[{_LETTER}](?:[{_LETTER}0-9{SUBSCRIPTS}]
@@ -231,9 +235,16 @@ def _numeral(digits: str) -> Term:
     return from_decimal(Decimal(digits))
 
 # %% ../../nbs/11_internals/formulas/02_tokens.ipynb #23829a75
+_FROM_R = {"ifelse": "where", "pmax": "max", "pmin": "min"}  # a parameter may still have such a name
+
+
 def _read_word(word: str, start: int, words: _Words) -> list[Token]:
     if whole := words.token(word, start, start + len(word)):
         return [whole]
+    if word in _FROM_R:
+        if words.meaning(word[0]) and words.meaning(word[1:]):
+            raise NoisyspecError(f"This could be {word[1:]} or {word[0]}*{word[1:]}.", "Write one of those.")
+        return [Token("function", _FROM_R[word], start, start + len(word))]
     tokens = []
     for part in words.split(word):
         tokens += _read_word(part, start, words)
@@ -321,7 +332,7 @@ def _scan(text: str, frame: Frame, words: _Words, shift: int = 0) -> list[Token]
                 tokens[-1] = _with_index(tokens[-1], text, frame, words)
                 start = tokens[-1].end
         except NoisyspecError as error:
-            raise Fault(first, str(error)) from None
+            raise Fault(first, str(error), Unknown if isinstance(error, Unknown) else Misread) from None
     return tokens
 
 # %% ../../nbs/11_internals/formulas/02_tokens.ipynb #8751cff4
@@ -352,6 +363,11 @@ _ESCAPED = re.compile(
     r"\x0c(?=rac)|\r(?=ight|ho|floor|vert)|\t(?=an|imes|ext|frac|heta|au)|[\a\b\v](?=[a-z])"
 )
 
+_POWER_FIRST = re.compile(
+    rf"(?:(?<=[xyξ])|(?<=xi))(\^[0-9]|\^\{{[^{{}}()]+\}}|[{SUPERSCRIPTS}]+)"
+    rf"(_[ntkij](?![A-Za-z])|_\{{[ntkij][-+ 0-9]*\}}(?![eE])|[ₙₜₖᵢⱼ][{SUBSCRIPTS}]*+)(?![0-9.^{SUPERSCRIPTS}])"
+)
+
 
 class Scanned(NamedTuple):
     """The text to which places refer, its tokens, what its left side says, and whether it is in LaTeX."""
@@ -368,6 +384,7 @@ def scan(text: str, variables: Sequence[str], params: Mapping[str, Term], moves:
         raise NoisyspecError(f"The formula is past the limit of {MAX_LENGTH} characters.", "Shorten it.")
     if not text.isprintable():  # LaTeX in a Python string that was not raw
         text = _ESCAPED.sub(lambda match: "\\" + "abtnvfr"[ord(match[0]) - 7], text)
+    text = _POWER_FIRST.sub(r"\2\1", text)
     plain = without_comments(text if text.isascii() else "".join(map(_plain, text)))
     words, latex, tokens = _Words(variables, params), bool(_LATEX.search(plain)), list[Token]()
     try:

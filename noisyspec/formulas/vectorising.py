@@ -12,13 +12,52 @@ import inspect
 import math
 import pickle
 import platform
+import random
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from noisyspec.core.arithmetic import GOLDEN, Array, quiet
 from noisyspec.core.errors import NoisyspecError, attempt, brief
+
+# %% ../../nbs/11_internals/formulas/07_vectorising.ipynb #42d2b222
+VARIABLES = ("x", "df", "xi", "sigma")
+
+
+def free_arguments(function: Any) -> list[inspect.Parameter]:
+    """The arguments that a function names, and to which no `partial` has given a value."""
+    try:
+        found = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return []
+    return [p for p in found if p.name not in getattr(function, "keywords", ()) and "VAR" not in p.kind.name]
+
+# %% ../../nbs/11_internals/formulas/07_vectorising.ipynb #e67b20ae
+def _by_name(function: Any, places: dict[str, int], *values: Any) -> Any:
+    return function(**{name: values[place] for name, place in places.items()})
+
+# %% ../../nbs/11_internals/formulas/07_vectorising.ipynb #a98dbbc1
+def _arranged(function: Any, variables: Sequence[str]) -> tuple[Any, int]:
+    """The function with its arguments in the order of the variables, and how many of those it takes."""
+    free = [] if isinstance(function, np.ufunc) else free_arguments(function)
+    needed = [p.name for p in free if p.default is p.empty]
+    given = [
+        *variables[bool(needed) :],
+        *needed,
+    ]  # beside a required argument, an x with a default is a parameter
+    names = [p.name for p in free if p.name in given] or [p.name for p in free[:1]]
+    in_place = {p.name for p, name in zip(free, variables) if p.name == name and p.kind != p.KEYWORD_ONLY}
+    if in_place >= {*names} & {*VARIABLES, *variables}:
+        return function, _arity(function, variables)
+    for name in (name for name in names if name not in variables):
+        raise NoisyspecError(
+            f"The function's argument {name!r} has no value here: it can only be given {' and '.join(variables)}.",
+            "Rename the argument, or give it a value in params.",
+        )
+    places = {p.name: variables.index(p.name) for p in free if p.name in variables}
+    return partial(_by_name, function, places), max(places.values()) + 1
 
 # %% ../../nbs/11_internals/formulas/07_vectorising.ipynb #9f2795d5
 def _arity(function: Any, variables: Sequence[str]) -> int:
@@ -57,8 +96,8 @@ class Vectorised:
 
     def __init__(self, function: Any, variables: Sequence[str]) -> None:
         # np.vectorize would round everything to integers if the first value were one
-        self.function = function.pyfunc if isinstance(function, np.vectorize) else function
-        self.arity = _arity(self.function, variables)
+        function = function.pyfunc if isinstance(function, np.vectorize) else function
+        self.function, self.arity = _arranged(function, variables)
         self._takes_arrays: bool | None = None
         answers = []
         with quiet():
@@ -192,6 +231,48 @@ def vectorise(function: Any, variables: Sequence[str] = ("x",)) -> Vectorised:
     """`function` on float64 arrays, with NaN where it has no real value."""
     return function if isinstance(function, Vectorised) else Vectorised(function, variables)
 
+# %% ../../nbs/11_internals/formulas/07_vectorising.ipynb #cee569e6
+def _generators(function: Any) -> list[Any]:
+    """The generators of random numbers that a function holds or names."""
+    if isinstance(function, partial):
+        held = [function.func, *function.args, *function.keywords.values()]
+        return [found for each in held for found in _generators(each)]
+    held = [function, *getattr(getattr(function, "__self__", function), "__dict__", {}).values()]
+    with contextlib.suppress(TypeError, ValueError):  # it is not written in Python
+        named = inspect.getclosurevars(function)
+        held += [*named.nonlocals.values(), *named.globals.values(), *(function.__defaults__ or ())]
+    return [
+        each for each in held if type(each) in (np.random.Generator, np.random.RandomState, random.Random)
+    ]
+
+# %% ../../nbs/11_internals/formulas/07_vectorising.ipynb #5fd3e455
+def _draws(function: Vectorised, points: Array) -> bool:
+    """Whether the function moves a generator of random numbers at any of these points."""
+    own = _generators(function.function)
+
+    def moves(some: list[list[float]]) -> bool:
+        states = []
+        for batch in ([], some):
+            for point in batch:
+                attempt(function.at, point, catching=NoisyspecError)
+            states.append(pickle.dumps([np.random.get_state(legacy=False), random.getstate(), own]))
+        return states[0] != states[1]
+
+    every = points.T.tolist()  # another thread may draw too, but not during call after call at one point
+    return moves(every) and any(all(moves([point]) for _ in range(5)) for point in every)
+
+# %% ../../nbs/11_internals/formulas/07_vectorising.ipynb #e28cdbb4
+def _refuse_short_floats(values: Array) -> None:
+    distinct = np.unique(values[np.isfinite(values)])
+    for kind, bits in ((np.float16, np.uint16), (np.float32, np.uint32)):
+        with quiet():
+            short = distinct.astype(kind)
+        if np.array_equal(short, distinct) and np.sum(short.view(bits) % 2) > len(values) / 20:
+            raise NoisyspecError(
+                f"The function rounds its values to {kind.__name__}, and the error estimates hold only for float64.",
+                "Compute it in float64.",
+            )
+
 # %% ../../nbs/11_internals/formulas/07_vectorising.ipynb #dacfa306
 _SHARES = np.arange(1, 301) * GOLDEN % 1
 _SHARES[1::3] = np.sinh(6 * _SHARES[1::3] - 3)  # noise carries points out of the interval too
@@ -215,15 +296,17 @@ def check_function(function: Vectorised, interval: tuple[float, float] | None) -
             first = values(points)
             if np.isnan(first).all():
                 continue
-            second = values(points)
+            second, draws = values(points), _draws(function, points)
         same = np.isclose(
             first, second, rtol=_REPEATS, atol=_REPEATS * np.nanmedian(np.abs(first)), equal_nan=True
         )
-        if same.all():
-            return
+        if same.all() and not draws:
+            return _refuse_short_floats(first)
         raise NoisyspecError(
-            f"The function gives different values at the same point x = {points[0, np.argmin(same)]:.4g}, so it draws "
-            "its own random numbers or keeps a state.",
+            "The function draws its own random numbers."
+            if draws
+            else f"The function gives different values at the same point x = {points[0, np.argmin(same)]:.4g}, so "
+            "it draws its own random numbers or keeps a state.",
             "Take the draw out, and give sigma and noise to the calculation. "
             "On the line it may also be an argument, as in lambda x, xi: x/2 + x*xi.",
         )

@@ -111,6 +111,17 @@ class Density:
                 "slow for this. Give a quicker noise, such as a scipy.stats.rv_histogram of its draws."
             )
 
+    def _refuse_spike(self) -> None:
+        "Refuse a density whose central points lie at such different distances from an end that no width suits both."
+        for end in self.known:
+            near, far = sorted(abs(point - end) for point in self.core)
+            if near < EPS * far:
+                raise NoisyspecError(
+                    f"The density of {self.name} is too concentrated at {end:g}: about a quarter of its mass lies "
+                    f"within {max(near, math.ulp(end)):.0e} of that point, and the rest spreads over too many scales.",
+                    "Give a noise whose density rises less steeply there, as with a larger shape parameter.",
+                ) from None
+
     def _timed_pdf(self, x: Array) -> Array:
         self.afford(x.size)
         start, values = time.thread_time(), self.pdf(x)
@@ -127,6 +138,7 @@ class Density:
             found = survey(self._timed_pdf, self._ladder(2.9, 36, -42), noise)
         except NoisyspecError as error:
             self.afford(0)
+            self._refuse_spike()
             raise NoisyspecError(f"The density of {self.name} is too rough: {error}. Smooth it.") from None
         found.breaks.update(self.known)
         return found

@@ -22,6 +22,7 @@ from noisyspec.core.errors import MAX_DIGITS, NoisyspecError, attempt, brief
 from noisyspec.core.results import plain
 from noisyspec.formulas.equations import NOISE, Equation
 from noisyspec.formulas.expressions import FUNCTIONS, ZERO, Expr
+from noisyspec.formulas.former import MARK, RECIPE_KEYS, is_recipe, mark_of, vetted, vetted_recipe
 from noisyspec.formulas.parsing import as_text
 from noisyspec.model.distributions import Law, is_family, mended
 from noisyspec.model.maps import Map
@@ -111,6 +112,7 @@ def _described(value: Any) -> Any:
         return [plain(each) for each in value]
     if isinstance(value, Mapping):
         entries = {str(key): plain(each) for key, each in value.items()}
+        entries |= mark_of(value) if is_recipe(value) else {}
         return {"type": "dict", "entries": entries} if "type" in entries else entries
     name = getattr(value, "__name__", None) or brief(value)
     return _distribution(value) or {"type": "absent", "name": name}
@@ -216,7 +218,7 @@ def _with_trees(
 # %% ../../nbs/11_internals/model/14_descriptions.ipynb #c6b604b4
 @plain.register
 def _map(f: Map) -> Any:
-    found = {"type": "map", "formula": plain(f.written), "params": plain(f.params)}
+    found = {"type": "map", **plain({"formula": f.written, "params": f.params})}
     found |= {"domain": plain(f.domain), "given_domain": plain(f.given_domain), "periodic": f.periodic}
     found |= {"searched": f.searched}
     if f.written is None:
@@ -251,13 +253,8 @@ def of_observable(observable: Observable | None, f: Map) -> Any:
     """The text of an observable or a weight if that says everything, and else its trees."""
     if observable is None:
         return None
-    if (again := attempt(Observable, observable.name, f, catching=NoisyspecError)) and (
-        again.pieces,
-        again.equation,
-    ) == (
-        observable.pieces,
-        observable.equation,
-    ):
+    again = attempt(to_observable, observable.name, f, catching=NoisyspecError)
+    if again and (again.pieces, again.equation) == (observable.pieces, observable.equation):
         return observable.name
     return {"name": observable.name, **_trees(observable)}
 
@@ -265,7 +262,7 @@ def of_observable(observable: Observable | None, f: Map) -> Any:
 def to_observable(data: Any, f: Map) -> Observable | None:
     """The inverse of `of_observable`."""
     if data is None or isinstance(data, str):
-        return None if data is None else Observable(data, f)
+        return None if data is None else Observable(vetted(data, ("x", "df"), f.params, own=""), f)
     observable: Observable = _with_trees(Observable(ZERO, f, str(data["name"])), **data)
     return observable
 
@@ -307,4 +304,8 @@ def restored(data: Any) -> Any:
     if not isinstance(data, dict):
         return data
     entries = dict(data)
+    if is_recipe(entries):
+        recipe = vetted_recipe({key: restored(data[key]) for key in RECIPE_KEYS & data.keys()})
+        entries |= {key: value for key, value in recipe.items() if key != "params"}
+        entries.pop(MARK, None)
     return READERS[entries.pop("type")](**entries) if "type" in entries else READERS["dict"](entries)

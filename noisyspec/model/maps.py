@@ -34,6 +34,7 @@ from noisyspec.formulas.equations import (
 )
 from noisyspec.formulas.expressions import ZERO, Expr, X, call, degree, evaluate, number
 from noisyspec.formulas.fitting import fit
+from noisyspec.formulas.former import MARK, Former, Unread, vetted_recipe
 from noisyspec.formulas.parsing import Constant, Formula, as_text, constant, formula_text, latex
 from noisyspec.formulas.smoothness import NotSmooth, simplest
 from noisyspec.formulas.vectorising import Vectorised, check_function, vectorise
@@ -103,6 +104,8 @@ def _hides_a_value(expr: Expr, function: Vectorised, interval: tuple[float, floa
 # %% ../../nbs/11_internals/model/04_maps.ipynb #97f0b0c5
 def _read(given: Any, interval: tuple[float, float], params: Mapping[str, Any]) -> tuple[Any, Any]:
     """A formula or a function without its noise, and with it; None stands for a function that takes no noise."""
+    if isinstance(given, Former):
+        return given.tree, None
     whole: Any = parse_whole(given, ("x",), params) if isinstance(given, str) else None
     if callable(given) and (function := taking_noise(given)):
         whole = read_noisy(function, interval)
@@ -212,6 +215,8 @@ _MAX_SHOWN = 300  # operations; a longer formula would fill a screen
 
 def as_read(expr: Expr, noise: str = "") -> str:
     """A formula as plain text, or dots if it is too long to read or only a fit."""
+    if isinstance(expr, Unread):
+        return "..." + noise
     size: float = expr.fold(lambda node, *sizes: math.inf if node.op == "chebyshev" else 1 + sum(sizes))
     return (formula_text(expr) if size <= _MAX_SHOWN else "...") + noise
 
@@ -379,6 +384,9 @@ class Map(Piecewise, Plottable):
 
     def __call__(self, x: ArrayLike) -> Any:
         """f(x) in float64, for a number or an array. It is NaN where the point is lost."""
+        return self.usable()._image(x)
+
+    def _image(self, x: ArrayLike) -> Any:
         return self.boundary.wrap(self.values(x))[()]
 
     def lift(self, x: ArrayLike) -> Any:
@@ -415,7 +423,7 @@ class Map(Piecewise, Plottable):
         """A warning, shown with a series, if the domain ends on a branch that comes back into it."""
         (a, b), close = self.domain, 1e-12 * (self.domain[1] - self.domain[0]) + 8 * tolerance(*self.domain)
         for end, beyond in zip(self.boundary.ends(self.domain), (a - 2 * close, b + 2 * close)):
-            if a + close < self(end) < b - close and np.isfinite(self(beyond)):
+            if a + close < self._image(end) < b - close and np.isfinite(self._image(beyond)):
                 return (
                     f"The domain cuts a branch at x = {end:g}, and orbits that pass beyond it count as lost. "
                     "Widen the domain if they should not."
@@ -464,7 +472,7 @@ class Map(Piecewise, Plottable):
         if self.searched:
             return ()
         (a, b), spread = self.domain, np.arange(1, 400) * GOLDEN % 1
-        leaks = self.caveat and np.any(((y := self(a + (b - a) * spread)) < a) | (y > b))
+        leaks = self.caveat and np.any(((y := self._image(a + (b - a) * spread)) < a) | (y > b))
         beyond = () if self._plainly_whole() else self.left_out(a, b, noisy=False)
         return (*self.gaps, *[self.caveat] * bool(leaks), *beyond)
 
@@ -472,10 +480,10 @@ class Map(Piecewise, Plottable):
         """Whether a look shows that no orbit outside recurs: a modulus brings it in, or a parabola drives it away."""
         (a, b), expr = self.domain, self.pieces[0].expr
         beyond = (b - a) * np.geomspace(1e-9, 1e9, 500)
-        y = self(x := np.append(a - beyond, b + beyond))
+        y = self._image(x := np.append(a - beyond, b + beyond))
         if any(node.op == "floor" for node, _ in expr.steps):
             return not np.any((y < a) | (y > b))
-        away = np.abs(self(y) - (a + b) / 2) > np.abs(x - (a + b) / 2)
+        away = np.abs(self._image(y) - (a + b) / 2) > np.abs(x - (a + b) / 2)
         return self.opaque is None and not self.piecewise and expr.fold(degree) == 2 and bool(away.all())
 
     def require_domain(self) -> None:
@@ -523,7 +531,21 @@ class Map(Piecewise, Plottable):
 
     def __getstate__(self) -> dict[str, Any]:
         """A traced function is not pickled, since its formula says everything and a lambda cannot be."""
-        return vars(self.placed()) | {"_cache": {}, "_traced": None, "formula": self.written}
+        return vars(self.placed()) | {"_cache": {}, "_traced": None, "formula": self.written, MARK: True}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The trees are kept in any case, since a pickled result works out some of its numbers when they are read."""
+        super().__setstate__(vetted_recipe(state))
+
+    @property
+    def unread(self) -> Unread | None:
+        """The tree that refuses every use, if the map was stored with a formula that is no longer read as it was."""
+        texts = [p[0] for p in self.formula] if isinstance(self.formula, list | tuple) else [self.formula]
+        return next((text.tree for text in texts if isinstance(text, Former)), None)
+
+    def usable(self) -> Self:
+        """This map, unless it is `unread`."""
+        return self.unread.refuse() if self.unread else self
 
     @property
     def as_read(self) -> str:
@@ -545,7 +567,12 @@ class Map(Piecewise, Plottable):
         return printable(f"Map({formula!r}, domain={self.domain}{options})  # {self.as_read}")
 
     def _repr_latex_(self) -> str | None:
-        if self.fitted or self._unfitted or any(len(p.expr.steps) > _MAX_TYPESET for p in self.pieces):
+        if (
+            self.unread
+            or self.fitted
+            or self._unfitted
+            or any(len(p.expr.steps) > _MAX_TYPESET for p in self.pieces)
+        ):
             return None
         texts = [
             latex(each)

@@ -26,6 +26,7 @@ from noisyspec.formulas.equations import (
     taking_noise,
 )
 from noisyspec.formulas.expressions import Expr, evaluate, substitute
+from noisyspec.formulas.former import Former
 from noisyspec.formulas.parsing import Formula, as_text, constant
 from noisyspec.formulas.vectorising import check_function, vectorise
 from noisyspec.model.maps import SOME_DRAW, Map
@@ -55,6 +56,9 @@ class Observable(Piecewise):
     def __init__(self, given: Any, f: Map, name: str = "") -> None:
         self.domain, self.periodic, given = f.domain, f.periodic, as_text(given)
         self.name = name or (given if isinstance(given, str) else getattr(given, "__name__", "A"))
+        if unread := given.tree if isinstance(given, Former) else f.unread:
+            self.pieces = [replace(piece, expr=unread) for piece in f.pieces]
+            return
         if isinstance(given, str):
             expr = twin = parse_whole(given, ("x", "df"), f.params, moves=False)
         elif isinstance(given, Expr):

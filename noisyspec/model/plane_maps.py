@@ -20,7 +20,8 @@ from noisyspec.core.errors import NoisyspecError, brief, check_real, printable
 from noisyspec.core.results import Portable
 from noisyspec.formulas.callables import trace
 from noisyspec.formulas.equations import depends
-from noisyspec.formulas.expressions import Expr, evaluate, substitute
+from noisyspec.formulas.expressions import Expr, X, evaluate, substitute
+from noisyspec.formulas.former import MARK, Former, vetted_recipe
 from noisyspec.formulas.parsing import Constant, Formula, as_text, constant, parse_equation
 from noisyspec.formulas.sides import spelling
 from noisyspec.formulas.vectorising import check_function, vectorise
@@ -80,7 +81,7 @@ def _order(first: str, second: str) -> list[int]:
     return [0, 1]
 
 # %% ../../nbs/11_internals/model/16_plane_maps.ipynb #c32acd33
-def _explicit(exprs: list[Expr], periods: Array, kick: Sequence[float]) -> list[Expr]:
+def _explicit(exprs: list[Expr], periods: Array) -> list[Expr]:
     """The equations for x and y, in terms of the present values alone."""
     if depends(exprs[0], "y'") and depends(exprs[1], "x'"):
         raise NoisyspecError(
@@ -90,11 +91,6 @@ def _explicit(exprs: list[Expr], periods: Array, kick: Sequence[float]) -> list[
     for own, other, name in ((0, 1, "y'"), (1, 0, "x'")):
         if not depends(exprs[own], name):
             continue
-        if kick[other]:
-            raise NoisyspecError(
-                f"The equation for {'xy'[own]} uses the new {name[0]}, and so would share its noise.",
-                f"Give kick={(other, own)}, which also serves at sigma=0, or write out the new {name[0]}.",
-            )
         found[own] = substitute(exprs[own], name, exprs[other])
         if periods[other]:
             turned = substitute(exprs[own], name, exprs[other] + constant(float(periods[other])))
@@ -108,6 +104,11 @@ def _explicit(exprs: list[Expr], periods: Array, kick: Sequence[float]) -> list[
     return found
 
 # %% ../../nbs/11_internals/model/16_plane_maps.ipynb #8b742c0e
+def _unread(formulas: Sequence[Any]) -> list[Expr]:
+    """Two trees that refuse every use, if a stored formula is no longer read as it was."""
+    return list[Expr](each.tree for each in formulas if isinstance(each, Former))[:1] * 2
+
+# %% ../../nbs/11_internals/model/16_plane_maps.ipynb #f09e2c5e
 def _pair(given: Any, name: str) -> tuple[Any, Any]:
     if isinstance(given, str | Mapping) or not hasattr(given, "__len__") or len(given) != 2:
         raise NoisyspecError(
@@ -135,6 +136,7 @@ class PlaneMap(Portable):
     """
 
     caveat, equation = "", None
+    _passed_on = ""  # the variable whose new value the other's equation uses
 
     def __init__(
         self,
@@ -153,7 +155,10 @@ class PlaneMap(Portable):
                 "params must be a dict, and periodic must be True, False or a pair of those."
             )
         self.params, self.periodic = dict(params or {}), (bool(flags[0]), bool(flags[1]))
-        read = [_read(each, self.params, "component of a map", moves=True) for each in (fx, fy)]
+        unread = _unread((fx, fy))
+        read = [
+            _read(X if unread else each, self.params, "component of a map", moves=True) for each in (fx, fy)
+        ]
         order = _order(read[0][1], read[1][1])
         self.formula = tuple(as_text((fx, fy)[at]) for at in order)
         sides = [
@@ -169,8 +174,17 @@ class PlaneMap(Portable):
         self.periods = np.array(
             [side[1] - side[0] if side and flag else 0.0 for side, flag in zip(self.domain, flags)]
         )
-        self.exprs = _explicit([read[at][0] for at in order], self.periods, self.kick)
+        self.exprs = unread or _explicit([read[at][0] for at in order], self.periods)
+        self._passed_on = "".join(v for v in "xy" if any(depends(expr, f"{v}'") for expr, _ in read))
         self._cache: dict[Any, Any] = {}
+
+    def require_independent_kicks(self) -> None:
+        """Refuse noise if the kick to one variable would pass on to the other within the step."""
+        if (name := self._passed_on) and self.kick[other := "xy".index(name)]:
+            raise NoisyspecError(
+                f"The equation for {'yx'[other]} uses the new {name}, and so would share its noise.",
+                f"Give kick={(other, 1 - other)}, or write out the new {name}.",
+            )
 
     def wrap(self, points: Array, centred: bool = False) -> Array:
         """The points by their usual names, or with `centred` the shortest form of some differences."""
@@ -242,7 +256,15 @@ class PlaneMap(Portable):
         written = tuple(
             each if isinstance(each, str) else expr for each, expr in zip(self.formula, self.exprs)
         )
-        return vars(self) | {"_cache": {}, "formula": written}
+        return vars(self) | {"_cache": {}, "formula": written, MARK: True}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The trees of an earlier release are kept only if its formulas still mean the same."""
+        state = vetted_recipe(dict(zip(("fx", "fy"), state.pop("formula"))) | state)
+        formula = state.pop("fx"), state.pop("fy")
+        if unread := _unread(formula):
+            state.pop("slopes", None)
+        super().__setstate__(state | {"formula": formula, "exprs": unread or state["exprs"]})
 
     @property
     def as_read(self) -> str:

@@ -131,7 +131,6 @@ def test_equations_of_the_plane_go_by_their_names(equations):
 @pytest.mark.parametrize(
     "arguments, options, cause",
     [
-        (STANDARD, {}, r"share its noise. Give kick=\(0, 1\)"),
         (STANDARD, {"kick": (0, 1), "periodic": (True, False)}, "before or after"),
         (("x' = y'", "y' = x'"), {}, "Each equation"),
         (("x' = y", "x' = x"), {}, "does not name the other"),
