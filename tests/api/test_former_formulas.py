@@ -50,8 +50,10 @@ def test_numbers_notes_and_problem_come_back(name, kind, tmp_path):
     assert repr(result) and result.to_csv()
     result.save(tmp_path / "again.json")
     old, new = (json.loads(path.read_text()) for path in (STORED / f"{name}.json", tmp_path / "again.json"))
-    if kind == "pickle":  # which holds the tree of a weight, and not the rate of a spectrum
-        old["result"] = {key: value for key, value in old["result"].items() if key not in ("rate", "weight")}
+    if (
+        kind == "pickle"
+    ):  # which holds the tree of a weight, and computes a rate and a limit when they are read
+        old["result"] = {k: v for k, v in old["result"].items() if k not in ("rate", "limit", "weight")}
     assert [key for key in ("kind", "problem", "notes", "result") if not holds(new[key], old[key])] == []
 
 
