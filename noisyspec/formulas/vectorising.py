@@ -85,6 +85,20 @@ def _arity(function: Any, variables: Sequence[str]) -> int:
         )
     return fits[0]
 
+# %% ../../nbs/11_internals/formulas/07_vectorising.ipynb #c281968b
+def bound_python(pickled: bytes) -> tuple[bytes, str] | None:
+    """The mark and the version of this Python, if what it has pickled holds compiled code, which no other can run."""
+    rebuilds_code = b"cloudpickle" in pickled  # only that package's own functions do
+    return (importlib.util.MAGIC_NUMBER, platform.python_version()) if rebuilds_code else None
+
+# %% ../../nbs/11_internals/formulas/07_vectorising.ipynb #330af12f
+def foreign_python(version: str) -> NoisyspecError:
+    """The refusal of code that another Python has compiled."""
+    return NoisyspecError(
+        f"The function was pickled by Python {version}, and cannot run in Python {platform.python_version()}.",
+        "Use that version, or make the call again with the original function.",
+    )
+
 # %% ../../nbs/11_internals/formulas/07_vectorising.ipynb #bdcb9896
 UNDEFINED = (ValueError, ArithmeticError, AssertionError, IndexError)  # what a function raises off its domain
 
@@ -119,9 +133,9 @@ class Vectorised:
         if self._foreign:
             return self._foreign
         code = cloudpickle.dumps(self.function)
-        by_value = cloudpickle.__name__.encode() in code  # only its own functions rebuild code
-        python = importlib.util.MAGIC_NUMBER, platform.python_version()
-        return vars(self) | {"function": code} | ({"python": python} if by_value else {})
+        return (
+            vars(self) | {"function": code} | ({"python": python} if (python := bound_python(code)) else {})
+        )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         function = state["function"]
@@ -134,11 +148,7 @@ class Vectorised:
 
     def _require_code(self) -> None:
         if self._foreign:
-            raise NoisyspecError(
-                f"The function was pickled by Python {self._foreign['python'][1]}, and cannot run in Python "
-                f"{platform.python_version()}.",
-                "Use that version, or make the call again with the original function.",
-            )
+            raise foreign_python(self._foreign["python"][1])
 
     def fault(self, *point: float) -> str:
         """What the function does at a point where it has no real value."""

@@ -68,7 +68,7 @@ class Piecewise(Portable):
         try:
             x = self.boundary.wrap(np.asarray(x, dtype=float))
         except (TypeError, ValueError):
-            raise Unsuited(f"Points must be real numbers, not {brief(x)}.") from None
+            raise NoisyspecError(f"Points must be real numbers, not {brief(x)}.") from None
         if self.opaque is not None:
             return (self.rough_slope(x) if slope else self.opaque(x))[()]
         formulas = [p.expr.slope if slope else p.expr for p in self.pieces]

@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/11_internals/sweeping/03_sweeps.ipynb #ac25189c
+import importlib.util
 import inspect
 import math
 import numbers
@@ -14,7 +15,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from typing import Any, ClassVar, Protocol
@@ -26,7 +27,9 @@ from noisyspec.core.arithmetic import Array, is_complex
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_number
 from noisyspec.core.errors import NoisyspecError, attempt, brief, check_choice, printable
 from noisyspec.core.results import CALLS, stated
+from noisyspec.formulas.former import vetted_recipe
 from noisyspec.formulas.parsing import Constant
+from noisyspec.formulas.vectorising import bound_python, foreign_python
 from noisyspec.model.descriptions import Absent, restored
 from noisyspec.model.noise import Noise
 from noisyspec.sweeping.grids import Grid, Task, plan
@@ -243,11 +246,23 @@ class Sweep(Tabular, Plottable):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A sweep can be pickled, and resumed later, even if it holds a lambda."""
-        return _unpacked, (pack((self._task, self._grid)), self._outcomes)
+        return _unpacked, (
+            request := pack((self._task, self._grid)),
+            self._outcomes,
+            True,
+            bound_python(request),
+        )
 
 # %% ../../nbs/11_internals/sweeping/03_sweeps.ipynb #fb81d494
-def _unpacked(request: bytes, outcomes: tuple[Outcome, ...]) -> Sweep:
+def _unpacked(
+    request: bytes, outcomes: tuple[Outcome, ...], marked: bool = False, python: Any = None
+) -> Sweep:
+    """The sweep in a pickle. Unless it is `marked`, its formula may once have been read in another way."""
+    if python and python[0] != importlib.util.MAGIC_NUMBER:
+        raise foreign_python(python[1])
     task, grid = pickle.loads(request)
+    if task.recipe and not marked:
+        task = replace(task, recipe=vetted_recipe(task.recipe))
     return Sweep(task, grid, outcomes)
 
 # %% ../../nbs/11_internals/sweeping/03_sweeps.ipynb #ce479cf4

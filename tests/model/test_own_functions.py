@@ -65,3 +65,12 @@ def test_a_pickled_function_refuses_to_run_in_another_python(monkeypatch):
         assert pickle.loads(by_name)(0.3) == special.j1(0.3)
         passed_on = pickle.dumps(g)
     assert pickle.loads(passed_on)(0.3) == special.j1(0.3)
+
+
+def test_a_pickled_sweep_of_a_function_is_refused_in_another_python(monkeypatch):
+    own = pickle.dumps(ns.sweep(lambda sigma: ns.average("x/2", "x", sigma), sigma=[1]))
+    named = pickle.dumps(ns.sweep(ns.average, "a*x", "x", a=[0.5], sigma=1))
+    monkeypatch.setattr(importlib.util, "MAGIC_NUMBER", b"other")
+    assert abs(pickle.loads(named).values()[0]) < 1e-12
+    with pytest.raises(ns.NoisyspecError, match="pickled by Python 3"):
+        pickle.loads(own)
