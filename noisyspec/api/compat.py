@@ -145,8 +145,9 @@ MOVED: dict[str, dict[str, str]] = {
         "late.sums": "Causes METHODS moment_growth Plan least_term borel_pade",
     },
     "running": {"sweeping.running": "INTERRUPTED Keep pack run"},
+    "finite.simulation": {"finite.simulation": "~Swarm=Plan"},
     "simulation": {
-        "finite.simulation": "_Swarm=Swarm MAX_STEPS Histogram Simulation",
+        "finite.simulation": "_Swarm=Plan MAX_STEPS Histogram Simulation",
         "api.simulations": "MAX_WALKERS MAX_WORK simulate",
     },
     "spectra": {"api.spectra": "Spectrum spectrum"},

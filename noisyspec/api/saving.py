@@ -30,7 +30,7 @@ from noisyspec.core.results import Result, plain, write
 from noisyspec.core.series import Series, frozen
 from noisyspec.cover.series import CycleExpansion, cover_reference
 from noisyspec.finite.extents import Extent, Modes
-from noisyspec.finite.simulation import Histogram, Simulation, Swarm
+from noisyspec.finite.simulation import Histogram, Plan, Simulation
 from noisyspec.late import paths
 from noisyspec.late.law import LateTerms
 from noisyspec.model.arguments import walled_problem
@@ -107,8 +107,8 @@ def _from_spectrum(data: dict[str, Any], **known: Any) -> Spectrum:
 
 # %% ../../nbs/11_internals/api/06_saving.ipynb #c363f8c8
 def _from_simulation(data: dict[str, Any], **known: Any) -> Simulation:
-    swarm = Swarm(*_from_problem(data), known["walkers"], int(data["block"]), known["seed"])
-    return Simulation(**known, _swarm=swarm, _outer_share=_number(data["outer_share"]))
+    plan = Plan(*_from_problem(data), known["walkers"], int(data["block"]), known["seed"])
+    return Simulation(**known, _swarm=plan, _outer_share=_number(data["outer_share"]))
 
 # %% ../../nbs/11_internals/api/06_saving.ipynb #7490c093
 def _from_lifetime(data: dict[str, Any]) -> Lifetime:

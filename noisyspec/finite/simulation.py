@@ -6,15 +6,16 @@
 __all__ = []
 
 # %% ../../nbs/06_finite/18_simulation.ipynb #b8218435
+import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, TINY, Array
+from noisyspec.core.arithmetic import FEW_FLOATS, HUGE, Array
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, row_of
 from noisyspec.core.errors import NoisyspecError, check_integer, check_real, printable
 from noisyspec.core.results import Portable, Result
@@ -23,34 +24,19 @@ from noisyspec.finite.draws import undefined_at
 from noisyspec.finite.extents import CUT, Extent, first_extent
 from noisyspec.finite.fates import require_stationary, runs_off
 from noisyspec.finite.meshes import no_value
-from noisyspec.model.answers import Kept
+from noisyspec.model.answers import STATISTICAL, Answer, Kept, survivors_note
 from noisyspec.model.descriptions import described
 from noisyspec.model.observables import Observable, ObservableLike
 from noisyspec.model.problems import Problem
-from noisyspec.numerics.refinement import Error, Measured, progress, refine, shortfall
-
-# %% ../../nbs/06_finite/18_simulation.ipynb #d2d17caf
-_SETTLING, _BLOCKS = 5, 20
-ALL_BLOCKS = _SETTLING + _BLOCKS
-
-
-@dataclass(frozen=True)
-class _Record:
-    """What a swarm did in each block after it had settled."""
-
-    growth: Array  # the logarithm of the share that survived the block
-    means: Array  # the mean of the observable along surviving orbits
-    counts: Array  # the visits to each bin
-    memory: float  # the variance between walkers of their means over the run, relative to that over a block
-    samples: Array  # where some walkers were at the end of the block
+from noisyspec.model.unseen import unseen_size
+from noisyspec.numerics import swarms
+from noisyspec.numerics.orbit_means import UNSEEN, block_error, over_run
+from noisyspec.numerics.refinement import Error, Measured, refine, shortfall
+from noisyspec.numerics.swarms import ALL_BLOCKS, DiedOut, Record, recorded_run
 
 # %% ../../nbs/06_finite/18_simulation.ipynb #9e59a154
-_UNSEEN = 7  # an event with this many expected cases is missed once in a thousand runs
-_THIN = 0.01  # the variance of the logarithm of the survivors, per step, at which the bias is no longer small
-
-
 @dataclass(frozen=True)
-class Swarm(Portable):
+class Plan(Portable):
     """Walkers on an extent, to be run in blocks of `block` steps."""
 
     problem: Problem
@@ -58,15 +44,6 @@ class Swarm(Portable):
     walkers: int
     block: int
     seed: int
-
-    @property
-    def unseen(self) -> float:
-        """A bound on the chance per step of an event that a run never saw."""
-        return _UNSEEN / (self.walkers * self.block * _BLOCKS)
-
-    def thin(self, record: _Record) -> bool:
-        """Whether a run descends from too few walkers to trust."""
-        return bool(record.growth.var() > _THIN * self.block)
 
     def step(self, x: Array, xi: Array) -> tuple[Array, Array]:
         """The points after one step with these draws, and whether each is kept."""
@@ -77,45 +54,20 @@ class Swarm(Portable):
         x = problem.boundary.wrap(y) if problem.boundary.absorbing else problem.boundary.land(y)
         return x, (x >= low) & (x <= high)
 
-    def run(self, observable: Callable[[Array], Array], edges: Array | None = None) -> _Record | None:
-        """The record of a run, which is the same run every time; None if the swarm dies out."""
-        rng, blocks = np.random.default_rng(self.seed), ALL_BLOCKS
+    def run(self, *observables: Callable[[Array], Array]) -> Record:
+        """The record of a run, which is the same run every time."""
+        problem, rng = self.problem, np.random.default_rng(self.seed)
         x = rng.uniform(*self.extent.core, self.walkers)
-        if self.problem.inside and (usable := ~np.isnan(self.problem.image(x))).any():
+        if problem.inside and (usable := ~np.isnan(problem.image(x))).any():
             x = np.resize(x[usable], self.walkers)
-        sums = np.zeros((3, self.walkers))  # over this block, the one before, and the settled run
-        (growth, means), samples = np.zeros((2, blocks)), np.zeros((blocks, min(self.walkers, 20_000)))
-        counts = np.zeros((blocks, 0 if edges is None else len(edges) - 1))
-        with progress(blocks * self.block, "simulating") as bar, np.errstate(all="ignore"):
-            for n in range(blocks):
-                sums[1], sums[0], origin = sums[0], 0, np.arange(self.walkers)
-                for _ in range(self.block):
-                    xi = self.problem.noise.sample(rng, len(x))
-                    sums[0] += self.problem.sample(observable, x, xi)
-                    x, kept = self.step(x, xi)
-                    lost, alive = np.flatnonzero(~kept), np.flatnonzero(kept)
-                    if len(alive) == 0:
-                        return None
-                    parents = alive[rng.integers(len(alive), size=len(lost))]
-                    for row in (x, sums[0], origin):
-                        row[lost] = row[parents]
-                    growth[n] += math.log1p(-len(lost) / self.walkers)
-                    if edges is not None:
-                        counts[n] += np.histogram(x, len(edges) - 1, (edges[0], edges[-1]))[0]
-                    bar.update()
-                sums[1:] = sums[1:, origin]
-                sums[2] += sums[0] / _BLOCKS if n >= _SETTLING else 0
-                means[n], samples[n] = sums[1].mean() / self.block, x[: samples.shape[1]]
-            memory = sums[2].var() / (sums[1].var() + (1e3 * EPS * np.abs(sums[1]).max()) ** 2 + TINY)
-        settled = slice(_SETTLING, None)
-        return _Record(growth[settled], means[settled], counts[settled], float(memory), samples[settled])
 
-# %% ../../nbs/06_finite/18_simulation.ipynb #760c8a15
-def _error(values: Array, growth: Array) -> Array:
-    """The error of the mean over blocks of each column of `values`."""
-    centred, scatter = values - values.mean(axis=0), values.std(axis=0, ddof=1)
-    r = np.clip((centred[1:] * centred[:-1]).sum(axis=0) / ((centred**2).sum(axis=0) + TINY), 0, 0.9)
-    return np.asarray(scatter * (4 * np.sqrt((1 + r) / (1 - r) / len(values)) + growth.std(ddof=1)))
+        def step(points: Array, n: int, wanted: Any) -> tuple[Sequence[Array], Array]:
+            xi = problem.noise.sample(rng, self.walkers)
+            values = [np.array(problem.sample(each, points[0], xi)) for each in wanted or ()]
+            points[0], kept = self.step(points[0], xi)
+            return values, kept
+
+        return recorded_run(swarms.Swarm(x[None], step, rng), self.block, observables)
 
 # %% ../../nbs/06_finite/18_simulation.ipynb #3a46d37c
 _DRIFT = 0.015  # a change of a quantile's share that would bias an average noticeably
@@ -124,7 +76,7 @@ _DRIFT = 0.015  # a change of a quantile's share that would bias an average noti
 def _drifting(samples: Array) -> bool:
     marks = np.quantile(samples[:, :2000], [0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97])
     below = np.array([(samples < mark).mean(axis=1) for mark in marks])
-    trend = np.abs(below[:, : _BLOCKS // 2].mean(axis=1) - below[:, _BLOCKS // 2 :].mean(axis=1))
+    trend = np.abs(np.subtract(*(half.mean(axis=1) for half in np.hsplit(below, 2))))
     return bool(np.any((trend > _DRIFT) & (trend > 3 * np.sqrt(np.mean(np.diff(below) ** 2, axis=1)))))
 
 # %% ../../nbs/06_finite/18_simulation.ipynb #910e5d13
@@ -141,21 +93,93 @@ _TRIAL_WALKERS = 2000
 _ABSURD = 1e5  # margins of so many lengths hold nothing that a swarm could sample
 
 
-def _margins(swarm: Swarm) -> Iterator[Measured]:
-    """The outer shares of trial swarms with ever wider margins, each with the full swarm as its source."""
-    problem, extent, usable = swarm.problem, swarm.extent, False
-    yield Measured(np.ones(1), Error(), shortfall=any(extent.margins), source=swarm)
+def _margins(plan: Plan) -> Iterator[Measured]:
+    """The outer shares of trial swarms with ever wider margins, each with the full plan as its source."""
+    problem, extent, usable = plan.problem, plan.extent, False
+    yield Measured(np.ones(1), Error(), shortfall=any(extent.margins), source=plan)
     while max(extent.margins) < _ABSURD * max(problem.length, problem.spread):
-        record = replace(swarm, extent=extent, walkers=min(swarm.walkers, _TRIAL_WALKERS)).run(_outer(extent))
-        if record is None or swarm.thin(record):  # too many are on their way out
+        record = None
+        with suppress(DiedOut):
+            record = replace(plan, extent=extent, walkers=min(plan.walkers, _TRIAL_WALKERS)).run(
+                _outer(extent)
+            )
+        if record is None or record.thin:  # too many are on their way out
             if usable or max(extent.margins) > problem.length + 10 * problem.spread:
                 return
-        elif (share := record.means.mean(keepdims=True)) < _USABLE:
+        elif (share := record.means.mean(axis=(0, 2))) < _USABLE:
             usable = True
-            trial = replace(swarm, extent=extent)
-            yield Measured(share, Error(), shortfall=shortfall(share, _CLEAR), source=trial)
+            yield Measured(
+                share, Error(), shortfall=shortfall(share, _CLEAR), source=replace(plan, extent=extent)
+            )
         extent = extent.with_margins(2 * np.array(extent.margins))
     raise NoisyspecError(_WANDERING)
+
+# %% ../../nbs/06_finite/18_simulation.ipynb #44657504
+_REMEMBERS = 0.4  # eight times what twenty independent blocks would leave
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SeededRun(Tabular, Plottable):
+    """What a simulation has in any number of variables."""
+
+    eigenvalue: Estimate
+    escape_rate: Estimate
+    walkers: int
+    steps: int
+    seed: int
+
+    def __post_init__(self) -> None:
+        for name in ("eigenvalue", "escape_rate"):
+            getattr(self, name).about(self, name)
+
+    @property
+    def _noise(self) -> str:
+        """The noise, in words."""
+        raise NotImplementedError
+
+    @property
+    def survivors(self) -> tuple[str, ...]:
+        """The note of an average, if walkers are lost."""
+        return survivors_note(1 - self.eigenvalue.value, self.eigenvalue.error)
+
+    def table(self) -> Table:
+        """The eigenvalue and the escape rate, with their correct digits."""
+        pairs = ("eigenvalue 0", self.eigenvalue), ("escape rate", self.escape_rate)
+        rows = [row_of(name, each.value, each.error) for name, each in pairs]
+        caption = (
+            f"Simulation at {self._noise} ({self.walkers} walkers, {self.steps} steps, seed {self.seed})."
+        )
+        return Table(["", "value", "error"], rows, self._with_notes(caption, " "))
+
+    def _check_memory(self, record: Record) -> None:
+        if np.any(record.memory > _REMEMBERS):
+            raise NoisyspecError(
+                f"After {self.steps} steps a walker's average still depends on where it began.",
+                "Raise steps or sigma, pick one attractor with a window or a domain, or use average and spectrum, "
+                "which need no waiting.",
+            )
+
+    def _mean(self, record: Record, observable: Any, unseen: float, doubt: float = 0.0) -> Estimate:
+        """The mean of a record's first value, to which a rare step may add `unseen`."""
+        if not np.all(np.abs(record.means) < HUGE):
+            raise no_value("observable")
+        self._check_memory(record)
+        found = over_run(record.means[:, :1], 0.0, growth=record.growth)
+        doubt += unseen * record.unseen * record.family
+        mean = Estimate(found.values.item(), float(found.errors.item() + doubt))
+        answer = Answer(mean.value, mean.error, STATISTICAL, self, remarks=self.survivors)
+        return mean.about(self, "average", observable=observable).about(answer)
+
+# %% ../../nbs/06_finite/18_simulation.ipynb #c499464c
+def rates_of(record: Record, doubt: float = 0.0) -> tuple[Estimate, Estimate]:
+    """The eigenvalue and the escape rate of a run. `doubt` is a further error of the rate."""
+    if record.thin:
+        raise NoisyspecError(
+            "The swarm nearly dies out, and descends from too few walkers to trust.",
+            "Raise walkers or sigma, and check that the domain or window holds a repeller or an attractor.",
+        )
+    (rate, error), nu = record.rate, math.exp(-record.rate[0])
+    return Estimate(nu, nu * math.expm1(error + doubt)), Estimate(rate, error + doubt)
 
 # %% ../../nbs/06_finite/18_simulation.ipynb #13217fe5
 class _Bins(NamedTuple):
@@ -175,13 +199,12 @@ class Histogram(Result, _Bins):
 
 # %% ../../nbs/06_finite/18_simulation.ipynb #f277e00a
 MAX_STEPS = 10**6
-_REMEMBERS = 0.4  # eight times what twenty independent blocks would leave
 _FEWEST_LIVES = 200  # fewer give a mean lifetime to worse than a quarter, at four standard errors
 _OUTLIVED = 20  # mean lifetimes that a run must last for every walker to be lost
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Simulation(Tabular, Plottable):
+class Simulation(SeededRun):
     """A seeded run of the noisy map. Each error is four standard errors, plus a bound on the bias.
 
     eigenvalue: the share of a settled swarm that survives a step.
@@ -189,12 +212,7 @@ class Simulation(Tabular, Plottable):
     walkers, steps, seed: the size of the swarm, the number of steps taken, and the seed.
     """
 
-    eigenvalue: Estimate
-    escape_rate: Estimate
-    walkers: int
-    steps: int
-    seed: int
-    _swarm: Swarm
+    _swarm: Plan
     _outer_share: float
 
     @property
@@ -210,46 +228,27 @@ class Simulation(Tabular, Plottable):
     def _remarks(self) -> tuple[str, ...]:
         return Kept(self._swarm.problem, self.extent).notes
 
-    def table(self) -> Table:
-        """The eigenvalue and the escape rate, with their correct digits."""
-        rows = [
-            row_of(name, each.value, each.error)
-            for name, each in (("eigenvalue 0", self.eigenvalue), ("escape rate", self.escape_rate))
-        ]
-        caption = (
-            f"Simulation at σ = {self.sigma:g}, {self._swarm.problem.noise.name} noise "
-            f"({self.walkers} walkers, {self.steps} steps, seed {self.seed})."
-        )
-        return Table(["", "value", "error"], rows, self._with_notes(caption, " "))
+    @property
+    def _noise(self) -> str:
+        return f"σ = {self.sigma:g}, {self._swarm.problem.noise.name} noise"
 
+    @np.errstate(all="ignore")
+    def _repeated(self, observable: Callable[[Array], Array]) -> Record:
+        """The run again. With several wells every average depends on the position, so its memory is measured too."""
+        return self._swarm.run(observable, *([np.copy] if len(self._swarm.problem.wells()) > 1 else []))
+
+    @np.errstate(all="ignore")
     def average(self, observable: ObservableLike) -> Estimate:
         """The mean along surviving orbits of a formula in x and df, or of a function."""
-        require_stationary(self._swarm.problem)
-        given = Observable(observable, self._swarm.problem.f)
-        record = self._swarm.run(given)
-        if not record or not np.all(np.abs(record.means) < HUGE):
-            raise no_value("observable")
-        self._check_memory(max(record.memory, self._memory_of_wells))
-        with np.errstate(all="ignore"):
-            sizes = np.abs(self._swarm.problem.sample(given, np.linspace(*self.extent, 1002)[1:-1]))
-        unseen = np.max(sizes[sizes < HUGE], initial=0) * (CUT * self._outer_share + self._swarm.unseen)
-        mean = Estimate(float(record.means.mean()), float(_error(record.means, record.growth) + unseen))
-        return mean.about(self, "average", observable=observable)
-
-    @cached_property
-    def _memory_of_wells(self) -> float:
-        """With several wells, how well a walker remembers its position, which every average then depends on."""
-        with np.errstate(all="ignore"):
-            record = self._swarm.run(np.copy) if len(self._swarm.problem.wells()) > 1 else None
-        return record.memory if record else 0.0
-
-    def _check_memory(self, memory: float) -> None:
-        if memory > _REMEMBERS:
-            raise NoisyspecError(
-                f"After {self.steps} steps a walker's average still depends on where it began.",
-                "Raise steps or "
-                "sigma, pick one attractor with window=(a, b), or use average and spectrum, which need no waiting.",
-            )
+        require_stationary(problem := self._swarm.problem)
+        record = self._repeated(given := Observable(observable, problem.f))
+        x = np.resize(record.places[-1], _TRIAL_WALKERS)
+        hidden = unseen_size(
+            given, x, problem.noise.sample(np.random.default_rng(0), len(x)), problem.strength
+        )
+        sizes = np.abs(problem.sample(given, np.linspace(*self.extent, 1002)[1:-1]))
+        size = np.max(sizes[sizes < HUGE], initial=0)
+        return self._mean(record, observable, hidden, size * (CUT * self._outer_share + record.unseen))
 
     def stored(self) -> dict[str, Any]:
         """What a file must hold, beside the attributes, for the methods to go on working."""
@@ -264,13 +263,21 @@ class Simulation(Tabular, Plottable):
         whole = self._swarm.problem.window or self.escape_rate.value <= self.escape_rate.error
         ends = self.extent if whole else self._swarm.extent.core
         edges = np.linspace(*ends, check_integer("bins", bins, 1, 10_000) + 1)
-        self._check_memory(self._memory_of_wells)
-        record = self._swarm.run(np.zeros_like, edges)
-        if record is None or not record.counts.any(axis=1).all():
+        visits: list[Array] = []
+
+        def tally(x: Array) -> Array:
+            if next(calls) % self._swarm.block == 0:
+                visits.append(np.zeros(bins))
+            visits[-1] += np.histogram(x, bins, ends)[0]
+            return np.zeros_like(x)
+
+        calls = itertools.count()
+        self._check_memory(record := self._repeated(tally))
+        if not (counts := np.array(visits[1:])).any(axis=1).all():
             raise NoisyspecError("Too few walkers lie in the domain.", "Move the domain, or raise walkers.")
-        width, total = edges[1] - edges[0], record.counts.sum(axis=1, keepdims=True)
-        density = record.counts / total / width
-        errors = _error(density, record.growth) + _UNSEEN / (total.sum() * width)
+        width, total = edges[1] - edges[0], counts.sum(axis=1, keepdims=True)
+        density = counts / total / width
+        errors = block_error(density, record.growth.std(ddof=1)) + UNSEEN / (total.sum() * width)
         mean = density.mean(axis=0)
         found = Histogram(edges, mean, errors + CUT * self._outer_share * mean)
         return found.about(self, "histogram", bins=bins)
@@ -296,7 +303,7 @@ class Simulation(Tabular, Plottable):
         alive = np.flatnonzero((x >= swarm.extent.bounds()[0]) & (x <= swarm.extent.bounds()[1]))
         for _ in range(min(MAX_STEPS, self.steps + int(40 / rate.value))):
             if len(alive) == 0:
-                doubt = _UNSEEN / walkers + CUT * self._outer_share * times.mean()
+                doubt = UNSEEN / walkers + CUT * self._outer_share * times.mean()
                 doubt /= 1 - self.eigenvalue.value
                 return Estimate(float(times.mean()), float(4 * times.std() / math.sqrt(walkers) + doubt))
             times[alive] += (x >= a) & (x <= b)
@@ -319,26 +326,15 @@ def simulation_of(problem: Problem, walkers: int, steps: int, seed: int) -> Simu
     with np.errstate(all="ignore"):
         extent = first_extent(problem)  # a walker may come as near to a barrier as it likes
         extent = Extent(extent.core).with_margins(np.where(extent.gaps, 0, extent.margins))
-        swarm = Swarm(problem, extent, walkers, block, seed)
-        swarm = refine(_margins(swarm), "margins").source
-    record = swarm.run(_outer(swarm.extent))
-    if record is None or swarm.thin(record):
-        raise NoisyspecError(
-            "The swarm dies out, or descends from too few walkers to trust.",
-            "Raise walkers or sigma, and check that the domain or window holds a repeller or an attractor.",
-        )
-    if record.means.mean() > 3 * _USABLE:
+        plan = refine(_margins(Plan(problem, extent, walkers, block, seed)), "margins").source
+    record = plan.run(_outer(plan.extent))
+    outer = float(record.means.mean())
+    rates = rates_of(record, CUT * outer)
+    if outer > 3 * _USABLE:
         raise NoisyspecError(_WANDERING)
-    if _drifting(record.samples):
+    if _drifting(record.places[:, 0]):
         raise NoisyspecError(
             f"The swarm is still changing its shape after {steps} steps.",
             "Raise steps, or give window=(a, b) if the walkers wander without end.",
         )
-    outer, rate = float(record.means.mean()), abs(float(record.growth.mean())) / block
-    error = float(_error(record.growth, record.growth)) / block + CUT * outer + swarm.unseen
-    nu = math.exp(-rate)
-    eigenvalue = Estimate(nu, nu * math.expm1(error))
-    found = Simulation(eigenvalue, Estimate(rate, error), walkers, steps, seed, swarm, outer)
-    for name in ("eigenvalue", "escape_rate"):
-        getattr(found, name).about(found, name)
-    return found
+    return Simulation(*rates, walkers, steps, seed, plan, outer)

@@ -22,7 +22,7 @@ from noisyspec.model.maps import Map
 from noisyspec.model.repeller import Formulas, repeller
 from noisyspec.model.segments import EDGE, End, tolerance, zeros
 from noisyspec.noiseless.periodic import Loops, corrections, polished
-from noisyspec.numerics.orbit_means import Shake, nudge
+from noisyspec.numerics.orbit_means import SAMPLE, Shake, beside
 
 # %% ../../nbs/07_noiseless/04_attractors.ipynb #289d75b6
 def _length(f: Map, x: Array | float) -> float:
@@ -112,7 +112,6 @@ _STAGES = 256, 4096, 131_072
 _CLEAR = 0.02  # an exponent that the middle stage tells from 0
 _BESIDE = 1e-7  # in lengths: a seed is this far from its special point, so that it lands on no unstable cycle
 _SEEDS, _SWARM, _SWARM_STEPS = 24, 256, 96
-_SAMPLE = 32  # steps of an orbit from which its shake is measured
 
 
 def limits_of(f: Map) -> Interval:
@@ -162,7 +161,7 @@ class Dynamics:
     def settled(self, x: float, stages: int = 2) -> Attractor | None:
         """Where the orbit of x settles, or None if it leaves."""
         for stage, steps in enumerate(_STAGES, start=1):
-            shake = shake_of(self.f, np.append(x, self.orbit(x, _SAMPLE)))
+            shake = shake_of(self.f, np.append(x, self.orbit(x, SAMPLE)))
             if len(orbit := self.orbit(x, steps, shake)) < steps:
                 return None
             stretches, x = np.log(np.abs(self.f.slope(orbit))), float(orbit[-1])
@@ -258,11 +257,11 @@ class Dynamics:
         )
         x = np.concatenate([ends, *(zeros(p.expr.slope - ONE, *p.bounds) for p in level if not self.folds)])
         close = np.repeat([-1, 1], len(x)) * tolerance(a, b)
-        beside = (x := np.tile(x, 2)) + close
+        aside = (x := np.tile(x, 2)) + close
         still = (
-            (a < beside)
-            & (beside < b)
-            & (f.boundary.distance(f(beside), f.boundary.wrap(x)) < 4 * np.abs(close))
+            (a < aside)
+            & (aside < b)
+            & (f.boundary.distance(f(aside), f.boundary.wrap(x)) < 4 * np.abs(close))
         )
         found = []
         for point, side in zip(x[still], close[still]):
@@ -276,7 +275,8 @@ class Dynamics:
         """The attractor of the points next to `start`, or else the only one; None if there is none."""
         if start is not None:
             inwards = math.copysign(GOLDEN, sum(self.f.domain) / 2 - start)
-            found = self.settled(start + inwards * float(nudge(start, self.width)), 3)
+            first = beside(self.f, np.full((1, 1), start), self.width, np.full((1, 1), inwards))
+            found = self.settled(first.item(), 3)
             if found is None and self.attractors:
                 raise NoisyspecError(f"The orbit of start={start:g} leaves the domain. {self._choice()}")
         elif len(self.attractors) > 1:

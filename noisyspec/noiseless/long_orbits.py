@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/07_noiseless/07_long_orbits.ipynb #474476b5
 import copy
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,9 +19,11 @@ from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import in_place
 from noisyspec.model.maps import Map
 from noisyspec.model.observables import Observable
+from noisyspec.model.unseen import unseen_size
 from noisyspec.noiseless.attractors import Attractor, limits_of, shake_of
-from noisyspec.numerics.orbit_means import GROUPS, STANDARD_ERRORS, long_run, over_run, standard_error
+from noisyspec.numerics.orbit_means import GROUPS, STANDARD_ERRORS, UNSEEN, long_run, over_run, standard_error
 from noisyspec.numerics.refinement import Error, Measured
+from noisyspec.numerics.swarms import Swarm
 
 # %% ../../nbs/07_noiseless/07_long_orbits.ipynb #37be7f03
 WALKERS = 3072  # which fill a processor's cache
@@ -32,75 +34,68 @@ _PARTING = 2048  # steps that we wait for the walkers to part
 _WATCH = 32  # steps between looks for a walker that has left
 
 
-class Walkers:
-    """Orbits on a chaotic attractor."""
+class Walkers(Swarm):
+    """A swarm on a chaotic attractor. An observable for it is what `with_image` gives."""
 
     def __init__(self, f: Map, attractor: Attractor, seed: int = 0) -> None:
-        self.f, self.rng = f, np.random.default_rng(seed)
-        x = np.resize(attractor.points[-WALKERS:], WALKERS)
-        self.x, self.shake = x + (x.mean() - x) * _MOVED * self.rng.random(WALKERS), shake_of(f, x)
-        self.steps, parting = 0, -math.log(_MOVED) / max(attractor.exponent, TINY)
-        self.independent = parting < _PARTING
-        for _ in self.run(max(int(min(1.5 * parting, _PARTING)), _BLOCK)):
-            pass
+        x, rng = np.resize(attractor.points[-WALKERS:], WALKERS), np.random.default_rng(seed)
+        self.f, (a, b), shake, winding = f, limits_of(f), shake_of(f, x), f.winding
+        x, alone = x + (x.mean() - x) * _MOVED * rng.random(WALKERS), with_image(f)
 
-    def run(self, steps: int, observable: Observable | None = None) -> Iterator[Array]:
-        """The walkers, or the observable's values there, at each of so many steps. Each array is soon overwritten."""
-        f, (a, b), x, winding = self.f, limits_of(self.f), self.x, self.f.winding
-        functions = [f, *filter(None, [observable])]
-        quick = all(each.opaque is None and each.pieces[0].left.x == -np.inf for each in functions)
-        both = (
-            in_place([each.pieces[0].expr for each in functions], WALKERS)
-            if quick
-            else lambda x: [g.values(x) for g in functions]
-        )
-        for step in range(self.steps, self.steps + steps):
-            image, *values = both(x)
-            yield values[0] if values else x
+        def step(points: Array, n: int, observable: Any) -> tuple[Sequence[Array], None]:
+            image, *values = (observable or alone)(x)
+            values = [each.copy() if each is x else each for each in values]
             x[:] = f.boundary.wrap(image) if winding else image
-            if step % _WATCH == 0 and not a <= x.min() <= x.max() <= b:
+            if n % _WATCH == 0 and not a <= x.min() <= x.max() <= b:
                 raise NoisyspecError(
                     "The chaos of this map is a long transient, which orbits leave in the end, and it holds a "
                     "turning point.",
                     "Give a small sigma.",
                 )
-            if step % self.shake.every == 0:
-                x[:] = self.shake(x, self.rng.random(WALKERS))
-        self.steps += steps
+            if n % shake.every == 0:
+                x[:] = shake(x, rng.random(WALKERS))
+            return values, None
+
+        super().__init__(x[None], step, rng)
+        parting = -math.log(_MOVED) / max(attractor.exponent, TINY)
+        self.independent = parting < _PARTING
+        self.run(max(int(min(1.5 * parting, _PARTING)), _BLOCK))
+
+# %% ../../nbs/07_noiseless/07_long_orbits.ipynb #ba1c38a8
+def with_image(*functions: Map | Observable) -> Callable[[Array], list[Array]]:
+    """The map and any observable as one function of the walkers. Each call may overwrite the last one's results."""
+    if all(each.opaque is None and each.pieces[0].left.x == -np.inf for each in functions):
+        return in_place([each.pieces[0].expr for each in functions], WALKERS)
+    return lambda x: [each.values(x) for each in functions]
 
 # %% ../../nbs/07_noiseless/07_long_orbits.ipynb #b40b41f9
 _GOAL = 1.4e-3  # of the spread of an observable
-_HEAVY = 0.05  # one walker with this share of the scatter shows that there is no variance
 
 
 def over_blocks(
-    walkers: Walkers, block: Callable[[], tuple[Array, Any]], doublings: int = _DOUBLINGS, whole: bool = False
+    walkers: Walkers,
+    block: Callable[[], tuple[Array, Any]],
+    unseen: float,
+    doublings: int = _DOUBLINGS,
+    whole: bool = False,
 ) -> Measured:
     """The mean of `block()`, which gives values [value, walker] and their unit, over a run that is long enough.
 
+    `unseen` is how much a rare step may add.
     The run is the `whole` that is allowed if so asked, or if the walkers count as one.
     """
-    goal: Any = 0.0
+    begun = walkers.steps
 
     def stretch() -> tuple[Array, Any, float]:
-        nonlocal goal
         values, unit = block()
-        goal = _GOAL * unit
         if not np.isfinite(values).all():
             raise NoisyspecError(
                 "The observable is undefined or infinite at points of the attractor.", "Check its formula."
             )
-        return values, goal, 0.0
+        return values, _GOAL * unit, 0.0
 
     found = long_run(stretch, doublings, whole or not walkers.independent)
     means = found.source.blocks.mean(axis=0)
-    squares = (means - found.values[:, None]) ** 2
-    if np.any((found.errors > goal) & (squares.max(axis=1) > _HEAVY * squares.sum(axis=1))):
-        raise NoisyspecError(
-            "The average does not converge: a few steps outweigh all the others, since the observable is too singular "
-            "or the orbits linger somewhere.",
-            "Use a milder observable, or give sigma > 0.",
-        )
     as_one = STANDARD_ERRORS * means.std(axis=1) * (not walkers.independent)
     if (found.source.drifting[0] or found.source.stuck[0]) and found.errors[0] > as_one[0]:
         raise NoisyspecError(
@@ -108,7 +103,8 @@ def over_blocks(
             "still depends on where they began.",
             "Give sigma > 0, which needs no waiting.",
         )
-    return replace(found, error=found.error + Error(as_one))
+    counted = WALKERS * (walkers.steps - begun) * 3 / 4
+    return replace(found, error=found.error + Error(as_one + unseen * UNSEEN / counted))
 
 # %% ../../nbs/07_noiseless/07_long_orbits.ipynb #d6759c3c
 _FACTORS = 8  # whose product is far from overflow
@@ -128,21 +124,23 @@ def orbit_mean(walkers: Walkers, observable: Observable) -> Measured:
         if product
         else observable
     )
+    both, factor, x = with_image(walkers.f, inner), np.ones(WALKERS), walkers.points[0]
+
+    def logarithms(x: Array) -> list[Array]:
+        image, values = both(x)
+        factor[:] *= values
+        if (walkers.steps - begun + 1) % _FACTORS:
+            return [image]
+        values, factor[:] = np.log(np.abs(factor)), 1
+        return [image, values]
 
     def block() -> tuple[Array, float]:
-        total, factor = np.zeros(WALKERS), np.ones(WALKERS)
-        for step, values in enumerate(walkers.run(_BLOCK, inner), start=1):
-            if not product:
-                total += values
-                continue
-            factor *= values
-            if step % _FACTORS == 0:
-                total += np.log(np.abs(factor))
-                factor[:] = 1
-        low, high = np.sort(values := observable(walkers.x))[[WALKERS // 15, -WALKERS // 15]]
-        return total[None] / _BLOCK, float((high - low) / 3 or values.std())
+        means = walkers.run(_BLOCK, logarithms if product else both)
+        low, high = np.sort(values := observable(x))[[WALKERS // 15, -WALKERS // 15]]
+        return means, float((high - low) / 3 or values.std())
 
-    return over_blocks(walkers, block)
+    begun = walkers.steps
+    return over_blocks(walkers, block, unseen_size(observable, x))
 
 # %% ../../nbs/07_noiseless/07_long_orbits.ipynb #0d404d65
 _LENGTHS = 2 ** np.arange(3, 9)
@@ -153,14 +151,12 @@ def orbit_covariances(walkers: Walkers, observable: Observable, lags: int | None
     begun, mean = walkers.steps, orbit_mean(walkers, observable)
     span = (walkers.steps - begun + _BLOCK) * 3 // 8
     steps = 2 * int(_LENGTHS[-1]) if lags is None else max(_BLOCK, lags // 2)
+    both, unseen = with_image(walkers.f, observable), unseen_size(observable, walkers.points[0]) ** 2
 
     def block() -> tuple[Array, float]:
-        a = np.array(
-            [
-                np.full(WALKERS, -mean.values[0]) + values
-                for values in walkers.run(steps + (lags or 0), observable)
-            ]
-        )
+        a = np.empty((steps + (lags or 0), WALKERS))
+        for row in a:
+            np.subtract(walkers.move(both)[0], mean.values[0], out=row)
         if lags is not None:
             return np.array(
                 [np.einsum("tw,tw->w", a[:steps], a[n : n + steps]) for n in range(lags + 1)]
@@ -171,7 +167,11 @@ def orbit_covariances(walkers: Walkers, observable: Observable, lags: int | None
         ) / _LENGTHS[:, None], a.var()
 
     found = over_blocks(
-        walkers, block, max(0, _DOUBLINGS - (2 if lags is None else (lags // 50).bit_length())), lags is None
+        walkers,
+        block,
+        unseen,
+        max(0, _DOUBLINGS - (2 if lags is None else (lags // 50).bit_length())),
+        lags is None,
     )
     values, errors = found.values, found.errors + mean.errors**2 * (1 if lags is not None else 3 * _LENGTHS)
     if lags is not None:
@@ -199,11 +199,12 @@ def orbit_density(walkers: Walkers, attractor: Attractor, x: Array) -> Measured:
     orbit_mean(walkers, Observable("x", walkers.f))  # which refuses walkers that do not mix
     counts = np.zeros((7, (BINS + 42) * GROUPS))
     for block in counts:
-        for points in walkers.run(4 * _BLOCK):
-            bins = ((points - start) / width + 1).astype(int).clip(0, BINS + 41)
+        for _ in range(4 * _BLOCK):
+            walkers.move()
+            bins = ((walkers.points[0] - start) / width + 1).astype(int).clip(0, BINS + 41)
             block += np.bincount(bins * GROUPS + groups, None, len(block))
     heights = over_run(counts.reshape(7, -1, GROUPS) / (counts[0].sum() / GROUPS * width), 0.0)
     means, steps = heights.values, np.abs(np.diff(heights.values, prepend=0, append=0))
-    errors = heights.errors + np.maximum(steps[1:], steps[:-1])
+    errors = heights.errors + np.maximum(steps[1:], steps[:-1]) + UNSEEN / (counts[1:].sum() * width)
     place = np.floor((x - start) / width + 1).clip(0, BINS + 41).astype(int)
     return Measured(means[place], Error(errors[place]))

@@ -7,13 +7,14 @@ __all__ = []
 
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #f6515c72
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, TINY, Array
+from noisyspec.core.errors import NoisyspecError
 from noisyspec.numerics.refinement import Error, Measured, progress, shortfall
 
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #6762ac10
@@ -24,6 +25,31 @@ _OF_WIDTH = 1e-7  # for a narrow domain that is far from the origin
 def nudge(start: Any, width: Any) -> Any:
     """How far from a start the orbits may begin, in a domain of this width."""
     return np.minimum(_OF_START * (np.abs(start) + (start == 0)), _OF_WIDTH * width)
+
+# %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #19b5e572
+SAMPLE = 32  # steps of an orbit in which thresholds are looked for, or from which its shake is measured
+
+
+@np.errstate(all="ignore")
+def beside(step: Callable[[Array], Array], start: Array, width: Any, ways: Array) -> Array:
+    """Points that go where the `start` [variable, 1] goes. They lie next to its orbit, in these `ways` if they can."""
+
+    def jumps(x: Array, ways: Array) -> Array:
+        shifts = nudge(x, width) * ways
+        near, far = (np.abs(step(x + times * shifts) - step(x)) for times in (1, 1e3))
+        return np.asarray(((near > np.abs(shifts)) & (2 * near > far)).any(axis=0))
+
+    orbit = [start]
+    for _ in range(SAMPLE):
+        orbit.append(step(orbit[-1]))
+    axes = np.hstack([np.eye(len(start)), -np.eye(len(start))])
+    met = jumps(np.repeat(np.hstack(orbit[:-1]), axes.shape[1], axis=1), np.tile(axes, SAMPLE))
+    x = orbit[np.flatnonzero(met).max(initial=-1) // axes.shape[1] + 1]
+    both = np.hstack([ways, -ways])
+    smooth = both[:, ~jumps(x, both)]
+    return np.asarray(
+        x + nudge(x, width) * (smooth[:, np.arange(ways.shape[1]) % smooth.shape[1]] if smooth.size else ways)
+    )
 
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #13a45460
 _UNFELT = 1e-10  # of the range of the points: the shakes come often enough to stay below this, if they can
@@ -58,6 +84,7 @@ class Shake:
 
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #090296fa
 GROUPS = 32
+STANDARD_ERRORS = 3
 
 
 def standard_error(values: Array) -> Array:
@@ -65,24 +92,57 @@ def standard_error(values: Array) -> Array:
     groups = values.reshape(*values.shape[:-1], GROUPS, -1).mean(axis=-1)
     return np.asarray(groups.std(axis=-1, ddof=1) / math.sqrt(GROUPS))
 
+# %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #d511ec7e
+def block_error(values: Array, growth: float) -> Array:
+    """The error of the mean over blocks of each column of `values`, if `growth` is the scatter of a block's growth."""
+    centred, scatter = values - values.mean(axis=0), values.std(axis=0, ddof=1)
+    r = np.clip((centred[1:] * centred[:-1]).sum(axis=0) / ((centred**2).sum(axis=0) + TINY), 0, 0.9)
+    return np.asarray(scatter * (4 * np.sqrt((1 + r) / (1 - r) / len(values)) + growth))
+
+# %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #669e12c7
+UNSEEN = 7
+_OUTLYING = 10  # times the scatter, which no sample with a light tail reaches
+
+
+def tail_error(samples: Array, least: float) -> float:
+    """What the tail of some samples may add to their mean. Distances below `least` do not count."""
+    distances = np.abs(samples - samples.mean()).ravel()
+    if not distances.max() > max(_OUTLYING * samples.std(), least):
+        return 0.0
+    distances = np.abs(samples - np.median(samples)).ravel()
+    top = np.unique(distances[distances > 0])[::-1]  # copies count once
+    powers = [
+        np.log(top[:k] / top[k]).mean() / (1 - STANDARD_ERRORS / k**0.5)
+        for k in (16, 64, 256)
+        if k < len(top)
+    ]
+    if not powers:
+        return 0.0
+    if (power := min(powers)) >= 1:
+        raise NoisyspecError(
+            "The average does not converge: a few steps outweigh all the others, since the observable is too singular "
+            "or the orbits linger somewhere.",
+            "Use a milder observable, or use average with sigma > 0.",
+        )
+    return float(np.mean(distances >= top[UNSEEN - 1]) * top[UNSEEN - 1] * power / (1 - power))
+
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #e3767aa5
 _HINT = 2.5  # standard errors, which chance exceeds once in fifty times: a false alarm only widens an error
 _AHEAD = 3  # drifts that may be still to come
 
 
-def bias(early: Array, late: Array, wobble: Any = 0.0) -> Array:
+def bias(early: Array, late: Array, wobble: Any, independent: bool) -> Array:
     """An estimate of the error that all walkers share, from their means [..., walker] over two stretches of a run.
 
-    A drift must stand out from the `wobble` of the whole swarm's mean, too.
+    A drift must stand out from the `wobble` of the whole swarm's mean, too. Only `independent` walkers have a memory.
     """
     sides = np.sign(early - early.mean(axis=-1, keepdims=True))
-    kept = sides * (late - late.mean(axis=-1, keepdims=True))
+    kept = independent * sides * (late - late.mean(axis=-1, keepdims=True))
     drift, memory = np.abs((late - early).mean(axis=-1)), kept.mean(axis=-1)
     drifts = drift > _HINT * np.maximum(standard_error(late - early), wobble)
     return np.where(drifts | (memory > _HINT * standard_error(kept)), _AHEAD * (drift + memory.clip(0)), 0)
 
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #0f3692d0
-STANDARD_ERRORS = 3
 _SHRINKING = 0.7  # the greatest ratio of successive drifts that _AHEAD covers
 _REPEATING = 1e-7  # of the sway: blocks that differ by less show a cycle whose length divides a block
 _STUCK = 0.9  # the share of its distance from the mean that a walker keeps if it never mixes
@@ -96,16 +156,25 @@ class Run(NamedTuple):
     stuck: Array
 
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #260f20c3
-def over_run(blocks: Array, goals: Any, sway: float = 0.0) -> Measured:
-    """The means of a run with their errors, from all but the first of its eight blocks. Their source is a `Run`."""
-    first, early, late, counted = blocks[0], blocks[1:3].mean(axis=0), blocks[3:].mean(axis=0), blocks[1:]
+def over_run(blocks: Array, goals: Any, sway: float = 0.0, growth: Sequence[float] | Array = ()) -> Measured:
+    """The means of a run with their errors, from its blocks [block, value, walker] but the first.
+
+    If walkers may be copied, `growth` holds that of equal parts of the run. The source of the result is a `Run`.
+    """
+    first, counted = blocks[0], blocks[1:]
+    early, late = (part.mean(axis=0) for part in np.split(counted, [len(counted) // 3]))
     bends = np.diff(counted, 2, axis=0) / math.sqrt(6)  # which scatter as independent blocks would
     wobble = np.sqrt(np.mean(bends.mean(axis=2) ** 2 - (_HINT * standard_error(bends)) ** 2, axis=0).clip(0))
     repeating = np.ptp(counted.mean(axis=2), axis=0) < _REPEATING * sway
     wobble = np.where(repeating, wobble, np.maximum(wobble, sway))
-    means, shared = counted.mean(axis=0), bias(early, late, wobble)
+    means, shared = counted.mean(axis=0), bias(early, late, wobble, not len(growth))
     chance = STANDARD_ERRORS * np.maximum(standard_error(means), wobble / math.sqrt(len(counted)))
     rounding = 1e3 * EPS * np.abs(means).mean(axis=1)
+    if len(growth):
+        scatter = float(np.std(growth, ddof=1)) * math.sqrt(len(growth) / len(blocks))
+        chance = np.maximum(chance, block_error(counted.mean(axis=2), scatter))
+    samples = counted.swapaxes(0, 1) if len(growth) else means
+    tails = np.array([*map(tail_error, samples, goals + rounding)])
 
     excess = (late - early - _SHRINKING * (early - first)) * np.sign(
         (late - early).mean(axis=1, keepdims=True)
@@ -117,18 +186,23 @@ def over_run(blocks: Array, goals: Any, sway: float = 0.0) -> Measured:
     felt = np.maximum(goals, STANDARD_ERRORS * wobble + rounding)
     stuck = covariance > np.maximum(_STUCK * early.var(axis=1), felt**2)
 
-    missing = math.inf if np.any(drifting | stuck) else shortfall(chance + shared, goals + rounding)
+    missing = math.inf if np.any(drifting | stuck) else shortfall(chance + tails + shared, goals + rounding)
     source = Run(counted, drifting, stuck)
-    return Measured(means.mean(axis=1), Error(chance + shared, rounding), shortfall=missing, source=source)
+    return Measured(
+        means.mean(axis=1), Error(chance + tails + shared, rounding), shortfall=missing, source=source
+    )
 
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #fd5a796b
 def long_run(
-    stretch: Callable[[], tuple[Array, Any, float]], doublings: int, whole: bool = False
+    stretch: Callable[[], tuple[Array, Any, float]],
+    doublings: int,
+    whole: bool = False,
+    growth: Sequence[float] = (),
 ) -> Measured:
     """The means over a run of walkers that have taken their first block of steps, as `over_run` gives them.
 
     Each `stretch()` takes another such block, and gives its means [value, walker], the errors to aim at, and its sway.
-    A `whole` run goes on even when it has met them.
+    A `whole` run goes on even when it has met them. If walkers are copied, each stretch adds its `growth` to that list.
     """
     blocks, runs = list[Array](), list[Run]()
     with np.errstate(all="ignore"), progress(8 * 2**doublings - 1, "orbits") as bar:
@@ -140,7 +214,7 @@ def long_run(
                     total = total + means
                     bar.update()
                 blocks.append(total / 2**doubled)
-            found = over_run(np.array(blocks), goals, sway / 2**doubled)
+            found = over_run(np.array(blocks), goals, sway / 2**doubled, growth)
             runs = [*runs[-1:], found.source]
             if found.settled and not whole:
                 break

@@ -10,65 +10,38 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from noisyspec.core.arithmetic import Array
-from noisyspec.core.display import Estimate, Plottable, Table, Tabular, row_of
-from noisyspec.core.errors import NoisyspecError, check_integer
-from noisyspec.formulas.expressions import Expr
-from noisyspec.model.answers import STATISTICAL, Answer, survivors_note
+from noisyspec.core.display import Estimate
+from noisyspec.finite.simulation import SeededRun, rates_of
 from noisyspec.model.observables import ObservableLike
 from noisyspec.model.plane_maps import plane_formula
+from noisyspec.numerics.swarms import ALL_BLOCKS, recorded_run
 from noisyspec.systems.operators import PlaneProblem
-from noisyspec.systems.swarms import GROUPS, PlaneSwarm, over_halves
+from noisyspec.systems.swarms import LAG, plane_swarm, unseen_by, values_of
 
 # %% ../../nbs/08_systems/08_simulation.ipynb #7440efd2
 @dataclass(frozen=True, repr=False, eq=False)
-class PlaneSimulation(Tabular, Plottable):
+class PlaneSimulation(SeededRun):
     """A seeded run of a noisy map of the plane, with the attributes of a `Simulation`. `plot` draws its walkers."""
 
-    eigenvalue: Estimate
-    escape_rate: Estimate
-    walkers: int
-    steps: int
-    seed: int
     _problem: PlaneProblem
 
-    def table(self) -> Table:
-        """The eigenvalue and the escape rate, with their correct digits."""
-        pairs = ("eigenvalue 0", self.eigenvalue), ("escape rate", self.escape_rate)
-        rows = [row_of(name, each.value, each.error) for name, each in pairs]
-        run = f"{self.walkers} walkers, {self.steps} steps, seed {self.seed}"
-        caption = f"Simulation at σ = {self._problem.sigma:.15g} ({run})."
-        return Table(["", "value", "error"], rows, self._with_notes(caption, " "))
-
     @property
-    def survivors(self) -> tuple[str, ...]:
-        return survivors_note(1 - self.eigenvalue.value, self.eigenvalue.error)
-
-    def _settled(self, *observables: Expr) -> PlaneSwarm:
-        swarm = PlaneSwarm(self._problem, self.walkers, self.seed, observables)
-        swarm.run(self.steps // 5, counting=False)
-        return swarm
+    def _noise(self) -> str:
+        return f"σ = {self._problem.sigma:.15g}"
 
     def average(self, observable: ObservableLike) -> Estimate:
         """The mean along surviving orbits of a formula in x and y."""
-        swarm = self._settled(plane_formula(observable, self._problem.f.params, "observable"))
-        halves = np.array(
-            [swarm.means(2 * self.steps // 5)[0].reshape(GROUPS, -1).mean(axis=1) for _ in range(2)]
-        )
-        if not np.isfinite(halves).all():
-            raise NoisyspecError(
-                "The observable is undefined or infinite where orbits go.", "Check its formula."
-            )
-        mean = Estimate(*over_halves(halves)).about(self, "average", observable=observable)
-        return mean.about(
-            Answer(mean.value, mean.error, STATISTICAL, self._problem.f, remarks=self.survivors)
-        )
+        expr = plane_formula(observable, self._problem.f.params, "observable")
+        swarm, block = plane_swarm(self._problem, self.walkers, self.seed), math.ceil(self.steps / ALL_BLOCKS)
+        record = recorded_run(swarm, block, values_of(expr), math.ceil(LAG / block) if self.survivors else 1)
+        return self._mean(record, observable, unseen_by(swarm, expr))
 
     def points(self) -> Array:
         """The walkers once they have settled, with a row (x, y) for each."""
-        return self._settled().state[:2].T
+        swarm = plane_swarm(self._problem, self.walkers, self.seed)
+        swarm.run(self.steps // 5)
+        return swarm.points.T
 
     def stored(self) -> dict[str, Any]:
         """What a file must hold, beside the attributes, for the methods to go on working."""
@@ -76,15 +49,6 @@ class PlaneSimulation(Tabular, Plottable):
 
 # %% ../../nbs/08_systems/08_simulation.ipynb #f19a1ed2
 def plane_simulation(problem: PlaneProblem, walkers: int, steps: int, seed: int) -> PlaneSimulation:
-    """A run of this size."""
-    swarm = PlaneSwarm(problem, check_integer("walkers", walkers, 30 * GROUPS, walkers), seed)
-    swarm.run(steps // 5)
-    halves = -np.array([swarm.run(2 * steps // 5) for _ in range(2)])
-    rate, error = over_halves(halves)
-    error += halves.var() * 2 * steps / 5 + 7 / (
-        walkers * steps
-    )  # the bias of a finite group, and what was never seen
-    nu = math.exp(-rate)
-    return PlaneSimulation(
-        Estimate(nu, nu * math.expm1(error)), Estimate(abs(rate), error), walkers, steps, seed, problem
-    )
+    """A run of at least so many steps, in ALL_BLOCKS equal blocks."""
+    record = recorded_run(plane_swarm(problem, walkers, seed), block := math.ceil(steps / ALL_BLOCKS))
+    return PlaneSimulation(*rates_of(record), walkers, block * ALL_BLOCKS, seed, problem)

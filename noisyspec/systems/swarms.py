@@ -7,104 +7,57 @@ __all__ = []
 
 # %% ../../nbs/08_systems/07_swarms.ipynb #633d86d8
 import math
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, cast
 
 import numpy as np
 
 from noisyspec.core.arithmetic import HUGE, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import Expr, evaluate, rounding
-from noisyspec.numerics.orbit_means import GROUPS as GROUPS
-from noisyspec.numerics.orbit_means import Shake, bias, long_run, nudge, standard_error
-from noisyspec.numerics.refinement import Measured
+from noisyspec.model.answers import survivors_note
+from noisyspec.model.unseen import beyond, probed
+from noisyspec.numerics.orbit_means import GROUPS, UNSEEN, Shake, beside, block_error, long_run
+from noisyspec.numerics.refinement import Error, Measured
+from noisyspec.numerics.swarms import DiedOut, Swarm
 from noisyspec.systems.boxes import cover_of, has_attractor, hull_of, units_of
 from noisyspec.systems.operators import PlaneProblem
 
 # %% ../../nbs/08_systems/07_swarms.ipynb #4b8f672a
 _WATCH = 16  # steps between looks for walkers that have left an attractor, while few do
-_LAG = 30  # steps after a mean that an orbit must survive
 _STALE = 64  # steps after which the shake is measured again, as the walkers have moved
-_FAR, _FIRST_MARGIN = (
-    1e6,
-    2,
-)  # units beyond the hull at which a walker is lost in any case; and kicks, for a start
-_OUTER_SHARE, _WIDENINGS = 3e-3, 18  # of the survivors' time, that the outer third of a margin may take
-_WIPED = 2e-3  # how often a whole group may be lost in a step, and be refilled from the others
+_FAR = 1e6  # units beyond the hull at which a walker is lost in any case
+_FIRST_MARGIN = 2  # kicks
 _FOLLOWED = 64  # steps without noise, in which a walker that is lost runs off
 
 
-class PlaneSwarm:
-    """Seeded walkers. Each carries the sums of the observables, and with `arrows` those of the two stretchings."""
+class PlaneStep:
+    """The step of a swarm in the plane. An observable for it takes the rows of the state, and returns a list."""
 
-    def __init__(
-        self,
-        problem: PlaneProblem,
-        walkers: int,
-        seed: int,
-        observables: Sequence[Expr] = (),
-        arrows: bool = False,
-    ) -> None:
-        self.problem, self.observables, self.arrows, self.rng = (
-            problem,
-            observables,
-            arrows,
-            np.random.default_rng(seed),
-        )
-        hull, boxes, count = hull_of(problem.f), cover_of(problem.f), walkers // GROUPS * GROUPS
-        self.hull, self.held = hull, has_attractor(problem.f)
-        self.units = np.maximum(units_of(problem.f), problem.spreads)[:, None]
-        self.margins = np.outer(
-            _FIRST_MARGIN * problem.spreads if problem.sigma else _FAR * self.units, [1, 1]
-        )
-        self.margins *= 4 if self.held else 1
-        self.state = np.zeros(
-            (4 + len(observables) + 2 * arrows, count)
-        )  # the point, the arrow, and the sums
-        self.state[:2] = boxes.points(
-            self.rng.integers(boxes.places.shape[1], size=count), self.rng.random((2, count))
-        )
-        self.state[2:4] = self.rng.standard_normal((2, count))
-        self.growth, self.lost, self.steps, self.due, self.wiped = np.zeros(GROUPS), 0, 0, 0, 0
-        self.shake: Shake | None = None
-        self.sums = list[Array]()  # the swarm's mean of each sum, after each step that counts
-        if problem.sigma and not self.held:
-            self._widen()
+    def __init__(self, problem: PlaneProblem, rng: np.random.Generator) -> None:
+        self.problem, self.rng, self.due = problem, rng, 0
+        self.hull, self.held = hull_of(problem.f), has_attractor(problem.f)
+        self.units = _units(problem)
+        margins = _FIRST_MARGIN * problem.spreads if problem.sigma else _FAR * self.units
+        self.margins = np.outer(margins, [1, 1]) * (4 if self.held else 1)
 
-    def _within(self, margins: Any) -> Array:
+    def within(self, points: Array, margins: Any) -> Array:
         """For each variable, side and walker, whether it is within this margin of the hull."""
         limits = self.hull + margins * np.array([-1, 1])
-        return np.stack([self.state[:2] >= limits[:, :1], self.state[:2] <= limits[:, 1:]], axis=1)
+        return np.stack([points >= limits[:, :1], points <= limits[:, 1:]], axis=1)
 
-    @np.errstate(all="ignore")
-    def _widen(self) -> None:
-        """Widen the margins of a repeller until the orbits that last seldom come near their ends."""
-        first = self.state
-        self.state = np.vstack([first, np.zeros((4, first.shape[1]))])
-        for _ in range(_WIDENINGS):
-            self.run(_LAG, counting=False)
-            self.state[-4:] = 0
-            for _ in range(2 * _LAG):
-                self.state[-4:] += ~self._within(self.margins * 2 / 3).reshape(4, -1)
-                self.run(1, counting=False)
-            self.run(_LAG, counting=False)
-            if not (narrow := self.state[-4:].mean(axis=1).reshape(2, 2) > 2 * _LAG * _OUTER_SHARE).any():
-                self.state, self.lost = self.state[:-4], 0
-                return
-            self.margins = self.margins * np.where(narrow, 1.4, 1)
-        raise NoisyspecError(
-            "Points wander far off and come back, so none counts as lost. If a variable is an angle, give periodic=."
-        )
-
-    def _kept(self) -> Array:
+    def _kept(self, points: Array, n: int) -> Array:
         """Which walkers are not lost. Beside an attractor, it takes the map itself to drive one off."""
         if not self.held or not self.problem.sigma:
-            return np.asarray(self._within(self.margins).all(axis=(0, 1)))
-        kept, f = np.asarray(self._within(_FAR * self.units).all(axis=(0, 1))), self.problem.f
-        if self.steps >= self.due:
-            out, before = np.flatnonzero(kept & ~self._within(self.margins).all(axis=(0, 1))), kept.sum()
-            x, middle = self.state[:2, out], self.hull.mean(axis=1)[:, None]
+            return np.asarray(self.within(points, self.margins).all(axis=(0, 1)))
+        kept, f = np.asarray(self.within(points, _FAR * self.units).all(axis=(0, 1))), self.problem.f
+        if n >= self.due:
+            out, before = (
+                np.flatnonzero(kept & ~self.within(points, self.margins).all(axis=(0, 1))),
+                kept.sum(),
+            )
+            x, middle = points[:, out], self.hull.mean(axis=1)[:, None]
             distance = np.abs((x - middle) / self.units).max(axis=0)
             for _ in range(_FOLLOWED):
                 if not len(out):
@@ -112,93 +65,102 @@ class PlaneSwarm:
                 growth = np.abs(((x := f.wrap(f.lift(x))) - middle) / self.units).max(axis=0) / distance
                 kept[out], open_ = growth < 30, (growth < 30) & (growth > 0.3)
                 x, out, distance = x[:, open_], out[open_], distance[open_]
-            self.due = self.steps + (1 if kept.sum() < 0.98 * before else _WATCH)
-        return np.asarray(kept)
+            self.due = n + (1 if kept.sum() < 0.98 * before else _WATCH)
+        return kept
 
-    def _shaken(self, images: Array) -> Array:
+    def _shaken(self, points: Array, images: Array, n: int) -> Array:
         """The images, kept from running out of bits where there is no noise to do that."""
-        if self.shake is None or self.steps % _STALE == 0:
-            f, x = self.problem.f, self.state[:2, ::GROUPS]
+        if n % _STALE == 0:
+            f, x = self.problem.f, points[:, ::GROUPS]
             slopes = np.abs(f.jacobian(x))
             slips = np.array([evaluate(rounding(each), *x) for each in f.exprs]) + (slopes * np.abs(x)).sum(
                 axis=1
             )
             self.shake = Shake(x, slips + np.abs(x), (slopes * self.units).sum(axis=1) / self.units)
-        if self.steps % self.shake.every:
+        if n % self.shake.every:
             return images
         strengths = np.where(np.arange(images.shape[1]) & 1, 1, 1 / 4)
         return np.asarray(self.shake(images, strengths * self.rng.random(images.shape)))
 
-    def _step(self, counting: bool) -> None:
-        problem, f, state = self.problem, self.problem.f, self.state
-        for row, observable in zip(state[4:] if counting else (), self.observables):
-            row += evaluate(observable, state[0], state[1])
-        if self.arrows:
-            (a, b), (c, d) = f.jacobian(state[:2]) * (self.units.T / self.units)[:, :, None]
-            state[2], state[3] = a * state[2] + b * state[3], c * state[2] + d * state[3]
-            state[2:4] /= (length := np.sqrt(state[2] ** 2 + state[3] ** 2) + TINY)
-            if counting:
-                state[-2:] += np.log([length, np.abs(a * d - b * c)])
-        if counting and len(state) > 4:
-            self.sums.append(state[4:].mean(axis=1))
-        images, self.steps = f.lift(state[:2]), self.steps + 1
+    def __call__(self, state: Array, n: int, observable: Any) -> tuple[Sequence[Array], Array | None]:
+        problem, f, points = self.problem, self.problem.f, state[:2]
+        values, images = observable(state) if observable else [], f.lift(points)
         if problem.sigma:
             images += problem.kicks[:, None] * problem.noise.sample(self.rng, images.shape)
         images = f.wrap(images) if f.periods.any() else images
-        state[:2] = images if problem.sigma and all(f.kick) else self._shaken(images)
+        points[:] = images if problem.sigma and all(f.kick) else self._shaken(points, images, n)
+        return values, self._kept(points, n) if problem.sigma or (n + 1) % _WATCH == 0 else None
 
-    def _replace(self) -> None:
-        if (kept := self._kept()).all():
-            return
-        alive, lost, counts = (
-            np.flatnonzero(kept),
-            np.flatnonzero(~kept),
-            kept.reshape(GROUPS, -1).sum(axis=1),
-        )
-        self.wiped += int(np.count_nonzero(counts == 0))
-        if (
-            self.wiped > 3 + _WIPED * GROUPS * self.steps
-            or not counts.any()
-            or not (counts.all() or self.problem.sigma)
-        ):
-            raise NoisyspecError(
-                "The swarm dies out, since too few walkers survive a step. Raise walkers, or use spectrum."
-                if self.problem.sigma
-                else "The orbits from there run off to infinity. Give a start in the basin of an attractor, or none."
-            )
-        firsts, sizes = np.where(counts, [np.cumsum(counts) - counts, counts], [[0], [len(alive)]])[
-            :, lost * GROUPS // len(kept)
-        ]
-        self.state[:, lost], counts = (
-            self.state[:, alive[firsts + self.rng.integers(sizes)]],
-            np.maximum(counts, 0.5),
-        )
-        self.growth, self.lost = self.growth + np.log(counts * GROUPS / len(kept)), self.lost + len(lost)
-
-    @np.errstate(all="ignore")
-    def run(self, steps: int, counting: bool = True) -> Array:
-        """Take some steps. The result is the logarithm of the share of each group that survives a step."""
-        before = self.growth
-        for _ in range(steps):
-            self._step(counting)
-            self._replace()
-        return np.asarray((self.growth - before) / steps)
-
-    def means(self, steps: int) -> Array:
-        """The means [quantity, walker] over some steps, along the orbits that last a little longer."""
-        self.state[4:], self.sums = 0, []
-        self.run(steps)
-        if self.lost:
-            self.run(_LAG, counting=False)
-        return self.state[4:] / steps
+# %% ../../nbs/08_systems/07_swarms.ipynb #ae70b844
+def _units(problem: PlaneProblem) -> Array:
+    return np.asarray(np.maximum(units_of(problem.f), problem.spreads)[:, None])
 
 # %% ../../nbs/08_systems/07_swarms.ipynb #b5328181
-def over_halves(halves: Array) -> tuple[float, float]:
-    """The mean of some values [half of a run, group], and its error, which for 32 groups is missed once in 700."""
-    return float(halves.mean()), float(3.5 * standard_error(halves.mean(axis=0)) + bias(*halves))
+_WALKERS = 4096  # for a mean without noise, and for a look at a formula
+LAG = 30  # steps after a mean that an orbit must survive
+_OUTER_SHARE = 3e-3  # of the survivors' time, that the outer third of a margin may take
+_WIDENINGS = 18
+
+
+def plane_swarm(problem: PlaneProblem, walkers: int, seed: int) -> Swarm:
+    """Walkers on the attractor or the repeller, with margins that the orbits which last seldom come near."""
+    boxes, rng = cover_of(problem.f), np.random.default_rng(seed)
+    points = boxes.points(rng.integers(boxes.places.shape[1], size=walkers), rng.random((2, walkers)))
+    swarm = Swarm(points, step := PlaneStep(problem, rng), rng)
+    if step.held or not problem.sigma:
+        return swarm
+    for _ in range(_WIDENINGS):
+        swarm.run(LAG)
+        outer = swarm.blocks(LAG, lambda x: [*~step.within(x, step.margins * 2 / 3).reshape(4, -1)], lag=1)
+        if not (narrow := (next(outer)[0] + next(outer)[0]).mean(axis=1) > 2 * _OUTER_SHARE).any():
+            return swarm
+        step.margins = step.margins * np.where(narrow, 1.4, 1).reshape(2, 2)
+    raise NoisyspecError(
+        "Points wander far off and come back, so none counts as lost. If a variable is an angle, give periodic=."
+    )
+
+# %% ../../nbs/08_systems/07_swarms.ipynb #a9fa984b
+def values_of(expr: Expr) -> Callable[[Array], list[Array]]:
+    """The observable with this formula."""
+    return lambda state: [evaluate(expr, state[0], state[1])]
+
+# %% ../../nbs/08_systems/07_swarms.ipynb #c87d85ca
+def unseen_by(swarm: Swarm, expr: Expr) -> float:
+    """How much a step that the swarm never took may add to a formula. Walkers far on their way out do not count."""
+    step = cast(PlaneStep, swarm.step)
+    near = step.within(swarm.points, step.margins).all(axis=(0, 1))
+    return beyond(probed(expr, *swarm.points[:, near][:, :_WALKERS], doomed=swarm.growth < 0))
+
+# %% ../../nbs/08_systems/07_swarms.ipynb #1397f31e
+def _stretchings(problem: PlaneProblem) -> Callable[[Array], list[Array]]:
+    scales = (_units(problem).T / _units(problem))[:, :, None]
+
+    def turn(state: Array) -> list[Array]:
+        (a, b), (c, d) = problem.f.jacobian(state[:2]) * scales
+        state[2], state[3] = a * state[2] + b * state[3], c * state[2] + d * state[3]
+        state[2:] /= (length := np.sqrt(state[2] ** 2 + state[3] ** 2) + TINY)
+        return [np.log(length), np.log(np.abs(a * d - b * c))]
+
+    return turn
+
+# %% ../../nbs/08_systems/07_swarms.ipynb #a8acaf40
+@contextmanager
+def _leaving(problem: PlaneProblem, started: bool) -> Iterator[None]:
+    try:
+        yield
+    except DiedOut:
+        if problem.sigma:
+            raise
+        raise NoisyspecError(
+            "Orbits next to that start leave in the end."
+            if started
+            else "Some orbits leave in the end, after a long transient, so they do not all lie on an attractor.",
+            "Give start=(x, y) in the basin of an attractor, if the map has one, or give sigma > 0.",
+        ) from None
 
 # %% ../../nbs/08_systems/07_swarms.ipynb #ff5c92ea
-_WALKERS, _BLOCK = 4096, 256
+_BLOCK = 256
+_RELATED = 0.2  # copyings per walker in two blocks, beyond which the walkers are not independent
 _DOUBLINGS = 3  # of a run of eight blocks, which then takes a few seconds
 _GOAL = 1.5e-3  # of the usual size of what is averaged, or of its scatter in one step if that is greater
 _TURNED = (
@@ -207,35 +169,54 @@ _TURNED = (
 
 
 def swarm_means(problem: PlaneProblem, observable: Expr | None, start: Array | None = None) -> Measured:
-    """The mean of an observable, or with None the two Lyapunov exponents, with statistical errors."""
-    crowd = 1 if has_attractor(problem.f) or not problem.sigma else 4  # on a repeller, few have descendants
-    walkers, block, flat = _WALKERS * crowd, _BLOCK // crowd, False
-    swarm = PlaneSwarm(problem, walkers, 0, [observable] if observable else [], arrows=observable is None)
-    if start is not None and not problem.sigma:
-        beside = nudge(start[:, None], swarm.units) * swarm.rng.standard_normal((2, walkers))
-        swarm.state[:2] = start[:, None] + beside
-    swarm.run(2 * block, counting=False)
-    swarm.lost, crowded = 0, problem.sigma and swarm.lost > walkers
+    """The mean of an observable, or with None the two Lyapunov exponents. The source is the note on survivors."""
+    f, crowd = (
+        problem.f,
+        1 if has_attractor(problem.f) or not problem.sigma else 4,
+    )  # few have descendants there
+    walkers, block, flat, growth, trail = _WALKERS * crowd, _BLOCK // crowd, False, list[float](), list[Any]()
+    swarm, observe = (
+        plane_swarm(problem, walkers, 0),
+        values_of(observable) if observable else _stretchings(problem),
+    )
+    if started := start is not None and not problem.sigma:
+        ways = swarm.rng.standard_normal((2, walkers))
+        swarm.points = beside(lambda x: f(*x), np.reshape(start, (2, 1)), _units(problem), ways)
+    if observable is None:
+        swarm.points = np.vstack([swarm.points, swarm.rng.standard_normal((2, walkers))])
+    swarm.growth = 0.0
+    with _leaving(problem, started):
+        swarm.run(2 * block, observe if observable is None else None)
+        if started and swarm.growth < -1:
+            raise DiedOut("Most walkers are lost.")
+    copied, begun = -swarm.growth if problem.sigma else 0.0, swarm.steps  # copyings in a walker's past
+
+    def followed(state: Array) -> list[Array]:
+        values = observe(state)
+        trail.append([each.sum() for each in values])
+        return values
+
+    blocks = swarm.blocks(block, followed, lag=int(copied > 0))
 
     def stretch() -> tuple[Array, float, float]:
         nonlocal flat
-        means = swarm.means(block)
-        if swarm.lost and not problem.sigma:
-            raise NoisyspecError(
-                "The orbits leave in the end, so the map has no attractor.", "Give sigma > 0."
-            )
+        trail.clear()
+        means, _, grown = next(blocks)
+        growth.append(grown)
+        if grown and not problem.sigma:
+            raise DiedOut("Walkers are still being lost.")
         if not np.all(np.abs(means[0]) < HUGE / 2):
             raise NoisyspecError("The observable or the exponent is undefined or infinite where orbits go.")
         if observable is None:
             flat |= not np.isfinite(means[1]).all()  # a step squashes an area to nothing
             means[1] = 0 if flat else means[1] - means[0]
-        now = means[0] if observable is None else evaluate(observable, *swarm.state[:2])
+        now = means[0] if observable is None else observe(swarm.points)[0]
         unit = max(np.median(np.abs(now)), means[0].std() * math.sqrt(block), TINY)
-        strays = np.ptp(swarm.sums - np.linspace(swarm.sums[0], swarm.sums[-1], block), axis=0)
-        return means, _GOAL * unit, 0.0 if swarm.lost else np.nansum(strays) / 2 / block
+        strays = np.ptp(np.cumsum(trail - np.mean(trail, axis=0), axis=0), axis=0) / walkers
+        return means, _GOAL * unit, 0.0 if grown else np.nansum(strays) / 2 / block
 
-    # Where many are lost, a group counts as one orbit, and gains digits too slowly for a long run.
-    found = long_run(stretch, 1 if crowded else _DOUBLINGS)
+    with _leaving(problem, started):  # where many are copied, digits come too slowly for a long run
+        found = long_run(stretch, _DOUBLINGS - (copied > 1), growth=growth if copied > _RELATED else ())
     if found.source.stuck[0] and start is None:
         raise NoisyspecError(
             "The answer depends on where an orbit starts: the map has several attractors, or islands.",
@@ -248,4 +229,8 @@ def swarm_means(problem: PlaneProblem, observable: Expr | None, start: Array | N
             "began.",
             f"Give {'a greater sigma' if problem.sigma else 'sigma > 0, or a start nearer to the attractor'}.",
         )
-    return replace(found, values=np.array([found.values[0], -HUGE])) if flat else found
+    rare = UNSEEN / (walkers * (swarm.steps - begun) * 3 / 4)
+    unseen = unseen_by(swarm, observable) * rare * swarm.family if observable else 0.0
+    kept, doubt = math.exp(np.mean(growth) / block), float(block_error(np.array(growth), 0)) / block + rare
+    values = np.array([found.values[0], -HUGE]) if flat else found.values
+    return Measured(values, found.error + Error(unseen), source=survivors_note(1 - kept, kept * doubt))

@@ -164,6 +164,9 @@ def test_pickles_of_the_first_release_open(name, tmp_path):
 
 def assert_as_computed_today(old, new):
     """The errors of a long series measure rounding, which differs between processors. They must cover the change."""
+    if hasattr(old, "edges"):  # a histogram, whose errors are statistical
+        assert np.array_equal(old.edges, new.edges) and np.all(abs(old.density - new.density) <= old.errors)
+        return
     if isinstance(series := getattr(old, "series", None), ns.Series):
         assert np.all(abs(series.coefficients - new.series.coefficients) <= series.errors + new.series.errors)
         assert np.all(series.errors <= 1e-10 * abs(series.coefficients))
