@@ -7,10 +7,10 @@ __all__ = []
 
 # %% ../../nbs/03_cover/07_averages.ipynb #994264b4
 import copy
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
 from itertools import pairwise
 from typing import Any
 
@@ -29,8 +29,10 @@ from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem, over_fits
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.gauss import singular_integral
-from noisyspec.numerics.refinement import Error, Measured, progress, refine
+from noisyspec.numerics.refinement import Error, Measured, refine
 from noisyspec.paper.assembly import Kicks
+from noisyspec.quantities.operators import Mode, Operator
+from noisyspec.quantities.statistics import Statistic, tally
 
 # %% ../../nbs/03_cover/07_averages.ipynb #ecb330f7
 def _largest(pair: CoverPair, function: Array) -> Any:
@@ -97,21 +99,50 @@ def faint_sum(job: Job, problem: Problem) -> Measured:
         raise Unsuited
     return Measured(terms.sum(keepdims=True), Error(last, errors.sum() + 2 * EPS * np.abs(terms).sum()))
 
+# %% ../../nbs/03_cover/07_averages.ipynb #5fb60cc3
+@dataclass(frozen=True)
+class _OnCells:
+    pair: CoverPair
+    terms: Array
+    ndim = 1  # it is no constant
+
+    def __sub__(self, constant: Any) -> "_OnCells":
+        return replace(self, terms=np.column_stack([self.terms[:, 0] - constant, self.terms[:, 1:]]))
+
+    def __pow__(self, power: int) -> "_OnCells":
+        return replace(self, terms=reduce(self.pair.operator.times, [self.terms] * power))
+
+    def __abs__(self) -> Any:
+        return _largest(self.pair, self.terms)
+
+# %% ../../nbs/03_cover/07_averages.ipynb #307927d5
+class OnCover(Operator):
+    """The noiseless operator on a cover. It steps only forward, and its left eigenfunction is never formed."""
+
+    def __init__(self, pair: CoverPair) -> None:
+        self.pair, self.leading = pair, Mode(pair.value, pair.vector, np.zeros(0))
+
+    def weighted(self, density: Array, weight: Any) -> Array:
+        """The product of a density with a number or a series."""
+        return self.pair.operator.times(weight.terms, density) if np.ndim(weight) else density * weight
+
+    def forward(self, density: Array, weight: Any = 1.0) -> Array:
+        return np.asarray(self.pair.ar.settle(self.pair.operator(self.weighted(density, weight))))
+
+# %% ../../nbs/03_cover/07_averages.ipynb #64a84e9c
+@tally.register
+def _projected(operator: OnCover, values: Any) -> Callable[[Array], Any]:
+    return lambda density: operator.pair.project(operator.weighted(density, values))[0]
+
 # %% ../../nbs/03_cover/07_averages.ipynb #d7c84d9b
 def covariances(problem: Problem, lags: int, digits: int | None = None) -> tuple[Array, Array]:
     """The noiseless C(0), ..., C(lags), and their errors."""
 
     def job(pair: CoverPair, _: Kicks) -> tuple[Array, Array]:
-        operator, (a, square), found = pair.operator, centred(pair), []
-        moving = operator.times(a, pair.vector)
-        with progress(lags + 1, "lags") as bar:
-            for _lag in range(lags + 1):
-                found.append(pair.project(operator.times(a, moving)))
-                moving = operator(moving) / pair.value
-                moving = pair.ar.settle(moving - pair.vector * pair.project(moving)[0])
-                bar.update()
-        values, sizes = np.array(found).T
-        return values + 2 * values[0], sizes + sizes[0] + square
+        observable: Any = _OnCells(pair, pair.operator.observable(0))
+        values, square = Statistic(2, lags)(OnCover(pair), observable).values, centred(pair)[1]
+        sizes = np.abs(values) + abs(values[0]) + square
+        return values + 2 * values[0], sizes * pair.magnitude / abs(pair.value)
 
     sums, errors = on_cover(job, problem, digits)
     with arithmetic(working_digits(digits)) as ar:

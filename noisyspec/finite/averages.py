@@ -32,10 +32,9 @@ from noisyspec.finite.meshes import (
     recurrent,
 )
 from noisyspec.finite.tails import FAINTEST, check_mean_exists, moduli, rare_worth, surprise
-from noisyspec.finite.wells import MAX_WELLS, NEGLIGIBLE, SETTLED, Found, Job, Mixture, deepest, over_wells
+from noisyspec.finite.wells import MAX_WELLS, NEGLIGIBLE, SETTLED, Found, deepest, mixture_job, over_wells
 from noisyspec.model.answers import Answer, Kept
 from noisyspec.model.maps import interval_text
-from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.linear import linear_solver, pinned_solver
@@ -260,29 +259,6 @@ def _settled(problem: Problem, quantity: Statistic, known: int = MAX_WELLS) -> F
         )
     return replace(found, shortfall=0)
 
-# %% ../../nbs/06_finite/12_averages.ipynb #33d1ef09
-def _job(observable: Observable, order: int, lags: int | None) -> Job:
-    def job(mixture: Mixture) -> tuple[Array, float]:
-        values = observable(mixture.chain.x)
-        undefined = ~(np.abs(values) < HUGE)
-        check_defined(abs(mixture.presence @ undefined), "observable")
-        values = np.where(undefined, 0, values)
-        size, scatter = (abs(mixture.mean(np.abs(values - c))) for c in (0, mixture.mean(values)))
-        blur = (size + mixture.mean(observable.doubt(mixture.chain.x)) / EPS) / (8 + mixture.grain / EPS)
-        if order == 1:
-            return np.array([mixture.mean(values)]), scatter + blur
-        square = mixture.covariances(values, lags or 0)
-        if lags is not None:
-            return square, abs(square[0]) + 2 * blur * (abs(square[0]) ** 0.5 + EPS * size)
-        if not (variance := mixture.variance(values)) < 1 / TINY:
-            raise NoisyspecError(
-                "The variance is too large for float64, since an orbit stays for so long in each well.",
-                "Pick one attractor with window=(a, b), or raise sigma.",
-            )
-        return np.array([float(variance)]), abs(float(variance)) + abs(square[0]) + 2 * blur * scatter
-
-    return job
-
 # %% ../../nbs/06_finite/12_averages.ipynb #3693c085
 def _in_deepest(problem: Problem, wells: Array, order: int, lags: int | None) -> Found:
     windows = deepest(problem, wells, lasting=order == 2 and lags is None)
@@ -310,7 +286,7 @@ def _methods(problem: Problem, wells: Array, order: int, lags: int | None, known
     with suppress(Unsuited):
         try:
             if len(wells) > 1:
-                found = over_wells(problem, wells, _job(problem.carried[-1], order, lags))
+                found = over_wells(problem, wells, mixture_job(problem.carried[-1], Statistic(order, lags)))
                 ends = [*found.bounds, *(() if problem.boundary.bounded else problem.core)]
                 if found.errors.max() <= RESOLVED * found.size:
                     hopeless = found.source.chances.max() < LEAST_GAP  # the panels could only refuse

@@ -14,13 +14,17 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, SMALL, Array, Interval
+from noisyspec.core.arithmetic import EPS, HUGE, SMALL, TINY, Array, Interval
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.finite.excursions import Chain, Excursions, Landscape, excursions
+from noisyspec.finite.meshes import check_defined
 from noisyspec.model.maps import interval_text
+from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
-from noisyspec.numerics.linear import Elimination, slowest_mode, unbounded
+from noisyspec.numerics.linear import Elimination, pinned_solver, slowest_mode, unbounded
 from noisyspec.numerics.refinement import Error, Measured, refine, sharper, shortfall
+from noisyspec.quantities.operators import Mode, Operator
+from noisyspec.quantities.statistics import Statistic, average, tally
 
 # %% ../../nbs/06_finite/09_wells.ipynb #3b311d84
 _STILL = 1e-9  # in spreads; an interval that grows by less in a step has stopped
@@ -100,65 +104,26 @@ class Mixture:
             scales.append(unbounded().exp(-cost) * unbounded().exp(nudge) * int(is_open))
         return scales
 
-    def _sums(self, values: list[Array]) -> Array:
-        """The flow along the excursions between each pair of wells of values, which each first well has."""
-        sums = [(part.visits * each) @ part.arrivals[:, :-1] for part, each in zip(self.parts, values)]
-        return np.asarray(np.outer(self.c, self.d) * self.scales[:, :-1] * np.array(sums))
+    @cached_property
+    def stays(self) -> Array:
+        """The time that surviving orbits spend on the excursions from each well, in any unit."""
+        lengths = np.array([part.visits @ part.arrivals[:, :-1] for part in self.parts])
+        return np.asarray((self.flows * lengths).sum(axis=1))
 
     @cached_property
-    def _total(self) -> Any:
-        return self._sums([np.ones(1)] * len(self.parts)).sum()
-
-    @cached_property
-    def _worth(self) -> list[Array]:
-        """For each well, ℓ in its scaling and times its share."""
-        weights = (np.outer(self.c, self.d) * self.scales[:, :-1] / self._total).astype(float)
-        return [part.arrivals[:, :-1] @ row for part, row in zip(self.parts, weights)]
-
-    @cached_property
-    def presence(self) -> Array:
-        """The share of its time that a surviving orbit spends at each node."""
-        return np.asarray(sum(part.visits * worth for part, worth in zip(self.parts, self._worth)))
+    def flows(self) -> Array:
+        """What a scaled arrival from each well at each home counts for, in that unit."""
+        return np.asarray(np.outer(self.c, self.d) * self.scales[:, :-1])
 
     @cached_property
     def shares(self) -> Array:
-        """The share of each well."""
-        return np.asarray(self._sums([np.ones(1)] * len(self.parts)).sum(axis=1) / self._total)
+        """The share of its time that a surviving orbit spends in each well."""
+        return np.asarray(self.stays / self.stays.sum())
 
     def masses(self) -> Array:
         """The mass of the quasi-stationary density at each node."""
         weights = (self.c / (self.c @ self.times)).astype(float)
         return np.asarray(weights @ [part.visits * np.exp(-part.climb[:-1]) for part in self.parts])
-
-    def mean(self, values: Array) -> float:
-        """The mean of the values at the nodes."""
-        rough = self.presence @ values
-        return float(rough + self.presence @ (values - rough))
-
-    def covariances(self, values: Array, lags: int) -> Array:
-        """The autocovariances of the values at the nodes."""
-        centred, found = values - self.mean(values), np.zeros(lags + 1)
-        for part, worth in zip(self.parts, self._worth):
-            before, after = part.visits * centred, centred * worth
-            for lag in range(lags + 1):
-                found[lag], after = found[lag] + before @ after, part.step.matrix @ after
-        return found
-
-    def variance(self, values: Array) -> Any:
-        """The variance of the sum of the values along an orbit, per step. It can be too large for a float."""
-        scatter = self.mean(np.abs(values - self.mean(values)))
-        blur = 4 * (EPS * self.mean(np.abs(values)) + self.grain * scatter)
-        centred = [values - self.mean(values) + blur * nudge for nudge in self.nudges]
-        within = sum(
-            (part.visits * a) @ (a * worth + 2 * part.onward(a * worth))
-            for part, a, worth in zip(self.parts, centred, self._worth)
-        )
-        flows, traffic = self._sums(centred), np.outer(self.c, self.d) * self.chances
-        fullest = int(np.argmax(self.shares))
-        others = [w for w, share in enumerate(self.shares) if share != 0 and w != fullest]
-        stays = Elimination(traffic[np.ix_(others, others)], traffic[others, fullest]).inverse
-        collected = stays @ flows[others].sum(axis=1)
-        return within + 2 * (flows[:, others].sum(axis=0) * collected).sum() / self._total
 
 # %% ../../nbs/06_finite/09_wells.ipynb #cfd5470b
 _LEAKIEST = 0.02  # the chance that an excursion is lost, beyond which passages are no longer what matters
@@ -176,6 +141,57 @@ def mixture_of(chain: Chain, routes: Array) -> Mixture:
             break
         eigenvalue = 1 / (1 + found.rate)
     raise Unsuited
+
+# %% ../../nbs/06_finite/09_wells.ipynb #7f43b255
+class Stacked(Operator):
+    """A mixture on the states (well, node), and then on each well as a whole. A weight is an array [well, node]."""
+
+    def __init__(self, mixture: Mixture) -> None:
+        self.mixture, self.parts, self.x = mixture, mixture.parts, mixture.chain.x
+        self.shares = mixture.shares.astype(float)
+        ends = [(row / (time or 1)).astype(float) for row, time in zip(mixture.flows, mixture.stays)]
+        self.worth = np.array([part.arrivals[:, :-1] @ row for part, row in zip(self.parts, ends)])  # ℓ
+        self.visits = np.array([part.visits for part in self.parts])
+        r = np.append(self.visits, 0 * self.shares)
+        self.size, self.leading = len(r), Mode(1.0, r, self.counted(1.0))
+
+    def means(self, weight: Any) -> Array:
+        """The mean of a weight over the excursions from each well."""
+        return np.asarray((self.visits * self.worth * weight).sum(axis=1))
+
+    def counted(self, weight: Any) -> Array:
+        """The product of ℓ and a weight."""
+        return np.append(self.shares[:, None] * self.worth * weight, self.means(weight))
+
+    def _split(self, density: Array) -> tuple[Array, Array]:
+        return density[: self.visits.size].reshape(self.visits.shape), density[self.visits.size :]
+
+    def forward(self, density: Array, weight: Any = 1.0) -> Array:
+        rows, whole = self._split(density)
+        moved = [row @ part.step.matrix for row, part in zip(rows * weight, self.parts)]
+        return np.append(moved, whole * (self.means(weight) if np.ndim(weight) else weight))
+
+    def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
+        """Only for a density on the nodes, and but for a multiple of the leading one."""
+        mixture, rest, arrived = self.mixture, [], []
+        for row, part in zip(self._split(vector)[0], self.parts):
+            solve, away = pinned_solver(part.step.matrix * part.away, 0 * part.away), row * part.away
+            rest.append(solve(away[None], True)[0])
+            arrived.append(row[mixture.chain.homes] + away @ part.arrivals[:, :-1])
+        fullest, whole = int(np.argmax(mixture.shares)), 0 * self.shares
+        others = [w for w, share in enumerate(mixture.shares) if share != 0 and w != fullest]
+        traffic, inflow = (
+            np.outer(mixture.c, mixture.d) * mixture.chances,
+            (mixture.flows * arrived).sum(axis=0),
+        )
+        y = inflow[others] @ Elimination(traffic[np.ix_(others, others)], traffic[others, fullest]).inverse
+        whole[others] = (y * mixture.shares[others]).astype(float)
+        return np.append(rest, whole)
+
+# %% ../../nbs/06_finite/09_wells.ipynb #7a3ae311
+@tally.register
+def _counted(operator: Stacked, values: Array) -> Callable[[Array], Any]:
+    return operator.counted(values).dot
 
 # %% ../../nbs/06_finite/09_wells.ipynb #0a189bf6
 MAX_WELLS = 24
@@ -293,6 +309,32 @@ def over_wells(problem: Problem, wells: Array, job: Job) -> Found:
                 yield replace(found, shortfall=0 if leaving > _DEPTHS[0] else missing)
 
     return refine(landscapes(), "margins", patience=1, gain=math.log2(100), best=sharper, stops=Unsuited)
+
+# %% ../../nbs/06_finite/09_wells.ipynb #785c181f
+def mixture_job(observable: Observable, quantity: Statistic) -> Job:
+    """A statistic of an observable."""
+
+    def job(mixture: Mixture) -> tuple[Array, float]:
+        operator, values = Stacked(mixture), observable(mixture.chain.x)
+        undefined = ~(np.abs(values) < HUGE)
+        check_defined(abs(average(operator, undefined)), "observable")
+        values = np.where(undefined, 0, values)
+        size, scatter = abs(average(operator, np.abs(values))), Statistic(1)(operator, values).size
+        blur = (size + average(operator, observable.doubt(operator.x)) / EPS) / (8 + mixture.grain / EPS)
+        if quantity == Statistic(2):
+            values = values + 4 * (EPS * size + mixture.grain * scatter) * mixture.nudges[:, None]
+        found = quantity(operator, values)
+        if not found.size < 1 / TINY:
+            raise NoisyspecError(
+                "The variance is too large for float64, since an orbit stays for so long in each well.",
+                "Pick one attractor with window=(a, b), or raise sigma.",
+            )
+        square = abs(average(operator, (values - average(operator, values)) ** 2))
+        return found.values, found.size + blur * (
+            1 if quantity.order == 1 else 2 * (square**0.5 + EPS * size)
+        )
+
+    return job
 
 # %% ../../nbs/06_finite/09_wells.ipynb #459a2c05
 NEGLIGIBLE = 1e-30  # a share that rounding would hide, even in a square

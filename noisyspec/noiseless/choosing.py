@@ -36,7 +36,7 @@ from noisyspec.model.pieces import precise_values
 from noisyspec.model.problems import Problem, over_fits
 from noisyspec.model.repeller import NoRepeller, repeller
 from noisyspec.noiseless.attractors import Attractor, Dynamics, stable_cycle, without_basin
-from noisyspec.noiseless.collocation import collocated, density_job, eigenvalues_job, moments_job
+from noisyspec.noiseless.collocation import collocated, density_job, eigenvalues_job, statistic_job
 from noisyspec.noiseless.listing import cycle_at
 from noisyspec.noiseless.long_orbits import WALKERS, Walkers, orbit_covariances, orbit_density, orbit_mean
 from noisyspec.numerics.operators import TIE, by_modulus, changes
@@ -208,7 +208,7 @@ class Moments:
 
     def by_collocation(self, problem: Problem, inside: Array | None, alone: bool) -> Measured:
         closed = self.order == 1 and inside is not None and attempt(find_branches, problem.f) is not None
-        job = moments_job(problem.carried[-1], self.order, self.lags)
+        job = statistic_job(Statistic(self.order, self.lags))
         found = collocated(problem, job, self.digits, inside, functions=[] if closed else problem.carried)
         if self.digits and not found.settled:
             raise Unsuited

@@ -12,7 +12,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
 from heapq import heappop, heappush
 from typing import Any, NamedTuple
 
@@ -46,8 +46,11 @@ from noisyspec.numerics.eigenvalues import eigenpairs, eigenvalues, outer_pairs
 from noisyspec.numerics.gauss import crowded_rule, gauss_rule, legendre_values, precise_gauss
 from noisyspec.numerics.graphs import reachable
 from noisyspec.numerics.linear import linear_solver
-from noisyspec.numerics.operators import Operator, block_matrix, nearest
-from noisyspec.numerics.refinement import Error, Measured, progress, refine, shortfall
+from noisyspec.numerics.operators import Operator as Matrix
+from noisyspec.numerics.operators import block_matrix, nearest
+from noisyspec.numerics.refinement import RESOLVED, Error, Measured, refine, shortfall
+from noisyspec.quantities.operators import Mode, Operator
+from noisyspec.quantities.statistics import Statistic, average, tally
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #9f6d4ea5
 def exact_point(end: End, expr: Expr, ar: Arithmetic) -> Array:
@@ -69,7 +72,7 @@ class Cuts(NamedTuple):
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #7cb70915
 _OFF_CENTRE = GOLDEN - 0.1  # where a cell is cut in two, so that no symmetry puts a preimage on the edge
-MAX_CUTS = 4000  # enough for a tent map with the slope 1.01
+MAX_CUTS = 4000  # or branches that are summed one by one; enough for a tent map with the slope 1.01
 _LANDING = 3e4  # roundings of the domain: an orbit with a greater error can no longer be seen to land
 _FLAT = 1e-4  # a Taylor term below this share of the greatest is only the error of a turning point
 _ORBIT_DIGITS = 110  # beyond those that are wanted
@@ -227,15 +230,12 @@ class Branches:
             yield from tail_terms(tail, rows, y[rows], cells.rough)
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #ce0d1a7c
-_MOST_BRANCHES = 4000  # that are summed one by one
-
-
 def tail_terms(tail: Tail, rows: Array, y: Array, cuts: Array) -> Iterator[tuple[Array, Array, Array, Any]]:
     """The terms of a tail at the points y, as `Branches.terms` gives them."""
     ar, (low, high) = arithmetic_of(y), sorted((tail.pole.x, tail.edge.x))
     order = math.ceil(0.9 * ar.digits) if ar.digits else 10
     last = max([0, *map(tail.index, cuts[(cuts > low) & (cuts < high)])])
-    if (count := math.ceil(1.5 * last) + (order if ar.digits else 90)) > _MOST_BRANCHES:
+    if (count := math.ceil(1.5 * last) + (order if ar.digits else 90)) > MAX_CUTS:
         raise Unsuited
     weights = np.array([ar.number(w) for w in [Fraction(1)] * count + gregory(order)])
     n = ar.array(np.tile(tail.first + tail.step * np.arange(len(weights), dtype=float), (len(y), 1)))
@@ -307,11 +307,11 @@ class Samples(NamedTuple):
         return found if self.basis.dtype == object else arithmetic_of(found).floats(found)
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #2a841ab2
-_CLOSED = 1e-8  # a leak that is only the error of a rough mesh
+_ROUGH_MESH = math.sqrt(EPS)  # the error of a mesh that has half the digits
 _MOST_ENTRIES = 4e7, 3e6  # of the basis at all the preimages, in float64 and in high precision
 
 
-class Collocation:
+class Collocation(Operator):
     """The operator with `nodes` unknowns on each cell. With `inside`, only on the cells that those points lead to.
 
     Points are placed in the precision of the cells, which next to a spike must be higher than `ar`.
@@ -326,7 +326,7 @@ class Collocation:
         ar: Arithmetic = FLOAT,
     ) -> None:
         self.branches, self.cells, self.nodes, self.ar, count = branches, cells, nodes, ar, len(cells.bent)
-        t, weights = precise_gauss(nodes, cells.ar)
+        self.size, (t, weights) = count * nodes, precise_gauss(nodes, cells.ar)
         self.transform = legendre_values(self.own(t), nodes).T * np.outer(
             np.arange(nodes) + 0.5, self.own(weights)
         )
@@ -375,7 +375,7 @@ class Collocation:
             (self.ar.multiplier(blocks.swapaxes(1, 2)), target, source),
         )
 
-        self.precise = Operator(self.rough, n)
+        self.precise = Matrix(self.rough, n)
         self.precise.ar, self.precise.blocks, self.precise.links = self.ar, list(blocks), (target, source)
 
         def apply(vector: Array, back: bool = False) -> Array:
@@ -390,17 +390,30 @@ class Collocation:
             (samples.basis * vector.reshape(-1, self.nodes)[samples.cell]).sum(axis=1) * samples.factors
         )
 
-    def pushed(self, terms: Array) -> Array:
-        """The density that these terms at the preimages add up to."""
-        at_nodes = _summed(self.rows, terms[:, None], len(self.kept) * self.nodes).reshape(-1, self.nodes)
-        return np.asarray((at_nodes @ self.transform.T).ravel())
+    def forward(self, density: Array, weight: Any = 1.0) -> Array:
+        """A weight is given at the preimages of the nodes, and then at any other samples of the `measure`."""
+        if not np.ndim(weight):
+            return np.asarray(self.ar.settle(self.apply(density) * weight))
+        terms = self.read(self.steps, density) * weight[: len(self.rows)]
+        at_nodes = _summed(self.rows, terms[:, None], self.size).reshape(-1, self.nodes)
+        return np.asarray(self.ar.settle((at_nodes @ self.transform.T).ravel()))
+
+    def backward(self, function: Array, weight: Any = 1.0) -> Array:
+        worth = (function.reshape(-1, self.nodes) @ self.transform).ravel()[self.rows]
+        return self.gathered(self.steps, worth * (weight[: len(worth)] if np.ndim(weight) else weight))
+
+    def gathered(self, samples: Samples, values: Array) -> Array:
+        """The function whose product with a density is the sum of these values times its terms."""
+        return _summed(
+            samples.cell, samples.basis * (samples.factors * values)[:, None], len(self.kept)
+        ).ravel()
 
     @cached_property
-    def leading(self) -> tuple[Any, Array, Array]:
-        """The leading eigenvalue, its density with unit mass, and its left vector."""
+    def leading(self) -> Mode:
+        """Its density has unit mass."""
         ar, problem = self.ar, self.branches.problem
         sides = None if problem.weight else nearest_to_one(self.rough)
-        pairs = None if sides else eigenpairs(Operator(self.rough, self.nodes), 1)
+        pairs = None if sides else eigenpairs(Matrix(self.rough, self.nodes), 1)
         right, left = (pairs.right[0], pairs.left[0]) if pairs else (side[1][:, 0] for side in sides or ())
         right = right.real / (2 * right.real[:: self.nodes].sum())
         left = left.real / (left.real @ right)
@@ -414,26 +427,41 @@ class Collocation:
             right = ar.settle(right + self._roughly(moved / nu - right, False))
             left = ar.settle(left + self._roughly(self.apply(left, True) / nu - left, True))
         right = right / (2 * right[:: self.nodes].sum())
-        return nu, right, left / (left @ right)
+        return Mode(ar.settle(nu), right, left / (left @ right))
 
-    def _roughly(self, vector: Array, transposed: bool) -> Array:
+    def _roughly(self, vector: Array, transposed: bool, residual: float = 0.0) -> Array:
         unit = self.ar.number(2) ** int(np.max(self.ar.log2(vector), initial=-1000) if self.ar.digits else 0)
         return np.asarray(
-            self.ar.array(self._solve(self.ar.floats(vector / unit)[None], transposed)[0]) * unit
+            self.ar.array(self._solve(self.ar.floats(vector / unit)[None], transposed, residual)[0]) * unit
         )
 
-    def summed_steps(self, vector: Array) -> Array:
-        """The sum of all the later steps of a density that has no part along the leading one, itself included."""
-        (nu, right, left), total = self.leading, 0 * vector
+    def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
+        (nu, r, l), total = self.leading, 0 * vector
+        if residual > EPS:
+            return self._roughly(vector, backward, residual)
+        along, across = (l, r) if backward else (r, l)
+        vector = vector - along * (across @ vector)
         for _ in range(self.ar.bits // 36 + 1):
-            rest = vector - total + self.apply(total) / nu - right * (left @ total)
-            total = self.ar.settle(total + self._roughly(rest, False))
+            rest = vector - total + self.apply(total, backward) / nu - along * (across @ total)
+            total = self.ar.settle(total + self._roughly(rest, backward))
         return np.asarray(total)
 
-    def measure(self, observable: Observable) -> Samples:
-        """Samples whose terms add up to the part of a density that survives, to be weighted with an observable."""
+    @property
+    def drift(self) -> float:
+        """The relative error that rounding leaves in the leading density. Guard digits make it negligible."""
+        return 0.0 if self.ar.digits else 4 * EPS / (self.gap + TINY)
+
+    @cached_property
+    def surviving(self) -> Array:
+        """The terms of the leading density in the `measure`."""
+        return self.read(self.measure, self.leading.density)
+
+    @cached_property
+    def measure(self) -> Samples:
+        """Samples whose terms add up to the part of a density that survives, to be weighted with the observable."""
+        observable = self.branches.problem.carried[-1]
         ar, cells, (nu, _, left) = self.cells.ar, self.cells, self.leading
-        if self.branches.tails or self.branches.problem.weight or abs(1 - float(nu)) > _CLOSED:
+        if self.branches.tails or self.branches.problem.weight or abs(1 - float(nu)) > _ROUGH_MESH:
             worth = (left.reshape(-1, self.nodes) @ self.transform).ravel()
             return self.steps._replace(factors=self.steps.factors * worth[self.rows] / nu)
         marks = np.concatenate(
@@ -483,7 +511,7 @@ _GOAL = 40  # roundings that are good enough
 _INEXACT_ROUNDINGS = 20  # times as many, if an orbit only nearly lands
 _MOST_EXTRA = 150  # edges that are added to the cuts
 _NOISE_BITS = 18  # coefficients this near to rounding are noise,
-_FALLING_BITS = 5  # unless they are still falling by so much
+_FALLING_BITS = 5  # unless they fall by so much from the middle ones, as they do if there is no singularity
 _NEAR = 0.05  # in widths: the image of an end that is further from an attractor has no part in it
 
 
@@ -574,95 +602,79 @@ def collocated(
             options["extra"] = found.source[2]
     return found
 
+# %% ../../nbs/07_noiseless/06_collocation.ipynb #676f363b
+@tally.register
+def _measured(operator: Collocation, values: Array) -> Callable[[Array], Any]:
+    values, r = values[-len(operator.measure.x) :], operator.leading.density
+    across = cache(lambda: operator.gathered(operator.measure, values))
+    return lambda density: operator.surviving @ values if density is r else across() @ density
+
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #a285cb9d
-_STALLING = 0.03  # the last terms of a cell over the middle ones, above which it holds a singularity
-
-
 def _unresolved(operator: Collocation, vector: Array) -> float:
     """What the cells that hold a singularity may miss of the surviving part of a vector."""
     ar, n = operator.ar, operator.nodes
     terms, left = (np.abs(ar.floats(each)).reshape(-1, n) for each in (vector, operator.leading[2]))
     last, later = terms[:, -2:].max(axis=1), terms[:, n // 2 - 1 :]
-    singular = (last > _STALLING * later.max(axis=1)) & (last > math.sqrt(EPS) * terms[:, 0])
+    singular = (last * 2**_FALLING_BITS > later.max(axis=1)) & (last > _ROUGH_MESH * terms[:, 0])
     return float(left[singular, 0] @ later[singular].sum(axis=1))
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #10ba2ae4
-_UNDEFINED = 1e-3  # more than the mass within a rounding of a spike
 _OUTERMOST = 1.3  # a term below this power of the rounding belongs to the last nodes of a rule
 _INTEGRABLE = 1e-2  # the share of a mean that may be in doubt next to a singularity
 
 
-def moments_job(observable: Observable, order: int, lags: int | None) -> Job:
-    """The mean (order 1), or the variance or the autocovariances (order 2)."""
+def _sampled(operator: Collocation, observable: Observable, order: int) -> tuple[Array, Any, Any]:
+    """An observable as a weight, the mean of its modulus, and the doubt in its mean."""
+    ar, samples, terms = operator.ar, operator.measure, np.abs(operator.surviving)
+    grain, weights = 2 * operator.cells.ar.eps * np.abs(samples.x), ar.floats(terms)
+
+    def finite(values: Array) -> Array:
+        return np.where(np.isfinite(ar.floats(values)), values, 0)
+
+    values, *beside = (samples.values(observable, side * grain) for side in (0, -1, 1))
+    if (
+        weights @ ~np.isfinite(ar.floats(values)) > RESOLVED
+    ):  # more than the mass within a rounding of a spike
+        raise NoisyspecError("The observable is undefined or infinite where orbits go.", "Check its formula.")
+    values, outermost = finite(values), ar.log2(terms) < -_OUTERMOST * ar.bits
+    moves, size = sum(np.abs(finite(each) - values) for each in beside), terms @ np.abs(values)
+    doubt = terms @ (moves + 10 * outermost * np.abs(values))
+    beyond = weights @ (outermost * np.abs(ar.floats(values)) ** order) / (float(size) + TINY) ** (order - 1)
+    if not float(doubt) + beyond <= _INTEGRABLE * float(size):
+        raise NoisyspecError(
+            f"The observable is too singular to have a {('mean', 'variance')[order - 1]}.",
+            "Use a milder one.",
+        )
+    if order == 2 and samples.x is not operator.steps.x:  # a mean takes no step with the weight
+        values = np.append(finite(operator.steps.values(observable)), values)
+    return values, size, doubt
+
+# %% ../../nbs/07_noiseless/06_collocation.ipynb #08f6a644
+def statistic_job(quantity: Statistic) -> Job:
+    """A statistic of the problem's observable."""
 
     def job(operator: Collocation, _: Cuts) -> Reading:
-        ar, (nu, right), samples = operator.ar, operator.leading[:2], operator.measure(observable)
-        grain = 2 * operator.cells.ar.eps * np.abs(samples.x)
-        terms, (values, *beside) = (
-            operator.read(samples, right),
-            (samples.values(observable, s * grain) for s in (0, -1, 1)),
-        )
-        weights = np.abs(ar.floats(terms))
-        if weights @ ~np.isfinite(ar.floats(values)) > _UNDEFINED:
-            raise NoisyspecError(
-                "The observable is undefined or infinite where orbits go.", "Check its formula."
+        ar, (nu, r, _l), order = operator.ar, operator.leading, quantity.order
+        values, size, doubt = _sampled(operator, operator.branches.problem.carried[-1], order)
+        found = quantity(operator, values, doubt if order == 1 else 15 * doubt)
+        if order == 2:
+            values = values - average(operator, values)
+            size = abs(average(operator, values**2))
+        unit, vectors, missed = float(size) ** (1 / order) + TINY, [r], 0.0
+        if (
+            operator.measure.x is operator.steps.x
+        ):  # then the preimages of the nodes must resolve the observable
+            moved = operator.forward(r, values**order) / nu
+            vectors, missed = (
+                vectors + [moved / unit] * (order == 1),
+                (2 * order - 1) * _unresolved(operator, moved),
             )
-        values, *beside = (np.where(np.isfinite(ar.floats(each)), each, 0) for each in (values, *beside))
-        moves = [np.abs(each - values) for each in beside]
-        outermost = ar.log2(terms) < -_OUTERMOST * ar.bits  # what they add shows how much lies beyond them
-        blur = np.abs(terms) @ (moves[0] + moves[1] + 10 * outermost * np.abs(values))
-        mean, size = terms @ values / terms.sum(), np.abs(terms) @ np.abs(values)
-        beyond = (
-            weights @ (outermost * np.abs(ar.floats(values)) ** order) / (float(size) + TINY) ** (order - 1)
-        )
-        if not float(blur) + beyond <= _INTEGRABLE * float(size):
-            raise NoisyspecError(
-                f"The observable is too singular to have a {('mean', 'variance')[order - 1]}.",
-                "Use a milder one.",
-            )
-        vectors, missed = [right], 0.0
-        if order == 1:
-            if samples.x is operator.steps.x:  # it is read at the nodes' preimages, which must resolve it
-                pushed = operator.pushed(operator.read(operator.steps, right) * values) / nu
-                vectors, missed = [right, pushed / (size + TINY)], _unresolved(operator, pushed)
-            return Reading(
-                np.array([mean]),
-                np.array([size]),
-                np.array([blur]),
-                vectors,
-                float(ar.floats(nu)),
-                missed=missed,
-            )
-        values, first = values - mean, operator.steps.values(observable) - mean
-        moving = (
-            operator.pushed(
-                operator.read(operator.steps, right) * np.where(np.isfinite(ar.floats(first)), first, 0)
-            )
-            / nu
-        )
-        found = [square := terms @ (values * values)]
-        vectors = [right * ar.function("sqrt")(np.array([abs(square)])), moving]
-        if lags is None:
-            vectors.append(total := operator.summed_steps(moving - right * (operator.leading[2] @ moving)))
-            found = [square + 2 * operator.read(samples, total) @ values]
-        across = _summed(
-            samples.cell, samples.basis * (samples.factors * values)[:, None], len(operator.kept)
-        ).ravel()
-        with progress(lags, "lags") as bar:
-            for _lag in range(lags or 0):
-                found.append(across @ moving)
-                moving = ar.settle(operator.apply(moving) / nu)
-                bar.update()
-        sizes = np.abs(found) + square
-        if samples.x is operator.steps.x:
-            squares = operator.pushed(operator.read(operator.steps, right) * values * values) / nu
-            missed = 3 * _unresolved(operator, squares)
-        floor = (
-            0 * sizes
-            + 30 * blur * (ar.function("sqrt")(np.array([abs(square)]))[0] + blur)
-            + ar.eps * size * size * ar.eps
-        )
-        return Reading(np.array(found), sizes, floor, vectors, float(ar.floats(nu)), missed=missed)
+        if order == 2 and not ar.digits:
+            vectors.append(operator.forward(r, values) / nu / unit)
+            vectors += [operator.relaxed(vectors[-1])] if quantity.lags is None else []
+        sizes = (order - 1) * np.abs(found.values) + size
+        floor = found.blur + operator.drift * (0 * sizes + found.size)
+        return Reading(found.values, sizes, floor, vectors, float(nu), missed=missed)
 
     return job
 
@@ -681,14 +693,12 @@ def density_job(x: Array) -> Job:
 
         values, grain = at(x), 2 * EPS * np.abs(x)
         moves = np.minimum(*(np.abs(at(x + side * grain) - values) for side in (-1, 1)))
-        return Reading(values, 8 * np.abs(values) + 8 / np.ptp(cells.rough), moves, [right], nu)
+        sizes = np.abs(values) + 1 / np.ptp(cells.rough)
+        return Reading(values, 8 * sizes, moves + operator.drift * sizes, [right], nu)
 
     return job
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #d1401453
-_FEW_SPLITS = (
-    1e-8  # each added edge brings artefacts, so the later eigenvalues are better served by more nodes
-)
 _HOPEFUL = 0.05  # the effect of the dropped jumps on an eigenvalue that more cuts could resolve
 _RING_GAP = 1.15  # eigenvalues nearer than this to the ring would take too many cuts for all their digits
 _SMOOTH = 8  # polynomials that stand for all smooth densities
@@ -702,7 +712,7 @@ def eigenvalues_job(count: int) -> Job:
         cells, n, floats = operator.cells, operator.nodes, operator.cells.ar.floats
         ring = max([0.0, *(size ** (1 / max(age, 1)) for size, age in cuts.left_out)])
         steps, wanted = 2 * max([0, *(age for _, age in cuts.left_out)]), count + 2 * int(cuts.spikes.sum())
-        pairs = outer_pairs(Operator(operator.rough, n), wanted + count * bool(cuts.spikes.any()), steps)
+        pairs = outer_pairs(Matrix(operator.rough, n), wanted + count * bool(cuts.spikes.any()), steps)
         own, share = (
             np.arange(len(cells.bent)).repeat(n),
             np.tile((1 + gauss_rule(n)[0]) / 2, len(cells.bent)),
@@ -732,6 +742,7 @@ def eigenvalues_job(count: int) -> Job:
         vectors = [] if operator.ar.digits else [operator.leading[1]]
         slowest = min(sizes[0], max(sizes[dropped < _HOPEFUL].min(initial=sizes[0]), _RING_GAP * ring))
         found = Reading(values, 0 * sizes + sizes[0], floor, vectors, slowest)
-        return found._replace(goal=_FEW_SPLITS) if cuts.spikes.any() and count > 1 else found
+        # Each added edge brings artefacts, so the later eigenvalues are better served by more nodes.
+        return found._replace(goal=_ROUGH_MESH) if cuts.spikes.any() and count > 1 else found
 
     return job

@@ -6,19 +6,29 @@
 __all__ = []
 
 # %% ../../nbs/05_quantities/02_statistics.ipynb #35e25bfb
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, singledispatch
 from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, Array
+from noisyspec.core.arithmetic import Array, arithmetic_of
+from noisyspec.numerics.refinement import progress
 from noisyspec.quantities.operators import ROUGH, Operator, Reading
+
+# %% ../../nbs/05_quantities/02_statistics.ipynb #6873cdc0
+@singledispatch
+def tally(operator: Operator, values: Array) -> Callable[[Array], Any]:
+    """The function that takes a density to the sum of the values over the part of it that survives."""
+    (nu, r, l), one_way = operator.leading, type(operator).backward is Operator.backward
+    worth = cache(lambda: operator.backward(l, values))
+    return lambda rho: (operator.forward(rho, values) @ l if rho is r or one_way else rho @ worth()) / nu
 
 # %% ../../nbs/05_quantities/02_statistics.ipynb #2eba729e
 def average(operator: Operator, values: Array) -> Any:
     """The mean of the values at the nodes, along the orbits that survive."""
-    nu, r, l = operator.leading
-    return operator.forward(r, values) @ l / nu
+    return tally(operator, values)(operator.leading.density) if np.ndim(values) else values
 
 # %% ../../nbs/05_quantities/02_statistics.ipynb #66d401b7
 class Centred:
@@ -26,10 +36,10 @@ class Centred:
 
     def __init__(self, operator: Operator, values: Array, doubt: Any = 0.0) -> None:
         self.operator, (self.nu, self.r, self.l) = operator, operator.leading
-        rough = average(operator, values)
-        self.mean = rough + average(operator, values - rough)
+        self.ar, rough = arithmetic_of(self.r), average(operator, values)
+        self.mean = self.ar.settle(rough + average(operator, values - rough))
         self.a = values - self.mean
-        self.blur = 2 * EPS * abs(average(operator, np.abs(values))) + abs(average(operator, doubt))
+        self.blur = 2 * self.ar.eps * abs(average(operator, abs(values))) + abs(average(operator, doubt))
 
     def forward(self, density: Array, power: int = 1) -> Array:
         """One step with a power of the centred observable as its weight."""
@@ -41,7 +51,7 @@ class Centred:
 # %% ../../nbs/05_quantities/02_statistics.ipynb #b0e47c77
 def mean(c: Centred) -> Reading:
     """The mean of the observable. Its size is the mean distance from it."""
-    size, relaxed = abs(average(c.operator, np.abs(c.a))), c.operator.relaxed
+    size, relaxed = abs(average(c.operator, abs(c.a))), c.operator.relaxed
 
     def pairs() -> list[tuple[Array, Array]]:
         r_1, l_1 = relaxed(c.forward(c.r), False, ROUGH), relaxed(c.backward(c.l), True, ROUGH)
@@ -50,33 +60,42 @@ def mean(c: Centred) -> Reading:
     return Reading(np.array([c.mean]), size, pairs, c.blur)
 
 # %% ../../nbs/05_quantities/02_statistics.ipynb #431f55b8
-def _second(c: Centred, values: Array, square: Any, r_1: Array, l_1: Array) -> Reading:
+def _second(c: Centred, values: Array, square: Any, r_1: Array, later: Callable[[Array], Array]) -> Reading:
     def pairs() -> list[tuple[Array, Array]]:
+        l_1 = later(c.backward(c.l))
         r_2, l_2 = c.forward(c.r, 2) + 2 * c.forward(r_1), c.backward(c.l, 2) + 2 * c.backward(l_1)
         r_2 = c.operator.relaxed(r_2 - c.r * (r_2 @ c.l), False, ROUGH)
         l_2 = c.operator.relaxed(l_2 - c.l * (c.r @ l_2), True, ROUGH)
         return [(c.r, abs(square) * c.l), (r_2, c.l), (r_1, 2 * l_1), (c.r, l_2)]
 
-    size = max(abs(square), *np.abs(values))
+    size = c.ar.settle(np.abs(np.append(values, square))).max()
     return Reading(values, size, pairs, 2 * c.blur * (size**0.5 + c.blur))
 
 # %% ../../nbs/05_quantities/02_statistics.ipynb #25a1fde3
 def variance(c: Centred) -> Reading:
     """The variance of the sum of the observable over many steps, per step."""
-    square, l_a = average(c.operator, c.a**2), c.backward(c.l)
-    r_1, l_1 = c.operator.relaxed(c.forward(c.r)), c.operator.relaxed(l_a, True, ROUGH)
-    return _second(c, np.array([square + 2 * (r_1 @ l_a)]), square, r_1, l_1)
+    square, r_1 = average(c.operator, c.a**2), c.operator.relaxed(c.forward(c.r))
+    values = np.array([square + 2 * tally(c.operator, c.a)(r_1)])
+    return _second(c, values, square, r_1, lambda l_a: c.operator.relaxed(l_a, True, ROUGH))
 
 # %% ../../nbs/05_quantities/02_statistics.ipynb #94aa2900
 def covariances(c: Centred, lags: int) -> Reading:
     """C(0), ..., C(lags)."""
-    found, r_n, l_n = [average(c.operator, c.a**2)], c.forward(c.r), c.backward(c.l)
-    l_a, r_1, l_1 = l_n, 0 * r_n, 0 * l_n
-    for sign in np.random.default_rng(0).choice([-1, 1], lags):
-        found.append(r_n @ l_a)
-        r_1, l_1 = r_1 + sign * r_n, l_1 + sign * l_n
-        r_n, l_n = c.forward(r_n, 0), c.backward(l_n, 0)
-    return _second(c, np.array(found), found[0], r_1, l_1)
+    found, last, r_n = [average(c.operator, c.a**2)], tally(c.operator, c.a), c.forward(c.r)
+    signs, r_1 = np.random.default_rng(0).choice([-1, 1], lags), 0 * r_n
+    with progress(lags, "lags") as bar:
+        for sign in signs:
+            found.append(last(r_n))
+            r_1, r_n = r_1 + sign * r_n, c.forward(r_n, 0)
+            bar.update()
+
+    def later(l_n: Array) -> Array:
+        l_1 = 0 * l_n
+        for sign in signs:
+            l_1, l_n = l_1 + sign * l_n, c.backward(l_n, 0)
+        return l_1
+
+    return _second(c, np.array(found), found[0], r_1, later)
 
 # %% ../../nbs/05_quantities/02_statistics.ipynb #743587ad
 @dataclass(frozen=True)

@@ -6,6 +6,9 @@ from scipy import stats
 
 import noisyspec as ns
 from benchmarks.plain_chain import Model, solve
+from noisyspec.finite import wells
+from noisyspec.model.arguments import make_problem
+from noisyspec.quantities.statistics import Statistic
 
 
 @pytest.mark.parametrize(
@@ -66,3 +69,14 @@ def test_a_kink_between_close_wells_is_refined_too():
     found = ns.variance("1.33*tanh(max(x, -0.3)) - 0.114", "max(x, -0.3)**2", 0.57, "laplace")
     walled = ns.variance("1.33*tanh(x) - 0.114", "x**2", 0.57, "laplace", (-0.3, np.inf), walls="clip")
     assert abs(found.value - walled.value) <= found.error + walled.error < 1e-9
+
+
+def test_a_well_whose_share_underflows_still_adds_to_the_variance():
+    """Its share is about 1e-371, and a stay there lasts some 1e375 steps."""
+    problem = make_problem("sign(x - 0.171)", 0.02, observable="sign(x - 0.171)")
+    with np.errstate(all="ignore"):
+        land, walls = wells._landscape(problem, problem.wells(-2, 2), 0.5)
+        mixture = wells.mixture_of(wells._chain(land, walls, 1), np.ones((2, 3)))  # one coarse chain
+        (found,), _ = wells.mixture_job(problem.observable, Statistic(2))(mixture)
+    down, up = stats.norm.logsf(np.array([0.829, 1.171]) / 0.02)
+    assert float(min(mixture.shares)) == 0 and found == pytest.approx(8 * np.exp(up - 2 * down), rel=0.02)

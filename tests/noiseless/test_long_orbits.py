@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 import noisyspec as ns
-from noisyspec.cover import averages
-from noisyspec.noiseless import collocation
 from noisyspec.numerics.refinement import progress
+from noisyspec.quantities import statistics
 
 
 @pytest.mark.parametrize("a, start", [(2, 2.3), (1000, 1000.3), (-8, -7.5)])
@@ -69,8 +68,8 @@ def test_attractors_in_a_very_wide_domain():
         ns.average(f, "x")
 
 
-@pytest.mark.parametrize("module, f", [(averages, "6*x*(1 - x)"), (collocation, "(2.5*x) % 1")])
-def test_lags_show_their_progress(module, f, monkeypatch, capsys):
-    monkeypatch.setattr(module, "progress", lambda total, name: progress(total, name, delay=0))
+@pytest.mark.parametrize("f", ["6*x*(1 - x)", "(2.5*x) % 1"])
+def test_lags_show_their_progress(f, monkeypatch, capsys):
+    monkeypatch.setattr(statistics, "progress", lambda total, name: progress(total, name, delay=0))
     ns.correlation(f, "x", 5)
     assert "lags" in capsys.readouterr().err

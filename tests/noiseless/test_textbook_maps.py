@@ -261,3 +261,23 @@ def test_the_variance_of_a_narrow_peak():
 
     covariances = [2 * (modes(k) * modes(2**n * k).conj()).real.sum() for n in range(20)]
     assert abs(found.value - (2 * sum(covariances) - covariances[0])) <= found.error + 1e-16 < 1e-9
+
+
+@pytest.mark.parametrize("turn", [0.250031, 0.500013])
+def test_rounding_lingers_in_a_rotation_that_nearly_closes(turn):
+    assert holds(ns.average(f"(x + {turn}) % 1", "x"), 1 / 2, 10)
+
+
+@pytest.mark.parametrize(
+    "f, observable, exact, method",
+    [
+        ("(2*x) % 1", "x + 1000", ["1/12", "1/24", "1/48"], "cover"),
+        (ULAM, "x**2", ["17/128", "-1/32", "0"], "collocation"),
+        ("3.2*x*(1 - x)", "x", ["21/1024", "-21/1024", "21/1024"], "stable cycle"),
+    ],
+)
+def test_correlations_to_many_digits(f, observable, exact, method):
+    found = ns.correlation(f, observable, 2, digits=22)
+    with mpmath.workdps(60):
+        assert np.all(np.abs(found.values - [mpmath.mpf(each) for each in exact]) <= found.errors)
+    assert found.errors.max() < 1e-22 and found.method == method

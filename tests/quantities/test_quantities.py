@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+from noisyspec.core.arithmetic import arithmetic
 from noisyspec.quantities.lifetimes import crossing, moments, surviving
-from noisyspec.quantities.operators import Chain
+from noisyspec.quantities.operators import Chain, Mode, Operator
 from noisyspec.quantities.statistics import Statistic
 
 
@@ -47,3 +48,20 @@ def test_lifetimes_are_sums_over_the_survival_curve(seed):
     assert np.array_equal(
         np.ceil(crossing(shares, chain).values), (curve[..., None] > 1 - shares).sum(axis=1)
     )
+
+
+def test_statistics_in_high_precision_from_forward_steps_alone():
+    class Hops(Operator):
+        """From 0 to 1 with the chance 1/10, and back with 3/10."""
+
+        def forward(self, density, weight=1.0):
+            return (density * weight) @ ar.array([[9, 1], [3, 7]]) / 10
+
+        def relaxed(self, vector):
+            return vector * 10 / 4
+
+    with arithmetic(50) as ar:
+        hops = Hops()
+        hops.leading = Mode(1, ar.array([3, 1]) / 4, ar.array([1, 1]))
+        found = [Statistic(*each)(hops, ar.array([0, 1])).values for each in [(1,), (2,), (2, 2)]]
+        assert ar.floats(np.abs(np.concatenate(found) - ar.array([100, 300, 75, 45, 27]) / 400)).max() < 1e-48
