@@ -235,7 +235,7 @@ def _depths(problem: Problem, quantity: Statistic, known: int) -> Iterator[Found
         blamed = shortfall(
             rare, RESOLVED * min(error, found.size)
         )  # whether the rare kicks can explain the error
-        yield replace(found, shortfall=min(blamed, shortfall(error, SETTLED * found.size + 10 * blur)))
+        yield replace(found, shortfall=min(blamed, shortfall(error, RESOLVED**3 * found.size + 10 * blur)))
         tail = max(FAINTEST, tail**2) * (tail > FAINTEST)
 
 # %% ../../nbs/06_finite/12_averages.ipynb #e421f8a2
