@@ -30,6 +30,7 @@ Interval: TypeAlias = tuple[float, float]
 EPS = 2.0**-52  # the gap between 1 and the next float
 SMALL, HUGE = 1e-100, 1e100  # the sizes that are handled, so that a product of three still fits a float
 UNFELT = 1e-17  # a chance that rounding would hide
+ROUNDED = 64 * EPS  # a relative change that the roundings of a long sum can explain
 FEW_FLOATS = 1e3 * EPS  # an interval of this relative width is too narrow to be split or sampled
 GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly over (0, 1), and hit no simple fraction
 TINY = 1e-300  # keeps a divisor or a logarithm from zero, and changes nothing else

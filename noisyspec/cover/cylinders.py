@@ -14,7 +14,7 @@ from functools import cached_property, lru_cache, partial
 import numpy as np
 
 from noisyspec.core import jets
-from noisyspec.core.arithmetic import Array
+from noisyspec.core.arithmetic import ROUNDED, Array
 from noisyspec.core.errors import Unsuited, attempt
 from noisyspec.formulas.expressions import degree, rounding
 from noisyspec.model.branches import USE_SPECTRUM
@@ -101,7 +101,6 @@ def _grid(points: int) -> Array:
 
 # %% ../../nbs/03_cover/01_cylinders.ipynb #c1b8ee2d
 _LOW_DEGREE = 12  # a polynomial below this degree ends before the terms that are tested
-_UNSEEN = 1e-14  # a relative change that the rounding of a jet would hide
 _DECAY = 0.7  # terms that fall more slowly than this show a singularity near the cell
 
 
@@ -118,10 +117,10 @@ def _unseen(rep: Repeller, cover: Cover) -> Array:
         last, earlier = np.abs(jet[-4:]).max(axis=0), np.abs(jet[-12:-8]).max(axis=0)
         size = np.abs(values).max()
         excess = np.abs(values - jet.T @ powers).max(axis=1) - (30 * last + 1e-13 * size)
-        found |= rep.exact & (last > _UNSEEN * size) & (last > _DECAY**8 * earlier)
+        found |= rep.exact & (last > ROUNDED * size) & (last > _DECAY**8 * earlier)
         if (excess > 0).any():
             slips = formulas.derived(rounding)(states, x).reshape(values.shape).max(axis=1)
-            found |= excess > _UNSEEN * slips + rep.close * np.abs(jet[1]) / cover.halves
+            found |= excess > ROUNDED * slips + rep.close * np.abs(jet[1]) / cover.halves
     return found
 
 # %% ../../nbs/03_cover/01_cylinders.ipynb #237c496f

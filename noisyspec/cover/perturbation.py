@@ -26,11 +26,6 @@ CoverPair: TypeAlias = Eigenpair[CoverOperator]
 Known = Callable[[Array, Array, int, int], tuple[Array, Any]]
 Kicked = Callable[[Array, int, int], Array]
 
-
-def _live(operator: CoverOperator, spent: int) -> int:
-    """The rows that still matter after `spent` derivatives. In float64 the others cost too little to be left out."""
-    return operator.size if operator.order is None else operator.size - spent
-
 # %% ../../nbs/03_cover/03_perturbation.ipynb #492e6974
 def _lagged(moved: Array, j: int, count: int, stride: int) -> Array:
     """A view whose entry [i - 1, cell, m] is moved[j - i, cell, m + i*stride], wherever there is such a row."""
@@ -65,7 +60,7 @@ def _precise_kicks(operator: CoverOperator, kicks: Kicks) -> Kicked:
         if j == 1:
             ledgers[b] = ar.ledger(kicks.terms, (size + kicks.order) * cells, moved[0, 0])
         if j:
-            before, rows = _live(operator, spent - kicks.stride), _live(operator, spent)
+            before, rows = operator.needed(0, spent - kicks.stride), operator.needed(0, spent)
             ledgers[b].append(
                 (moved[b, j - 1].T[:before] * basis[:before]).ravel(), (spent - kicks.stride) * cells
             )
@@ -143,7 +138,7 @@ def perturb(
     with progress(nu.size, "orders") as bar:
         for b, j in list(np.ndindex(nu.shape))[1:]:
             (right, extra), spent = known(rho, moved, b, j), j * kicks.stride * (not inner)
-            rows = _live(pair.operator, spent)
+            rows = pair.operator.needed(0, spent)
             for c in range(b + 1):  # nu[b, j] is still zero, and rho[b, j] is not yet entered
                 if len(weights := nu[c, j::-1][: j + bool(c)]):
                     right[:, :rows] -= ledgers[b - c].total(weights, 0, rows * cells).reshape(rows, cells).T

@@ -65,15 +65,8 @@ def smoothed(kernel: Kernel, starts: Array, widths: Array, terms: int) -> Array:
     )  # the edges within the panel
     sums, (t, weights) = np.zeros((len(start), terms)), gauss_rule((terms + len(kernel.powers.T)) // 2 + 1)
     for at in _chunks(first < last):  # the whole pieces, at once
-        a, b = edges[first[at]], edges[last[at]]
-        sums[at] = _legendre_sums(
-            gauss_rule(terms)[0],
-            kernel.runs(first[at], last[at], terms),
-            start[at] + a,
-            b - a,
-            width[at],
-            terms,
-        )
+        a, b, masses = edges[first[at]], edges[last[at]], kernel.runs(first[at], last[at], terms)
+        sums[at] = _legendre_sums(gauss_rule(terms)[0], masses, start[at] + a, b - a, width[at], terms)
     parts = (
         (low, edges[first], first - 1),
         (edges[last], high, last),
@@ -206,7 +199,8 @@ def basis(edges: Array, panel: Array, x: Array, terms: int) -> Array:
     """The basis functions of the given panels at `x`, along a new last axis."""
     width = edges[panel + 1] - edges[panel]
     values = legendre_values(np.clip(2 * (x - edges[panel]) / width - 1, -1, 1), terms)
-    return np.asarray(values * np.sqrt((2 * np.arange(terms) + 1) / width[..., None]))
+    values *= np.sqrt((2 * np.arange(terms) + 1) / width[..., None])
+    return values
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #8828db5a
 def integrals(edges: Array, terms: int, interval: tuple[float, float]) -> Array:

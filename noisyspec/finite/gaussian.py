@@ -28,7 +28,7 @@ _STEP, _REACH = 0.36, 8.6
 _NODES, _SPAN = 32, 13.0  # a rule of this many nodes is exact on a panel this many half-kicks long
 _FURTHER = 2.0  # this many half-kicks past the reach, a Gaussian has fallen by another 1e-8
 _FEW = 6  # for more eigenvalues than this, a first try with short tails is seldom worth its time
-_MAX_PANELS, _MAX_CANDIDATES = 2000, 20_000
+_MAX_PANELS = 2000  # that can recur; ten times as many are looked at
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ _NARROW = 1e-3  # in spreads; a narrower window is too small for a grid as coars
 
 def _grid(problem: Problem, extent: Extent, long_kicks: bool = False) -> _Grid:
     (low, high), step, width = extent.bounds(), _STEP * problem.spread, problem.spread / math.sqrt(2)
-    if not _NARROW * problem.spread < high - low < _MAX_CANDIDATES * _SPAN * width / 2:
+    if not _NARROW * problem.spread < high - low < 10 * _MAX_PANELS * _SPAN * width / 2:
         raise Unsuited
     reach = 1.5 * _REACH if long_kicks or problem.weight is not None or problem.window else _REACH
     if problem.boundary.period:
@@ -93,7 +93,7 @@ def _panels(problem: Problem, extent: Extent, grid: _Grid, fineness: int) -> tup
         live = (np.fmin.reduce(y, axis=1) - slack < b) & (np.fmax.reduce(y, axis=1) + slack > a)
         low, high = low[live], high[live]
         parts = np.ceil(np.hypot((rises[live] / gaps).max(axis=1), high - low) / span)
-        if not parts.sum() < np.inf or np.minimum(parts, 16).sum() > _MAX_CANDIDATES:
+        if not parts.sum() < np.inf or np.minimum(parts, 16).sum() > 10 * _MAX_PANELS:
             break
         if np.all(parts <= 1):
             return low, high

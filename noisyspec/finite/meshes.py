@@ -25,7 +25,7 @@ from noisyspec.finite.noise_kernels import make_kernel
 from noisyspec.model.problems import WIDE, Problem
 from noisyspec.numerics.eigenvalues import SOUND, eigenpairs
 from noisyspec.numerics.graphs import arrow_components
-from noisyspec.numerics.operators import DENSE, Operator, block_matrix, changes
+from noisyspec.numerics.operators import Operator, block_matrix, changes
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, longer, refine, shortfall
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #5ac3be4e
@@ -258,8 +258,6 @@ def recurrent(mesh: Mesh, matrix: Any, weighted: bool = True) -> tuple[Mesh, Arr
     if len(kept):
         blocks = block_matrix(matrix.data[keep], *places, (len(kept),) * 2)
         core = Operator(blocks, terms, contracting=not weighted)
-        if len(unknowns) > DENSE:
-            core.matrix = blocks  # with which SciPy's products are quicker
         core.masses = np.outer(np.sqrt(np.diff(mesh.edges)[kept]), np.arange(terms) == 0).ravel()
     return replace(mesh, joined=mesh.joined & (label == np.roll(label, -1))), unknowns, core
 

@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from noisyspec.core.arithmetic import HUGE, UNFELT, Array
+from noisyspec.core.arithmetic import HUGE, ROUNDED, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.extents import Extent, Modes
 from noisyspec.model.problems import Problem
@@ -59,7 +59,6 @@ def _eigenvalues(problem: Problem, extent: Extent, terms: int) -> Array:
 _SIZES = (8, 12, 18, 26, 36, 48, 62, 78, 96, 116, 140, 170)
 
 
-_ROUNDING = 1e-14  # of the leading eigenvalue: the least that the cancelling terms leave
 _ALIKE = 30  # the factor within which two errors of the leading eigenvalue are as good as each other
 
 
@@ -67,7 +66,7 @@ def _sizes(problem: Problem, extent: Extent, count: int, sizes: Sequence[int]) -
     found = [_eigenvalues(problem, extent, terms) for terms in sizes[:2]]
     for terms, larger in pairwise(sizes[1:]):
         found.append(_eigenvalues(problem, extent, larger))
-        values, rounding = found[-2][:count], _ROUNDING * abs(found[-2][0])
+        values, rounding = found[-2][:count], ROUNDED * abs(found[-2][0])
         before, after = (changes(values, found[k][: count + 1]) for k in (-3, -1))
         moves = np.maximum(before, 3 * after)
         missing = shortfall(moves, 10 * rounding) if len(values) == count else math.inf

@@ -305,8 +305,11 @@ class Repeller:
         return x
 
     def inverse_jets(self, states: Array, x: Array, scale: Array, terms: int) -> Array:
-        """The jets in y of the inverse branches through the points x, at f(x) + scale * y."""
-        return jets.inverse(lambda u, n: self.f.taylor(states, u, n), x, scale, terms)
+        """The jets in y of the inverse branches through the points x, at f(x) + scale * y.
+
+        The first terms of the jets may stand in for the points.
+        """
+        return jets.inverse(lambda u, n: self.f.taylor(states, u, n), x, scale, terms, known=x.ndim > 1)
 
     @cached_property
     def rounding(self) -> Formulas:

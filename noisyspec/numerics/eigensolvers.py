@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, TINY, Array
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, ROUNDED, TINY, Array
 from noisyspec.numerics.operators import TIE, Operator, by_modulus, factorised, shifted
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #f7953054
@@ -53,9 +53,6 @@ def _ritz(matrix: Any, basis: Array, count: int) -> tuple[Array, Array, float]:
     return values, vectors, float(np.abs(residuals).max() / max(abs(values[0]), TINY))
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #eb8747f0
-_CONVERGED = 100 * EPS  # a residual that rounding can explain
-
-
 def block_iteration(matrix: Any, count: int, first: int = 8) -> tuple[Side, bool]:
     """The right side, and whether it has converged. It stops when five more steps do not quarter the residual."""
     from scipy.linalg.lapack import dgeqrf, dorgqr
@@ -69,7 +66,7 @@ def block_iteration(matrix: Any, count: int, first: int = 8) -> tuple[Side, bool
         if residual < 4 * EPS or residual > last / 4:
             break
         last = residual
-    return (values, vectors), residual < _CONVERGED
+    return (values, vectors), residual < ROUNDED
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #5572c3df
 _ROUGHLY = 1e-4  # the tolerance of the search for what is left

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, HUGE, SMALL, TINY, Array
+from noisyspec.core.arithmetic import EPS, HUGE, ROUNDED, SMALL, TINY, Array
 from noisyspec.numerics.eigensolvers import (
     Side,
     arnoldi,
@@ -74,11 +74,11 @@ def eigenvalues(operator: Operator, count: int) -> Measured:
     return Measured(values[by_modulus(values)], Error(rounding=EPS * np.abs(values).max()))
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #e3751ff5
-_LIFTED = 1e-6  # how far an error may lift another eigenvalue above the positive one
+SOUND = 1e-6  # the relative error of an eigenvalue below which its place in the list and its vectors can be trusted
 
 
 def _positive_first(values: Array) -> Array:
-    first = ((values.imag == 0) & (values.real > (1 - _LIFTED) * abs(values[0]))).argmax()
+    first = ((values.imag == 0) & (values.real > (1 - SOUND) * abs(values[0]))).argmax()
     return np.argsort(np.arange(len(values)) != first, kind="stable")
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #3978b572
@@ -116,19 +116,15 @@ def _times(matrix: Any, rows: Array) -> Array:
     return np.asarray(matrix @ rows.real.T + 1j * (matrix @ rows.imag.T)).T
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #df6605df
-_FAINTEST = 1e-14  # below this share of its largest entry a vector is rounding noise
-
-
 def _envelope(magnitude: Any, vectors: Array, block: int) -> Array:
     """A smooth positive bound on the rows of `vectors`, constant on each block of unknowns."""
     envelope = (np.abs(vectors) / np.abs(vectors).max(axis=1, keepdims=True)).sum(axis=0)
     for _ in range(3):
         image = magnitude @ envelope
         envelope = envelope + image / max(image.max(), TINY)
-    return np.repeat(envelope.reshape(-1, block).max(axis=1) + _FAINTEST, block)
+    return np.repeat(envelope.reshape(-1, block).max(axis=1) + ROUNDED, block)
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #809a6aeb
-SOUND = 1e-6  # the relative error below which a pair of vectors can guide the scaling
 _WASTE = 30  # how many times its least possible size an error must be for balancing to be worth a new solve
 _DIGIT = 10  # a round that gains less than this factor is the last
 

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import Array
+from noisyspec.core.arithmetic import ROUNDED, Array
 
 # %% ../../nbs/11_internals/numerics/01_gauss.ipynb #47c3cc73
 @cache
@@ -63,7 +63,6 @@ _UNSEEN = 20  # times the last grain: what lies nearer to an end, for a power do
 _T = np.arange(-224, 225) / 64
 _FROM_END = 1 / (1 + np.exp(np.pi * np.abs(np.sinh(_T))))  # from each node to the nearer end of (0, 1)
 _WEIGHTS = np.pi / 64 * np.cosh(_T) * _FROM_END * (1 - _FROM_END)
-_SETTLED = 1e-14  # the rounding of a sum of this many terms, with some room
 
 
 def singular_integral(
@@ -75,7 +74,7 @@ def singular_integral(
     terms = (b - a) * _WEIGHTS * values
     size, change = np.abs(terms).sum(), abs(terms.sum() - 2 * terms[::2].sum())
     blur = grain * np.abs(np.diff(values)).sum()  # from the rounding of the nodes
-    if halvings and change > _SETTLED * size + blur:
+    if halvings and change > ROUNDED * size + blur:
         middle = (a + b) / 2
         halves = (singular_integral(function, u, v, grain, halvings - 1) for u, v in pairwise((a, middle, b)))
         return np.asarray(sum(halves))

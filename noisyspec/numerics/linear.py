@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, TINY, Array
+from noisyspec.core.arithmetic import EPS, ROUNDED, TINY, Array
 from noisyspec.numerics.operators import DENSE, factorised, shifted
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #971bb212
@@ -96,9 +96,6 @@ def unbounded() -> Any:
     return context
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #5b2205e1
-_SLIP = 100 * EPS  # the most that any pivot but the last may be off
-
-
 def _plain_factors(chances: Array, losses: Array) -> tuple[Array, Array] | None:
     """LAPACK's factors of the transpose of the matrix below, or None if their pivots have lost digits."""
     import scipy.linalg as linalg
@@ -111,7 +108,7 @@ def _plain_factors(chances: Array, losses: Array) -> tuple[Array, Array] | None:
     factors[-1, -1] = 1
     shares, singular = linalg.lapack.dtrtrs(factors, losses, trans=1)  # of each pivot, the part that is loss
     later = linalg.blas.dtrmv(factors, ones, lower=1, trans=1, diag=1)  # the rest goes to later states
-    sound = not singular and shares[-1] > 0 and np.abs(shares - later)[:-1].max() < _SLIP
+    sound = not singular and shares[-1] > 0 and np.abs(shares - later)[:-1].max() < ROUNDED
     factors[-1, -1] = shares[-1]
     return (factors, swaps) if sound and swaps.tolist() == list(range(size)) else None
 

@@ -82,8 +82,10 @@ class Operator:
     links: tuple[Array, Array]  # for each block, the cell that it leads to and the one that it comes from
 
     def __init__(self, matrix: Any, block: int = 1, graded: bool = False, contracting: bool = False) -> None:
-        if not isinstance(matrix, np.ndarray):
-            matrix = matrix.toarray() if matrix.shape[0] <= DENSE else matrix.tocsr()
+        if not isinstance(matrix, np.ndarray) and matrix.shape[0] <= DENSE:
+            matrix = matrix.toarray()
+        elif not isinstance(matrix, np.ndarray) and matrix.format != "bsr":  # blocks multiply more quickly
+            matrix = matrix.tocsr()
         self.matrix, self.block, self.graded, self.contracting = matrix, block, graded, contracting
         self.shape = matrix.shape[0] // block, block
 

@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FLOAT, Array
+from noisyspec.core.arithmetic import FLOAT, ROUNDED, Array
 from noisyspec.core.errors import Unsuited
 from noisyspec.numerics.operators import Operator, Terms, scaled_floats
 from noisyspec.numerics.refinement import TooLarge
@@ -52,7 +52,6 @@ class _Step(NamedTuple):
 
 # %% ../../nbs/11_internals/numerics/06_polishing.ipynb #a21b8ca2
 _BESIDE = 1e-11  # how far the shift lies from the guess, so that the shifted matrix is not singular
-_STILL = 64 * EPS  # a change of inverse iteration that is only rounding
 _LEAST_GAIN = 2  # bits: a correction that gains fewer is rounding
 Op = TypeVar("Op", bound=Operator)
 
@@ -67,7 +66,7 @@ class Eigenpair(Generic[Op]):
         bordered = _shifted(matrix, value)
         bordered[:, self._pin] = vector
         self._factors = _Factors(bordered)
-        highest = self._degrees[np.abs(vector) > _STILL].max(initial=0)
+        highest = self._degrees[np.abs(vector) > ROUNDED].max(initial=0)
         self._degree = highest if operator.keeps_degree else operator.block
         vector[self._degrees > self._degree] = 0
         self.value, self.vector = self.ar.number(value.item()), self.ar.array(vector.reshape(self.shape))
@@ -83,7 +82,7 @@ class Eigenpair(Generic[Op]):
             self._pin = int(np.argmax(np.abs(vector)))
             vector, before = vector / vector[self._pin], value
             value = matrix[self._pin] @ vector
-            if abs(value - before) < _STILL * abs(value):
+            if abs(value - before) < ROUNDED * abs(value):
                 break
         return value, vector
 

@@ -124,9 +124,6 @@ def _convolved(transform: Array, factor: Array, period: int, places: int, rows: 
     return sums
 
 # %% ../../nbs/11_internals/numerics/10_tapered.ipynb #47ec0678
-_WASTE = 1.3  # how much longer than necessary a period may be
-
-
 class _Multiplier:
     """Some series [limb, link, k, m] that meet many factors. Limb number `point` counts ones."""
 
@@ -144,8 +141,8 @@ class _Multiplier:
             return
         ends = np.add.outer(self._reach[first:], reach[other:]) - 1
         terms = int(ends[sum(np.indices(ends.shape)) < places].max())
-        if not terms <= self._period <= _WASTE * terms:
-            self._period = next_fast_len(terms, real=True)
+        if (period := next_fast_len(terms, real=True)) != self._period:
+            self._period = period
             self._transform = _transformed(self._columns[first:], self._period)
         rows, kept = min(terms, factor.shape[3]), min(count, places + 1)
         sums = _convolved(self._transform, factor[other:], self._period, places, rows)

@@ -117,9 +117,6 @@ def _periodic_points(rep: Repeller, states: Array, following: Array) -> Array:
     raise Unsuited("Backward iteration does not converge: the map is barely expanding.", "Use spectrum.")
 
 # %% ../../nbs/02_paper/03_prime_cycles.ipynb #a08131a7
-_WIDE = 100  # a map on so wide a domain may bend on a far smaller scale, and gets one more step
-
-
 def find_orbits(rep: Repeller, words: Sequence[Array], ar: Any = FLOAT) -> Orbits:
     """The periodic orbits with these itineraries, which come as one array of rows for each length."""
     states = np.concatenate([w.ravel() for w in words]).astype(int)
@@ -129,9 +126,9 @@ def find_orbits(rep: Repeller, words: Sequence[Array], ar: Any = FLOAT) -> Orbit
     following = np.arange(1, len(states) + 1)
     following[np.cumsum(lengths) - 1] -= lengths
     x = _periodic_points(rep, states, following)
-    if rep.width > _WIDE:
-        x = x + _newton_step(rep, states, x, following)
-    x = ar.array(x)
+    x = ar.array(
+        x + np.nan_to_num(_newton_step(rep, states, x, following))
+    )  # a map may bend on a small scale
     for _ in range(0 if ar is FLOAT else (ar.bits // 24).bit_length() + 1):
         x = x + _newton_step(rep, states, x, following)
     return Orbits(states, ar.settle(x), lengths)

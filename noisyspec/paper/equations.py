@@ -143,7 +143,6 @@ def _families(
             bar.update()
 
 # %% ../../nbs/02_paper/10_whole_equation.ipynb #dc649215
-_RAREST = 1e-300  # the tail beyond which nothing is integrated
 _USABLE = 1e-6  # the relative error of a mean past which it may well be infinite
 
 

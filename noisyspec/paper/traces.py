@@ -48,16 +48,15 @@ def _matrices(
 # %% ../../nbs/02_paper/06_traces.ipynb #79ac61d7
 def _diagonals(rep: Repeller, b: Array, ends: Array, kicks: Kicks) -> Array:
     """The diagonals for the results of `_matrices`, which are overwritten."""
-    ar, size = arithmetic_of(b), b.shape[-1]
-    if size < kicks.order + 2:  # zeros make up the rows that the kernel needs
-        square = ar.zeros((len(b), size + 1, size + 1))
-        square[:, :size, :size] = b
-        return _diagonals(rep, square, ends, kicks)[..., :size]
+    ar, rows = arithmetic_of(b), b.shape[-1]
+    if (size := max(rows, kicks.order + 2)) > rows:  # zeros make up the rows that the kernel needs
+        b = np.pad(b, [(0, 0), (0, size - rows), (0, size - rows)]) + ar.number(0)
     unit = 2.0 ** round(math.log2(size / math.e))  # with which the factorials stay nearest to 1
     basis = factorials(size, unit, ar)
     b *= basis[:, None] / basis
     steps = np.split(b, ends)
-    return Loops(kicks.shifts(ar, rep.width / 4 / unit), kicks.stride, len(steps[0]), size).diagonals(steps)
+    loops = Loops(kicks.shifts(ar, rep.width / 4 / unit), kicks.stride, len(steps[0]), size)
+    return loops.diagonals(steps)[..., :rows]
 
 # %% ../../nbs/02_paper/06_traces.ipynb #f7d8a65e
 def cycle_diagonals(
@@ -145,17 +144,13 @@ _SHORT = 3  # bits above rounding, from which a tail calls for more rows
 
 
 def _by_diagonals(
-    rep: Repeller,
-    orbits: Orbits,
-    kicks: Kicks,
-    weighted: bool,
-    bar: Any,
-    stretch: Array,
-    sizes: Array,
-    fixed: bool,
+    rep: Repeller, orbits: Orbits, kicks: Kicks, weighted: bool, bar: Any, size: int | None
 ) -> tuple[Array, Array]:
-    """Traces and errors from whole matrices, whose `sizes` are raised where they fall short unless they are `fixed`."""
-    ar, waiting = arithmetic_of(orbits.points), np.arange(len(sizes))
+    """Traces and errors from whole matrices, which grow where they fall short unless their `size` is given."""
+    ar, waiting = arithmetic_of(orbits.points), np.arange(len(orbits.lengths))
+    stretch = orbits.sums(np.log2(np.abs(rep.slope(orbits.states, ar.floats(orbits.points)))))
+    sizes = np.full(len(stretch), size) if size else _first_sizes(stretch, kicks.order, ar.bits - 2)
+    _check_size(int(sizes.max()), kicks, ar)
     step = _steps(rep, orbits, kicks.order + 2, weighted)
     traces, moduli = ar.zeros((2, len(sizes), kicks.terms))
     beyond = np.zeros(traces.shape)  # log2 of the tails, in roundings
@@ -164,7 +159,7 @@ def _by_diagonals(
         for rows, members in batches(sizes[waiting], orbits.lengths[waiting], kicks.terms, ar):
             diagonals, terms = _with_moduli(rep, orbits, step, chosen := waiting[members], kicks, rows)
             traces[chosen], moduli[chosen], sizes[chosen] = diagonals.sum(axis=2), terms.sum(axis=2), rows
-            beyond[chosen] = 0 if fixed else _tails(diagonals, stretch[chosen], kicks) + ar.bits
+            beyond[chosen] = 0 if size else _tails(diagonals, stretch[chosen], kicks) + ar.bits
             bar.update(orbits.lengths[chosen] @ (beyond[chosen].max(axis=1) <= _SHORT))
         waiting = np.flatnonzero((worst := beyond.max(axis=1)) > _SHORT)
         sizes[waiting] += 1 + np.ceil(1.3 * worst[waiting] / stretch[waiting]).astype(int)
@@ -176,9 +171,7 @@ def orbit_traces(
 ) -> tuple[Array, Array]:
     """The trace [orbit, term] of each orbit and its error. A given `size` is used as it is."""
     ar = arithmetic_of(orbits.points)
-    stretch = orbits.sums(np.log2(np.abs(rep.slope(orbits.states, ar.floats(orbits.points)))))
-    sizes = _first_sizes(stretch, kicks.order, ar.bits - 2) if size is None else np.full(len(stretch), size)
-    traces, errors = ar.zeros((2, len(sizes), kicks.terms))
+    traces, errors = ar.zeros((2, len(orbits.lengths), kicks.terms))
     single = (orbits.lengths == 1) & (size is None and not rep.equations)
     waiting = np.flatnonzero(~single)
     if ar.digits and not (size or weighted or rep.equations):
@@ -186,13 +179,13 @@ def orbit_traces(
             traces[chosen], errors[chosen] = found, moduli * _relative(orbits.take(chosen), doubt, kicks)
             waiting = np.setdiff1d(waiting, chosen)
             bar.update(orbits.lengths[chosen].sum())
-    _check_size(int(sizes[waiting].max(initial=0)), kicks, ar)
+    if len(waiting):
+        traces[waiting], errors[waiting] = _by_diagonals(
+            rep, orbits.take(waiting), kicks, weighted, bar, size
+        )
     if single.any():
         fixed = orbits.take(np.flatnonzero(single))
         traces[single], errors[single] = fixed_point_traces(rep, fixed, kicks, weighted)
-    if len(waiting):
-        rest = orbits.take(waiting), kicks, weighted, bar, stretch[waiting], sizes[waiting], bool(size)
-        traces[waiting], errors[waiting] = _by_diagonals(rep, *rest)
     return traces, errors
 
 # %% ../../nbs/02_paper/06_traces.ipynb #d939b852
