@@ -37,7 +37,7 @@ from noisyspec.model.observables import Observable
 from noisyspec.model.repeller import repeller
 from noisyspec.noiseless import choosing
 from noisyspec.numerics.eigenvalues import Pairs, eigenpairs
-from noisyspec.numerics.operators import Operator
+from noisyspec.numerics.operators import BlockMatrix
 from noisyspec.numerics.refinement import Error, TooLarge
 from noisyspec.paper import expansion
 from noisyspec.quantities.statistics import Statistic
@@ -407,15 +407,15 @@ def own_modulus(series: Series) -> float:
 
 
 def leading_pairs(matrix: Any, count: int, block: int = 1) -> Pairs:
-    return eigenpairs(Operator(matrix, block), count)
+    return eigenpairs(BlockMatrix(matrix, block), count)
 
 
 def check_gap(matrix: Any, block: int, subject: str) -> float:
-    return meshes.check_gap(Operator(matrix, block), subject)
+    return meshes.check_gap(BlockMatrix(matrix, block), subject)
 
 
 def solvable(matrix: Any) -> Any:
-    return Operator(matrix).matrix
+    return BlockMatrix(matrix).matrix
 
 
 def recurrent(mesh: meshes.Mesh, matrix: Any) -> tuple[meshes.Mesh, Array, Any]:

@@ -22,7 +22,7 @@ from noisyspec.model.problems import Problem, over_fits
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.eigensolvers import falling_eigenvalues
 from noisyspec.numerics.eigenvalues import eigenpairs, eigenvalues
-from noisyspec.numerics.operators import Operator, changes, nearest
+from noisyspec.numerics.operators import BlockMatrix, changes, nearest
 from noisyspec.numerics.polishing import PreciseEigenpair, Unresolved
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, TooLarge, longer, refine, shortfall
 from noisyspec.paper.algebra import not_simple, unresolved
@@ -46,7 +46,7 @@ _FIRST_ORDER = math.sqrt(EPS)  # the relative change below which its square does
 _PAIRED = 1e-2  # of the most that rounding can move a double root: a gap below this is taken for one
 
 
-def _with_errors(fine: Operator, coarse: Operator, doubt: float, count: int) -> Measured:
+def _with_errors(fine: BlockMatrix, coarse: BlockMatrix, doubt: float, count: int) -> Measured:
     """The first eigenvalues, how far the coarse operator moves them, and what rounding can do to them."""
     pairs = eigenpairs(fine, count)
     values, left, right = pairs.values, pairs.left, pairs.right.T
@@ -93,7 +93,7 @@ def _with_inner_kicks(
 # %% ../../nbs/03_cover/05_diagonalising.ipynb #d324fed2
 def _operators(
     rep: Repeller, cover: Cover, size: int, sigma: float, noise: Noise
-) -> tuple[Operator, Operator, float]:
+) -> tuple[BlockMatrix, BlockMatrix, float]:
     """The operator, the one without the last terms of each cell, and the relative rounding error of their entries."""
     cells, fewer = len(cover.states), size - 1 - size // 8
     check_cover_size(cover, size, FLOAT)
@@ -109,7 +109,9 @@ def _operators(
         weights = kicks.weights(FLOAT, size, operator.scales)
         fine, coarse = at_noise(np.array([fine, coarse]), weights, kicks, sigma)
         doubt += float(kicks.doubts[:3].max()) * sigma / cover.radii.min()
-    first, second = (Operator(each.reshape(cells * size, -1), size, graded=True) for each in (fine, coarse))
+    first, second = (
+        BlockMatrix(each.reshape(cells * size, -1), size, graded=True) for each in (fine, coarse)
+    )
     return first, second, doubt
 
 # %% ../../nbs/03_cover/05_diagonalising.ipynb #1530cac1
@@ -122,7 +124,7 @@ def _jumps(rep: Repeller, cover: Cover, size: int, sigma: float, noise: Noise) -
     target = (slope < 0).astype(int)  # a negative slope swaps the sides
     sides = Cover(states, bounds, np.full(2, cover.radii.min()), target, first, np.abs(slope), 1)
     block = _operators(rep, sides, size, sigma, noise)[0].matrix.reshape(2, size, 2, size)[target[0], :, 0]
-    return np.asarray(eigenvalues(Operator(block * np.sign(slope), size, graded=True), size).values)
+    return np.asarray(eigenvalues(BlockMatrix(block * np.sign(slope), size, graded=True), size).values)
 
 # %% ../../nbs/03_cover/05_diagonalising.ipynb #a0e5ecb3
 _ABOVE_ROUNDING = 90  # by which truncation may exceed rounding, since it is measured on a smaller matrix

@@ -21,7 +21,7 @@ from noisyspec.cover.cylinders import WIDEST, Cover
 from noisyspec.model.branches import USE_SPECTRUM
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.eigenvalues import eigenvalues
-from noisyspec.numerics.operators import TIE, Operator, Terms
+from noisyspec.numerics.operators import TIE, BlockMatrix, Terms
 from noisyspec.numerics.refinement import Error, Measured, TooLarge, check_memory, progress, refine, shortfall
 from noisyspec.numerics.tapered import Tapered, plan_for
 from noisyspec.paper.algebra import not_simple, unresolved
@@ -113,7 +113,7 @@ _FLOAT_SHARE = 36  # of its 53 bits, with which float64 is trusted where it stan
 OFFSET = 0.1  # of a half-cell: enough to change every rounding, and too little to slow the convergence
 
 
-class CoverOperator(Operator):
+class CoverOperator(BlockMatrix):
     """The noiseless operator P, with `size` Taylor coefficients on each cell. A density is an array [cell, m].
 
     If it is to serve only for a series of some `order`, its later rows are held with fewer digits.
@@ -254,7 +254,7 @@ DOUBLE = 1e-7  # the relative gap that rounding leaves between two equal eigenva
 def rough_eigenvalue(rep: Repeller, cover: Cover, index: int, weighted: bool) -> tuple[Any, float]:
     """The noiseless eigenvalue number `index` to a few digits, and its relative distance from the nearest other."""
 
-    def found_in(operator: Operator) -> tuple[Array, Array]:
+    def found_in(operator: BlockMatrix) -> tuple[Array, Array]:
         everything = eigenvalues(operator, index + 3 + (8 + 4 * index) * rep.smooth_seam).values
         return everything, everything[without_seam(rep, everything, weighted)][: index + 1]
 
@@ -264,7 +264,7 @@ def rough_eigenvalue(rep: Repeller, cover: Cover, index: int, weighted: bool) ->
             operator = CoverOperator(rep, cover, size, FLOAT, weighted, OFFSET * (1 - attempt % 2))
             if attempt == 1:  # the first terms of each cell are the smaller discretisation
                 kept = np.arange(len(operator.matrix)) % size < fewer
-                before = found_in(Operator(operator.matrix[kept][:, kept], fewer, graded=True))[1]
+                before = found_in(BlockMatrix(operator.matrix[kept][:, kept], fewer, graded=True))[1]
             everything, values = found_in(operator)
             change, gap = np.inf, 0.0
             if min(len(before), len(values)) > index and values[index] != 0:

@@ -38,8 +38,7 @@ from noisyspec.model.maps import interval_text
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.linear import linear_solver, pinned_solver
-from noisyspec.numerics.operators import DENSE, TIE
-from noisyspec.numerics.operators import Operator as Matrix
+from noisyspec.numerics.operators import DENSE, TIE, BlockMatrix
 from noisyspec.numerics.refinement import RESOLVED, Error, best_of, refine, sharper, shortfall
 from noisyspec.quantities.operators import Mode, Operator
 from noisyspec.quantities.statistics import Statistic, average
@@ -59,7 +58,7 @@ _HALF = 1e-8  # a residual that one correction takes to rounding
 class Panels(Operator):
     """The operator on the `unknowns` that can recur. If it is `deep`, even tiny entries of its vectors have digits."""
 
-    def __init__(self, factors: Factors, unknowns: Array, whole: int, core: Matrix, deep: bool) -> None:
+    def __init__(self, factors: Factors, unknowns: Array, whole: int, core: BlockMatrix, deep: bool) -> None:
         self.factors, self.unknowns, self.whole, self.size = factors, unknowns, whole, len(unknowns)
         pairs, self.matrix = eigenpairs(core, 1), core.matrix
         nu, l, r, self.residual = abs(pairs.values[0]), pairs.left.real, pairs.right.real, pairs.residual[0]

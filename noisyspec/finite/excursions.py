@@ -19,7 +19,7 @@ from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import legendre_transform, panel_rule
 from noisyspec.numerics.graphs import least_costs, ranges
 from noisyspec.numerics.linear import unpivoted
-from noisyspec.numerics.operators import Operator
+from noisyspec.numerics.operators import BlockMatrix
 
 # %% ../../nbs/06_finite/08_excursions.ipynb #74f6c87c
 MAX_GRID = 2500
@@ -267,7 +267,7 @@ class Excursions:
     """
 
     climb: Array
-    step: Operator
+    step: BlockMatrix
     visits: Array
     arrivals: Array
     away: Array  # 0 at a home, and 1 elsewhere
@@ -298,4 +298,4 @@ def excursions(chain: Chain, well: int, eigenvalue: float = 1.0) -> Excursions:
     away[chain.homes], start[chain.homes[well]] = 0, 1
     factors = _factorised(step := matrix[:, :size].tocsr(), away)
     arrivals = factors.solve(matrix[:, [*chain.homes, size]].toarray())
-    return Excursions(climb, Operator(step, NODES), factors.solve(start, "T"), arrivals, away)
+    return Excursions(climb, BlockMatrix(step, NODES), factors.solve(start, "T"), arrivals, away)

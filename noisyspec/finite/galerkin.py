@@ -21,7 +21,7 @@ from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import gauss_rule, legendre_transform, legendre_values, panel_rule
 from noisyspec.numerics.graphs import arrow_components, ranges
-from noisyspec.numerics.operators import Operator, block_matrix
+from noisyspec.numerics.operators import BlockMatrix, block_matrix
 from noisyspec.numerics.refinement import TooLarge
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #ef2781dd
@@ -299,9 +299,9 @@ class Factors:
         """The values of an observable as `matrix` takes them, and how far they may be off."""
         return observable(self.x), observable.doubt(self.x)
 
-    def operator(self) -> Operator:
+    def operator(self) -> BlockMatrix:
         """The matrix as the solvers take it."""
-        return Operator(self.matrix(), self.leave.shape[-1], contracting=not self.weighted)
+        return BlockMatrix(self.matrix(), self.leave.shape[-1], contracting=not self.weighted)
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #42154952
 _MOST_STEPS = 2_000_000  # pairs of a start and a panel, which take 200 MB

@@ -20,7 +20,7 @@ from noisyspec.model.problems import Problem
 from noisyspec.numerics.eigenvalues import SOUND, eigenpairs
 from noisyspec.numerics.gauss import gauss_rule, panel_rule
 from noisyspec.numerics.graphs import arrow_components, ranges
-from noisyspec.numerics.operators import DENSE, Operator
+from noisyspec.numerics.operators import DENSE, BlockMatrix
 from noisyspec.numerics.refinement import RESOLVED, Error, refine, shortfall
 
 # %% ../../nbs/06_finite/03_gaussian.ipynb #01dc55fd
@@ -132,19 +132,19 @@ def _rule(problem: Problem, grid: _Grid, low: Array, high: Array, nodes: int) ->
 _DROPPED = 0.78  # entries below exp(-0.78 reach²) are as small as the tails that the reach cuts off
 
 
-def _operator(grid: _Grid, x: Array, y: Array, weights: Array) -> Operator:
+def _operator(grid: _Grid, x: Array, y: Array, weights: Array) -> BlockMatrix:
     (rows, arrive), (columns, leave), size = grid.kicks(y), grid.kicks(x), grid.unknowns + 1
     leave *= weights[:, :, None]
     blocks = arrive.transpose(0, 2, 1) @ leave
     if size <= DENSE:
         places = (rows * size)[:, :, None] + columns[:, None, :]
         matrix = np.bincount(places.ravel(), blocks.ravel(), size * size).reshape(size, size)
-        return Operator(matrix[:-1, :-1].copy())
+        return BlockMatrix(matrix[:-1, :-1].copy())
     from scipy.sparse import csr_array
 
     keep = np.abs(blocks) > math.exp(-_DROPPED * grid.reach**2) * np.abs(weights).sum(axis=1)[:, None, None]
     i, j = np.broadcast_arrays(rows.astype(np.int32)[:, :, None], columns.astype(np.int32)[:, None, :])
-    return Operator(csr_array((blocks[keep], (i[keep], j[keep])), shape=(size, size))[:-1, :-1])
+    return BlockMatrix(csr_array((blocks[keep], (i[keep], j[keep])), shape=(size, size))[:-1, :-1])
 
 # %% ../../nbs/06_finite/03_gaussian.ipynb #0ce68ab0
 def _at(grid: _Grid, vectors: Array, points: Array) -> Array:

@@ -25,7 +25,7 @@ from noisyspec.finite.noise_kernels import make_kernel
 from noisyspec.model.problems import WIDE, Problem
 from noisyspec.numerics.eigenvalues import SOUND, eigenpairs
 from noisyspec.numerics.graphs import arrow_components
-from noisyspec.numerics.operators import Operator, block_matrix, changes
+from noisyspec.numerics.operators import BlockMatrix, block_matrix, changes
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, longer, refine, shortfall
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #5ac3be4e
@@ -245,7 +245,7 @@ class Refiner:
         return Modes(trial.values, error, trial.each(trial.shares), self.extent, unknowns, source=trial)
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #4390d993
-def recurrent(mesh: Mesh, matrix: Any, weighted: bool = True) -> tuple[Mesh, Array, Operator | None]:
+def recurrent(mesh: Mesh, matrix: Any, weighted: bool = True) -> tuple[Mesh, Array, BlockMatrix | None]:
     """The mesh with walls between components, the unknowns that can recur, and the operator on those."""
     panels, terms = len(mesh.joined), matrix.blocksize[0]
     rows, columns = np.repeat(np.arange(panels), np.diff(matrix.indptr)), matrix.indices
@@ -257,7 +257,7 @@ def recurrent(mesh: Mesh, matrix: Any, weighted: bool = True) -> tuple[Mesh, Arr
     unknowns, core = (kept[:, None] * terms + np.arange(terms)).ravel(), None
     if len(kept):
         blocks = block_matrix(matrix.data[keep], *places, (len(kept),) * 2)
-        core = Operator(blocks, terms, contracting=not weighted)
+        core = BlockMatrix(blocks, terms, contracting=not weighted)
         core.masses = np.outer(np.sqrt(np.diff(mesh.edges)[kept]), np.arange(terms) == 0).ravel()
     return replace(mesh, joined=mesh.joined & (label == np.roll(label, -1))), unknowns, core
 
@@ -376,7 +376,7 @@ def checked_gap(gap: float, subject: str) -> float:
     return min(1.0, gap)
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #064bc21b
-def check_gap(operator: Operator, subject: str) -> float:
+def check_gap(operator: BlockMatrix, subject: str) -> float:
     """`checked_gap` for an operator."""
     values = eigenpairs(operator, 2).values
     return checked_gap(float(abs(values[1] / values[0] - 1)), subject)

@@ -19,7 +19,7 @@ from noisyspec.model.problems import Problem
 from noisyspec.numerics.eigenvalues import eigenpairs, eigenvalues
 from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.graphs import ranges
-from noisyspec.numerics.operators import Operator, changes
+from noisyspec.numerics.operators import BlockMatrix, changes
 from noisyspec.numerics.refinement import Error, TooLarge, refine, shortfall
 
 # %% ../../nbs/06_finite/02_plain_matrices.ipynb #c1ff80b3
@@ -29,7 +29,7 @@ MAX_TERMS = 300
 _UNDERFLOW = 38  # standard deviations, beyond which a Gaussian is zero in float64
 
 
-def polynomial_operator(problem: Problem, extent: Extent, terms: int) -> Operator:
+def polynomial_operator(problem: Problem, extent: Extent, terms: int) -> BlockMatrix:
     """The matrix L_lk, with the integral taken over the extent."""
     (a, b), centre, unit = extent.bounds(), sum(extent.core) / 2, problem.spread
     x = np.linspace(a, b, 2001)
@@ -47,7 +47,7 @@ def polynomial_operator(problem: Problem, extent: Extent, terms: int) -> Operato
         for n in range(1, terms):
             hermite[n] = (u * hermite[n - 1] - math.sqrt(n - 1) * hermite[n - 2]) / math.sqrt(n)
             powers[n] = t * powers[n - 1] / math.sqrt(n)
-        return Operator(hermite @ powers.T, terms, graded=True)
+        return BlockMatrix(hermite @ powers.T, terms, graded=True)
 
 # %% ../../nbs/06_finite/02_plain_matrices.ipynb #884d2c30
 def _eigenvalues(problem: Problem, extent: Extent, terms: int) -> Array:
@@ -110,7 +110,7 @@ def _check_size(cells: int, entries: float) -> None:
         )
 
 # %% ../../nbs/06_finite/02_plain_matrices.ipynb #fe91fce3
-def lattice_operator(problem: Problem, extent: Extent, cells: int) -> Operator:
+def lattice_operator(problem: Problem, extent: Extent, cells: int) -> BlockMatrix:
     """The matrix on a lattice with that many cells."""
     from scipy.sparse import csr_array
 
@@ -127,7 +127,7 @@ def lattice_operator(problem: Problem, extent: Extent, cells: int) -> Operator:
     kick, half = (x[target] - y[hop]) / sigma, step / sigma / 2
     chance = noise.cdf(kick + half) - noise.cdf(kick - half) if noise.kinks else 2 * half * noise.pdf(kick)
     chance *= np.nan_to_num(problem.sample(problem.weight, x), posinf=0, neginf=0)[source[hop]]
-    return Operator(csr_array((chance, (target, source[hop])), shape=(cells, cells)))
+    return BlockMatrix(csr_array((chance, (target, source[hop])), shape=(cells, cells)))
 
 # %% ../../nbs/06_finite/02_plain_matrices.ipynb #881ce475
 _NO_FLUKE = 1e-9  # a relative change too small to be an accident of slow convergence

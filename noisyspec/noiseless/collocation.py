@@ -46,8 +46,7 @@ from noisyspec.numerics.eigenvalues import eigenpairs, eigenvalues, outer_pairs
 from noisyspec.numerics.gauss import crowded_rule, gauss_rule, legendre_values, precise_gauss
 from noisyspec.numerics.graphs import reachable
 from noisyspec.numerics.linear import linear_solver
-from noisyspec.numerics.operators import Operator as Matrix
-from noisyspec.numerics.operators import block_matrix, nearest
+from noisyspec.numerics.operators import BlockMatrix, block_matrix, nearest
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, refine, shortfall
 from noisyspec.quantities.operators import Mode, Operator
 from noisyspec.quantities.statistics import Statistic, average, tally
@@ -375,7 +374,7 @@ class Collocation(Operator):
             (self.ar.multiplier(blocks.swapaxes(1, 2)), target, source),
         )
 
-        self.precise = Matrix(self.rough, n)
+        self.precise = BlockMatrix(self.rough, n)
         self.precise.ar, self.precise.blocks, self.precise.links = self.ar, list(blocks), (target, source)
 
         def apply(vector: Array, back: bool = False) -> Array:
@@ -413,7 +412,7 @@ class Collocation(Operator):
         """Its density has unit mass."""
         ar, problem = self.ar, self.branches.problem
         sides = None if problem.weight else nearest_to_one(self.rough)
-        pairs = None if sides else eigenpairs(Matrix(self.rough, self.nodes), 1)
+        pairs = None if sides else eigenpairs(BlockMatrix(self.rough, self.nodes), 1)
         right, left = (pairs.right[0], pairs.left[0]) if pairs else (side[1][:, 0] for side in sides or ())
         right = right.real / (2 * right.real[:: self.nodes].sum())
         left = left.real / (left.real @ right)
@@ -712,7 +711,7 @@ def eigenvalues_job(count: int) -> Job:
         cells, n, floats = operator.cells, operator.nodes, operator.cells.ar.floats
         ring = max([0.0, *(size ** (1 / max(age, 1)) for size, age in cuts.left_out)])
         steps, wanted = 2 * max([0, *(age for _, age in cuts.left_out)]), count + 2 * int(cuts.spikes.sum())
-        pairs = outer_pairs(Matrix(operator.rough, n), wanted + count * bool(cuts.spikes.any()), steps)
+        pairs = outer_pairs(BlockMatrix(operator.rough, n), wanted + count * bool(cuts.spikes.any()), steps)
         own, share = (
             np.arange(len(cells.bent)).repeat(n),
             np.tile((1 + gauss_rule(n)[0]) / 2, len(cells.bent)),

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, ROUNDED, TINY, Array
-from noisyspec.numerics.operators import TIE, Operator, by_modulus, factorised, shifted
+from noisyspec.numerics.operators import TIE, BlockMatrix, by_modulus, factorised, shifted
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #f7953054
 Side = tuple[Array, Array]  # eigenvalues by falling modulus, and their vectors as columns
@@ -148,7 +148,7 @@ def rightmost(matrix: Any, least: float, masses: Array | None = None) -> tuple[S
     return sides[0], sides[1]
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #79724810
-def _projected(operator: Operator, steps: int, width: int) -> Any:
+def _projected(operator: BlockMatrix, steps: int, width: int) -> Any:
     """The matrix of the operator on the basis that so many steps make from `width` random vectors."""
     ar: Any = operator.ar
     size, matrix, rng = operator.matrix.shape[0], ar.flint.arb_mat, np.random.default_rng(ar.digits)
@@ -182,7 +182,7 @@ def _projected(operator: Operator, steps: int, width: int) -> Any:
 _MOST_COPIES = 8
 
 
-def falling_eigenvalues(operator: Operator, count: int, spare: int) -> Array:
+def falling_eigenvalues(operator: BlockMatrix, count: int, spare: int) -> Array:
     """The first eigenvalues in the operator's high precision, after `spare` more steps for each starting vector."""
     ar = operator.ar
     for width in range(2, _MOST_COPIES + 1):

@@ -21,7 +21,7 @@ from noisyspec.numerics.eigensolvers import (
     falling_eigenvalues,
     rightmost,
 )
-from noisyspec.numerics.operators import DENSE, TIE, Operator, by_modulus, changes, nearest
+from noisyspec.numerics.operators import DENSE, TIE, BlockMatrix, by_modulus, changes, nearest
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #d2986fdb
@@ -42,7 +42,7 @@ _SLOW = 0.8  # a leading eigenvalue below this may lie to the left of an artefac
 _FEW_ROWS = 56  # which LAPACK diagonalises sooner than an iteration converges
 
 
-def _both_sides(operator: Operator, count: int) -> tuple[Side, Side, bool]:
+def _both_sides(operator: BlockMatrix, count: int) -> tuple[Side, Side, bool]:
     """The right and the left side, and whether the solver converged."""
     matrix, size = operator.matrix, operator.matrix.shape[0]
     if count == 1 and operator.graded and (sides := dominant(operator.dense)):
@@ -61,7 +61,7 @@ def _both_sides(operator: Operator, count: int) -> tuple[Side, Side, bool]:
     return *dense(operator.dense, count), True
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #06a8b623
-def eigenvalues(operator: Operator, count: int) -> Measured:
+def eigenvalues(operator: BlockMatrix, count: int) -> Measured:
     """At least `count` eigenvalues by falling modulus, if there are so many, as floats."""
     if operator.ar.digits:
         before, values = (operator.ar.floats(falling_eigenvalues(operator, count, n)) for n in (10, 16))
@@ -82,7 +82,7 @@ def _positive_first(values: Array) -> Array:
     return np.argsort(np.arange(len(values)) != first, kind="stable")
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #3978b572
-def _paired(operator: Operator, count: int, sides: tuple[Side, Side, bool] | None = None) -> Pairs:
+def _paired(operator: BlockMatrix, count: int, sides: tuple[Side, Side, bool] | None = None) -> Pairs:
     (values, right), (mirrored, left), converged = sides or _both_sides(operator, count)
     matrix, order = operator.matrix, _positive_first(values)
     values, right = values[order], right[:, order]
@@ -129,7 +129,7 @@ _WASTE = 30  # how many times its least possible size an error must be for balan
 _DIGIT = 10  # a round that gains less than this factor is the last
 
 
-def outer_pairs(operator: Operator, count: int, steps: int) -> Pairs:
+def outer_pairs(operator: BlockMatrix, count: int, steps: int) -> Pairs:
     """`eigenpairs` for those eigenvalues that so many `steps` part from a ring of others. With 0, there is no ring."""
     if not steps or operator.matrix.shape[0] <= DENSE:
         return eigenpairs(operator, count)
@@ -137,7 +137,7 @@ def outer_pairs(operator: Operator, count: int, steps: int) -> Pairs:
     return _paired(operator, count, (right, left, True))
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #4e6e28d8
-def eigenpairs(operator: Operator, count: int) -> Pairs:
+def eigenpairs(operator: BlockMatrix, count: int) -> Pairs:
     """Up to `count` eigenvalues with both their vectors, in float64."""
     matrix, block = operator.matrix, operator.block
     best = pairs = _paired(operator, min(count, matrix.shape[0]))
@@ -153,11 +153,11 @@ def eigenpairs(operator: Operator, count: int) -> Pairs:
             break
         magnitude = abs(matrix)
         step = np.sqrt(_envelope(magnitude, right, block) / _envelope(magnitude.T, left, block))
-        matrix = Operator(matrix * step * (1 / step[:, None])).matrix
+        matrix = BlockMatrix(matrix * step * (1 / step[:, None])).matrix
         scale, previous, pairs = (
             scale * step,
             pairs,
-            _paired(Operator(matrix, contracting=operator.contracting), len(best.values)),
+            _paired(BlockMatrix(matrix, contracting=operator.contracting), len(best.values)),
         )
         gain = np.prod((previous.residual[sound] + TINY) / (pairs.residual[sound] + TINY))
         if lost or gain > 1:

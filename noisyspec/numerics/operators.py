@@ -68,7 +68,7 @@ class Terms:
 DENSE = 350  # rows, below which dense algebra is quicker than sparse
 
 
-class Operator:
+class BlockMatrix:
     """A real matrix whose unknowns come in cells of `block`. The matrix is float64, and dense if it is small.
 
     If it is `graded`, its entries span many orders of magnitude and its small eigenvalues have a meaning.

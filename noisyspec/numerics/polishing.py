@@ -13,7 +13,7 @@ import numpy as np
 
 from noisyspec.core.arithmetic import FLOAT, ROUNDED, Array
 from noisyspec.core.errors import Unsuited
-from noisyspec.numerics.operators import Operator, Terms, scaled_floats
+from noisyspec.numerics.operators import BlockMatrix, Terms, scaled_floats
 from noisyspec.numerics.refinement import TooLarge
 
 # %% ../../nbs/11_internals/numerics/06_polishing.ipynb #de368f1b
@@ -53,7 +53,7 @@ class _Step(NamedTuple):
 # %% ../../nbs/11_internals/numerics/06_polishing.ipynb #a21b8ca2
 _BESIDE = 1e-11  # how far the shift lies from the guess, so that the shifted matrix is not singular
 _LEAST_GAIN = 2  # bits: a correction that gains fewer is rounding
-Op = TypeVar("Op", bound=Operator)
+Op = TypeVar("Op", bound=BlockMatrix)
 
 
 class Eigenpair(Generic[Op]):

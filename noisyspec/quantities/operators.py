@@ -16,7 +16,7 @@ from noisyspec.core.arithmetic import EPS, GOLDEN, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.linear import Elimination
-from noisyspec.numerics.operators import Operator as Matrix
+from noisyspec.numerics.operators import BlockMatrix
 
 # %% ../../nbs/05_quantities/01_operators.ipynb #4185613f
 class Mode(NamedTuple):
@@ -52,7 +52,7 @@ class Operator:
 
     @cached_property
     def leading(self) -> Mode:
-        pairs = eigenpairs(Matrix(self.matrix), 1)
+        pairs = eigenpairs(BlockMatrix(self.matrix), 1)
         return Mode(abs(pairs.values[0]), pairs.right[0].real, pairs.left[0].real)
 
     def solve(self, vector: Array, backward: bool = False, z: complex = 1.0) -> Array:

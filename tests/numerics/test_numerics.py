@@ -6,7 +6,7 @@ from scipy import sparse
 
 from noisyspec.numerics import refinement
 from noisyspec.numerics.eigenvalues import eigenpairs, eigenvalues
-from noisyspec.numerics.operators import Operator
+from noisyspec.numerics.operators import BlockMatrix
 from noisyspec.numerics.refinement import Error, Measured, TooLarge, refine, sharper, shortfall
 
 
@@ -15,10 +15,10 @@ def test_eigenvalues_of_a_matrix_that_is_similar_to_a_diagonal_one(size):
     wanted = (-0.6) ** np.arange(size)
     shear = sparse.diags(np.arange(size - 1) % 2 * 0.7, 1)  # its square is 0
     matrix = ((sparse.eye(size) + shear) @ sparse.diags(wanted) @ (sparse.eye(size) - shear)).tocsr()
-    pairs = eigenpairs(Operator(matrix), 4)
+    pairs = eigenpairs(BlockMatrix(matrix), 4)
     assert np.all(np.abs(pairs.values - wanted[:4]) <= 4 * (pairs.rounding + pairs.residual))
     assert pairs.left @ pairs.right.T == pytest.approx(np.eye(4), abs=1e-12)
-    assert eigenvalues(Operator(matrix), 4).values[:4] == pytest.approx(wanted[:4], abs=1e-13)
+    assert eigenvalues(BlockMatrix(matrix), 4).values[:4] == pytest.approx(wanted[:4], abs=1e-13)
 
 
 def ladder(errors, climbed):
