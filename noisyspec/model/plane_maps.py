@@ -121,7 +121,8 @@ class PlaneMap(Portable):
     """The map (x, y) → (fx, fy), to which the noise σ·kick[i]·ξᵢ is added, with independent ξᵢ.
 
     It serves as `f` in `prime_cycles`, `cycle_expansion`, `weak_noise`, `spectrum`, `average`, `lyapunov`, `simulate`
-    and `sweep`, in float64 and without walls. Observables are formulas in x and y.
+    and `sweep`, and with sigma > 0 in `variance` and `correlation`, in float64 and without walls. Observables are
+    formulas in x and y.
 
     fx, fy: formulas in x and y, or Python functions of (x, y). Left sides such as `y_{n+1} =` may give them
         in either order, and one equation may then use the new value of the other, if that gets no kick.

@@ -66,10 +66,14 @@ class Operator:
         step, along, across = (self.backward, l, r) if backward else (self.forward, r, l)
         return inverted(lambda v: v - step(v) / nu + along * (across @ v), vector, residual)
 
+    def disturbance(self) -> Array:
+        """A density that has a part along every slow mode."""
+        return np.cos(np.arange(self.size) * GOLDEN * np.pi)
+
     @cached_property
     def gap(self) -> float:
         """About the distance from 1 to the nearest other eigenvalue over ν: `relaxed` stretches by one over that."""
-        (_, r, l), vector = self.leading, np.cos(np.arange(self.size) * GOLDEN * np.pi)
+        (_, r, l), vector = self.leading, self.disturbance()
         for turn in range(8):
             vector = vector - r * (vector @ l)
             vector = self.relaxed(vector / (np.linalg.norm(vector) + TINY), False, ROUGH)
@@ -88,7 +92,11 @@ def inverted(apply: Callable[[Array], Array], vector: Array, residual: float) ->
     system = LinearOperator((len(vector),) * 2, apply, dtype=vector.dtype)
     found = gmres(system, vector, rtol=max(residual, 16 * EPS), restart=_KRYLOV, maxiter=1)[0]
     if not np.linalg.norm(apply(found) - vector) <= residual**0.5 * np.linalg.norm(vector):
-        raise NoisyspecError("The process forgets its past too slowly to sum over all times.", "Raise sigma.")
+        raise NoisyspecError(
+            "The process forgets its past too slowly to sum over all times. "
+            "Two attractors may exchange too few points.",
+            "Raise sigma, or pick one of them by its domain.",
+        )
     return np.asarray(found)
 
 # %% ../../nbs/05_quantities/01_operators.ipynb #6d7b7986

@@ -35,8 +35,9 @@ from noisyspec.paper.expansion import Determinant
 from noisyspec.quantities.statistics import Statistic
 from noisyspec.systems.boxes import has_attractor
 from noisyspec.systems.cycles import cycle_errors, cycle_notes, multipliers, orbits_of_length, reversals
-from noisyspec.systems.operators import PlaneProblem, mean_on, plane_eigenvalues, plane_reading
+from noisyspec.systems.operators import PlaneProblem, plane_eigenvalues
 from noisyspec.systems.simulation import plane_simulation
+from noisyspec.systems.statistics import plane_statistic
 from noisyspec.systems.swarms import swarm_means
 from noisyspec.systems.traces import (
     cycle_exponents,
@@ -167,18 +168,10 @@ def _observable(problem: PlaneProblem, quantity: Statistic) -> Any:
     return problem.observable
 
 # %% ../../nbs/08_systems/09_answers.ipynb #0703c5fe
-_ROUGHEST = 0.02  # of the mean modulus: an average with a greater error is refused
-
-
 def fourier_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
     """A statistic with noise."""
-    found = plane_reading(problem, partial(mean_on, _observable(problem, quantity)))
-    if not found.errors[0] <= _ROUGHEST * found.source.size:
-        raise NoisyspecError(
-            "The average does not converge. Two attractors may exchange too few points to find their shares: "
-            "pick one with domain=, or raise sigma. Or the observable is too singular."
-        )
-    return Answer(found.values, found.errors, "fourier", problem.f, lost=lambda: found.source.lost)
+    found = plane_statistic(problem, quantity)
+    return Answer(found.values, found.errors, "fourier", problem.f, lost=lambda: found.source)
 
 # %% ../../nbs/08_systems/09_answers.ipynb #a0e20ed2
 def _map_of(problem: PlaneProblem, repeller: bool) -> PlaneMap:

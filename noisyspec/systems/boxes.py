@@ -80,19 +80,19 @@ def _genuine(f: PlaneMap, points: Array) -> Array:
     return np.asarray(points * (np.abs(points) > _RESIDUE))
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #18116fcc
-def _short_cycles(f: PlaneMap, guesses: Array) -> Array:
+def _short_cycles(f: PlaneMap, guesses: Array, steps: int = 50) -> Array:
     """The points of the cycles near some guesses, if the map itself brings each of them back.
 
     Where the map is steep enough, a path can miss by less than rounding at each step and still be no cycle.
     """
-    orbits = newton(f, guesses, np.ones(2), 50, np.inf)
+    orbits = newton(f, guesses, np.ones(2), steps, np.inf)
     back = reduce(lambda points, _: f.wrap(f.lift(points)), range(orbits.shape[2]), orbits)
     misses, sizes = (np.abs(each).max(axis=(0, 2)) for each in (f.wrap(back - orbits, True), orbits))
     return orbits[:, misses <= sizes + _CONVERGED].reshape(2, -1)
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #d739f025
 @np.errstate(all="ignore")
-def _landmarks(f: PlaneMap) -> Array:
+def _first_landmarks(f: PlaneMap) -> Array:
     """Points of short cycles and of attractors."""
     axes = [
         np.append(_SIZES, -_SIZES)
@@ -117,9 +117,12 @@ def _landmarks(f: PlaneMap) -> Array:
     drifts = (np.abs(np.sign(last).sum(axis=0)) == len(last)) & (np.abs(last[-1]) > np.abs(first[0]) / 1.1)
     held = np.all((late <= 1.1 * early) & (steady | gone) & (late < HUGE) & ~drifts, axis=0)
     found = _genuine(f, np.hstack([found, *(points[:, held] for points in orbit[-20:])]))
-    for axis, side in enumerate(f.domain):
-        found = found if side is None else found[:, (found[axis] >= side[0]) & (found[axis] <= side[1])]
-    return found
+    return found[:, _in_domain(f, found)]
+
+# %% ../../nbs/08_systems/02_boxes.ipynb #03600441
+def _in_domain(f: PlaneMap, points: Array) -> Array:
+    low, high = np.array([side or (-np.inf, np.inf) for side in f.domain]).T
+    return np.asarray(((points.T >= low) & (points.T <= high)).T.all(axis=0))
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #08b58773
 def _endless() -> NoisyspecError:
@@ -133,6 +136,29 @@ def _flat(points: Array) -> Array:
     """For each variable, whether it has one value at all of these points."""
     low, high = points.min(axis=1, initial=np.inf), points.max(axis=1, initial=-np.inf)
     return np.asarray(~(high - low > _CONVERGED * np.abs(high) + SMALL**0.2))
+
+# %% ../../nbs/08_systems/02_boxes.ipynb #6be86b32
+def _round(known: Array) -> tuple[Array, Array]:
+    """The middle and the half sides of a first rectangle round some points."""
+    low, high = known.min(axis=1, initial=np.inf), known.max(axis=1, initial=-np.inf)
+    return (low + high) / 2, np.where(_flat(known), np.maximum(np.abs(high) / 1e3, 1e-3), 1.5 * (high - low))
+
+# %% ../../nbs/08_systems/02_boxes.ipynb #aafd8b4a
+@np.errstate(all="ignore")
+def _landmarks(f: PlaneMap) -> Array:
+    """The first landmarks, and the points of any isolated cycles of length 3 to 5 that stray from them."""
+    known, rng = _first_landmarks(f), np.random.default_rng(0)
+    for length in range(3, 6) if known.size and None in f.domain else ():
+        (middle, half), free = _round(known), _flat(known) & [side is None for side in f.domain]
+        sizes = np.where(free, rng.choice(_SIZES, (150, 2)), half)
+        orbits = _short_cycles(f, (middle + sizes * rng.standard_normal((length, *sizes.shape))).T, 25)
+        orbits = orbits.reshape(2, -1, length)
+        isolated = np.abs(np.linalg.det(cycle_matrices(f.jacobian(orbits)))) > _CONVERGED**0.5
+        kept = (
+            isolated & _in_domain(f, orbits).all(axis=1) & (np.abs(orbits.T - middle) > half).any(axis=(0, 2))
+        )
+        known = np.hstack([known, _genuine(f, orbits[:, kept].reshape(2, -1))])
+    return known
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #d1073a1d
 @dataclass(frozen=True)
@@ -197,12 +223,11 @@ def _cover(f: PlaneMap) -> Boxes:
         raise NoisyspecError(
             "The map has no short cycle and no attractor.", "Check its formulas, or give a domain."
         )
-    low, high = known.min(axis=1, initial=np.inf), known.max(axis=1, initial=-np.inf)
-    half = np.where(_flat(known), np.maximum(np.abs(high) / 1e3, 1e-3), 1.5 * (high - low))
+    middle, half = _round(known)
     places = np.indices((_FIRST_SIDE, _FIRST_SIDE)).reshape(2, -1)
     tried = list[Boxes]()
     for _ in range(8):
-        middles = (low + high) / 2 + half * GOLDEN / _FIRST_SIDE
+        middles = middle + half * GOLDEN / _FIRST_SIDE
         rectangle = np.array([side or (x - h, x + h) for side, x, h in zip(f.domain, middles, half)])
         boxes = _recurrent(f, rectangle, _FIRST_SIDE, places, known)
         while 0 < boxes.places.shape[1] < _ENOUGH and boxes.side < _LAST_SIDE:
@@ -257,7 +282,10 @@ def _orbits_stay(f: PlaneMap) -> bool:
     points, middle = boxes.points(chosen, rng.random((2, len(chosen)))), boxes.rectangle.mean(axis=1)[:, None]
     for span in _SPANS:
         points = points + _CONVERGED * boxes.sizes[:, None] * rng.standard_normal(points.shape)
-        points = reduce(lambda points, _: f.wrap(f.lift(points)), range(span), points)
+        for step in range(span):
+            points = f.wrap(f.lift(points))
+            if step % 10 == 0:
+                points *= 1 + FEW_FLOATS * rng.standard_normal(points.shape)
         near = np.all(np.abs(points - middle) <= np.diff(boxes.rectangle), axis=0)
         if not near.any() or near.all() and span > _SPANS[0]:
             return bool(near.any())

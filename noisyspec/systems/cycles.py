@@ -19,7 +19,7 @@ from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.numerics.graphs import arrow_graph
 from noisyspec.numerics.refinement import TooLarge
 from noisyspec.systems.boxes import Boxes, cover_of, cycle_matrices, hull_of, newton
-from noisyspec.systems.indices import cells_of, index_sums, points_in
+from noisyspec.systems.indices import cells_of, far_sum, index_sums, points_in
 
 # %% ../../nbs/08_systems/03_cycles.ipynb #66216c87
 _MOST_STARTS = 700  # boxes from which paths are drawn in one batch
@@ -178,11 +178,22 @@ def orbits_of_length(f: PlaneMap, length: int) -> Array:
     orbits: Array = f.remember(("cycles", length), partial(_search, length))
     return orbits
 
+# %% ../../nbs/08_systems/03_cycles.ipynb #6fd6242f
+def _some_outside(f: PlaneMap, period: int) -> bool:
+    near = f.remember(("indices", period), partial(index_sums, period))
+    return near is not None and f.remember(("far", period), partial(far_sum, period)) not in (
+        None,
+        near.sum(),
+    )
+
 # %% ../../nbs/08_systems/03_cycles.ipynb #6e338894
 def cycle_notes(f: PlaneMap, longest: int) -> tuple[str, ...]:
     """What a result that rests on the cycles up to some length must say about them."""
     lefts = {n: _unexplained(f, orbits_of_length(f, n)) for n in range(1, longest + 1)}
     causes = {
+        "the sum rule finds more outside the region that was searched, so give a wider domain": [
+            n for n in lefts if _some_outside(f, n)
+        ],
         "they break the sum rule for their indices, so a cycle is missing or marginal": [
             n for n, left in lefts.items() if left is not None and left.any()
         ],

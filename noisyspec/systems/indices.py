@@ -6,16 +6,21 @@
 __all__ = []
 
 # %% ../../nbs/08_systems/04_indices.ipynb #540a9875
+from functools import partial
+
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, GOLDEN, Array
 from noisyspec.model.plane_maps import PlaneMap
-from noisyspec.systems.boxes import hull_of
+from noisyspec.systems.boxes import hull_of, units_of
 
 # %% ../../nbs/08_systems/04_indices.ipynb #e4b1e49c
-def _region(f: PlaneMap) -> tuple[Array, Array]:
-    """The lower corner and the sides of the rectangle that is cut into cells, as columns."""
+def _region(f: PlaneMap, far: bool = False) -> tuple[Array, Array]:
+    """The lower corner and the sides of the rectangle that is cut into cells, as columns; or of one `far` round it."""
     low, high = hull_of(f).T
+    if far:
+        more = 3 * units_of(f) * [side is None for side in f.domain]
+        low, high = low - more, high + more
     corner, sides = (
         low - (high - low) * GOLDEN ** np.array([5, 6]),
         (high - low) * np.where(f.periods, 1, 1.2),
@@ -31,9 +36,9 @@ def cells_of(f: PlaneMap, points: Array, cuts: int) -> tuple[Array, ...]:
     return tuple(np.floor(shares * cuts).astype(int).clip(0, cuts - 1))
 
 # %% ../../nbs/08_systems/04_indices.ipynb #f90a87fc
-def points_in(f: PlaneMap, places: Array, cuts: int) -> Array:
+def points_in(f: PlaneMap, places: Array, cuts: int, far: bool = False) -> Array:
     """The points at some places [variable, ...], which are measured in cells from the corner."""
-    corner, sides = _region(f)
+    corner, sides = _region(f, far)
     return np.asarray((corner.T + sides.T * places.T / cuts).T)
 
 # %% ../../nbs/08_systems/04_indices.ipynb #98e39527
@@ -41,23 +46,24 @@ _FRAME = 1  # sides of the region, from its middle
 _CLOSE = 0.15  # of a side: we trust the map not to fold a piece as short as this
 
 
-def _longest_piece(f: PlaneMap) -> float:
+def _longest_piece(far: bool, f: PlaneMap) -> float:
     """The longest piece that may take a step. It must not be stretched by a whole turn of an angle, unseen."""
-    sides, points = _region(f)[1], points_in(f, np.indices((32, 32)).reshape(2, -1), 32)
+    sides, points = _region(f, far)[1], points_in(f, np.indices((32, 32)).reshape(2, -1), 32, far)
     stretches = (np.abs(f.jacobian(points)) * sides / sides[:, None]).sum(axis=1)[f.periods > 0]
     return float(0.5 / np.nanmax(stretches, initial=0.5 / _CLOSE))
 
 # %% ../../nbs/08_systems/04_indices.ipynb #385d7710
-def _arrows(f: PlaneMap, period: int, marks: Array) -> tuple[Array, Array]:
+def _arrows(f: PlaneMap, period: int, marks: Array, far: bool) -> tuple[Array, Array]:
     """The arrows at the ends and the middle [variable, mark, piece] of some pieces, and which are short enough."""
-    (corner, sides), points, close = _region(f), marks, np.ones(marks.shape[2], bool)
+    (corner, sides), points, close = _region(f, far), marks, np.ones(marks.shape[2], bool)
     middle, units, angle = (corner + sides / 2)[..., None], sides[..., None], f.periods[:, None, None] > 0
+    longest = f.remember(("longest piece", far), partial(_longest_piece, far))
 
     def length(path: Array) -> Array:
         return np.asarray(np.abs(f.wrap(np.diff(path, axis=1), True) / units).max(axis=0).sum(axis=0))
 
     for _ in range(period):
-        close &= length(points) < f.remember("longest piece", _longest_piece)
+        close &= length(points) < longest
         points = f.wrap(f.lift(points))
         points = np.where(angle, points, points.clip(middle - _FRAME * units, middle + _FRAME * units))
     arrows = f.wrap(points - marks, True)
@@ -69,7 +75,9 @@ _FIRST_PIECES = 64  # to a side of the region
 _CHUNK = 50_000  # pieces that are mapped at once
 
 
-def edge_arrows(f: PlaneMap, period: int, cuts: int, work: float) -> tuple[Array, Array] | None:
+def edge_arrows(
+    f: PlaneMap, period: int, cuts: int, work: float, far: bool = False
+) -> tuple[Array, Array] | None:
     """The arrows round all the cells in order, and the cell of each; None if `work` steps of the map do not do.
 
     A place on an edge is the number of its cell, plus the share of the way round it.
@@ -84,8 +92,8 @@ def edge_arrows(f: PlaneMap, period: int, cuts: int, work: float) -> tuple[Array
         offsets = np.array(
             [np.interp(4 * (way + width * np.c_[[0, 0.5, 1]]), range(5), each) for each in _CORNERS]
         )
-        marks = points_in(f, np.array(np.divmod(cells, cuts))[:, None] + offsets, cuts)
-        found, short = _arrows(f, period, marks)
+        marks = points_in(f, np.array(np.divmod(cells, cuts))[:, None] + offsets, cuts, far)
+        found, short = _arrows(f, period, marks, far)
         if np.isnan(found).any():
             return None
         places.append(starts[short])
@@ -133,3 +141,16 @@ def index_sums(period: int, f: PlaneMap) -> Array | None:
         ):  # four times the edge, and six orbits for each piece that is kept
             break
     return sums
+
+# %% ../../nbs/08_systems/04_indices.ipynb #702701c5
+@np.errstate(all="ignore")
+def far_sum(period: int, f: PlaneMap) -> int | None:
+    """The sum of the indices of the points of a period, far round the hull; None if that is not cheap."""
+    if (
+        None not in f.domain
+        or period > 1
+        and f.remember(("far", period - 1), partial(far_sum, period - 1)) is None
+    ):
+        return None
+    found = edge_arrows(f, period, 1, _CHEAP / 10, far=True)
+    return found and turns(f, found[0])

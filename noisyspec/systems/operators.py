@@ -11,11 +11,11 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FLOAT, GOLDEN, TINY, UNFELT, Array
+from noisyspec.core.arithmetic import EPS, FLOAT, GOLDEN, HUGE, TINY, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import Expr, evaluate
 from noisyspec.model.noise import Noise
@@ -24,7 +24,19 @@ from noisyspec.numerics.eigensolvers import arnoldi
 from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.operators import by_modulus, nearest
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, check_memory, refine, sharper, shortfall
+from noisyspec.quantities.operators import Mode, Operator, Reading
 from noisyspec.systems.boxes import hull_of, units_of
+
+# %% ../../nbs/08_systems/06_operator.ipynb #1d657eed
+def _finufft() -> Any:
+    try:
+        import finufft
+    except ImportError as error:
+        raise NoisyspecError(
+            f"The operator in the plane needs the package finufft, which cannot be imported: {error}.",
+            "Install it, or use simulate. On Windows on ARM it has no wheel: it needs a compiler or an x64 Python.",
+        ) from error
+    return finufft
 
 # %% ../../nbs/08_systems/06_operator.ipynb #2405183e
 _DEPTH, _ROUGH_DEPTH, _LEAST_DEPTH = (
@@ -77,7 +89,7 @@ class PlaneProblem:
         return ratio if np.isinf(self.noise.support).any() and not self.noise.gaussian else math.sqrt(ratio)
 
     def spectrum(self, axis: int, k: Array) -> Array:
-        """The mean of exp(-ik kick) for the kick of one variable."""
+        """The mean of exp(-ik kick) for the kick of one variable, at evenly spaced k round 0."""
         if self.noise.gaussian or not self.kicks[axis]:
             return (
                 np.asarray(np.exp(-((k * self.kicks[axis] * self.noise.std) ** 2) / 2))
@@ -96,7 +108,10 @@ class PlaneProblem:
         if self.noise.singular:
             weights *= (np.diff(self.noise.cdf(edges)) / (weights.sum(axis=1) + TINY))[:, None]
         xi, weights = xi.ravel(), weights.ravel()
-        return np.asarray(np.exp(-1j * self.kicks[axis] * np.outer(k, xi)) @ (weights / weights.sum()))
+        angles, shares = self.kicks[axis] * k[len(k) // 2 + 1] * xi, weights / weights.sum() + 0j
+        return np.asarray(
+            _finufft().nufft1d1(angles, shares, len(k), eps=2 * EPS * len(k), isign=-1, nthreads=1)
+        )
 
 # %% ../../nbs/08_systems/06_operator.ipynb #568c9880
 _FINER = 1.12  # from one grid to the next; a smooth cut-off moves by its square
@@ -129,7 +144,7 @@ def _pruned(f: PlaneMap, points: Array, rectangle: Array, reach: Array) -> tuple
     return points, images
 
 # %% ../../nbs/08_systems/06_operator.ipynb #406eb3f0
-class PlaneGrid:
+class PlaneGrid(Operator):
     """The operator on a grid over the hull with these `margins` [variable, side]. A greater `fineness` is finer.
 
     What is below `unfelt`, which is exp(-depth), is neglected throughout.
@@ -178,14 +193,12 @@ class PlaneGrid:
             low + step * (np.arange(n) + GOLDEN * fineness % 1)
             for low, step, n in zip(self.rectangle[:, 0], steps, counts)
         ]
-        self.points, self.images = _pruned(
-            f, np.array(np.meshgrid(*axes)).reshape(2, -1), self.rectangle, reach
-        )
+        self.x, self.images = _pruned(f, np.array(np.meshgrid(*axes)).reshape(2, -1), self.rectangle, reach)
         self.steps, self.weights = (
             steps,
-            1.0 if problem.weight is None else evaluate(problem.weight, *self.points),
+            1.0 if problem.weight is None else evaluate(problem.weight, *self.x),
         )
-        if not self.points.size or not np.all(np.isfinite(self.weights)):
+        if not self.x.size or not np.all(np.isfinite(self.weights)):
             raise NoisyspecError(
                 "No point survives, or the weight has no value where points go.", "Check the formulas."
             )
@@ -200,30 +213,28 @@ class PlaneGrid:
             np.outer(*(problem.spectrum(axis, waves[axis]) * fades[axis] for axis in (0, 1)))
             / self.lengths.prod()
         )
-        self.shape, self.dtype = (self.points.shape[1],) * 2, np.dtype(float)
+        self.size = self.x.shape[1]
 
     def work(self, depth: float, count: int) -> float:
         """About what a search for `count` eigenvalues would cost with this depth, in points at the greatest."""
         ratio, cut = depth / self.depth, not self.problem.noise.gaussian or not self.problem.kicks.all()
-        points = self.shape[0] * ratio * self.problem.growth(ratio) ** (1 + cut) * (depth / _DEPTH) ** 1.5
+        points = self.size * ratio * self.problem.growth(ratio) ** (1 + cut) * (depth / _DEPTH) ** 1.5
+        near, far = (np.ptp(self.problem.noise.reach(math.exp(-each))) for each in (self.depth, depth))
+        heavy = max(1, far / near / ratio) ** 2  # a tail that falls as a power needs far wider margins
         return float(
-            (points + self.blur.size * ratio ** (1 + cut) / 6) * depth / _DEPTH * (4 if count > 1 else 1)
+            heavy
+            * (points + self.blur.size * ratio ** (1 + cut) / 6)
+            * depth
+            / _DEPTH
+            * (4 if count > 1 else 1)
         )
 
     def transform(self, kind: int, points: Array, sign: int, least: float = 0) -> Callable[[Array], Array]:
         """FINUFFT's transform from some points to the modes (kind 1), or back (kind 2)."""
-        try:
-            import finufft
-        except ImportError as error:
-            raise NoisyspecError(
-                f"The operator in the plane needs the package finufft, which cannot be imported: {error}.",
-                "Install it, or use simulate. On Windows on ARM it has no wheel: it needs a compiler or an x64 Python.",
-            ) from error
-
         least = max(
             least, 0.6 * self.unfelt, 2 * EPS * max(self.blur.shape)
         )  # FINUFFT asks for room for the rounding of the angles
-        plan = finufft.Plan(kind, self.blur.shape, eps=least, isign=sign, nthreads=1)
+        plan = _finufft().Plan(kind, self.blur.shape, eps=least, isign=sign, nthreads=1)
         angles = ((points.T - self.rectangle[:, 0]) / self.lengths % 1 - 0.5) * 2 * np.pi
         plan.setpts(*map(np.ascontiguousarray, angles.T))
         return lambda values: np.asarray(plan.execute(np.asarray(values, complex)))
@@ -237,16 +248,33 @@ class PlaneGrid:
         return lambda values: here(there(values) * self.blur)
 
     @cached_property
-    def forward(self) -> Callable[[Array], Array]:
-        """One step of a density on the points."""
-        carry, factor = self.carrier(self.images, self.points), self.weights * self.steps.prod()
-        return lambda density: carry(density * factor)
+    def _carriers(self) -> list[Callable[[Array], Array]]:
+        return [self.carrier(self.images, self.x, back) for back in (False, True)]
+
+    def forward(self, density: Array, weight: Any = 1.0) -> Array:
+        moved = self._carriers[0](density * (weight * self.weights * self.steps.prod()))
+        return moved if np.iscomplexobj(density) else moved.real
+
+    def backward(self, function: Array, weight: Any = 1.0) -> Array:
+        moved = self._carriers[1](function) * (weight * self.weights * self.steps.prod())
+        return np.asarray(moved if np.iscomplexobj(function) else moved.real)
+
+    def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
+        return super().relaxed(vector, backward, max(residual, self.unfelt))
+
+    def disturbance(self) -> Array:
+        """A ramp. Each grid has another slope, so that two lasting parts cannot agree by habit."""
+        shares, turn = (self.x.T - self.rectangle[:, 0]) / np.diff(self.rectangle)[:, 0], 40 * self.fineness
+        return np.asarray(np.exp(shares @ [math.cos(turn), math.sin(turn)]))
 
     @cached_property
-    def backward(self) -> Callable[[Array], Array]:
-        """Its transpose."""
-        carry, factor = self.carrier(self.images, self.points, back=True), self.weights * self.steps.prod()
-        return lambda worth: carry(worth) * factor
+    def outer(self) -> Array:
+        """For each variable, side and point, whether it is in the outer fifth of the margin."""
+        inward, margins = (
+            (self.x[:, None] - self.rectangle[:, :, None]) * [[1], [-1]],
+            self.margins[:, :, None],
+        )
+        return np.asarray((inward < margins / 5) & (margins > 0))
 
 # %% ../../nbs/08_systems/06_operator.ipynb #805d64e5
 def _vectors(
@@ -277,15 +305,9 @@ class Solved:
 
     def __init__(self, grid: PlaneGrid, count: int, digits: float, known: "Solved | None" = None) -> None:
         self.grid, tolerance = grid, (grid.unfelt / 3) ** digits
-        turn = (
-            40 * grid.fineness
-        )  # each grid starts from another slope, so two lasting parts cannot agree by habit
-        ramp = np.exp(
-            (grid.points.T - grid.rectangle[:, 0])
-            / np.diff(grid.rectangle)[:, 0]
-            @ [math.cos(turn), math.sin(turn)]
+        starts = (
+            [each[0].real for each in known.on(grid)] if known and count == 1 else [grid.disturbance()] * 2
         )
-        starts = [each[0].real for each in known.on(grid)] if known and count == 1 else [ramp, ramp]
         (values, right), (mirrored, left) = (
             _vectors(step, start, count, tolerance)
             for step, start in zip((grid.forward, grid.backward), starts)
@@ -297,6 +319,7 @@ class Solved:
         right, left = right[:total], left[nearest(values[:total], mirrored)]
         self.right, self.left = right, np.linalg.solve(left @ right.T, left)
         self.values, self.residuals = self.quotients(grid, self.left, self.right)
+        grid.leading = Mode(abs(self.values[0]), self.right[0].real, self.left[0].real)
 
     @staticmethod
     def quotients(grid: PlaneGrid, left: Array, right: Array) -> tuple[Array, Array]:
@@ -312,8 +335,8 @@ class Solved:
         """The right and the left vectors, carried to another grid by one step."""
         grid = self.grid
         ahead, behind = (
-            finer.carrier(grid.images, finer.points),
-            finer.carrier(finer.images, grid.points, back=True),
+            finer.carrier(grid.images, finer.x),
+            finer.carrier(finer.images, grid.x, back=True),
         )
         right = np.array([ahead(row * grid.weights) for row in self.right])
         return right, np.array([behind(row) * finer.weights for row in self.left])
@@ -325,11 +348,61 @@ class Solved:
     @property
     def shares(self) -> Array:
         """For each eigenvalue, variable and side, its share in the outer fifth of the margin."""
-        grid = self.grid
-        beyond = (grid.points[:, None] - grid.rectangle[:, :, None]) * [[1], [-1]] < grid.margins[
-            :, :, None
-        ] / 5
-        return np.asarray(np.einsum("jn,asn->jas", self.worth, beyond * (grid.margins[:, :, None] > 0)))
+        return np.asarray(np.einsum("jn,asn->jas", self.worth, self.grid.outer))
+
+# %% ../../nbs/08_systems/06_operator.ipynb #0d0f60d5
+def _reached(grid: PlaneGrid, start: Array, cuts: int = 200) -> Array:
+    """For each point of the grid, whether it is within two spreads of where an orbit from the start can go."""
+    from scipy.ndimage import maximum_filter
+
+    problem, f, low = grid.problem, grid.problem.f, grid.rectangle[:, 0]
+    sizes, modes = np.diff(grid.rectangle)[:, 0] / cuts, ["wrap" if p else "constant" for p in f.periods]
+    ends = np.outer(problem.kicks, np.clip(problem.noise.support, -HUGE, HUGE))
+    drift = ends.mean(axis=1) if np.isfinite(problem.noise.support).all() else 0
+    reach = np.minimum(np.abs(ends.T - drift).max(axis=0) / sizes, 2 * cuts).astype(int)
+
+    def cells(points: Array) -> Array:
+        return np.floor((f.wrap((points.T + drift).T).T - low) / sizes).T
+
+    seen, points = np.zeros((cuts, cuts), bool), start[:, None]
+    for _ in range(10 * cuts):
+        places, hit = cells(images := f.lift(points)), np.zeros_like(seen)
+        nearest_ = np.nan_to_num(places).clip(0, cuts - 1)
+        hit[tuple(nearest_[:, np.all(np.abs(places - nearest_).T <= reach, axis=1)].astype(int))] = True
+        new = maximum_filter(hit, 2 * reach + 1, mode=modes) & ~seen
+        if not (seen := seen | new).any():  # the start is still on its way to the grid
+            points = (images.T + drift).T
+        elif new.any():
+            points = (
+                (low + sizes * (np.argwhere(new)[:, None] + np.argwhere(np.ones((4, 4))) / 3))
+                .reshape(-1, 2)
+                .T
+            )
+        else:
+            break
+    near = maximum_filter(
+        seen, 2 * np.ceil(np.minimum(2 * problem.spreads / sizes, cuts)).astype(int) + 1, mode=modes
+    )
+    return np.asarray(near[tuple(((grid.x.T - low) / sizes).astype(int).clip(0, cuts - 1).T)])
+
+# %% ../../nbs/08_systems/06_operator.ipynb #f1d0ebdf
+def check_start_is_forgotten(grid: PlaneGrid) -> None:
+    """Refuse a long run that depends on where it starts."""
+    problem, masses = grid.problem, grid.leading.density * grid.leading.function
+    if problem.kicks.all() and np.isinf(problem.noise.support).all():
+        return
+    f, ends = problem.f, grid.x[:, :: 1 + grid.size // 200]
+    for _ in range(300):
+        ends = f.wrap((f.lift(ends).T + problem.kicks * np.mean(problem.noise.reach(0.5))).T)
+        ends = ends[:, np.all((ends.T > grid.rectangle[:, 0]) & (ends.T < grid.rectangle[:, 1]), axis=1)]
+    outermost = ends[:, np.unique([ends.argmin(axis=1), ends.argmax(axis=1)])].T if ends.size else ()
+    for start in problem.start, grid.x[:, masses.argmax()], *outermost:
+        if start is not None and masses @ _reached(grid, start) < 0.9:
+            raise NoisyspecError(
+                f"The answer depends on the start: no kicks lead from ({start[0]:.3g}, {start[1]:.3g}) to all the "
+                "orbits that last. With noise in the plane, start= does not choose among them.",
+                "Pick one attractor with domain=((a, b), (c, d)), or use simulate on that domain.",
+            )
 
 # %% ../../nbs/08_systems/06_operator.ipynb #76c15e1a
 _SHARE, _LATER_SHARE = (
@@ -379,6 +452,8 @@ def wide_enough(problem: PlaneProblem, count: int, digits: float, deepest: int =
         * (math.sqrt(2 * _LEAST_DEPTH) + 0.6)
     )
     shallow = widened(PlaneGrid(problem, np.outer(first, [1, 1]), depth=_LEAST_DEPTH), 1, _WHOLE)
+    if problem.start is not None or problem.observable is not None:
+        check_start_is_forgotten(shallow.grid)
     depths = range(
         min(deepest, _ROUGH_DEPTH if problem.rough else _DEPTH),
         _LEAST_DEPTH + 1 + 5 * _too_dear(shallow.grid, 2),
@@ -395,12 +470,12 @@ def wide_enough(problem: PlaneProblem, count: int, digits: float, deepest: int =
     )
 
 # %% ../../nbs/08_systems/06_operator.ipynb #71acf98d
-def _finer(solved: Solved, more: float = 1.0) -> PlaneGrid:
+def _finer(solved: Solved, more: float = 1.0, wider: Any = 1.0) -> PlaneGrid:
     grid = solved.grid
     more *= _FINER**2 if grid.problem.rough else 1
     return PlaneGrid(
         grid.problem,
-        grid.margins,
+        grid.margins * wider,
         more * grid.fineness * (_FINER if grid.problem.noise.gaussian else _FINER**2),
         grid.depth,
     )
@@ -449,109 +524,54 @@ def plane_eigenvalues(problem: PlaneProblem, count: int) -> Measured:
     # The vectors have kinks of their own, as from bounded noise on a repeller. Then the work is better spent on points.
     return refine(grids(wide_enough(problem, count, _HALF, _LEAST_DEPTH)), "grids", best=sharper)
 
-# %% ../../nbs/08_systems/06_operator.ipynb #995b7e42
-def _gap(solved: Solved) -> float:
-    """About the relative distance from the leading eigenvalue to the next on its right, by which errors are divided."""
-    grid, (right,), (left,), nu = (
-        solved.grid,
-        solved.right[:1].real,
-        solved.left[:1].real,
-        solved.values[0].real,
-    )
-
-    def others(density: Array) -> Array:
-        return np.asarray(grid.forward(density - right * (left @ density)) / nu)
-
-    start, tolerance = right * (np.array([1, GOLDEN]) / grid.steps @ grid.points), 0.01
-    while True:
-        (value,), vectors = _vectors(others, start.real, 1, tolerance)
-        if (gap := abs(1 - value)) > 10 * tolerance or tolerance <= grid.unfelt:
-            return float(gap + grid.unfelt)
-        start, tolerance = vectors[0], max(min(gap, tolerance) / 30, grid.unfelt)
-
-# %% ../../nbs/08_systems/06_operator.ipynb #3ed89366
-class Reading(NamedTuple):
-    """The size of the terms of what was read, and the share of orbits that is lost at each step, if that shows."""
-
-    size: Any
-    lost: float
+# %% ../../nbs/08_systems/06_operator.ipynb #c802611b
+def _in_margins(found: Reading, grid: PlaneGrid) -> Array:
+    """For each variable and side, what the pairs of a reading hold in the outer part of the margin."""
+    return np.asarray(sum((grid.outer @ np.abs(r * l) for r, l in found.pairs()), np.zeros((2, 2))))
 
 # %% ../../nbs/08_systems/06_operator.ipynb #a62df169
-def plane_reading(
-    problem: PlaneProblem, read: Callable[[Solved], tuple[Array, Any]], count: int = 1
-) -> Measured:
-    """What `read` finds in the first vectors, with its error. The source is a `Reading`."""
+def plane_reading(problem: PlaneProblem, read: Callable[[Solved], Reading], count: int = 1) -> Measured:
+    """What `read` finds in the first vectors, with its error.
+
+    The source has its size, its blur, and the share of orbits that is lost at each step, if that shows.
+    """
 
     def grids(solved: Solved) -> Iterator[Measured]:
-        before, slowness = read(solved)[0], max(10, 1 / _gap(solved))
+        slowness = max(10, 1 / (solved.grid.gap + solved.grid.unfelt))
+
+        cut = _in_margins(found := read(solved), solved.grid)
         for _ in range(5):
-            coarser, solved = solved.values[0], Solved(_finer(solved), count, _WHOLE)
-            values, size = read(solved)
+            before, coarser, least = (
+                found.values,
+                solved.values[0],
+                slowness * found.size * _floor(solved).max(),
+            )
+            wider = np.where(cut > np.max(least + found.blur), 1.4, 1)
+            found = read(solved := Solved(_finer(solved, wider=wider), count, _WHOLE))
+            floor = slowness * found.size * _floor(solved).max() + found.blur
+            cut = _in_margins(found, solved.grid) if wider.max() > 1 else cut
             lost, doubt = 1 - abs(solved.values[0]), 4 * abs(solved.values[0] - coarser) + _floor(solved)[0]
-            change, floor = np.abs(values - before), slowness * size * _floor(solved).max()
+            change = np.abs(found.values - before)
             for other in (
                 _finer(solved, more / _FINER**4) for more in _OTHERS[: len(_OTHERS) * problem.rough]
             ):
-                change = np.maximum(change, np.abs(read(Solved(other, count, _WHOLE, solved))[0] - values))
+                change = np.maximum(
+                    change, np.abs(read(Solved(other, count, _WHOLE, solved)).values - found.values)
+                )
             change = np.maximum(change, np.sqrt(np.mean(change**2)))  # one point may agree by chance
             yield Measured(
-                values,
-                Error(4 * change, floor),
-                shortfall=shortfall(change, 5 * floor),
-                source=Reading(size, float(lost * (lost > 2 * doubt))),
+                found.values,
+                Error(4 * change, floor, cut.sum()),
+                shortfall=shortfall(change + cut.max(), 5 * floor),
+                source=(found.size, found.blur, float(lost * (lost > 2 * doubt))),
             )
             if _too_dear(solved.grid, count + problem.rough):
                 return
-            before = values
 
     return refine(grids(wide_enough(problem, count, _WHOLE)), "grids", patience=1, gain=3, best=sharper)
 
-# %% ../../nbs/08_systems/06_operator.ipynb #4b05e654
-_LATTICE_POINTS, _LATTICES = 250_000, 5
-
-
-def _on_lattices(observable: Expr, solved: Solved) -> Array:
-    """The mean of a rough observable on some fine lattices, each the grid with many shifts within its cells."""
-    grid, f = solved.grid, solved.grid.problem.f
-    shares, sizes = np.abs(solved.left[0] * solved.right[0]), [1, 2]
-    cells = grid.points[:, shares > max(1e-9, grid.unfelt) * shares.max()]
-    while sum(sizes[-2:]) * cells.shape[1] <= _LATTICE_POINTS:
-        sizes.append(sum(sizes[-2:]))  # Fibonacci's numbers
-    modes = [
-        grid.transform(1, grid.images, -1)(solved.right[0] * grid.weights) * grid.blur,
-        grid.transform(1, grid.points, 1)(solved.left[0]) * grid.blur,
-    ]
-    means, lattice = [], np.outer([1, sizes[-2]], np.arange(sizes[-1])) / sizes[-1]
-    for n in range(_LATTICES):
-        shifts = (
-            lattice.T + np.array([n + 0.5, (2 * n) % _LATTICES + 0.5]) / _LATTICES / sizes[-1]
-        ) % 1 - 0.5
-        x = f.wrap((cells[:, :, None] + (shifts * grid.steps).T[:, None]).reshape(2, -1))
-        images = np.nan_to_num(f.wrap(f.lift(x)), posinf=0, neginf=0)
-        worth = grid.transform(2, x, 1, 1e-9)(modes[0]) * grid.transform(2, images, -1, 1e-9)(modes[1])
-        worth = worth.real * (1 if grid.problem.weight is None else evaluate(grid.problem.weight, *x))
-        means.append(worth @ np.nan_to_num(evaluate(observable, *x), posinf=0, neginf=0) / worth.sum())
-    return np.array(means)
-
-# %% ../../nbs/08_systems/06_operator.ipynb #d6dc4cfa
-def mean_on(observable: Expr, solved: Solved) -> tuple[Array, float]:
-    """The mean along surviving orbits. The scatter of any lattices counts in the size of the terms."""
-    grid, shares = solved.grid, (solved.left[0] * solved.right[0]).real
-    values = evaluate(observable, *grid.points)
-    if np.abs(shares) @ ~np.isfinite(values) > _SHARE * grid.unfelt:
-        raise NoisyspecError(
-            "The observable is undefined or infinite at points that noisy orbits visit.", "Check its formula."
-        )
-    values = np.nan_to_num(values, posinf=0, neginf=0)
-    if not grid.problem.f.is_rough(observable):
-        return np.array([shares @ values]), float(np.abs(shares) @ np.abs(values))
-    means = _on_lattices(observable, solved)
-    return np.array([means.mean()]), float(
-        np.abs(shares) @ np.abs(values) + np.ptp(means) / (10 * _floor(solved).max())
-    )
-
 # %% ../../nbs/08_systems/06_operator.ipynb #d2e338dd
-def density_on(points: Array, index: int, solved: Solved) -> tuple[Array, float]:
+def density_on(points: Array, index: int, solved: Solved) -> Reading:
     """An eigenfunction at some points. The first has unit mass in the hull, or in all if next to nothing escapes."""
     grid, hull, value = solved.grid, hull_of(solved.grid.problem.f), solved.values[index]
     masses, inside = (
@@ -574,7 +594,7 @@ def density_on(points: Array, index: int, solved: Solved) -> tuple[Array, float]
     first, second = (weights.ravel() @ each for (_, weights), each in zip(rules, waves))
     scale = first @ modes @ second
     if index:  # it has no mass, so it is scaled to a root mean square of 1, with a phase from a fixed ramp
-        ramp = grid.points.T @ (
+        ramp = grid.x.T @ (
             slopes := np.array([1, GOLDEN]) / (np.diff(hull)[:, 0] + 10 * grid.problem.spreads)
         )
         phase = (np.exp(ramp - hull.mean(axis=1) @ slopes) * solved.right[index]) @ np.abs(solved.left[0])
@@ -588,4 +608,4 @@ def density_on(points: Array, index: int, solved: Solved) -> tuple[Array, float]
             )
         )
     found = grid.transform(2, points, 1)(modes / scale) * inside
-    return (found if index else found.real), float(np.abs(modes / scale).sum())
+    return Reading(found if index else found.real, float(np.abs(modes / scale).sum()), list)

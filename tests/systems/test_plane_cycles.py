@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import noisyspec as ns
-from noisyspec.systems import cycles
+from noisyspec.systems import boxes, cycles
 from noisyspec.systems.boxes import has_attractor, newton
 from noisyspec.systems.indices import index_sums
 
@@ -170,3 +170,19 @@ def test_only_the_operator_needs_finufft(monkeypatch):
         ns.spectrum(saddle, 0.1)
     found = ns.simulate(saddle, 0.1, walkers=4000, steps=100).eigenvalue
     assert abs(found.value - 1 / 2) < found.error
+
+
+@pytest.mark.parametrize("unit", [1, 100])
+def test_cycles_off_the_line_of_the_shortest_are_found(unit):
+    found = ns.prime_cycles(ns.PlaneMap(f"x**2 - (y/{unit})**2 - 1", "2*x*y"), 4)
+    assert counts(found) == [2, 1, 2, 3] and not found.notes  # z² - 1 has 2ⁿ points of period n
+
+
+def test_cycles_outside_the_hull_are_noticed(monkeypatch):
+    monkeypatch.setattr(boxes, "_landmarks", boxes._first_landmarks)
+    assert "outside the region" in repr(ns.prime_cycles(ns.PlaneMap("x**2 - y**2 - 1", "2*x*y"), 3))
+
+
+def test_an_attractor_whose_orbits_run_out_of_bits():
+    found = ns.average(ns.PlaneMap("1 - 2*abs(x)", "0.5*y + x"), "y**2")
+    assert abs(found.value - 4 / 9) < found.error < 5e-3  # the x are uncorrelated, with the variance 1/3

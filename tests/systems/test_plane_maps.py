@@ -91,7 +91,7 @@ def test_the_exponents_of_the_attractor_add_up_to_the_loss_of_area():
         (lambda: ns.spectrum(HENON, 1e-5), "sigma"),
         (lambda: ns.PlaneMap("y", "z"), "no third"),
         (lambda: ns.PlaneMap("y", "x", kick=(1, 1, 1)), "third variable"),
-        (lambda: ns.variance(HENON, "x", 0.1), "plane"),
+        (lambda: ns.variance(HENON, "x"), "plane"),
         (lambda: ns.weak_noise(HORSESHOE, digits=30), "plane"),
     ],
 )
