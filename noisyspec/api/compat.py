@@ -90,7 +90,7 @@ MOVED: dict[str, dict[str, str]] = {
         "cover.averages": "mean_job centred variance_job",
     },
     "dimensions": {"api.averages": "dimension"},
-    "faint_noise": {"api.compat": "on_cover=modes_on_cover", "noiseless.choosing": "noiseless_lifetimes"},
+    "faint_noise": {"api.compat": "on_cover=modes_on_cover", "noiseless.spectra": "noiseless_lifetimes"},
     "finite.densities": {
         "finite.eigenfunctions": "Density fit_density",
         "finite.mean_lifetimes": "lifetimes",

@@ -27,8 +27,10 @@ from noisyspec.model.maps import Map, as_map
 from noisyspec.model.noise import as_noise
 from noisyspec.model.plane_maps import PlaneMap, plane_formula
 from noisyspec.model.problems import Problem
-from noisyspec.noiseless import choosing as noiseless
+from noisyspec.noiseless.averages import mean_series, noiseless_statistic, repeller_dimension
+from noisyspec.noiseless.faint import FAINT, WEAK, faint_eigenvalues, faint_statistic
 from noisyspec.noiseless.listing import find_cycles
+from noisyspec.noiseless.spectra import noiseless_eigenvalues
 from noisyspec.systems import answers as plane
 from noisyspec.systems.operators import PlaneProblem
 from noisyspec.systems.simulation import plane_simulation
@@ -100,24 +102,24 @@ METHODS = [
     Row("series", "line", "none", cover_series_of, "auto cover"),
     Row("series", "line", "none", cycle_series, "auto cycles"),
     Row("series", "plane", "none", plane.plane_series, "auto cycles"),
-    Row("eigenvalues", "line", "none", noiseless.noiseless_eigenvalues),
-    Row("eigenvalues", "line", NOISY, partial(noiseless.faint_eigenvalues, noiseless.FAINT)),
+    Row("eigenvalues", "line", "none", noiseless_eigenvalues),
+    Row("eigenvalues", "line", NOISY, partial(faint_eigenvalues, FAINT)),
     Row("eigenvalues", "line", NOISY, quadrature_eigenvalues, "auto quadrature"),
-    Row("eigenvalues", "line", NOISY, partial(noiseless.faint_eigenvalues, noiseless.WEAK)),
+    Row("eigenvalues", "line", NOISY, partial(faint_eigenvalues, WEAK)),
     Row("eigenvalues", "line", NOISY, partial(guarded_eigenvalues, "polynomial"), "polynomial"),
     Row("eigenvalues", "line", NOISY, partial(guarded_eigenvalues, "lattice"), "lattice"),
     Row("eigenvalues", "plane", "none", plane.cycle_eigenvalues),
     Row("eigenvalues", "plane", "added", plane.fourier_eigenvalues),
-    Row("statistic", "line", "none", noiseless.noiseless_statistic),
-    Row("statistic", "line", "added", noiseless.faint_statistic),
+    Row("statistic", "line", "none", noiseless_statistic),
+    Row("statistic", "line", "added", faint_statistic),
     Row("statistic", "line", NOISY, statistic),
     Row("statistic", "plane", "none", plane.cycle_statistic),
     Row("statistic", "plane", "none", plane.swarm_statistic),
     Row("statistic", "plane", "added", plane.fourier_statistic),
     Row("exponents", "plane", "none", plane.repeller_exponents),
     Row("exponents", "plane", "none added", plane.swarm_exponents),
-    Row("mean series", "line", "none", noiseless.mean_series),
-    Row("dimension", "line", "none", noiseless.repeller_dimension),
+    Row("mean series", "line", "none", mean_series),
+    Row("dimension", "line", "none", repeller_dimension),
     Row("lifetime", "line", NOISY, walk_lifetimes),
     Row("simulation", "line", NOISY, simulation_of),
     Row("simulation", "plane", "added", plane_simulation),

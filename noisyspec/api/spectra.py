@@ -42,9 +42,10 @@ from noisyspec.model.maps import MapLike
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.model.observables import ObservableLike
 from noisyspec.model.problems import Problem
-from noisyspec.noiseless.choosing import DensityAt, answer, noiseless_lifetimes
+from noisyspec.noiseless.choosing import DensityAt, answer
 from noisyspec.noiseless.listing import Cycle
 from noisyspec.noiseless.long_orbits import BINS
+from noisyspec.noiseless.spectra import noiseless_lifetimes
 from noisyspec.numerics.refinement import Error
 
 # %% ../../nbs/11_internals/api/02_spectra.ipynb #8ad76cc6

@@ -6,131 +6,120 @@
 __all__ = []
 
 # %% ../../nbs/07_noiseless/08_choosing.ipynb #4d537d7c
-import math
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, TINY, Array, Interval, arithmetic
+from noisyspec.core.arithmetic import TINY, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
-from noisyspec.cover.averages import (
-    closed_mean,
-    covariances,
-    faint_sum,
-    hausdorff_dimension,
-    mean_job,
-    on_cover,
-    variance_job,
-)
-from noisyspec.cover.diagonalising import small_eigenvalues
-from noisyspec.cover.spectra import cover_density, cover_eigenvalues
+from noisyspec.cover.spectra import cover_density
 from noisyspec.formulas.expressions import ZERO
 from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Answer, Kept
-from noisyspec.model.branches import USE_SPECTRUM, find_branches
+from noisyspec.model.branches import USE_SPECTRUM
 from noisyspec.model.observables import Observable
-from noisyspec.model.pieces import precise_values
 from noisyspec.model.problems import Problem, over_fits
-from noisyspec.model.repeller import NoRepeller, repeller
-from noisyspec.noiseless.attractors import Attractor, Dynamics, stable_cycle, without_basin
-from noisyspec.noiseless.collocation import collocated, density_job, eigenvalues_job, statistic_job
+from noisyspec.model.repeller import repeller
+from noisyspec.noiseless.attractors import Attractor, Dynamics
+from noisyspec.noiseless.collocation import collocated, density_job
 from noisyspec.noiseless.listing import cycle_at
-from noisyspec.noiseless.long_orbits import WALKERS, Walkers, orbit_covariances, orbit_density, orbit_mean
-from noisyspec.numerics.operators import TIE, by_modulus, changes
-from noisyspec.numerics.refinement import RESOLVED, Error, Measured, TooLarge, longer
-from noisyspec.quantities.statistics import Statistic
+from noisyspec.noiseless.long_orbits import WALKERS, Walkers, orbit_density
+from noisyspec.numerics.refinement import RESOLVED, Error, Measured, TooLarge
 
 # %% ../../nbs/07_noiseless/08_choosing.ipynb #7274c64e
 class Question(Protocol):
-    """Each method's way to some values and their errors."""
+    """Each method's way to some values. An attractor is `alone` if the map has no other."""
 
     @property
     def digits(self) -> int | None: ...
 
-    def by_cover(self, problem: Problem) -> tuple[Any, Any]: ...
-    def on_cycle(self, problem: Problem, survey: Dynamics, points: Array) -> tuple[Any, Any]: ...
+    def by_cover(self, problem: Problem) -> Measured: ...
+    def on_cycle(self, problem: Problem, points: Array, alone: bool) -> Measured: ...
     def by_collocation(self, problem: Problem, inside: Array | None, alone: bool) -> Measured: ...
     def by_orbits(self, problem: Problem, attractor: Attractor) -> Measured: ...
+
+# %% ../../nbs/07_noiseless/08_choosing.ipynb #55479b16
+def nearest_change(new: Array, old: Array, _: Any) -> Array:
+    """How far each value is from the nearest of another list, whose order and length may differ."""
+    return np.asarray(np.abs(new[:, None] - old).min(axis=1))
 
 # %% ../../nbs/07_noiseless/08_choosing.ipynb #f8d42dc3
 _INEXACT = "The orbit of a turning point lands on a cycle to about 14 digits, and is taken to land exactly."
 _SHARP = 1e-4  # a relative error of collocation that no orbit could match
 
 
-def _collocation(
-    problem: Problem, question: Question, attractor: Attractor | None, alone: bool
-) -> Answer | None:
-    runs: list[Measured] = []
+def _by_collocation(problem: Problem, question: Question, attractor: Attractor | None, alone: bool) -> Answer:
+    runs, inside = list[Measured](), attractor.points[-WALKERS:] if attractor else None
 
     def compute(problem: Problem) -> tuple[Array, Array]:
-        runs.append(
-            question.by_collocation(problem, attractor.points[-WALKERS:] if attractor else None, alone)
-        )
+        runs.append(question.by_collocation(problem, inside, alone))
         return runs[-1].values, runs[-1].errors
 
-    try:
-        values, errors = over_fits(
-            compute, problem, lambda new, old, _: np.abs(new[:, None] - old).min(axis=1)
+    values, errors = over_fits(compute, problem, nearest_change)
+    mesh = runs[0].source
+    relative = errors / (mesh.reading.sizes[: len(errors)].astype(float) + TINY)
+    if not (runs[0].settled or np.median(relative) < _SHARP or attractor is None and relative[0] < RESOLVED):
+        raise Unsuited
+    return Answer(
+        values, errors, "collocation", remarks=(_INEXACT,) * mesh.cuts.inexact, source=mesh.unknowns
+    )
+
+# %% ../../nbs/07_noiseless/08_choosing.ipynb #96798158
+def _by_orbits(problem: Problem, question: Question, attractor: Attractor) -> Answer:
+    if question.digits or problem.weight:
+        raise NoisyspecError(
+            "Only long orbits can serve this chaotic map without noise. They give about 3 digits, and take no weight.",
+            f"Leave out {'digits' if question.digits else 'weight'}=, or give sigma > 0 in float64.",
         )
-    except Unsuited:
-        return None
-    reading, cuts, _ = runs[0].source
-    sharp = np.median(errors / (reading.sizes[: len(errors)].astype(float) + TINY)) < _SHARP
-    usable = sharp or attractor is None and errors[0] < RESOLVED * float(reading.sizes[0]) or runs[0].settled
-    return Answer(values, errors, "collocation", remarks=(_INEXACT,) * cuts.inexact) if usable else None
+    sampled = question.by_orbits(problem.confined, attractor)
+    return Answer(sampled.values, sampled.errors, STATISTICAL, remarks=(BY_CHANCE,))
 
 # %% ../../nbs/07_noiseless/08_choosing.ipynb #c25f5249
 def _answer(problem: Problem, question: Question) -> Answer:
     problem.f.require_domain()
-    survey, refusals = Dynamics(problem.confined.f), list[NoisyspecError]()
+    survey, digits, declined = Dynamics(problem.confined.f), question.digits, list[Unsuited]()
 
     def by_cover() -> Answer | None:
         try:
-            return None if refusals else Answer(*question.by_cover(problem), "cover")
-        except Unsuited as refusal:
-            refusals.append(refusal)
+            found = question.by_cover(problem)
+        except Unsuited as reason:
+            declined.append(reason)
             return None
+        return Answer(found.values, found.errors, "cover", source=found.source)
 
     if problem.start is None and not survey.folds and (found := by_cover()):
         return found
-    if refusals and isinstance(refusals[0], TooLarge) and question.digits:
-        raise refusals[0]
+    if digits and declined and isinstance(declined[0], TooLarge):
+        raise declined[0]
     if problem.window is None and (whole := survey.widened(problem.start is not None)):
-        carried = [
+        weight, observable = (
             each and Observable(ZERO, whole, each.name).adopt(each.pieces)
             for each in (problem.weight, problem.observable)
-        ]
-        return answer(replace(problem, f=whole, weight=carried[0], observable=carried[1]), question)
-    attractor, digits = survey.chosen(problem.start), question.digits
+        )
+        return answer(replace(problem, f=whole, weight=weight, observable=observable), question)
+
+    attractor, count = survey.chosen(problem.start), len(survey.attractors)
     for function in (problem.f, *problem.carried) if digits else ():
         function.require_formula(digits)
-    alone = len(survey.attractors) < 2
-    remarks = (
-        () if alone else (f"The map has {len(survey.attractors)} attractors. This is about {attractor}.",)
-    )
+    alone = count < 2
+    remarks = () if alone else (f"The map has {count} attractors. This is about {attractor}.",)
     if attractor and attractor.periodic:
-        found = Answer(*question.on_cycle(problem, survey, attractor.points), "stable cycle", remarks=remarks)
-        return replace(found, cycle=cycle_at(problem, attractor.points, digits))
-    found = by_cover() if alone and not (attractor and survey.folds) else None
-    if found := found or _collocation(problem, question, attractor, alone):
-        return replace(found, remarks=found.remarks + remarks)
-    if (
-        attractor is None
-        or refusals
-        and attempt(repeller, survey.f) is not None
-        and (digits or problem.weight)
-    ):
-        raise refusals[0]
-    if digits or problem.weight:
-        raise NoisyspecError(
-            "Only long orbits can serve this chaotic map without noise. They give about 3 digits, and take no weight.",
-            f"Leave out {'digits' if digits else 'weight'}=, or give sigma > 0 in float64.",
+        exact, cycle = (
+            question.on_cycle(problem, attractor.points, alone),
+            cycle_at(problem, attractor.points, digits),
         )
-    sampled = question.by_orbits(problem.confined, attractor)
-    return Answer(sampled.values, sampled.errors, STATISTICAL, remarks=(BY_CHANCE, *remarks))
+        return Answer(
+            exact.values, exact.errors, "stable cycle", remarks=remarks, cycle=cycle, source=exact.source
+        )
+
+    found = by_cover() if alone and not declined and not (attractor and survey.folds) else None
+    if not (found := found or attempt(_by_collocation, problem, question, attractor, alone)):
+        if attractor is None or declined and (digits or problem.weight) and attempt(repeller, survey.f):
+            raise declined[0]
+        found = _by_orbits(problem, question, attractor)
+    return replace(found, remarks=found.remarks + remarks)
 
 # %% ../../nbs/07_noiseless/08_choosing.ipynb #716b98c3
 def answer(problem: Problem, question: Question) -> Answer:
@@ -138,214 +127,6 @@ def answer(problem: Problem, question: Question) -> Answer:
     with np.errstate(all="ignore"):
         found = _answer(problem, question)
     return found if found.kept else replace(found, kept=Kept(problem))
-
-# %% ../../nbs/07_noiseless/08_choosing.ipynb #5e01c7a4
-_TWELVE_DIGITS, _MORE_DIGITS = 3e-13, 40
-
-
-@dataclass(frozen=True)
-class Moments:
-    """The mean (order 1), or the variance or the autocovariances (order 2), of the problem's observable."""
-
-    order: int
-    lags: int | None
-    digits: int | None
-
-    def by_cover(self, problem: Problem) -> tuple[Any, Any]:
-        if self.lags is not None:
-            return covariances(problem, self.lags, self.digits)
-        if self.order == 2:
-            return on_cover(variance_job, problem, self.digits)
-        # The integral over the density costs the same for a rough observable as for a smooth one.
-        if not self.digits and (integrated := attempt(over_fits, closed_mean, problem)):
-            return [integrated[0]], [integrated[1]]
-        try:
-            return on_cover(mean_job, problem, self.digits)
-        except Unsuited as reason:
-            if self.digits and attempt(over_fits, closed_mean, problem):
-                raise reason.advising(
-                    f"{reason.remedy} Or leave out digits=: float64 can give this mean."
-                ) from None
-            raise
-
-    def _over(self, problem: Problem, points: Array, precision: int | None) -> tuple[Array, Array]:
-        with arithmetic(precision) as ar:
-            cycle, observable = stable_cycle(problem.f, points, ar), problem.carried[-1]
-            x, doubt = cycle.points[:, 0], 2 * cycle.errors[:, 0]
-            values, *beside = (precise_values(observable, x + side * doubt) for side in (0, -1, 1))
-            slips = np.nan_to_num(precise_values(observable.rounding, ar.floats(x))) + np.abs(
-                ar.floats(values)
-            )
-            errors = np.abs(beside[0] - values) + np.abs(beside[1] - values) + ar.array(2 * slips) * ar.eps
-            mean, error = values.sum() / len(x), errors.sum() / len(x)
-            if self.order == 1:
-                return ar.output(np.array([mean])), ar.output(np.array([error]))
-            a, lags = values - mean, np.arange((self.lags or 0) + 1)
-            found = np.array([a @ np.roll(a, -n) / len(x) for n in lags]) * (self.lags is not None)
-            error = (4 * np.abs(a) + errors + error) @ (errors + error) / len(x)
-            return ar.output(found), ar.output(0 * found + error * (self.lags is not None))
-
-    def on_cycle(self, problem: Problem, survey: Dynamics, points: Array) -> tuple[Any, Any]:
-        def compute(problem: Problem) -> tuple[Array, Array]:
-            digits = self.digits and self.digits + _MORE_DIGITS // 2
-            values, errors = self._over(problem, points, digits)
-            exact = not problem.fitted and not any(each.opaque for each in (problem.f, *problem.carried))
-            if not digits and exact and not errors[0] <= _TWELVE_DIGITS * abs(values[0]):
-                values, errors = (each.astype(float) for each in self._over(problem, points, _MORE_DIGITS))
-                errors += EPS * np.abs(values)
-            return values, errors
-
-        values, errors = over_fits(compute, problem)
-        if not float(errors[0]) < RESOLVED * max(1, abs(float(values[0]))) < math.inf:
-            steep = problem.carried[-1].name == "log(abs(df))"
-            raise NoisyspecError(
-                "The stable cycle holds a point at which the slope is 0, so the Lyapunov exponent is minus infinity. "
-                "Give sigma > 0, or change a parameter a little."
-                if steep
-                else "The observable jumps, or is undefined or infinite, on the stable cycle. Check its formula."
-            )
-        return values, errors
-
-    def by_collocation(self, problem: Problem, inside: Array | None, alone: bool) -> Measured:
-        closed = self.order == 1 and inside is not None and attempt(find_branches, problem.f) is not None
-        job = statistic_job(Statistic(self.order, self.lags))
-        found = collocated(problem, job, self.digits, inside, functions=[] if closed else problem.carried)
-        if self.digits and not found.settled:
-            raise Unsuited
-        return found
-
-    def by_orbits(self, problem: Problem, attractor: Attractor) -> Measured:
-        walkers, observable = Walkers(problem.f, attractor), problem.carried[-1]
-        return (
-            orbit_mean(walkers, observable)
-            if self.order == 1
-            else orbit_covariances(walkers, observable, self.lags)
-        )
-
-# %% ../../nbs/07_noiseless/08_choosing.ipynb #0af169f6
-_FEW_UNKNOWNS = 500  # whose matrix takes a second or two in high precision
-
-
-def _cycle_eigenvalues(problem: Problem, points: Array, count: int) -> tuple[Array, Array]:
-    """The roots of ν**p = (weight) Λ**k."""
-    cycle, p = stable_cycle(problem.f, points), len(points)
-    slope, doubt = float(cycle.multipliers[0]), float(cycle.multiplier_errors[0])
-    weights = [
-        problem.sample(problem.weight, cycle.points[:, 0] + side * cycle.errors[:, 0]) for side in (0, 1)
-    ]
-    k = np.arange(count // p + 1 if abs(slope) > doubt / RESOLVED else 1)
-    size = np.exp(np.log(np.abs(weights[0])).mean()) * abs(slope) ** (k / p)
-    half_turns = (k * (slope < 0) + np.count_nonzero(weights[0] < 0)) % 2
-    values = (size[:, None] * np.exp(1j * np.pi * np.add.outer(half_turns, 2 * np.arange(p)) / p)).ravel()
-    relative = k * doubt / (abs(slope) + TINY) / p + np.abs(weights[1] / weights[0] - 1).mean() + 8 * EPS
-    return values, np.abs(values) * relative.repeat(p)
-
-# %% ../../nbs/07_noiseless/08_choosing.ipynb #8dcbf4fc
-@dataclass
-class Eigenvalues:
-    """The first `count` eigenvalues. `size` is set to the number of unknowns."""
-
-    count: int
-    size: int = 0
-    digits: int | None = None
-
-    def _in_floats(self) -> None:
-        if self.digits:
-            raise NoisyspecError(
-                "spectrum takes digits= only for a map that stretches everywhere on its repeller, with branches that "
-                "end on the images of one another.",
-                "Leave it out.",
-            )
-
-    def by_cover(self, problem: Problem) -> tuple[Any, Any]:
-        if self.digits:
-            values, errors = small_eigenvalues(
-                problem.confined.repeller(0, self.digits), self.count, self.digits
-            )
-            if not len(values):
-                raise TooLarge(
-                    f"{self.digits} digits of this spectrum are past the limit on work.",
-                    "Ask for fewer, or leave out digits=.",
-                )
-            return values, errors
-        found = cover_eigenvalues(problem, self.count)
-        self.size = found.source
-        return found.values, found.errors
-
-    def on_cycle(self, problem: Problem, survey: Dynamics, points: Array) -> tuple[Any, Any]:
-        def compute(problem: Problem) -> tuple[Array, Array]:
-            values, errors = _cycle_eigenvalues(problem, points, self.count)
-            least = 0.0  # the modulus down to which no eigenvalue is missing
-            if len(survey.attractors) < 2 and (self.count > len(points) or problem.weight):
-                try:
-                    rest = without_basin(Dynamics(problem.f), points)
-                    more = rest and cover_eigenvalues(replace(problem, f=rest), self.count)
-                    values, errors = (
-                        (np.append(*pair) for pair in zip((values, errors), (more.values, more.errors)))
-                        if more
-                        else (values, errors)
-                    )
-                    least = abs(more.values[-1]) if more else 0.0
-                except NoRepeller:
-                    pass
-                except NoisyspecError:
-                    if problem.weight:
-                        raise
-                    least = 1.0
-            order = by_modulus(values)[: self.count]
-            order = order[np.abs(values[order]) >= least * (1 - TIE)]
-            return values[order], errors[order]
-
-        self._in_floats()
-        self.size = len(points)
-        return over_fits(compute, problem, lambda new, old, _: np.abs(new[:, None] - old).min(axis=1))
-
-    def by_collocation(self, problem: Problem, inside: Array | None, alone: bool) -> Measured:
-        self._in_floats()
-        ask = partial(
-            collocated,
-            problem,
-            eigenvalues_job(self.count),
-            inside=None if alone else inside,
-            compare=changes,
-        )
-        self.size = len((found := ask()).source[0].vectors[0])
-        if self.count > 1 and found.source[1].spikes.any() and self.size < _FEW_UNKNOWNS:
-            with suppress(
-                Unsuited
-            ):  # later eigenvalues feel the derivatives at the spikes, which need exact entries
-                found = longer(found, ask(digits=20))
-        if not (count := found.resolved):
-            raise Unsuited
-        return replace(found, values=found.values[:count], error=Error(found.errors[:count]), shortfall=0)
-
-    def by_orbits(self, problem: Problem, attractor: Attractor) -> Measured:
-        Walkers(problem.f, attractor)  # which refuses a transient
-        return Measured(np.ones(1), Error(EPS))
-
-# %% ../../nbs/07_noiseless/08_choosing.ipynb #aaf16eb9
-@dataclass(frozen=True)
-class DensityAt:
-    """The leading density at the points x. That of a stable cycle is all in its atoms."""
-
-    x: Array
-    digits = None
-
-    def by_cover(self, problem: Problem) -> tuple[Any, Any]:
-        return cover_density(problem, self.x)
-
-    def on_cycle(self, problem: Problem, survey: Dynamics, points: Array) -> tuple[Any, Any]:
-        if problem.weight:
-            raise NoisyspecError(
-                "With a weight and a stable cycle there is no density without noise.", "Give sigma > 0."
-            )
-        return 0 * self.x, 0 * self.x
-
-    def by_collocation(self, problem: Problem, inside: Array | None, alone: bool) -> Measured:
-        return collocated(problem, density_job(self.x), None, None if problem.weight else inside)
-
-    def by_orbits(self, problem: Problem, attractor: Attractor) -> Measured:
-        return orbit_density(Walkers(problem.f, attractor), attractor, self.x)
 
 # %% ../../nbs/07_noiseless/08_choosing.ipynb #fc224953
 GIVE_NOISE = "Give sigma > 0, which needs no repeller."
@@ -359,103 +140,27 @@ def remedied(remedy: str = GIVE_NOISE) -> Iterator[None]:
     except NoisyspecError as refusal:
         raise refusal.advising(refusal.remedy.replace(USE_SPECTRUM, remedy)) from None
 
-# %% ../../nbs/07_noiseless/08_choosing.ipynb #01b08f39
-def noiseless_eigenvalues(
-    problem: Problem, k: int, size: int | None = None, digits: int | None = None
-) -> Answer:
-    """The first k eigenvalues. The source is the number of unknowns, which `size` does not limit."""
-    found = answer(problem, question := Eigenvalues(k, digits=digits))
-    return replace(found, source=question.size)
+# %% ../../nbs/07_noiseless/08_choosing.ipynb #aaf16eb9
+@dataclass(frozen=True)
+class DensityAt:
+    """The leading density at the points x. That of a stable cycle is all in its atoms."""
 
-# %% ../../nbs/07_noiseless/08_choosing.ipynb #7209c0e6
-def lost_share(problem: Problem) -> float:
-    """The share of the points that is lost at each step without noise, or 0 if none is seen to be."""
-    with suppress(NoisyspecError):
-        found = noiseless_eigenvalues(replace(problem, sigma=0.0, observable=None), 1)
-        lost = float(1 - abs(found.values[0]))
-        return lost if lost > 3 * found.errors[0] else 0.0
-    return 0.0
+    x: Array
+    digits = None
 
-# %% ../../nbs/07_noiseless/08_choosing.ipynb #588317a3
-@remedied()
-def noiseless_statistic(problem: Problem, quantity: Statistic, digits: int | None = None) -> Answer:
-    """A statistic of the problem's observable."""
-    found = answer(problem, Moments(quantity.order, quantity.lags, digits))
-    may_leak = found.method in ("cover", "collocation")
-    return replace(found, lost=partial(lost_share, problem)) if may_leak else found
+    def by_cover(self, problem: Problem) -> Measured:
+        values, errors = cover_density(problem, self.x)
+        return Measured(values, Error(errors))
 
-# %% ../../nbs/07_noiseless/08_choosing.ipynb #e90be030
-_FAINT = 200  # spreads across the core, from which the series is likely to be exact
-_EXACT = 1e-12  # a relative error that is not worth a second method
+    def on_cycle(self, problem: Problem, points: Array, alone: bool) -> Measured:
+        if problem.weight:
+            raise NoisyspecError(
+                "With a weight and a stable cycle there is no density without noise.", "Give sigma > 0."
+            )
+        return Measured(0 * self.x, Error())
 
+    def by_collocation(self, problem: Problem, inside: Array | None, alone: bool) -> Measured:
+        return collocated(problem, density_job(self.x), None, None if problem.weight else inside)
 
-def faint_statistic(problem: Problem, quantity: Statistic) -> Answer:
-    """A mean or a variance as the sum of its series."""
-    if quantity.lags is not None or not problem.plain or not _FAINT * problem.spread < np.ptp(problem.core):
-        raise Unsuited
-    found = faint_sum(mean_job if quantity.order == 1 else variance_job, problem)
-    sharp, lost = found.errors[0] <= _EXACT * abs(found.values[0]), partial(lost_share, problem)
-    return Answer(found.values, found.errors, "series", Kept(problem), lost=lost, settled=sharp, guess=True)
-
-# %% ../../nbs/07_noiseless/08_choosing.ipynb #4ad5db9d
-@remedied("Use average with sigma > 0, which needs no repeller.")
-def mean_series(problem: Problem, order: int, digits: int | None = None) -> Answer:
-    """The mean as a series in σ."""
-    problem.require_moments(order, digits)
-    found = on_cover(mean_job, problem, digits, order)
-    return Answer(*found, "cover", problem.f, lost=partial(lost_share, problem))
-
-# %% ../../nbs/07_noiseless/08_choosing.ipynb #35d40bb3
-@remedied("This method finds the dimension only of an expanding repeller with finitely many states.")
-def repeller_dimension(problem: Problem, digits: int | None = None) -> Answer:
-    """The Hausdorff dimension."""
-    return Answer(*hausdorff_dimension(problem, digits), "cover", Kept(problem))
-
-# %% ../../nbs/07_noiseless/08_choosing.ipynb #23da41f2
-def faint_eigenvalues(spreads: Interval, problem: Problem, k: int, size: int | None = None) -> Answer:
-    """The first k eigenvalues from the cover, if the number of kicks across the core lies within `spreads`."""
-    # A fitted function may do anything just outside its domain, where only quadrature sees it.
-    known = not (problem.fitted or any(g.opaque for g in (problem.f, *problem.carried)))
-    across = min(np.ptp(problem.core) / problem.spread, math.inf if known else FAINT[0])
-    suits = problem.plain or problem.inside and problem.boundary.walls is None and not problem.carried
-    if not (
-        suits and spreads[0] < across <= spreads[1] and (found := attempt(cover_eigenvalues, problem, k))
-    ):
-        raise Unsuited
-    values, errors = found.values[: found.resolved], found.errors[: found.resolved]
-    if not len(values):
-        raise Unsuited
-    sharp = errors[0] < 2 * _EXACT * abs(values[0])
-    return Answer(values, errors, "cover", Kept(problem), source=found.source, settled=sharp, guess=True)
-
-
-FAINT, WEAK = (
-    (80, math.inf),
-    (20, 80),
-)  # kicks across the core, for which the cover is likely to be exact, and may be
-
-# %% ../../nbs/07_noiseless/08_choosing.ipynb #c45c8fb6
-_MAX_STEPS = 10_000  # an expanding map has lost all digits long before
-
-
-def noiseless_lifetimes(problem: Problem, x: Array) -> Array:
-    """The number of steps for which the orbit of each point stays in the window, or else in the domain."""
-    f, (a, b) = problem.f, problem.core
-    edges = problem.breaks(a, b)
-    edges = np.append(edges, [] if problem.boundary.joined else [a, b])
-    steps, doubt, alive = np.zeros(len(x)), np.zeros(len(x)), np.arange(len(x))
-    for _ in range(_MAX_STEPS):
-        unsure = np.abs(x[:, None] - edges).min(axis=1, initial=b - a) < doubt
-        if len(alive) == 0 or unsure.any():
-            break
-        inside = (x >= a) & (x <= b)
-        x, doubt, alive = x[inside], doubt[inside], alive[inside]
-        steps[alive] += 1
-        doubt = np.abs(f.slope(x)) * (doubt + 4 * EPS * np.abs(x)) + 8 * EPS * max(abs(a), abs(b))
-        x = problem.drift(x)
-    if len(alive):
-        raise NoisyspecError(
-            "Without noise this orbit stays too near the repeller or an edge to follow in float64.",
-            "Start from another point, or give a small sigma.",
-        )
-    return steps
+    def by_orbits(self, problem: Problem, attractor: Attractor) -> Measured:
+        return orbit_density(Walkers(problem.f, attractor), attractor, self.x)

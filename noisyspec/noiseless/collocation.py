@@ -502,6 +502,15 @@ class Reading(NamedTuple):
     goal: float = 400 * EPS  # the last coefficients of a vector that is resolved
     missed: float = 0.0  # by cells that hold a singularity, and converge too slowly for two meshes to show it
 
+# %% ../../nbs/07_noiseless/06_collocation.ipynb #7eacbae8
+class Rung(NamedTuple):
+    """The mesh that gave a reading: its cuts, the edges that were added to them, and its size."""
+
+    reading: Reading
+    cuts: Cuts
+    extra: Array
+    unknowns: int
+
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #d6f059e2
 Job = Callable[[Collocation, Cuts], Reading]
 _MANY_CELLS = 40  # from which on they are short enough for half as many nodes
@@ -575,7 +584,12 @@ def _rungs(branches: Branches, job: Job, digits: int | None, options: dict[str, 
                 )
                 missing = shortfall(ar.floats(change / (eps * found.sizes + found.floor + TINY)), 1.0)
                 error = Error(ar.output(change), ar.output(floor))
-                yield Measured(ar.output(found.values), error, shortfall=missing, source=(found, cuts, extra))
+                yield Measured(
+                    ar.output(found.values),
+                    error,
+                    shortfall=missing,
+                    source=Rung(found, cuts, extra, operator.size),
+                )
         before, rate = found.values, abs(found.slowest)
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #b42f1244
@@ -598,7 +612,7 @@ def collocated(
         ):  # the cells that float64 needs serve for more digits too
             ladder = _rungs(branches, job, precision, options)
             found = refine(ladder, "collocation", patience=1, gain=1, best=better, stops=Unsuited)
-            options["extra"] = found.source[2]
+            options["extra"] = found.source.extra
     return found
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #676f363b
