@@ -125,7 +125,7 @@ def _goal(refiner: Refiner, quantity: Statistic, beyond: Array, unseen: float, f
             for rows in (mesh.indicator(left, right), mesh.norms(left) * mesh.norms(right))
         )
         scale = worth.sum(axis=1) + [TINY, found.blur + TINY]
-        if unseen > SETTLED * scale[1] and refiner.tail > FAINTEST:
+        if unseen > (SETTLED if refiner.tail == UNFELT else PLATEAU) * scale[1] and refiner.tail > FAINTEST:
             raise _TooShallow(UNFELT * refiner.tail * scale[1] / unseen if found.size else 1.0)
         rounding = worth @ (16 * EPS + 2 * mesh.grain + operator.residual / nu + refiner.kernel.defect)
         rounding[1] += found.blur
