@@ -45,7 +45,7 @@ class OnCycle(Operator):
         self.x, self.size, self.leading = x, len(x), Mode(1, ones / len(x), ones)
 
     def forward(self, density: Array, weight: Any = 1.0) -> Array:
-        return np.asarray(np.roll(density * weight, 1))
+        return np.asarray((density * weight)[np.arange(-1, self.size - 1)])
 
 # %% ../../nbs/07_noiseless/10_averages.ipynb #dd39ee95
 def _over_cycle(
