@@ -56,23 +56,27 @@ def _longest_piece(far: bool, f: PlaneMap) -> float:
 def _arrows(f: PlaneMap, period: int, marks: Array, far: bool) -> tuple[Array, Array]:
     """The arrows at the ends and the middle [variable, mark, piece] of some pieces, and which are short enough."""
     (corner, sides), points, close = _region(f, far), marks, np.ones(marks.shape[2], bool)
-    middle, units, angle = (corner + sides / 2)[..., None], sides[..., None], f.periods[:, None, None] > 0
+    middle, units, angles = (corner + sides / 2)[..., None], sides[..., None], f.periods.any()
+    frame = np.where(f.periods, np.inf, _FRAME)[:, None, None] * units
     longest = f.remember(("longest piece", far), partial(_longest_piece, far))
 
     def length(path: Array) -> Array:
-        return np.asarray(np.abs(f.wrap(np.diff(path, axis=1), True) / units).max(axis=0).sum(axis=0))
+        steps = f.wrap(path[:, 1:] - path[:, :-1], True) if angles else path[:, 1:] - path[:, :-1]
+        np.abs(steps, out=steps)
+        steps *= 1 / units
+        return np.asarray(np.add(*np.maximum(*steps)))
 
     for _ in range(period):
         close &= length(points) < longest
-        points = f.wrap(f.lift(points))
-        points = np.where(angle, points, points.clip(middle - _FRAME * units, middle + _FRAME * units))
+        points = f.wrap(f.lift(points)) if angles else f.lift(points)
+        points.clip(middle - frame, middle + frame, out=points)
     arrows = f.wrap(points - marks, True)
     return arrows, close & (length(arrows) < np.abs(arrows / units).max(axis=0).min(axis=0, initial=_CLOSE))
 
 # %% ../../nbs/08_systems/04_indices.ipynb #61f3d089
 _CORNERS = np.array([[0, 1, 1, 0, 0], [0, 0, 1, 1, 0]])
 _FIRST_PIECES = 64  # to a side of the region
-_CHUNK = 50_000  # pieces that are mapped at once
+_CHUNK = 8000  # pieces that are mapped at once, and stay in the processor's cache
 
 
 def edge_arrows(

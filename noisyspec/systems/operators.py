@@ -362,7 +362,7 @@ def _reached(grid: PlaneGrid, start: Array, cuts: int = 200) -> Array:
     reach = np.minimum(np.abs(ends.T - drift).max(axis=0) / sizes, 2 * cuts).astype(int)
 
     def cells(points: Array) -> Array:
-        return np.floor((f.wrap((points.T + drift).T).T - low) / sizes).T
+        return np.asarray(np.floor((f.wrap((points.T + drift).T).T - low) / sizes).T)
 
     seen, points = np.zeros((cuts, cuts), bool), start[:, None]
     for _ in range(10 * cuts):
