@@ -27,6 +27,7 @@ ENTIRE = 64  # widths of the domain: the radius given to a function with no sing
 WIDEST = 0.8  # the ratio past which a Taylor series gains too little with each term
 MAX_CELLS = 600
 _PROBE = 14  # terms of the jets from which radii are read
+_KEPT = 20  # the most that the same rounds of Newton's method give; the matrix starts from them
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Cover:
     sources: Array
     slopes: Array  # |f'| on each link
     depth: int  # the length of the longest word
+    probes: tuple[Array, Array] | None = None  # the jets of the inverse branch on each link, and their units
 
     @cached_property
     def centres(self) -> Array:
@@ -74,7 +76,8 @@ def _measured(rep: Repeller, cells: dict[Word, Array], avoid: Array) -> Cover:
         np.maximum(bounds[:, 1] - bounds[:, 0], 1e-6 * rep.width),
     )
     x = rep.preimage(states[sources], centres[targets])
-    inverse = jets.differentiate(rep.inverse_jets(states[sources], x, unit[targets], _PROBE + 1))
+    probe = rep.inverse_jets(states[sources], x, unit[targets], _KEPT)
+    inverse = jets.differentiate(probe[: _PROBE + 1])
     radii = np.min(np.abs(centres - avoid[:, None]), axis=0, initial=ENTIRE * rep.width)
     reach = jets.radius(inverse) * unit[targets]
     bend = np.min(np.abs(inverse[0] / inverse[1:]).T ** (1 / np.arange(1, _PROBE)), axis=1) * unit[targets]
@@ -91,7 +94,9 @@ def _measured(rep: Repeller, cells: dict[Word, Array], avoid: Array) -> Cover:
         np.minimum.at(radii, targets, stretched)
         if (radii > _SETTLED * before).all():
             break
-    return Cover(states, bounds, radii, targets, sources, slopes, max(map(len, cells)))
+    return Cover(
+        states, bounds, radii, targets, sources, slopes, max(map(len, cells)), (probe, unit[targets])
+    )
 
 # %% ../../nbs/03_cover/01_cylinders.ipynb #e13e3c0e
 @lru_cache(maxsize=8)

@@ -110,6 +110,7 @@ def _slack(cover: Cover, size: int, order: int, bits: int) -> Array:
 
 # %% ../../nbs/03_cover/02_matrix.ipynb #747fc177
 _FLOAT_SHARE = 36  # of its 53 bits, with which float64 is trusted where it stands in for high precision
+_CORE_DIGITS = 18
 OFFSET = 0.1  # of a half-cell: enough to change every rounding, and too little to slow the convergence
 
 
@@ -149,6 +150,10 @@ class CoverOperator(BlockMatrix):
                 "The operator overflows float64 on the repeller.", "Rescale the weight, or the map."
             )
 
+    @property
+    def core(self) -> int:
+        return min(self.size, terms_for(self.cover, _CORE_DIGITS))
+
     def _assembled(self, first: Array, series: Array) -> Array:
         """The matrix in float64. Blocks in high precision are kept for products."""
         ar, (targets, sources), cells = arithmetic_of(first), self.links, len(self.cover.states)
@@ -166,7 +171,11 @@ class CoverOperator(BlockMatrix):
         """The first column of each block, the ratio of its columns, and the greatest `doubt` of the steps."""
         centres, scales = self.ar.array(self.centres), self.ar.array(self.scales)
         (targets, sources), states = self.links, self.cover.states[self.cover.sources]
-        points = self.rep.preimage(states, centres[targets])
+        if self.cover.probes and not self.ar.digits and np.array_equal(centres, self.cover.centres):
+            probes, units = self.cover.probes
+            points = probes * (scales[targets] / units) ** np.arange(len(probes))[:, None]
+        else:
+            points = self.rep.preimage(states, centres[targets])
         step = local_step(self.rep, states, points, scales[targets], self.size, self.weighted)
         ratio = local_branch(step, centres[sources], scales[sources])
         return step.factor, ratio, max(1.0, float(step.doubt.max()))

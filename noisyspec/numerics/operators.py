@@ -89,6 +89,11 @@ class BlockMatrix:
         self.matrix, self.block, self.graded, self.contracting = matrix, block, graded, contracting
         self.shape = matrix.shape[0] // block, block
 
+    @property
+    def core(self) -> int:
+        """The unknowns of each cell that should settle a leading eigenvalue in float64."""
+        return self.block
+
     def __call__(self, density: Array) -> Array:
         """The operator applied to an array [cell, unknown]."""
         if not self.ar.digits:

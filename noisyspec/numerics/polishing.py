@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from noisyspec.core.arithmetic import FLOAT, ROUNDED, Array
+from noisyspec.core.arithmetic import EPS, FLOAT, ROUNDED, Array
 from noisyspec.core.errors import Unsuited
 from noisyspec.numerics.operators import BlockMatrix, Terms, scaled_floats
 from noisyspec.numerics.refinement import TooLarge
@@ -29,9 +29,21 @@ class _Factors:
 
         factorise, self._solve = get_lapack_funcs(("getrf", "getrs"), (matrix,))
         self._lu, self._pivots, _ = factorise(matrix, overwrite_a=True)
+        self._changed: tuple[int, Array] | None = None
+
+    def change_column(self, column: int, change: Array) -> None:
+        """Add to one column of the matrix, by Sherman and Morrison's formula."""
+        solved = self.solve(change)
+        self._changed = column, solved / (1 + solved[column])
 
     def solve(self, vector: Array, transposed: bool = False) -> Array:
-        return np.asarray(self._solve(self._lu, self._pivots, vector.ravel(), trans=int(transposed))[0])
+        if self._changed and transposed:
+            vector = vector.ravel().astype(self._lu.dtype)
+            vector[self._changed[0]] -= self._changed[1] @ vector
+        found: Array = self._solve(self._lu, self._pivots, vector.ravel(), trans=int(transposed))[0]
+        if self._changed and not transposed:
+            found -= self._changed[1] * found[self._changed[0]]
+        return found
 
 # %% ../../nbs/11_internals/numerics/06_polishing.ipynb #ededa8d5
 def _shifted(matrix: Array, value: Any) -> Array:
@@ -52,6 +64,7 @@ class _Step(NamedTuple):
 
 # %% ../../nbs/11_internals/numerics/06_polishing.ipynb #a21b8ca2
 _BESIDE = 1e-11  # how far the shift lies from the guess, so that the shifted matrix is not singular
+_SAME = 4 * EPS  # what the later unknowns may add to an eigenvalue that the first have settled
 _LEAST_GAIN = 2  # bits: a correction that gains fewer is rounding
 Op = TypeVar("Op", bound=BlockMatrix)
 
@@ -62,29 +75,38 @@ class Eigenpair(Generic[Op]):
     def __init__(self, operator: Op, guess: complex) -> None:
         self.operator, self.ar, self.shape, matrix = operator, operator.ar, operator.shape, operator.matrix
         self._degrees = np.arange(len(matrix)) % operator.block
-        value, vector = self._iterated(guess)
-        bordered = _shifted(matrix, value)
-        bordered[:, self._pin] = vector
-        self._factors = _Factors(bordered)
+        for core in dict.fromkeys([operator.core, operator.block]):
+            value, border = self._iterated(guess, core)
+            bordered = _shifted(matrix, value)
+            pinned, bordered[:, self._pin] = -bordered[:, self._pin], border
+            self._factors = _Factors(bordered)
+            vector = border if core == operator.block else self._factors.solve(pinned)
+            if vector is not border and abs(vector[self._pin]) < _SAME * abs(value):
+                vector[self._pin] = 1
+                self._factors.change_column(self._pin, vector - border)
+                break
         highest = self._degrees[np.abs(vector) > ROUNDED].max(initial=0)
         self._degree = highest if operator.keeps_degree else operator.block
         vector[self._degrees > self._degree] = 0
         self.value, self.vector = self.ar.number(value.item()), self.ar.array(vector.reshape(self.shape))
         self._polish(vector)
 
-    def _iterated(self, guess: complex) -> tuple[Any, Array]:
-        """The eigenvalue and the vector from inverse iteration. The vector is 1 at its pin."""
-        matrix = self.operator.matrix
-        factors, value = _Factors(_shifted(matrix, guess * (1 + _BESIDE))), np.inf
-        vector = (np.cos(np.arange(len(matrix)) + 0.5) + 1.5) * 0.5**self._degrees
+    def _iterated(self, guess: complex, core: int) -> tuple[Any, Array]:
+        """The eigenvalue and the vector from inverse iteration on the first `core` unknowns of each cell."""
+        matrix, kept = self.operator.matrix, np.flatnonzero(self._degrees < core)
+        part = matrix if len(kept) == len(matrix) else matrix[kept][:, kept]
+        factors, value = _Factors(_shifted(part, guess * (1 + _BESIDE))), np.inf
+        vector = (np.cos(kept + 0.5) + 1.5) * 0.5 ** self._degrees[kept]
         for _ in range(40):
             vector = factors.solve(vector)
-            self._pin = int(np.argmax(np.abs(vector)))
-            vector, before = vector / vector[self._pin], value
-            value = matrix[self._pin] @ vector
+            pin = int(np.argmax(np.abs(vector)))
+            vector, before = vector / vector[pin], value
+            value = part[pin] @ vector
             if abs(value - before) < ROUNDED * abs(value):
                 break
-        return value, vector
+        whole, self._pin = np.zeros(len(matrix), vector.dtype), int(kept[pin])
+        whole[kept] = vector
+        return value, whole
 
     def _polish(self, floats: Array) -> None:
         """Newton's method, from a vector of size 1 that is `floats` in float64."""

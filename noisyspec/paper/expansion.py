@@ -25,7 +25,7 @@ from noisyspec.numerics.polishing import Unresolved
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, refine
 from noisyspec.paper.algebra import eigenvalue_series, not_simple, unresolved
 from noisyspec.paper.assembly import Kicks
-from noisyspec.paper.cumulants import cumulants, mixed
+from noisyspec.paper.cumulants import cumulants
 from noisyspec.paper.cycles import check_length, longest_length
 from noisyspec.paper.equations import kicks_on
 from noisyspec.paper.traces import traces
@@ -33,8 +33,11 @@ from noisyspec.paper.traces import traces
 # %% ../../nbs/02_paper/09_expansion.ipynb #c96f5952
 def _spread(sizes: Array, found: Array) -> Array:
     """The series sizes[n] + mixed(|found[:n]|, sizes[:n]) for every n."""
-    later = (sizes[n] + mixed(np.abs(found[:n]), sizes[:n]) for n in range(1, len(sizes)))
-    return np.array([sizes[0], *later])
+    n, k = np.nonzero(np.tri(len(sizes), k=-1))
+    total = sizes.copy()
+    if len(n):
+        np.add.at(total, n, jets.times(np.abs(found)[k].T, sizes[n - k - 1].T, sizes.shape[1]).T)
+    return total
 
 # %% ../../nbs/02_paper/09_expansion.ipynb #1a45929e
 def cumulant_errors(errors: Array, found: Array) -> Array:
