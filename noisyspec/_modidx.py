@@ -4381,6 +4381,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                     'noisyspec/systems/boxes.py'),
                                          'noisyspec.systems.boxes._solutions': ( '08_systems/boxes.html#_solutions',
                                                                                  'noisyspec/systems/boxes.py'),
+                                         'noisyspec.systems.boxes._stepped': ( '08_systems/boxes.html#_stepped',
+                                                                               'noisyspec/systems/boxes.py'),
                                          'noisyspec.systems.boxes.cover_of': ( '08_systems/boxes.html#cover_of',
                                                                                'noisyspec/systems/boxes.py'),
                                          'noisyspec.systems.boxes.cycle_matrices': ( '08_systems/boxes.html#cycle_matrices',

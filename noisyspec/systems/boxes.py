@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #cdb8d6f9
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from itertools import accumulate
 from typing import Any
 
@@ -90,6 +90,11 @@ def _short_cycles(f: PlaneMap, guesses: Array, steps: int = 50) -> Array:
     misses, sizes = (np.abs(each).max(axis=(0, 2)) for each in (f.wrap(back - orbits, True), orbits))
     return orbits[:, misses <= sizes + _CONVERGED].reshape(2, -1)
 
+# %% ../../nbs/08_systems/02_boxes.ipynb #6ef0c961
+def _stepped(f: PlaneMap, rng: "np.random.Generator", points: Array, step: int) -> Array:
+    images = f.wrap(f.lift(points))
+    return images if step % 10 else images * (1 + FEW_FLOATS * rng.standard_normal(images.shape))
+
 # %% ../../nbs/08_systems/02_boxes.ipynb #d739f025
 @np.errstate(all="ignore")
 def _first_landmarks(f: PlaneMap) -> Array:
@@ -110,7 +115,7 @@ def _first_landmarks(f: PlaneMap) -> Array:
         and len(np.unique(np.round(found.T / (np.abs(found).max(axis=1) + TINY), 7), axis=0)) > _MOST_FIXED
     ):
         raise _endless()
-    orbit = list(accumulate(range(400), lambda points, _: f.wrap(f.lift(points)), initial=seeds))
+    orbit = list(accumulate(range(400), partial(_stepped, f, np.random.default_rng(0)), initial=seeds))
     early, late = (np.abs(np.array(part)).max(axis=0) for part in (orbit[100:250], orbit[250:]))
     steady, gone = late >= early / 1.1, late < _RESIDUE
     first, last = np.diff(orbit[100:250], axis=0), np.diff(orbit[250:], axis=0)
@@ -282,10 +287,7 @@ def _orbits_stay(f: PlaneMap) -> bool:
     points, middle = boxes.points(chosen, rng.random((2, len(chosen)))), boxes.rectangle.mean(axis=1)[:, None]
     for span in _SPANS:
         points = points + _CONVERGED * boxes.sizes[:, None] * rng.standard_normal(points.shape)
-        for step in range(span):
-            points = f.wrap(f.lift(points))
-            if step % 10 == 0:
-                points *= 1 + FEW_FLOATS * rng.standard_normal(points.shape)
+        points = reduce(partial(_stepped, f, rng), range(span), points)
         near = np.all(np.abs(points - middle) <= np.diff(boxes.rectangle), axis=0)
         if not near.any() or near.all() and span > _SPANS[0]:
             return bool(near.any())
