@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/11_internals/formulas/00_expressions.ipynb #7db699ab
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
@@ -66,6 +66,11 @@ class Expr:
             if "_action" not in node.__dict__:
                 node.__dict__["_action"] = _operation(node, FLOAT)
         return [(node.__dict__["_action"], places) for node, places in self.steps]
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """The names that the formula holds."""
+        return frozenset(node.value for node, _ in self.steps if node.op == "name")
 
     @cached_property
     def has_switch(self) -> bool:
@@ -170,8 +175,26 @@ def _program(expr: Expr, ar: Arithmetic) -> list[tuple[Any, list[int]]]:
     """The operation of each step, and the places of its arguments."""
     return expr._in_floats if ar is FLOAT else [(_operation(node, ar), places) for node, places in expr.steps]
 
-# %% ../../nbs/11_internals/formulas/00_expressions.ipynb #a80a27c0
+# %% ../../nbs/11_internals/formulas/00_expressions.ipynb #247f632e
 @np.errstate(all="ignore")
+def _run(program: list[tuple[Any, list[int]]], named: Mapping[str, Any]) -> Array:
+    results: list[Any] = []
+    for action, places in program:
+        if len(places) == 2:  # the commonest case, and twice as quick when it is written out
+            results.append(action(results[places[0]], results[places[1]]))
+        elif places:
+            results.append(action(*[results[i] for i in places]))
+        else:
+            results.append(named[action] if isinstance(action, str) else action)
+    return np.asarray(results[-1])
+
+# %% ../../nbs/11_internals/formulas/00_expressions.ipynb #59906ca3
+def values_of(expr: Expr, named: Mapping[str, Array]) -> Array:
+    """The values of a formula in any names, given arrays of floats for them. They broadcast against all of those."""
+    shape = np.broadcast_shapes(*map(np.shape, named.values()))
+    return np.broadcast_to(_run(expr._in_floats, named), shape)
+
+# %% ../../nbs/11_internals/formulas/00_expressions.ipynb #a80a27c0
 def evaluate(expr: Expr, x: Any = 0.0, df: Any = np.nan, xi: Any = 0.0, sigma: Any = 0.0) -> Array:
     """The values of a formula at the points x: floats, or high-precision numbers in an array of objects.
 
@@ -182,17 +205,7 @@ def evaluate(expr: Expr, x: Any = 0.0, df: Any = np.nan, xi: Any = 0.0, sigma: A
         program = _program(expr, arithmetic_of(x))
     else:
         x, program = x.astype(float, copy=False), expr._in_floats
-    results: list[Any] = []
-    for action, places in program:
-        if len(places) == 2:  # the commonest case, and twice as quick when it is written out
-            results.append(action(results[places[0]], results[places[1]]))
-        elif places:
-            results.append(action(*[results[i] for i in places]))
-        elif isinstance(action, str):
-            results.append(x if action == "x" else {"df": df, "y": df, "xi": xi, "sigma": sigma}[action])
-        else:
-            results.append(action)
-    value = np.asarray(results[-1])
+    value = _run(program, {"x": x, "df": df, "y": df, "xi": xi, "sigma": sigma})
     return value if value.shape == x.shape and value is not x else np.array(np.broadcast_to(value, x.shape))
 
 # %% ../../nbs/11_internals/formulas/00_expressions.ipynb #7c530096
