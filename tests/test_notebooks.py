@@ -30,6 +30,7 @@ def faults(notebook):
                 yield from re.findall(r"\w*Warning: .*", output.text)
 
 
+@pytest.mark.slow
 @every_notebook
 def test_runs_and_gives_the_stored_kinds_of_output(path):
     stored, fresh = book.read(path), book.execute(path)

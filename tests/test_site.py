@@ -15,7 +15,10 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 import noisyspec
 from docs import book, browser, reference, site
 
-pytestmark = pytest.mark.xdist_group("site")  # One worker, so that each site is built once.
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.xdist_group("site"),
+]  # One worker, so that each site is built once.
 
 INSPECT = """async () => {
   await document.fonts.ready;
