@@ -24,7 +24,7 @@ from noisyspec.formulas.equations import NOISE, Equation
 from noisyspec.formulas.expressions import FUNCTIONS, ZERO, Expr
 from noisyspec.formulas.former import MARK, RECIPE_KEYS, is_recipe, mark_of, vetted, vetted_recipe
 from noisyspec.formulas.parsing import as_text
-from noisyspec.model.distributions import Law, is_family, mended
+from noisyspec.model.distributions import Law, Table, is_family, mended, scipy_law
 from noisyspec.model.maps import Map
 from noisyspec.model.noise import Noise
 from noisyspec.model.observables import Observable
@@ -122,6 +122,8 @@ _NEWER = ("Normal", "Uniform", "Logistic", "Binomial")  # SciPy's classes that t
 
 
 def _distribution(value: Any) -> dict[str, Any] | None:
+    if isinstance(value, Mapping):
+        return {"type": "table", "entries": plain(list(value.items()))}
     if not type(value).__module__.startswith("scipy.stats"):
         return None
     import scipy.stats
@@ -130,6 +132,8 @@ def _distribution(value: Any) -> dict[str, Any] | None:
     if family is not None and type(vars(scipy.stats).get(family.name)) is type(family):
         given = {"arguments": plain(value.args), "keywords": plain(value.kwds)}
         return {"type": "scipy", "name": family.name, **given}
+    if isinstance(law := attempt(scipy_law, value, catching=NoisyspecError), Table):
+        return _distribution(dict(law.entries) if law.total == 1 else dict(zip(law.values, law.chances)))
     if kind in _NEWER:
         return {"type": "scipy", "name": kind, "arguments": [], "keywords": plain(value._original_parameters)}
     if kind == "Mixture" and all(parts := [_distribution(part) for part in value.components]):
@@ -291,6 +295,7 @@ READERS: dict[str, Callable[..., Any]] = {
     "absent": lambda name: Absent(str(name)),
     "scipy": _from_scipy,
     "mixture": _from_mixture,
+    "table": lambda entries: dict(restored(entries)),
     "noise": lambda law=None, moments=None: Noise(restored(law), moments=restored(moments)),
     "tree": _from_tree,
     "map": _from_map,

@@ -7,7 +7,7 @@ __all__ = ['Moments', 'MAX_ATOMS', 'Law', 'Elementary', 'scipy_law']
 
 # %% ../../nbs/11_internals/model/10_distributions.ipynb #08ffdae4
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
@@ -34,6 +34,7 @@ from noisyspec.model.moments import (
     too_heavy,
     transcendental_moments,
 )
+from noisyspec.numerics.refinement import TooLarge
 
 # %% ../../nbs/11_internals/model/10_distributions.ipynb #0c6125a5
 Moments = list[tuple[Fraction, float]]  # each with its relative error
@@ -43,7 +44,7 @@ class Law:
     """A noise without a density. Subclasses add what they know."""
 
     name = ""
-    gaussian = has_density = False
+    gaussian = has_density = discrete = False
     support = (-math.inf, math.inf)
 
     def moments(self, order: int, digits: int) -> Moments:
@@ -55,6 +56,10 @@ class Law:
             f"The noise {self.name} has no density, so it serves for series only. At finite sigma, use a "
             "named noise or a continuous scipy.stats distribution."
         )
+
+    def atoms(self, tail: float) -> tuple[Array, Array]:
+        """The values of a discrete law, rising, and their chances, but for at most `tail` on each side."""
+        raise NoisyspecError(f"The noise {self.name} is not discrete, so it has no list of values.")
 
     def value(self, function: str, x: Array) -> Array:
         """The `function` "pdf", "cdf" or "sf" at `x`."""
@@ -442,14 +447,102 @@ class _Continuous(_SciPy):
         low, high = (self.loc + self.scale * self.shape.reach(mass, upper) for upper in (False, True))
         return low, high
 
-# %% ../../nbs/11_internals/model/10_distributions.ipynb #0ebf04cf
-class _Discrete(_SciPy):
+# %% ../../nbs/11_internals/model/10_distributions.ipynb #a886c0d2
+def _inner(chances: Array, below: float, above: float) -> Array:
+    "Which chances remain when those that vanish are dropped, and at most so much from each end."
+    return np.asarray((np.cumsum(chances) > below) & (np.cumsum(chances[::-1])[::-1] > above) & (chances > 0))
+
+# %% ../../nbs/11_internals/model/10_distributions.ipynb #206e1903
+class _Atomic(Law):
+    discrete = True
+
+    def _no_density(self) -> NoisyspecError:
+        return NoisyspecError(
+            f"The noise {self.name} is discrete, so it has no density.", "Ask for its atoms."
+        )
+
+    def _tail(self, function: str, x: Array) -> Array:
+        raise NotImplementedError
+
+    def value(self, function: str, x: Array) -> Array:
+        return super().value(function, x) if function == "pdf" else self._tail(function, x)
+
+    def log_value(self, function: str, x: Array) -> Array:
+        return np.log(self.value(function, x))
+
+    def reach(self, mass: float) -> tuple[float, float]:
+        low, high = (
+            end if math.isfinite(end) else float(self.atoms(mass)[0][-n])
+            for n, end in enumerate(self.support)
+        )
+        return low, high
+
+# %% ../../nbs/11_internals/model/10_distributions.ipynb #a1c0b86d
+class Table(_Atomic):
+    """A law with these exact chances for these exact values."""
+
+    def __init__(self, entries: Iterable[tuple[Fraction, Fraction]]) -> None:
+        self.entries = sorted(entry for entry in entries if entry[1])
+        self.total = sum((chance for _, chance in self.entries), Fraction(0))
+        self.values, self.chances = np.array([(x, p / self.total) for x, p in self.entries], float).T
+        self.support = (float(self.values[0]), float(self.values[-1]))
+        shown = [f"{x:.12g}: {p:.12g}" for x, p in zip(self.values[:6], self.chances)]
+        self.name = "{" + ", ".join(shown + ["..."] * (len(self.entries) > len(shown))) + "}"
+
+    def moments(self, order: int, digits: int) -> Moments:
+        return [(sum(p * x**n for x, p in self.entries) / self.total, 0.0) for n in range(order + 1)]
+
+    def atoms(self, tail: float) -> tuple[Array, Array]:
+        kept = _inner(self.chances, tail, tail)
+        return self.values[kept], self.chances[kept]
+
+    def _tail(self, function: str, x: Array) -> Array:
+        way = 1 if function == "cdf" else -1
+        sums = np.append(0, np.cumsum(self.chances[::way]))
+        return np.where(
+            np.isnan(x), np.nan, (sums / sums[-1])[::way][np.searchsorted(self.values, x, "right")]
+        )
+
+    def sample(self, rng: "np.random.Generator", size: Any) -> Any:
+        return rng.choice(self.values, size, p=self.chances)
+
+# %% ../../nbs/11_internals/model/10_distributions.ipynb #c1dd19f5
+class _Discrete(_SciPy, _Atomic):
+    "A law on the whole numbers, moved by `loc`."
+
+    def atoms(self, tail: float) -> tuple[Array, Array]:
+        "SciPy may find a tail as 1 - cdf, so we sum. Past the span lies less than in its outer half."
+        centre, span = float(self.standard.median()), 32
+        while span <= 2 * MAX_ATOMS:
+            z = np.arange(max(self.ends[0], centre - span), min(self.ends[1], centre + span) + 1)
+            chances = _quietly(self.standard.pmf, z)
+            outer = [side * (z - centre) > span / 2 for side in (-1, 1)]
+            unseen = [chances[half].sum() * (z[-n] != self.ends[n]) for n, half in enumerate(outer)]
+            if max(unseen) <= tail / 2 and abs(chances.sum() - 1) < tail + math.sqrt(EPS) * span:
+                kept = _inner(chances, tail - unseen[0], tail - unseen[1])
+                if kept.sum() <= MAX_ATOMS:
+                    return z[kept] + self.loc, chances[kept]
+            span *= 2
+        raise TooLarge(
+            f"The noise {self.name} spreads over more than {MAX_ATOMS:,} values.", "Give a continuous one."
+        )
+
+    @cached_property
+    def _listed(self) -> tuple[Array, Array] | None:
+        return attempt(self.atoms, EPS)
+
+    def sample(self, rng: "np.random.Generator", size: Any) -> Any:
+        "From the list if there is one, since SciPy's general routine takes milliseconds for each draw."
+        if self._listed is None:
+            return super().sample(rng, size)
+        values, chances = self._listed
+        return rng.choice(values, size, p=chances / chances.sum())
+
+    def _tail(self, function: str, x: Array) -> Array:
+        nearest = np.round(x - self.loc)  # x - loc may round to just below a whole number
+        return np.asarray(_quietly(getattr(self.standard, function), nearest - (nearest + self.loc > x)))
+
     def summed(self, order: int) -> Moments:
-        if hasattr(self.standard.dist, "xk"):  # a table of values and probabilities
-            atoms = [_exact(float(value))[0] + _exact(self.loc)[0] for value in self.standard.dist.xk]
-            masses = _exact(*map(float, self.standard.dist.pk))
-            total = sum(masses, Fraction(0))
-            return [(sum(p * x**n for x, p in zip(atoms, masses)) / total, 0.0) for n in range(order + 1)]
         centre = float(self.standard.median())
         for span in (200, 3000, MAX_ATOMS // 2):
             z = np.arange(max(self.ends[0], centre - span), min(self.ends[1], centre + span) + 1)
@@ -503,6 +596,9 @@ class _Renamed:
     def __init__(self, new: Any) -> None:
         self.pdf, self.logpdf, self.cdf, self.support = new.pdf, new.logpdf, new.cdf, new.support
         self.sf, self.ppf, self.isf, self.sample = new.ccdf, new.icdf, new.iccdf, new.sample
+        self.median, self.pmf, self.logpmf = (
+            getattr(new, name, None) for name in ("median", "pmf", "logpmf")
+        )
 
     def rvs(self, size: Any, random_state: Any) -> Any:
         return self.sample(() if size is None else size, rng=random_state)
@@ -526,6 +622,9 @@ def _from_frozen(frozen: Any) -> Law:
             f"The parameters of the noise {brief(dist.name)} are not valid.",
             "Give one number for each, in the range that SciPy allows.",
         )
+    if hasattr(dist, "xk"):
+        values = [_exact(float(value))[0] + _exact(loc)[0] for value in dist.xk]
+        return Table(zip(values, _exact(*map(float, dist.pk))))
     shown = [f"{shape:.12g}" for shape in shapes] + [f"loc={loc:.12g}"] * (loc != 0)
     name = f"{dist.name}({', '.join(shown + [f'scale={scale:.12g}'] * (scale != 1))})"
     if family in _FORMS:
@@ -574,8 +673,7 @@ def scipy_law(source: Any) -> Law | None:
         return _from_frozen(scipy.stats.binom(source.n, source.p))
     ends = np.array(source.support())
     discrete = any("Discrete" in parent.__name__ for parent in type(source).__mro__)
-    if discrete or ends.shape != (2,) or np.isnan(ends).any():
-        raise NoisyspecError(
-            f"The noise {brief(source)} is not one continuous distribution.", "Use a frozen one."
-        )
-    return _Continuous(" ".join(str(source).split()), "", _Renamed(source), [], 0.0, 1.0)
+    if ends.shape != (2,) or np.isnan(ends).any():
+        raise NoisyspecError(f"The noise {brief(source)} is not one distribution.", "Use a frozen one.")
+    name = " ".join(str(source).split())
+    return (_Discrete if discrete else _Continuous)(name, "", _Renamed(source), [], 0.0, 1.0)

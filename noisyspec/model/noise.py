@@ -18,7 +18,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from noisyspec.core.arithmetic import TINY, Array, arithmetic, as_fraction
+from noisyspec.core.arithmetic import ROUNDED, TINY, Array, arithmetic, as_fraction
 from noisyspec.core.errors import (
     MAX_DIGITS,
     MAX_ORDER,
@@ -33,7 +33,7 @@ from noisyspec.core.errors import (
 from noisyspec.core.series import GUARD_DIGITS
 from noisyspec.formulas.expressions import Expr, evaluate
 from noisyspec.formulas.parsing import Constant, constant
-from noisyspec.model.distributions import Elementary, Law, Moments, scipy_law
+from noisyspec.model.distributions import MAX_ATOMS, Elementary, Law, Moments, Table, scipy_law
 from noisyspec.model.moments import RATIONAL, HeavyTails, by_ratio, check_moments, from_binary
 
 # %% ../../nbs/11_internals/model/11_noise.ipynb #bb0e82db
@@ -54,7 +54,7 @@ _NAMED = {
 }
 
 # %% ../../nbs/11_internals/model/11_noise.ipynb #61709180
-def _read_moment(value: Any, n: int) -> Fraction | Expr:
+def _read_exactly(value: Any, name: str) -> Fraction | Expr:
     "Integers, fractions and mpmath numbers may be far larger than the constants of a formula."
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
@@ -62,7 +62,7 @@ def _read_moment(value: Any, n: int) -> Fraction | Expr:
         return from_binary(value)
     if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 10_000:
         return Fraction(value)
-    expr = constant(value, name=f"The moment a_{n}")
+    expr = constant(value, name=name)
     return Fraction(expr.value) if expr.op == "number" else expr
 
 # %% ../../nbs/11_internals/model/11_noise.ipynb #1629e734
@@ -77,7 +77,7 @@ class _Listed(Law):
         if len(given) > 10 * MAX_ORDER:
             raise NoisyspecError(f"Too many moments: the order is at most {MAX_ORDER}.", "Give fewer.")
         self.given = given[: MAX_ORDER + 1]
-        self.entries = [_read_moment(value, n) for n, value in enumerate(self.given)]
+        self.entries = [_read_exactly(value, f"The moment a_{n}") for n, value in enumerate(self.given)]
         self.name = f"given by its moments to order {len(self.given) - 1}"
         check_moments([moment for moment, _ in self.moments(len(self.entries) - 1, 20)])
         self.entries[0] = Fraction(1)
@@ -97,6 +97,24 @@ class _Listed(Law):
                 for a in self.entries[: order + 1]
             ]
 
+# %% ../../nbs/11_internals/model/11_noise.ipynb #d564dcc8
+def _table(given: Mapping[Any, Any]) -> Table:
+    def read(value: Any, name: str) -> Fraction:
+        entry = _read_exactly(value, name)
+        number = check_real(name, evaluate(entry) if isinstance(entry, Expr) else entry)
+        return Fraction(number) if isinstance(entry, Expr) else entry
+
+    if len(given) > MAX_ATOMS:
+        raise NoisyspecError(f"The table has more than {MAX_ATOMS:,} values.", "Give a continuous noise.")
+    values = [read(value, "Each value of a table") for value in given]
+    chances = [read(chance, "Each chance of a table") for chance in given.values()]
+    total = math.fsum(check_real("each chance of a table", chance, 0, 1) for chance in chances)
+    if abs(total - 1) > ROUNDED:
+        raise NoisyspecError(
+            f"The chances in {brief(given)} sum to {total:.15g} and not to 1.", "Write it as {value: chance}."
+        )
+    return Table(zip(values, chances))
+
 # %% ../../nbs/11_internals/model/11_noise.ipynb #10ae5da3
 _FLOAT_DIGITS = 20  # asked of a closed form when the series is in float64
 
@@ -111,7 +129,7 @@ class Noise:
     """The distribution of the kick ξ in x' = f(x) + σξ.
 
     distribution: a name ("gaussian", "uniform", "laplace" or "exponential", each with mean 0 and variance 1),
-        or a frozen scipy.stats distribution, which is used as it stands.
+        a frozen scipy.stats distribution, which is used as it stands, or a table {value: chance}.
     moments: in its place, the means [1, a_1, a_2, ...] of the powers of ξ. Such a noise serves for series only.
 
     >>> print(*ns.Noise("uniform").moments(4))
@@ -133,6 +151,8 @@ class Noise:
             law = Elementary(name, *_NAMED[name]) if name in _NAMED else None
         elif isinstance(distribution, Law):
             law = distribution
+        elif isinstance(distribution, Mapping):
+            law = _table(distribution := dict(distribution))
         else:
             law = distribution._law if isinstance(distribution, Noise) else scipy_law(distribution)
         if law is None:
@@ -159,8 +179,17 @@ class Noise:
 
     @property
     def has_density(self) -> bool:
-        """Whether the noise can be used at finite σ."""
+        """Whether the noise is continuous, and known by more than its moments."""
         return self._law.has_density
+
+    @property
+    def discrete(self) -> bool:
+        """Whether the noise takes separate values, each with a chance of its own."""
+        return self._law.discrete
+
+    def atoms(self, tail: float = 0.0) -> tuple[Array, Array]:
+        """The values of a discrete noise, rising, and their chances, but for at most `tail` on each side."""
+        return self._law.atoms(check_real("tail", tail, 0, 0.25))
 
     @property
     def support(self) -> tuple[float, float]:
@@ -218,7 +247,7 @@ class Noise:
         return self._value("pdf", x)
 
     def cdf(self, x: ArrayLike) -> Array:
-        """The probability of a kick below `x`."""
+        """The probability of a kick of at most `x`."""
         return self._value("cdf", x)
 
     def sf(self, x: ArrayLike) -> Array:
@@ -269,8 +298,8 @@ class Noise:
 # %% ../../nbs/11_internals/model/11_noise.ipynb #8bf3aafc
 def _not_a_noise(value: Any) -> NoisyspecError:
     return NoisyspecError(
-        f"noise must be one of {', '.join(map(repr, _NAMED))}, a frozen scipy.stats distribution "
-        f"or Noise(moments=[1, 0, 1, ...]), not {brief(value)}."
+        f"noise must be one of {', '.join(map(repr, _NAMED))}, a frozen scipy.stats distribution, "
+        f"a table {{value: chance}} or Noise(moments=[1, 0, 1, ...]), not {brief(value)}."
     )
 
 # %% ../../nbs/11_internals/model/11_noise.ipynb #7687adbb
@@ -279,7 +308,7 @@ def _named(name: str) -> Noise:
     return Noise(name)
 
 # %% ../../nbs/11_internals/model/11_noise.ipynb #6a06a7b7
-NoiseLike = Noise | str | Distribution
+NoiseLike = Noise | str | Distribution | Mapping[Any, Any]
 
 # %% ../../nbs/11_internals/model/11_noise.ipynb #dc4ed759
 def as_noise(noise: Any) -> Noise:

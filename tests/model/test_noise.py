@@ -1,5 +1,6 @@
 """Noises: moments against integration of the density, kinks, tails and refusals."""
 
+import json
 import math
 import pickle
 from fractions import Fraction
@@ -10,7 +11,9 @@ import pytest
 from scipy import stats
 
 from noisyspec import Noise, NoisyspecError
+from noisyspec.core.results import plain
 from noisyspec.model.densities import Density, integrated_moments
+from noisyspec.model.descriptions import restored
 from noisyspec.model.moments import RATIONAL, TRANSCENDENTAL
 from noisyspec.model.noise import as_noise
 
@@ -98,13 +101,59 @@ def test_transcendental_moments_to_many_digits():
         assert all(abs(a.numerator / (7 * mpmath.pi**4 / 15) / a.denominator - 1) < 1e-60 for a in found)
 
 
-def test_discrete_noise_serves_for_series_only():
+def test_discrete_noise_has_moments_and_no_density():
     assert Noise(stats.rv_discrete(values=([-1, 1], [0.5, 0.5]))).moments(4) == [1, 0, 1, 0, 1]
     noise = Noise(stats.skellam(2, 1))
     assert np.array(noise.moments(3), float) == pytest.approx([1, 1, 4, 11], rel=1e-13)
     assert not noise.has_density
-    with pytest.raises(NoisyspecError, match="series only"):
+    with pytest.raises(NoisyspecError, match="discrete, so it has no density"):
         noise.pdf(0)
+
+
+DISCRETE = {  # what is given, and the same law for SciPy
+    "poisson": (stats.poisson(2.4), stats.poisson(2.4)),
+    "far": (stats.poisson(5000, loc=0.1), stats.poisson(5000, loc=0.1)),
+    "two sides": (stats.skellam(2, 1), stats.skellam(2, 1)),
+    "long": (stats.geom(0.01, loc=-3), stats.geom(0.01, loc=-3)),
+    "newer": (stats.Binomial(n=9, p=0.3), stats.binom(9, 0.3)),
+    "made": (stats.make_distribution(stats.poisson)(mu=3), stats.poisson(3)),
+    "values": (stats.rv_discrete(values=([1, 0], [0.3, 0.7]))(loc=2), stats.bernoulli(0.3, loc=2)),
+    "table": ({3: 0.3, 7: 0, 2: Fraction(7, 10)}, stats.bernoulli(0.3, loc=2)),
+}
+
+
+@pytest.mark.parametrize("name", DISCRETE)
+def test_a_discrete_noise_lists_its_atoms(name):
+    given, frozen = DISCRETE[name]
+    noise = Noise(given)
+    values, chances = noise.atoms(1e-12)
+    assert noise.discrete and np.all(np.diff(values) > 0) and noise.support == frozen.support()
+    assert frozen.cdf(values[0] - 0.5) <= 1e-12 >= frozen.sf(values[-1] + 0.5)
+    assert chances == pytest.approx(frozen.cdf(values + 0.5) - frozen.cdf(values - 0.5), abs=1e-12)
+    assert noise.cdf(values) == pytest.approx(frozen.cdf(values + 0.5), abs=1e-14)
+    assert noise.sf(values - 1e-9) == pytest.approx(frozen.sf(values - 0.5), abs=1e-14)
+    assert (noise.mean, noise.std) == pytest.approx((frozen.mean(), frozen.std()))
+    low, high = noise.reach(1e-6)
+    assert frozen.cdf(low - 0.5) + frozen.sf(high + 0.5) <= 1e-6
+    draws = noise.sample(np.random.default_rng(0), 4000)
+    assert np.isin(draws, values).all() and abs(draws.mean() - noise.mean) < 4 * noise.std / 4000**0.5
+    if name != "made":  # SciPy's own class has no name to be found by
+        for copy in (pickle.loads(pickle.dumps(noise)), restored(json.loads(json.dumps(plain(noise))))):
+            assert copy.moments(3) == noise.moments(3) and repr(copy) == repr(noise)
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [({0: 0.5, 1: 0.6}, "sum to 1.1"), ({}, "sum to 0"), ({0: -1, 1: 2}, "at least 0"), ({"a": 1}, "value")],
+)
+def test_a_bad_table_is_refused(table, cause):
+    with pytest.raises(NoisyspecError, match=cause):
+        Noise(table)
+
+
+def test_too_many_atoms_are_refused():
+    with pytest.raises(NoisyspecError, match="more than 100,000 values"):
+        Noise(stats.zipf(2)).atoms(1e-12)
 
 
 @pytest.mark.parametrize(
