@@ -25,6 +25,13 @@ def moments(chain: Chain) -> Reading:
     worst = np.abs(visits / mean[:, None] * np.maximum(1, ahead)).max(axis=0)
     return Reading(values, sizes, lambda: [(worst, t)], steps=float(sizes[0].max()))
 
+# %% ../../nbs/05_quantities/03_lifetimes.ipynb #dd764b12
+def spread_of(values: Array, errors: Array) -> tuple[Array, Array]:
+    """The standard deviation and its error, from the values of `moments` and theirs."""
+    (mean, square), (error, doubt) = values, errors
+    low, share, high = (np.sqrt(np.maximum(0, square - 1 + way * doubt)) for way in (-1, 0, 1))
+    return mean * share, error * share + mean * np.maximum(high - share, share - low)
+
 # %% ../../nbs/05_quantities/03_lifetimes.ipynb #6a65da4e
 def time_in(interval: Interval, chain: Chain) -> Reading:
     """For each start, the mean number of steps that begin in an interval."""

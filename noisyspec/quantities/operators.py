@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, GOLDEN, TINY, Array
-from noisyspec.core.errors import NoisyspecError
+from noisyspec.core.errors import Unsuited
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.linear import Elimination
 from noisyspec.numerics.operators import BlockMatrix
@@ -92,7 +92,7 @@ def inverted(apply: Callable[[Array], Array], vector: Array, residual: float) ->
     system = LinearOperator((len(vector),) * 2, apply, dtype=vector.dtype)
     found = gmres(system, vector, rtol=max(residual, 16 * EPS), restart=_KRYLOV, maxiter=1)[0]
     if not np.linalg.norm(apply(found) - vector) <= residual**0.5 * np.linalg.norm(vector):
-        raise NoisyspecError(
+        raise Unsuited(
             "The process forgets its past too slowly to sum over all times. "
             "Two attractors may exchange too few points.",
             "Raise sigma, or pick one of them by its domain.",
