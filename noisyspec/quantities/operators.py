@@ -90,7 +90,14 @@ def inverted(apply: Callable[[Array], Array], vector: Array, residual: float) ->
     from scipy.sparse.linalg import LinearOperator, gmres
 
     system = LinearOperator((len(vector),) * 2, apply, dtype=vector.dtype)
-    found = gmres(system, vector, rtol=max(residual, 16 * EPS), restart=_KRYLOV, maxiter=1)[0]
+    found = gmres(system, vector, rtol=max(residual, ROUGH**3), restart=_KRYLOV, maxiter=1)[0]
+    if (
+        residual < ROUGH**3
+    ):  # now we know the size of the answer, and so the residual that its rounding leaves
+        floor = 2 * EPS * np.linalg.norm(found)
+        found = gmres(
+            system, vector, found, rtol=max(residual, 16 * EPS), atol=floor, restart=_KRYLOV, maxiter=1
+        )[0]
     if not np.linalg.norm(apply(found) - vector) <= residual**0.5 * np.linalg.norm(vector):
         raise Unsuited(
             "The process forgets its past too slowly to sum over all times. "

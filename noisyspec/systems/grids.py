@@ -15,14 +15,15 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import HUGE, Array
-from noisyspec.formulas.expressions import Expr, call, values_of
+from noisyspec.formulas.expressions import Expr, call, rebuilt, values_of
 from noisyspec.formulas.parsing import constant
 from noisyspec.model.noise import Noise
 from noisyspec.model.systems import System
+from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.graphs import ranges
 from noisyspec.numerics.refinement import check_memory
 from noisyspec.systems.axes import Axis, Panels, Points, snapped
-from noisyspec.systems.draws import Cut, Rule, own_cuts
+from noisyspec.systems.draws import Cut, Pieces, Rule, own_cuts, pieces_of
 
 # %% ../../nbs/08_systems/23_grids.ipynb #e31de82d
 def landing(system: System, name: str) -> Expr:
@@ -125,8 +126,9 @@ class _Group:
     resolution: Resolution
     names: list[str]
     draws: set[str]
-    carried: Expr | None
-    powers: int
+    steps: list[Expr]
+    carried: Expr | None = None
+    powers: int = 1
     work: float = 0.0  # in about nanoseconds
     strays: dict[str, list[Array]] = field(default_factory=dict)
 
@@ -134,9 +136,9 @@ class _Group:
     def axes(self) -> list[Axis]:
         return [self.resolution.axes[home(self.system, name)] for name in self.names]
 
-    @cached_property
-    def steps(self) -> list[Expr]:
-        return [landing(self.system, name) for name in self.names]
+    @property
+    def degree(self) -> int:
+        return sum(axis.terms for axis in self.axes)
 
     @cached_property
     def cuts(self) -> list[Cut]:
@@ -148,12 +150,17 @@ class _Group:
             found.append(Cut(step, *(np.union1d(each, walls) for each in levels)))
         return found
 
-    def batch(self, named: Mapping[str, Array], rows: int) -> tuple[list[Any], Array, int]:
+    def _summed(self, named: Mapping[str, Array], rows: int) -> tuple[list[Any], Array, int]:
         """The matrices; for each row the loss, the mean size of what is carried and the misses; and the nodes used."""
         laws = {name: law for name, law in self.resolution.laws.items() if name in self.draws}
-        degree = sum(axis.terms for axis in self.axes)
-        owner, values, weights = self.resolution.rule.spread(named, laws, self.cuts, degree)
+        owner, values, weights = self.resolution.rule.spread(named, laws, self.cuts, self.degree)
         weights = weights / np.bincount(owner, weights.sum(axis=1))[owner, None]
+        return *self.landed(owner, values, weights, rows), weights.size
+
+    def landed(
+        self, owner: Array, values: dict[str, Array], weights: Array, rows: int
+    ) -> tuple[list[Any], Array]:
+        """The first two of those, given the nodes of the draws."""
         values[""], kept, ends, misses = weights, np.ones(weights.shape, bool), [], []
         for name, step, axis in zip(self.names, self.steps, self.axes):
             y = np.clip(values_of(step, values), -HUGE, HUGE)
@@ -173,9 +180,12 @@ class _Group:
         powers = [(weights * kept * carried**n)[live] for n in range(self.powers)]
         matrices = _blocks(self.axes, [y[live] for y in ends], owner[live], powers, rows)
         self.work += (
-            weights.size * (60 + 4 * degree) + len(owner) * 100 * len(self.cuts) + 20 * matrices[0].nnz + 1e6
+            weights.size * (60 + 4 * self.degree)
+            + len(owner) * 100 * len(self.cuts)
+            + 20 * matrices[0].nnz
+            + 1e6
         )
-        return matrices, np.array([np.bincount(owner, each, rows) for each in sums]), weights.size
+        return matrices, np.array([np.bincount(owner, each, rows) for each in sums])
 
     def rows(self, named: Mapping[str, Array], spend: Callable[[float], None]) -> tuple[list[Any], Array]:
         """The same for any number of rows. `spend` is told the work that is expected, and may refuse it."""
@@ -183,17 +193,69 @@ class _Group:
 
         size = len(next(iter(named.values())))
         trial = np.unique(np.linspace(0, size - 1, 8 if len(self.draws) < 3 else 2).astype(int))
-        matrices, _, nodes = self.batch({name: each[trial] for name, each in named.items()}, len(trial))
+        matrices, _, nodes = self._summed({name: each[trial] for name, each in named.items()}, len(trial))
         spend((self.work - 1e6) * size / len(trial) + 2e6)
         check_grid(24 * self.powers * matrices[0].nnz * size / len(trial))
         count, found = 1 + _AT_ONCE * len(trial) // nodes, []
         for n in range(0, size, count):
             found.append(
-                self.batch({k: v[n : n + count] for k, v in named.items()}, min(count, size - n))[:2]
+                self._summed({k: v[n : n + count] for k, v in named.items()}, min(count, size - n))[:2]
             )
         return [vstack(each, "csr") for each in zip(*(m for m, _ in found))], np.hstack(
             [sums for _, sums in found]
         )
+
+# %% ../../nbs/08_systems/23_grids.ipynb #2903f6dc
+def _added(
+    group: _Group, named: Mapping[str, Array], spend: Callable[[float], None]
+) -> tuple[list[Any], Array] | None:
+    """The same as `group.rows`, or None if the noise is not of this kind."""
+    from scipy.sparse import csr_array
+
+    rule, size, draw = group.resolution.rule, len(next(iter(named.values()))), min(group.draws, default="")
+    if (
+        len(group.draws) != 1
+        or len(group.names) != 1
+        or (law := group.system.draws[draw]).discrete
+        or law.kinks
+    ):
+        return None
+    sums = (node for node, _ in reversed(group.steps[0].steps) if draw in node.names and not node.has_switch)
+    total = next(node for node in sums if not node.derivative(draw).names)
+    steps, carried = ([e and _renamed(e, total) for e in exprs] for exprs in (group.steps, [group.carried]))
+    if any(e and e.names - {"sum"} for e in (*steps, *carried)):
+        return None
+    m, c = values_of(total, {**named, draw: np.zeros(1)}), float(values_of(total.derivative(draw), {}))
+    (edges, _), nodes = pieces_of(law, rule.tail), rule.nodes + 2 + group.degree // 2
+    low, high = np.sort(c * edges[[0, -1]]) + [m.min(), m.max()]
+    if not c or not (count := (high - low) / abs(c) / np.diff(edges).min()) < 10 * len(edges) + len(
+        group.axes[0].nodes
+    ):
+        return None
+    once, y = replace(group, steps=steps, carried=carried[0]), np.linspace(low, high, math.ceil(count) + 1)  # type: ignore[arg-type]
+    pieces = Pieces(np.zeros(len(y) - 1, int), y[:-1], y[1:], y[1:])
+    for cut in once.cuts:
+        pieces = pieces.cut(cut.expr, cut.levels, "sum", {}) if cut.expr.names else pieces
+    y, weights = (each.reshape(-1, 1) for each in panel_rule(pieces.low, pieces.high, nodes))
+    matrices, tallies = once.landed(np.arange(len(y)), {"sum": y}, np.ones(y.shape), len(y))
+    (m, back), width = np.unique(m, return_inverse=True), matrices[0].shape[1]
+    spend(len(m) * len(y) * (20 + group.powers * width / 15) + 3e6)
+    check_grid(12 * group.powers * size * width / 2)
+    table, found = np.hstack([*(each.toarray() for each in matrices), tallies.T]), []
+    for batch in np.array_split(m, 1 + len(m) * len(y) // _AT_ONCE // 4):
+        shares = (
+            weights.T
+            * law.pdf(draws := (y.T - batch[:, None]) / c)
+            * ((draws > edges[0]) & (draws < edges[-1]))
+        )
+        found.append(shares @ table / shares.sum(axis=1, keepdims=True))
+    *rows, tallies = np.split(np.vstack(found), width * np.arange(1, group.powers + 1), axis=1)
+    return [csr_array(each)[back] for each in rows], tallies[back].T
+
+# %% ../../nbs/08_systems/23_grids.ipynb #ca8f0ae8
+def _renamed(expr: Expr, part: Expr) -> Expr:
+    """The formula with the name "sum" wherever that part stood."""
+    return expr.fold(lambda node, *args: Expr("name", (), "sum") if node == part else rebuilt(node, args))
 
 # %% ../../nbs/08_systems/23_grids.ipynb #88a0e354
 def check_grid(needed: float) -> None:
@@ -276,7 +338,10 @@ class Rows:
     ) -> None:
         from scipy.sparse import csr_array
 
-        parts = [_Group(system, resolution, *each, None, 1) for each in groups(system, carried)]
+        parts = [
+            _Group(system, resolution, names, draws, [landing(system, v) for v in names])
+            for names, draws in groups(system, carried)
+        ]
         parts[0] = replace(parts[0], carried=carried, powers=powers)
         self.axes = {name: axis for part in parts for name, axis in zip(part.names, part.axes)}
         self.axes |= {name: Points(np.arange(len(each.values))) for name, each in system.regimes.items()}
@@ -293,7 +358,9 @@ class Rows:
                 copied = np.ones(size), places[system.steps[part.names[0]].value], np.arange(size + 1)
                 factors.append([csr_array(copied, shape=(size, len(part.axes[0].nodes)))])
                 continue
-            matrices, (losses, sizes, *misses) = part.rows(self.named, spend)
+            matrices, (losses, sizes, *misses) = _added(part, self.named, spend) or part.rows(
+                self.named, spend
+            )
             self.losses, self.sizes = self.losses + losses * (1 - self.losses), self.sizes + sizes
             self.misses |= dict(zip(part.names, np.reshape(misses, (-1, 3, size))))
             self.strays |= {name: np.concatenate(each) for name, each in part.strays.items()}

@@ -13,13 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, ROUNDED, TINY, Array
+from noisyspec.core.arithmetic import TINY, Array
 from noisyspec.core.errors import Unsuited
 from noisyspec.model.systems import System
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, TooLarge, refine, sharper, shortfall
 from noisyspec.quantities.operators import Reading
 from noisyspec.systems.axes import Panels
-from noisyspec.systems.grids import Resolution, home
+from noisyspec.systems.grids import Resolution, groups, home
 from noisyspec.systems.scouting import reachable
 from noisyspec.systems.solves import Grid
 
@@ -37,7 +37,7 @@ class Causes:
         for density, function in reading.pairs():
             masses, sizes = np.abs(density), np.abs(function)
             self.rare += (not bounded) * grid.resolution.rule.tail * masses.sum() * sizes.max()
-            self.rounding += 8 * grid.doubt * masses @ sizes
+            self.rounding += 16 * grid.doubt * masses @ sizes
             for name in system.steps:
                 axis, own, u = grid.rows.axes[name], home(system, name), grid.marginal(sizes, name)
                 if isinstance(axis, Panels):
@@ -66,13 +66,10 @@ class Causes:
         return float(30 * (self.rare + sum(each[:2].sum() for each in self.missed.values())))
 
 # %% ../../nbs/08_systems/26_ladder.ipynb #4995d547
-_MOST_TERMS = 20
-
-
-def _finer(axis: Panels, errors: Array, goal: float) -> Panels:
+def _finer(axis: Panels, errors: Array, goal: float, most: int) -> Panels:
     marked = errors > max(errors.max() / 30, goal / len(errors))
-    if axis.terms < _MOST_TERMS and 2 * marked.sum() >= len(np.unique(axis.edges)) - 1 and len(errors) < 8:
-        return replace(axis, terms=axis.terms + 2 + 2 * (errors.sum() > 1e2 * goal))
+    if 4 < axis.terms < most and 2 * marked.sum() >= len(np.unique(axis.edges)) - 1 and len(errors) < 8:
+        return replace(axis, terms=axis.terms + (4 if errors.sum() > 1e2 * goal else 2))
     return axis.split(marked)
 
 # %% ../../nbs/08_systems/26_ladder.ipynb #4e0b6011
@@ -83,12 +80,15 @@ def _next(grid: Grid, causes: list[Causes], goal: float) -> Resolution:
     box = {name: axis.ends for name, axis in axes.items()}
     wanted = {name: (axis.further(0), axis.further(1)) for name, axis in axes.items()}
     inner = max(goal, sum(each.inner for each in causes) / 300)  # what is far below the worst can wait
+    most = (
+        13 if any(len(names) > 1 for names, _ in groups(grid.system)) else 20
+    )  # shared draws make full blocks
     for name, axis in old.axes.items():
         missed, errors = (sum(getattr(each, kind)[name] for each in causes) for kind in ("missed", "coarse"))
         strays = grid.rows.strays[name]
         strays = np.append(strays, grid.started[0].strays[name]) if "started" in vars(grid) else strays
         if isinstance(axis, Panels):
-            axis = _finer(axis, errors, goal) if np.sum(errors) > inner else axis  # type: ignore[arg-type]
+            axis = _finer(axis, errors, goal, most) if np.sum(errors) > inner else axis  # type: ignore[arg-type]
         elif missed[2]:
             axis = axis.holding(strays[(strays > box[name][0]) & (strays < box[name][1])])
         for side in np.flatnonzero(60 * missed[:2] > goal):
@@ -122,19 +122,23 @@ class Budget:
             raise TooLarge(
                 "No grid within the limit on work resolves this.", "Raise the noise, or use simulate."
             )
+        self.add(work)
+
+    def add(self, work: float) -> None:
         self.spent += work
 
-    @property
-    def goal(self) -> float:
+    def goal(self, last: float) -> float:
+        """The relative error to aim for, if the last grid took this work. The next and its check would take more."""
         return float(
-            10 ** np.interp(self.spent / self.enough, [0.2, 0.5, 1], [-12, -8, np.log10(RESOLVED / 10)])
+            10
+            ** np.interp((self.spent + 2 * last) / self.enough, [0.1, 0.5, 1], [-12, -7, np.log10(RESOLVED)])
         )
 
 # %% ../../nbs/08_systems/26_ladder.ipynb #c58ddad8
 def _rungs(
     system: System, resolution: Resolution, read: Callable[[Grid], list[Reading]], level: float, apart: Any
 ) -> Iterator[Measured]:
-    budget, caution = Budget(2e9 * max(1, 3 * len(system.steps) - 6)), 1.0
+    budget = Budget((2e9, 2.5e9, 6e9)[len(system.steps) - 1])
 
     def checked(grid: Grid, readings: list[Reading], causes: list[Causes], goal: float) -> Measured:
         def spread(kind: str) -> Array:
@@ -142,14 +146,17 @@ def _rungs(
             return np.concatenate(list(parts))
 
         def change(terms: int) -> Array:
-            other = read(Grid(system, _shifted(grid.resolution, terms, -2), level))
+            other = read(Grid(system, _shifted(grid.resolution, terms, -2), level, budget.add))
             return np.asarray(apart(values, np.concatenate([each.values for each in other])))
 
         values = np.concatenate([each.values for each in readings])
         sizes, blur = (
             np.concatenate([getattr(r, k) + 0 * np.abs(r.values) for r in readings]) for k in ("size", "blur")
         )
-        rounding, changes = spread("rounding") + blur + 4 * EPS * np.abs(values), change(-2)
+        rounding, changes = (
+            spread("rounding") + blur + 2 * ROUNDED * (sizes + np.abs(values) / 32),
+            change(-2),
+        )
         if np.any(changes > 1e-7 * sizes):  # where it converges slowly, two grids may agree by chance
             changes = np.maximum(changes, change(-1))
         error = Error(2 * (changes + spread("inner")), rounding, spread("outer"))
@@ -163,24 +170,15 @@ def _rungs(
             raise Unsuited("A formula is infinite or has no value where the process goes.", "Give window=.")
         return grid, readings, causes
 
-    rung = measured(resolution)
+    before, rung = 0.0, measured(resolution)
     while True:
-        grid, _, causes = rung
-        goal = (
-            max(budget.goal, min(each.rounding for each in causes) / 10, ROUNDED)
-            if not grid.small
-            else budget.goal
-        )
-        total, done = sum(each.inner + each.outer for each in causes), False
-        if done := total * caution < goal:
-            yield (found := checked(*rung, goal))
-            caution *= 2**found.shortfall * 10
-        resolution = _next(grid, causes, min(goal / caution, total))
-        if done:
-            hidden = total * caution < goal or not total
-            resolution = _shifted(resolution, 2 * hidden, 2)
+        (grid, _, causes), goal, before = rung, budget.goal(budget.spent - before), budget.spent
+        goal = goal if grid.small else max(goal, min(each.rounding for each in causes) / 10)
+        if done := (total := sum(each.inner + each.outer for each in causes)) < goal:
+            yield checked(*rung, goal)
         try:
-            if not done and _extent(resolution) == _extent(grid.resolution):
+            resolution = _shifted(grid.resolution, 2, 2) if done else _next(grid, causes, min(goal, total))
+            if _extent(resolution) == _extent(grid.resolution):
                 raise TooLarge("The grid cannot be refined any further.", "Use simulate.")
             rung = measured(resolution)
         except Unsuited:

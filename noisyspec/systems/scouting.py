@@ -174,21 +174,15 @@ def breaks_of(system: System, name: str, x: Array) -> Array:
     twice = np.unique(np.concatenate(jumps))
     return np.sort(np.concatenate([np.setdiff1d(known, twice), twice, twice]))
 
-# %% ../../nbs/08_systems/25_scouting.ipynb #666b4c5b
-def _lattice(values: Array) -> Array | None:
-    """The values that recur, if nearly all do."""
-    distinct, counts = np.unique(snapped(values), return_counts=True)
-    commonest = distinct[np.argmax(counts)]
-    short = np.round(distinct, 6) == distinct
-    if counts[counts == 1].sum() > len(values) / 100 or len(distinct) > len(values) / 20:
-        return None
-    return (
-        distinct[short]
-        if counts[short].sum() > 0.99 * len(values)
-        else distinct
-        if commonest in distinct[short]
-        else None
-    )
+# %% ../../nbs/08_systems/25_scouting.ipynb #499e192d
+def _lattice(system: System, name: str, cloud: Cloud) -> Array | None:
+    """The values of a variable, if they are on a lattice."""
+    x, after = snapped(cloud.named[name]), snapped(system.step(cloud.named)[name])
+    on = (np.round(x, 6) == x) | bool(system.start)
+    distinct, counts = np.unique(x[on], return_counts=True)
+    new = ~np.isin(after[on], distinct) & ~np.isnan(after[on])
+    few = on.mean() > 0.01 and len(distinct) < on.sum() / 10 and new.mean() < 0.003
+    return distinct if few else None
 
 # %% ../../nbs/08_systems/25_scouting.ipynb #df5f765b
 def _coordinate(system: System, name: str, cloud: Cloud) -> Coordinate:
@@ -205,6 +199,12 @@ def _coordinate(system: System, name: str, cloud: Cloud) -> Coordinate:
         q[6] - q[5] > 1.5 * (q[5] - q[3]) > 0 and high == np.inf,
     ]
     return Coordinate("asinh", q[3], q[5] - q[1]) if any(heavy) else Coordinate()
+
+# %% ../../nbs/08_systems/25_scouting.ipynb #a59c9143
+def _stepped(system: System, name: str) -> bool:
+    """Whether functions are likely to jump all along an axis."""
+    smoothed = any(not law.discrete for law in system.draws.values())
+    return not smoothed and bool(cliffs(system, name) or system.observable and system.observable.has_switch)
 
 # %% ../../nbs/08_systems/25_scouting.ipynb #d71f8ca8
 def first_resolution(
@@ -229,10 +229,13 @@ def first_resolution(
         shapes[name] = coordinate, s
     for name, (low, high) in reachable(system, box, wanted, rule.tail).items():
         (coordinate, s), limits = shapes[name], limits_of(system, name)
-        if (values := _lattice(cloud.named[name])) is not None:
+        if (values := _lattice(system, name, cloud)) is not None:
             axes[name] = Points(values[:1], limits).holding(values)
             continue
         low, high = (low, high) if high - low > 1e-9 * abs(high) + SMALL else wanted[name]
+        low, high = (
+            wall if abs(wall - end) < (high - low) / 20 else end for end, wall in zip((low, high), limits)
+        )
         a, b = coordinate.of(np.array([low, high]))
         inner = [
             end
@@ -244,8 +247,9 @@ def first_resolution(
         )
         search = np.unique(np.clip(search, *limits))
         edges = np.unique([low, high, *coordinate.back(np.array(inner))])
+        breaks = breaks_of(system, name, search)
         axes[name] = Panels(
-            edges, 14 - 2 * len(system.steps), limits, coordinate, breaks_of(system, name, search)
+            edges, 4 if _stepped(system, name) else 14 - 2 * len(system.steps), limits, coordinate, breaks
         ).broken()
     effects = {
         name: 0.0 if law.discrete else _effect(system, cloud, name) + TINY
