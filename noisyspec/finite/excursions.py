@@ -272,11 +272,6 @@ class Excursions:
     arrivals: Array
     away: Array  # 0 at a home, and 1 elsewhere
 
-    def onward(self, values: Array) -> Array:
-        """For each node, the sum of the values that are met on the rest of an excursion."""
-        later = _factorised(self.step.matrix, self.away).solve(values)
-        return np.asarray(self.step.matrix @ (self.away * later))
-
 # %% ../../nbs/06_finite/08_excursions.ipynb #b4afb70c
 def _factorised(step: Any, away: Array) -> Any:
     try:

@@ -110,7 +110,7 @@ def _cells(problem: Problem, kernel: Kernel, edges: Array) -> Array:
     points = [np.subtract.outer(edges, kinks).ravel(), edges[[0, -1]] - kernel.edges[[-1, 0]]]
     if not kernel.cubic:
         unit = 3 * problem.spread  # most pieces are this times a power of two
-        steps = unit * 2.0 ** np.floor(np.log2(_WIDEST_CELL * np.diff(kernel.edges) / unit))
+        steps = unit * 2.0 ** np.floor(np.log2(_WIDEST_CELL * np.diff(kernel.edges) / unit) - kernel.deep)
         for ends in (kernel.edges[:-1], kernel.edges[1:]):
             below = np.floor(problem.boundary.wrap(np.subtract.outer(edges, ends)) / steps)
             points += [(below * steps).ravel(), ((below + 1) * steps).ravel()]

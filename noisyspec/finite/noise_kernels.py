@@ -29,6 +29,7 @@ class Kernel:
     powers: Array
     kinks: Array
     defect: float  # how far the pieces were from a total mass of 1
+    deep: bool = False  # whether even the faintest pieces are to keep their digits
 
     def density(self, piece: Array, kick: Array, past: Array | float = 0.0) -> Array:
         """The density at `kick + past`, whose last axis runs along the array `piece`.
@@ -188,4 +189,4 @@ def make_kernel(problem: Problem, tail: float = UNFELT, bare: bool = False) -> K
     stretch = np.diff(sigma * edges) / np.diff(edges)  # sigma, but for the rounding of the edges
     powers = terms[:, :used] @ _to_powers()[:used, :used] / (mass * stretch[:, None])
     kinks = kinks if pdf == noise.pdf else np.append(kinks, [low, high])
-    return Kernel(sigma * edges, powers, sigma * np.unique(kinks), abs(mass - 1))
+    return Kernel(sigma * edges, powers, sigma * np.unique(kinks), abs(mass - 1), tail < UNFELT)

@@ -117,7 +117,7 @@ def _pole(problem: Problem, order: int) -> float | None:
         steps = (problem.length * 1e-6 + 1e-7 * abs(x)) * np.outer([1, 1e-3], [-1, 1])
         far, close = order * _logs(problem, x + steps)
         if np.any((close - far > 0.999 * math.log(1e3)) & np.isfinite(far)):
-            return float(x)
+            return float(problem.boundary.wrap(x))
     return None
 
 # %% ../../nbs/06_finite/11_tails.ipynb #5cc99195

@@ -141,7 +141,7 @@ class Dynamics:
             step = f.lift if f.opaque is not None else self._in_pieces
         for n in range(steps):
             if shake and n % shake.every == 0:
-                x = shake(x, (n + 1) ** 2 * GOLDEN % 1)
+                x = float(shake(x, (n + 1) ** 2 * GOLDEN % 1))
             x = a + (step(x) - a) % period if period else step(x)
             if not low <= x <= high:
                 break

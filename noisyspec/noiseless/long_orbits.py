@@ -21,7 +21,15 @@ from noisyspec.model.maps import Map
 from noisyspec.model.observables import Observable
 from noisyspec.model.unseen import unseen_size
 from noisyspec.noiseless.attractors import Attractor, limits_of, shake_of
-from noisyspec.numerics.orbit_means import GROUPS, STANDARD_ERRORS, UNSEEN, long_run, over_run, standard_error
+from noisyspec.numerics.orbit_means import (
+    GROUPS,
+    STANDARD_ERRORS,
+    UNSEEN,
+    Gaps,
+    long_run,
+    over_run,
+    standard_error,
+)
 from noisyspec.numerics.refinement import Error, Measured
 from noisyspec.numerics.swarms import Swarm
 
@@ -60,6 +68,14 @@ class Walkers(Swarm):
         parting = -math.log(_MOVED) / max(attractor.exponent, TINY)
         self.independent = parting < _PARTING
         self.run(max(int(min(1.5 * parting, _PARTING)), _BLOCK))
+        orbit = attractor.points[
+            None, -6 * _BLOCK * 2**_DOUBLINGS :
+        ]  # as long as the part of a run that counts
+        self.gaps = Gaps(orbit, lambda way: way - winding * np.round(way / winding) if winding else way)
+
+    def skipped(self, observable: Observable) -> float:
+        """What the gaps between the places that the walkers visit may add to the mean of an observable."""
+        return self.gaps.error(lambda x: observable(self.f.boundary.wrap(x[0])))
 
 # %% ../../nbs/07_noiseless/07_long_orbits.ipynb #ba1c38a8
 def with_image(*functions: Map | Observable) -> Callable[[Array], list[Array]]:
@@ -76,12 +92,13 @@ def over_blocks(
     walkers: Walkers,
     block: Callable[[], tuple[Array, Any]],
     unseen: float,
+    skipped: float,
     doublings: int = _DOUBLINGS,
     whole: bool = False,
 ) -> Measured:
     """The mean of `block()`, which gives values [value, walker] and their unit, over a run that is long enough.
 
-    `unseen` is how much a rare step may add.
+    `unseen` is how much a rare step may add, and `skipped` how much the gaps may.
     The run is the `whole` that is allowed if so asked, or if the walkers count as one.
     """
     begun = walkers.steps
@@ -94,7 +111,7 @@ def over_blocks(
             )
         return values, _GOAL * unit, 0.0
 
-    found = long_run(stretch, doublings, whole or not walkers.independent)
+    found = long_run(stretch, doublings, whole or not walkers.independent, skipped=lambda: skipped)
     means = found.source.blocks.mean(axis=0)
     as_one = STANDARD_ERRORS * means.std(axis=1) * (not walkers.independent)
     if (found.source.drifting[0] or found.source.stuck[0]) and found.errors[0] > as_one[0]:
@@ -103,8 +120,8 @@ def over_blocks(
             "still depends on where they began.",
             "Give sigma > 0, which needs no waiting.",
         )
-    counted = WALKERS * (walkers.steps - begun) * 3 / 4
-    return replace(found, error=found.error + Error(as_one + unseen * UNSEEN / counted))
+    rare = UNSEEN / (WALKERS * (walkers.steps - begun) * 3 / 4) + walkers.gaps.share
+    return replace(found, error=found.error + Error(as_one + unseen * rare))
 
 # %% ../../nbs/07_noiseless/07_long_orbits.ipynb #d6759c3c
 _FACTORS = 8  # whose product is far from overflow
@@ -140,7 +157,7 @@ def orbit_mean(walkers: Walkers, observable: Observable) -> Measured:
         return means, float((high - low) / 3 or values.std())
 
     begun = walkers.steps
-    return over_blocks(walkers, block, unseen_size(observable, x))
+    return over_blocks(walkers, block, unseen_size(observable, x), walkers.skipped(observable))
 
 # %% ../../nbs/07_noiseless/07_long_orbits.ipynb #0d404d65
 _LENGTHS = 2 ** np.arange(3, 9)
@@ -170,6 +187,7 @@ def orbit_covariances(walkers: Walkers, observable: Observable, lags: int | None
         walkers,
         block,
         unseen,
+        2 * np.ptp(observable(walkers.points[0])) * walkers.skipped(observable),  # from either factor
         max(0, _DOUBLINGS - (2 if lags is None else (lags // 50).bit_length())),
         lags is None,
     )
@@ -205,6 +223,10 @@ def orbit_density(walkers: Walkers, attractor: Attractor, x: Array) -> Measured:
             block += np.bincount(bins * GROUPS + groups, None, len(block))
     heights = over_run(counts.reshape(7, -1, GROUPS) / (counts[0].sum() / GROUPS * width), 0.0)
     means, steps = heights.values, np.abs(np.diff(heights.values, prepend=0, append=0))
-    errors = heights.errors + np.maximum(steps[1:], steps[:-1]) + UNSEEN / (counts[1:].sum() * width)
+    errors = (
+        heights.errors
+        + np.maximum(steps[1:], steps[:-1])
+        + (UNSEEN / counts[1:].sum() + walkers.gaps.share) / width
+    )
     place = np.floor((x - start) / width + 1).clip(0, BINS + 41).astype(int)
     return Measured(means[place], Error(errors[place]))

@@ -126,7 +126,7 @@ def _envelope(magnitude: Any, vectors: Array, block: int) -> Array:
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #809a6aeb
 _WASTE = 30  # how many times its least possible size an error must be for balancing to be worth a new solve
-_DIGIT = 10  # a round that gains less than this factor is the last
+_DIGIT = 10  # a round that gains less than this factor, in the residual and in the skew, is the last
 
 
 def outer_pairs(operator: BlockMatrix, count: int, steps: int) -> Pairs:
@@ -162,6 +162,7 @@ def eigenpairs(operator: BlockMatrix, count: int) -> Pairs:
         gain = np.prod((previous.residual[sound] + TINY) / (pairs.residual[sound] + TINY))
         if lost or gain > 1:
             best = replace(pairs, left=pairs.left / scale, right=pairs.right * scale)
-        if not lost and gain < _DIGIT:
+        evened = np.abs(previous.left[0]).max() > _DIGIT * np.abs(pairs.left[0]).max()
+        if not (lost or evened) and gain < _DIGIT:
             break
     return best

@@ -76,8 +76,9 @@ class Shake:
         size, middle = least * slope ** (self.every - 1), points.mean(axis=-1, keepdims=True)
         self.size, self.middle = (size.item(), middle.item()) if points.ndim == 1 else (size, middle)
 
-    def __call__(self, x: Any, shares: Any) -> Any:
-        """A point or an array of them, shaken by these random shares of the most that is allowed."""
+    def __call__(self, x: Any, draws: Any, strength: Any = 1.0) -> Any:
+        """A point or an array of them, shaken according to uniform `draws` from (0, 1)."""
+        shares = strength * np.arccos(1 - 2 * draws) / np.pi
         gap, own = self.middle - x, _OF_POINT * abs(x) + self.size * (x == 0)
         step = self.size * (own / (own + self.size)) + TINY  # a smooth minimum, as is the next
         return x + shares * step * (gap / (abs(gap) + step))
@@ -192,17 +193,53 @@ def over_run(blocks: Array, goals: Any, sway: float = 0.0, growth: Sequence[floa
         means.mean(axis=1), Error(chance + tails + shared, rounding), shortfall=missing, source=source
     )
 
+# %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #8b588249
+_FEWEST_PLACES = 8  # through which straight lines still follow a closed curve
+_PROBES = 16  # in each gap
+
+
+class Gaps:
+    """The gaps that an `orbit` [variable, step] has yet to fill. `share` is that of the time which falls to each.
+
+    `shortest` takes whole turns off differences of points. An orbit that returns to within `close` is a cycle.
+    """
+
+    def __init__(self, orbit: Array, shortest: Callable[[Array], Array], close: Any = 0.0) -> None:
+        half, sizes = orbit.shape[1] // 2, np.ptp(orbit, axis=1, keepdims=True) + close + TINY
+
+        def returns(end: int) -> Array:
+            earlier = orbit[:, max(end - half, 0) : end][:, ::-1]
+            return np.asarray(np.linalg.norm(shortest(earlier - orbit[:, end, None]) / sizes, axis=0))
+
+        now = returns(last := orbit.shape[1] - 1)
+        before = returns(last - half // (q := int(now.argmin()) + 1) * q)
+        creeps = before.argmin() == q - 1 and now[q - 1] > _SHRINKING * before.min()
+        creeps &= np.any(np.abs(shortest(orbit[:, -1:] - orbit[:, -q - 1 : -q])) > close)
+        self.places, self.share = orbit[:, -q:], 1 / q if creeps else 0.0
+        self.spans = shortest(np.roll(self.places, now[: max(q - 1, 1)].argmin() + 1, axis=1) - self.places)
+
+    def error(self, observable: Callable[[Array], Array]) -> float:
+        """What the gaps may add to the mean of a function of points. It is infinite if the places are too few."""
+        if not 0 < self.share <= 1 / _FEWEST_PLACES:
+            return math.inf if self.share else 0.0
+        shares = np.linspace(0, 1, _PROBES)
+        values = np.array([observable(self.places + share * self.spans) for share in shares])
+        misses = np.abs(values - np.outer(1 - shares, values[0]) - np.outer(shares, values[-1]))
+        return 3 * float(np.mean(misses, where=np.isfinite(misses)))
+
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #fd5a796b
 def long_run(
     stretch: Callable[[], tuple[Array, Any, float]],
     doublings: int,
     whole: bool = False,
     growth: Sequence[float] = (),
+    skipped: Callable[[], float] = float,
 ) -> Measured:
     """The means over a run of walkers that have taken their first block of steps, as `over_run` gives them.
 
     Each `stretch()` takes another such block, and gives its means [value, walker], the errors to aim at, and its sway.
     A `whole` run goes on even when it has met them. If walkers are copied, each stretch adds its `growth` to that list.
+    `skipped()` is the error from the gaps that the run has left so far.
     """
     blocks, runs = list[Array](), list[Run]()
     with np.errstate(all="ignore"), progress(8 * 2**doublings - 1, "orbits") as bar:
@@ -215,9 +252,12 @@ def long_run(
                     bar.update()
                 blocks.append(total / 2**doubled)
             found = over_run(np.array(blocks), goals, sway / 2**doubled, growth)
-            runs = [*runs[-1:], found.source]
-            if found.settled and not whole:
+            runs, between = [*runs[-1:], found.source], skipped()
+            if found.settled and not whole and np.all(between <= goals):
                 break
             blocks = [(one + other) / 2 for one, other in zip(blocks[1::2], blocks[2::2])]
     before, last = runs[0], runs[-1]
-    return replace(found, source=Run(last.blocks, before.drifting & last.drifting, before.stuck & last.stuck))
+    source = Run(
+        last.blocks, before.drifting & last.drifting | math.isinf(between), before.stuck & last.stuck
+    )
+    return replace(found, error=found.error + Error(between), source=source)

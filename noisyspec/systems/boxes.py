@@ -15,8 +15,10 @@ import numpy as np
 
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, GOLDEN, HUGE, SMALL, TINY, Array
 from noisyspec.core.errors import NoisyspecError
+from noisyspec.formulas.expressions import evaluate, rounding
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.numerics.graphs import arrow_components
+from noisyspec.numerics.refinement import RESOLVED
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #57a11ba2
 _CONVERGED = 1e-10  # in units: the next step is its square
@@ -88,12 +90,15 @@ def _short_cycles(f: PlaneMap, guesses: Array, steps: int = 50) -> Array:
     orbits = newton(f, guesses, np.ones(2), steps, np.inf)
     back = reduce(lambda points, _: f.wrap(f.lift(points)), range(orbits.shape[2]), orbits)
     misses, sizes = (np.abs(each).max(axis=(0, 2)) for each in (f.wrap(back - orbits, True), orbits))
-    return orbits[:, misses <= sizes + _CONVERGED].reshape(2, -1)
+    return orbits[:, misses <= RESOLVED * sizes + _CONVERGED].reshape(2, -1)
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #6ef0c961
 def _stepped(f: PlaneMap, rng: "np.random.Generator", points: Array, step: int) -> Array:
     images = f.wrap(f.lift(points))
-    return images if step % 10 else images * (1 + FEW_FLOATS * rng.standard_normal(images.shape))
+    if step % 10:
+        return images
+    slips = np.nan_to_num([evaluate(rounding(each), *points) for each in f.exprs], posinf=0)
+    return np.asarray(images + FEW_FLOATS * (np.abs(images) + slips) * rng.standard_normal(images.shape))
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #d739f025
 @np.errstate(all="ignore")
@@ -294,7 +299,21 @@ def _orbits_stay(f: PlaneMap) -> bool:
         points = points[:, near]
     return False
 
+# %% ../../nbs/08_systems/02_boxes.ipynb #1860078e
+@np.errstate(all="ignore")
+def _landmark_is_stable(f: PlaneMap) -> bool:
+    points, rng = np.unique(f.remember("landmarks", _landmarks), axis=1), np.random.default_rng(0)
+    points = points[:, :: 1 + points.shape[1] // _FOLLOWED]
+    arrows, rectangle = np.ones(points.shape) * [[1], [GOLDEN]], cover_of(f).rectangle
+    for step in range(_SPANS[1]):
+        arrows, points = (f.jacobian(points) * arrows).sum(axis=1), _stepped(f, rng, points, step)
+        near = np.all(np.abs(points - rectangle.mean(axis=1)[:, None]) <= np.diff(rectangle), axis=0)
+        if not (points := points[:, near]).size:
+            return False
+        arrows = arrows[:, near]
+    return bool(np.any(np.hypot(*arrows) < 1))
+
 # %% ../../nbs/08_systems/02_boxes.ipynb #f3733307
 def has_attractor(f: PlaneMap) -> bool:
     """Whether some orbits without noise stay, and have stopped leaving. Every call asks this one function."""
-    return bool(f.remember("attractor", _orbits_stay))
+    return bool(f.remember("attractor", lambda f: _orbits_stay(f) or _landmark_is_stable(f)))

@@ -18,7 +18,7 @@ from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import Expr, evaluate, rounding
 from noisyspec.model.answers import survivors_note
 from noisyspec.model.unseen import beyond, probed
-from noisyspec.numerics.orbit_means import GROUPS, UNSEEN, Shake, beside, block_error, long_run
+from noisyspec.numerics.orbit_means import GROUPS, UNSEEN, Gaps, Shake, beside, block_error, long_run, nudge
 from noisyspec.numerics.refinement import Error, Measured
 from noisyspec.numerics.swarms import DiedOut, Swarm
 from noisyspec.systems.boxes import cover_of, has_attractor, hull_of, units_of
@@ -80,7 +80,7 @@ class PlaneStep:
         if n % self.shake.every:
             return images
         strengths = np.where(np.arange(images.shape[1]) & 1, 1, 1 / 4)
-        return np.asarray(self.shake(images, strengths * self.rng.random(images.shape)))
+        return np.asarray(self.shake(images, self.rng.random(images.shape), strengths))
 
     def __call__(self, state: Array, n: int, observable: Any) -> tuple[Sequence[Array], Array | None]:
         problem, f, points = self.problem, self.problem.f, state[:2]
@@ -194,9 +194,18 @@ def swarm_means(problem: PlaneProblem, observable: Expr | None, start: Array | N
     def followed(state: Array) -> list[Array]:
         values = observe(state)
         trail.append([each.sum() for each in values])
+        orbit.append(state[:2, 0].copy())
         return values
 
-    blocks = swarm.blocks(block, followed, lag=int(copied > 0))
+    def skipped() -> float:
+        if not (started and observable):
+            return 0.0
+        points = np.transpose(orbit[len(orbit) // 7 :])
+        close = nudge(np.abs(points).max(axis=1, keepdims=True) + _units(problem), _units(problem))
+        gaps = Gaps(points, lambda ways: f.wrap(ways, True), close)
+        return gaps.error(lambda x: observe(f.wrap(x))[0]) + gaps.share * unseen_by(swarm, observable)
+
+    blocks, orbit = swarm.blocks(block, followed, lag=int(copied > 0)), list[Array]()
 
     def stretch() -> tuple[Array, float, float]:
         nonlocal flat
@@ -216,7 +225,9 @@ def swarm_means(problem: PlaneProblem, observable: Expr | None, start: Array | N
         return means, _GOAL * unit, 0.0 if grown else np.nansum(strays) / 2 / block
 
     with _leaving(problem, started):  # where many are copied, digits come too slowly for a long run
-        found = long_run(stretch, _DOUBLINGS - (copied > 1), growth=growth if copied > _RELATED else ())
+        found = long_run(
+            stretch, _DOUBLINGS - (copied > 1), growth=growth if copied > _RELATED else (), skipped=skipped
+        )
     if found.source.stuck[0] and start is None:
         raise NoisyspecError(
             "The answer depends on where an orbit starts: the map has several attractors, or islands.",

@@ -69,6 +69,7 @@ def test_digits_meet_a_closed_form_and_travel(tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_digits_keep_each_copy_of_an_eigenvalue():
     thrice = ns.Map([(f"{n} + 6*(x - {n})*({n + 1} - x)", (n, n + 1)) for n in (0, 10, 20)])
     one, found = ns.spectrum("6*x*(1 - x)", 0, 2), ns.spectrum(thrice, 0, 6, digits=12)

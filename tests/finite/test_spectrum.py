@@ -240,7 +240,7 @@ def test_a_drift_that_only_long_kicks_can_beat(size):
 def test_averages_that_the_tails_decide():
     mean = ns.average(ns.Map("x/2", (-1, 1)), "exp(x)", sigma=3)
     assert abs(mean.value - math.exp(6)) <= mean.error < 1e-3
-    with pytest.raises(ns.NoisyspecError, match="does not converge"):
+    with pytest.raises(ns.NoisyspecError, match=r"no finite mean.* pole at x = 0\.3\."):
         ns.average(ns.Map("2*x", periodic=True), "1/(x - 0.3)", sigma=0.1)
 
 

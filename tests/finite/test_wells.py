@@ -11,6 +11,7 @@ from noisyspec.model.arguments import make_problem
 from noisyspec.quantities.statistics import Statistic
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "a, b, sigma, noise, end",
     [
@@ -29,6 +30,7 @@ def test_the_mean_against_a_plain_chain(a, b, sigma, noise, end):
     assert abs(found.value - known) <= found.error + 2 * abs(rough - known) + 2e-14 < 1e-8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sigma", [0.3, 0.1, 0.03])
 @pytest.mark.parametrize("noise", ["gaussian", "laplace"])
 def test_a_map_with_two_values_is_a_chain_with_two_states(sigma, noise):
@@ -59,6 +61,7 @@ def test_the_deeper_well_has_everything_when_the_noise_is_faint():
     assert abs(found.value - floor) < 1e-8 and found.error < 1e-10
 
 
+@pytest.mark.slow
 def test_two_rough_chains_that_agree_by_chance_are_not_trusted():
     found = ns.average("1.811*x/sqrt(1 + x**2) + 0.00625", "x", 0.098, "laplace")
     known = 0.381138301341418  # a plain chain, on two intervals and at two resolutions

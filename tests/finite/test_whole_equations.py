@@ -66,6 +66,7 @@ def test_a_name_in_params_is_a_parameter():
     assert agrees(found, 3 / 0.74) and "plays no part" in found.notes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_the_series_agrees_with_finite_noise(seed):
     rng = np.random.default_rng(seed)
@@ -102,6 +103,7 @@ def test_a_change_of_variable_changes_nothing(seed):
     assert np.all(np.abs(first.eigenvalues - second.eigenvalues) <= first.errors + second.errors)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "f, walls",
     [("0.8*x + sigma*xi*sqrt(1 + x**2)", "absorb"), ("x + sigma*(xi**2 - 1)", ("reflect", "absorb")),
@@ -184,6 +186,7 @@ def test_a_rare_escape_without_a_window():
     assert 0.5 < found.lifetime(0.1) / walled.value <= 1 + 1e-9
 
 
+@pytest.mark.slow
 def test_infinite_lifetimes():
     assert ns.lifetime(RICKER, 0.1, 1, window=(0, inf)).value == inf
     assert ns.lifetime("x*exp(sigma*xi)", 0.1, 2, window=(1, inf)).value == inf

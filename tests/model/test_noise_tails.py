@@ -200,6 +200,7 @@ def test_a_wall_whose_place_is_rounded():
     within(life, 1 / beta_tail(0.5, 0.5, -1, 2, wall, True), sharp=1e-5)
 
 
+@pytest.mark.slow
 def test_an_infinite_density_in_the_plane():
     """The mean of y is 0.3 times that of the noise, 2/2.3, over 1 - 0.3."""
     found = ns.average(ns.PlaneMap("0.5*x + 0.1*y", "0.3*y"), "y", 0.3, stats.beta(2, 0.3))

@@ -73,3 +73,17 @@ def test_lags_show_their_progress(f, monkeypatch, capsys):
     monkeypatch.setattr(statistics, "progress", lambda total, name: progress(total, name, delay=0))
     ns.correlation(f, "x", 5)
     assert "lags" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("turn", ["0.333341", "0.5000003"])
+def test_a_rotation_that_sees_only_a_few_places_is_refused(turn):
+    with pytest.raises(ns.NoisyspecError, match="too slowly"):
+        ns.average(f"(x + {turn}) % 1", "x > 0.3")
+
+
+@pytest.mark.parametrize(
+    "turn, below", [("37/201 + 1e-9", 0.02), ("377/1201 + 1e-11", 3e-3), ("sqrt(2)", 1e-3)]
+)
+def test_errors_cover_the_gaps_that_a_rotation_leaves(turn, below):
+    found = ns.average(f"(x + {turn}) % 1", "x > 0.3")
+    assert abs(found.value - 0.7) <= found.error < below

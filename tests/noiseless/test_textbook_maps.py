@@ -112,6 +112,7 @@ def test_eigenvalues(f, exact):
     assert found.escape_rate == 0 and found.escape_rate_resolved
 
 
+@pytest.mark.slow
 def test_no_artefact_is_returned():
     """The eigenvalues of βx mod 1 outside 1/β solve 1 = sum of digit[n] (βν)**-n, with the digits of 1."""
     beta = Fraction(13, 10)

@@ -7,6 +7,7 @@ from scipy import sparse
 from noisyspec.numerics import refinement
 from noisyspec.numerics.eigenvalues import eigenpairs, eigenvalues
 from noisyspec.numerics.operators import BlockMatrix
+from noisyspec.numerics.orbit_means import Shake
 from noisyspec.numerics.refinement import Error, Measured, TooLarge, refine, sharper, shortfall
 
 
@@ -55,3 +56,11 @@ def test_refinement_refuses_if_nothing_fits_and_limits_the_work_and_not_the_time
 
 def test_an_error_that_is_not_a_number_never_counts_as_settled():
     assert shortfall(np.array([0, np.nan]), 1.0) == np.inf
+
+
+def test_a_shake_renews_the_lost_bits_evenly():
+    x, rng = np.linspace(-1, 1, 1000), np.random.default_rng(0)
+    shake = Shake(x, slips=3 + 0 * x, slopes=2 + 0 * x)
+    moves = 0.5 - shake(np.full(400_000, 0.5), rng.random(400_000))
+    new_bits = moves / (shake.size / 10.5) % 1  # where the old bits allow ten and a half values
+    assert abs(np.mean(new_bits < 0.5) - 0.5) < 0.004

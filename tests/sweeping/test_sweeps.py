@@ -263,6 +263,7 @@ def mixed(executor):
     return [table.to_csv() for table in tables]
 
 
+@pytest.mark.slow
 @on_dask
 def test_the_same_table_in_process_in_pools_and_on_dask(client):
     here = mixed(None)

@@ -144,6 +144,7 @@ def test_a_repeller_that_leaks_slowly_is_no_attractor(monkeypatch):
     assert abs(found.value - line.value) <= found.error + line.error < 1e-3
 
 
+@pytest.mark.slow
 def test_an_average_over_survivors_says_so():
     saddle = ns.PlaneMap("4*x", "y/20")  # a quarter survive
     run = ns.simulate(saddle, 0.1, walkers=20000, steps=100)
@@ -186,3 +187,10 @@ def test_cycles_outside_the_hull_are_noticed(monkeypatch):
 def test_an_attractor_whose_orbits_run_out_of_bits():
     found = ns.average(ns.PlaneMap("1 - 2*abs(x)", "0.5*y + x"), "y**2")
     assert abs(found.value - 4 / 9) < found.error < 5e-3  # the x are uncorrelated, with the variance 1/3
+
+
+def test_a_stable_point_beside_a_long_transient():
+    f = ns.PlaneMap("where(x > 2, 3 + (x - 3)/2, 1 - 1.4275*x**2 + 0.3*y)", "where(x > 2, y/2, x)")
+    assert has_attractor(f)
+    found = ns.average(f, "x", start=(2.5, 1))
+    assert abs(found.value - 3) <= found.error < 1e-6

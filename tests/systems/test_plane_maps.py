@@ -30,6 +30,7 @@ def test_cycles_are_counted_as_published():
         assert np.isclose(np.prod(cycle.multipliers), (-0.3) ** len(cycle), rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_a_linear_map_has_a_gaussian_density():
     from scipy.linalg import solve_discrete_lyapunov
     from scipy.stats import multivariate_normal
@@ -126,12 +127,14 @@ def test_a_sweep_and_the_command_line(capsys):
     assert "0.1666666" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_kink_gets_few_digits_and_an_honest_error():
     pair = ns.spectrum(ns.PlaneMap("1 - 2.2*abs(x)", "2*y"), 0.2, k=1)
     line = ns.spectrum("1 - 2.2*abs(x)", 0.2, k=1)
     agree(pair.eigenvalues, line.eigenvalues / 2, pair.errors, line.errors, below=1e-3)
 
 
+@pytest.mark.slow
 def test_a_high_order_meets_the_line_when_the_variables_only_hide_it():
     # With u = x - y/2 this is u' = 1 - 6u**2 + kick, and y' = 0.2y + 0.3u follows it.
     hidden = ns.PlaneMap("1 - 6*(x - y/2)**2 + 0.025*y + 0.15*x", "0.05*y + 0.3*x", kick=(1, 0))
@@ -179,6 +182,7 @@ def test_a_later_eigenfunction_is_a_derivative_of_the_density():
     assert np.allclose(ratios, ratios[0], rtol=1e-8, atol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "f, observable, exact, below",
     [
@@ -192,16 +196,19 @@ def test_rough_observables(f, observable, exact, below):
     agree(found.value, exact, found.error, below=below)
 
 
+@pytest.mark.slow
 def test_noise_with_edges():
     found = ns.average(ns.PlaneMap("x/2", "x/4 + y/4"), "x**4", 1, noise="uniform")
     agree(found.value, 3 * (4 / 3) ** 2 - 1.2 * 16 / 15, found.error, below=1e-5)  # the cumulants add up
 
 
+@pytest.mark.slow
 def test_a_population_in_logarithms_has_no_far_cycles():
     found = ns.average(ns.PlaneMap("x + 0.3*(1 - exp(y))", "x", kick=(1, 0)), "exp(x)", 0.1)
     agree(found.value, 1, found.error)  # or x would drift
 
 
+@pytest.mark.slow
 def test_two_attractors_and_a_start_that_runs_off():
     f = ns.PlaneMap("2*tanh(x)", "y/2 + x")
     found = ns.average(f, "y", start=(-1, 0))
@@ -224,6 +231,7 @@ def test_bounded_noise_on_a_saddle():
     agree(found.eigenvalues, 1 / 2.717, found.errors, below=1e-3)  # its multipliers are -2.717 and 0.23
 
 
+@pytest.mark.slow
 def test_the_traces_of_the_horseshoe_against_frozen_kicks():
     """The mean of 1/|det(1 - J)| over the kicks of each closed path of three steps, by a Gauss rule in 70 digits."""
     found = ns.cycle_expansion(ns.PlaneMap("1 - 6*x**2 + 0.3*y", "x", kick=(1, 0)), 6, 3)

@@ -26,6 +26,7 @@ def test_linear_maps(a, kick):
     agree(ns.variance(f, "x + 2*y", 1), np.sum((c @ np.linalg.inv(np.eye(2) - a) * kick) ** 2), 1e-8)
 
 
+@pytest.mark.slow
 def test_an_autoregression_of_second_order():
     agree(ns.variance(ns.PlaneMap("0.5*x + 0.3*y", "x", kick=(1, 0)), "x", 1), 25, 25e-9)
 
@@ -45,6 +46,7 @@ def test_the_survivors_of_a_saddle():
     assert "survive" in found.notes[0]
 
 
+@pytest.mark.slow
 def test_a_jump_in_a_variance_and_a_correlation():
     lagged = 2 / np.pi * np.arcsin(0.5 ** np.arange(60))  # Sheppard's formula
     agree(ns.correlation(HALVING, "sign(x + y)", 3, 1), lagged[:4], 1e-2)
@@ -56,10 +58,12 @@ def test_a_mean_from_far_out(observable, exact):
     agree(ns.average(HALVING, observable, 1), math.exp(exact), 1e-4 * math.exp(exact))
 
 
+@pytest.mark.slow
 def test_a_rare_threshold():
     agree(ns.average(HALVING, "x > 6", 1), stats.norm.sf(6 / SPREAD), 2e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("observable", ["exp(6*x)", "x**2 + 1e40*(x > 12)", "exp(x**2/2.5)"])
 def test_what_the_grid_cannot_see_is_refused(observable):
     with pytest.raises(ns.NoisyspecError, match="too rarely"):

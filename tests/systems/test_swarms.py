@@ -29,17 +29,20 @@ def test_the_error_on_a_stable_cycle_covers_the_shake():
     assert abs(found.value - 0.7 / 0.9 / 2) <= found.error < 1e-10  # the two points add up to (1 - b)/a
 
 
+@pytest.mark.slow
 def test_a_double_eigenvalue():
     found = ns.lyapunov(ns.PlaneMap("x - 0.25*y", "x"), 1)
     assert np.all(abs(found.exponents + math.log(2)) <= found.errors) and found.error < 2e-3 * math.log(2)
 
 
+@pytest.mark.slow
 def test_a_chaotic_sea_that_mixes_slowly():
     torus = ns.PlaneMap("x + y + sin(x)", "y + sin(x)", domain=((0, "2*pi"), (0, "2*pi")), periodic=True)
     found = ns.lyapunov(torus, start=(0, 6))
     assert abs(found.value - 0.105) <= found.error < 0.1  # 32 orbits of 2e6 steps give 0.107 ± 0.005
 
 
+@pytest.mark.slow
 def test_an_orbit_that_has_not_settled_is_refused():
     with pytest.raises(ns.NoisyspecError, match="settle too slowly"):
         ns.average(ns.PlaneMap("(1 - 1e-7)*x", "y/2"), "x", start=(1, 1))
@@ -72,3 +75,14 @@ def test_errors_cover_walkers_that_move_in_step():
     runs = [rotating(*pair) for pair in np.random.default_rng(0).random((300, 2))]
     assert all(abs(run.values[0]) <= run.errors[0] for run in runs)
     assert not any(run.source.drifting[0] or run.source.stuck[0] for run in runs)
+
+
+@pytest.mark.slow
+def test_the_gaps_that_a_rotation_leaves():
+    def share(turn):
+        return ns.average(ns.PlaneMap(f"(x + {turn}) % 1", "y/2 + sin(2*pi*x)"), "x > 0.3", start=(0.1, 0.1))
+
+    found = share("37/201 + 1e-9")
+    assert abs(found.value - 0.7) <= found.error < 0.03
+    with pytest.raises(ns.NoisyspecError, match="too slowly"):
+        share("0.333341")
