@@ -10,18 +10,19 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from noisyspec.api.methods import as_model, ask, problem_of, series_problem_of
-from noisyspec.core.arithmetic import Array, Interval
+from noisyspec.core.arithmetic import Array
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, row_of
 from noisyspec.core.errors import MAX_ORDER, NoisyspecError, check_digits, check_integer, printable
 from noisyspec.core.results import recorded
 from noisyspec.core.series import Series, frozen
 from noisyspec.finite.fates import require_stationary
+from noisyspec.formulas.expressions import DF, call
 from noisyspec.model.answers import STATISTICAL
-from noisyspec.model.arguments import Walls
-from noisyspec.model.maps import MapLike
+from noisyspec.model.arguments import Starts, Walls, Windows
+from noisyspec.model.maps import Map, MapLike
+from noisyspec.model.models import Model
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.model.observables import ObservableLike
-from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.model.problems import Problem
 from noisyspec.noiseless.listing import Cycle
 from noisyspec.quantities.statistics import Statistic
@@ -97,11 +98,11 @@ def average(
     observable: ObservableLike,
     sigma: float = 0.0,
     noise: NoiseLike = "gaussian",
-    window: Interval | None = None,
+    window: Windows | None = None,
     digits: int | None = None,
     *,
     walls: Walls = "absorb",
-    start: float | None = None,
+    start: Starts | None = None,
 ) -> Average:
     """The long-time mean of an observable along the orbits that survive.
 
@@ -125,11 +126,11 @@ def variance(
     observable: ObservableLike,
     sigma: float = 0.0,
     noise: NoiseLike = "gaussian",
-    window: Interval | None = None,
+    window: Windows | None = None,
     digits: int | None = None,
     *,
     walls: Walls = "absorb",
-    start: float | None = None,
+    start: Starts | None = None,
 ) -> Average:
     """The central-limit variance of an observable: that of its sum over n steps, divided by n, for large n.
 
@@ -148,11 +149,11 @@ def lyapunov(
     f: MapLike,
     sigma: float = 0.0,
     noise: NoiseLike = "gaussian",
-    window: Interval | None = None,
+    window: Windows | None = None,
     digits: int | None = None,
     *,
     walls: Walls = "absorb",
-    start: float | None = None,
+    start: Starts | None = None,
 ) -> Average:
     """The Lyapunov exponent of the orbits that survive: the `average` of log|f'|.
 
@@ -163,8 +164,9 @@ def lyapunov(
     >>> print(f"{ns.lyapunov('3*min(x, 1 - x)'):.10f}")  # log 3
     1.0986122887
     """
-    if not isinstance(f, PlaneMap):
-        return average(f, "log(abs(df))", sigma, noise, window, digits, walls=walls, start=start)
+    if isinstance(f, Map) or isinstance(f, Model) and f.memory == 1:
+        stretch = "log(abs(df))" if isinstance(f, Map) and not f.origin else call("log", call("abs", DF))
+        return _average(*checked(f, stretch, sigma, noise, window, digits, walls, start), 1)
     found = ask("exponents", problem_of(f, sigma, noise, window, walls=walls, start=start), digits=digits)
     both = dict[str, Any](exponents=frozen(found.values), errors=frozen(found.errors), method=found.method)
     return Exponents(float(found.values[0]), float(found.errors[0]), **both).about(found)
@@ -188,15 +190,16 @@ def average_series(
     >>> print(ns.average_series("3*min(x, 1 - x)", "x**2", order=2).coefficients.round(10))
     [0.375 0.    0.125]
     """
-    problem, digits = checked(series_problem_of(f, noise).f, observable, 0, noise, None, digits)
-    found = ask("mean series", problem, check_integer("order", order, 0, MAX_ORDER), digits=digits)
+    order, digits = check_integer("order", order, 0, MAX_ORDER), check_digits(digits)
+    problem = series_problem_of(f, noise, None, order, observable=observable)
+    found = ask("mean series", problem, order, digits=digits)
     about: dict[str, Any] = {"map": problem.f, "noise": problem.noise, "observable": problem.observable}
     return Series(found.values, found.errors, "⟨A⟩", digits, found.method, **about).about(found)
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #f63f4a11
 @recorded(f=as_model)
 def dimension(
-    f: MapLike, digits: int | None = None, *, window: Interval | None = None, walls: Walls = "absorb"
+    f: MapLike, digits: int | None = None, *, window: Windows | None = None, walls: Walls = "absorb"
 ) -> Estimate:
     """The Hausdorff dimension of the set of points that never escape.
 
@@ -210,7 +213,7 @@ def dimension(
     >>> print(f"{ns.dimension('3*min(x, 1 - x)'):.10f}")  # log 2 / log 3
     0.6309297536
     """
-    problem, digits = problem_of(series_problem_of(f).f, window=window, walls=walls), check_digits(digits)
+    problem, digits = series_problem_of(f, window=window, walls=walls), check_digits(digits)
     found = ask("dimension", problem, digits=digits)
     return Estimate(found.values, found.errors, digits).about(found)
 
@@ -246,11 +249,11 @@ def correlation(
     lags: int = 10,
     sigma: float = 0.0,
     noise: NoiseLike = "gaussian",
-    window: Interval | None = None,
+    window: Windows | None = None,
     digits: int | None = None,
     *,
     walls: Walls = "absorb",
-    start: float | None = None,
+    start: Starts | None = None,
 ) -> Correlation:
     """The autocovariance of an observable along the orbits that survive.
 

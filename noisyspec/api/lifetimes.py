@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/11_internals/api/07_lifetimes.ipynb #f0eb2583
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from noisyspec.api.methods import as_model, ask, methods_for
-from noisyspec.core.arithmetic import Array, Interval
+from noisyspec.api.methods import as_model, ask, lifetime_problem_of
+from noisyspec.core.arithmetic import Array
 from noisyspec.core.display import Plottable, Table, Tabular, row_of
 from noisyspec.core.errors import NoisyspecError, brief
 from noisyspec.core.results import recorded
@@ -24,7 +24,7 @@ from noisyspec.core.series import frozen
 from noisyspec.finite.lifetimes import measured
 from noisyspec.finite.mean_lifetimes import MAX_STARTS, check_resolved, fates_of
 from noisyspec.model.answers import unused_sigma
-from noisyspec.model.arguments import Walls, checked_points, walled_problem
+from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
 from noisyspec.model.descriptions import described
 from noisyspec.model.maps import MapLike
 from noisyspec.model.noise import NoiseLike, as_noise
@@ -155,10 +155,10 @@ def lifetime_of(problem: Problem, starts: Array, columns: Array, edges: Array | 
 @recorded(f=as_model, noise=as_noise)
 def lifetime(
     f: MapLike,
-    sigma: float,
-    start: ArrayLike,
+    sigma: float | None = None,
+    start: Starts | None = None,
     noise: NoiseLike = "gaussian",
-    window: Interval | None = None,
+    window: Windows | None = None,
     walls: Walls = "absorb",
 ) -> Lifetime:
     """How many steps a point of x' = f(x) + σξ, or of a whole equation, lasts in a window.
@@ -175,14 +175,19 @@ def lifetime(
     >>> print(f"{run.value:.6f} {run.quantile(0.5):.0f}")
     335.367578 234
     """
-    methods_for("lifetime", f)
-    if window is None or not (problem := walled_problem(f, sigma, noise, window, walls)).sigma:
+    problem, named = lifetime_problem_of(f, sigma, noise, window, walls, start)
+    if not isinstance(problem, Problem):
+        return ask("lifetime", problem)  # type: ignore[no-any-return]
+    if problem.window is None or window is None or not problem.sigma:
         raise NoisyspecError(
             "lifetime needs a positive sigma, and window=(a, b) to say where a point is lost. "
             "Without them, use spectrum(...).lifetime(x0)."
         )
-    starts = checked_points("start", start, MAX_STARTS)
-    (a, b), flat = map(float, window), problem.boundary.wrap(starts.ravel())
+    starts = checked_points("start", next(iter(named.values())), MAX_STARTS)
+    (a, b), flat = (
+        map(float, next(iter(window.values())) if isinstance(window, Mapping) else window),
+        problem.boundary.wrap(starts.ravel()),
+    )
     if not flat.size or flat.min() < a or flat.max() > b:
         raise NoisyspecError(
             f"start={brief(start)} is not inside the window ({a:g}, {b:g}).", "Move one of them."

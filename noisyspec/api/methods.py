@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisyspec.core.arithmetic import HUGE
-from noisyspec.core.errors import NoisyspecError, Unsuited, brief, check_real
+from noisyspec.core.arithmetic import HUGE, Array
+from noisyspec.core.errors import NoisyspecError, Unsuited, check_real
 from noisyspec.cover.series import cover_series_of, cycle_series, expansion_of
 from noisyspec.finite.averages import statistic
 from noisyspec.finite.fates import from_start
@@ -22,11 +22,15 @@ from noisyspec.finite.mean_lifetimes import walk_lifetimes
 from noisyspec.finite.simulation import simulation_of
 from noisyspec.finite.spectra import guarded_eigenvalues, quadrature_eigenvalues
 from noisyspec.model.answers import Answer
-from noisyspec.model.arguments import checked_points, make_problem, require_density, series_problem
-from noisyspec.model.maps import Map, as_map
+from noisyspec.model.arguments import checked_points, make_problem, walled_problem
+from noisyspec.model.conversions import Request
+from noisyspec.model.maps import Map
+from noisyspec.model.maps_as_models import as_model as as_model
+from noisyspec.model.maps_as_models import model_of
 from noisyspec.model.noise import as_noise
-from noisyspec.model.plane_maps import PlaneMap, plane_formula
-from noisyspec.model.problems import Problem
+from noisyspec.model.problems import Problem, lasting_noise
+from noisyspec.model.steps import Explicit
+from noisyspec.model.systems import System
 from noisyspec.noiseless.averages import mean_series, noiseless_statistic, repeller_dimension
 from noisyspec.noiseless.faint import FAINT, WEAK, faint_eigenvalues, faint_statistic
 from noisyspec.noiseless.listing import find_cycles
@@ -35,12 +39,25 @@ from noisyspec.systems import answers as plane
 from noisyspec.systems.operators import PlaneProblem
 from noisyspec.systems.simulation import plane_simulation
 
-# %% ../../nbs/11_internals/api/08_methods.ipynb #2d462b58
-def as_model(f: Any) -> Map | PlaneMap:
-    """A map of the plane as it is, and anything else as a `Map`."""
-    return f if isinstance(f, PlaneMap) else as_map(f).usable()
+# %% ../../nbs/11_internals/api/08_methods.ipynb #a64b0239
+def _request(f: Any, sigma: Any, noise: Any, **given: Any) -> Request:
+    model = model_of(f := as_model(f))
+    if sigma is None and (
+        f.equation is None or f.equation.needs_sigma if isinstance(f, Map) else model.needs_sigma
+    ):
+        raise NoisyspecError("This model needs sigma, the strength of its noise.", "Give sigma=0 for none.")
+    return Request(
+        f, model, check_real("sigma", 0 if sigma is None else sigma, 0, HUGE), as_noise(noise), **given
+    )
 
-# %% ../../nbs/11_internals/api/08_methods.ipynb #79d2d243
+# %% ../../nbs/11_internals/api/08_methods.ipynb #4104ec1a
+def _placed(request: Request, form: Explicit) -> Problem | PlaneProblem | None:
+    """The problem on the line or in the plane, if the model comes down to one."""
+    if line := request.line(form):
+        return from_start(make_problem(**line))
+    return PlaneProblem(**fields, system=request.system) if (fields := request.plane(form)) else None
+
+# %% ../../nbs/11_internals/api/08_methods.ipynb #5cc54ed4
 def problem_of(
     f: Any,
     sigma: Any = 0,
@@ -50,37 +67,43 @@ def problem_of(
     observable: Any = None,
     walls: Any = "absorb",
     start: Any = None,
-) -> Problem | PlaneProblem:
-    """The problem for any kind of model, from a user's arguments."""
-    if not isinstance(f, PlaneMap):
-        return from_start(make_problem(f, sigma, noise, window, weight, observable, walls, start))
-    if window is not None or walls != "absorb":
-        raise NoisyspecError(
-            f"In the plane, no call takes {'walls' if window is None else 'window'}=.", "Leave it out."
-        )
-    if start is not None and (start := checked_points("start", start)).shape != (2,):
-        raise NoisyspecError(f"In the plane, start is a point (x, y), not {brief(start.tolist())}.")
-    require_density(noise := as_noise(noise), sigma := check_real("sigma", sigma, 0, HUGE))
-    if sigma:
-        f.require_independent_kicks()
-    weight, observable = (
-        None if given is None else plane_formula(given, f.params, name)
-        for name, given in (("weight", weight), ("observable", observable))
+) -> Problem | PlaneProblem | System:
+    """The problem for any kind of model, from a user's arguments. A `sigma` of None was left out."""
+    request = _request(
+        f, sigma, noise, window=window, walls=walls, start=start, weight=weight, observable=observable
     )
-    return PlaneProblem(f, sigma, noise, weight, observable, start)
+    if given := request.as_map():
+        return from_start(make_problem(**given))
+    return _placed(request, request.general) or _placed(request, request.present) or request.system
 
-# %% ../../nbs/11_internals/api/08_methods.ipynb #f74adfb6
+# %% ../../nbs/11_internals/api/08_methods.ipynb #0dbb945f
+def lifetime_problem_of(
+    f: Any, sigma: Any, noise: Any, window: Any, walls: Any, start: Any
+) -> tuple[Problem | System, dict[str, Array]]:
+    """The problem between its walls, and the starts by name, as arrays of one shape."""
+    request = _request(f, sigma, noise, window=window, walls=walls, start=start)
+    if start is None:
+        raise NoisyspecError("lifetime needs start=, to say where the point begins.")
+    if given := request.as_map() or request.line(request.general):
+        problem = walled_problem(*(given[name] for name in ("f", "sigma", "noise", "window", "walls")))
+        return problem, {request.model.variables[0]: checked_points("start", given["start"])}
+    return request.system, request.starts
+
+# %% ../../nbs/11_internals/api/08_methods.ipynb #63dea76f
 def series_problem_of(
-    f: Any, noise: Any = "gaussian", weight: Any = None, order: int = 0
+    f: Any, noise: Any = "gaussian", weight: Any = None, order: int = 0, **given: Any
 ) -> Problem | PlaneProblem:
     """The same for a series in σ to this order, or for the orbits of a map without noise."""
-    if order and isinstance(f, PlaneMap):
-        f.require_independent_kicks()
-    return (
-        problem_of(f, 0, noise, weight=weight)
-        if isinstance(f, PlaneMap)
-        else series_problem(f, noise, weight)
-    )
+    request = _request(f, 0, noise, weight=weight, **given)
+    if isinstance(request.f, Map) and request.f.equation and request.f.equation.lasting:
+        raise lasting_noise()
+    if own := request.as_map():
+        return make_problem(**own)
+    if request.present.others:
+        raise request.no_series(request.general)
+    if found := _placed(request, request.general) or not order and _placed(request, request.present):
+        return found
+    raise request.no_series(request.general if order else request.present)
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #b69aaec6
 class Row(NamedTuple):
@@ -125,34 +148,42 @@ METHODS = [
     Row("simulation", "plane", "added", plane_simulation),
 ]
 
-# %% ../../nbs/11_internals/api/08_methods.ipynb #651895fc
-def methods_for(question: str, f: Any) -> list[Row]:
-    """The rows for a question about this kind of model."""
-    model = "plane" if isinstance(f, PlaneMap) else "line"
-    if not (rows := [row for row in METHODS if (row.question, row.model) == (question, model)]):
-        raise NoisyspecError(
-            f"The {question} does not serve maps of the plane.",
-            "Ask for their cycles, series, spectrum, averages or exponents, or simulate them.",
-        )
-    return rows
-
-# %% ../../nbs/11_internals/api/08_methods.ipynb #ca1e10f3
+# %% ../../nbs/11_internals/api/08_methods.ipynb #a2831947
 _signature = cache(inspect.signature)
+_PLACES = {
+    "line": "maps of the line",
+    "plane": "maps of the plane",
+    "system": "models with several variables, draws or regimes, or discrete noise",
+}
 
 
-def _candidates(question: str, problem: Any, method: str, options: dict[str, Any]) -> list[Row]:
-    (model, noise), rows = problem.kind, methods_for(question, problem.f)
-    rows, refused = (
-        [row for row in rows if noise in row.noises and method in row.names.split()],
-        f'method="{method}"',
-    )
-    for name in options if rows else ():
-        rows, refused = [row for row in rows if name in _signature(row.compute).parameters], f"{name}="
-        if not rows:
+def _candidates(question: str, problem: Any, method: str, options: dict[str, Any]) -> list[tuple[Row, Any]]:
+    """Each row that may serve, with the problem in the form that it takes."""
+    forms = [problem, *filter(None, [getattr(problem, "system", None)])]
+    found = [
+        (row, form)
+        for form in forms
+        for row in METHODS
+        if (row.question, row.model) == (question, form.kind[0])
+    ]
+    place = _PLACES[problem.kind[0]]
+    if not (found := [(row, form) for row, form in found if form.kind[1] in row.noises]):
+        state = "without noise" if problem.kind[1] == "none" else "with noise"
+        raise NoisyspecError(
+            f"No method finds the {question} of {place}, {state}.",
+            "Ask for the spectrum or for averages, or simulate.",
+        )
+    found, refused = [each for each in found if method in each[0].names.split()], f'method="{method}"'
+    for name in options if found else ():
+        found, refused = (
+            [each for each in found if name in _signature(each[0].compute).parameters],
+            f"{name}=",
+        )
+        if not found:
             break
-    if not rows:
-        raise NoisyspecError(f"In the {model}, this call does not take {refused}.", "Leave it out.")
-    return rows
+    if not found:
+        raise NoisyspecError(f"For {place}, this call does not take {refused}.", "Leave it out.")
+    return found
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #bc1a215b
 def _better(first: Answer, second: Answer) -> Answer:
@@ -166,9 +197,9 @@ def ask(question: str, problem: Any, *arguments: Any, method: str = "auto", **op
     """The first answer that is settled, or the best. An option that is None is not set."""
     options = {name: value for name, value in options.items() if value is not None}
     best, reasons = None, list[Unsuited]()
-    for row in _candidates(question, problem, method, options):
+    for row, form in _candidates(question, problem, method, options):
         try:
-            found = row.compute(problem, *arguments, **options)
+            found = row.compute(form, *arguments, **options)
         except Unsuited as reason:
             reasons.append(reason)
             continue

@@ -7,12 +7,11 @@ __all__ = []
 
 # %% ../../nbs/11_internals/api/05_simulations.ipynb #5305cf0e
 from noisyspec.api.methods import as_model, ask, problem_of
-from noisyspec.core.arithmetic import Interval
 from noisyspec.core.display import Table, row_of
 from noisyspec.core.errors import NoisyspecError, check_integer
 from noisyspec.core.results import recorded, tabulated
 from noisyspec.finite.simulation import MAX_STEPS, Histogram, Simulation
-from noisyspec.model.arguments import Walls
+from noisyspec.model.arguments import Walls, Windows
 from noisyspec.model.maps import MapLike
 from noisyspec.model.noise import NoiseLike, as_noise
 
@@ -23,9 +22,9 @@ MAX_WALKERS, MAX_WORK = 5_000_000, 10**10  # some 400 MB, and some ten minutes
 @recorded(f=as_model, noise=as_noise)
 def simulate(
     f: MapLike,
-    sigma: float,
+    sigma: float | None = None,
     noise: NoiseLike = "gaussian",
-    window: Interval | None = None,
+    window: Windows | None = None,
     *,
     walls: Walls = "absorb",
     walkers: int = 20_000,

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from noisyspec.api.methods import as_model, ask, problem_of
 from noisyspec.api.plane import PlaneSpectrum
-from noisyspec.core.arithmetic import EPS, Array, Interval, arithmetic
+from noisyspec.core.arithmetic import EPS, Array, arithmetic
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_error, row_of
 from noisyspec.core.errors import (
     MAX_EIGENVALUES,
@@ -36,7 +36,7 @@ from noisyspec.finite.meshes import MAX_SIZE
 from noisyspec.finite.plain_matrices import MAX_CELLS, MAX_TERMS
 from noisyspec.finite.spectra import escape_rate
 from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Kept
-from noisyspec.model.arguments import Walls, checked_points
+from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
 from noisyspec.model.descriptions import described
 from noisyspec.model.maps import MapLike
 from noisyspec.model.noise import NoiseLike, as_noise
@@ -352,15 +352,15 @@ def _solved(
 @recorded(f=as_model, noise=as_noise)
 def spectrum(
     f: MapLike,
-    sigma: float,
+    sigma: float | None = None,
     k: int = 4,
     noise: NoiseLike = "gaussian",
-    window: Interval | None = None,
+    window: Windows | None = None,
     weight: ObservableLike | None = None,
     method: str = "auto",
     *,
     walls: Walls = "absorb",
-    start: float | None = None,
+    start: Starts | None = None,
     size: int | None = None,
     digits: int | None = None,
 ) -> Spectrum:

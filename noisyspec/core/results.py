@@ -98,6 +98,8 @@ def stated(arguments: Mapping[str, Any]) -> str:
     if not hasattr(subject, "as_read"):
         return subject.equation if isinstance(subject, Result) else ""
     sigma, noise = arguments.get("sigma", None if "noise" in arguments else 0), arguments.get("noise")
+    if hasattr(subject, "stated"):
+        return str(subject.stated(sigma, noise))
     values = subject.params | ({} if sigma is None else {"sigma": sigma})
     given = [f"{name} = {value}" for name, value in values.items()]
     if noise is not None and (sigma != 0 or subject.equation):

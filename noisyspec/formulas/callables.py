@@ -6,14 +6,15 @@
 __all__ = []
 
 # %% ../../nbs/11_internals/formulas/09_callables.ipynb #6361f442
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, GOLDEN, Array, quiet
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.formulas.expressions import Expr, call, degree, evaluate, rounding
+from noisyspec.formulas.expressions import Expr, call, degree, evaluate, rounding, values_of
 from noisyspec.formulas.symbols import Symbol, as_term, with_stand_ins
 from noisyspec.formulas.terms import LOST, Term, choose, from_number, variable
 from noisyspec.formulas.vectorising import UNDEFINED, Vectorised, vectorise
@@ -152,3 +153,55 @@ def holds_beyond(expr: Expr, function: Vectorised, interval: tuple[float, float]
             except NoisyspecError:
                 return False
     return True
+
+# %% ../../nbs/11_internals/formulas/09_callables.ipynb #0c6ed4f1
+class _NamedExplorer(_Explorer):
+    """The rows of the cloud belong to the variables, whatever they are called."""
+
+    def split(self, truth: Expr, cloud: Array) -> list[Array]:
+        holds = values_of(truth, dict(zip(self.variables, cloud)))
+        return [cloud[:, holds == 1], cloud[:, holds == 0]]
+
+# %% ../../nbs/11_internals/formulas/09_callables.ipynb #f11db178
+def _sampled(call: Callable[..., Any], point: Array) -> float:
+    try:
+        value = call(*point.tolist())
+    except UNDEFINED as error:
+        if isinstance(error, NoisyspecError):
+            raise
+        return np.nan
+    return np.nan if value is None or np.iscomplexobj(value) else float(value)
+
+# %% ../../nbs/11_internals/formulas/09_callables.ipynb #2eeed1b2
+def trace_named(function: Any, names: Sequence[str], use: Callable[..., Any]) -> Expr:
+    """The formula of `use(function, values)`, where the values are a dict with these names."""
+    rng, shape = np.random.default_rng(0), (len(names), len(_CLOUD))
+    cloud = np.sinh(3 * rng.standard_normal(shape)) * rng.random(shape)
+    cloud[:, ::2], cloud[:, ::4] = np.abs(cloud[:, ::2]), rng.random(shape)[:, ::4]
+
+    def called(version: Any, *values: Any) -> Any:
+        return use(version, dict(zip(names, values)))
+
+    with quiet():
+        try:
+            expected = np.array([_sampled(partial(called, function), point) for point in cloud.T])
+        except NoisyspecError:
+            raise
+        except Exception as error:  # whatever the user's code raises
+            raise NoisyspecError(
+                f"The function fails on numbers: {error!r}.", "Make it return numbers."
+            ) from error
+        for replace in (True, False):
+            try:
+                version = with_stand_ins(function) if replace else function
+                expr = _NamedExplorer(partial(called, version), names).explore({}, cloud).expr
+            except Exception:  # whatever the function could not do with a symbol
+                continue
+            named, real = dict(zip(names, cloud)), np.isfinite(expected)
+            found, bound = values_of(expr, named), np.fmax(values_of(rounding(expr), named), np.abs(expected))
+            if real.any() and (np.abs(found - expected) <= _AGREEMENT * EPS * bound)[real].all():
+                return expr
+    raise NoisyspecError(
+        "The function cannot be read as a formula, or it draws random numbers of its own.",
+        "Give text, or use NumPy or math operations, with each draw as an argument.",
+    )

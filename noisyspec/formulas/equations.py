@@ -174,6 +174,11 @@ class Equation:
         x = np.sinh(np.linspace(-8, 8, 201))
         return not np.array_equal(self(x, GOLDEN, 0), self(x, -GOLDEN, 0), equal_nan=True)
 
+    @property
+    def needs_sigma(self) -> bool:
+        """Whether σ may play a part."""
+        return self.opaque or any("sigma" in part.names for part in self.formulas)
+
     @cached_property
     def strength(self) -> Expr | None:
         """The c of f(x) + c*xi, if that is what every part is."""

@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/11_internals/formulas/00_expressions.ipynb #7db699ab
 import math
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
@@ -68,7 +68,7 @@ class Expr:
         return [(node.__dict__["_action"], places) for node, places in self.steps]
 
     @cached_property
-    def names(self) -> frozenset[str]:
+    def names(self) -> frozenset[Any]:
         """The names that the formula holds."""
         return frozenset(node.value for node, _ in self.steps if node.op == "name")
 
@@ -82,7 +82,7 @@ class Expr:
         """The derivative with respect to x."""
         return self.derivative("x")
 
-    def derivative(self, name: str) -> "Expr":
+    def derivative(self, name: Hashable) -> "Expr":
         """The derivative with respect to a variable."""
         return self.fold(
             lambda node, *d: (
@@ -132,9 +132,14 @@ def call(op: str, *args: Expr) -> Expr:
     return Expr(op, args)
 
 # %% ../../nbs/11_internals/formulas/00_expressions.ipynb #119b6cc7
-def substitute(expr: Expr, name: str, replacement: Expr) -> Expr:
+def substitute(expr: Expr, name: Hashable, replacement: Expr) -> Expr:
     """The formula with `replacement` wherever the variable `name` stood."""
     return expr.fold(lambda node, *args: replacement if node.value == name else rebuilt(node, args))
+
+# %% ../../nbs/11_internals/formulas/00_expressions.ipynb #d37a1cd1
+def renamed(expr: Expr, leaf: Callable[[Any], Expr]) -> Expr:
+    """The formula with `leaf(name)` in the place of each name."""
+    return expr.fold(lambda node, *args: leaf(node.value) if node.op == "name" else rebuilt(node, args))
 
 # %% ../../nbs/11_internals/formulas/00_expressions.ipynb #f9123e91
 def rebuilt(node: Expr, args: tuple[Expr, ...]) -> Expr:

@@ -9,6 +9,7 @@ __all__ = []
 import re
 from collections.abc import Mapping, Sequence
 from functools import reduce
+from typing import Any
 
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.terms import (
@@ -27,14 +28,14 @@ from noisyspec.formulas.terms import (
     rational,
     variable,
 )
-from noisyspec.formulas.tokens import Misread, Token, misread, scan
+from noisyspec.formulas.tokens import Misread, Scanned, Token, misread, scan
 
-# %% ../../nbs/11_internals/formulas/03_grammar.ipynb #aa33bd7e
+# %% ../../nbs/11_internals/formulas/03_grammar.ipynb #8ac2873e
 MAX_NESTING = 50
 
 _CLOSER = {"(": ")", "[": "]", "{": "}", "|": "|", "\\lvert": "\\rvert", "⌊": "⌋", "⌈": "⌉"}
 _ENCLOSED = {"|": "abs", "\\lvert": "abs", "⌊": "floor", "⌈": "ceil"}
-_FACTORS = {"number", "name", "function", "√", "∛", "\\sqrt", "\\frac", "\\begin{cases}", *_CLOSER}
+_FACTORS = {"number", "name", "function", "Δ", "√", "∛", "\\sqrt", "\\frac", "\\begin{cases}", *_CLOSER}
 _RELATIONS = ("<", "<=", ">", ">=")
 _SECOND_LINE = (
     "This could start another formula. Give one formula, and end a line that goes on with its operator."
@@ -42,11 +43,15 @@ _SECOND_LINE = (
 _COMMA = "A comma only separates arguments. Write decimals with a point, as in 3.9."
 
 
-class _Parser:
+def _name(term: Term) -> Any:
+    return getattr(term.expr.value, "name", term.expr.value)
+
+# %% ../../nbs/11_internals/formulas/03_grammar.ipynb #aa33bd7e
+class Parser:
     "Recursive descent over the tokens of one formula."
 
-    def __init__(self, text: str, variables: Sequence[str], params: Mapping[str, Term], moves: bool) -> None:
-        self.text, self.tokens, self.frame, self.latex = scan(text, variables, params, moves)
+    def __init__(self, scanned: Scanned, params: Mapping[str, Term]) -> None:
+        self.text, self.tokens, self.frame, self.latex = scanned
         self.kinds = [token.kind for token in self.tokens] + ["end"]
         self.at = self.nesting = 0
         self.bracket = ""  # the innermost one that is open
@@ -239,7 +244,7 @@ class _Parser:
                 raise self.refuse(
                     "This could be an element or a lag. Write the name alone, or * for a product."
                 )
-            noise = kinds[at - 1] == "name" and self.tokens[at - 1].value.expr.value in ("sigma", "xi")
+            noise = kinds[at - 1] == "name" and _name(self.tokens[at - 1].value) in ("sigma", "xi")
             if noise and not self.groups(at):
                 raise self.refuse(
                     "This could be the argument of a function. Write that function out, or * for a product."
@@ -289,7 +294,7 @@ class _Parser:
             bracket_joins = following == "(" and term is E and exponent.rough is not None  # as in e^r(1 - x)
             if open_ended and (following == "name" or bracket_joins):
                 raise self.refuse("It is unclear whether this factor is part of the exponent. Use brackets.")
-            if term is self.own_e and exponent.rough is None:
+            if (term is self.own_e or _name(term) == "e") and exponent.rough is None:
                 raise self.refuse("Here e is a parameter. Write exp(...), or rename the parameter.", last)
             term = build("pow", term, exponent)
         self.nesting -= 1
@@ -308,6 +313,10 @@ class _Parser:
             return token.value  # type: ignore[no-any-return]
         if token.kind == "\\begin{cases}":
             return self.cases()
+        if token.kind == "Δ":
+            if (term := self.inner_atom()).rough is not None:
+                raise self.refuse("A constant has no change. Give the whole name a value.", token)
+            return build("change", term)
         if token.kind == "\\frac":
             return self.latex_argument() / self.latex_argument()
         if token.kind in ("function", "mod"):
@@ -461,10 +470,10 @@ def read_equation(
 ) -> tuple[Term, str]:
     """The term that `text` spells, and the variable that its left side names. A refusal starts with `preface`."""
     try:
-        parser = _Parser(text, variables, params, moves)
+        parser = Parser(scan(text, variables, params, moves), params)
         return parser.formula(), parser.frame.moves
     except NoisyspecError as error:
-        raise NoisyspecError(preface + str(error)) from None
+        raise NoisyspecError(preface + str(error)) from error
     except RecursionError:  # the caller was already deep in Python's stack
         raise NoisyspecError("The formula is past the limit of nesting.", "Simplify it.") from None
 

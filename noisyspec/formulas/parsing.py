@@ -6,15 +6,17 @@
 __all__ = []
 
 # %% ../../nbs/11_internals/formulas/04_parsing.ipynb #d323a2b2
+import re
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Protocol, SupportsFloat
 
 from noisyspec.core.arithmetic import exclusive
-from noisyspec.core.errors import NoisyspecError, brief
+from noisyspec.core.errors import GREEK, NoisyspecError, brief
 from noisyspec.formulas.expressions import Expr
 from noisyspec.formulas.grammar import read, read_equation
+from noisyspec.formulas.sides import spelling
 from noisyspec.formulas.terms import Term, from_number
 from noisyspec.formulas.tokens import parameter_name
 
@@ -74,8 +76,14 @@ def _constant(value: Any, params: Mapping[str, Term], name: str) -> Term:
         return from_number(value, name)
     return read(value, (), params, f"{name} must be a constant. ")
 
+# %% ../../nbs/11_internals/formulas/04_parsing.ipynb #9af7ec9c
+def parameter_term(name: str, value: Any) -> Term:
+    """The term for a parameter. That of one named e is its own, so that the grammar can tell it."""
+    term = _constant(value, {}, f"The parameter {name!r}")
+    return term._replace() if spelling(name) == "e" else term
+
 # %% ../../nbs/11_internals/formulas/04_parsing.ipynb #9b1963fa
-def _parameters(params: Any, variables: Sequence[str]) -> dict[str, Term]:
+def parameter_terms(params: Any, variables: Sequence[str]) -> dict[str, Term]:
     if params is None:
         return {}
     if not (isinstance(params, Mapping) and len(params) <= 1000 and all(isinstance(k, str) for k in params)):
@@ -87,8 +95,7 @@ def _parameters(params: Any, variables: Sequence[str]) -> dict[str, Term]:
         name = parameter_name(key, tuple(variables))
         if name in values:
             raise NoisyspecError(f"The parameter {key!r} is given twice, in two spellings.", "Remove one.")
-        term = _constant(value, {}, f"The parameter {key!r}")
-        values[name] = term._replace() if name == "e" else term
+        values[name] = parameter_term(key, value)
     return values
 
 # %% ../../nbs/11_internals/formulas/04_parsing.ipynb #59de468b
@@ -98,7 +105,7 @@ def parse_equation(
     """The expression that `text` spells, and the variable whose new value it is, if its left side names one."""
     if not isinstance(text, str):
         raise NoisyspecError(f"A formula must be text such as '6*x*(1 - x)', not {brief(text)}.")
-    term, moved = read_equation(text, variables, _parameters(params, variables), moves)
+    term, moved = read_equation(text, variables, parameter_terms(params, variables), moves)
     return term.expr, moved
 
 # %% ../../nbs/11_internals/formulas/04_parsing.ipynb #43ac3e48
@@ -111,8 +118,9 @@ def parse(
 # %% ../../nbs/11_internals/formulas/04_parsing.ipynb #b58a2645
 def constant(value: Any, params: Mapping[str, Any] | None = None, name: str = "The value") -> Expr:
     """The exact expression for a number, or for text such as "1/3" or "2*pi". A refusal calls it `name`."""
-    value = as_text(value)
-    return _constant(value, _parameters(params, ()) if isinstance(value, str) else {}, name).expr
+    if isinstance(value := as_text(value), Expr):
+        return value
+    return _constant(value, parameter_terms(params, ()) if isinstance(value, str) else {}, name).expr
 
 # %% ../../nbs/11_internals/formulas/04_parsing.ipynb #adcb862c
 _SUM, _PRODUCT, _FRACTION, _POWER, _ATOM = range(5)
@@ -146,20 +154,41 @@ def _typeset_number(value: Fraction) -> tuple[str, int]:
 def _bracket(part: tuple[str, int], tightness: int) -> str:
     return part[0] if part[1] >= tightness else rf"\left({part[0]}\right)"
 
+# %% ../../nbs/11_internals/formulas/04_parsing.ipynb #6eb85e2a
+def _symbol(name: Any) -> str:
+    """A name in LaTeX. It may have a time, as an `offset` from t."""
+    if name == "df":
+        return "f'(x)"
+    text, offset = getattr(name, "name", name), getattr(name, "offset", None)
+    stem, *below = (spelling(part) for part in re.split("_|(?<![0-9_])(?=[0-9])", text) if part)
+    below += [] if offset is None else [f"t{offset:+}".removesuffix("+0")]
+    short, greek = (
+        {"eps": "varepsilon"},
+        {name for letter, name in GREEK.items() if letter not in "οΑΒΕΖΗΙΚΜΝΟΡΤΧ"},
+    )
+    stem = (
+        f"\\{short.get(stem, stem)}"
+        if stem in {*greek, *short}
+        else rf"\mathit{{{stem}}}"
+        if stem[1:]
+        else stem
+    )
+    return stem + f"_{{{','.join(below)}}}" * bool(below)
+
 # %% ../../nbs/11_internals/formulas/04_parsing.ipynb #dcf2d9de
 def _typeset(expr: Expr) -> tuple[str, int]:
     op, value = expr.op, expr.value
     if op == "number":
         return _typeset_number(value)
     if not expr.args:
-        return {"pi": r"\pi", "e": "e"}.get(op) or {"df": "f'(x)", "xi": r"\xi", "sigma": r"\sigma"}.get(
-            value, value
-        ), _ATOM
+        return {"pi": r"\pi", "e": "e"}.get(op) or _symbol(value), _ATOM
     parts = list(map(_typeset, expr.args))
     first, last = parts[0], parts[-1]
     if op in ("add", "sub"):
         plain = op == "add" and not last[0].startswith("-")
         return f"{first[0]} {'+' if op == 'add' else '-'} {_bracket(last, _SUM if plain else _PRODUCT)}", _SUM
+    if op == "change":
+        return r"\Delta " + _bracket(first, _FRACTION), _FRACTION
     if op == "neg":
         return "-" + _bracket(first, _PRODUCT), _SUM
     if op == "mul":
@@ -205,7 +234,7 @@ def _node_text(node: Expr, *parts: tuple[str, int]) -> tuple[str, int]:
         return parts[at][0] if parts[at][1] >= tightness else f"({parts[at][0]})"
 
     if not parts:
-        return _number_text(node.value) if node.op == "number" else (node.value or node.op, _ATOM)
+        return _number_text(node.value) if node.op == "number" else (str(node.value or node.op), _ATOM)
     if node.op in _SIGNS:
         sign, tightness = _SIGNS[node.op]
         signed = node.args[0].op in ("number", "neg")
@@ -221,7 +250,7 @@ def _node_text(node: Expr, *parts: tuple[str, int]) -> tuple[str, int]:
     if node.op == "where":
         sides = node.args[0].args if node.args[0].op == "sub" else ()
         texts[0] = " > ".join(map(formula_text, sides)) or f"{texts[0]} > 0"
-    return f"{node.op}({', '.join(texts)})", _ATOM
+    return f"{node.op.replace('change', 'Δ')}({', '.join(texts)})", _ATOM
 
 # %% ../../nbs/11_internals/formulas/04_parsing.ipynb #5552a490
 def formula_text(expr: Expr) -> str:

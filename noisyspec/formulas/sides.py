@@ -138,7 +138,10 @@ _HEAD = re.compile(
     re.IGNORECASE,
 )
 _TAILS = ("\\,", "\\;", "\\ ", "\\)", "\\]", "\\\\", *" \t\r\n$`;,.~")
-_TAILS += tuple(f"\\end{{{name}}}" for name in ("equation", "equation*", "align", "align*"))
+_TAILS += tuple(
+    f"\\end{{{name}}}"
+    for name in ("equation", "equation*", "align", "align*", "aligned", "gather", "gather*")
+)
 _WORDS = re.compile(r"""#++(?:[ \t]*+[^\W\d]|[ \t]++[\d("'])[^#]*""")
 
 
@@ -151,6 +154,13 @@ def without_comments(text: str) -> str:
         return " " * len(rest[0]) if not closed and (named or _WORDS.fullmatch(rest[0])) else rest[0]
 
     return re.sub("#[^\r\n]*", blank, text)
+
+# %% ../../nbs/11_internals/formulas/11_sides.ipynb #3bdcf273
+def trimmed(text: str, start: int, end: int) -> int:
+    """Where a formula ends, without the punctuation and the LaTeX that close it."""
+    while text.endswith(_TAILS, start, end) and not text.endswith("..", start, end):
+        end -= next(len(tail) for tail in _TAILS if text.endswith(tail, start, end))
+    return end
 
 # %% ../../nbs/11_internals/formulas/11_sides.ipynb #60408e49
 def frame_of(text: str, variables: Sequence[str], params: Collection[str], moves: bool) -> Frame:
@@ -177,14 +187,13 @@ def frame_of(text: str, variables: Sequence[str], params: Collection[str], moves
         if kind and (kind != "mapped" or moves and not frame.moves):
             _read_left(head[kind], frame, variables, params, moves)
         frame.start = head.end()
-    while text.endswith(_TAILS, frame.start, frame.end) and not text.endswith("..", frame.start, frame.end):
-        frame.end -= next(len(tail) for tail in _TAILS if text.endswith(tail, frame.start, frame.end))
+    frame.end = trimmed(text, frame.start, frame.end)
     return frame
 
 # %% ../../nbs/11_internals/formulas/11_sides.ipynb #85495e57
 _ONE_STEP = (
     "A formula depends on one step only. Use the same subscript throughout, one step before that of any left side. "
-    "For an earlier value, use a PlaneMap whose y is the last x."
+    "For an earlier value, use a Model."
 )
 
 

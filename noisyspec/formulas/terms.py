@@ -9,7 +9,7 @@ __all__ = []
 import math
 import numbers
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -83,7 +83,7 @@ def rational(value: Fraction | int) -> Term:
     return Term(Expr("number", (), value), 1, 1, rough)
 
 # %% ../../nbs/11_internals/formulas/01_terms.ipynb #589287b0
-def variable(name: str) -> Term:
+def variable(name: Hashable) -> Term:
     """The term for a variable such as x."""
     return Term(Expr("name", (), name))
 

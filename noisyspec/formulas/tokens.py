@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/11_internals/formulas/02_tokens.ipynb #5977a82f
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -45,6 +45,8 @@ class Token(NamedTuple):
 class Misread(NoisyspecError):
     """A refusal that already says where in the formula the trouble is."""
 
+    place = 0
+
 # %% ../../nbs/11_internals/formulas/02_tokens.ipynb #f09f98d3
 class Unknown(Misread):
     """The refusal of a name that has no meaning at all."""
@@ -55,7 +57,9 @@ def misread(text: str, place: int, message: str, kind: type[Misread] = Misread) 
     before, after = text[max(place - 24, 0) : place], text[place : place + 16]
     excerpt = "…" * (place > 24) + before + "▸" + after + "…" * (len(text) > place + 16)
     shown = "".join(char if char.isprintable() else " " for char in excerpt)
-    return kind(f'Cannot read "{shown}" at character {place + 1}. {message}')
+    refusal = kind(f'Cannot read "{shown}" at character {place + 1}. {message}')
+    refusal.place = place
+    return refusal
 
 # %% ../../nbs/11_internals/formulas/02_tokens.ipynb #5fa6e545
 _FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅐⅛⅜⅝⅞⅑⅒"
@@ -73,7 +77,7 @@ def _plain(char: str) -> str:
     return _PLAIN.get(folded, folded) if len(folded) == 1 else char
 
 # %% ../../nbs/11_internals/formulas/02_tokens.ipynb #1f7ab1a7
-_BUILT_IN: dict[str, tuple[str, Any]] = {
+BUILT_IN: dict[str, tuple[str, Any]] = {
     **{name: ("function", name) for name in RECIPES},
     **{name: ("function", target) for name, target in SYNONYMS.items()},
     **{word: (word, None) for word in ("if", "else", "and", "or", "not", "mod")},
@@ -83,7 +87,7 @@ _BUILT_IN: dict[str, tuple[str, Any]] = {
 _SUBSCRIPTED = re.compile(r"(x|y|xi)([ntkij](?:[-+][0-9]{1,9})?)")
 
 
-class _Words:
+class Words:
     "The meaning of each word of one formula."
 
     def __init__(self, variables: Sequence[str], params: Mapping[str, Term]) -> None:
@@ -105,8 +109,8 @@ class _Words:
         if not subscripted and word not in ("Π", "Σ"):  # these two are a product and a sum
             if lower in self.variables:
                 return "variable", (lower, None)
-            if lower in _BUILT_IN:
-                return _BUILT_IN[lower]
+            if lower in BUILT_IN:
+                return BUILT_IN[lower]
         alike = self.caseless.get(lower, [])
         return ("parameter", alike[0]) if len(alike) == 1 else None
 
@@ -117,30 +121,50 @@ class _Words:
             for end in range(start + 1, len(word) + 1):
                 part = word[start:end]
                 if ways[end] and part[0] != "_" != part[-1] and (found := self.meaning(part)):
-                    if found[0] in ("parameter", "name", "variable", "function"):
+                    if found[0] in ("parameter", "name", "variable", "function", "Δ"):
                         ways[start] = (ways[start] + [[part, *rest] for rest in ways[end]])[:2]
         if len(ways[0]) > 1:
             one, other = (" ".join(way) for way in ways[0])
             raise NoisyspecError(f"This could be '{one}' or '{other}'.", "Put * between the factors.")
-        if not ways[0] and re.fullmatch(r"(sigma)?(xi|eta|eps|epsilon)[nt]?|noise", spelling(word)):
-            raise NoisyspecError(
-                f"The name {brief(word, 30)} is unknown. If this is the noise, call it xi and its strength sigma, "
-                "and pass sigma and noise to the calculation.",
-                "Give a parameter its value in params.",
-            )
         if not ways[0]:
-            known = ", ".join([*self.variables, *self.params, "pi", "e"][:12])
-            advice = "Write powers with ^, and give" if word[-1].isdigit() else "Give"
-            raise Unknown(
-                f"The name {brief(word, 30)} is unknown: the names here are {known} and the elementary "
-                f"functions. {advice} a parameter its value in params."
-            )
+            raise self.unknown(word)
         for part in ways[0][0][:-1]:
             if part.lower() in ("exp2", "log2", "log10"):
                 raise NoisyspecError(
                     f"This could be {part}(...) or {part[:3]}({part[3:]}*...).", "Use brackets."
                 )
         return ways[0][0]
+
+    def unknown(self, word: str) -> NoisyspecError:
+        "The refusal of a word that has no meaning."
+        if re.fullmatch(r"(sigma)?(xi|eta|eps|epsilon)[nt]?|noise", spelling(word)):
+            return NoisyspecError(
+                f"The name {brief(word, 30)} is unknown. If this is the noise, call it xi and its strength sigma, "
+                "and pass sigma and noise to the calculation.",
+                "Give a parameter its value in params.",
+            )
+        known = ", ".join([*self.variables, *self.params, "pi", "e"][:12])
+        advice = "Write powers with ^, and give" if word[-1].isdigit() else "Give"
+        return Unknown(
+            f"The name {brief(word, 30)} is unknown: the names here are {known} and the elementary "
+            f"functions. {advice} a parameter its value in params."
+        )
+
+    def indexed(self, token: Token, text: str, frame: Frame) -> Token:
+        "A variable, with the prime or the bracket after it if that gives its moment."
+        name, moment = token.value
+        if moment or name not in ("x", "y", "xi") or not (index := _INDEX.match(text, token.end, frame.end)):
+            return token
+        moment = moment_of("".join(index["moment"].split())) if index["moment"] else PRIME
+        if moment and moment.letter in self.params and index[0].endswith(")") and index[0][0] != "_":
+            if not (frame.new and frame.new.letter == moment.letter and "(" in frame.written):
+                if moment.offset and len(re.findall(rf"(?<![A-Za-z]){moment.letter}(?![A-Za-z])", text)) == 1:
+                    return token
+                raise NoisyspecError(
+                    f"{moment.letter} is a parameter, so this could be a step or a product.",
+                    f"Write {name}[{index['moment']}] or {name}*({index['moment']}).",
+                )
+        return token._replace(value=(name, moment), end=index.end())
 
     def token(self, word: str, start: int, end: int) -> Token | None:
         "The token for a word that is known as a whole."
@@ -172,7 +196,7 @@ def parameter_name(name: str, variables: tuple[str, ...]) -> str:
         raise NoisyspecError(
             f"{brief(name)} cannot name a parameter.", "Use a letter, then letters or digits."
         )
-    meanings = map(_Words(("x", *variables), {}).meaning, (name, plain))
+    meanings = map(Words(("x", *variables), {}).meaning, (name, plain))
     if plain.lower() != "e" and any(meanings):
         raise NoisyspecError(
             f"{name!r} already has a meaning in formulas.", "Give the parameter another name."
@@ -181,6 +205,7 @@ def parameter_name(name: str, variables: tuple[str, ...]) -> str:
 
 # %% ../../nbs/11_internals/formulas/02_tokens.ipynb #d7d20a3f
 _LETTER = "A-Za-zΑ-Ωα-ω"
+WORD = re.compile(rf"[{_LETTER}](?:[{_LETTER}0-9{SUBSCRIPTS}]|_\{{[^{{}}]{{1,20}}\}}|_(?=[{_LETTER}0-9]))*")
 _INDEX = re.compile(
     r"_?(?:\\left)?(?:\[(?=[^)\]]*\])|\((?=[^)\]]*\)))\s*(?P<moment>[ntkij]\s*(?:[-+]\s*[0-9]{1,9}\s*)?)(?:\\right)?[)\]]"
     r"|'|\^\\prime|\^\{\\prime\}"
@@ -192,8 +217,7 @@ _PIECE = re.compile(
     |(?P<sign>\.?\*\*?|\.?\^|//|%/?%|\.?/|[<>]=|&&|(?!<-\s)[-+()\[\]{{}}|,%<>&~≤≥√∛⌊⌋⌈⌉_])
     |(?P<library>(?i:np|numpy|math|mpmath|mp|sympy|sp|(?:scipy\.)?special)\.[A-Za-z][A-Za-z0-9]*)
     |(?P<log>\\?log(?=_|[₀-₉]))
-    |(?P<word>[{_LETTER}](?:[{_LETTER}0-9{SUBSCRIPTS}]
-        |_\{{[^{{}}]{{1,20}}\}}|_(?=[{_LETTER}0-9]))*)
+    |(?P<word>{WORD.pattern})
     |\\(?:operatorname|mathrm|mathit|text|textrm|mbox)\s*\{{\s*(?P<upright>[A-Za-z0-9]+)[\s~]*\}}
     |(?P<space>\\[,;:!\s]|\\(?:q?quad|displaystyle|textstyle|rm|nonumber)(?![A-Za-z]))
     |\\(?:left|[bB]igg?l)\s*(?P<opening>\||\\vert)|\\(?:right|[bB]igg?r)\s*(?P<closing>\||\\vert)
@@ -238,7 +262,7 @@ def _numeral(digits: str) -> Term:
 _FROM_R = {"ifelse": "where", "pmax": "max", "pmin": "min"}  # a parameter may still have such a name
 
 
-def _read_word(word: str, start: int, words: _Words) -> list[Token]:
+def _read_word(word: str, start: int, words: Words) -> list[Token]:
     if whole := words.token(word, start, start + len(word)):
         return [whole]
     if word in _FROM_R:
@@ -252,7 +276,7 @@ def _read_word(word: str, start: int, words: _Words) -> list[Token]:
     return tokens
 
 # %% ../../nbs/11_internals/formulas/02_tokens.ipynb #611ed7ae
-def _read_rare(kind: str, piece: str, start: int, end: int, words: _Words) -> list[Token]:
+def _read_rare(kind: str, piece: str, start: int, end: int, words: Words) -> list[Token]:
     "The tokens for a piece that is not a plain number, sign or word."
 
     def token(kind: str, value: Any = None) -> Token:
@@ -275,8 +299,8 @@ def _read_rare(kind: str, piece: str, start: int, end: int, words: _Words) -> li
             return [known]
     if kind == "library":
         name = piece.rpartition(".")[2].lower()
-        if name in _BUILT_IN and piece != "math.remainder":
-            return [token(*_BUILT_IN[name])]
+        if name in BUILT_IN and piece != "math.remainder":
+            return [token(*BUILT_IN[name])]
         if name == "tau":
             return [token("name", TWO * PI)]
     if kind in ("space", "size"):
@@ -294,30 +318,16 @@ def _read_rare(kind: str, piece: str, start: int, end: int, words: _Words) -> li
         raise NoisyspecError(_ADVICE.get(piece, f"The character {piece!r} has no meaning here. Remove it."))
     raise NoisyspecError(f"{brief(piece, 30)} is unknown.", "Use elementary functions, or give it in params.")
 
-# %% ../../nbs/11_internals/formulas/02_tokens.ipynb #f23f5baa
-def _with_index(token: Token, text: str, frame: Frame, words: _Words) -> Token:
-    "A variable, with the prime or the bracket after it if that gives its moment."
-    name, moment = token.value
-    if moment or name not in ("x", "y", "xi") or not (index := _INDEX.match(text, token.end, frame.end)):
-        return token
-    moment = moment_of("".join(index["moment"].split())) if index["moment"] else PRIME
-    if moment and moment.letter in words.params and index[0].endswith(")") and index[0][0] != "_":
-        if not (frame.new and frame.new.letter == moment.letter and "(" in frame.written):
-            if moment.offset and len(re.findall(rf"(?<![A-Za-z]){moment.letter}(?![A-Za-z])", text)) == 1:
-                return token
-            raise NoisyspecError(
-                f"{moment.letter} is a parameter, so this could be a step or a product.",
-                f"Write {name}[{index['moment']}] or {name}*({index['moment']}).",
-            )
-    return token._replace(value=(name, moment), end=index.end())
-
 # %% ../../nbs/11_internals/formulas/02_tokens.ipynb #713a0ce3
-def _scan(text: str, frame: Frame, words: _Words, shift: int = 0) -> list[Token]:
+def _scan(text: str, frame: Frame, words: Words, shift: int = 0) -> list[Token]:
     "The tokens of the right side, with `shift` added to their places."
     tokens, start = list[Token](), frame.start
     while match := _PIECE.match(text, start, frame.end):
         kind, start = match.lastgroup or "", match.end()
-        piece, first, last = match[kind], match.start(kind) + shift, start + shift
+        piece, first = match[kind], match.start(kind) + shift
+        if kind == "log" and (word := WORD.match(text, first - shift, frame.end)) and words.meaning(word[0]):
+            kind, piece, start = "word", word[0], word.end()  # a name such as log_N
+        last = start + shift
         try:
             if kind == "sign":
                 tokens.append(Token(_SIGNS.get(piece, piece), None, first, last))
@@ -329,14 +339,14 @@ def _scan(text: str, frame: Frame, words: _Words, shift: int = 0) -> list[Token]
                 first = last - len(match[0].lstrip())
                 tokens += _read_rare(kind, piece, first, last, words)
             if not shift and tokens and tokens[-1].kind == "variable" and tokens[-1].end == start:
-                tokens[-1] = _with_index(tokens[-1], text, frame, words)
+                tokens[-1] = words.indexed(tokens[-1], text, frame)
                 start = tokens[-1].end
         except NoisyspecError as error:
             raise Fault(first, str(error), Unknown if isinstance(error, Unknown) else Misread) from None
     return tokens
 
 # %% ../../nbs/11_internals/formulas/02_tokens.ipynb #8751cff4
-def _refuse_doubts(text: str, plain: str, frame: Frame, words: _Words, tokens: list[Token]) -> None:
+def _refuse_doubts(text: str, plain: str, frame: Frame, words: Words, tokens: list[Token]) -> None:
     body = plain[: frame.end]
     if "a" in words.params and "a" not in words.written:
         if fused := re.compile(r"(?<![\w.\\])a(sin|cos|tan)h?").search(body, frame.start):
@@ -364,7 +374,7 @@ _ESCAPED = re.compile(
 )
 
 _POWER_FIRST = re.compile(
-    rf"(?:(?<=[xyξ])|(?<=xi))(\^[0-9]|\^\{{[^{{}}()]+\}}|[{SUPERSCRIPTS}]+)"
+    rf"(?<=[{_LETTER}])(\^[0-9]|\^\{{[^{{}}()]+\}}|[{SUPERSCRIPTS}]+)"
     rf"(_[ntkij](?![A-Za-z])|_\{{[ntkij][-+ 0-9]*\}}(?![eE])|[ₙₜₖᵢⱼ][{SUBSCRIPTS}]*+)(?![0-9.^{SUPERSCRIPTS}])"
 )
 
@@ -377,33 +387,41 @@ class Scanned(NamedTuple):
     frame: Frame
     latex: bool
 
-# %% ../../nbs/11_internals/formulas/02_tokens.ipynb #774b221b
-def scan(text: str, variables: Sequence[str], params: Mapping[str, Term], moves: bool) -> Scanned:
-    """The tokens of a map, or without `moves` of any other formula. The last has the kind "end"."""
+# %% ../../nbs/11_internals/formulas/02_tokens.ipynb #785b6816
+def prepared(text: str) -> tuple[str, str]:
+    """The text to which places refer, and one of the same length in plain characters and without comments."""
     if len(text) > MAX_LENGTH:
         raise NoisyspecError(f"The formula is past the limit of {MAX_LENGTH} characters.", "Shorten it.")
     if not text.isprintable():  # LaTeX in a Python string that was not raw
         text = _ESCAPED.sub(lambda match: "\\" + "abtnvfr"[ord(match[0]) - 7], text)
     text = _POWER_FIRST.sub(r"\2\1", text)
-    plain = without_comments(text if text.isascii() else "".join(map(_plain, text)))
-    words, latex, tokens = _Words(variables, params), bool(_LATEX.search(plain)), list[Token]()
+    return text, without_comments(text if text.isascii() else "".join(map(_plain, text)))
+
+# %% ../../nbs/11_internals/formulas/02_tokens.ipynb #b75339a8
+def scan_frame(text: str, plain: str, frame: Frame, words: Words, name: Callable[..., Any]) -> Scanned:
+    """The tokens within a frame. The last has the kind "end". `name(variable, moment, place)` gives each leaf."""
+    latex, tokens = bool(_LATEX.search(plain)), list[Token]()
+    for token in (found := _scan(plain, frame, words)):
+        if token.kind == "variable":
+            token = Token("name", variable(name(*token.value, token.start)), token.start, token.end)
+        negates = token.kind == "~" and re.match(r"\s*\(.*[<>≤≥]", plain[token.end :])
+        after_constant = (
+            tokens and tokens[-1].kind in ("number", "name") and tokens[-1].value.rough is not None
+        )
+        if not (token.kind == "~" and (after_constant or latex and not negates)):
+            tokens.append(token)
+    _refuse_doubts(text, plain, frame, words, found)
+    return Scanned(text, [*tokens, Token("end", None, frame.end, frame.end)], frame, latex)
+
+# %% ../../nbs/11_internals/formulas/02_tokens.ipynb #3917e2c0
+def scan(text: str, variables: Sequence[str], params: Mapping[str, Term], moves: bool) -> Scanned:
+    """The tokens of a map, or without `moves` of any other formula."""
+    text, plain = prepared(text)
     try:
         frame = frame_of(plain, variables, params, moves)
-        clock, found = Clock(frame, variables, moves), _scan(plain, frame, words)
-        for token in found:
-            if token.kind == "variable":
-                name = clock.name(token.value[0], token.value[1], token.start)
-                token = Token("name", variable(name), token.start, token.end)
-            negates = token.kind == "~" and re.match(r"\s*\(.*[<>≤≥]", plain[token.end :])
-            after_constant = (
-                tokens and tokens[-1].kind in ("number", "name") and tokens[-1].value.rough is not None
-            )
-            if not (token.kind == "~" and (after_constant or latex and not negates)):
-                tokens.append(token)
-        _refuse_doubts(text, plain, frame, words, found)
+        return scan_frame(text, plain, frame, Words(variables, params), Clock(frame, variables, moves).name)
     except Fault as fault:
         raise misread(text, *fault.args) from None
-    return Scanned(text, [*tokens, Token("end", None, frame.end, frame.end)], frame, latex)
 
 # %% ../../nbs/11_internals/formulas/02_tokens.ipynb #fd635e92
 def tokenize(text: str, variables: Sequence[str], params: Mapping[str, Term]) -> tuple[str, list[Token]]:

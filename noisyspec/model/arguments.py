@@ -7,16 +7,18 @@ __all__ = []
 
 # %% ../../nbs/11_internals/model/17_arguments.ipynb #b0bcde11
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from noisyspec.core.arithmetic import FEW_FLOATS, HUGE, SMALL, Array
+from noisyspec.core.arithmetic import FEW_FLOATS, HUGE, SMALL, Array, Interval
 from noisyspec.core.errors import NoisyspecError, brief, check_choice, check_real
 from noisyspec.formulas.equations import NOISE, depends
 from noisyspec.formulas.expressions import Expr, evaluate
-from noisyspec.model.boundaries import Window
+from noisyspec.model.boundaries import Line, Window
 from noisyspec.model.locating import located
 from noisyspec.model.maps import as_map
 from noisyspec.model.noise import Noise, as_noise
@@ -110,25 +112,30 @@ def _with_floors(problem: Problem) -> Problem:
 
 # %% ../../nbs/11_internals/model/17_arguments.ipynb #8a977787
 WALLS = ("absorb", "clip", "reflect")
-Walls = str | tuple[str, str]
+Walls = str | tuple[str, str] | Mapping[str, str | tuple[str, str]]
+Windows = Interval | Mapping[str, Interval]
+Starts = ArrayLike | Mapping[str, ArrayLike]
 
 
-def walled_problem(f: Any, sigma: Any, noise: Any, window: Any, walls: Any) -> Problem:
-    """A `Problem` between its walls, from a user's arguments, with the domain that its map came with."""
-    problem = _free(f, sigma, noise)
+def walled(space: Line, window: Any, walls: Any) -> Line:
+    """The line or a circle, with the walls that a user's arguments put in it."""
     pair = walls if isinstance(walls, tuple | list) and len(walls) == 2 else (walls, walls)
     low, high = (check_choice("each of the walls", kind, WALLS) for kind in pair)
     if window is None:
-        if (low, high) != problem.boundary.kinds:
+        if (low, high) != space.kinds:
             raise NoisyspecError(f"walls={brief(walls)} needs window=(a, b) to say where the walls are.")
-        return _with_floors(problem)
-    boundary = problem.boundary.cut(ends := _checked_window(window))
+        return space
+    boundary = space.cut(ends := _checked_window(window))
     kinds = low if math.isfinite(ends[0]) else "absorb", high if math.isfinite(ends[1]) else "absorb"
     if boundary.period and kinds != boundary.kinds:
         raise NoisyspecError("On a circle the walls can only absorb.", "Leave out walls=, or periodic=True.")
-    return _with_floors(
-        replace(problem, boundary=boundary if kinds == boundary.kinds else replace(boundary, kinds=kinds))
-    )
+    return boundary if kinds == boundary.kinds else replace(boundary, kinds=kinds)
+
+# %% ../../nbs/11_internals/model/17_arguments.ipynb #9bef6024
+def walled_problem(f: Any, sigma: Any, noise: Any, window: Any, walls: Any) -> Problem:
+    """A `Problem` between its walls, from a user's arguments, with the domain that its map came with."""
+    problem = _free(f, sigma, noise)
+    return _with_floors(replace(problem, boundary=walled(problem.boundary, window, walls)))
 
 # %% ../../nbs/11_internals/model/17_arguments.ipynb #ad17275d
 def make_problem(
@@ -143,7 +150,7 @@ def make_problem(
 ) -> Problem:
     """A `Problem` from a user's arguments, each of them checked."""
     problem = located(walled_problem(f, sigma, noise, window, walls))
-    weight, observable = (as_observable(each, problem.f) for each in (weight, observable))
+    weight, observable = (as_observable(each, problem.f, problem.boundary) for each in (weight, observable))
     if observable and observable.equation and observable.equation.lasting and not problem.sigma:
         raise lasting_noise()
     start = None if start is None else check_real("start", start, -HUGE, HUGE)

@@ -107,6 +107,7 @@ def _read(given: Any, interval: tuple[float, float], params: Mapping[str, Any]) 
     if isinstance(given, Former):
         return given.tree, None
     whole: Any = parse_whole(given, ("x",), params) if isinstance(given, str) else None
+    whole = given if isinstance(given, Expr) else whole
     if callable(given) and (function := taking_noise(given)):
         whole = read_noisy(function, interval)
     if not isinstance(whole, Expr):
@@ -251,6 +252,7 @@ class Map(Piecewise, Plottable):
     1.5 (0.0, 1.0)
     """
 
+    origin: Any = None  # the model from which this map was made, with the names that its user knows
     domain: Interval = _sought()
     ends: tuple[End, End] = _sought()
     exact_length: Expr = _sought()
@@ -259,7 +261,7 @@ class Map(Piecewise, Plottable):
 
     def __init__(
         self,
-        formula: Formula | Pieces,
+        formula: Formula | Pieces | Expr,
         domain: tuple[Constant, Constant] | None = None,
         params: Mapping[str, Constant] | None = None,
         periodic: bool = False,
@@ -283,7 +285,7 @@ class Map(Piecewise, Plottable):
             self._place(span or _UNIT)
         elif self.piecewise:
             self._place((given[0][1], given[-1][2]))
-        elif isinstance(self.formula, str):
+        elif isinstance(self.formula, str | Expr):
             self._read_on((0.0, 1.0))
             self._waiting = True
         else:
@@ -585,14 +587,15 @@ class Map(Piecewise, Plottable):
         place = r"\text{on the circle }" if self.periodic else r"\text{on }"
         return rf"$${left} = {body}\quad {place}[{self.domain[0]:.10g},\,{self.domain[1]:.10g}]$$"
 
-# %% ../../nbs/11_internals/model/04_maps.ipynb #c65d93f7
-class OfThePlane(Protocol):
-    """A `PlaneMap`."""
+# %% ../../nbs/11_internals/model/04_maps.ipynb #f3e26a88
+class OtherModel(Protocol):
+    """A `PlaneMap` or a `Model`."""
 
-    kick: tuple[float, ...]
+    @property
+    def variables(self) -> tuple[str, ...]: ...
 
 # %% ../../nbs/11_internals/model/04_maps.ipynb #b56ea0ad
-MapLike = Map | Formula | Pieces | OfThePlane
+MapLike = Map | Formula | Pieces | OtherModel
 
 # %% ../../nbs/11_internals/model/04_maps.ipynb #008df793
 def as_map(f: Any) -> Map:

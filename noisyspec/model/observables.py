@@ -9,7 +9,7 @@ __all__ = ['Observable', 'as_observable']
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, SupportsFloat
+from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
 
@@ -29,6 +29,7 @@ from noisyspec.formulas.expressions import Expr, evaluate, substitute
 from noisyspec.formulas.former import Former
 from noisyspec.formulas.parsing import Formula, as_text, constant
 from noisyspec.formulas.vectorising import check_function, vectorise
+from noisyspec.model.boundaries import Line
 from noisyspec.model.maps import SOME_DRAW, Map
 from noisyspec.model.pieces import Piecewise, fitted
 
@@ -49,6 +50,32 @@ class _WithSlope:
         change = self.function(x, self.f.twin.rough_slope(x, 3e-4)) - self(x)
         return np.asarray(np.nan_to_num(np.abs(change), posinf=0))
 
+# %% ../../nbs/11_internals/model/05_observables.ipynb #91b3ee56
+class Translated(NamedTuple):
+    """An observable of a model, as a formula in x and xi, with the name that the user gave it."""
+
+    expr: Expr
+    name: str
+
+# %% ../../nbs/11_internals/model/05_observables.ipynb #42528565
+def observable_formula(given: Any, f: Map) -> Expr:
+    """The formula in x, df, xi and sigma for a text, a number, or a function that has one on the whole line."""
+    if isinstance(given := as_text(given), str):
+        return parse_whole(given, ("x", "df"), f.params, moves=False)
+    if not (isinstance(given, Expr) or callable(given) or hasattr(given, "__float__")):
+        raise NoisyspecError(
+            f"A weight or observable is a formula in x and df or a function, not {brief(given)}."
+        )
+    if not callable(given):
+        return constant(given, name="A weight or observable")
+    function = taking_noise(given, slope=True) or vectorise(given, ("x", "df"))
+    check_function(function, f.domain)
+    if not isinstance(found := read_noisy(function, f.domain), Expr):
+        raise NoisyspecError(
+            "A weight or observable that takes the noise must have a formula.", "Give it as text."
+        )
+    return found
+
 # %% ../../nbs/11_internals/model/05_observables.ipynb #8a8a3b18
 class Observable(Piecewise):
     """A function along the orbits of the map f: a formula in x, df, xi and sigma, a function, or a number."""
@@ -59,25 +86,10 @@ class Observable(Piecewise):
         if unread := given.tree if isinstance(given, Former) else f.unread:
             self.pieces = [replace(piece, expr=unread) for piece in f.pieces]
             return
-        if isinstance(given, str):
-            expr = twin = parse_whole(given, ("x", "df"), f.params, moves=False)
-        elif isinstance(given, Expr):
-            expr = twin = given
-        elif callable(given) and (function := taking_noise(given, slope=True)):
-            check_function(function, f.domain)
-            if not isinstance(found := read_noisy(function, f.domain), Expr):
-                raise NoisyspecError(
-                    "A weight or observable that takes the noise must have a formula.", "Give it as text."
-                )
-            expr = twin = found
-        elif callable(given):
+        if callable(given) and not taking_noise(given, slope=True):
             expr, twin = self._from_function(given, f)
-        elif hasattr(given, "__float__"):
-            expr = twin = constant(given, name="A weight or observable")
         else:
-            raise NoisyspecError(
-                f"A weight or observable is a formula in x and df or a function, not {brief(given)}."
-            )
+            expr = twin = observable_formula(given, f)
         if f.equation or depends(expr, *NOISE):
             self.equation = self._with_noise(expr, f)
             expr, twin = (fixed(expr, sigma=0, xi=SOME_DRAW),) * 2 if twin is expr else (expr, twin)
@@ -128,7 +140,11 @@ class Observable(Piecewise):
 # %% ../../nbs/11_internals/model/05_observables.ipynb #47580251
 ObservableLike = Formula | SupportsFloat
 
-# %% ../../nbs/11_internals/model/05_observables.ipynb #4eebd640
-def as_observable(given: Any, f: Map) -> Observable | None:
-    """An `Observable` for the map f, or None for None."""
+# %% ../../nbs/11_internals/model/05_observables.ipynb #5741463c
+def as_observable(given: Any, f: Map, boundary: Line | None = None) -> Observable | None:
+    """An `Observable` for the map f, or None for None. If f was made from a model, it has that model's names."""
+    if f.origin and not isinstance(given, Translated | Observable | Expr | None):
+        given = Translated(f.origin.read(given, boundary), given if isinstance(given, str) else "A")
+    if isinstance(given, Translated):
+        return Observable(given.expr, f, given.name)
     return given if given is None or isinstance(given, Observable) else Observable(given, f)

@@ -19,13 +19,17 @@ from noisyspec.core.arithmetic import GOLDEN, HUGE, Array
 from noisyspec.core.errors import NoisyspecError, brief, check_real, printable
 from noisyspec.core.results import Portable
 from noisyspec.formulas.callables import trace
-from noisyspec.formulas.equations import depends
-from noisyspec.formulas.expressions import Expr, X, evaluate, substitute
-from noisyspec.formulas.former import MARK, Former, vetted_recipe
+from noisyspec.formulas.equations import SIGMA
+from noisyspec.formulas.expressions import ZERO, Expr, X, evaluate, renamed
+from noisyspec.formulas.former import MARK, Former, Unread, vetted_recipe
+from noisyspec.formulas.names import At
 from noisyspec.formulas.parsing import Constant, Formula, as_text, constant, parse_equation
+from noisyspec.formulas.rules import Rules
 from noisyspec.formulas.sides import spelling
 from noisyspec.formulas.vectorising import check_function, vectorise
+from noisyspec.model.boundaries import Circle, Line
 from noisyspec.model.maps import as_read, checked_interval
+from noisyspec.model.steps import explicit
 
 # %% ../../nbs/11_internals/model/16_plane_maps.ipynb #3a3f22d4
 def _read(given: Any, params: Mapping[str, Any], name: str, moves: bool) -> tuple[Expr, str]:
@@ -55,53 +59,13 @@ def _read(given: Any, params: Mapping[str, Any], name: str, moves: bool) -> tupl
             raise NoisyspecError(
                 "A map of the plane has the two variables x and y, and no third. Its noise is added, with the "
                 "strengths kick=(a, b).",
-                "Give any other name a value in params.",
+                "Give any other name a value in params, or use a Model.",
             ) from None
         raise
 
-# %% ../../nbs/11_internals/model/16_plane_maps.ipynb #5f23a2ea
-def plane_formula(given: Any, params: Mapping[str, Any], name: str = "observable") -> Expr:
-    """The expression of an observable or a weight: a text or a Python function in x and y, or a number."""
-    return _read(given, params, name, moves=False)[0]
-
-# %% ../../nbs/11_internals/model/16_plane_maps.ipynb #d72488b6
+# %% ../../nbs/11_internals/model/16_plane_maps.ipynb #3c6d82d5
 _SPREAD = np.outer([GOLDEN, GOLDEN**2], np.arange(1, 9)) % 1
-
-
-def _order(first: str, second: str) -> list[int]:
-    """The places of the equations for x and for y, given the variables that their left sides name."""
-    if (first, second) == ("y", "x"):
-        return [1, 0]
-    if first == "y" or second == "x":
-        raise NoisyspecError(
-            f"The {'first' if first == 'y' else 'second'} equation gives the new {'y' if first == 'y' else 'x'}, and "
-            "the other does not name the other variable.",
-            "Write one as x' = ... and one as y' = ...",
-        )
-    return [0, 1]
-
-# %% ../../nbs/11_internals/model/16_plane_maps.ipynb #c32acd33
-def _explicit(exprs: list[Expr], periods: Array) -> list[Expr]:
-    """The equations for x and y, in terms of the present values alone."""
-    if depends(exprs[0], "y'") and depends(exprs[1], "x'"):
-        raise NoisyspecError(
-            "Each equation uses the new value of the other.", "Solve one of them for its own."
-        )
-    found = list(exprs)
-    for own, other, name in ((0, 1, "y'"), (1, 0, "x'")):
-        if not depends(exprs[own], name):
-            continue
-        found[own] = substitute(exprs[own], name, exprs[other])
-        if periods[other]:
-            turned = substitute(exprs[own], name, exprs[other] + constant(float(periods[other])))
-            before, after = evaluate(found[own], *_SPREAD), evaluate(turned, *_SPREAD)
-            turns = np.round((after - before) / periods[own]) if periods[own] else 0
-            if not np.allclose(after - turns * periods[own], before, rtol=1e-9, equal_nan=True):
-                raise NoisyspecError(
-                    f"The new {name[0]} could be taken before or after it is brought back into its interval.",
-                    f"Write its formula in the equation for {'xy'[own]}, with mod(...) for the second meaning.",
-                )
-    return found
+_LEAVES = {"x": At("x"), "y": At("y"), "x'": At("x", 1), "y'": At("y", 1)}
 
 # %% ../../nbs/11_internals/model/16_plane_maps.ipynb #8b742c0e
 def _unread(formulas: Sequence[Any]) -> list[Expr]:
@@ -112,7 +76,7 @@ def _unread(formulas: Sequence[Any]) -> list[Expr]:
 def _pair(given: Any, name: str) -> tuple[Any, Any]:
     if isinstance(given, str | Mapping) or not hasattr(given, "__len__") or len(given) != 2:
         raise NoisyspecError(
-            f"{name} must be a pair, for x and y, not {brief(given)}. Maps with a third variable are not served."
+            f"{name} must be a pair, for x and y, not {brief(given)}. For a third variable, use a Model."
         )
     return given[0], given[1]
 
@@ -120,12 +84,10 @@ def _pair(given: Any, name: str) -> tuple[Any, Any]:
 class PlaneMap(Portable):
     """The map (x, y) → (fx, fy), to which the noise σ·kick[i]·ξᵢ is added, with independent ξᵢ.
 
-    It serves as `f` in `prime_cycles`, `cycle_expansion`, `weak_noise`, `spectrum`, `average`, `lyapunov`, `simulate`
-    and `sweep`, and with sigma > 0 in `variance` and `correlation`, in float64 and without walls. Observables are
-    formulas in x and y.
+    It is a `Model` with the variables x and y, and serves as `f` in the same calls, in float64.
 
     fx, fy: formulas in x and y, or Python functions of (x, y). Left sides such as `y_{n+1} =` may give them
-        in either order, and one equation may then use the new value of the other, if that gets no kick.
+        in either order, and one equation may then use the new value of the other.
     domain: an interval for each variable, or None for one that is to be found. It says where to look, and is no wall.
     params: values for the other names in the formulas.
     periodic: whether the variables go round their intervals, which are (0, 1) by default; or a pair of flags.
@@ -137,12 +99,13 @@ class PlaneMap(Portable):
     """
 
     caveat, equation = "", None
-    _passed_on = ""  # the variable whose new value the other's equation uses
+    variables = ("x", "y")
+    origin: Any = None  # as for a `Map`
 
     def __init__(
         self,
-        fx: Formula,
-        fy: Formula,
+        fx: Formula | Expr,
+        fy: Formula | Expr,
         domain: Sequence[tuple[Constant, Constant] | None] | None = None,
         params: Mapping[str, Constant] | None = None,
         periodic: bool | tuple[bool, bool] = False,
@@ -160,8 +123,12 @@ class PlaneMap(Portable):
         read = [
             _read(X if unread else each, self.params, "component of a map", moves=True) for each in (fx, fy)
         ]
-        order = _order(read[0][1], read[1][1])
-        self.formula = tuple(as_text((fx, fy)[at]) for at in order)
+        if (moved := (read[0][1] or "x") + (read[1][1] or "y")) not in ("xy", "yx"):
+            raise NoisyspecError(
+                f"One equation gives the new {moved[0]}, and the other does not name the other variable.",
+                "Write one as x' = ... and one as y' = ...",
+            )
+        self.formula = (as_text(fx), as_text(fy))[:: 1 if moved == "xy" else -1]
         sides = [
             (0, 1) if side is None and flag else side
             for side, flag in zip(_pair(domain or (None, None), "domain"), flags)
@@ -175,17 +142,43 @@ class PlaneMap(Portable):
         self.periods = np.array(
             [side[1] - side[0] if side and flag else 0.0 for side, flag in zip(self.domain, flags)]
         )
-        self.exprs = unread or _explicit([read[at][0] for at in order], self.periods)
-        self._passed_on = "".join(v for v in "xy" if any(depends(expr, f"{v}'") for expr, _ in read))
+        self.exprs = unread or self._without_noise(dict(zip(moved, (expr for expr, _ in read))))
         self._cache: dict[Any, Any] = {}
 
-    def require_independent_kicks(self) -> None:
-        """Refuse noise if the kick to one variable would pass on to the other within the step."""
-        if (name := self._passed_on) and self.kick[other := "xy".index(name)]:
-            raise NoisyspecError(
-                f"The equation for {'yx'[other]} uses the new {name}, and so would share its noise.",
-                f"Give kick={(other, 1 - other)}, or write out the new {name}.",
-            )
+    @property
+    def spaces(self) -> dict[str, Line]:
+        """The line or the circle of each variable."""
+        return {
+            v: Circle(domain=side) if side and flag else Line()
+            for v, side, flag in zip("xy", self.domain, self.periodic)
+        }
+
+    def _without_noise(self, written: dict[str, Expr]) -> list[Expr]:
+        rules = Rules({v: renamed(written[v], lambda name: _LEAVES[name].leaf) for v in "xy"})
+        return [
+            renamed(expr, lambda at: Expr("name", (), at.name))
+            for expr in explicit(rules, self.spaces).steps.values()
+        ]
+
+    @property
+    def rules(self) -> Rules:
+        """The rules of this map as a model."""
+        return self.remember("rules", PlaneMap._rules)  # type: ignore[no-any-return]
+
+    def _rules(self) -> Rules:
+        moves = {}
+        for n, (v, given, expr, kick) in enumerate(zip("xy", self.formula, self.exprs, self.kick), 1):
+            if isinstance(given, str) and not isinstance(expr, Unread):
+                expr = _read(given, self.params, "component of a map", moves=True)[0]
+            noise = (SIGMA if kick == 1 else constant(kick) * SIGMA) * At(f"xi{n}").leaf if kick else ZERO
+            moves[v] = renamed(expr, lambda name: _LEAVES[name].leaf) + noise
+        return Rules(moves)
+
+    def observable(self, given: Any) -> Expr:
+        """The formula in x and y for an observable or a weight: a text, a Python function or a number."""
+        if self.origin and not isinstance(given, Expr):
+            return self.origin.read(given)  # type: ignore[no-any-return]
+        return _read(given, self.params, "observable", moves=False)[0]
 
     def wrap(self, points: Array, centred: bool = False) -> Array:
         """The points by their usual names, or with `centred` the shortest form of some differences."""

@@ -9,7 +9,7 @@ __all__ = []
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +20,7 @@ from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import Expr, evaluate
 from noisyspec.model.noise import Noise
 from noisyspec.model.plane_maps import PlaneMap
+from noisyspec.model.systems import System
 from noisyspec.numerics.eigensolvers import arnoldi
 from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.operators import by_modulus, nearest
@@ -57,6 +58,7 @@ class PlaneProblem:
     weight: Expr | None = None
     observable: Expr | None = None
     start: Array | None = None
+    system: System | None = field(default=None, compare=False)  # the same problem, for the general methods
 
     @property
     def kind(self) -> tuple[str, str]:

@@ -14,7 +14,6 @@ from noisyspec.core.arithmetic import Array
 from noisyspec.core.display import Estimate
 from noisyspec.finite.simulation import SeededRun, rates_of
 from noisyspec.model.observables import ObservableLike
-from noisyspec.model.plane_maps import plane_formula
 from noisyspec.numerics.swarms import ALL_BLOCKS, recorded_run
 from noisyspec.systems.operators import PlaneProblem
 from noisyspec.systems.swarms import LAG, plane_swarm, unseen_by, values_of
@@ -32,7 +31,7 @@ class PlaneSimulation(SeededRun):
 
     def average(self, observable: ObservableLike) -> Estimate:
         """The mean along surviving orbits of a formula in x and y."""
-        expr = plane_formula(observable, self._problem.f.params, "observable")
+        expr = self._problem.f.observable(observable)
         swarm, block = plane_swarm(self._problem, self.walkers, self.seed), math.ceil(self.steps / ALL_BLOCKS)
         record = recorded_run(swarm, block, values_of(expr), math.ceil(LAG / block) if self.survivors else 1)
         return self._mean(record, observable, unseen_by(swarm, expr))

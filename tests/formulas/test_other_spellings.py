@@ -115,13 +115,13 @@ def test_the_noise_is_no_second_variable_of_the_plane():
         ns.PlaneMap(lambda x, xi: x + xi, "x")
 
 
-def test_a_new_value_in_the_plane_is_refused_only_with_noise():
+def test_a_new_value_in_the_plane_has_no_series_in_the_noise():
     f, x = ns.PlaneMap("x_{n+1} = x_n + sin(y_n)", "y_{n+1} = y_n + x_{n+1}"), 0.3 + math.sin(0.1)
     assert np.allclose(f(0.3, 0.1), [x, 0.1 + x], rtol=1e-15)
     f, plain = ns.PlaneMap("x' = y", "y' = 1 - 6*x'**2 + 0.3*x"), ns.PlaneMap("y", "1 - 6*y**2 + 0.3*x")
     assert np.allclose(*(ns.cycle_expansion(each, 0, 2).traces[2] for each in (f, plain)), rtol=1e-13)
-    for noisy in (ns.spectrum, ns.simulate, ns.lyapunov, ns.weak_noise, ns.cycle_expansion):
-        with pytest.raises(NoisyspecError, match=r"share its noise. Give kick=\(0, 1\)"):
+    for noisy in (ns.weak_noise, ns.cycle_expansion):
+        with pytest.raises(NoisyspecError, match="share their noise"):
             noisy(f, 2)
 
 

@@ -92,11 +92,25 @@ def test_refused_at_its_place(pointed):
 
 @pytest.mark.parametrize(
     "text",
-    ["x_{t+1}*x", "x_{t-1}*x_t", "x[t+1]", "x = 0", "x => 1", "x <- 1", "Δx = x", "df = 1", "x_t*xi_t", "x'"],
+    ["x = 0", "x => 1", "x <- 1", "Δx = x", "df = 1", "x_t*xi_t"],
 )
-def test_an_observable_has_no_other_step_and_no_new_value(text):
+def test_an_observable_is_no_equation(text):
     with pytest.raises(NoisyspecError, match="at character"):
         ns.average("0.5*x", text, 1)
+
+
+@pytest.mark.parametrize(
+    "text, value",
+    [("x_{t+1}*x", 2 / 3), ("x_{t-1}*x_t", 2 / 3), ("x[t+1]**2", 4 / 3), ("x'*xi", 1), ("Δx*x", -2 / 3)],
+)
+def test_an_observable_may_take_the_next_point_or_the_last(text, value):
+    found = ns.average("0.5*x", text, 1)
+    assert abs(found.value - value) <= found.error < 1e-9
+
+
+def test_the_new_value_of_an_angle_is_taken_within_its_interval():
+    f = ns.PlaneMap("x' = x + y", "y' = y + x'", periodic=(True, False))
+    assert np.allclose(f(0.75, 0.5), [0.25, 0.75], rtol=1e-15)
 
 
 @pytest.mark.parametrize("text", ["1\n(2)", "2 # &", "k = 3", "5% + 1", "~2"])
@@ -131,8 +145,7 @@ def test_equations_of_the_plane_go_by_their_names(equations):
 @pytest.mark.parametrize(
     "arguments, options, cause",
     [
-        (STANDARD, {"kick": (0, 1), "periodic": (True, False)}, "before or after"),
-        (("x' = y'", "y' = x'"), {}, "Each equation"),
+        (("x' = y'", "y' = x'"), {}, "need each other's new values"),
         (("x' = y", "x' = x"), {}, "does not name the other"),
         (("y' = x", "x + y"), {}, "does not name the other"),
         (("x_n + y_n", "x_{n+1}"), {}, "one step"),
