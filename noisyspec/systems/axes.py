@@ -93,7 +93,7 @@ class Panels:
         """The panel of each point. One that is beyond the ends counts as at them."""
         below, above = (
             np.searchsorted(self.edges, np.clip(y, *self.ends), side) for side in ("left", "right")
-        )  # type: ignore[call-overload]
+        )
         return np.asarray(np.clip(np.where(above - below > 1, below, above - 1), 0, len(self.edges) - 2))
 
     def basis(self, y: Array, cells: Array) -> Array:
@@ -217,7 +217,8 @@ class Points:
     def densities(self, y: Array) -> Array:
         cells = self.cells(y)
         return np.asarray(
-            (cells[:, None] == np.arange(len(self.nodes))) * ~self.missed(y, cells).any(axis=0)[:, None],
+            (cells[:, None] == np.arange(len(self.nodes)))
+            * ~self.missed(y, cells).any(axis=0, keepdims=True).T,
             float,
         )
 

@@ -97,10 +97,11 @@ class Pieces(NamedTuple):
     def cut(self, expr: Expr, levels: Array | None, name: str, named: Mapping[str, Array]) -> "Pieces":
         """The same, cut wherever the formula passes a level."""
         if name in (slope := expr.derivative(name)).names:
-            self = self._at(slope, ORIGIN, name, named)
-        return self._at(expr, levels, name, named)
+            self = self.at(slope, ORIGIN, name, named)
+        return self.at(expr, levels, name, named)
 
-    def _at(self, expr: Expr, levels: Array | None, name: str, named: Mapping[str, Array]) -> "Pieces":
+    def at(self, expr: Expr, levels: Array | None, name: str, named: Mapping[str, Array]) -> "Pieces":
+        """The same for a formula that only rises or only falls on each piece."""
         held = {each: named[each][self.owner] for each in expr.names - {name}}
 
         def function(which: Array, at: Array) -> Array:

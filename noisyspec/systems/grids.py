@@ -69,7 +69,7 @@ def groups(system: System, carried: Expr | None = None) -> list[tuple[list[str],
 # %% ../../nbs/08_systems/23_grids.ipynb #53a36fb3
 @dataclass(frozen=True)
 class Resolution:
-    """An axis for each variable that is its own `home`, and the `rule` for the `laws`, which are listed from the outermost.
+    """An axis for each variable that is its own `home`, and a `rule` for the `laws`, from the outermost.
 
     A step beyond the range ends at its edge, unless the grid `leaks`: then the point is lost.
     """

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import TINY, Array
+from noisyspec.core.arithmetic import ROUNDED, TINY, Array
 from noisyspec.core.errors import Unsuited
 from noisyspec.model.systems import System
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, TooLarge, refine, sharper, shortfall
@@ -37,7 +37,7 @@ class Causes:
         for density, function in reading.pairs():
             masses, sizes = np.abs(density), np.abs(function)
             self.rare += (not bounded) * grid.resolution.rule.tail * masses.sum() * sizes.max()
-            self.rounding += 16 * grid.doubt * masses @ sizes
+            self.rounding += 16 * grid.doubt * float(masses @ sizes)
             for name in system.steps:
                 axis, own, u = grid.rows.axes[name], home(system, name), grid.marginal(sizes, name)
                 if isinstance(axis, Panels):
@@ -84,14 +84,16 @@ def _next(grid: Grid, causes: list[Causes], goal: float) -> Resolution:
         13 if any(len(names) > 1 for names, _ in groups(grid.system)) else 20
     )  # shared draws make full blocks
     for name, axis in old.axes.items():
-        missed, errors = (sum(getattr(each, kind)[name] for each in causes) for kind in ("missed", "coarse"))
+        missed, errors = (
+            np.sum([getattr(c, kind)[name] for c in causes], axis=0) for kind in ("missed", "coarse")
+        )
         strays = grid.rows.strays[name]
         strays = np.append(strays, grid.started[0].strays[name]) if "started" in vars(grid) else strays
         if isinstance(axis, Panels):
-            axis = _finer(axis, errors, goal, most) if np.sum(errors) > inner else axis  # type: ignore[arg-type]
+            axis = _finer(axis, errors, goal, most) if np.sum(errors) > inner else axis
         elif missed[2]:
             axis = axis.holding(strays[(strays > box[name][0]) & (strays < box[name][1])])
-        for side in np.flatnonzero(60 * missed[:2] > goal):
+        for side in np.flatnonzero(60 * missed[:2] > goal).tolist():
             reached = (
                 reachable(grid.system, box, wanted, old.rule.tail)[name] if isinstance(axis, Panels) else ()
             )

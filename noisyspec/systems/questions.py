@@ -41,7 +41,8 @@ def _scouted(system: System, transient: bool = False) -> Cloud:
         or sum(not law.discrete for law in system.draws.values()) > MAX_DRAWS
     ):
         raise Unsuited(
-            f"A grid serves up to {MAX_VARIABLES} variables, earlier values included, and {MAX_DRAWS} continuous draws.",
+            f"A grid serves up to {MAX_VARIABLES} variables, earlier values included, "
+            f"and {MAX_DRAWS} continuous draws.",
             "Ask for an average, a lifetime or the escape rate, which simulation answers.",
         )
     return scouted(system, transient)
@@ -229,7 +230,7 @@ def _density(points: Mapping[str, Array], index: int, grid: Grid) -> list[Readin
     r = _modes(grid, index + 1)[-1][1]
     centres = np.cos(sum(np.arctan(x) * (1 + n / 7) + n for n, x in enumerate(grid.rows.named.values())))
     r = r / (r @ centres if index else r.sum())  # a later mode gets a factor that does not depend on the grid
-    table, weights = r.reshape(grid.rows.shape), []
+    table, weights = r.reshape(grid.rows.shape), list[Array]()
     for place, (name, axis) in reversed(list(enumerate(grid.rows.axes.items()))):
         if name not in points:
             table = table.sum(axis=place)

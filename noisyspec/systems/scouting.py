@@ -26,7 +26,7 @@ from noisyspec.systems.grids import Resolution, cliffs, home, landing
 def limits_of(system: System, name: str) -> Interval:
     """The least and the greatest value that the walls or the circle leave to a variable."""
     boundary = system.boundaries[name]
-    return boundary.domain if boundary.period and not boundary.window else boundary.limits  # type: ignore[attr-defined, no-any-return]
+    return boundary.domain if boundary.period and not boundary.window else boundary.limits  # type: ignore[attr-defined]
 
 # %% ../../nbs/08_systems/25_scouting.ipynb #32d9ce2b
 _WALKERS, _STEPS = 400, 100
@@ -139,8 +139,11 @@ def _places(system: System, cut: Cut, name: str, x: Array) -> Array:
             np.repeat(np.arange(len(values[0])), len(x) - 1),
             np.tile([x[:-1], x[1:]], len(values[0])),
         )
-        pieces = Pieces(owner, *ends, owner)._at(each.expr, each.levels, variable, dict(zip(regimes, values)))
-        on = x[np.isin(values_of(fixed(each.expr, **dict.fromkeys(regimes, 0)), {variable: x}), each.levels)]
+        pieces = Pieces(owner, ends[0], ends[1], owner).at(
+            each.expr, each.levels, variable, dict(zip(regimes, values))
+        )
+        plain = values_of(fixed(each.expr, **dict.fromkeys(regimes, 0)), {variable: x})
+        on = x[plain % 1 == 0 if each.levels is None else np.isin(plain, each.levels)]
         found += [np.setdiff1d(pieces.low, x), on if len(on) < 3 else on[:0]]
     return np.unique(snapped(np.concatenate(found)))
 
@@ -219,12 +222,12 @@ def first_resolution(
         s = np.quantile(coordinate.of(x), [0, 0.03, 0.97, 1])
         margins = np.maximum(2 * np.diff(s)[::2], max(np.ptp(s) / 2, 1e-3 * np.abs(s).max()) or 1)
         ends = np.append(coordinate.back(s[::3] + [-1, 1] * margins), far.get(name, []))
-        box[name] = (
-            np.clip(np.append(x, far.get(name, [])), *limits).min(),
-            min(np.append(x, far.get(name, [])).max(), limits[1]),
-        )
-        wanted[name] = tuple(
-            limits if math.isfinite(np.ptp(limits)) else np.clip([ends.min(), ends.max()], *limits)
+        held = np.clip(np.append(x, far.get(name, [])), *limits)
+        box[name] = held.min(), held.max()
+        wanted[name] = (
+            limits
+            if math.isfinite(np.ptp(limits))
+            else (max(ends.min(), limits[0]), min(ends.max(), limits[1]))
         )
         shapes[name] = coordinate, s
     for name, (low, high) in reachable(system, box, wanted, rule.tail).items():

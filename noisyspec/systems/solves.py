@@ -28,7 +28,7 @@ from noisyspec.systems.grids import Resolution, Rows
 # %% ../../nbs/08_systems/24_solves.ipynb #dd318e7d
 @dataclass(frozen=True)
 class Carried:
-    """The weight (g - shift)**power, for the formula g that a grid carries, whose mean modulus at each node is `sizes`."""
+    """The weight (g - shift)**power for a carried formula g, whose mean modulus at each node is `sizes`."""
 
     sizes: Array
     shift: float
@@ -70,7 +70,7 @@ class Grid(Operator):
         self.size, self.losses, self.doubt = len(rows.losses), rows.losses, EPS
         self.values: Any = Carried(rows.sizes, -level) if drawn else given and values_of(given, rows.named)
         self._products = rows.products[1:] if drawn and system.weight else rows.products
-        self._weight = self.values if system.weight and not drawn else 1.0
+        self._weight: Any = self.values if system.weight and not drawn else 1.0
         self._scale: Any = 1.0
 
     def forward(self, density: Array, weight: Any = 1.0) -> Array:
@@ -169,7 +169,7 @@ class Grid(Operator):
             )
             for name, axis in self.rows.axes.items()
         )
-        return np.sqrt(reduce(np.minimum.outer, masses).ravel() + EPS**4)
+        return np.asarray(np.sqrt(reduce(np.minimum.outer, masses).ravel() + EPS**4))
 
     def _stationary(self) -> Array:
         r = np.full(self.size, 1 / self.size)
@@ -180,11 +180,11 @@ class Grid(Operator):
                 r = self._pinned(1.0, node := int(np.argmax(r)))(1.0 * (np.arange(self.size) == node), False)
                 r = r / r.sum()
             return r
-        for residual in (ROUGH**3, ROUGH**3):  # the second round gets the last digits, and those of the tails
-            r = r + self._iterated(
-                lambda v, r=r: v - self.forward(v) + r * v.sum(), self.forward(r) - r, False, residual
-            )  # type: ignore[misc]
-            r = self.forward(r)
+        for _ in range(2):  # the second round gets the last digits, and those of the tails
+            change = self._iterated(
+                lambda v: v - self.forward(v) + r * v.sum(), self.forward(r) - r, False, ROUGH**3
+            )  # noqa: B023
+            r = self.forward(r + change)
             self._scale = self._envelope(r)
         return r
 
