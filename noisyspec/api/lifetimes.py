@@ -8,8 +8,8 @@ __all__ = []
 # %% ../../nbs/11_internals/api/07_lifetimes.ipynb #f0eb2583
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cached_property, partial
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,14 +21,15 @@ from noisyspec.core.display import Plottable, Table, Tabular, row_of
 from noisyspec.core.errors import NoisyspecError, brief
 from noisyspec.core.results import recorded
 from noisyspec.core.series import frozen
-from noisyspec.finite.lifetimes import measured
-from noisyspec.finite.mean_lifetimes import MAX_STARTS, check_resolved, fates_of
-from noisyspec.model.answers import unused_sigma
+from noisyspec.finite.mean_lifetimes import MAX_STARTS, fates_of
+from noisyspec.model.answers import STATISTICAL, unused_sigma
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
+from noisyspec.model.boundaries import Line
 from noisyspec.model.descriptions import described
 from noisyspec.model.maps import MapLike
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.model.problems import Problem
+from noisyspec.model.systems import System
 from noisyspec.numerics.refinement import check_memory
 from noisyspec.quantities.lifetimes import crossing, surviving
 from noisyspec.quantities.operators import Reading
@@ -43,7 +44,8 @@ class Lifetime(Tabular, Plottable):
 
     value, error: the mean, which may be infinite, and its error.
     std, std_error: the standard deviation, and its error.
-    start: where the point begins.
+    start: where the point begins, by name if it was given so.
+    method: "walk" or "grid"; or "long orbits", and then the errors are `statistical`.
     """
 
     value: Any
@@ -51,13 +53,30 @@ class Lifetime(Tabular, Plottable):
     std: Any
     std_error: Any
     start: Any
-    _problem: Problem
+    _problem: Problem | System
     _edges: Array | None = None
+    method: str = "walk"
+
+    @property
+    def statistical(self) -> bool:
+        """Whether the errors are statistical, as for an `Average`."""
+        return self.method == STATISTICAL
+
+    @property
+    def labels(self) -> list[str]:
+        """Each start as text."""
+        named = self.start if isinstance(self.start, dict) else {"": self.start}
+        columns = (
+            [f"{name}{' = ' * bool(name)}{x:g}" for x in np.ravel(each)] for name, each in named.items()
+        )
+        return [", ".join(each) for each in zip(*columns)]
 
     def __float__(self) -> float:
         return float(self.value)
 
     def _remarks(self) -> tuple[str, ...]:
+        if not isinstance(self._problem, Problem):
+            return super()._remarks()
         reasons = {
             "kept": "No wall that absorbs can be reached, so the point is never lost.",
             "trapped": "The point may fall into a well that the noise cannot empty, so the mean lifetime is infinite.",
@@ -72,7 +91,9 @@ class Lifetime(Tabular, Plottable):
 
     @cached_property
     def _fates(self) -> Array:
-        return fates_of(self._problem, np.ravel(self.start))
+        if isinstance(self._problem, Problem):
+            return fates_of(self._problem, np.ravel(self.start))
+        return np.where(np.isinf(np.ravel(self.value)), "kept", "lost")
 
     @cached_property
     def _known(self) -> dict[tuple[str, bytes], tuple[Array, Array]]:
@@ -80,22 +101,29 @@ class Lifetime(Tabular, Plottable):
 
     def _curve(self, read: Callable[..., Reading], at: Array, if_kept: float) -> list[Any]:
         """The values of `read` at these points and their errors, with the axes of `start` first."""
-        starts, live = np.ravel(self.start), self._fates != "kept"
+        count, live = np.size(self.value), self._fates != "kept"
         check_memory(
-            _BYTES * len(starts) * at.size,
-            f"A curve of {at.size} points is asked for each of {len(starts)} starts",
+            _BYTES * count * at.size,
+            f"A curve of {at.size} points is asked for each of {count} starts",
             "Ask for fewer at once.",
         )
         if (key := (read.__name__, at.tobytes())) not in self._known:
-            values, errors = np.full((len(starts), at.size), if_kept), np.zeros((len(starts), at.size))
+            values, errors = np.full((count, at.size), if_kept), np.zeros((count, at.size))
             if live.any() and at.size:
-                edges = self._edges if np.all(self._fates[live] == "lost") else None
-                found = measured(self._problem, starts[live], partial(read, at.ravel()), edges)
-                check_resolved(found, unit := 1 + np.abs(found.values), "The survival curve")
-                shared = np.nan_to_num(np.ravel(self.error) / np.ravel(self.value))[live, None]
-                values[live], errors[live] = found.values, found.errors + shared * unit
+                found = self._asked_of(live, read, at.ravel())
+                shared = np.nan_to_num(np.ravel(self.error) / np.ravel(self.value))[live, None] * (
+                    found.method == "walk"
+                )
+                values[live], errors[live] = found.values, found.errors + shared * (1 + np.abs(found.values))
             self._known[key] = values, errors
-        return [each.reshape(np.shape(self.start) + at.shape).copy() for each in self._known[key]]
+        return [each.reshape(np.shape(self.value) + at.shape).copy() for each in self._known[key]]
+
+    def _asked_of(self, live: Array, *curve: Any) -> Any:
+        if isinstance(problem := self._problem, Problem):
+            edges = self._edges if np.all(self._fates[live] == "lost") else None
+            return ask("curve", problem, *curve, np.ravel(self.start)[live], edges)
+        starts = {name: each[live] for name, each in (problem.start or {}).items()}
+        return ask("curve", replace(problem, start=starts), *curve)
 
     def _survival(self, n: ArrayLike) -> list[Any]:
         if np.any((steps := checked_points("n", n)) < 0):
@@ -128,9 +156,13 @@ class Lifetime(Tabular, Plottable):
 
     def table(self) -> Table:
         """For each start, the mean and the standard deviation with their correct digits."""
-        columns = map(np.ravel, (self.start, self.value, self.error, self.std, self.std_error))
-        rows = [row_of(f"{x:g}", *each[:2]) + row_of("", *each[2:])[1:] for x, *each in zip(*columns)]
-        caption = f"Steps until the point is lost, at σ = {self._problem.strength:g}, {self._problem.noise.name} noise."
+        columns = map(np.ravel, (self.value, self.error, self.std, self.std_error))
+        rows = [row_of(x, *each[:2]) + row_of("", *each[2:])[1:] for x, *each in zip(self.labels, *columns)]
+        problem, caption = self._problem, "Steps until the point is lost."
+        if isinstance(problem, Problem) and not problem.f.origin:
+            caption = (
+                f"Steps until the point is lost, at σ = {problem.strength:g}, {problem.noise.name} noise."
+            )
         return Table(["start", "mean", "error", "std", "std error"], rows, self._with_notes(caption, " "))
 
     def stored(self) -> dict[str, Any]:
@@ -139,7 +171,7 @@ class Lifetime(Tabular, Plottable):
         flat = {
             name: np.ravel(getattr(self, name)) for name in ("value", "error", "std", "std_error", "start")
         }
-        return described(self._problem) | more | flat
+        return described(self._problem) | more | flat  # type: ignore[arg-type]
 
 # %% ../../nbs/11_internals/api/07_lifetimes.ipynb #2de1916d
 def _shaped(values: Array) -> Any:
@@ -150,6 +182,26 @@ def lifetime_of(problem: Problem, starts: Array, columns: Array, edges: Array | 
     """The result for the mean, the spread and their errors, given as four rows."""
     value, error, std, std_error = (_shaped(row.reshape(starts.shape)) for row in columns)
     return Lifetime(value, error, std, std_error, _shaped(starts), problem, edges)
+
+# %% ../../nbs/11_internals/api/07_lifetimes.ipynb #ac56d10a
+def _of_system(problem: System, named: Mapping[str, Array], start: Any) -> Lifetime:
+    if not any(boundary.window for boundary in problem.boundaries.values()):
+        raise NoisyspecError("lifetime needs window=, to say where a point is lost.")
+    for name, points in (problem.start or {}).items():
+        boundary, count = problem.boundaries.get(name, Line()), len(points)
+        (a, b), wrapped = boundary.limits, boundary.wrap(points)
+        if not count or wrapped.min() < a or wrapped.max() > b:
+            raise NoisyspecError(
+                f"The start of {name} is not inside its window ({a:g}, {b:g}).", "Move one of them."
+            )
+        checked_points("start", points, MAX_STARTS)
+    found, first = ask("lifetime", problem), next(iter(named.values()))
+    (value, std), (error, std_error) = (
+        [_shaped(row.reshape(first.shape)) for row in rows] for rows in (found.values, found.errors)
+    )
+    plain = len(named) == 1 and not isinstance(start, Mapping)
+    starts = _shaped(first) if plain else {name: _shaped(each) for name, each in named.items()}
+    return Lifetime(value, error, std, std_error, starts, problem, method=found.method).about(found)
 
 # %% ../../nbs/11_internals/api/07_lifetimes.ipynb #c2596e32
 @recorded(f=as_model, noise=as_noise)
@@ -164,10 +216,12 @@ def lifetime(
     """How many steps a point of x' = f(x) + σξ, or of a whole equation, lasts in a window.
 
     f, noise: as for `spectrum`.
-    sigma: the noise strength, which must be positive.
-    start: where the point begins: a number in the window, or an array of them.
-    window: the two walls, of which either may be infinite.
-    walls: "absorb" (the point is lost), "clip" (it is put on the wall) or "reflect", or a pair for the two ends.
+    sigma: the noise strength, which must be positive. It may be left out if the model has its own draws.
+    start: where the point begins: a number in the window, or an array of them; or a dict of those by variable.
+        A variable's start holds for its earlier values too. A regime or an earlier draw that is left out is drawn.
+    window: the two walls, of which either may be infinite; or a dict of those by variable.
+    walls: "absorb" (the point is lost), "clip" (it is put on the wall) or "reflect", or a pair for the two ends;
+        or a dict of those by variable.
 
     Returns a `Lifetime`, with the mean and the standard deviation, and methods for the survival curve and quantiles.
 
@@ -177,7 +231,7 @@ def lifetime(
     """
     problem, named = lifetime_problem_of(f, sigma, noise, window, walls, start)
     if not isinstance(problem, Problem):
-        return ask("lifetime", problem)  # type: ignore[no-any-return]
+        return _of_system(problem, named, start)
     if problem.window is None or window is None or not problem.sigma:
         raise NoisyspecError(
             "lifetime needs a positive sigma, and window=(a, b) to say where a point is lost. "

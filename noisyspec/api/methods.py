@@ -18,7 +18,7 @@ from noisyspec.core.errors import NoisyspecError, Unsuited, check_real
 from noisyspec.cover.series import cover_series_of, cycle_series, expansion_of
 from noisyspec.finite.averages import statistic
 from noisyspec.finite.fates import from_start
-from noisyspec.finite.mean_lifetimes import walk_lifetimes
+from noisyspec.finite.mean_lifetimes import walk_curve, walk_lifetimes
 from noisyspec.finite.simulation import simulation_of
 from noisyspec.finite.spectra import guarded_eigenvalues, quadrature_eigenvalues
 from noisyspec.model.answers import Answer
@@ -36,6 +36,7 @@ from noisyspec.noiseless.faint import FAINT, WEAK, faint_eigenvalues, faint_stat
 from noisyspec.noiseless.listing import find_cycles
 from noisyspec.noiseless.spectra import noiseless_eigenvalues
 from noisyspec.systems import answers as plane
+from noisyspec.systems import questions as grid
 from noisyspec.systems.operators import PlaneProblem
 from noisyspec.systems.simulation import plane_simulation
 
@@ -133,17 +134,22 @@ METHODS = [
     Row("eigenvalues", "line", NOISY, partial(guarded_eigenvalues, "lattice"), "lattice"),
     Row("eigenvalues", "plane", "none", plane.cycle_eigenvalues),
     Row("eigenvalues", "plane", "added", plane.fourier_eigenvalues),
+    Row("eigenvalues", "system", NOISY, grid.grid_eigenvalues, "auto grid"),
     Row("statistic", "line", "none", noiseless_statistic),
     Row("statistic", "line", "added", faint_statistic),
     Row("statistic", "line", NOISY, statistic),
     Row("statistic", "plane", "none", plane.cycle_statistic),
     Row("statistic", "plane", "none", plane.swarm_statistic),
     Row("statistic", "plane", "added", plane.fourier_statistic),
+    Row("statistic", "system", NOISY, grid.grid_statistic),
     Row("exponents", "plane", "none", plane.repeller_exponents),
     Row("exponents", "plane", "none added", plane.swarm_exponents),
     Row("mean series", "line", "none", mean_series),
     Row("dimension", "line", "none", repeller_dimension),
     Row("lifetime", "line", NOISY, walk_lifetimes),
+    Row("lifetime", "system", NOISY, grid.grid_lifetimes),
+    Row("curve", "line", NOISY, walk_curve),
+    Row("curve", "system", NOISY, grid.grid_curve),
     Row("simulation", "line", NOISY, simulation_of),
     Row("simulation", "plane", "added", plane_simulation),
 ]

@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../nbs/06_finite/16_mean_lifetimes.ipynb #71e61d87
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -24,7 +25,8 @@ from noisyspec.model.answers import Answer
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.linear import linear_solver
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured
-from noisyspec.quantities.lifetimes import LONGEST, moments, time_in
+from noisyspec.quantities.lifetimes import LONGEST, moments, spread_of, time_in
+from noisyspec.quantities.operators import Reading
 
 # %% ../../nbs/06_finite/16_mean_lifetimes.ipynb #ffa45a59
 _NO_TIME = 1e-3  # steps: keeps the scale of lifetimes that are all zero from vanishing
@@ -109,9 +111,6 @@ def fates_of(problem: Problem, starts: Array) -> Array:
     return np.array([fate(problem, float(start)) for start in starts])
 
 # %% ../../nbs/06_finite/16_mean_lifetimes.ipynb #4c239c31
-_EITHER_WAY = np.array([[-1.0], [0.0], [1.0]])
-
-
 def mean_and_spread(problem: Problem, starts: Array, lost: Array) -> tuple[Array, Array | None]:
     """The mean, the spread and their errors as four rows, and the mesh. They are infinite but for the starts `lost`."""
     columns = np.zeros((4, len(starts)))
@@ -120,9 +119,7 @@ def mean_and_spread(problem: Problem, starts: Array, lost: Array) -> tuple[Array
         return columns, None
     found = measured(problem, doomed, moments)
     check_mean(found)
-    (mean, square), (error, doubt) = found.values, found.errors
-    low, share, high = np.sqrt(np.maximum(0, square - 1 + _EITHER_WAY * doubt))
-    columns[:, lost] = mean, error, mean * share, error * share + mean * np.maximum(high - share, share - low)
+    columns[:, lost] = found.values[0], found.errors[0], *spread_of(found.values, found.errors)
     return columns, found.source
 
 # %% ../../nbs/06_finite/16_mean_lifetimes.ipynb #d7164051
@@ -165,3 +162,12 @@ def walk_lifetimes(problem: Problem, starts: Array) -> Answer:
     """The means and the spreads as two rows. The source has the mesh, and the fate of each start."""
     columns, edges = mean_and_spread(problem, starts, (fates := fates_of(problem, starts)) == "lost")
     return Answer(columns[::2], columns[1::2], "walk", problem.f, source=(edges, fates))
+
+# %% ../../nbs/06_finite/16_mean_lifetimes.ipynb #c0b69cf9
+def walk_curve(
+    problem: Problem, read: Callable[..., Reading], at: Array, starts: Array, edges: Array | None = None
+) -> Answer:
+    """What `read` finds at these points of the survival curve from each start, if need be on a known mesh."""
+    found = measured(problem, starts, partial(read, at), edges)
+    check_resolved(found, 1 + np.abs(found.values), "The survival curve")
+    return Answer(found.values, found.errors, "walk")

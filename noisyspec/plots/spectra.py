@@ -92,8 +92,8 @@ def _draw_lifetime(result: Lifetime, ax: Any, steps: float | None = None, **opti
     usual = 3 * means[np.isfinite(means)].max(initial=0) or _STEPS_IF_ENDLESS
     last = usual if steps is None else check_real("steps", steps, 1)
     n = np.unique(np.round(np.linspace(0, min(last, HUGE / 2), 400)))
-    for start, curve in zip(np.ravel(result.start), result.survival(n).reshape(-1, len(n))):
-        ax.plot(n, curve, **({"drawstyle": "steps-post", "label": f"start {start:g}"} | options))
+    for start, curve in zip(result.labels, result.survival(n).reshape(-1, len(n))):
+        ax.plot(n, curve, **({"drawstyle": "steps-post", "label": f"start {start}"} | options))
     ax.set(xlabel="steps $n$", ylabel="chance of more than $n$ steps", ylim=(0, 1.03))
     if len(means) > 1:
         ax.legend()

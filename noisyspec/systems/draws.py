@@ -25,7 +25,7 @@ from noisyspec.numerics.roots import crossings
 # %% ../../nbs/08_systems/22_draws.ipynb #8450f767
 @lru_cache(maxsize=64)
 def pieces_of(law: Noise, tail: float) -> tuple[Array, Array]:
-    """The edges of pieces that hold all but `tail` of a law, and a factor for each that mends its mass."""
+    """The edges of pieces that hold all but `tail` of a law, and the mass of each that no rule gets, or else 0."""
     (low, high), (a, b) = np.clip(law.reach(tail), -HUGE, HUGE), law.reach(0.3)
     edges = np.unique(np.clip([low, high, (a + b) / 2, *law.kinks], low, high))
     while True:
@@ -45,14 +45,21 @@ def pieces_of(law: Noise, tail: float) -> tuple[Array, Array]:
         )
         coarse &= ~narrow & (right - left > 1e3 * ROUNDED * np.abs(middles))
         if not coarse.any() or len(edges) > 1000:
-            return edges, np.where(np.abs(rough - fine) > 1e-5 * fine + ROUNDED, masses / (fine + TINY), 1.0)
+            return edges, masses * (np.abs(rough - fine) > 1e-5 * fine + ROUNDED)
         edges = np.union1d(edges, middles[coarse])
+
+# %% ../../nbs/08_systems/22_draws.ipynb #71ba4697
+def _factors(law: Noise, tail: float, nodes: int) -> Array:
+    """For each piece, what a rule of so many nodes must be multiplied by."""
+    edges, masses = pieces_of(law, tail)
+    x, w = panel_rule(edges[:-1], edges[1:], nodes)
+    return np.where(masses, masses / ((w * law.pdf(x)).sum(axis=1) + TINY), 1.0)
 
 # %% ../../nbs/08_systems/22_draws.ipynb #445c3b1f
 @lru_cache(maxsize=64)
 def rule_of(law: Noise, nodes: int) -> tuple[Array, Array]:
     """The nodes and weights that give the means of all polynomials of a degree below twice their number."""
-    edges, factors = pieces_of(law, 1e-80)
+    edges, factors = pieces_of(law, 1e-80)[0], _factors(law, 1e-80, nodes + 10)
     x, w = panel_rule(edges[:-1], edges[1:], nodes + 10)
     x, w = x.ravel(), (w * law.pdf(x) * factors[:, None]).ravel()
     basis = np.sqrt(w / w.sum())[None]
@@ -174,11 +181,12 @@ class Rule:
                 np.tile(values, size)[:, None],
                 np.tile(chances, size)[:, None],
             )
-        edges, factors = pieces_of(law, self.tail)
+        nodes = self.nodes + 2 + degree // 2
+        edges, factors = pieces_of(law, self.tail)[0], _factors(law, self.tail, nodes)
         pieces = Pieces(
             np.repeat(np.arange(size), len(factors)), *np.tile([edges[:-1], edges[1:], factors], size)
         )
         for cut in cuts:
             pieces = pieces.cut(cut.expr, cut.levels, name, named)
-        values, weights = panel_rule(pieces.low, pieces.high, self.nodes + 2 + degree // 2)
+        values, weights = panel_rule(pieces.low, pieces.high, nodes)
         return pieces.owner, values, weights * law.pdf(values) * pieces.factor[:, None]

@@ -180,11 +180,12 @@ class Grid(Operator):
                 r = self._pinned(1.0, node := int(np.argmax(r)))(1.0 * (np.arange(self.size) == node), False)
                 r = r / r.sum()
             return r
+
+        def bordered(v: Array) -> Array:
+            return np.asarray(v - self.forward(v) + r * v.sum())
+
         for _ in range(2):  # the second round gets the last digits, and those of the tails
-            change = self._iterated(
-                lambda v: v - self.forward(v) + r * v.sum(), self.forward(r) - r, False, ROUGH**3
-            )  # noqa: B023
-            r = self.forward(r + change)
+            r = self.forward(r + self._iterated(bordered, self.forward(r) - r, False, ROUGH**3))
             self._scale = self._envelope(r)
         return r
 
