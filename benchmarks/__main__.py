@@ -21,6 +21,7 @@ CASES = {
     "spectrum": 100,
     "resum": 20,
     "plane": 63,
+    "models": 72,
 }
 
 
