@@ -238,7 +238,15 @@ def _plane_map(f: PlaneMap) -> Any:
         name: each if isinstance(each, str) else expr
         for name, each, expr in zip(("fx", "fy"), f.formula, f.exprs)
     }
-    return {"type": "plane map", **plain(f.recipe | parts)}
+    return {"type": "plane map", **plain(f.recipe | parts)} | (
+        {"origin": plain(f.origin)} if f.origin else {}
+    )
+
+# %% ../../nbs/11_internals/api/06_saving.ipynb #13d47cf7
+def _from_plane_map(origin: Any = None, **recipe: Any) -> PlaneMap:
+    f = PlaneMap(**restored(recipe))
+    f.origin = restored(origin)
+    return f
 
 # %% ../../nbs/11_internals/api/06_saving.ipynb #aa12d5ed
 def _stored_cycle(cycle: PlaneCycle) -> dict[str, Any]:
@@ -261,7 +269,7 @@ def _with_problem(kind: type, data: dict[str, Any], **known: Any) -> Any:
     return kind(**known, _problem=PlaneProblem(*restored(data["of"])))
 
 
-READERS["plane map"] = lambda **recipe: PlaneMap(**restored(recipe))
+READERS["plane map"] = _from_plane_map
 
 # %% ../../nbs/11_internals/api/06_saving.ipynb #809ac2a4
 _COLUMNS = KINDS[Spectrum].attributes

@@ -57,6 +57,10 @@ class NoisyspecError(ValueError):
     def __str__(self) -> str:
         return printable(super().__str__())
 
+    def reword(self, worded: Callable[[str], str]) -> None:
+        """Put the cause and the remedy in other words."""
+        NoisyspecError.__init__(self, worded(self.cause), worded(self.remedy))
+
     def advising(self, remedy: str) -> Self:
         """The same refusal with another remedy."""
         return type(self)(self.cause, remedy)

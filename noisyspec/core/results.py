@@ -15,6 +15,8 @@ from typing import Any, ParamSpec, Self, TypeVar
 
 import numpy as np
 
+from noisyspec.core.errors import NoisyspecError
+
 # %% ../../nbs/11_internals/core/03_results.ipynb #bd35f766
 def _binary(kind: str, *parts: tuple[int, int]) -> Any:
     """The number with this type whose real and imaginary parts are each a mantissa and a power of two."""
@@ -132,6 +134,9 @@ class Result(Portable):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader of these numbers should know, such as a part of the dynamics that they leave out."""
+        arguments = self._asked[1] if self._asked else {}
+        if hasattr(model := next(iter(arguments.values()), None), "worded"):
+            return (*model.idle(arguments), *map(model.worded, self._remarks()))  # type: ignore[union-attr]
         return self._remarks()
 
     @cached_property
@@ -200,7 +205,12 @@ def recorded(
             bound.apply_defaults()
             given = bound.arguments
             given.update({name: read(given[name]) for name, read in readers.items()})
-            result = call(*bound.args, **bound.kwargs)
+            try:
+                result = call(*bound.args, **bound.kwargs)
+            except NoisyspecError as refusal:
+                if worded := getattr(next(iter(given.values())), "worded", None):
+                    refusal.reword(worded)
+                raise
             kept = {name: _snapshot(value) for name, value in given.items()}
             vars(result)["_asked"] = call.__name__, kept
             vars(result).setdefault("_subject", next(iter(given.values())))

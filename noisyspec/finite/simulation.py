@@ -26,7 +26,7 @@ from noisyspec.finite.fates import require_stationary, runs_off
 from noisyspec.finite.meshes import no_value
 from noisyspec.model.answers import STATISTICAL, Answer, Kept, survivors_note
 from noisyspec.model.descriptions import described
-from noisyspec.model.observables import Observable, ObservableLike
+from noisyspec.model.observables import ObservableLike, observed
 from noisyspec.model.problems import Problem
 from noisyspec.model.unseen import unseen_size
 from noisyspec.numerics import swarms
@@ -241,7 +241,7 @@ class Simulation(SeededRun):
     def average(self, observable: ObservableLike) -> Estimate:
         """The mean along surviving orbits of a formula in x and df, or of a function."""
         require_stationary(problem := self._swarm.problem)
-        record = self._repeated(given := Observable(observable, problem.f))
+        record = self._repeated(given := observed(observable, problem.f, problem.boundary))
         x = np.resize(record.places[-1], _TRIAL_WALKERS)
         hidden = unseen_size(
             given, x, problem.noise.sample(np.random.default_rng(0), len(x)), problem.strength

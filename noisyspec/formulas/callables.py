@@ -16,7 +16,7 @@ from noisyspec.core.arithmetic import EPS, GOLDEN, Array, quiet
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import Expr, call, degree, evaluate, rounding, values_of
 from noisyspec.formulas.symbols import Symbol, as_term, with_stand_ins
-from noisyspec.formulas.terms import LOST, Term, choose, from_number, variable
+from noisyspec.formulas.terms import LOST, Term, choose, from_number, variable, without_x
 from noisyspec.formulas.vectorising import UNDEFINED, Vectorised, vectorise
 
 # %% ../../nbs/11_internals/formulas/09_callables.ipynb #3610af44
@@ -194,7 +194,7 @@ def trace_named(function: Any, names: Sequence[str], use: Callable[..., Any]) ->
         for replace in (True, False):
             try:
                 version = with_stand_ins(function) if replace else function
-                expr = _NamedExplorer(partial(called, version), names).explore({}, cloud).expr
+                expr = without_x(_NamedExplorer(partial(called, version), names).explore({}, cloud).expr)
             except Exception:  # whatever the function could not do with a symbol
                 continue
             named, real = dict(zip(names, cloud)), np.isfinite(expected)

@@ -10,9 +10,9 @@ from collections.abc import Callable, Hashable
 from fractions import Fraction
 
 from noisyspec.formulas.expressions import ONE, TWO, ZERO, Expr, call, evaluate, number, substitute
+from noisyspec.formulas.terms import NO_VALUE
 
 # %% ../../nbs/11_internals/formulas/14_inverses.ipynb #20e6b675
-NO_VALUE = call("sqrt", number(-1))
 _PAIRS = {"exp": "log", "sinh": "asinh", "tanh": "atanh", "neg": "neg"}
 _UNDO: dict[str, Callable[[Expr], Expr]] = {
     **{op: lambda y, g=g: call(g, y) for pair in _PAIRS.items() for op, g in (pair, pair[::-1])},

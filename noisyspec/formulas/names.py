@@ -14,7 +14,7 @@ from noisyspec.core.errors import NoisyspecError, brief
 from noisyspec.formulas.expressions import Expr, renamed
 from noisyspec.formulas.grammar import Parser
 from noisyspec.formulas.sides import PRIME, SUBSCRIPTS, Fault, Frame, Moment, spelling
-from noisyspec.formulas.terms import E, Term, variable
+from noisyspec.formulas.terms import E, Term, variable, without_x
 from noisyspec.formulas.tokens import BUILT_IN, WORD, Token, Unknown, Words, misread, scan_frame
 
 # %% ../../nbs/11_internals/formulas/13_names.ipynb #51c03f9e
@@ -83,6 +83,10 @@ def _bracket(text: str, start: int, end: int, letters: Collection[str] | None) -
         else (None, start)
     )
 
+# %% ../../nbs/11_internals/formulas/13_names.ipynb #139e3380
+def _is_function(word: str) -> bool:
+    return BUILT_IN.get(word, ("",))[0] == "function"
+
 # %% ../../nbs/11_internals/formulas/13_names.ipynb #02570a95
 class Mention(NamedTuple):
     """A word of a text as a name, with its time, its place, and whether round brackets hold that time."""
@@ -106,7 +110,7 @@ def mentions(text: str, start: int, end: int, letters: Collection[str] | None) -
         if found["word"]:
             stem, moment = _stem(found["word"], letters)
             if not moment and not (
-                text[start : start + 1] == "(" and stem.lower() in BUILT_IN and letters is None
+                text[start : start + 1] == "(" and _is_function(stem.lower()) and letters is None
             ):
                 moment, start = _bracket(text, start, end, letters)
             name = re.sub(r"[{}\\\s]", "", stem)
@@ -151,7 +155,8 @@ class Names(Words):
             )
         known = ", ".join([*self.variables, *self.params][:12])
         return Unknown(
-            f"The name {brief(stem, 30)} is unknown: it has no value and no equation.{f' The names here are {known}.' * bool(known)}",
+            f"The name {brief(stem, 30)} is unknown: it has no value and no equation."
+            + f" The names here are {known}." * bool(known),
             "Give it a number or a distribution, as a keyword of Model.",
         )
 
@@ -189,7 +194,7 @@ class Names(Words):
                 self._refuse_doubts(plain, token, after)
         except Fault as fault:
             raise misread(text, *fault.args) from None
-        return Parser(scanned, self.params).formula().expr
+        return without_x(Parser(scanned, self.params).formula().expr)
 
     def _refuse_doubts(self, plain: str, token: Token, after: Token) -> None:
         typed = plain[token.start : token.end]
@@ -197,7 +202,7 @@ class Names(Words):
         if token.value is E and after.kind != "^" and (typed == "E" or fused and typed == "e"):
             word = next(found[0] for found in WORD.finditer(plain) if found.end() > token.start)
             raise Fault(token.start, str(self.unknown(word)), Unknown)
-        if token.kind == "name" and after.kind == "(" and BUILT_IN.get(typed, ("",))[0] == "function":
+        if token.kind == "name" and after.kind == "(" and _is_function(typed):
             raise Fault(
                 token.start, f"{typed} is one of the model's names here. Write * after it, or rename it."
             )

@@ -73,7 +73,7 @@ class Rules:
             for name, offset in timed(*exprs):
                 if name in through:
                     raise NoisyspecError(
-                        f"The helper {name} needs its own value, by way of {', '.join(through[through.index(name) :])}.",
+                        f"The helper {name} needs its own value.",
                         f"If it moves, write {name}' = ... or {name}[t+1] = ...",
                     )
                 if name in self.helpers and name not in latest:
@@ -165,6 +165,7 @@ class Step:
         self.new: dict[At, Expr] = {}
         self._values: dict[At, Expr] = {}
         self._open: list[str] = []  # the variables whose new values are being sought
+        self.leads = rules.leads
         for name in rules.moves:
             self._new(name)
         self.new = {At(name): self.new[At(name)] for name in rules.moves} | self.new
@@ -183,7 +184,7 @@ class Step:
         if name in self._open:
             names = self._open[self._open.index(name) :]
             raise NoisyspecError(
-                f"The equations for {' and '.join(names)} need each other's new values: each uses the new value of the other."
+                f"The equations for {' and '.join(names)} need each other's new values."
                 if names[1:]
                 else f"The equation for {name} needs its own new value.",
                 "Solve for the new values, or use an earlier one.",
@@ -206,7 +207,7 @@ class Step:
             return self.explicit(shifted(self.rules.helpers[name], offset))
         if name in self.rules.moves and offset == 1:
             return self.land(name, self._new(name))
-        if (lag := self.rules.leads.get(name, 0) - offset) < 0:
+        if (lag := self.leads.get(name, 0) - offset) < 0:
             raise NoisyspecError(f"{At(name, offset)} lies beyond the next step.", "Use an earlier time.")
         if lag > MAX_LAG:
             raise NoisyspecError(

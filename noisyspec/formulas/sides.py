@@ -67,7 +67,7 @@ _RATE = re.compile(
     r"d[a-z]|delta.+|nabla.*|d.*dt|.*dot|delta|change|diff|difference|increment|growth|rate|drift|velocity",
     re.IGNORECASE,
 )
-_NO_MEANING = (
+NO_MEANING = (
     "This left side is neither the new value nor a name for the formula. "
     "Solve for the new value, as in x_{n+1} = ..., or give only the right side."
 )
@@ -105,7 +105,7 @@ def _read_left(
         if not moves:
             raise Fault(frame.start, "Only a map has a new value. Give a formula, and compare with < or >.")
         if frame.moves or new["change"] and {"delta", "Delta"} & {*params}:
-            raise Fault(frame.start, _NO_MEANING)
+            raise Fault(frame.start, NO_MEANING)
         if moment and moment.letter in params and moment.letter not in "ntkij":
             raise Fault(frame.start, f"{moment.letter} is a parameter. Count the steps with n or t.")
         frame.moves, frame.change, frame.written = new["name"].lower(), bool(new["change"]), written
@@ -115,7 +115,7 @@ def _read_left(
     of_state = bare and any(letter in lower.replace("next", "") for letter in state)
     taken = lower in (*RECIPES, *SYNONYMS, *variables) or not name.isascii()  # a dot or a hat says something
     if not label or taken or moves and (of_state or _RATE.fullmatch(name)):
-        raise Fault(frame.start, _NO_MEANING)
+        raise Fault(frame.start, NO_MEANING)
     if moves and len(state) == 2 and not frame.moves and re.fullmatch("[a-z][12xy]", lower):
         frame.moves = "x" if lower[1] in "1x" else "y"
 
@@ -183,7 +183,7 @@ def frame_of(text: str, variables: Sequence[str], params: Collection[str], moves
         if kind and assigns and moves and "y" in variables and head[kind].strip().lower() in ("x", "y"):
             raise Fault(frame.start, "Assignments could act in turn or at once. Write x_{n+1} = ... instead.")
         if kind == "mapped" and head[kind].lower() not in variables:
-            raise Fault(frame.start, _NO_MEANING)
+            raise Fault(frame.start, NO_MEANING)
         if kind and (kind != "mapped" or moves and not frame.moves):
             _read_left(head[kind], frame, variables, params, moves)
         frame.start = head.end()

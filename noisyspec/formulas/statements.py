@@ -8,12 +8,13 @@ __all__ = []
 # %% ../../nbs/11_internals/formulas/15_statements.ipynb #eea96ddc
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import Expr
 from noisyspec.formulas.names import USUAL_LETTERS, At, Mention, Names, mentions, timed
-from noisyspec.formulas.sides import PRIME, Fault, Frame, frame_of, spelling, trimmed
+from noisyspec.formulas.sides import NO_MEANING, PRIME, Fault, Frame, frame_of, spelling, trimmed
 from noisyspec.formulas.terms import Term
 from noisyspec.formulas.tokens import BUILT_IN, Misread, Unknown, misread, prepared
 
@@ -63,7 +64,7 @@ class Statement(NamedTuple):
 
 # %% ../../nbs/11_internals/formulas/15_statements.ipynb #22b440d3
 def _letters(plain: str, lines: list[_Line], given: Collection[str]) -> list[str]:
-    """The letters that count the steps. On a right side, one that has a value or stands in round brackets is a factor."""
+    """The letters that count the steps. On the right, one with a value or in round brackets is a factor."""
     left = [
         each
         for line in lines
@@ -103,7 +104,7 @@ def _defined(plain: str, line: _Line, letters: list[str], given: Collection[str]
         raise Fault(line.start, "This could be part of the subscript. Put it in braces.")
     own = newest[0]
     earlier = [each for each in mentions(plain, line.start, line.end, letters) if _offset(each) < 0]
-    steps = any(own.moment or each.name.endswith(own.name) for each in earlier)
+    steps = any(own.moment or each.name == own.name for each in earlier)
     return own.name, bool(
         steps or _offset(own) or re.search(r"Δ|Delta(?![a-z])", left) and spelling(left) not in given
     )
@@ -123,15 +124,15 @@ def _several(
     text: str, plain: str, lines: list[_Line], params: Mapping[str, Term], random: Collection[str]
 ) -> Reading:
     given = {*params, *map(spelling, random)}
-    letters, roles = _letters(plain, lines, given), dict.fromkeys(given, "a value")
+    letters, roles = _letters(plain, lines, given), dict.fromkeys(given, "a value as a keyword")
     defined = [_defined(plain, line, letters, given) for line in lines]
     for line, (name, _) in zip(lines, defined):
         if spelling(name) in roles:
             raise Fault(
                 line.start,
-                f"{name} has two roles: it has {roles[spelling(name)]}, and this equation. Remove one.",
+                f"{name} has two roles: this equation, and {roles[spelling(name)]}. Remove one.",
             )
-        roles[spelling(name)] = "an equation"
+        roles[spelling(name)] = "an earlier one"
     names, found = Names([*(name for name, _ in defined), *random], params, letters, _LEAVES), []
     written = "(" * any(
         each.round and each.moment
@@ -147,14 +148,27 @@ def _several(
         found.append(Statement(name, left, right, moves))
     return Reading(found, letters)
 
+# %% ../../nbs/11_internals/formulas/15_statements.ipynb #512599f4
+def _framed(plain: str, name: str, params: Collection[str]) -> Frame:
+    """The frame of a map whose variable has this name."""
+    own = re.compile(rf"(?P<change>Δ|\b[dD]|(?<![^\W_]))\\?{re.escape(name)}(?![A-Za-z0-9])")
+    as_x = own.sub(lambda found: f"{found['change']}x".rjust(len(found[0])), plain)
+    frame = frame_of(as_x, ("x",), {*params} - {"x"}, moves=True)
+    frame.start = min(
+        [frame.start, *(found.start() for found in own.finditer(plain) if found.end() > frame.start)]
+    )
+    labels = (each.name for each in mentions(plain, 0, frame.start, USUAL_LETTERS))
+    if not frame.moves and any(
+        name in label for label in {*labels} - {name, "lambda", "function", "def", "return"}
+    ):
+        raise Fault(0, NO_MEANING)
+    return frame
+
 # %% ../../nbs/11_internals/formulas/15_statements.ipynb #6c55f98f
 def _as_map(
     text: str, plain: str, name: str, params: Mapping[str, Term], random: Collection[str], letters: list[str]
 ) -> Statement:
-    own = rf"(?:(?<![^\W_])|(?<=Δ)|(?<=\bd))\\?{re.escape(name)}(?=dot|[^A-Za-z0-9]|$)"
-    frame = frame_of(
-        re.sub(own, lambda found: "x".rjust(len(found[0])), plain).replace("d ", " d"), ("x",), params, True
-    )
+    frame = _framed(plain, name, params)
     inner = Frame(frame.start, frame.end, written=frame.written)
     right = Names([name, *random], params, letters, _LEAVES).read(text, plain, inner, set())
     if frame.new and any(at.offset is not None for at in timed(right)):
@@ -171,8 +185,10 @@ def _as_map(
 _MOST_GUESSES = 8  # of the variable; a label and its arguments may hold a few unknown words
 
 
-def _lone(text: str, plain: str, line: _Line, params: Mapping[str, Term], random: Collection[str]) -> Reading:
-    letters = _letters(plain, [line], {*params, *map(spelling, random)})
+def _lone(
+    text: str, plain: str, lines: list[_Line], params: Mapping[str, Term], random: Collection[str]
+) -> Reading:
+    letters = _letters(plain, lines, {*params, *map(spelling, random)})
     known = Names(random, params, letters, _LEAVES)
     words = [each.name for each in mentions(plain, 0, len(plain), letters)]
     unknown = [word for word in dict.fromkeys(words) if not known.meaning(word)]
@@ -195,47 +211,59 @@ def _lone(text: str, plain: str, line: _Line, params: Mapping[str, Term], random
     ):
         if plain.strip() != each.name or len(each.name) == 1:
             return Reading([each], letters)
-    if len(guesses) > 2 and all(isinstance(each, Unknown) for each in refusals) or not refusals:
+    if len(guesses) > 2 and all(isinstance(each, Unknown) for each in refusals) or found or not refusals:
         whole = Unknown(
-            f"With no left side, the variable is the one name that has no value. Here those are: {', '.join(unknown) or 'none'}.",
+            "With no left side, the variable is the one name that has no value. "
+            f"Here those are: {', '.join(unknown) or 'none'}.",
             "Write a left side such as N[t+1] = ..., and give the other names values as keywords of Model.",
         )
         whole.place = len(plain)
         raise whole
     raise max(refusals, key=lambda each: (not isinstance(each, Unknown), each.place))
 
-# %% ../../nbs/11_internals/formulas/15_statements.ipynb #cb2106a2
-def _anchored(statement: Statement) -> Statement:
-    latest = max((at.offset or 0 for at in timed(statement.right) if at.name == statement.name), default=0)
-    if latest < -1:
+# %% ../../nbs/11_internals/formulas/15_statements.ipynb #a970dff6
+def _anchored(statements: list[Statement]) -> list[Statement]:
+    defined, (first, *others) = {each.name for each in statements}, statements
+    names = timed(*(side for each in statements for side in (each.left, each.right)))
+    offsets = [at.offset or 0 for at in names if at.name in defined and at.offset != 1]
+    if (latest := max(offsets, default=0)) >= 0:
+        return statements
+    if latest < -1 or others or first.left.op != "name":
         raise Fault(
             0, "It is unclear which step is the new one. Write a left side such as x[t] = or x[t+1] =."
         )
-    return statement._replace(left=At(statement.name, 0).leaf) if latest == -1 else statement
+    return [first._replace(left=At(first.name, 0).leaf)]
+
+# %% ../../nbs/11_internals/formulas/15_statements.ipynb #32112382
+def _has_step(plain: str, lines: list[_Line], given: Collection[str]) -> bool:
+    """Whether a lone equation says by itself what moves."""
+    with suppress(Fault):
+        return len(lines[0].signs) == 1 and _defined(plain, lines[0], _letters(plain, lines, given), given)[1]
+    return False
 
 # %% ../../nbs/11_internals/formulas/15_statements.ipynb #abb21f13
+_DERIVATIVE = re.compile(r"(?:d\s?\w+\s*/\s*dt|\\frac\{d\s?\\?\w+\}\{dt\}|\\dot\s*\{?\\?\w+\}?)\s*&?=")
+
+
 def read_statements(text: str, params: Mapping[str, Term], random: Collection[str]) -> Reading:
     """The equations of a model, given its parameters and the names of its draws and regimes."""
     text, plain = prepared(text)
     lines, given = _lines(plain), {*params, *map(spelling, random)}
     try:
-        if len(lines) > 1:
-            return _several(text, plain, lines, params, random)
-        left = plain[lines[0].start : lines[0].signs[0].start()] if len(lines[0].signs) == 1 else ""
-        try:
-            moves = bool(left) and _defined(plain, lines[0], _letters(plain, lines, given), given)[1]
-        except Fault:
-            moves = False
-        found = (
-            _several(text, plain, lines, params, random)
-            if moves
-            else _lone(text, plain, lines[0], params, random)
+        for line in (line for line in lines if _DERIVATIVE.match(plain, line.start)):
+            raise Fault(
+                line.start, "A model takes steps, and has no derivative in time. Write ΔN = (...)*dt."
+            )
+        read = _several if lines[1:] or _has_step(plain, lines, given) else _lone
+        statements, letters = read(text, plain, lines, params, random)
+        left = (
+            each
+            for line in lines
+            if line.signs
+            for each in mentions(plain, line.start, line.signs[0].start(), letters)
         )
-        (statement,) = found.statements
-        dated = any(each.moment not in (None, PRIME) for each in mentions(left, 0, len(left), found.letters))
-        return (
-            found if dated or statement.left.op != "name" else Reading([_anchored(statement)], found.letters)
-        )
+        dated = any(each.moment not in (None, PRIME) for each in left)
+        return Reading(statements if dated else _anchored(statements), letters)
     except Fault as fault:
         raise misread(text, *fault.args) from None
     except RecursionError:

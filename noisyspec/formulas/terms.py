@@ -19,7 +19,7 @@ import numpy as np
 
 from noisyspec.core.arithmetic import as_fraction
 from noisyspec.core.errors import NoisyspecError, brief
-from noisyspec.formulas.expressions import FUNCTIONS, Expr
+from noisyspec.formulas.expressions import FUNCTIONS, Expr, rebuilt
 
 # %% ../../nbs/11_internals/formulas/01_terms.ipynb #2b6fc72e
 MAX_DEPTH = 120  # levels of the tree
@@ -178,6 +178,14 @@ def build(op: str, *parts: Term) -> Term:
 
 # %% ../../nbs/11_internals/formulas/01_terms.ipynb #beb40865
 LOST = build("sqrt", rational(-1) - build("pow", variable("x"), TWO))  # real nowhere
+NO_VALUE = Expr("sqrt", (rational(-1).expr,))  # the same, where there may be no x
+
+# %% ../../nbs/11_internals/formulas/01_terms.ipynb #eaaa84a7
+def without_x(expr: Expr) -> Expr:
+    """The formula with `NO_VALUE` for `LOST`."""
+    return expr.fold(
+        lambda node, *args: NO_VALUE if node.op == "sqrt" and node == LOST.expr else rebuilt(node, args)
+    )
 
 # %% ../../nbs/11_internals/formulas/01_terms.ipynb #c02bb3e5
 _OPPOSITE = {"add": "sub", "sub": "add", "mul": "div", "div": "mul"}

@@ -18,12 +18,24 @@ from noisyspec.formulas.equations import depends
 from noisyspec.model.maps import interval_text
 from noisyspec.model.problems import Problem
 
+# %% ../../nbs/11_internals/model/18_answers.ipynb #f8a0f334
+def setting(problem: Any, strength: float) -> str:
+    """The strength and the noise of a call for a caption, as far as its model has a use for them."""
+    origin = getattr(problem.f, "origin", None)
+    model = origin.model if origin else problem.f
+    sigma = f" at σ = {strength:.15g}" * (not hasattr(model, "laws") or model.rules.has_sigma)
+    noisy = bool(
+        model.noises and (strength or not sigma) if hasattr(model, "laws") else problem.kind[1] != "none"
+    )
+    return sigma + f"{',' if sigma else ' with'} {problem.noise.name} noise" * noisy
+
 # %% ../../nbs/11_internals/model/18_answers.ipynb #e97ce9cc
 def unused_sigma(problem: Problem) -> tuple[str, ...]:
     """A note, if a strength was given to an equation that has a strength of its own."""
     equation = problem.f.equation
     if (
         not equation
+        or problem.f.origin
         or equation.opaque
         or problem.strength in (0, 1)
         or any(depends(p, "sigma") for p in equation.formulas)

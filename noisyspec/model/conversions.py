@@ -63,7 +63,7 @@ def _windows(model: Model, window: Any, walls: Any) -> dict[str, tuple[Any, Any]
 def _starts(model: Model, start: Any) -> dict[str, Array]:
     """The values that `start` gives, as arrays of one shape."""
     earlier = [*map(str, model.step.new), *(str(At(name, -1)) for name in model.helpers)]
-    given = by_variable(model, "start", start, [*earlier, *model.regimes, *model.helpers])
+    given = by_variable(model, "start", start, [*earlier, *model.regimes, *model.helpers, *model.draws])
     for name in (name for name in model.variables if name not in given):
         raise NoisyspecError(f"start gives no value for {name}.", "Give one for each variable.")
     points = {name: checked_points("start", value) for name, value in given.items()}
@@ -108,9 +108,9 @@ class Origin:
     leaves: Mapping[At, Expr]
 
     @property
-    def names(self) -> list[str]:
+    def state(self) -> list[At]:
         """What the user calls the variables of the map."""
-        return [str(at) for at, leaf in self.leaves.items() if "xi" not in leaf.names]
+        return [at for at, leaf in self.leaves.items() if "xi" not in leaf.names]
 
     def translated(self, expr: Expr) -> Expr:
         for at in (at for at in timed(expr) if at not in self.leaves):
@@ -357,7 +357,7 @@ class Request:
             "f": self.f
             if isinstance(self.f, PlaneMap)
             else self.model.remember(("plane", *maps, *kick), made),
-            "sigma": 0.0 if not any(kick) else self.sigma if scaled else 1.0,
+            "sigma": 0.0 if not any(kick) else self.sigma if scaled or isinstance(self.f, PlaneMap) else 1.0,
             "noise": laws[0],
             "weight": weight,
             "observable": observable,

@@ -23,13 +23,17 @@ from noisyspec.core.results import plain
 from noisyspec.formulas.equations import NOISE, Equation
 from noisyspec.formulas.expressions import FUNCTIONS, ZERO, Expr
 from noisyspec.formulas.former import MARK, RECIPE_KEYS, is_recipe, mark_of, vetted, vetted_recipe
+from noisyspec.formulas.names import At
 from noisyspec.formulas.parsing import as_text
+from noisyspec.model.conversions import Origin
 from noisyspec.model.distributions import Law, Table, is_family, mended, scipy_law
 from noisyspec.model.maps import Map
+from noisyspec.model.models import Model
 from noisyspec.model.noise import Noise
 from noisyspec.model.observables import Observable
 from noisyspec.model.pieces import Piecewise
 from noisyspec.model.problems import Problem
+from noisyspec.model.regimes import Regimes
 
 # %% ../../nbs/11_internals/model/14_descriptions.ipynb #82222151
 @dataclass(frozen=True, repr=False)
@@ -224,7 +228,7 @@ def _with_trees(
 def _map(f: Map) -> Any:
     found = {"type": "map", **plain({"formula": f.written, "params": f.params})}
     found |= {"domain": plain(f.domain), "given_domain": plain(f.given_domain), "periodic": f.periodic}
-    found |= {"searched": f.searched}
+    found |= {"searched": f.searched} | ({"origin": plain(f.origin)} if f.origin else {})
     if f.written is None:
         ends = [piece.bounds for piece in f.pieces] if f.piecewise else None
         found["function"] = plain({"names": f.names, "intervals": ends, **_trees(f)})
@@ -239,6 +243,7 @@ def _from_map(
     periodic: bool,
     searched: bool,
     function: Any = None,
+    origin: Any = None,
 ) -> Map:
     given, params, trees = restored(given_domain), restored(params), dict(function or {})
     names, intervals = trees.pop("names", None), restored(trees.pop("intervals", None))
@@ -247,10 +252,45 @@ def _from_map(
     ends = given or (None if isinstance(source, list | tuple) else restored(domain))
     f = Map(source, ends, usable, periodic)
     f.given_domain, f.searched, f.params = given, bool(searched), params
+    if origin is not None:
+        f.origin = restored(origin)
+        f.names = [f.origin.model.as_read]
     if function is not None:
         f.formula, f.names = None, [str(name) for name in names]
         _with_trees(f, f.names[0], **trees)
     return f
+
+# %% ../../nbs/11_internals/model/14_descriptions.ipynb #111139f1
+@plain.register
+def _regimes(regimes: Regimes) -> Any:
+    chances = "cycle" if regimes.cycle else regimes.chances
+    return {"type": "regimes", "values": plain(regimes.values), "chances": plain(chances)}
+
+# %% ../../nbs/11_internals/model/14_descriptions.ipynb #9102b8f6
+@plain.register
+def _model(model: Model) -> Any:
+    """A function is stored as its formulas, in which the parameters already have their values."""
+    parts = {name: sorted(each) if isinstance(each, set) else each for name, each in model.recipe.items()}
+    written = {name: plain(each) for name, each in (parts | {"equations": model.text}).items()}
+    return {"type": "model", **written, "function": not isinstance(model.equations, str)}
+
+# %% ../../nbs/11_internals/model/14_descriptions.ipynb #6916425f
+def _from_model(function: bool, **recipe: Any) -> Model:
+    model = Model.of(**{name: restored(each) for name, each in recipe.items()})
+    model.equations = None if function else model.equations
+    return model
+
+# %% ../../nbs/11_internals/model/14_descriptions.ipynb #36c9a6cb
+@plain.register
+def _origin(origin: Origin) -> Any:
+    leaves = [[*at, leaf] for at, leaf in origin.leaves.items()]
+    return {"type": "origin", "model": plain(origin.model), "leaves": plain(leaves)}
+
+# %% ../../nbs/11_internals/model/14_descriptions.ipynb #030d158e
+def _from_origin(model: Any, leaves: Any) -> Origin:
+    return Origin(
+        restored(model), {At(str(name), int(offset)): leaf for name, offset, leaf in restored(leaves)}
+    )
 
 # %% ../../nbs/11_internals/model/14_descriptions.ipynb #2a5c2f87
 def of_observable(observable: Observable | None, f: Map) -> Any:
@@ -299,6 +339,9 @@ READERS: dict[str, Callable[..., Any]] = {
     "noise": lambda law=None, moments=None: Noise(restored(law), moments=restored(moments)),
     "tree": _from_tree,
     "map": _from_map,
+    "regimes": lambda values, chances: Regimes(restored(values), restored(chances)),
+    "model": _from_model,
+    "origin": _from_origin,
 }
 
 

@@ -597,6 +597,13 @@ class OtherModel(Protocol):
 # %% ../../nbs/11_internals/model/04_maps.ipynb #b56ea0ad
 MapLike = Map | Formula | Pieces | OtherModel
 
+# %% ../../nbs/11_internals/model/04_maps.ipynb #2e2c5cf5
+def symbols(f: Any) -> list[str]:
+    """What the user calls the variables of a map of the line or of the plane, in LaTeX."""
+    state = f.origin.state if f.origin else ()
+    dated = any(at.offset for at in state)
+    return [latex(at._replace(offset=at.offset if dated else None).leaf) for at in state] or ["x", "y"]
+
 # %% ../../nbs/11_internals/model/04_maps.ipynb #008df793
 def as_map(f: Any) -> Map:
     """A `Map` as it is, or one made from a formula, a function or pieces."""

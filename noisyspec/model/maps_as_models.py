@@ -14,10 +14,10 @@ from typing import Any, TypeVar
 from noisyspec.core.errors import NoisyspecError, attempt
 from noisyspec.formulas.equations import SIGMA, XI
 from noisyspec.formulas.expressions import Expr, X, call, renamed
-from noisyspec.formulas.inverses import NO_VALUE
 from noisyspec.formulas.names import USUAL_LETTERS, At, timed
 from noisyspec.formulas.parsing import as_text, constant, parameter_terms
 from noisyspec.formulas.rules import Rules
+from noisyspec.formulas.terms import NO_VALUE
 from noisyspec.model.maps import Map, as_map
 from noisyspec.model.models import Model
 from noisyspec.model.observables import observable_formula

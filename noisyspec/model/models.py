@@ -18,9 +18,17 @@ from noisyspec.core.errors import NoisyspecError, attempt, brief, check_real, pr
 from noisyspec.core.results import Portable
 from noisyspec.formulas.callables import trace_named
 from noisyspec.formulas.equations import SIGMA
-from noisyspec.formulas.expressions import Expr, renamed
+from noisyspec.formulas.expressions import ONE, Expr, call, rebuilt, renamed
 from noisyspec.formulas.names import USUAL_LETTERS, At, Names
-from noisyspec.formulas.parsing import Constant, Formula, as_text, constant, latex, parameter_term
+from noisyspec.formulas.parsing import (
+    Constant,
+    Formula,
+    as_text,
+    constant,
+    formula_text,
+    latex,
+    parameter_term,
+)
 from noisyspec.formulas.rules import Step, rules_of, without_changes
 from noisyspec.formulas.sides import Frame, spelling, trimmed
 from noisyspec.formulas.statements import Reading, Statement, read_statements
@@ -171,9 +179,9 @@ class Model(Portable):
     def _read(self, terms: Mapping[str, Term]) -> Reading:
         if isinstance(self.equations, str):
             return read_statements(self.equations, terms, [*self.draws, *self.regimes])
-        if not callable(self.equations):
+        if not callable(self.equations) or isinstance(self.equations, np.ufunc):
             raise NoisyspecError(
-                f'A model is text such as "N\' = r*N*(1 - N)", or a function, not {brief(self.equations)}.'
+                f'A model is text such as "N\' = r*N*(1 - N)", or a function of names, not {brief(self.equations)}.'
             )
         values = {
             k: self._terms[spelling(k)].rough if isinstance(v, str) else v for k, v in self.params.items()
@@ -378,6 +386,52 @@ class Model(Portable):
             *(f"{name} ~ {law}" for name, law in laws.items()),
         ]
         return self.as_read + f", with {', '.join(given)}" * bool(given)
+
+    def idle(self, arguments: Mapping[str, Any]) -> tuple[str, ...]:
+        """Notes on those arguments of a call that play no part."""
+        carried = spelling(" ".join(str(arguments.get(name)) for name in ("weight", "observable")))
+        sigma, noise, notes = arguments.get("sigma"), getattr(arguments.get("noise"), "name", "gaussian"), []
+        if (
+            sigma
+            and sigma != 1
+            and not self.rules.has_sigma
+            and ("sigma" in self._terms or "sigma" not in carried)
+        ):
+            notes.append(
+                f"The model sets the size of its own noise, so the call's sigma={float(sigma):g} plays no part."
+            )
+        if noise != "gaussian" and not self.noises:
+            notes.append(f"Each draw of the model has a law of its own, so noise={noise} plays no part.")
+        return tuple(notes)
+
+    def worded(self, text: str) -> str:
+        """A message of the methods for maps, whose variables are x and y, in the words of this model."""
+        state = [str(at) for at in self.step.new]
+        if len(state) == 1 and "x" not in (*self.helpers, *self.params, *self.laws):
+            text = re.sub(
+                r"(?<=\s)x(?= = [-0-9]| - [-0-9(]| from there)|(?<=shift )x|(?<=rescale )x", state[0], text
+            )
+        starts = ", ".join(f"{name!r}: ..." for name in self.variables)
+        return text.replace("start=(x, y)", f"start={{{starts}}}").replace(
+            "Map(f, domain", "Model(..., domain"
+        )
+
+    @property
+    def text(self) -> str:
+        """The equations as text, also if they came from a function."""
+        if isinstance(self.equations, str):
+            return self.equations
+
+        def rule(node: Expr, *args: Expr) -> Expr:  # the user's own names may hide the two constants
+            leaf = {"e": call("exp", ONE), "pi": call("acos", -ONE)}.get(node.op)
+            return (
+                leaf
+                if leaf and node.op in (*self.variables, *self._terms, *self.laws)
+                else rebuilt(node, args)
+            )
+
+        text = "; ".join(f"{each.name}' = {formula_text(each.right.fold(rule))}" for each in self._statements)
+        return text.replace("sqrt(-1)", f"sqrt(-1 - {self.variables[0]}**2)")
 
     def __repr__(self) -> str:
         first = (

@@ -141,10 +141,13 @@ class Observable(Piecewise):
 ObservableLike = Formula | SupportsFloat
 
 # %% ../../nbs/11_internals/model/05_observables.ipynb #5741463c
-def as_observable(given: Any, f: Map, boundary: Line | None = None) -> Observable | None:
-    """An `Observable` for the map f, or None for None. If f was made from a model, it has that model's names."""
-    if f.origin and not isinstance(given, Translated | Observable | Expr | None):
+def observed(given: Any, f: Map, boundary: Line | None = None) -> Observable:
+    """An `Observable` for the map f. If f was made from a model, it is given in that model's names."""
+    if f.origin and not isinstance(given, Translated | Expr):
         given = Translated(f.origin.read(given, boundary), given if isinstance(given, str) else "A")
-    if isinstance(given, Translated):
-        return Observable(given.expr, f, given.name)
-    return given if given is None or isinstance(given, Observable) else Observable(given, f)
+    return Observable(given.expr, f, given.name) if isinstance(given, Translated) else Observable(given, f)
+
+# %% ../../nbs/11_internals/model/05_observables.ipynb #6fb81ab4
+def as_observable(given: Any, f: Map, boundary: Line | None = None) -> Observable | None:
+    """An `Observable` for the map f, or None for None."""
+    return given if given is None or isinstance(given, Observable) else observed(given, f, boundary)

@@ -59,7 +59,11 @@ class Cycle(Result, Plottable):
         return [self.word, point, format_alone(self.multiplier, self.multiplier_error, self.digits)]
 
     def __repr__(self) -> str:
-        return printable(self._with_notes("Cycle {} through x = {}, multiplier {}".format(*self.row)))
+        state = getattr(getattr(self.map, "origin", None), "state", ["x"])
+        name = f"({', '.join(map(str, state))})" if state[1:] else state[0]
+        return printable(
+            self._with_notes("Cycle {1} through {0} = {2}, multiplier {3}".format(name, *self.row))
+        )
 
 # %% ../../nbs/07_noiseless/03_listing.ipynb #ff3b0410
 _LISTED = 40  # cycles that fit a screen; a longer list is shown in part

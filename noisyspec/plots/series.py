@@ -20,7 +20,7 @@ from noisyspec.core.errors import NoisyspecError, attempt, brief, check_choice, 
 from noisyspec.core.series import Series, working_digits
 from noisyspec.cover.series import CycleExpansion
 from noisyspec.late.law import LateTerms, polar
-from noisyspec.model.maps import Map
+from noisyspec.model.maps import Map, symbols
 from noisyspec.model.repeller import repeller
 from noisyspec.noiseless.listing import Cycle
 
@@ -52,7 +52,9 @@ def draw_map(f: Map, ax: Any, cycle: Cycle | None = None) -> None:
     (a, b), branches = f.domain, _branches(f)
     x, y = _graph(f, a, b)
     ax.plot([a, b, b, a, a, b], [a, a, b, b, a, b], color="0.75", linewidth=0.8)
-    ax.plot(x, y, color="0.5" if branches else "C0", linewidth=1 if branches else 2, label="$f(x)$")
+    ax.plot(
+        x, y, color="0.5" if branches else "C0", linewidth=1 if branches else 2, label=f"$f({symbols(f)[0]})$"
+    )
     for symbol, span in enumerate(branches):
         label = f"branch {symbol}" if len(branches) <= 10 else None
         ax.plot(*_graph(f, *span), color=f"C{symbol % 10}", linewidth=2.5, label=label)
@@ -60,7 +62,11 @@ def draw_map(f: Map, ax: Any, cycle: Cycle | None = None) -> None:
         _cobweb(cycle, ax)
     width, seen = b - a, np.append(y[~np.isnan(y)], [a, b])
     low, high = max(seen.min(), a - width), min(seen.max(), b + width)  # a tall hump or a pole is cut off
-    ax.set(xlabel="$x$", ylabel="$f(x)$", ylim=(low - width / 25, high + width / 25))
+    ax.set(
+        xlabel=f"${symbols(f)[0]}$",
+        ylabel=f"$f({symbols(f)[0]})$",
+        ylim=(low - width / 25, high + width / 25),
+    )
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 # %% ../../nbs/11_internals/plots/00_series.ipynb #40310a53
@@ -177,7 +183,7 @@ def _draw_path(law: LateTerms, ax: Any) -> None:
     ax.vlines(points[1:-1], points[1:-1], images[1:], color="C0", linewidth=1, label="path")
     ax.vlines(points[:-1], images, points[1:], color="C3", linewidth=3, label="kicks")
     ax.plot(points[0], images[0], "o", color="C3")
-    ax.set(xlabel="$x_k$", ylabel="$x_{k+1}$")
+    ax.set(xlabel=f"${{{symbols(f)[0]}}}_k$", ylabel=f"${{{symbols(f)[0]}}}_{{k+1}}$")
 
 # %% ../../nbs/11_internals/plots/00_series.ipynb #20848ede
 @draw.register
