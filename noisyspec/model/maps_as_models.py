@@ -28,7 +28,8 @@ First = TypeVar("First")
 Second = TypeVar("Second")
 
 
-def _either(first: Callable[[], First], second: Callable[[], Second]) -> First | Second:
+def either(first: Callable[[], First], second: Callable[[], Second]) -> First | Second:
+    """The first reading of a text, or else the second."""
     try:
         return first()
     except NoisyspecError as refusal:
@@ -44,7 +45,7 @@ def as_model(f: Any) -> Map | PlaneMap | Model:
     if isinstance(f, Model | PlaneMap):
         return f
     if isinstance(text := as_text(f), str):
-        return _either(lambda: Map(text).usable(), lambda: Model(text))
+        return either(lambda: Map(text).usable(), lambda: Model(text))
     return as_map(f).usable()
 
 # %% ../../nbs/11_internals/model/25_maps_as_models.ipynb #909d6646
@@ -101,7 +102,7 @@ class _Written(Model):
             dated = any(at.name not in self.variables and at.offset is not None for at in timed(found))
             return as_map() if dated else found  # a map does not say at which time its draw stands
 
-        return _either(as_map, as_model) if isinstance(as_text(given), str) else as_map()
+        return either(as_map, as_model) if isinstance(as_text(given), str) else as_map()
 
 # %% ../../nbs/11_internals/model/25_maps_as_models.ipynb #e49a1afb
 def model_of(f: Map | PlaneMap | Model) -> Model:

@@ -9,7 +9,8 @@ __all__ = []
 import copy
 import inspect
 import math
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -17,13 +18,17 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.errors import NoisyspecError, brief
+from noisyspec.core.errors import NoisyspecError, attempt, brief
 from noisyspec.core.series import Series
 from noisyspec.formulas.equations import with_noise
 from noisyspec.formulas.parsing import as_text
+from noisyspec.formulas.sides import spelling
 from noisyspec.formulas.terms import from_number
 from noisyspec.formulas.tokens import parameter_name, tokenize
 from noisyspec.model.maps import Map
+from noisyspec.model.maps_as_models import either
+from noisyspec.model.models import Model
+from noisyspec.model.noise import Noise
 from noisyspec.model.plane_maps import PlaneMap
 
 # %% ../../nbs/11_internals/sweeping/00_grids.ipynb #388c8e54
@@ -52,6 +57,15 @@ def _axis(name: str, given: Any, plane: bool = False) -> tuple[Any, ...] | None:
         and len(values) == 2
     )
     return None if pair and not any(map(_listed, values)) else values
+
+# %% ../../nbs/11_internals/sweeping/00_grids.ipynb #03ec76c8
+_INNER = re.compile(r"(window|walls|start)\[(.+)\]")
+
+
+def _inner_axes(name: str, given: Any) -> dict[str, tuple[Any, ...]]:
+    """The axes within a dict by variable."""
+    entries = given.items() if isinstance(given, Mapping) and _INNER.fullmatch(f"{name}[x]") else ()
+    return {f"{name}[{key}]": values for key, each in entries if (values := _axis(name, each))}
 
 # %% ../../nbs/11_internals/sweeping/00_grids.ipynb #4b8a018e
 @dataclass(frozen=True)
@@ -82,8 +96,16 @@ class Grid:
         return {name: values[place] for (name, values), place in zip(self.axes.items(), places)}
 
 # %% ../../nbs/11_internals/sweeping/00_grids.ipynb #93675198
-def _made(recipe: dict[str, Any]) -> Map | PlaneMap:
+def _made(recipe: dict[str, Any]) -> Map | PlaneMap | Model:
+    if "equations" in recipe:
+        return Model.of(**recipe)
     return PlaneMap(**recipe) if "fx" in recipe else Map(**recipe)
+
+# %% ../../nbs/11_internals/sweeping/00_grids.ipynb #6aa488de
+def _fresh(argument: Any) -> Any:
+    if isinstance(argument, Model) and argument.equations is not None:
+        return argument.with_params()
+    return copy.copy(argument) if isinstance(argument, Map | Model) else argument
 
 # %% ../../nbs/11_internals/sweeping/00_grids.ipynb #34f57e8e
 @dataclass(frozen=True)
@@ -93,7 +115,9 @@ class Task:
     call: Callable[..., Any]
     arguments: tuple[Any, ...]
     options: Mapping[str, Any]
-    recipe: Mapping[str, Any] | None = None  # the arguments of `Map`, if the map changes from point to point
+    recipe: Mapping[str, Any] | None = (
+        None  # the arguments that make the map, if it changes from point to point
+    )
 
     @property
     def name(self) -> str:
@@ -103,12 +127,13 @@ class Task:
 
     def arguments_at(self, point: Mapping[str, Any]) -> tuple[list[Any], dict[str, Any]]:
         """The arguments and the keywords of the call at a point."""
-        arguments = [copy.copy(each) if isinstance(each, Map) else each for each in self.arguments]
-        options = dict(point)
+        arguments, options, fixed = [*map(_fresh, self.arguments)], dict(point), dict(self.options)
+        for inner in filter(None, map(_INNER.fullmatch, point)):
+            fixed[inner[1]] = {**fixed[inner[1]], inner[2]: options.pop(inner[0])}
         if self.recipe is not None:
             params = {name: options.pop(name, value) for name, value in self.recipe["params"].items()}
             arguments.insert(0, _made({**self.recipe, "params": params}))
-        return arguments, dict(**self.options, **options)
+        return arguments, dict(**fixed, **options)
 
     def __call__(self, point: Mapping[str, Any]) -> Any:
         arguments, options = self.arguments_at(point)
@@ -134,7 +159,10 @@ def _used(text: str, names: list[str]) -> set[str]:
 
 # %% ../../nbs/11_internals/sweeping/00_grids.ipynb #ec6f3b5b
 def _parameters(f: Any, names: list[str]) -> set[str]:
-    """Which of the names are parameters of a map, a formula, a function or a list of pieces."""
+    """Which of the names are parameters of a model, a map, a formula, a function or a list of pieces."""
+    if isinstance(f, Model):
+        own = {*map(spelling, (*f.params, *f.draws, *f.regimes))}
+        return {name for name in names if spelling(name) in own}
     if isinstance(f, Map | PlaneMap):
         return f.params.keys() & names
     if isinstance(f, list | tuple):
@@ -148,32 +176,98 @@ def _parameters(f: Any, names: list[str]) -> set[str]:
 # %% ../../nbs/11_internals/sweeping/00_grids.ipynb #eda92066
 def _noisy(f: Any, names: list[str]) -> bool:
     """Whether a map is a whole equation."""
+    if isinstance(f, Model):
+        return False
     return bool(f.equation) if isinstance(f, Map | PlaneMap) else "xi" in _parameters(f, [*names, "xi"])
 
 # %% ../../nbs/11_internals/sweeping/00_grids.ipynb #af8e43b5
 def _recipe(f: Any, params: dict[str, Any]) -> dict[str, Any]:
+    if isinstance(f, Model):
+        recipe, changed = f.with_params().recipe, {*map(spelling, params)}
+        for role in ("params", "draws", "regimes"):
+            recipe[role] = {name: v for name, v in recipe[role].items() if spelling(name) not in changed}
+        return recipe | {"params": recipe["params"] | params}
     if isinstance(f, Map | PlaneMap):
         return f.recipe | {"params": f.params | params}
     return {"formula": f, "params": params}
+
+# %% ../../nbs/11_internals/sweeping/00_grids.ipynb #32ca6fff
+def _as_model(text: str, values: dict[str, Any], own: Collection[str], formulas: list[str]) -> Model:
+    """The model of a text, with those values that it or the formulas use. It takes the call's `own` only if it must."""
+
+    def reading(names: Iterable[str]) -> tuple[Any, ...]:
+        model = Model.of(text, {name: values[name] for name in names}, {}, {})
+        return model.rules, [attempt(model.formula, each, catching=NoisyspecError) for each in formulas]
+
+    names = [name for name in values if name not in own]
+    if not attempt(reading, names, catching=NoisyspecError):
+        more = ([*names, name] for name in own if name in values)
+        names = next((each for each in more if attempt(reading, each, catching=NoisyspecError)), names)
+    whole = reading(names)
+    used = [
+        n for n in names if attempt(reading, [m for m in names if m != n], catching=NoisyspecError) != whole
+    ]
+    return Model.of(text, {name: values[name] for name in used}, {}, {})
+
+# %% ../../nbs/11_internals/sweeping/00_grids.ipynb #4f01b8ae
+def _spelt(text: str, given: Mapping[str, Any], own: Collection[str], formulas: list[str]) -> Model | str:
+    """The text as it is if it spells a map, and else its model at one of the points."""
+    names = [name for name in given if name != "sigma" or name not in own]
+
+    def at(place: int) -> Model | str:
+        values = {name: (_axis(name, given[name]) or [given[name]])[place] for name in names}
+        found = either(
+            lambda: Map(text, params={name: values[name] for name in _used(text, names)}),
+            lambda: _as_model(text, values, own, formulas),
+        )
+        return found if isinstance(found, Model) else text
+
+    try:
+        return attempt(at, -1, catching=NoisyspecError) or at(0)
+    except NoisyspecError:
+        if not attempt(_used, text, [*given], catching=NoisyspecError):
+            raise
+    return text  # each point says what is wrong there
+
+# %% ../../nbs/11_internals/sweeping/00_grids.ipynb #ce8f7c40
+def _with_laws(name: str, given: Any) -> Any:
+    """A value for a model's name, or an axis of them, with a `Noise` for each table of chances."""
+    if (values := _axis(name, given)) is None:
+        return Noise(given) if isinstance(given, Mapping) else given
+    return tuple(Noise(each) if isinstance(each, Mapping) else each for each in values)
 
 # %% ../../nbs/11_internals/sweeping/00_grids.ipynb #83db1b35
 def plan(
     call: Callable[..., Any], arguments: tuple[Any, ...], params: Any, keywords: Mapping[str, Any]
 ) -> tuple[Task, Grid]:
     """The task and the grid of a sweep, or a refusal if its keywords do not fit the call and the map."""
-    if not callable(call) or isinstance(call, Map):
+    if not callable(call) or isinstance(call, Map | Model):
         raise NoisyspecError(f"A sweep starts with a function such as ns.spectrum, not {brief(call)}.")
     if not isinstance(params, Mapping | None) or not all(isinstance(name, str) for name in params or ()):
         raise NoisyspecError(f"params must be a dict such as {{'a': [5, 6]}}, not {brief(params)}.")
     arguments, keywords = tuple(map(as_text, arguments)), {name: as_text(v) for name, v in keywords.items()}
-    f, signature, explicit = arguments[0] if arguments else None, _signature(call), dict(params or {})
-    names = [*explicit, *keywords]
+    explicit, keywords = (  # an iterator can be read only once
+        {name: _axis(name, v) if isinstance(v, Iterator) else v for name, v in each.items()}
+        for each in (params or {}, keywords)
+    )
+    f, signature, names = arguments[0] if arguments else None, _signature(call), [*explicit, *keywords]
+    formulas = [*arguments[1:], keywords.get("weight"), keywords.get("observable")]
+    formulas = [
+        t
+        for each in formulas
+        for t in (each if isinstance(each, list | tuple) else [each])
+        if isinstance(t, str)
+    ]
+    if isinstance(f, str):
+        own = [name for name in dict.fromkeys([*signature.parameters, "sigma"]) if name not in explicit]
+        f = _spelt(f, keywords | explicit, own, formulas)
+        arguments = (f, *arguments[1:])
     if "sigma" not in explicit and "xi" not in names and _noisy(f, names):
         names = [name for name in names if name != "sigma"]  # it is the strength of the noise in the equation
     found = _parameters(f, names)
-    for text in (*arguments[1:], keywords.get("weight"), keywords.get("observable")):
+    for text in formulas * (not isinstance(f, Model)):
         with suppress(NoisyspecError):  # these share the map's parameters; the call names their faults
-            found |= _used(text, [*names, *getattr(f, "params", ())]) if isinstance(text, str) else set()
+            found |= _used(text, [*names, *getattr(f, "params", ())])
     for name in explicit.keys() - found:
         raise NoisyspecError(f"The map has no parameter {brief(name)}.", "Check its spelling.")
     shared = [name for name in keywords if name in found and name not in explicit]
@@ -182,6 +276,9 @@ def plan(
             f"{brief(name)} is both a parameter of the map and an argument of the call.",
             f"Give the map's value as params={{{brief(name)}: ...}}; the keyword then goes to the call.",
         )
+    if isinstance(f, Model):
+        explicit = {name: _with_laws(name, value) for name, value in explicit.items()}
+        keywords |= {name: _with_laws(name, keywords[name]) for name in shared}
     of_map = explicit | {name: keywords[name] for name in shared}
     of_call = {name: value for name, value in keywords.items() if name not in shared}
     try:
@@ -200,6 +297,7 @@ def plan(
                     f"An axis {brief(name)} would be ambiguous.", "Rename the map's parameter."
                 )
             axes[name] = values
+        axes |= _inner_axes(name, value) if name in of_call else {}
     grid, options = Grid(axes), {k: v for k, v in of_call.items() if k not in axes or k in explicit}
     if of_map.keys() & axes.keys():
         recipe = _recipe(f, of_map | dict.fromkeys(of_map.keys() & axes))

@@ -31,7 +31,9 @@ from noisyspec.formulas.former import vetted_recipe
 from noisyspec.formulas.parsing import Constant
 from noisyspec.formulas.vectorising import bound_python, foreign_python
 from noisyspec.model.descriptions import Absent, restored
+from noisyspec.model.models import Model
 from noisyspec.model.noise import Noise
+from noisyspec.model.regimes import Regimes
 from noisyspec.sweeping.grids import Grid, Task, plan
 from noisyspec.sweeping.readings import Outcome
 from noisyspec.sweeping.running import pack, run
@@ -43,6 +45,10 @@ def label(value: Any) -> str:
         return f"{value:.15g}"
     if isinstance(value, str | numbers.Number):
         return str(value)
+    if isinstance(value, Mapping):
+        return ", ".join(f"{name}: {label(each)}" for name, each in value.items())
+    if isinstance(value, Regimes | Model):
+        return getattr(value, "as_read", None) or repr(value)
     if hasattr(value, "dist") and hasattr(value, "kwds"):  # a frozen SciPy distribution
         given = [*map(label, value.args), *(f"{k}={label(v)}" for k, v in value.kwds.items())]
         return f"{value.dist.name}({', '.join(given)})"
@@ -229,8 +235,9 @@ class Sweep(Tabular, Plottable):
 
     def resume(self, executor: Executor | Client | None = None) -> "Sweep":
         """The same sweep with its unfinished points done, in this process or on `executor`."""
-        if isinstance(self._task.call, Absent) and "unfinished" in self.status:
-            self._task.call()  # which refuses
+        for needed in (self._task.call, (self._task.recipe or {}).get("equations")):
+            if isinstance(needed, Absent) and "unfinished" in self.status:
+                needed()  # which refuses
         return _finished(self._task, self._grid, self._outcomes, executor)
 
     def stored(self) -> dict[str, Any]:
@@ -313,9 +320,10 @@ def sweep(
     """`call(*arguments, **keywords)` at every combination of the keywords that are lists, as a table with errors.
 
     call: a function of the package, or your own, which returns numbers, results, or a dict of them.
-    arguments: the map, and whatever else comes before the keywords.
+    arguments: the map or the model, and whatever else comes before the keywords.
     keywords: arguments of the call and parameters of the map. Each list, tuple, range or array is an axis,
-        but for a window or a tuple of two walls, which take a list of pairs.
+        but for a window or a tuple of two walls, which take a list of pairs. A model's draws and regimes take
+        lists too, and so does each entry of a `window`, `walls` or `start` that is a dict by variable.
         The grid may have up to 100,000 points.
     params: parameters of the map, for a name that the call has too.
     executor: a concurrent.futures executor or a Dask client, which is left open. By default, this process.
