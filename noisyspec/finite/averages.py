@@ -7,10 +7,10 @@ __all__ = []
 
 # %% ../../nbs/06_finite/12_averages.ipynb #2487d674
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -41,7 +41,7 @@ from noisyspec.numerics.linear import linear_solver, pinned_solver
 from noisyspec.numerics.operators import DENSE, TIE, BlockMatrix
 from noisyspec.numerics.refinement import RESOLVED, Error, best_of, refine, sharper, shortfall
 from noisyspec.quantities.operators import Mode, Operator
-from noisyspec.quantities.statistics import Statistic, average
+from noisyspec.quantities.statistics import Statistic, average, tally
 
 # %% ../../nbs/06_finite/12_averages.ipynb #c096387d
 class _MoreWells(Exception):
@@ -71,6 +71,13 @@ class Panels(Operator):
             r = r + self._solve((self.matrix @ r[0] / nu - r[0])[None], False, _HALF)
         self.leading = Mode(nu, r[0], l[0] / (l[0] @ r[0]))
 
+    @cached_property
+    def stays(self) -> Array:
+        """The share of its time that a surviving orbit spends at each node."""
+        (nu, r, l), factors = self.leading, self.factors
+        ahead = factors.arriving(self.spread(l / nu), factors.arrive)
+        return np.asarray(factors.weights * factors.leaving(self.spread(r)) * ahead)
+
     def spread(self, vectors: Array) -> Array:
         """Vectors with zeros for the other unknowns."""
         whole = np.zeros((*vectors.shape[:-1], self.whole))
@@ -94,6 +101,13 @@ class Panels(Operator):
         if residual < _HALF:
             found = found + self._solve((vector - found + step(found) / nu)[None], backward, _HALF)[0]
         return np.asarray(found - along * (across @ found))
+
+# %% ../../nbs/06_finite/12_averages.ipynb #109ffd75
+@tally.register
+def _by_nodes(operator: Panels, values: Array) -> Callable[[Array], Any]:
+    stepped, r = tally.dispatch(Operator)(operator, values), operator.leading.density
+    at_nodes = values.shape == operator.factors.x.shape  # and not at each draw
+    return lambda rho: np.sum(operator.stays * values) if rho is r and at_nodes else stepped(rho)
 
 # %% ../../nbs/06_finite/12_averages.ipynb #843c20ec
 def _goal(refiner: Refiner, quantity: Statistic, beyond: Array, unseen: float, final: bool) -> Goal:

@@ -15,13 +15,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from noisyspec.core.arithmetic import EPS, GOLDEN, TINY, Array
+from noisyspec.core.arithmetic import EPS, GOLDEN, HUGE, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.galerkin import Factors, basis, defined, gathered
-from noisyspec.finite.noise_kernels import Kernel
+from noisyspec.finite.noise_kernels import Kernel, make_kernel
 from noisyspec.formulas.equations import depends
 from noisyspec.formulas.expressions import SWITCHES, Expr, evaluate
 from noisyspec.model.boundaries import check_copies
+from noisyspec.model.noise import Noise
 from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
 from noisyspec.model.segments import singularities
@@ -90,13 +91,59 @@ def cells_of(row: Array, cuts: Array) -> tuple[Array, Array, Array]:
     keep = (row[1:] == row[:-1]) & (cuts[1:] > cuts[:-1])
     return row[1:][keep], cuts[:-1][keep], cuts[1:][keep]
 
-# %% ../../nbs/06_finite/06_draws.ipynb #5ca578e1
-class Draws:
-    """Cuts the range of ξ for each of many points. The noise is looked at on the pieces between `ends`."""
+# %% ../../nbs/06_finite/06_draws.ipynb #75f68b8b
+def all_names(problem: Problem, edges: Array, reached: Array) -> Array:
+    """The points, over the span of those `reached` at least, a step to which ends on one of the edges."""
+    span = (float(extreme.reduce(reached, None, initial=0)) for extreme in (np.fmin, np.fmax))
+    return np.unique([sign * edges + shift for sign, shift in problem.boundary.copies(*span)])
 
-    def __init__(self, problem: Problem, kernel: Kernel, ends: Array | None = None) -> None:
-        self.problem, self.kernel, self.markers = problem, kernel, markers(problem)
-        self.ends = ends = kernel.edges if ends is None else ends
+# %% ../../nbs/06_finite/06_draws.ipynb #ec98bbc7
+def chance_between(noise: Noise, low: Array, high: Array) -> Array:
+    """The chance of a draw between two values, from whichever tail is smaller."""
+    low, high = np.clip(low, -HUGE, HUGE), np.clip(high, -HUGE, HUGE)
+    below, above = noise.cdf(high), noise.sf(low)
+    return np.asarray(np.where(below < above, below - noise.cdf(low), above - noise.sf(high)))
+
+# %% ../../nbs/06_finite/06_draws.ipynb #403f716e
+class Parts(NamedTuple):
+    """Intervals of draws from `low` to `high`, for the points `x`, which have the numbers `point`."""
+
+    point: Array
+    x: Array
+    low: Array
+    high: Array
+    y: Array  # where one of those draws leads
+    end: Array  # the same once the walls have acted, or NaN if the point is lost
+
+    def only(self, chosen: Array) -> "Parts":
+        return Parts(*(each[chosen] for each in self))
+
+# %% ../../nbs/06_finite/06_draws.ipynb #e310bba0
+def _put_back(noise: Noise, parts: Parts, span: Array, chances: Array) -> None:
+    """Mend the chances, whose rows belong to the parts `span`."""
+    below, above = (np.abs(end[:, None] - noise.singular).min(axis=1) for end in (parts.low, parts.high))
+    below, above = np.where(below, below, np.inf), np.where(above, above, np.inf)
+    near = np.intersect1d(span, np.flatnonzero(np.minimum(below, above) < parts.high - parts.low))
+    lacking = (
+        chance_between(noise, parts.low[near], parts.high[near])
+        - np.bincount(span, chances.sum(axis=1))[near]
+    )
+    upper = 1 * (above < below)[near]
+    chances[np.searchsorted(span, near + upper) - upper, -upper] += lacking
+
+# %% ../../nbs/06_finite/06_draws.ipynb #5ca578e1
+_BYTES = 300  # for each node: its basis functions, and a dozen other numbers
+
+
+class Draws:
+    """Cuts the range of ξ for each of many points, and integrates over the parts.
+
+    The noise is looked at on the pieces of its bare `kernel`, and beyond those out to the draws `far`.
+    """
+
+    def __init__(self, problem: Problem, kernel: Kernel | None = None, far: Any = ()) -> None:
+        self.problem, self.kernel = problem, kernel or make_kernel(problem, bare=True)
+        self.markers, self.ends = markers(problem), (ends := np.union1d(self.kernel.edges, far))
         counts, x = [], np.linspace(*problem.core, 9)[1:-1] if self.markers else np.zeros(0)
         for parts in _PARTS if self.markers else (1,):  # until a finer grid finds no more
             places = np.append(np.arange(parts * (len(ends) - 1)) + GOLDEN, [0, np.inf]) / parts
@@ -132,24 +179,37 @@ class Draws:
             [*self.kernel.kinks, *(xi for each in steady for xi in self.marked(each, np.zeros(1))[1])]
         )
 
-    def cuts(self, x: Array, edges: Array) -> tuple[Array, Array]:
-        """The points and the draws between which the step is smooth and stays in one panel, the two ends included."""
-        rows, problem = np.arange(len(x)), self.problem
-        found = [(np.repeat(rows, 2), np.tile(self.grid[[0, -1]], len(x)))]
-        found += [self.marked(marker, x) for marker in self.markers]
-        grid = (np.repeat(rows, len(self.grid)), np.tile(self.grid, len(x)))
-        row, low, high = cells_of(*map(np.concatenate, zip(grid, *found)))
+    def _crossings(self, x: Array, names: Array, marks: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+        """The points and the draws at which a step passes one of the `names`. It is monotone between the marks."""
+        problem = self.problem
+        if not problem.inside:
+            row, name = ranges(*np.searchsorted(names, problem.step(x, self.grid[[0, -1], None])))
+            return row, np.clip((names[name] - problem.f.lift(x)[row]) / problem.sigma, *self.grid[[0, -1]])
+        grid = np.repeat(np.arange(len(x)), len(self.grid)), np.tile(self.grid, len(x))
+        row, low, high = cells_of(*map(np.concatenate, zip(grid, *marks)))
         inset = _INSET * (high - low) * bool(self.markers)
         low, high = (
-            end + side * inset * ~np.isin(end, self.grid[1:-1]) for end, side in ((low, 1), (high, -1))
-        )
-        y = problem.step(x[:, None], self.grid)
-        names = all_names(
-            problem, edges, np.fmin.reduce(y, None, initial=0), np.fmax.reduce(y, None, initial=0)
+            low + inset * ~np.isin(low, self.grid[1:-1]),
+            high - inset * ~np.isin(high, self.grid[1:-1]),
         )
         cell, xi, _ = crossings(lambda n, xi: problem.step(x[row[n]], xi), low, high, names)
-        row, xi = map(np.concatenate, zip(*found, (row[cell], xi)))
-        return row, xi
+        return row[cell], xi
+
+    def between(self, point: Array, x: Array, low: Array, high: Array) -> Parts:
+        """The parts with these ends."""
+        y = self.problem.step(
+            x, np.clip(self.problem.middle, low + (high - low) / 4, high - (high - low) / 4)
+        )
+        return Parts(point, x, low, high, y, self.problem.boundary.land(y))
+
+    def parts(self, x: Array, edges: Array) -> Parts:
+        """The parts over which the step from each point is smooth, and passes no edge and no wall."""
+        cuts = [(np.repeat(np.arange(len(x)), 2), np.tile(self.grid[[0, -1]], len(x)))]
+        cuts += [self.marked(marker, x) for marker in self.markers]
+        edges = np.union1d(edges, np.clip(self.problem.boundary.limits, -HUGE, HUGE))
+        names = all_names(self.problem, edges, self.problem.step(x[:, None], self.grid))
+        point, low, high = cells_of(*map(np.concatenate, zip(*cuts, self._crossings(x, names, cuts))))
+        return self.between(point, x[point], low, high)
 
     def rule(self, low: Array, high: Array, nodes: int) -> tuple[Array, Array, Array]:
         """A Gauss rule on these intervals of ξ: the interval of each row of nodes, the nodes, and their chances."""
@@ -166,14 +226,26 @@ class Draws:
             density[beyond] = self.problem.noise.pdf(xi[beyond])
         return span, xi, weights * density
 
-# %% ../../nbs/06_finite/06_draws.ipynb #75f68b8b
-_BYTES = 300  # for each node: its basis functions, and a dozen other numbers
+    def steps(self, parts: Parts, left: Array, right: Array, nodes: int) -> tuple[Array, Array, Array, Array]:
+        """That rule on parts that end between `left` and `right`, and where each node lands, from -1 to 1."""
+        span, xi, chances = self.rule(parts.low, parts.high, nodes)
+        x, y, end, left, right = (each[span, None] for each in (parts.x, parts.y, parts.end, left, right))
+        places = end - left + self.problem.boundary.facing(y) * (self.problem.step(x, xi) - y)
+        return span, xi, chances, np.clip(np.nan_to_num(places * (2 / (right - left)) - 1), -1, 1)
 
-
-def all_names(problem: Problem, edges: Array, low: float, high: float) -> Array:
-    """The points, from `low` to `high` at least, a step to which ends on one of the edges."""
-    copies = problem.boundary.copies(float(low), float(high))
-    return np.unique([sign * edges + shift for sign, shift in copies])
+    def rows(self, parts: Parts, left: Array, right: Array, nodes: int) -> Array:
+        """For each part, the means of the polynomials that interpolate at the Gauss nodes of its panel."""
+        (first, last), low, high = self.kernel.edges[[0, -1]], parts.low, parts.high
+        room = (last - first) / 2  # so much further out in a tail, the rest of a part is below rounding
+        low, high = (
+            np.maximum(low, np.minimum(high, first) - room),
+            np.minimum(high, np.maximum(low, last) + room),
+        )
+        span, _, chances, t = self.steps(parts._replace(low=low, high=high), left, right, nodes + 2)
+        if self.problem.noise.singular:
+            _put_back(self.problem.noise, parts, span, chances)
+        means = gathered((chances[:, None] @ legvander(t, nodes - 1))[:, 0], span, len(left) * nodes)
+        return np.asarray(means.reshape(-1, nodes) @ legendre_transform(nodes).T)
 
 # %% ../../nbs/06_finite/06_draws.ipynb #5992912a
 _SHELF = 1 / 64  # of the core; any width would do
@@ -199,18 +271,14 @@ class Steps(NamedTuple):
 def steps_from(draws: Draws, edges: Array, x: Array, nodes: int) -> Steps:
     """The steps from the points x that end between the edges."""
     problem, (a, b) = draws.problem, draws.problem.boundary.limits
-    row, low, high = cells_of(*draws.cuts(x, edges))
-    y = problem.step(x[row], np.clip(problem.middle, low + (high - low) / 4, high - (high - low) / 4))
-    chances = np.diff(problem.noise.cdf([low[np.isnan(y)], high[np.isnan(y)]]), axis=0)[0]
-    holes = np.bincount(row[np.isnan(y)], chances, len(x)) * (problem.inside and not problem.f.piecewise)
-    y = problem.boundary.land(y)
-    kept = np.flatnonzero((y >= edges[0]) & (y <= edges[-1]))
-    panel = np.clip(np.searchsorted(edges, y := y[kept], "right") - 1, 0, len(edges) - 2)
-    panel -= (y == a) & (edges[0] < a)
-    span, xi, chances = draws.rule(low[kept], high[kept], nodes)
-    point, panel = row[kept][span], panel[span]
-    y = np.nan_to_num(problem.boundary.land(problem.step(x[point, None], xi)), nan=edges[0])
-    t = np.clip((y - edges[panel, None]) * (2 / np.diff(edges)[panel, None]) - 1, -1, 1)
+    parts = draws.parts(x, edges)
+    void = parts.only(np.isnan(parts.y) & (problem.inside and not problem.f.piecewise))
+    holes = np.bincount(void.point, chance_between(problem.noise, void.low, void.high), len(x))
+    parts = parts.only((parts.end >= edges[0]) & (parts.end <= edges[-1]))
+    panel = np.clip(np.searchsorted(edges, parts.end, "right") - 1, 0, len(edges) - 2)
+    panel -= (parts.end == a) & (edges[0] < a)
+    span, xi, chances, t = draws.steps(parts, edges[panel], edges[panel + 1], nodes)
+    point, panel = parts.point[span], panel[span]
     t[(edges[panel] < a) | (edges[panel] >= b)] = np.nan
     return Steps(point, panel, xi, chances, t, holes)
 
@@ -237,7 +305,7 @@ def _first_cuts(draws: Draws, edges: Array, fixed: Array) -> Array:
     xi, count, inset = np.append(sharp, np.setdiff1d(ends, sharp)), len(x) - 1, _INSET * np.diff(x)
     low, high = np.tile(x[:-1] + inset, len(xi)), np.tile(x[1:] - inset, len(xi))
     y = problem.step(low, np.repeat(xi, count))
-    names = all_names(problem, edges, np.fmin.reduce(y, initial=0), np.fmax.reduce(y, initial=0))
+    names = all_names(problem, edges, y)
     cell, found, _ = crossings(lambda n, x: problem.step(x, xi[n // count]), low, high, names)
     rise = np.abs(problem.step(high[cell], xi[cell // count]) - y[cell]) / (high - low)[cell]
     gaps = np.gradient(ends)[np.searchsorted(ends, xi[cell // count]).clip(0, len(ends) - 1)]

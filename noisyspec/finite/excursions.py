@@ -11,10 +11,10 @@ from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 
 from noisyspec.core.arithmetic import FEW_FLOATS, Array
 from noisyspec.core.errors import Unsuited
+from noisyspec.finite.draws import Draws
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import legendre_transform, panel_rule
 from noisyspec.numerics.graphs import least_costs, ranges
@@ -58,6 +58,10 @@ class Landscape:
         homes = self.cell(wells)
         self.climb, self.fall = _cheapest(self.costs, homes), _cheapest(self.costs.T, [*homes, count])
         self.barriers = self.climb[:, [*homes, count]]
+
+    @cached_property
+    def draws(self) -> Draws:
+        return Draws(self.problem)
 
     def cell(self, x: Array) -> Array:
         """The number of the nearest point of the grid."""
@@ -168,18 +172,6 @@ def _panels(
         low, high = starts, np.where(place + 1 == parts[owner], high[owner], np.roll(starts, -1))
     raise TooFine
 
-# %% ../../nbs/06_finite/08_excursions.ipynb #a088ffd0
-def _across_kinks(problem: Problem, y: Array, low: Array, high: Array) -> Array:
-    """For each image y, the chances of the nodes of its panel."""
-    kinks = np.clip(y[:, None] + problem.sigma * np.array(problem.noise.kinks), low[:, None], high[:, None])
-    cuts, sums = np.column_stack([low, kinks, high]), np.zeros((len(y), NODES))
-    for start, stop in zip(cuts.T, cuts.T[1:]):
-        x, weights = panel_rule(start - y, stop - y, NODES + 4)
-        t = (x - (low - y)[:, None]) * (2 / (high - low))[:, None] - 1
-        masses = np.nan_to_num(weights * problem.noise.pdf(x / problem.sigma), posinf=0) / problem.sigma
-        sums += np.einsum("nq,nqp->np", masses, legvander(t, NODES - 1))
-    return sums @ legendre_transform(NODES).T
-
 # %% ../../nbs/06_finite/08_excursions.ipynb #2598214a
 def _compact(*entries: Array) -> list[Array]:
     """The rows, columns, logarithms, signs and costs of the steps that can happen, in as few bytes as will do."""
@@ -243,9 +235,10 @@ class Chain:
         logs = problem.noise.logpdf((self.x[columns] - y[rows, None]) / sigma)
         shares, signs = np.log(self.weights / sigma)[columns], np.ones(columns.shape)
         logs = np.where(np.isnan(logs), -np.inf, logs) + shares
-        kinks = y[rows, None] + sigma * np.array(problem.noise.kinks)
-        if (cut := ((kinks > self.low[panels, None]) & (kinks < self.high[panels, None])).any(axis=1)).any():
-            chances = _across_kinks(problem, y[rows[cut]], self.low[panels[cut]], self.high[panels[cut]])
+        low, high = ((ends[panels] - y[rows]) / sigma for ends in (self.low, self.high))
+        if (cut := np.diff(np.searchsorted(problem.noise.kinks, [low, high]), axis=0)[0] > 0).any():
+            parts = self.land.draws.between(rows[cut], self.x[rows[cut]], low[cut], high[cut])
+            chances = self.land.draws.rows(parts, self.low[panels[cut]], self.high[panels[cut]], NODES)
             logs[cut], signs[cut] = np.log(np.abs(chances)), np.sign(chances)
         costs = shares + self.land.peak - logs
         return _compact(np.repeat(rows, NODES), columns.ravel(), logs.ravel(), signs.ravel(), costs.ravel())

@@ -15,7 +15,6 @@ import numpy as np
 from noisyspec.core.arithmetic import EPS, HUGE, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.draws import Draws, undefined_at
-from noisyspec.finite.noise_kernels import make_kernel
 from noisyspec.finite.tails import far_draws
 from noisyspec.finite.walks import SAMPLES, WHOLE, first_stretch
 from noisyspec.model.boundaries import Window
@@ -61,7 +60,7 @@ def _outward(problem: Problem, x: Array) -> Array:
     """The mean step away from 0, relative to x. If the noise is a factor, it is the mean step of log |x|."""
     if not problem.inside:
         return np.asarray((problem.f.lift(x) + problem.push - x) / x)
-    draws = Draws(problem, make_kernel(problem, bare=True))
+    draws = Draws(problem)
     xi, chances = (each.ravel() for each in draws.rule(draws.grid[:1], draws.grid[-1:], 20)[1:])
     ratios, added = (
         problem.step(x[:, None], xi) / x[:, None],

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from noisyspec.core.arithmetic import EPS, HUGE, Array
+from noisyspec.core.arithmetic import EPS, GOLDEN, HUGE, Array
 from noisyspec.finite.noise_kernels import Kernel
 from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
@@ -29,7 +29,7 @@ MAX_BLOCKS = 40_000
 _CHUNK = 2000  # starts or blocks that are worked on at once, so that temporary arrays stay small
 
 
-def _chunks(chosen: Array, size: int = _CHUNK) -> list[Array]:
+def chunks(chosen: Array, size: int = _CHUNK) -> list[Array]:
     places = np.flatnonzero(chosen)
     return [places[k : k + size] for k in range(0, len(places), size)]
 
@@ -64,7 +64,7 @@ def smoothed(kernel: Kernel, starts: Array, widths: Array, terms: int) -> Array:
         np.searchsorted(edges, high, "right") - 1,
     )  # the edges within the panel
     sums, (t, weights) = np.zeros((len(start), terms)), gauss_rule((terms + len(kernel.powers.T)) // 2 + 1)
-    for at in _chunks(first < last):  # the whole pieces, at once
+    for at in chunks(first < last):  # the whole pieces, at once
         a, b, masses = edges[first[at]], edges[last[at]], kernel.runs(first[at], last[at], terms)
         sums[at] = _legendre_sums(gauss_rule(terms)[0], masses, start[at] + a, b - a, width[at], terms)
     parts = (
@@ -72,14 +72,14 @@ def smoothed(kernel: Kernel, starts: Array, widths: Array, terms: int) -> Array:
         (edges[last], high, last),
     )
     for ends, stops, pieces in parts:  # what is left at each end of the panel
-        for at in _chunks((ends < stops) & (first <= last)):
+        for at in chunks((ends < stops) & (first <= last)):
             a, length = ends[at], stops[at] - ends[at]
             masses = kernel.density(pieces[at], a, np.multiply.outer(1 + t, length / 2)) * np.multiply.outer(
                 weights, length / 2
             )
             sums[at] += _legendre_sums(t, masses, start[at] + a, length, width[at], terms)
     rule = legendre_values(t, terms) * weights[:, None]
-    for at in _chunks(first > last):  # a panel within one piece
+    for at in chunks(first > last):  # a panel within one piece
         half = width[at] / 2
         sums[at] = (kernel.density(last[at], -start[at], np.multiply.outer(1 + t, half)) * half).T @ rule
     sums *= np.sqrt((2 * np.arange(terms) + 1) / width[:, None])
@@ -101,19 +101,37 @@ def in_reach(
     owner, panel = ranges(starts, stops)
     return owner, panel % (len(edges) - 1), lefts[panel]
 
+# %% ../../nbs/06_finite/05_galerkin.ipynb #d29ca906
+class Grid:
+    """Evenly spaced points, with a step of `unit` times any power of two. A finer step keeps the coarser points."""
+
+    def __init__(self, problem: Problem) -> None:
+        (a, b), (share, power) = problem.core, math.frexp(3 * problem.spread)  # as long as most pieces
+        self.unit = math.ldexp(float(np.float16(share)), power)  # few bits, so that the points are exact
+        self.origin = (place := a + (b - a) * GOLDEN) - math.remainder(place, math.ldexp(1, power - 11))
+
+    def step(self, length: Array) -> Array:
+        """The step that is nearest to a length."""
+        return np.asarray(self.unit * 2.0 ** np.round(np.log2(length / self.unit)))
+
+    def below(self, x: Array, step: Array) -> Array:
+        """The last point up to x."""
+        offset = np.fmod(self.origin, step)
+        return np.asarray(offset + np.floor((x - offset) / step) * step)
+
+    def near(self, x: Array, length: Array) -> Array:
+        """A point of a coarse grid within an eighth of a length from x."""
+        return self.below(x + (step := self.step(length / 6)) / 2, step)
+
 # %% ../../nbs/06_finite/05_galerkin.ipynb #f800c3e5
-_WIDEST_CELL = 2**0.4  # in lengths of a piece of the noise
-
-
 def _cells(problem: Problem, kernel: Kernel, edges: Array) -> Array:
     kinks = kernel.edges if kernel.cubic else kernel.kinks
     points = [np.subtract.outer(edges, kinks).ravel(), edges[[0, -1]] - kernel.edges[[-1, 0]]]
     if not kernel.cubic:
-        unit = 3 * problem.spread  # most pieces are this times a power of two
-        steps = unit * 2.0 ** np.floor(np.log2(_WIDEST_CELL * np.diff(kernel.edges) / unit) - kernel.deep)
+        steps = (grid := Grid(problem)).step(np.diff(kernel.edges) / (2 if kernel.deep else 1))
         for ends in (kernel.edges[:-1], kernel.edges[1:]):
-            below = np.floor(problem.boundary.wrap(np.subtract.outer(edges, ends)) / steps)
-            points += [(below * steps).ravel(), ((below + 1) * steps).ravel()]
+            below = grid.below(problem.boundary.wrap(np.subtract.outer(edges, ends)), steps)
+            points += [below.ravel(), (below + steps).ravel()]
     turn = [edges[0], edges[0] + problem.boundary.period] if problem.boundary.period else []
     return np.union1d(problem.boundary.wrap(np.concatenate(points)), turn)
 
@@ -221,7 +239,7 @@ def _sums_of_products(first: Array, second: Array, pairs: Array, counts: Array) 
     """The sums of first[i].T @ second[j] over runs of columns (i, j) of `pairs`, with these lengths."""
     sums, heads = np.empty((len(counts), first.shape[2], second.shape[2])), np.cumsum(counts) - counts
     for count in np.unique(counts).tolist():
-        for runs in _chunks(counts == count, 1 + _CHUNK // count):
+        for runs in chunks(counts == count, 1 + _CHUNK // count):
             i, j = pairs[:, heads[runs, None] + np.arange(count)]
             a, b = (each.reshape(len(runs), -1, each.shape[-1]) for each in (first[i], second[j]))
             sums[runs] = a.swapaxes(1, 2) @ b

@@ -9,17 +9,18 @@ __all__ = []
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, UNFELT, Array, Interval
 from noisyspec.core.errors import attempt
-from noisyspec.finite.draws import undefined_at
+from noisyspec.finite.draws import Draws, undefined_at
 from noisyspec.finite.extents import Extent
-from noisyspec.finite.noise_kernels import make_kernel
 from noisyspec.finite.walks import (
     NARROW,
     Walk,
+    far_reaching,
     first_stretch,
     kinks_of,
     smooth_nodes,
@@ -89,9 +90,9 @@ def _divided(problem: Problem, edges: Array, span: Array | float) -> Array:
     )
 
 # %% ../../nbs/06_finite/15_lifetimes.ipynb #ad80a7ee
-def _extended(problem: Problem, edges: Array, stretch: Interval, first: bool = False) -> Array:
+def _extended(draws: Draws, edges: Array, stretch: Interval, first: bool = False) -> Array:
     """The mesh on a stretch: the given edges, if any, and new panels round them."""
-    new = with_edges(problem, np.union1d(edges, stretch), kinks_of(problem, stretch))
+    new = with_edges(problem := draws.problem, np.union1d(edges, stretch), kinks_of(draws, stretch))
     count = _FIRST_PANELS // (1 if first else 3)  # little of the walk happens in a part that is added
     span = np.clip(_sizes(problem, np.linspace(*stretch, count)).sum() / count, NARROW, _WIDEST)
     return _divided(problem, new, float(span))
@@ -137,12 +138,10 @@ _LONG_STRIDE = 3  # lengths of the stretch that are added at once, for a noise w
 _WORST = 30  # panels within this factor of the worst are cut in the same round
 
 
-def _meshes(
-    problem: Problem, starts: Array, edges: Array, read: Callable[[Walk], Reading]
-) -> Iterator[Measured]:
-    kernel, (a, b) = make_kernel(problem, bare=problem.inside), problem.boundary.limits
+def _meshes(draws: Draws, starts: Array, edges: Array, read: Callable[[Walk], Reading]) -> Iterator[Measured]:
+    problem, (a, b) = draws.problem, draws.problem.boundary.limits
     for _ in range(_ROUNDS):
-        fine, coarse = (walk_on(problem, kernel, edges, nodes, starts) for nodes in (_FINE, _COARSE))
+        fine, coarse = (walk_on(draws, edges, nodes, starts) for nodes in (_FINE, _COARSE))
         found, (low, high) = read(fine), edges[[0, -1]]
         ((density, profile),) = found.pairs()
         _check_holes(problem, fine, worth := np.abs(density * profile))
@@ -150,11 +149,10 @@ def _meshes(
         visits = np.nan_to_num(worth, nan=HUGE, posinf=HUGE)
         reached = _OVERSHOOT * visits[-2:] * [low > a, high < b]
         visits = visits[:-2].reshape(-1, _FINE).sum(axis=1)
-        wide = (np.diff(edges) > NARROW * problem.spread) & (
-            not problem.inside
-        )  # their kernel has no far tails
-        rough = np.nan_to_num(_roughness(profile, worth, _FINE), posinf=HUGE) + EPS * visits * wide
-        rounding = _rounding(problem, fine, found, worth) + kernel.defect + fine.doubt(problem.noise, worth)
+        rough = np.nan_to_num(_roughness(profile, worth, _FINE), posinf=HUGE)
+        rounding = (
+            _rounding(problem, fine, found, worth) + draws.kernel.defect + fine.doubt(problem.noise, worth)
+        )
         errors = change + rough.sum(), rounding, reached.sum()
         dearer = max(1, len(edges) / _FIRST_PANELS) ** 3  # ask for less as the cost grows
         goal = dearer * (found.goal + _MARGIN * rounding)
@@ -171,7 +169,7 @@ def _meshes(
         if grow.any():
             more = grow * (high - low) * np.where(problem.inside & (reached > 1), _LONG_STRIDE, 1)
             stretch = max(a, low - more[0]), min(b, high + more[1])
-            edges = _extended(problem, edges, stretch)
+            edges = _extended(draws, edges, stretch)
 
 # %% ../../nbs/06_finite/15_lifetimes.ipynb #99fbece0
 _UNNOTICED = 1e-14  # the chance of ever meeting a hole, below which it changes no digit
@@ -202,20 +200,28 @@ def _rules(
 # %% ../../nbs/06_finite/15_lifetimes.ipynb #cbf916b1
 @np.errstate(all="ignore")
 def measured(
-    problem: Problem, starts: Array, read: Callable[[Walk], Reading], edges: Array | None = None
+    problem: Problem,
+    starts: Array,
+    read: Callable[[Walk], Reading],
+    edges: Array | None = None,
+    marks: Any = (),
 ) -> Measured:
-    """What `read` finds in the walk from these starts, with its error. The `source` is the mesh, if it took one."""
+    """What `read` finds in the walk from these starts, with its error. The `source` is the mesh, if it took one.
+
+    The first mesh has these `edges`, or else has some at the `marks`.
+    """
+    if edges is None and not len(marks) and (nodes := smooth_nodes(problem)):
+        if (found := refine(_rules(problem, starts, nodes, read), "rules")).settled:
+            return found
+    draws = far_reaching(problem)
     if edges is None:
-        if nodes := smooth_nodes(problem):
-            found = refine(_rules(problem, starts, nodes, read), "rules")
-            if found.settled:
-                return found
-        edges = _extended(problem, np.zeros(0), first_stretch(problem, starts), first=True)
+        stretch = first_stretch(problem, starts)
+        edges = _extended(draws, with_edges(problem, np.array(stretch), np.array(marks)), stretch, first=True)
 
     def better(first: Measured, second: Measured) -> Measured:
         return second if second.shortfall <= first.shortfall else first
 
-    return refine(_meshes(problem, starts, edges, read), "meshes", best=better)
+    return refine(_meshes(draws, starts, edges, read), "meshes", best=better)
 
 # %% ../../nbs/06_finite/15_lifetimes.ipynb #d10d1bf8
 _WIDENINGS = 10  # doublings of the margins
@@ -231,12 +237,7 @@ def within_walls(
         before = np.array(np.inf if any(extent.margins) else np.nan)
         for _ in range(_WIDENINGS):
             boundary = replace(problem.boundary.cut(extent.bounds()), kinds=problem.boundary.kinds)
-            walled = replace(problem, boundary=boundary)
-            stretch = first_stretch(walled, starts)
-            edges = _extended(
-                walled, with_edges(walled, np.array(stretch), np.array(extent.core)), stretch, first=True
-            )
-            found = measured(walled, starts, read, edges)
+            found = measured(replace(problem, boundary=boundary), starts, read, marks=extent.core)
             change = np.nan_to_num(np.abs(found.values - before), posinf=np.inf)
             missing = shortfall(change, 3 * found.errors + _UNMOVED * np.abs(found.values))
             yield replace(found, error=found.error + Error(range=change), shortfall=missing)

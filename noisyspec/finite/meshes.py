@@ -19,7 +19,7 @@ from noisyspec.core.arithmetic import EPS, FEW_FLOATS, SMALL, TINY, UNFELT, Arra
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.finite.draws import DrawnDiscretiser, check_holes, shelves
 from noisyspec.finite.extents import PLATEAU, Extent, Modes, first_extent, first_plateau, no_modes
-from noisyspec.finite.galerkin import Discretiser, Factors
+from noisyspec.finite.galerkin import Discretiser, Factors, Grid
 from noisyspec.finite.gaussian import gaussian_modes
 from noisyspec.finite.noise_kernels import make_kernel
 from noisyspec.model.problems import WIDE, Problem
@@ -112,8 +112,6 @@ _FAR_OFF = 1e7  # times the tolerance: more than one halving can gain, so such a
 Goal = Callable[[Mesh, Factors], Trial | None]
 
 
-# Irrational places, so that no fixed point falls on an edge by design.
-_FIRST_EDGES = np.array([0.1372, 0.2913, 0.4431, 0.5877, 0.7243, 0.8719]) * np.e / 2.72
 _NARROWEST = 1e4 * EPS  # of its position: a panel whose nodes rounding still tells apart
 _ROUNDS = 60  # of splitting: more than it takes to get from a domain down to rounding
 
@@ -130,7 +128,7 @@ class Refiner:
     ) -> None:
         self.problem, self.size, self.tail = problem, size or DEFAULT_SIZE, tail
         self.kernel, self._shorter = (make_kernel(problem, n * tail, not problem.plain) for n in (1, 30))
-        self.edges = np.zeros(0)
+        self.edges, self._grid = np.zeros(0), Grid(problem)
         self._kind: Any = partial(Discretiser, recurring=recurring) if problem.plain else DrawnDiscretiser
 
     def start(self, extent: Extent, wanted: tuple[float, ...] = ()) -> None:
@@ -142,7 +140,7 @@ class Refiner:
         if b - a > WIDE * problem.length and a < problem.f.domain[1] and problem.f.domain[0] < b:
             a, b = problem.f.domain  # In a very wide window, the domain says where to look.
         if len(self.edges) == 0:
-            self.edges = a + (b - a) * _FIRST_EDGES
+            self.edges = self._grid.near(np.linspace(a, b, 8)[1:-1], np.array((b - a) / 7))
         far = (b - a) * 1.03 * 4.0 ** np.arange(70)
         near = [
             end + s * gap * 0.97 / 4.0 ** np.arange(110)
@@ -181,13 +179,16 @@ class Refiner:
         excess = excess[excess.sum(axis=1) > 1]
         worthwhile = np.maximum(1e-3 * excess.max(axis=1, keepdims=True), 0.5 / len(widths))
         score = (excess / worthwhile).max(axis=0, initial=0)
+        for side in (-1, 1):  # a jump at an edge may be the fault of a far wider neighbour
+            beside = np.roll(score, side) * (widths > TERMS**2 * np.roll(widths, side)) * inside
+            score = np.maximum(score, beside)
         room = size // TERMS - len(widths)
         chosen = np.argsort(-score)[: min(int(np.sum(score >= 1)), max(room, 0))]
         if len(chosen) == 0:
             return None
         deep = chosen[(len(chosen) <= room // 3) & (excess.max(axis=0)[chosen] > _FAR_OFF)]
-        halves = edges[chosen] + widths[chosen] / 2
-        quarters = edges[deep] + np.outer([0.25, 0.75], widths[deep])
+        halves = self._grid.near(edges[chosen] + widths[chosen] / 2, widths[chosen])
+        quarters = self._grid.near(edges[deep] + np.outer([0.25, 0.75], widths[deep]), widths[deep] / 2)
         return np.unique(np.concatenate([edges, halves, quarters.ravel()]))
 
     def _meshes(self, goal: Goal, size: int) -> Iterator[Measured]:

@@ -43,7 +43,7 @@ def surprise(problem: Problem, side: int, cut: float) -> tuple[float, float]:
     if len(x := ray(problem, side, cut)) < 2:
         return 0.0, cut
     stretch, near = _STRETCHES[: len(x)], sorted(x[[0, len(x) // 6]])
-    if (breaks := attempt(problem.breaks, *near)) is not None and len(breaks):
+    if (breaks := attempt(problem.breaks_of, problem.observable, *near)) is not None and len(breaks):
         x, known = np.union1d(side * x, side * (breaks[1:] + breaks[:-1]) / 2) * side, x
         stretch = np.interp(side * x, side * known, stretch)
     sizes = np.maximum.accumulate(moduli(problem, x))
@@ -109,15 +109,19 @@ def _pole(problem: Problem, order: int) -> float | None:
         [np.nanmin(low), np.nanmax(high)],
         *(np.array(problem.core) + WIDE * np.ptp(problem.core) * np.array([-1, 1])),
     )
-    ends = np.clip(near, *np.clip(problem.boundary.limits, *problem.barriers))
+    ends = problem.core if problem.boundary.period else np.clip(near, *problem.open_range)
     bounded = np.isfinite(problem.noise.support).any()  # the density may then vanish there
     for x in (
-        () if bounded or problem.inside or (breaks := attempt(problem.breaks, *ends)) is None else breaks
+        ()
+        if bounded
+        or problem.inside
+        or (breaks := attempt(problem.breaks_of, problem.observable, *ends)) is None
+        else breaks
     ):
         steps = (problem.length * 1e-6 + 1e-7 * abs(x)) * np.outer([1, 1e-3], [-1, 1])
         far, close = order * _logs(problem, x + steps)
         if np.any((close - far > 0.999 * math.log(1e3)) & np.isfinite(far)):
-            return float(problem.boundary.wrap(x))
+            return float(x)
     return None
 
 # %% ../../nbs/06_finite/11_tails.ipynb #5cc99195
@@ -174,10 +178,9 @@ def check_mean_exists(problem: Problem, order: int) -> None:
     growth, back = growths(1e6)  # further out, rounding hides a step that is only added
     remedy = "Ask for one that grows more slowly, or give window=(a, b) with two finite ends."
     if (pole := _pole(problem, order)) is not None:
-        cause, remedy = (
-            f"it is too singular, with a pole at x = {round(pole / problem.length, 12) * problem.length + 0:.4g}",
-            "Use a milder observable, or a window that leaves that out.",
-        )
+        place = round(pole / problem.length, 12) * problem.length + 0
+        cause = f"it is too singular, with a pole at x = {place:.4g}"
+        remedy = "Use a milder observable, or a window that leaves that out."
     elif _one_kick_diverges(problem, order, back):
         cause = "the tails of the noise are too heavy for it"
     elif growth > _CLEAR and growths(1e40)[0] > -_CLEAR:

@@ -7,21 +7,21 @@ __all__ = []
 
 # %% ../../nbs/06_finite/13_walks.ipynb #9ffb5c3e
 import math
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, TINY, UNFELT, Array, Interval
-from noisyspec.finite.draws import Draws, all_names, cells_of
-from noisyspec.finite.galerkin import smoothed
-from noisyspec.finite.noise_kernels import Kernel, make_kernel
-from noisyspec.formulas.equations import Equation
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, TINY, Array, Interval
+from noisyspec.core.errors import NoisyspecError, attempt
+from noisyspec.finite.draws import Draws, Parts, all_names, chance_between
+from noisyspec.finite.galerkin import chunks, gathered
+from noisyspec.finite.noise_kernels import make_kernel
+from noisyspec.finite.tails import FAINTEST
 from noisyspec.formulas.expressions import evaluate
 from noisyspec.model.locating import haunts
 from noisyspec.model.noise import Noise
 from noisyspec.model.problems import Problem
-from noisyspec.numerics.gauss import gauss_rule, legendre_transform, panel_rule
+from noisyspec.numerics.gauss import gauss_rule, panel_rule
 from noisyspec.numerics.roots import crossings
 from noisyspec.quantities.operators import Chain
 
@@ -49,12 +49,6 @@ def _preimages(problem: Problem, stretch: Interval, xi: float, targets: Array) -
     x = np.union1d(np.linspace(*stretch, SAMPLES), problem.marks(problem.typical.turning_points, *stretch))
     return crossings(lambda _, x: problem.step(x, xi), x[:-1], x[1:], targets)[1]
 
-# %% ../../nbs/06_finite/13_walks.ipynb #3f9c29c7
-def _span(problem: Problem, stretch: Interval) -> Interval:
-    """The interval that the steps from the stretch can be felt to reach."""
-    low, high = problem.reach(np.linspace(*stretch, SAMPLES), UNFELT)
-    return float(np.nanmin(low)), float(np.nanmax(high))
-
 # %% ../../nbs/06_finite/13_walks.ipynb #24e5026f
 _GENERATIONS, _MOST_KINKS = 12, 60  # later kinks are smooth enough, or many enough, to leave to refinement
 _SLIVER = 1e-9  # spreads: edges that are closer are one
@@ -70,13 +64,13 @@ def with_edges(problem: Problem, edges: Array, more: Array) -> Array:
     return np.union1d(edges, more[clear])
 
 # %% ../../nbs/06_finite/13_walks.ipynb #55f68ea5
-def kinks_of(problem: Problem, stretch: Interval) -> Array:
+def kinks_of(draws: Draws, stretch: Interval) -> Array:
     """The ends of the stretch, and the points in it at which a lifetime is not smooth."""
+    problem, sharp = draws.problem, draws.sharp
     edges = with_edges(problem, np.array(stretch), breaks := problem.breaks(*stretch))
     latest = np.append(breaks, [end for end in problem.boundary.limits if math.isfinite(end)])
-    sharp = Draws(problem, make_kernel(problem, bare=True)).sharp if problem.inside else problem.noise.kinks
     for _ in range(_GENERATIONS if len(sharp) and len(latest) else 0):
-        names = all_names(problem, latest, *_span(problem, stretch))
+        names = all_names(problem, latest, problem.step(np.linspace(*stretch, SAMPLES)[:, None], sharp))
         more = with_edges(
             problem, edges, np.concatenate([_preimages(problem, stretch, xi, names) for xi in sharp])
         )
@@ -85,63 +79,49 @@ def kinks_of(problem: Problem, stretch: Interval) -> Array:
         edges, latest = more, np.setdiff1d(more, edges)
     return edges
 
-# %% ../../nbs/06_finite/13_walks.ipynb #3411734a
-def _between(noise: Noise, low: Array, high: Array) -> Array:
-    """The chance of a draw between two values, from whichever tail is smaller."""
-    low, high = np.clip(low, -HUGE, HUGE), np.clip(high, -HUGE, HUGE)
-    below, above = noise.cdf(high), noise.sf(low)
-    return np.asarray(np.where(below < above, below - noise.cdf(low), above - noise.sf(high)))
-
-# %% ../../nbs/06_finite/13_walks.ipynb #5e0edca5
-def _spilled(noise: Noise, ends: Array, masses: Array, nodes: int) -> Array:
-    """What the Legendre means lack on panels that the draws between two `ends` reach, and that got these masses."""
-    distances = np.abs(ends[..., None] - noise.singular).min(axis=2)
-    near = distances.min(axis=0) < ends[1] - ends[0]
-    lacking = np.zeros(len(masses))
-    lacking[near] = _between(noise, *ends[:, near]) - masses[near]
-    return np.asarray(
-        lacking[:, None] * np.where(distances[0] < distances[1], -1, 1)[:, None] ** np.arange(nodes)
-    )
-
-# %% ../../nbs/06_finite/13_walks.ipynb #0bf39231
+# %% ../../nbs/06_finite/13_walks.ipynb #c2f7720b
 NARROW = 4  # spreads: eleven Gauss nodes integrate a Gaussian over so many to eleven digits
+_STRAIGHT = (
+    1.2  # the factor by which the rate may change over the middle half of a panel whose density is smooth
+)
 
 
-def _chances(problem: Problem, kernel: Kernel, edges: Array, nodes: int, y: Array, sign: int) -> Array:
-    """For each image y, the chance that y + sign*kick is each node."""
-    low, high, widths = edges[:-1], edges[1:], np.diff(edges)
-    x, weights = panel_rule(low, high, nodes)
-    density = problem.noise.pdf(sign * (x - y[:, None, None]) / problem.sigma)
-    chances = np.nan_to_num(density, posinf=0) * (weights / problem.sigma)
-    starts = (
-        y[:, None] - low if sign > 0 else high - y[:, None]
-    )  # from the edge that a rising kick meets first
-    plain = np.broadcast_to(widths <= NARROW * problem.spread, starts.shape)
-    if not problem.noise.gaussian:
-        for kick in (*kernel.kinks, *problem.sigma * np.array(problem.bulk)):
-            plain = plain & (np.abs(starts + kick - widths / 2) > 1.5 * widths)
-    row, panel = np.nonzero(~plain & (starts + kernel.edges[-1] > 0) & (starts + kernel.edges[0] < widths))
-    if len(row):
-        means = smoothed(kernel, starts[row, panel, None], widths[panel], nodes)[:, :, 0]
-        means *= np.sqrt(widths[panel, None] / (2 * np.arange(nodes) + 1))
-        if problem.noise.singular:
-            ends = (np.array([low, high])[:, panel] - y[row])[::sign] * (sign / problem.sigma)
-            means += _spilled(problem.noise, ends, means[:, 0], nodes)
-        chances[row, panel] = (means @ legendre_transform(nodes).T)[:, ::sign]
-    return np.asarray(chances.reshape(len(y), -1))
+def _smooth(draws: Draws, parts: Parts, widths: Array) -> Array:
+    """Which parts cross the whole of their panels, with a density that a Gauss rule can follow."""
+    problem, (_, x, low, high, *_) = draws.problem, parts
+    ends, marks = problem.step(x, np.array([low, high])), np.array([*problem.noise.kinks, *problem.bulk])
+    rates = np.abs(problem.rate(x, low + np.outer([0.25, 0.5, 0.75], high - low)))  # an end may be a kink
+    whole = np.abs(np.ptp(ends, axis=0) - widths) < FEW_FLOATS * (
+        np.abs(ends[0]) + rates[1] * np.abs(low) + widths
+    )
+    narrow = 2 * (high - low) <= NARROW * np.ptp(problem.bulk)
+    clear = np.all(np.abs(marks[:, None] - (low + high) / 2) > 1.5 * (high - low), axis=0)
+    plain = np.searchsorted(draws.kernel.edges, high) <= np.searchsorted(draws.kernel.edges, low) + 1
+    smooth = np.where(narrow, clear | problem.noise.gaussian, clear & plain)
+    return np.asarray(whole & smooth & (rates.max(axis=0) < _STRAIGHT * rates.min(axis=0)))
 
-# %% ../../nbs/06_finite/13_walks.ipynb #edae6061
-def _place(problem: Problem, stretch: Interval, y: Array) -> Array:
-    """Where steps to y end: 0 on the lower end of the stretch, 1 on its upper end, 2 nowhere, and 3 inside it."""
-    y = problem.boundary.land(y)
-    return np.select([y <= stretch[0], y >= stretch[1], np.isnan(y)], [0, 1, 2], 3)
+# %% ../../nbs/06_finite/13_walks.ipynb #d79ee3ee
+def _at_nodes(problem: Problem, parts: Parts, left: Array, right: Array, nodes: int) -> Array:
+    """For such parts, the chances of the nodes. Newton's method finds the draws that lead to them."""
+    x, low, high, y, end = (each[:, None] for each in parts[1:])
+    (places, weights), facing = panel_rule(left, right, nodes), problem.boundary.facing(y)
+    rising = facing * np.sign(problem.rate(x, (low + high) / 2))
+    levels, xi = (
+        y - facing * end + facing * places,
+        (low + high + (high - low) * rising * gauss_rule(nodes)[0]) / 2,
+    )
+    for _ in range(nodes):
+        xi = xi - (step := (problem.step(x, xi) - levels) / problem.rate(x, xi))
+        if np.abs(step).max(initial=0) < math.sqrt(EPS):
+            break
+    return np.asarray(problem.noise.pdf(xi) * weights / np.abs(problem.rate(x, xi)))
 
 # %% ../../nbs/06_finite/13_walks.ipynb #cc02b380
 def _flat(problem: Problem, node: float, wall: float) -> bool:
     """Whether all the points from a node to a wall have the same image."""
     low, high = sorted((node, float(np.clip(wall, -HUGE, HUGE))))
     counted = problem.boundary.bounded and any(low < end < high for end in problem.f.domain)
-    if problem.noise.gaussian or counted:  # the time within the domain may be what is asked for
+    if problem.inside or problem.noise.gaussian or counted:  # the time within the domain may be the question
         return False
     x = node + math.copysign(high - low, wall - node) * np.geomspace(
         _SLIVER * problem.spread / (high - low), 1, SAMPLES
@@ -151,102 +131,30 @@ def _flat(problem: Problem, node: float, wall: float) -> bool:
     breaks = np.array([low, *problem.breaks(low, high), high])  # a short piece may lie between the samples
     return bool(np.all(problem.f.lift((breaks[:-1] + breaks[1:]) / 2) == images[0]))
 
-# %% ../../nbs/06_finite/13_walks.ipynb #1441857a
-# For each point: the chances of the nodes, of the two ends and of loss; and the chance that the formula has no value.
-# Then a column for each brink: the number of its point, the draw, and how far rounding may have moved the draw.
-Rows = tuple[Array, Array, Array]
-
-
-def _added_rows(problem: Problem, kernel: Kernel, edges: Array, nodes: int, x: Array) -> Rows:
-    """The steps from the points x, for added noise."""
-    stretch, boundary, y = (edges[0], edges[-1]), problem.boundary, problem.f.lift(x)
-    holes, y = np.isnan(y), np.clip(np.nan_to_num(y), -HUGE, HUGE)
-    rows, span = (
-        np.zeros((len(x), (len(edges) - 1) * nodes + 3)),
-        _span(problem, stretch) if boundary.period else stretch,
-    )
-    for sign, shift in boundary.copies(*span):
-        rows[:, :-3] += _chances(problem, kernel, edges, nodes, sign * (y - shift), sign)
-    cuts = all_names(problem, np.clip([*stretch, *boundary.limits], -HUGE, HUGE), *span)
-    cuts = cuts if boundary.period else np.unique([-HUGE, *cuts, HUGE])
-    for low, high, place in zip(cuts, cuts[1:], _place(problem, stretch, (cuts[1:] + cuts[:-1]) / 2)):
-        if place < 3:
-            rows[:, place - 3] += _between(
-                problem.noise, (low - y) / problem.sigma, (high - y) / problem.sigma
-            )
-    last = panel_rule(edges[:-1], edges[1:], nodes)[0].ravel()[[0, -1]]
-    for side, node in enumerate([0, rows.shape[1] - 4]):
-        if stretch[side] != (wall := boundary.limits[side]) and _flat(problem, last[side], wall):
-            rows[:, node], rows[:, side - 3] = rows[:, node] + rows[:, side - 3], 0
-    rows[holes], rows[holes, -1] = 0, 1
-    walls = np.array(list(boundary.of_kind("absorb").values()))[:, None]
-    draws = (walls - y) / problem.sigma
+# %% ../../nbs/06_finite/13_walks.ipynb #2eacc9a7
+def _brinks(problem: Problem, x: Array, parts: Parts) -> Array:
+    """A column for each brink: the number of its point, the draw, and how far rounding may have moved the draw."""
+    if problem.inside:
+        brinks = parts.only(np.flatnonzero((np.diff(parts.point) == 0) & np.diff(np.isnan(parts.end))))
+        return np.array([brinks.point, brinks.high, 4 * EPS * np.abs(brinks.high)])
+    walls, y = np.array(list(problem.boundary.of_kind("absorb").values()))[:, None], problem.image(x)
+    draws = (walls - y) / problem.sigma  # also those just beyond the end of a bounded noise
     slips = EPS * (np.abs(y) / problem.sigma + np.abs(draws) * ((y != 0) | (problem.sigma != 1)))
-    brinks = np.array([np.tile(np.arange(len(x)), len(walls)), draws.ravel(), slips.ravel()])
-    return rows, 1.0 * holes, brinks
+    return np.nan_to_num([np.tile(np.arange(len(x)), len(walls)), draws.ravel(), slips.ravel()])
 
-# %% ../../nbs/06_finite/13_walks.ipynb #f3e93faf
-_FAINTEST = 1e-290  # the rarest draw whose density is an ordinary float
-_FAR_PIECES = 16  # of each far tail, over each of which the density falls by some 18 decades
-_NEWTON_STEPS = 6  # more than so straight a function needs
-_STRAIGHT = 1.5  # the factor by which the rate may change across a panel whose density is smooth
+# %% ../../nbs/06_finite/13_walks.ipynb #1f5564f9
+_FAR_PIECES = 16  # of each far tail, over each of which a Gaussian falls by some 18 decades
 
-# %% ../../nbs/06_finite/13_walks.ipynb #3cbce35e
-def _at_nodes(
-    problem: Problem, x: Array, low: Array, high: Array, edges: Array, nodes: int
-) -> tuple[Array, Array]:
-    """Which of these parts of the draws cross a whole panel smoothly, and for those the chances of its nodes."""
-    equation, (t, weights) = problem.f.equation, gauss_rule(nodes)
-    ends = problem.step(x, np.array([low, high]))
-    marks = np.array([*problem.noise.kinks, *(() if problem.noise.gaussian else problem.bulk)])
-    whole = np.abs(np.abs(ends[1] - ends[0]) - (edges[1] - edges[0])) < FEW_FLOATS * np.abs(ends).max(axis=0)
-    whole &= 2 * (high - low) <= NARROW * (problem.bulk[1] - problem.bulk[0])
-    whole &= np.all(np.abs(marks[:, None] - (low + high) / 2) > 1.5 * (high - low), axis=0)
-    if equation is None or equation.opaque:
-        return whole & False, np.zeros((0, nodes))
-    rate = Equation(tuple(part.derivative("xi") for part in equation.formulas), equation.bounds)
-    x, land, sigma = problem.f.boundary.wrap(x), problem.boundary.land, problem.strength
-    inset = np.array([3 * low + high, 2 * (low + high), low + 3 * high]) / 4  # an end may be a kink
-    rates = np.abs(rate(x, inset, sigma))
-    whole &= rates.max(axis=0) < math.sqrt(_STRAIGHT) * rates.min(axis=0)
-    x, low, high, first, last = (each[whole, None] for each in (x, low, high, *ends))
-    share = (1 + t * np.sign(land((first + 3 * last) / 4) - land((3 * first + last) / 4))) / 2
-    bend = np.log(rates[2] / rates[0])[whole, None]
-    levels, xi = first + (last - first) * share, low + (high - low) * share * (1 + bend * (1 - share))
-    for _ in range(_NEWTON_STEPS):
-        xi = xi - (step := (problem.step(x, xi) - levels) / rate(x, xi, sigma))
-        if np.abs(step).max(initial=0) < math.sqrt(EPS):
-            break
-    return whole, problem.noise.pdf(xi) * np.abs((last - first) / rate(x, xi, sigma)) * weights / 2
 
-# %% ../../nbs/06_finite/13_walks.ipynb #52b6c725
-def _drawn_rows(problem: Problem, kernel: Kernel, edges: Array, nodes: int, x: Array) -> Rows:
-    """The same for noise inside the formula."""
-    far = np.clip(problem.noise.reach(_FAINTEST), *(kernel.edges[[0, -1]] * 100))
-    far = np.linspace(far, kernel.edges[[0, -1]], _FAR_PIECES * (not problem.boundary.period)).ravel()
-    draws, limits = Draws(problem, kernel, np.union1d(kernel.edges, far)), problem.boundary.limits
-    row, low, high = cells_of(*draws.cuts(x, np.union1d(edges, np.clip(limits, -HUGE, HUGE))))
-    y = problem.step(x[row], np.clip(problem.middle, low + (high - low) / 4, high - (high - low) / 4))
-    place, rows = _place(problem, (edges[0], edges[-1]), y), np.zeros((len(x), (len(edges) - 1) * nodes + 3))
-    chances = _between(problem.noise, low[out := place < 3], high[out])
-    np.add.at(rows, (row[out], place[out] - 3), chances)
-    holes = np.bincount(row[out], chances * np.isnan(y[out]), len(x))
-    brink = np.flatnonzero((row[1:] == row[:-1]) & ((place[1:] == 2) != (place[:-1] == 2)))
-    brinks = np.array([row[brink], high[brink], 4 * EPS * np.abs(high[brink])])
-    row, low, high, panel = (
-        row[~out],
-        low[~out],
-        high[~out],
-        np.searchsorted(edges, problem.boundary.land(y[~out])) - 1,
-    )
-    whole, chances = _at_nodes(problem, x[row], low, high, edges[[panel, panel + 1]], nodes)
-    np.add.at(rows, (row[whole, None], panel[whole, None] * nodes + np.arange(nodes)), chances)
-    span, xi, chances = draws.rule(low[~whole], high[~whole], nodes + 2)
-    row, panel = row[~whole][span, None], panel[~whole][span, None]
-    t = (problem.boundary.land(problem.step(x[row], xi)) - edges[panel]) * (2 / np.diff(edges)[panel]) - 1
-    means = np.einsum("rq,rqn->rn", chances, legvander(np.clip(np.nan_to_num(t), -1, 1), nodes - 1))
-    np.add.at(rows, (row, panel * nodes + np.arange(nodes)), means @ legendre_transform(nodes).T)
-    return rows, holes, brinks
+def far_reaching(problem: Problem) -> Draws:
+    """The draws out to the rarest whose density is an ordinary float, unless the line wraps round."""
+    kernel, boundary = make_kernel(problem, bare=True), problem.boundary
+    if boundary.period or len(boundary.of_kind("reflect")) == 2:
+        return Draws(problem, kernel)
+    last = attempt(problem.noise.reach, FAINTEST, catching=NoisyspecError) or problem.noise.support
+    last, ends = np.clip(last, -HUGE, HUGE), kernel.edges[[0, -1]]
+    far = np.linspace(np.clip(last, *(ends + 50 * (ends - ends[::-1]))), ends, _FAR_PIECES)
+    return Draws(problem, kernel, far if problem.inside else np.append(far, last))
 
 # %% ../../nbs/06_finite/13_walks.ipynb #855ab115
 class Walk(Chain):
@@ -265,15 +173,33 @@ class Walk(Chain):
         if self.brinks is None or noise.gaussian:  # whose tail changes too gently to matter
             return 0.0
         point, draws, slips = self.brinks
-        errors = noise.tail_error(draws) + np.abs(_between(noise, draws - slips, draws + slips))
+        errors = noise.tail_error(draws) + np.abs(chance_between(noise, draws - slips, draws + slips))
         errors = np.bincount(point.astype(int), errors, len(self.holes))
         return float(np.nansum(visits * errors[: self.size]) + errors[self.size :].max(initial=0))
 
-# %% ../../nbs/06_finite/13_walks.ipynb #f0357474
-def walk_on(problem: Problem, kernel: Kernel, edges: Array, nodes: int, starts: Array) -> Walk:
-    """The walk on panels with these edges."""
-    x = np.concatenate([panel_rule(edges[:-1], edges[1:], nodes)[0].ravel(), edges[[0, -1]], starts])
-    return Walk(x, nodes, *(_drawn_rows if problem.inside else _added_rows)(problem, kernel, edges, nodes, x))
+# %% ../../nbs/06_finite/13_walks.ipynb #739b1278
+def walk_on(draws: Draws, edges: Array, nodes: int, starts: Array) -> Walk:
+    """The walk on panels with these edges. A row has the chances of the nodes, of the two ends and of loss."""
+    problem, inner = draws.problem, panel_rule(edges[:-1], edges[1:], nodes)[0].ravel()
+    parts = draws.parts(x := np.concatenate([inner, edges[[0, -1]], starts]), edges)
+    column = np.select([parts.end <= edges[0], parts.end >= edges[-1], np.isnan(parts.end)], [-3, -2, -1], 0)
+    out, kept, rows = parts.only(column < 0), parts.only(column == 0), np.zeros((len(x), len(inner) + 3))
+    np.add.at(
+        rows, (out.point, column[column < 0]), chances := chance_between(problem.noise, out.low, out.high)
+    )
+    panel, found = np.searchsorted(edges, kept.end) - 1, np.empty((len(kept.end), nodes))
+    smooth = _smooth(draws, kept, np.diff(edges)[panel])
+    for chosen, build in (smooth, partial(_at_nodes, problem)), (~smooth, draws.rows):
+        for at in chunks(chosen):
+            found[at] = build(kept.only(at), edges[panel[at]], edges[panel[at] + 1], nodes)
+    rows[:, :-3] = gathered(found, kept.point * (len(edges) - 1) + panel, len(x) * len(inner)).reshape(
+        len(x), -1
+    )
+    for side, node in enumerate([0, len(inner) - 1]):
+        if edges[-side] != (wall := problem.boundary.limits[side]) and _flat(problem, inner[node], wall):
+            rows[:, node], rows[:, side - 3] = rows[:, node] + rows[:, side - 3], 0
+    holes = np.bincount(out.point, chances * np.isnan(out.y), len(x))
+    return Walk(x, nodes, rows, holes, _brinks(problem, x, parts))
 
 # %% ../../nbs/06_finite/13_walks.ipynb #7bbba064
 _PER_KICK, _SPARE_NODES, _MOST_NODES = 2.2, 6, 400

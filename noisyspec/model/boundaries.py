@@ -98,6 +98,10 @@ class Line:
             y = np.where(side * (y - end) > 0, np.nan, y)
         return y if self.absorbing else np.clip(y, *self.limits)
 
+    def facing(self, y: Array) -> Array:
+        """The slope of `land`: 1, or -1 behind a mirror, or 0 behind a wall that clips."""
+        return np.ones(y.shape) if self.absorbing else evaluate(self.held(X).derivative("x"), y)
+
     def copies(self, low: float, high: float) -> list[tuple[int, float]]:
         """Each sign and shift such that a step to sign*x + shift, between `low` and `high`, may end at x."""
         (a, b), mirrors = self.limits, self.of_kind("reflect")

@@ -17,6 +17,7 @@ import numpy as np
 
 from noisyspec.core.arithmetic import FEW_FLOATS, GOLDEN, HUGE, UNFELT, Array, Interval
 from noisyspec.core.errors import NoisyspecError, Unsuited
+from noisyspec.formulas.equations import Equation
 from noisyspec.formulas.expressions import ZERO, X, call, evaluate, number, substitute
 from noisyspec.formulas.parsing import constant
 from noisyspec.model.boundaries import Line
@@ -211,6 +212,13 @@ class Problem:
         """Where the draws xi take the points x, before any wall has acted."""
         return self.f.noisy(x, xi, self.strength) if self.inside else self.f.lift(x) + self.sigma * xi
 
+    def rate(self, x: Array, xi: Array) -> Array:
+        """The derivative of the step by the draw, or NaN if there is no formula for it."""
+        if not self.inside or (equation := self.f.equation) is None or equation.opaque:
+            return np.full(xi.shape, math.nan if self.inside else self.sigma)
+        rate = Equation(tuple(part.derivative("xi") for part in equation.formulas), equation.bounds)
+        return rate(self.f.boundary.wrap(x), xi, self.strength)
+
     def spreads(self, x: Array) -> Array:
         """The size of a typical kick from each point."""
         if not self.inside:
@@ -287,12 +295,15 @@ class Problem:
         points = np.concatenate([seams, *(find(p, q) for p, q in zip(stops, stops[1:]))])
         return points[(points > low) & (points < high)]
 
+    def breaks_of(self, function: Any, low: float, high: float) -> Array:
+        """Where the map, a weight or an observable is not analytic, for a typical draw."""
+        if function.equation:
+            function = self.typical if function is self.f else function.frozen(self.middle, self.strength)
+        return self.marks(function.breaks, low, high)
+
     def breaks(self, low: float, high: float) -> Array:
-        """Where the map, the weight or the observable is not analytic."""
-        carried = (
-            each.frozen(self.middle, self.strength) if each.equation else each for each in self.carried
-        )
-        return reduce(np.union1d, (self.marks(each.breaks, low, high) for each in (self.typical, *carried)))
+        """Where any of them is not."""
+        return reduce(np.union1d, (self.breaks_of(each, low, high) for each in (self.f, *self.carried)))
 
     def wells(self, low: float | None = None, high: float | None = None) -> Array:
         """One point of each attractor of the map with its mean kick, by default in the core."""
@@ -337,9 +348,14 @@ class Problem:
                 found[side < 0] = p
         return found[0], found[1]
 
+    @property
+    def open_range(self) -> Interval:
+        """The interval between the walls or the barriers."""
+        return max(self.boundary.limits[0], self.barriers[0]), min(self.boundary.limits[1], self.barriers[1])
+
     def keeps_all(self, interval: Interval) -> bool:
         """Whether no point is lost: none passes a wall that absorbs, and far points are all drawn back."""
-        (a, b), limits = self.boundary.core(interval), np.clip(self.boundary.limits, *self.barriers)
+        (a, b), limits = self.boundary.core(interval), self.open_range
         cuts = np.union1d([a, b], self.breaks(a, b))
         x = np.concatenate([np.linspace(a, b, 1001)[1:-1], (cuts[1:] + cuts[:-1]) / 2])
         if np.isnan(self.image(x)).any():

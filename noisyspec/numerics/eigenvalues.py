@@ -126,7 +126,7 @@ def _envelope(magnitude: Any, vectors: Array, block: int) -> Array:
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #809a6aeb
 _WASTE = 30  # how many times its least possible size an error must be for balancing to be worth a new solve
-_DIGIT = 10  # a round that gains less than this factor, in the residual and in the skew, is the last
+_DIGIT = 10  # a round that gains less than this factor is the last
 
 
 def outer_pairs(operator: BlockMatrix, count: int, steps: int) -> Pairs:
