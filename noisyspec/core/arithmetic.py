@@ -7,6 +7,7 @@ __all__ = ['Array', 'FLOAT', 'Arithmetic', 'Precise', 'arithmetic', 'arithmetic_
 
 # %% ../../nbs/11_internals/core/01_arithmetic.ipynb #b2d79a21
 import math
+import operator
 import os
 import threading
 import warnings
@@ -14,12 +15,29 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from noisyspec.core.limbs import WIDTH, Limbs, integers
+from noisyspec.core.limbs import BASE, WIDTH, Limbs, integers
+
+# %% ../../nbs/11_internals/core/01_arithmetic.ipynb #f0bfa881
+EPS = 2.0**-52  # the gap between 1 and the next float
+ROUNDED = 64 * EPS  # a change that the roundings of a long sum can explain
+FEW_FLOATS = 1e3 * EPS  # an interval of this width is too narrow to be split or sampled
+SHARP = (
+    1e-12  # twelve digits: what numbers typed as floats agree to, and an error that is not worth more work
+)
+LAST_STEP = 1e-10  # a step of Newton's method after which the next, its square, is below rounding
+HALF_DIGITS = math.sqrt(EPS)  # a change that is far above rounding, and whose square is not
+DISTINCT = 1e-7  # a gap or a share that rounding cannot explain, even at a double root
+DOUBLE = 1e-6  # how far a double root may split if its equation is itself a computed result
+BLURRED = 1e-4  # how far rounding can move a root of a higher order
+UNFELT = 1e-17  # a chance that rounding would hide
+SMALL, HUGE = 1e-100, 1e100  # the sizes that are handled, so that a product of three still fits a float
+TINY = 1e-300  # keeps a divisor or a logarithm from zero, and changes nothing else
 
 # %% ../../nbs/11_internals/core/01_arithmetic.ipynb #0f40f58e
 Array: TypeAlias = NDArray[Any]
@@ -27,13 +45,11 @@ Array: TypeAlias = NDArray[Any]
 # %% ../../nbs/11_internals/core/01_arithmetic.ipynb #644d0cf1
 ArrayFunction: TypeAlias = Callable[[Array], Array]
 Interval: TypeAlias = tuple[float, float]
-EPS = 2.0**-52  # the gap between 1 and the next float
-SMALL, HUGE = 1e-100, 1e100  # the sizes that are handled, so that a product of three still fits a float
-UNFELT = 1e-17  # a chance that rounding would hide
-ROUNDED = 64 * EPS  # a relative change that the roundings of a long sum can explain
-FEW_FLOATS = 1e3 * EPS  # an interval of this relative width is too narrow to be split or sampled
+FLOAT_DIGITS = (
+    17  # which tell any two floats apart, so that a result with so many is right when it is rounded
+)
+TRUSTED_BITS = 36  # of the 53 of a float, that the solution of a linear system can be counted on to have
 GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly over (0, 1), and hit no simple fraction
-TINY = 1e-300  # keeps a divisor or a logarithm from zero, and changes nothing else
 
 
 def _toeplitz(series: Array, terms: int) -> Array:
@@ -62,10 +78,9 @@ class _Held:
         return _Held(np.concatenate([long[: len(short)] + short, long[len(short) :]]), self.terms)
 
     def __mul__(self, other: Any) -> "_Held":
-        both = isinstance(other, _Held)
-        return _Held(
-            FLOAT.convolve(self.series, other.series, self.terms) if both else self.series * other, self.terms
-        )
+        if isinstance(other, _Held):
+            return _Held(FLOAT.convolve(self.series, other.series, self.terms), self.terms)
+        return _Held(self.series * other, self.terms)
 
 # %% ../../nbs/11_internals/core/01_arithmetic.ipynb #284c689f
 class Ledger:
@@ -113,6 +128,7 @@ class Arithmetic:
 
     digits: int | None = None
     bits = 53
+    words = 1  # the memory of a number, in floats
 
     @property
     def eps(self) -> Any:
@@ -250,6 +266,7 @@ class Precise(Arithmetic):
 
         self.flint: Any = flint
         self.digits, self.bits = digits, math.ceil(digits * math.log2(10))
+        self.words = 10 + self.bits // 64
 
     @property
     def eps(self) -> Any:
@@ -312,7 +329,7 @@ class Precise(Arithmetic):
         return any(self.flint.acb in map(type, a.flat) for a in arrays)
 
     def _rows(self, series: Collection[Any], terms: int) -> Array:
-        """The coefficients [member, term] of some of FLINT's series."""
+        """The coefficients [member, term] of some of FLINT's series or polynomials."""
         zeros = [self.flint.arb(0)] * terms
         flat = [each.mid() for member in series for each in (member.coeffs() + zeros)[:terms]]
         return np.fromiter(flat, object, len(flat)).reshape(len(series), terms)
@@ -329,48 +346,32 @@ class Precise(Arithmetic):
     def convolve(self, a: Array, b: Array, terms: int) -> Array:
         if min(len(a), len(b)) == 1:
             return a[:terms] * b[:terms]
-        terms = min(terms, len(a) + len(b) - 1)
-        return (
-            self._by_series(lambda p: p * p, terms, a)
-            if a is b
-            else self._by_series(lambda p, q: p * q, terms, a, b)
-        )
+        return self._by_series(operator.mul, min(terms, len(a) + len(b) - 1), a, b)
 
     def divide(self, a: Array, b: Array, terms: int) -> Array:
-        return self._by_series(lambda p, q: p / q, terms, self.settle(a), self.settle(b))
+        return self._by_series(operator.truediv, terms, self.settle(a), self.settle(b))
 
     def exp(self, a: Array, terms: int) -> Array:
         return self._by_series(lambda p: p.exp(), terms, self.settle(a))
 
     def powers(self, first: Array, series: Array, count: int) -> Array:
-        terms, batch = first.shape
-        out = self.zeros((batch, count, terms))
-        self.flint.ctx.cap = terms
-        for table, start, factor in zip(out, self.settle(first).T, self.settle(series).T):
-            column, step = (self.flint.arb_series(v.tolist(), terms) for v in (start, factor))
-            for row in table:
-                found = column.coeffs()[:terms]
-                row[: len(found)] = found
-                column *= step
-        return out.transpose(0, 2, 1)
+        terms, tables = len(first), []
+        for start, step in zip(self.hold(first, terms), self.hold(series, terms)):
+            columns = accumulate([step] * (count - 1), operator.mul, initial=start)
+            tables.append(self._rows(list(columns), terms))
+        return np.array(tables).transpose(0, 2, 1)
 
     def hold(self, series: Array, terms: int) -> Any:
-        kind, held = (
-            self.flint.acb_series if self._complex(series) else self.flint.arb_series,
-            np.empty(series.shape[1], object),
-        )
+        kind = self.flint.acb_series if self._complex(series) else self.flint.arb_series
         self.flint.ctx.cap = terms
-        for member, column in enumerate(self.settle(series[:terms]).T):
-            held[member] = kind(column.tolist(), terms)
-        return held
+        return np.fromiter((kind(column.tolist(), terms) for column in self.settle(series[:terms]).T), object)
 
     def release(self, held: Any, terms: int) -> Array:
         return self._rows(held, terms).T
 
     def ledger(self, count: int, length: int, like: Array) -> Ledger:
-        return _PreciseLedger(
-            self.flint.acb_mat if self._complex(like) else self.flint.arb_mat, count, length
-        )
+        matrix = self.flint.acb_mat if self._complex(like) else self.flint.arb_mat
+        return _PreciseLedger(matrix, count, length)
 
     def multiplier(self, matrices: Array) -> ArrayFunction:
         matrix = self.flint.arb_mat
@@ -402,10 +403,8 @@ class Precise(Arithmetic):
 
     def unsplit(self, limbs: Limbs) -> tuple[Array, Array]:
         """The numbers of some limbs, and the bounds on their errors."""
-        unit, found = self.flint.arb(2) ** (WIDTH * limbs.exponent), self.zeros(limbs.data[0].size)
-        last = unit * self.flint.arb(2) ** (WIDTH * (1 - limbs.count))
-        numbers = (self.flint.arb_poly(integers(limbs.data[:-1])) * last).coeffs()
-        found[: len(numbers)] = np.fromiter(map(self.flint.arb.mid, numbers), object)
+        unit, last = (self.flint.arb(BASE) ** (limbs.exponent - n) for n in (0, limbs.count - 1))
+        found = self._rows([self.flint.arb_poly(integers(limbs.data[:-1])) * last], limbs.data[0].size)
         return found.reshape(limbs.shape), self.array(limbs.data[-1]) * unit
 
     def output(self, values: Any) -> Any:

@@ -20,7 +20,7 @@ from functools import singledispatch
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from noisyspec.core.arithmetic import is_complex
+from noisyspec.core.arithmetic import FLOAT_DIGITS, is_complex
 from noisyspec.core.errors import GREEK, printable, spelled
 from noisyspec.core.files import write_file
 from noisyspec.core.results import Result, tabulated
@@ -72,9 +72,6 @@ def format_number(value: Any, error: Any = 0, most: int | None = None) -> str:
     return f"{number:f}" if -5 <= number.adjusted() < min(shown, 21) else f"{number:e}"
 
 # %% ../../nbs/11_internals/core/04_display.ipynb #2d6d3fc9
-_FLOAT_DIGITS = 17  # which tell any two floats apart
-
-
 def format_pair(value: Any, error: Any, most: int | None = None) -> tuple[str, str]:
     """A value to the place of its error, but with at most `most` digits, and an error that covers both."""
     parts = [value.real, value.imag] if is_complex(value) and value.imag else [getattr(value, "real", value)]
@@ -83,10 +80,9 @@ def format_pair(value: Any, error: Any, most: int | None = None) -> tuple[str, s
         return format_number(value, error, most), format_error(error)
     precise = hasattr(parts[0], "_mpf_")
     if not doubt and not (precise and any(numbers)):
-        return format_number(
-            value, 0, max(len(Decimal(repr(float(p))).as_tuple().digits) for p in parts)
-        ), "0"
-    most = most or (10**4 if precise and doubt else _FLOAT_DIGITS)
+        shortest = max(len(Decimal(repr(float(part))).as_tuple().digits) for part in parts)
+        return format_number(value, 0, shortest), "0"
+    most = most or (10**4 if precise and doubt else FLOAT_DIGITS)
     first = max([each.adjusted() for each in numbers if each], default=doubt.adjusted())
     coarsest = first - 1 if any(each.copy_abs() > doubt for each in numbers) else MAX_EMAX
     place = max(first - most + 1, min(doubt.adjusted(), coarsest) if doubt else -MAX_EMAX)
@@ -277,7 +273,8 @@ def _formatted(value: Any, spec: str, digits: int | None) -> str:
         return f"{real}{'' if imag[0] in '+-' else '+'}{imag}j"
     parts, number = _SPEC.fullmatch(spec), _decimal(value)
     assert parts
-    kind, precision = parts["kind"] or "g", int(parts["precision"] or (6 if parts["kind"] else digits or 17))
+    kind = parts["kind"] or "g"
+    precision = int(parts["precision"] or (6 if parts["kind"] else digits or FLOAT_DIGITS))
     fits = precision < sys.float_info.dig and abs(number.adjusted()) < sys.float_info.max_10_exp
     if not number.is_finite() or fits and kind in "eEgGn":  # a float spells its exponent in its own way
         return format(float(value), spec)

@@ -87,20 +87,6 @@ def power(u: Array, exponent: Fraction, terms: int) -> Array:
         result = ar.convolve(result, u, terms) if bit == "1" else result
     return result
 
-# %% ../../nbs/11_internals/core/02_jets.ipynb #e09fe54d
-_FIRST = 5  # terms of an inverse that have short formulas
-
-
-def _first_of_inverse(function: Callable[[Array, int], Array], x: Array, scale: Array, terms: int) -> Array:
-    """The first terms of `inverse`, from Lagrange's formulas."""
-    jet = padded(function(np.array([x, x * 0 + scale]), _FIRST if terms > 2 else 2), _FIRST)
-    rate = scale / jet[1]
-    b, c, d = jet[2:] / jet[1] * rate
-    c, d, rate = c * rate, d * rate * rate, rate * scale
-    square = b * b
-    found = np.array([x, rate, -b * rate, (2 * square - c) * rate, (5 * b * (c - square) - d) * rate])
-    return np.asarray(arithmetic_of(x).settle(found))
-
 # %% ../../nbs/11_internals/core/02_jets.ipynb #7a0608b7
 def inverse(
     function: Callable[[Array, int], Array], x: Array, scale: Array, terms: int, known: bool = False
@@ -109,17 +95,18 @@ def inverse(
 
     If the first terms of ψ are `known`, they stand in for the points.
     """
-    ar, lengths = arithmetic_of(x), [terms]
-    psi = x if known else _first_of_inverse(function, x, scale, terms)
+    ar, lengths, psi = arithmetic_of(x), [terms], x
+    if not known:
+        rise = padded(function(np.array([x, x * 0 + scale]), 2), 2)[1]
+        psi = ar.settle(np.array([x, scale / rise * scale]))
     while lengths[-1] > len(psi):
         lengths.append((lengths[-1] + 1) // 2)
-    for length in reversed(lengths):
-        if length > len(psi):
-            residual = padded(function(psi, length), length)[len(psi) :]
-            more = times(residual, differentiate(psi) / -scale, len(residual))
-            if len(more) == len(psi):  # the last new term needs the slope of the first
-                more[-1] -= residual[0] * more[0] * len(psi) / scale
-            psi = ar.settle(np.concatenate([psi, more]))
+    for length in reversed(lengths[:-1]):
+        residual = padded(function(psi, length), length)[len(psi) :]
+        more = times(residual, differentiate(psi) / -scale, len(residual))
+        if len(more) == len(psi):  # the last new term needs the slope of the first
+            more[-1] -= residual[0] * more[0] * len(psi) / scale
+        psi = ar.settle(np.concatenate([psi, more]))
     return psi[:terms]
 
 # %% ../../nbs/11_internals/core/02_jets.ipynb #62aa37a2

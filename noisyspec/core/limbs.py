@@ -32,9 +32,7 @@ def carry(parts: NDArray[Any]) -> None:
 # %% ../../nbs/11_internals/core/06_limbs.ipynb #95d47701
 def _sizes(parts: NDArray[Any]) -> NDArray[Any]:
     """The moduli of the numbers with these limbs, in units of the first."""
-    return np.asarray(
-        np.abs(np.reshape(BASE ** -np.arange(len(parts)) @ parts.reshape(len(parts), -1), parts.shape[1:]))
-    )
+    return np.asarray(np.abs(np.tensordot(BASE ** -np.arange(len(parts)), parts, 1)))
 
 # %% ../../nbs/11_internals/core/06_limbs.ipynb #7e2c1dbc
 def whole_limbs(whole: Sequence[Any], count: int) -> NDArray[Any]:
@@ -178,9 +176,8 @@ def limb_powers(first: Limbs, series: Limbs, count: int) -> Limbs:
         step = series.arranged(lambda data: np.pad(data[..., 0], ((0, 0), (0, 0), (0, 1))).take(lags, axis=2))
         if 3 * done >= count:  # two more products with this matrix finish the table
             more = step @ table[:, :, : count - done]
-            return joined(
-                [table, more, *([step @ more[:, :, : count - 2 * done]] if count > 2 * done else [])], -1
-            )
+            last = [step @ more[:, :, : count - 2 * done]] if count > 2 * done else []
+            return joined([table, more, *last], -1)
         products = step @ joined([series, table], -1)
         table, series = joined([table, products[:, :, 1:]], -1), products[:, :, :1]
     return table

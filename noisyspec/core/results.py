@@ -176,11 +176,7 @@ class Result(Portable):
         return gap.join([text] * bool(text) + list(self.notes))
 
     def __getstate__(self) -> dict[str, Any]:
-        known = {
-            "notes": self.notes,
-            "problem": self.problem,
-            "equation": self.equation,
-        }  # these may fill caches
+        known = {name: getattr(self, name) for name in ("notes", "problem", "equation")}  # may fill caches
         state = super().__getstate__() | known
         return {name: value for name, value in state.items() if name not in ("_subject", "_asked")}
 

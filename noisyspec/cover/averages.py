@@ -17,10 +17,11 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core import jets
-from noisyspec.core.arithmetic import EPS, Array, arithmetic, as_fraction
+from noisyspec.core.arithmetic import EPS, FLOAT_DIGITS, SHARP, Array, arithmetic, as_fraction
 from noisyspec.core.errors import Unsuited
 from noisyspec.core.series import working_digits
-from noisyspec.cover.convergence import FLOAT_DIGITS, Job, Target, converged, first_size
+from noisyspec.cover.convergence import Job, Target, converged, first_size
+from noisyspec.cover.diagonalising import FAINT_ORDER
 from noisyspec.cover.perturbation import CoverPair, perturb
 from noisyspec.cover.spectra import faint_cover
 from noisyspec.formulas.expressions import call, number
@@ -84,17 +85,14 @@ def on_cover(job: Job, problem: Problem, digits: int | None = None, order: int =
     )
 
 # %% ../../nbs/03_cover/07_averages.ipynb #606089eb
-_FAINT_ORDER = 12  # at the strongest noise that counts as faint, the terms have fallen to rounding by then
-
-
 def faint_sum(job: Job, problem: Problem) -> Measured:
     """A job's series summed at the problem's σ, or Unsuited if that would not be exact to rounding."""
     confined = problem.confined
-    if not (rep := confined.repeller(_FAINT_ORDER)).exact:  # a fit is known only on the domain
+    if not (rep := confined.repeller(FAINT_ORDER)).exact:  # a fit is known only on the domain
         raise Unsuited
     faint_cover(rep, confined.carried, problem.sigma, problem.noise)
-    series = converged(Target(rep, problem.noise, _FAINT_ORDER), job, None)
-    terms, errors = np.array(series) * problem.sigma ** np.arange(_FAINT_ORDER + 1)
+    series = converged(Target(rep, problem.noise, FAINT_ORDER), job, None)
+    terms, errors = np.array(series) * problem.sigma ** np.arange(FAINT_ORDER + 1)
     if not (last := np.abs(terms[-3:]).sum()) <= 4 * errors.sum():
         raise Unsuited
     return Measured(terms.sum(keepdims=True), Error(last, errors.sum() + 2 * EPS * np.abs(terms).sum()))
@@ -151,7 +149,6 @@ def covariances(problem: Problem, lags: int, digits: int | None = None) -> tuple
 
 # %% ../../nbs/03_cover/07_averages.ipynb #d32ee911
 _PARTS = 48
-_CLOSED = 1e-12  # a leak that is only the error of the eigenvalue
 _INTEGRABLE = 1e-4  # the relative error that a singularity may leave
 
 
@@ -161,7 +158,7 @@ def closed_mean(problem: Problem) -> tuple[float, float]:
     grain = 2 * EPS * np.abs(rep.bounds).max()
 
     def job(pair: CoverPair, _: Kicks) -> tuple[Array, Array]:
-        if (leak := abs(1 - pair.ar.floats(pair.value))) > _CLOSED:
+        if (leak := abs(1 - pair.ar.floats(pair.value))) > SHARP:
             raise Unsuited("The map is not closed.")
         operator, total, mass = pair.operator, np.zeros(3), 0.0
         cells = zip(pair.ar.floats(pair.vector), operator.centres, operator.scales, operator.cover.bounds)

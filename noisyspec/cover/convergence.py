@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FLOAT, TINY, Array, arithmetic, arithmetic_of
+from noisyspec.core.arithmetic import EPS, FLOAT, FLOAT_DIGITS, TINY, Array, arithmetic, arithmetic_of
 from noisyspec.core.errors import Unsuited, attempt
 from noisyspec.core.series import working_digits
 from noisyspec.cover.cylinders import ENTIRE, FINE, ROUGH, WIDEST, Cover, find_cover
@@ -31,14 +31,13 @@ from noisyspec.model.noise import Noise
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.kernels import out_of_range
 from noisyspec.numerics.polishing import Eigenpair, Unresolved
-from noisyspec.numerics.refinement import Error, Measured, refine
+from noisyspec.numerics.refinement import NO_DIGIT, NOISE_BITS, Error, Measured, refine
 from noisyspec.paper.algebra import unresolved
 from noisyspec.paper.assembly import Kicks
 from noisyspec.paper.equations import kicks_on
 
 # %% ../../nbs/03_cover/04_convergence.ipynb #a664b0b9
 Job = Callable[[CoverPair, Kicks], tuple[Array, Array]]
-_LOG10 = math.log2(10)
 
 
 @dataclass(frozen=True)
@@ -57,9 +56,6 @@ class Target:
     pair: type[CoverPair] = Eigenpair
 
 # %% ../../nbs/03_cover/04_convergence.ipynb #c9d4339a
-_ALL_NOISE = -5  # log2 of the relative change past which a number has no digit
-
-
 def _differences(values: Array, before: Array, sizes: Array) -> Array:
     """The changes between two runs, each raised to the relative change of its neighbours.
 
@@ -68,7 +64,7 @@ def _differences(values: Array, before: Array, sizes: Array) -> Array:
     ar, change = arithmetic_of(values), np.abs(values - before)
     scale = ar.settle(np.abs(values) + sizes / 16)
     relative = np.nan_to_num(ar.log2(change) - ar.log2(scale), nan=-np.inf, posinf=0, neginf=-np.inf)
-    noise = relative > _ALL_NOISE
+    noise = relative > math.log2(NO_DIGIT)
     change = np.where(noise, change + np.abs(values), change)
     padded = np.pad(np.where(noise, -np.inf, relative), 2, constant_values=-np.inf)
     worst = np.max([padded[k : k + len(values)] - abs(k - 2) for k in range(4)], axis=0).clip(-1e6, 0)
@@ -86,16 +82,11 @@ _GAIN = 4  # digits
 def _more_terms(cover: Cover, size: int, order: int) -> int:
     """By how many terms the second run is the larger: enough to gain some digits."""
     extra = max(size - order, 1)
-    return min(
-        3 + (size - order) // 12, max(3, math.ceil(_GAIN / max(digits_of_term(cover, order, extra), TINY)))
-    )
+    enough = math.ceil(_GAIN / max(digits_of_term(cover, order, extra), TINY))
+    return min(3 + (size - order) // 12, max(3, enough))
 
 # %% ../../nbs/03_cover/04_convergence.ipynb #eb04a2b9
-_INNER_MARGIN = (
-    4  # for noise inside the formula, whose runs share some rounding; from benchmarks/calibrate_whole.py
-)
-_STALLED = 3  # bits: a run that gains fewer is limited by rounding
-_NEAR_FLOOR = 3.6  # bits above the floor, within which float64 has done what it can
+_INNER_MARGIN = 4  # for noise inside the formula, whose runs share some rounding
 _VANISHING = 16  # bits by which a term that vanishes must be known better than the eigenvalue
 
 
@@ -114,21 +105,18 @@ def _runs(
             check_cover_size(cover, size, ar, kicks.terms)
             offset = OFFSET * (1 - turn % 2) / (turn + 1 if least > 2 else 1)
             tapered = None if target.located else order
-            pair = target.pair(
-                CoverOperator(rep, cover, size, ar, target.weighted, offset, order=tapered), guess
-            )
+            operator = CoverOperator(rep, cover, size, ar, target.weighted, offset, order=tapered)
+            pair = target.pair(operator, guess)
             values, sizes = job(pair, kicks)
             if not (ar.log2(sizes) < np.inf).all():
                 raise out_of_range(order)
-            guess, extra = (
-                guess if target.located else ar.floats(pair.value).item(),
-                _more_terms(cover, size, order),
-            )
+            guess = guess if target.located else ar.floats(pair.value).item()
+            extra = _more_terms(cover, size, order)
             if before is None:
                 first = values
             else:
                 powers = kicks.stride * np.arange(len(values)) if order else np.ones(len(values))
-                doubt = (4 + pair.operator.doubt * (1 + powers) + np.minimum(powers, 1) / gap) * ar.eps
+                doubt = (4 + operator.doubt * (1 + powers) + np.minimum(powers, 1) / gap) * ar.eps
                 floor = sizes * (doubt + (kicks.doubts if order else 0))
                 change = _differences(values, before, sizes)
                 if turn + 1 < least:
@@ -138,17 +126,17 @@ def _runs(
                 change = change * _INNER_MARGIN if least > 2 else change
                 log_error, log_value = ar.log2(3 * change + 2 * floor), ar.log2(values)
                 natural = np.maximum(ar.log2(sizes), ar.log2(pair.value) - _VANISHING * (powers > 0) - powers)
-                goal = np.where(log_value <= log_error, natural, log_value) - (digits or 0) * _LOG10 - 1
-                goal = goal if digits else ar.log2(floor) + _NEAR_FLOOR
+                goal = np.where(log_value <= log_error, natural, log_value) - 1
+                goal = goal - digits * math.log2(10) if digits else ar.log2(floor) + NOISE_BITS
                 previous, missing = missing, np.nan_to_num(log_error - goal, nan=-1, posinf=FLOAT.bits).max()
-                extra = min(extra + terms_for(cover, missing / _LOG10) * (1 + turn // 3), size)
-                if missing > previous - _STALLED or ar.log2(floor).max() > goal.max():
-                    guard += math.ceil(missing / _LOG10)
+                extra = min(extra + terms_for(cover, missing * math.log10(2)) * (1 + turn // 3), size)
+                if missing > previous - NOISE_BITS or ar.log2(floor).max() > goal.max():
+                    guard += math.ceil(missing * math.log10(2))
                 shown = first if target.size else values  # the run with the size that was asked for
                 error = Error(ar.settle(3 * change + np.abs(shown - values)), ar.settle(2 * floor))
                 cancelling = float(pair.magnitude / abs(pair.value))
                 run: Measured = Measured(shown, error, shortfall=missing, source=cancelling)
-        del pair  # or its matrices would lie beside the next ones
+        del operator, pair  # or their matrices would lie beside the next ones
         yield from [run] if before is not None and turn + 1 >= least else []
         before, size, guard = values, size + extra, guard + 2
 
@@ -164,7 +152,7 @@ def _settled(target: Target, job: Job, digits: int | None) -> tuple[Measured, Ki
     if digits is None and singular and -kicks.exponent * target.order > _OVERFLOW:
         raise out_of_range(target.order)
     runs = _runs(target, job, digits, cover, size, kicks)
-    found = refine(runs, "covers", patience=digits is None, gain=_STALLED, stops=())
+    found = refine(runs, "covers", patience=digits is None, gain=NOISE_BITS, stops=())
     if digits and not found.settled:
         raise Unresolved(
             "The coefficients keep changing as the cover is refined, so the eigenvalue is too ill-conditioned "
@@ -206,8 +194,9 @@ def _cover_for(target: Target, digits: int) -> Cover:
     return min(covers, key=lambda cover: len(cover.states) * terms_for(cover, digits, target.order) ** power)
 
 # %% ../../nbs/03_cover/04_convergence.ipynb #740a8e7d
-_CANCELLING, _CAUTION, _FEWEST_DIGITS = 8, 10, 10
-FLOAT_DIGITS = 17  # which a result in high precision needs, to be right when it is rounded to float64
+_CANCELLING = 8  # terms that exceed their sum by this factor cancel
+_CAUTION = 10
+ENOUGH_DIGITS = 10  # of a result in float64, which are not worth a run in high precision
 
 
 def converged(target: Target, job: Job, digits: int | None) -> tuple[Any, Any]:
@@ -217,7 +206,7 @@ def converged(target: Target, job: Job, digits: int | None) -> tuple[Any, Any]:
         values, errors = found.values, found.errors
     if digits is None:
         tame, sizes = found.settled and found.source < _CANCELLING, np.abs(values)
-        sharp = tame and not np.any((errors < sizes) & (errors > sizes / 10**_FEWEST_DIGITS))
+        sharp = tame and not np.any((errors < sizes) & (errors > sizes / 10**ENOUGH_DIGITS))
         errors = errors if tame else _CAUTION * errors
         if not sharp and target.rep.exact and not kicks.doubts.any() and not target.size:
             with suppress(Unsuited):  # or else the float64 result stands, with its wider errors

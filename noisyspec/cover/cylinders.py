@@ -26,8 +26,7 @@ ROUGH, FINE = 0.3, 0.12  # ratios of a cover: few cells, or few terms on each
 ENTIRE = 64  # widths of the domain: the radius given to a function with no singularity
 WIDEST = 0.8  # the ratio past which a Taylor series gains too little with each term
 MAX_CELLS = 600
-_PROBE = 14  # terms of the jets from which radii are read
-_KEPT = 20  # the most that the same rounds of Newton's method give; the matrix starts from them
+_PROBE = 14  # terms of the jets from which radii are read, and from which the matrix starts
 
 
 @dataclass(frozen=True)
@@ -71,13 +70,11 @@ def _measured(rep: Repeller, cells: dict[Word, Array], avoid: Array) -> Cover:
             links.append((place[word], place[source]))
     (targets, sources), states = np.array(links).T, np.array([word[0] for word in cells])
     bounds = np.array(list(cells.values()))
-    centres, unit = (
-        (bounds[:, 0] + bounds[:, 1]) / 2,
-        np.maximum(bounds[:, 1] - bounds[:, 0], 1e-6 * rep.width),
-    )
+    centres = (bounds[:, 0] + bounds[:, 1]) / 2
+    unit = np.maximum(bounds[:, 1] - bounds[:, 0], 1e-6 * rep.width)
     x = rep.preimage(states[sources], centres[targets])
-    probe = rep.inverse_jets(states[sources], x, unit[targets], _KEPT)
-    inverse = jets.differentiate(probe[: _PROBE + 1])
+    probes = rep.inverse_jets(states[sources], x, unit[targets], _PROBE + 1), unit[targets]
+    inverse = jets.differentiate(probes[0])
     radii = np.min(np.abs(centres - avoid[:, None]), axis=0, initial=ENTIRE * rep.width)
     reach = jets.radius(inverse) * unit[targets]
     bend = np.min(np.abs(inverse[0] / inverse[1:]).T ** (1 / np.arange(1, _PROBE)), axis=1) * unit[targets]
@@ -94,34 +91,27 @@ def _measured(rep: Repeller, cells: dict[Word, Array], avoid: Array) -> Cover:
         np.minimum.at(radii, targets, stretched)
         if (radii > _SETTLED * before).all():
             break
-    return Cover(
-        states, bounds, radii, targets, sources, slopes, max(map(len, cells)), (probe, unit[targets])
-    )
-
-# %% ../../nbs/03_cover/01_cylinders.ipynb #e13e3c0e
-@lru_cache(maxsize=8)
-def _grid(points: int) -> Array:
-    """The powers [k, point] of evenly spaced points of (-1, 1)."""
-    return np.vander(np.linspace(-1, 1, points)[1:-1], 24, increasing=True).T.copy()
+    return Cover(states, bounds, radii, targets, sources, slopes, max(map(len, cells)), probes)
 
 # %% ../../nbs/03_cover/01_cylinders.ipynb #c1b8ee2d
-_LOW_DEGREE = 12  # a polynomial below this degree ends before the terms that are tested
 _DECAY = 0.7  # terms that fall more slowly than this show a singularity near the cell
 
 
 def _unseen(rep: Repeller, cover: Cover) -> Array:
     """The cells on which the map or an observable has a feature that its jet misses."""
-    y = (powers := _grid(max(33, 4096 // len(cover.states))))[1]
+    y, terms = np.linspace(-1, 1, max(33, 4096 // len(cover.states)))[1:-1], 24
     x, states = (cover.centres[:, None] + cover.halves[:, None] * y).ravel(), cover.states.repeat(len(y))
     found = np.zeros(len(cover.states), bool)
     for formulas in rep.f, *rep.observables:
-        if all(expr.fold(degree) < _LOW_DEGREE for expr in formulas.distinct):  # the jet is the whole formula
+        if all(expr.fold(degree) < terms // 2 for expr in formulas.distinct):
             continue
-        jet = formulas.taylor(cover.states, np.array([cover.centres, cover.halves]), len(powers))
+        jet = formulas.taylor(cover.states, np.array([cover.centres, cover.halves]), terms)
         values = formulas(states, x).reshape(-1, len(y))
         last, earlier = np.abs(jet[-4:]).max(axis=0), np.abs(jet[-12:-8]).max(axis=0)
         size = np.abs(values).max()
-        excess = np.abs(values - jet.T @ powers).max(axis=1) - (30 * last + 1e-13 * size)
+        excess = np.abs(values - jet.T @ np.vander(y, terms, increasing=True).T).max(axis=1) - (
+            30 * last + 1e-13 * size
+        )
         found |= rep.exact & (last > ROUNDED * size) & (last > _DECAY**8 * earlier)
         if (excess > 0).any():
             slips = formulas.derived(rounding)(states, x).reshape(values.shape).max(axis=1)
@@ -162,20 +152,15 @@ def slope_beside(slope: Callable[[Array], Array], x: float, rounding: float) -> 
 # %% ../../nbs/03_cover/01_cylinders.ipynb #679b3360
 def _check_ends(rep: Repeller) -> None:
     """Refuse a marginal cycle among the ends of the states."""
-    for first in rep.onward:
-        cycle = [first]
-        while (end := rep.onward[cycle[-1]]) not in cycle:
-            cycle.append(end)
-        if end != first:
-            continue
+    for cycle in rep.end_cycles():
         multiplier = 1.0
         for state, side in cycle:
             slope = partial(rep.slope, np.full(len(_DISTANCES), state))
             multiplier *= slope_beside(slope, rep.bounds[state, side], rep.close * (1 - 2 * side))
         if abs(abs(multiplier) - 1) < LEVEL:
             raise Unsuited(
-                f"The map has a marginal fixed point or cycle at x = {rep.bounds[first]:.4g}, with the multiplier "
-                f"{multiplier:.4g}, so it is not expanding.",
+                f"The map has a marginal fixed point or cycle at x = {rep.bounds[cycle[0]]:.4g}, with the "
+                f"multiplier {multiplier:.4g}, so it is not expanding.",
                 USE_SPECTRUM,
             )
 

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FLOAT, HUGE, TINY, Array, arithmetic
-from noisyspec.cover.convergence import FLOAT_DIGITS, Target, cover_series
+from noisyspec.core.arithmetic import EPS, FLOAT, FLOAT_DIGITS, HALF_DIGITS, HUGE, TINY, Array, arithmetic
+from noisyspec.cover.convergence import ENOUGH_DIGITS, Target, cover_series
 from noisyspec.cover.cylinders import FINE, Cover, find_cover
 from noisyspec.cover.matrix import OFFSET, CoverOperator, check_cover_size, terms_for, without_seam
 from noisyspec.model.noise import Noise, as_noise
@@ -42,7 +42,6 @@ def _genuine(found: Measured, genuine: Array, count: int) -> tuple[Array, Array]
     return found.values[: (resolved := found.resolved)], found.errors[:resolved]
 
 # %% ../../nbs/03_cover/05_diagonalising.ipynb #ba94be58
-_FIRST_ORDER = math.sqrt(EPS)  # the relative change below which its square does not matter
 _PAIRED = 1e-2  # of the most that rounding can move a double root: a gap below this is taken for one
 
 
@@ -56,13 +55,13 @@ def _with_errors(fine: BlockMatrix, coarse: BlockMatrix, doubt: float, count: in
     rounding = doubt / EPS * pairs.rounding + 3 * residuals
     double = 4 * np.sqrt(doubt * np.abs(values[0] * values))
     paired = pairs.gaps < _PAIRED * double
-    if paired.any() or not (moves < _FIRST_ORDER * np.abs(values)).all():
+    if paired.any() or not (moves < HALF_DIGITS * np.abs(values)).all():
         moves = changes(values, eigenvalues(coarse, len(coarse.matrix)).values)
     rounding = np.where(paired, np.fmin(rounding, double), rounding) + 8 * EPS * np.abs(values[0])
     return Measured(values, Error(3 * moves, rounding))
 
 # %% ../../nbs/03_cover/05_diagonalising.ipynb #5dc04c2a
-_INNER_ORDERS = 12  # at the strongest noise that counts as faint, the terms have fallen to rounding by then
+FAINT_ORDER = 12  # at the strongest noise that counts as faint, the terms have fallen to rounding by then
 
 
 def _with_inner_kicks(
@@ -73,18 +72,12 @@ def _with_inner_kicks(
     The second also lacks the last two orders in σ, so that the comparison shows what they are worth.
     """
     rep, size, cells = operator.rep, operator.size, len(operator.scales)
-    kicks: Any = kicks_on(rep, noise, min(_INNER_ORDERS, size - 1), operator.cover.radii.min())
-    signed, out, lag = (
-        kicks.derivatives(FLOAT, size, operator.scales),
-        0 * both,
-        np.subtract.outer(*[range(size)] * 2),
-    )
+    kicks: Any = kicks_on(rep, noise, min(FAINT_ORDER, size - 1), operator.cover.radii.min())
+    signed, out = kicks.derivatives(FLOAT, size, operator.scales), 0 * both
+    lag, strength = np.subtract.outer(range(size), range(size)), math.ldexp(sigma, -kicks.exponent)
     factors = kicks.factors(rep, operator.cover.states, np.array([operator.centres, operator.scales]), size)
     for (_, k, term), jet in factors.items():
-        weights = (
-            np.array([1, term * kicks.stride < kicks.order - 1])
-            * math.ldexp(sigma, -kicks.exponent) ** kicks.powers[term]
-        )
+        weights = np.array([1, term * kicks.stride < kicks.order - 1]) * strength ** kicks.powers[term]
         pushed = both.reshape(2, -1, cells, size).swapaxes(1, 2) @ (jet.T[:, lag] * (lag >= 0))
         pushed = pushed.swapaxes(1, 2).reshape(both.shape) * weights[:, None, None, None]
         out[:, :, : size - k] += signed[k, :, : size - k, None] * pushed[:, :, k:]
@@ -109,9 +102,7 @@ def _operators(
         weights = kicks.weights(FLOAT, size, operator.scales)
         fine, coarse = at_noise(np.array([fine, coarse]), weights, kicks, sigma)
         doubt += float(kicks.doubts[:3].max()) * sigma / cover.radii.min()
-    first, second = (
-        BlockMatrix(each.reshape(cells * size, -1), size, graded=True) for each in (fine, coarse)
-    )
+    first, second = (BlockMatrix(m.reshape(cells * size, -1), size, graded=True) for m in (fine, coarse))
     return first, second, doubt
 
 # %% ../../nbs/03_cover/05_diagonalising.ipynb #1530cac1
@@ -128,7 +119,6 @@ def _jumps(rep: Repeller, cover: Cover, size: int, sigma: float, noise: Noise) -
 
 # %% ../../nbs/03_cover/05_diagonalising.ipynb #a0e5ecb3
 _ABOVE_ROUNDING = 90  # by which truncation may exceed rounding, since it is measured on a smaller matrix
-_SEAM_VALUES = 60  # more than the artefacts of a seam that can lie above rounding
 
 
 def diagonalised(
@@ -140,7 +130,7 @@ def diagonalised(
         for rung in range(6):
             if (rung or sigma) and len(cover.states) * size > MAX_DIAGONALISED:
                 raise TooLarge("The cover is too large to be worth diagonalising.", "Use quadrature.")
-            wanted = count + _SEAM_VALUES * rep.smooth_seam
+            wanted = count + FLOAT.bits * rep.smooth_seam  # each artefact of a seam is a bit below the last
             found = _with_errors(*_operators(rep, cover, size, sigma, noise), wanted)
             genuine = without_seam(rep, found.values, rep.weighted, _jumps(rep, cover, size, sigma, noise))
             truncation, rounding = (part[genuine][:count] for part in found.error.parts[:2])
@@ -150,26 +140,21 @@ def diagonalised(
 
     # The order in σ at which the terms have fallen to half the digits of float64.
     order = min(-7.5 / np.log10(3 * sigma * noise.std / cover.radii.min() + TINY), 20) if sigma else 0
-    order = _INNER_ORDERS if rep.equations else max(int(order), 0)
+    order = FAINT_ORDER if rep.equations else max(int(order), 0)
     first = terms_for(cover, 13, order if rep.equations else min(order, 2))
     first = max(first, terms_for(cover, 10, order)) + min(count, 24) + 1  # so small a term needs fewer digits
     found = refine(sizes(first), "covers", patience=1, gain=math.log2(10))
     return *_genuine(found, found.source[0], count), len(cover.states) * found.source[1]
 
 # %% ../../nbs/03_cover/05_diagonalising.ipynb #117fdfa1
-_MOST_WORK, _WITH_DIGITS = (
-    6e8,
-    30,
-)  # digit products in the blocks of one run, and the factor that digits= adds
-_SHARP, _LOSS = (
-    10,
-    3,
-)  # digits that are not worth another rung; and those that each decade of an eigenvalue costs
+_MOST_WORK = 6e8  # digit products in the blocks of one run
+_WITH_DIGITS = 30  # times as many, if digits are asked for
+_LOSS = 3  # digits that each decade of an eigenvalue costs
 
 
 def small_eigenvalues(rep: Repeller, count: int, digits: int | None = None) -> tuple[Array, Array]:
     """At most `count` noiseless eigenvalues from high precision and their errors, as floats without `digits`."""
-    cover, weighted, goal = find_cover(rep, FINE), bool(rep.observables), digits or _SHARP
+    cover, weighted, goal = find_cover(rep, FINE), bool(rep.observables), digits or ENOUGH_DIGITS
     wanted, limit = (count + 1) * (1 + rep.smooth_seam), _MOST_WORK * (_WITH_DIGITS if digits else 1)
 
     def size_for(precision: int) -> int:
@@ -183,57 +168,41 @@ def small_eigenvalues(rep: Repeller, count: int, digits: int | None = None) -> t
         yield Measured(before, Error(), shortfall=math.inf)
         for run in range(8 * affordable(precision + 6)):
             size = max(size_for(precision), size + 4)
-            spare = (
-                1
-                + run
-                + min(
-                    math.ceil(math.sqrt(3 * max(precision - 2 * decades, goal) * wanted / max(decades, 1))),
-                    30,
-                )
-            )
+            steps = math.sqrt(3 * max(precision - 2 * decades, goal) * wanted / max(decades, 1))
             with arithmetic(precision) as ar:
                 rep.require_exact(ar)
-                values = falling_eigenvalues(
-                    CoverOperator(rep, cover, size, ar, weighted, OFFSET * (run % 2)), wanted, spare
-                )
+                operator = CoverOperator(rep, cover, size, ar, weighted, OFFSET * (run % 2))
+                values = falling_eigenvalues(operator, wanted, 1 + run + min(math.ceil(steps), 30))
+                del operator  # or its blocks would lie beside the next ones
                 floats, errors = ar.floats(values), ar.array(np.full(len(values), HUGE))
                 partners = nearest(floats[: len(before)], ar.floats(before))
-                errors[: len(partners)] = (
-                    3 * np.abs(values[: len(partners)] - before[partners]) + abs(values[0]) * 10 * ar.eps
-                )
+                moves = np.abs(values[: len(partners)] - before[partners])
+                errors[: len(partners)] = 3 * moves + abs(values[0]) * 10 * ar.eps
                 genuine = np.flatnonzero(without_seam(rep, floats, weighted))[:count]
                 correct = (ar.log2(values) - ar.log2(errors))[genuine] * math.log10(2)
                 known = genuine[: np.argmin(np.append(correct > -math.log10(RESOLVED), False))]
                 missing = goal - correct.min() if len(known) == count else math.inf
-                found = values[known], ar.settle(errors[known])
-            yield Measured(
-                floats[known], Error(ar.floats(found[1])), shortfall=missing, source=(*found, precision)
-            )
+                exact = values[known], ar.settle(errors[known]), precision
+            yield Measured(floats[known], Error(ar.floats(exact[1])), shortfall=missing, source=exact)
             if run > 1 and most >= len(known) < count and correct[: len(known)].min(initial=np.inf) > goal:
                 return  # the rest are zero
             decades = min(math.log10(abs(floats[0]) / (abs(floats[genuine[-1]]) + TINY)), precision / 2)
             lost = _LOSS * decades  # a run that could not resolve so many says too little of them
-            ahead = max(
-                precision + 6 + (missing if missing < math.inf else 0),
-                goal + 6 + lost * (1.2 if lost > precision - 6 else 1),
-            )
+            needed = goal + lost * (1.2 if lost > precision - 6 else 1)
+            ahead = 6 + max(precision + (missing if missing < math.inf else 0), needed)
             if not (precision := next(filter(affordable, range(math.ceil(ahead), precision + 5, -1)), 0)):
                 return
             before, most = values, max(most, len(known))
 
-    first = next(
-        (each for each in range(goal + 12 + 2 * count, goal + 12, -1) if affordable(each + 12)), goal + 12
-    )
+    first = next((n for n in range(goal + 12 + 2 * count, goal + 12, -1) if affordable(n + 12)), goal + 12)
     found = refine(precisions(first, 0.6 * wanted), "precisions", best=longer)
     if not digits or not len(found.values):
         return found.values, found.errors + EPS * np.abs(found.values)
     with arithmetic(found.source[2]) as ar:
         values, errors = found.source[:2]
-        real = np.abs(ar.floats(ar.function("imag")(values) / errors)) < 1
-        values = ar.function("real")(values) + (
-            0 if real.all() else ar.function("imag")(values) * ~real * ar.number(1j)
-        )
-        return ar.output(values), ar.output(errors)
+        real, imag = (ar.function(part)(values) for part in ("real", "imag"))
+        clear = np.abs(ar.floats(imag / errors)) >= 1
+        return ar.output(real + imag * clear * ar.number(1j) if clear.any() else real), ar.output(errors)
 
 # %% ../../nbs/03_cover/05_diagonalising.ipynb #ce06b784
 MAX_SMALL_INDEX = 20
@@ -250,7 +219,7 @@ def small_series(target: Target, digits: int | None) -> tuple[Any, Any]:
     value = complex(values[index]) if abs(values[index].imag) > doubts[index] else float(values[index].real)
     if (gap := np.abs(np.delete(values, index) - value).min(initial=abs(value))) < doubts[index] / RESOLVED:
         raise not_simple(index)
-    lost = math.ceil(3 * math.log10(abs(values[0] / value)))
+    lost = math.ceil(_LOSS * math.log10(abs(values[0] / value)))
     target = replace(target, located=(value, gap / abs(value)), lost=lost, pair=PreciseEigenpair)
     try:
         found, errors = cover_series(target, digits or FLOAT_DIGITS)

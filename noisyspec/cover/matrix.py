@@ -14,14 +14,26 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core import jets
-from noisyspec.core.arithmetic import FLOAT, SMALL, Arithmetic, Array, arithmetic, arithmetic_of
+from noisyspec.core.arithmetic import (
+    DISTINCT,
+    DOUBLE,
+    FLOAT,
+    SMALL,
+    TINY,
+    TRUSTED_BITS,
+    Arithmetic,
+    Array,
+    arithmetic,
+    arithmetic_of,
+)
 from noisyspec.core.errors import Unsuited
 from noisyspec.core.limbs import MOST_PRODUCTS, WIDTH
 from noisyspec.cover.cylinders import WIDEST, Cover
 from noisyspec.model.branches import USE_SPECTRUM
 from noisyspec.model.repeller import Repeller
+from noisyspec.numerics.eigensolvers import LOCATED
 from noisyspec.numerics.eigenvalues import eigenvalues
-from noisyspec.numerics.operators import TIE, BlockMatrix, Terms
+from noisyspec.numerics.operators import TIE, BlockMatrix, Step, Terms
 from noisyspec.numerics.refinement import Error, Measured, TooLarge, check_memory, progress, refine, shortfall
 from noisyspec.numerics.tapered import Tapered, plan_for
 from noisyspec.paper.algebra import not_simple, unresolved
@@ -54,33 +66,23 @@ def cover_bytes(cover: Cover, size: int, ar: Arithmetic, series: int = 1) -> flo
 MAX_UNKNOWNS = 6000
 
 
-_MOST_FLOAT_TERMS = 1000  # past which the binomial coefficients overflow float64
-
-
 def check_cover_size(cover: Cover, size: int, ar: Arithmetic, series: int = 1) -> None:
     """Refuse a matrix that is past the limits, on its unknowns or on the memory for a series of that many terms."""
     subject = f"The cover needs {len(cover.states)} cells of {size} terms"
-    remedy = (
-        "Ask for a lower order or fewer digits."
-        if series > 1 or ar.digits
-        else "The map has very many branches, or a turning point or a singularity very near its repeller. "
-        + USE_SPECTRUM
-    )
+    remedy = "Ask for a lower order or fewer digits."
+    if series == 1 and not ar.digits:
+        near = "a turning point or a singularity very near its repeller"
+        remedy = f"The map has very many branches, or {near}. {USE_SPECTRUM}"
     check_memory(cover_bytes(cover, size, ar, series), subject, remedy)
-    if size > _MOST_FLOAT_TERMS and ar is FLOAT or len(cover.states) * size > MAX_UNKNOWNS:
+    overflows = ar is FLOAT and size > -math.log2(TINY)  # as its binomial coefficients would
+    if overflows or len(cover.states) * size > MAX_UNKNOWNS:
         raise TooLarge(f"{subject}, which is past the limit on its matrix.", remedy)
-
-# %% ../../nbs/03_cover/02_matrix.ipynb #1e260092
-_DELAY, _MOST_DELAY = 0.15, 12  # of the order, and in terms: the first give back less than binomials would
-
-
-def _ratio(cover: Cover) -> float:
-    return min(max(float(cover.ratios.max()), 0.04), WIDEST)
 
 # %% ../../nbs/03_cover/02_matrix.ipynb #eb12ec01
 def digits_of_term(cover: Cover, order: int, extra: Any) -> Any:
     """What a term gains, `extra` places beyond the order: the cells' ratio, less what the noise gives back."""
-    return -np.log10(_ratio(cover) * (1 + order / (extra + min(_DELAY * order, _MOST_DELAY))))
+    ratio = min(max(float(cover.ratios.max()), 0.04), WIDEST)
+    return -np.log10(ratio * (1 + order / (extra + math.sqrt(order))))
 
 # %% ../../nbs/03_cover/02_matrix.ipynb #b7c237cb
 def terms_for(cover: Cover, digits: float, order: int = 0) -> int:
@@ -109,8 +111,6 @@ def _slack(cover: Cover, size: int, order: int, bits: int) -> Array:
     return np.asarray(slack * min(1, bits / (slack[-1] + 1)))
 
 # %% ../../nbs/03_cover/02_matrix.ipynb #747fc177
-_FLOAT_SHARE = 36  # of its 53 bits, with which float64 is trusted where it stands in for high precision
-_CORE_DIGITS = 18
 OFFSET = 0.1  # of a half-cell: enough to change every rounding, and too little to slow the convergence
 
 
@@ -149,10 +149,6 @@ class CoverOperator(BlockMatrix):
             raise Unsuited(
                 "The operator overflows float64 on the repeller.", "Rescale the weight, or the map."
             )
-
-    @property
-    def core(self) -> int:
-        return min(self.size, terms_for(self.cover, _CORE_DIGITS))
 
     def _assembled(self, first: Array, series: Array) -> Array:
         """The matrix in float64. Blocks in high precision are kept for products."""
@@ -204,20 +200,16 @@ class CoverOperator(BlockMatrix):
             return self.size
         return max(1, int(np.searchsorted(self._slack, self.ar.bits - known)) - spent)
 
-    def correcting(
-        self, step: Terms, floats: Array, power: int, known: float, spent: int
-    ) -> tuple[Terms, int]:
+    def correcting(self, step: Step, known: float, spent: int) -> tuple[Terms, int]:
         if not self._tapered:
-            return super().correcting(step, floats, power, known, spent)
-        rows = self.needed(known + _FLOAT_SHARE, spent)
+            return super().correcting(step, known, spent)
+        floats, rows = step.floats, self.needed(known + TRUSTED_BITS, spent)
         later = floats * (np.arange(self.size) >= rows)
         whole, rest = ((self.matrix @ each.ravel()).reshape(self.shape) for each in (floats, later))
-        tail = whole[:, rows : self.needed(known - _FLOAT_SHARE, spent)]
-        rough = Terms.of(
-            self.ar, np.concatenate([rest[:, :rows], tail], axis=1), power
-        )  # what float64 can do
+        tail = whole[:, rows : self.needed(known - TRUSTED_BITS, spent)]
+        rough = Terms.of(self.ar, np.hstack([rest[:, :rows], tail]), step.power)  # what float64 can do
         bits = self.ar.bits - known - self._slack[spent : spent + rows]
-        return rough + self._tapered.moved(floats[:, :rows], power, whole[:, :rows], bits), rows
+        return rough + self._tapered.moved(floats[:, :rows], step.power, whole[:, :rows], bits), rows
 
     def observable(self, number: int) -> Array:
         """The Taylor coefficients [cell, m] of one of the repeller's observables."""
@@ -234,7 +226,6 @@ class CoverOperator(BlockMatrix):
         return jets.times(a.T, b.T, self.size).T
 
 # %% ../../nbs/03_cover/02_matrix.ipynb #fe74bbdd
-_NEARLY = 0.9  # a seam's eigenvalue a little below the last one computed may still be among them
 _MATCH = 0.1  # the relative distance within which a computed eigenvalue is taken for the seam's
 
 
@@ -250,16 +241,12 @@ def without_seam(rep: Repeller, values: Array, weighted: bool, jumps: Array | No
         state = np.zeros(1, int)
         weight, slope = rep.observables[0](state, seam)[0] if weighted else 1.0, rep.slope(state, seam)[0]
         jumps = weight * (1 / slope) ** np.arange(1, len(values) + 1)
-    for value in jumps[np.abs(jumps) > _NEARLY * abs(values[-1]) + SMALL * abs(values[0])]:
+    for value in jumps[np.abs(jumps) > (1 - _MATCH) * abs(values[-1]) + SMALL * abs(values[0])]:
         gaps = np.where(keep, np.abs(values - value), np.inf)
         keep[np.argmin(gaps)] &= gaps.min() > _MATCH * abs(value)
     return keep
 
 # %% ../../nbs/03_cover/02_matrix.ipynb #11a639fe
-_LOCATED = 1e-4  # the relative error at which inverse iteration can take over
-DOUBLE = 1e-7  # the relative gap that rounding leaves between two equal eigenvalues
-
-
 def rough_eigenvalue(rep: Repeller, cover: Cover, index: int, weighted: bool) -> tuple[Any, float]:
     """The noiseless eigenvalue number `index` to a few digits, and its relative distance from the nearest other."""
 
@@ -279,14 +266,14 @@ def rough_eigenvalue(rep: Repeller, cover: Cover, index: int, weighted: bool) ->
             if min(len(before), len(values)) > index and values[index] != 0:
                 change = np.abs(values - before).max() / abs(values[index])
                 gap = np.sort(np.abs(np.append(everything, 0) / values[index] - 1))[1]
-                if gap < DOUBLE and change < 10 * DOUBLE:
+                if gap < DISTINCT and change < DOUBLE:
                     raise not_simple(index)
-            goal = min(_LOCATED, gap / APART)
+            goal = min(LOCATED, gap / APART)
             yield Measured(values, Error(change), shortfall=shortfall(change, goal), source=gap)
             before = values
 
     found = refine(sizes(terms_for(cover, 5) + index), "locating", stops=())
     if not found.settled:
-        raise not_simple(index) if found.error.discretisation < _LOCATED else unresolved(index)
+        raise not_simple(index) if found.error.discretisation < LOCATED else unresolved(index)
     value = found.values[index]
     return complex(value) if abs(value.imag) > TIE * abs(value) else float(value.real), found.source

@@ -31,9 +31,8 @@ def _lagged(moved: Array, j: int, count: int, stride: int) -> Array:
     """A view whose entry [i - 1, cell, m] is moved[j - i, cell, m + i*stride], wherever there is such a row."""
     order, cell, row = moved.strides
     start = (j - 1) * order + stride * row if count else 0
-    return np.ndarray(
-        (count, *moved.shape[1:]), moved.dtype, moved.data, start, (stride * row - order, cell, row)
-    )
+    strides = stride * row - order, cell, row
+    return np.ndarray((count, *moved.shape[1:]), moved.dtype, moved.data, start, strides)
 
 # %% ../../nbs/03_cover/03_perturbation.ipynb #bb85f7f7
 def _plain_kicks(operator: CoverOperator, kicks: Kicks) -> Kicked:
@@ -42,9 +41,8 @@ def _plain_kicks(operator: CoverOperator, kicks: Kicks) -> Kicked:
 
     def kicked(moved: Array, b: int, j: int) -> Array:
         count = min(j, (operator.size - 1) // kicks.stride)  # past the last row the weights are 0
-        return np.asarray(
-            np.einsum("icm,icm->cm", weights[1 : count + 1], _lagged(moved[b], j, count, kicks.stride))
-        )
+        earlier = _lagged(moved[b], j, count, kicks.stride)
+        return np.asarray(np.einsum("icm,icm->cm", weights[1 : count + 1], earlier))
 
     return kicked
 
@@ -61,9 +59,8 @@ def _precise_kicks(operator: CoverOperator, kicks: Kicks) -> Kicked:
             ledgers[b] = ar.ledger(kicks.terms, (size + kicks.order) * cells, moved[0, 0])
         if j:
             before, rows = operator.needed(0, spent - kicks.stride), operator.needed(0, spent)
-            ledgers[b].append(
-                (moved[b, j - 1].T[:before] * basis[:before]).ravel(), (spent - kicks.stride) * cells
-            )
+            derivatives = moved[b, j - 1].T[:before] * basis[:before]
+            ledgers[b].append(derivatives.ravel(), (spent - kicks.stride) * cells)
             total = ledgers[b].total(amounts[j:0:-1], spent * cells, (spent + rows) * cells)
             found[:, :rows] = (total.reshape(rows, cells) * inverses[:rows]).T
         return found
@@ -89,23 +86,14 @@ def _added_kicks(operator: CoverOperator, kicks: Kicks, observable: Array | None
 # %% ../../nbs/03_cover/03_perturbation.ipynb #11c6fcbf
 def _inner_kicks(operator: CoverOperator, kicks: Any, _: Array | None) -> Known:
     """The same for the `InnerKicks` of a whole equation."""
-    ar, size, earlier = operator.ar, operator.size, dict[tuple[int, int], Any]()
-    jets_of = kicks.factors(
-        operator.rep, operator.cover.states, ar.array([operator.centres, operator.scales]), size
-    )
-    factors, signed = (
-        {key: ar.hold(jet, size) for key, jet in jets_of.items()},
-        kicks.derivatives(ar, size, operator.scales),
-    )
+    ar, size, earlier = operator.ar, operator.size, dict[tuple[int, ...], Any]()
+    x, signed = ar.array([operator.centres, operator.scales]), kicks.derivatives(ar, size, operator.scales)
+    jets_of = kicks.factors(operator.rep, operator.cover.states, x, size)
+    factors = {key: ar.hold(jet, size) for key, jet in jets_of.items()}
 
     def known(rho: Array, _: Array, b: int, j: int) -> tuple[Array, Array]:
-        earlier.update(
-            {
-                at: ar.hold(rho[at].T, size)
-                for at in np.ndindex(b + 1, j + 1)
-                if at not in earlier and at != (b, j)
-            }
-        )
+        for order in set(np.ndindex(b + 1, j + 1)) - {*earlier, (b, j)}:
+            earlier[order] = ar.hold(rho[order].T, size)
         sources: dict[int, Any] = {}
         for (c, k, i), jet in factors.items():
             if c <= b and i <= j and c + i:
@@ -113,9 +101,7 @@ def _inner_kicks(operator: CoverOperator, kicks: Any, _: Array | None) -> Known:
                 sources[k] = sources[k] + term if k in sources else term
         right = rho[0, 0] * 0
         if sources:
-            pushed = operator.each(
-                np.stack([ar.release(source, size).T for source in sources.values()], axis=2)
-            )
+            pushed = operator.each(np.dstack([ar.release(source, size).T for source in sources.values()]))
             for column, k in enumerate(sources):
                 right[:, : size - k] += signed[k, :, : size - k] * pushed[:, k:, column]
         return right, right * 0

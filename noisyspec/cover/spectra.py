@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from noisyspec.core.arithmetic import FLOAT, UNFELT, Array, arithmetic
+from noisyspec.core.arithmetic import DISTINCT, FLOAT, UNFELT, Array, arithmetic
 from noisyspec.core.errors import Unsuited, attempt
 from noisyspec.cover.cylinders import ROUGH, Cover, find_cover
 from noisyspec.cover.diagonalising import diagonalised, small_eigenvalues
-from noisyspec.cover.matrix import DOUBLE, OFFSET, CoverOperator, terms_for
+from noisyspec.cover.matrix import OFFSET, CoverOperator, terms_for
 from noisyspec.model.branches import critical_ends, preimages
 from noisyspec.model.noise import Noise
 from noisyspec.model.observables import Observable
@@ -22,12 +22,10 @@ from noisyspec.model.problems import Problem, over_fits
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.polishing import Eigenpair
-from noisyspec.numerics.refinement import Error, Measured
+from noisyspec.numerics.refinement import RESOLVED, Error, Measured
 
 # %% ../../nbs/03_cover/06_spectra.ipynb #70a6e924
-_NODES = 40  # of the Gauss rule on a cell: more than the terms of its series
 _SPARE_TERMS = 8  # of the better of the two discretisations
-_EMPTY = 8  # roundings; a shorter interval or gap is a point
 
 
 class _Density:
@@ -64,14 +62,14 @@ class _Density:
         for low, high in zip(cuts, cuts[1:]):
             inside = np.flatnonzero((starts <= low + self.rep.close) & (high - self.rep.close <= stops))
             if len(inside):
-                (x,), (shares,) = panel_rule(np.array([low]), np.array([high]), _NODES)
+                (x,), (shares,) = panel_rule(np.array([low]), np.array([high]), self.operator.size)
                 carried = self._on_cell(int(inside[0]), x)
                 for _ in range(steps):
                     carried, x = carried * self.weight(x) / self.pair.value, self.f(x)
                 total += float(shares @ carried)
             for lap in self.laps if not len(inside) else ():
                 ends = np.clip([low, high], min(lap.images), max(lap.images))
-                if ends[1] - ends[0] > _EMPTY * self.rep.close:
+                if ends[1] - ends[0] > self.rep.narrow:
                     total += self._mass(*sorted(preimages(lap, ends)), steps + 1)  # type: ignore[call-arg]
         return total
 
@@ -97,7 +95,7 @@ def eigenfunction(problem: Problem, value: float, x: Array) -> tuple[Array, Arra
 def _obstacles(rep: Repeller, weights: list[Observable]) -> list[float]:
     """Points near the repeller at which the map or the weight changes its nature."""
     f, (a, b) = rep.map, rep.map.domain
-    ends, gap = f.boundary.ends((a, b)), _EMPTY * rep.close
+    ends, gap = f.boundary.ends((a, b)), rep.narrow
     returning = [x for x, y in zip(ends, f(ends)) if a + gap < y < b - gap]
     around = a - rep.width, b + rep.width
     near = [*f.breaks(*around), *(x for weight in weights for x in weight.breaks(*around))]
@@ -105,15 +103,12 @@ def _obstacles(rep: Repeller, weights: list[Observable]) -> list[float]:
     return [*critical_ends(rep.states), *near, *(x for x in returning if x not in on_repeller)]
 
 # %% ../../nbs/03_cover/06_spectra.ipynb #b8132780
-_SUMMED = 1.01  # the geometric sum has settled once it grows by less than this factor
-
-
 def _weak_enough(cover: Cover, reach: float) -> bool:
     strays = np.zeros(len(cover.radii))
     for _ in range(200):
         before = strays.copy()
         np.maximum.at(strays, cover.sources, (1 + before[cover.targets]) / cover.slopes)
-        if (strays <= _SUMMED * before).all():
+        if (strays <= (1 + RESOLVED) * before).all():
             return bool((reach * (1 + strays) < cover.radii - cover.halves).all())
     return False
 
@@ -122,11 +117,10 @@ def faint_cover(rep: Repeller, observables: list[Observable], sigma: float, nois
     """A cover on which the series is exact to rounding at this σ, or a refusal if the noise is too strong."""
     cover = find_cover(rep, ROUGH, avoid=_obstacles(rep, observables))
     reach = sigma * max(map(abs, noise.reach(UNFELT)))
-    if rep.equations:  # the longest kick from the cells
-        x, xi = np.meshgrid(
-            np.linspace(cover.bounds[:, 0], cover.bounds[:, 1], 9), np.linspace(*noise.reach(UNFELT), 17)
-        )
-        reach = np.abs(rep.map.noisy(x, xi, sigma) - rep.map.lift(x)).max() if rep.map.equation else reach
+    if rep.equations and rep.map.equation:  # the longest kick from the cells
+        low, high = cover.bounds.T
+        x, xi = np.meshgrid(np.linspace(low, high, 9), np.linspace(*noise.reach(UNFELT), 17))
+        reach = np.abs(rep.map.noisy(x, xi, sigma) - rep.map.lift(x)).max()
     if not _weak_enough(cover, reach):
         raise Unsuited(
             "The noise can reach a critical point or a break, so the cover is not exact.", "Use quadrature."
@@ -179,7 +173,7 @@ def cover_density(problem: Problem, x: Array) -> tuple[Array, Array]:
     """The noiseless quasi-stationary density, with unit mass in the domain, and its error."""
     leading = cover_eigenvalues(problem, 2)
     first, second = np.append(leading.values, 0)[:2]
-    if first.imag or abs(first - second) < DOUBLE * abs(first):
+    if first.imag or abs(first - second) < DISTINCT * abs(first):
         raise Unsuited("The leading eigenvalue is not real and simple, so no one density belongs to it.")
     found, errors = eigenfunction(problem, first.real, x.ravel())
     errors += 8 * leading.errors[0] / abs(first - second) * np.abs(found)

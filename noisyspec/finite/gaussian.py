@@ -17,11 +17,11 @@ from noisyspec.core.arithmetic import EPS, HUGE, TINY, Array
 from noisyspec.core.errors import Unsuited
 from noisyspec.finite.extents import Extent, Modes, first_extent, first_plateau, no_modes
 from noisyspec.model.problems import Problem
-from noisyspec.numerics.eigenvalues import SOUND, eigenpairs
+from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.gauss import gauss_rule, panel_rule
 from noisyspec.numerics.graphs import arrow_components, ranges
 from noisyspec.numerics.operators import DENSE, BlockMatrix
-from noisyspec.numerics.refinement import RESOLVED, Error, refine, shortfall
+from noisyspec.numerics.refinement import RESOLVED, SOUND, Error, refine, shortfall
 
 # %% ../../nbs/06_finite/03_gaussian.ipynb #01dc55fd
 _STEP, _REACH = 0.36, 8.6

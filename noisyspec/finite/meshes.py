@@ -23,10 +23,10 @@ from noisyspec.finite.galerkin import Discretiser, Factors, Grid
 from noisyspec.finite.gaussian import gaussian_modes
 from noisyspec.finite.noise_kernels import make_kernel
 from noisyspec.model.problems import WIDE, Problem
-from noisyspec.numerics.eigenvalues import SOUND, eigenpairs
+from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.graphs import arrow_components
 from noisyspec.numerics.operators import BlockMatrix, block_matrix, changes
-from noisyspec.numerics.refinement import RESOLVED, Error, Measured, longer, refine, shortfall
+from noisyspec.numerics.refinement import RESOLVED, SOUND, Error, Measured, longer, refine, shortfall
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #5ac3be4e
 TERMS, CHECK_TERMS = 12, 10

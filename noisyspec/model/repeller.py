@@ -8,7 +8,7 @@ __all__ = ['Formulas', 'Repeller', 'repeller']
 # %% ../../nbs/11_internals/model/07_repeller.ipynb #5395a3f3
 import copy
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core import jets
-from noisyspec.core.arithmetic import EPS, FLOAT, GOLDEN, Array, arithmetic_of
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, FLOAT, GOLDEN, Array, arithmetic_of
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.formulas.equations import NOISE, SIGMA, XI, depends, fixed
 from noisyspec.formulas.expressions import (
@@ -166,6 +166,7 @@ class Repeller:
         branches, (a, b) = find_branches(f)
         check_expanding(branches, a, b)
         self.map, self.interval, self.width, self.close = f, (a, b), b - a, tolerance(a, b)
+        self.narrow = FEW_FLOATS * max(abs(a), abs(b))  # a shorter interval or gap is a point
         self.boundary = Circle(domain=(a, b)) if f.periodic else Line()  # the seam may have moved
         self._functions: list[Piecewise] = [f, *observables]
         self.exact = f.opaque is None and not any(g.fitted for g in self._functions)
@@ -230,6 +231,15 @@ class Repeller:
     def _continues(self, x: float) -> bool:
         """Whether there are states on both sides of x."""
         return bool((np.abs(self.bounds - x) <= self.close).any(axis=0).all())
+
+    def end_cycles(self) -> Iterator[list[tuple[int, int]]]:
+        """The cycles among the ends (state, 0 or 1) of the states, once from each of their members."""
+        for first in self.onward:
+            cycle = [first]
+            while (end := self.onward[cycle[-1]]) not in cycle:
+                cycle.append(end)
+            if end == first:
+                yield cycle
 
     def parts(self) -> list["Repeller"]:
         """The parts in each of which every state can be reached from every other."""
@@ -305,11 +315,8 @@ class Repeller:
         return x
 
     def inverse_jets(self, states: Array, x: Array, scale: Array, terms: int) -> Array:
-        """The jets in y of the inverse branches through the points x, at f(x) + scale * y.
-
-        The first terms of the jets may stand in for the points.
-        """
-        return jets.inverse(lambda u, n: self.f.taylor(states, u, n), x, scale, terms, known=x.ndim > 1)
+        """The jets in y of the inverse branches at f(x) + scale * y. Their first terms may stand in for x."""
+        return jets.inverse(partial(self.f.taylor, states), x, scale, terms, known=x.ndim > 1)
 
     @cached_property
     def rounding(self) -> Formulas:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, ROUNDED, TINY, Array
+from noisyspec.core.arithmetic import DISTINCT, EPS, FEW_FLOATS, ROUNDED, TINY, Array
 from noisyspec.numerics.operators import TIE, BlockMatrix, by_modulus, factorised, shifted
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #f7953054
@@ -27,7 +27,7 @@ def dense(matrix: Array, count: int) -> tuple[Side, Side]:
     order = by_modulus(values)[: 2 * count + 8]
     return (values[order], right[:, order]), (values[order], left[:, order].conj())
 
-# %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #28ff17a1
+# %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #b3113bf1
 def dominant(matrix: Array) -> tuple[Side, Side] | None:
     """The leading eigenvalue with its right and its left vector, from a power up to 2**16, if it stands alone."""
     power = matrix
@@ -69,7 +69,7 @@ def block_iteration(matrix: Any, count: int, first: int = 8) -> tuple[Side, bool
     return (values, vectors), residual < ROUNDED
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #5572c3df
-_ROUGHLY = 1e-4  # the tolerance of the search for what is left
+LOCATED = 1e-4  # the relative error at which an eigenvalue is told from the others
 
 
 def arnoldi(matrix: Any, count: int, tolerance: float = 1e-15, ties: bool = False) -> Side | None:
@@ -94,29 +94,24 @@ def arnoldi(matrix: Any, count: int, tolerance: float = 1e-15, ties: bool = Fals
         for _ in range(8 if ties else min(count, 8)):
             values, found = search(count + 1, tolerance)
             if basis.size == 0 and values.real.max() < (1 - TIE) * np.abs(values).max():
-                found = np.hstack(
-                    [found, search(1, tolerance, "LR")[1]]
-                )  # the positive one may tie with these
+                found = np.hstack([found, search(1, tolerance, "LR")[1]])  # a positive one may tie
             basis = orth(np.hstack([basis, found.real, found.imag]), rcond=TIE)
             values, vectors, _residual = _ritz(matrix, basis, count)
             if count == 1:
                 return values, vectors
-            rest, last = abs(search(1, _ROUGHLY)[0][0]), abs(values[:count][-1])
+            rest, last = abs(search(1, LOCATED)[0][0]), abs(values[:count][-1])
             if rest < last * (1 + TIE):
                 side = values, vectors
-                if not ties or rest < last * (1 - _ROUGHLY):
+                if not ties or rest < last * (1 - LOCATED):
                     break
     return side
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #de81de11
-_ABOVE = 1e-7  # the shift is this far above 1: nearer than the next eigenvalue, and clear of rounding
-
-
 def nearest_to_one(matrix: Any) -> tuple[Side, Side] | None:
     """Both sides of the eigenvalue nearest to 1, by inverse iteration; None if that is slow or it is not real."""
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-    solve, sides = factorised(shifted(matrix, 1 + _ABOVE)), []
+    solve, sides = factorised(shifted(matrix, 1 + DISTINCT)), []
     for side in False, True:
         inverse = LinearOperator(matrix.shape, partial(solve, transposed=side), dtype=float)
         try:
@@ -126,7 +121,7 @@ def nearest_to_one(matrix: Any) -> tuple[Side, Side] | None:
         if value.imag:
             return None
         vector = solve(vector.real, side)  # once more, which gives the small entries their digits
-        sides.append((np.array([1 + _ABOVE - 1 / value.real]), vector / np.linalg.norm(vector)))
+        sides.append((np.array([1 + DISTINCT - 1 / value.real]), vector / np.linalg.norm(vector)))
     return sides[0], sides[1]
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #331f0b8b
@@ -141,8 +136,8 @@ def rightmost(matrix: Any, least: float, masses: Array | None = None) -> tuple[S
             (value,), vector = eigs(operator, 1, v0=start, ncv=24, tol=1e-15, maxiter=10, which="LR")
         except ArpackError:
             found = nearest_to_one(matrix)
-            return found if found and least < found[0][0][0] < 1 + _ABOVE else None
-        if value.imag or not least < value.real < 1 + _ABOVE:
+            return found if found and least < found[0][0][0] < 1 + DISTINCT else None
+        if value.imag or not least < value.real < 1 + DISTINCT:
             return None
         sides.append((np.array([value.real]), vector.real))
     return sides[0], sides[1]
@@ -161,9 +156,8 @@ def _projected(operator: BlockMatrix, steps: int, width: int) -> Any:
         for turn in range(5):
             column = (column - ((along := (rows * column).mid()).transpose() * rows).transpose()).mid()
             length = (column.transpose() * column)[0, 0].mid().sqrt().mid()
-            found = np.append(
-                found[:-1] + found[-1] * np.fromiter(along.entries(), object), found[-1] * length
-            )
+            found[:-1] += found[-1] * np.fromiter(along.entries(), object)
+            found[-1] *= length
             column = column / length if length > 0 else matrix(size, 1, rng.standard_normal(size).tolist())
             if turn and length > 0.7:  # little was subtracted, so rounding cannot have undone it
                 break
@@ -173,19 +167,15 @@ def _projected(operator: BlockMatrix, steps: int, width: int) -> Any:
     for known in range(width):
         orthonormal(ar.array(rng.standard_normal(size) * 0.5 ** (np.arange(size) % operator.block)), known)
     for step in range(steps):
-        small[: step + width + 1, step] = orthonormal(
-            operator(basis[step].reshape(operator.shape)).ravel(), step + width
-        )
+        image = operator(basis[step].reshape(operator.shape))
+        small[: step + width + 1, step] = orthonormal(image.ravel(), step + width)
     return ar.flint.acb_mat(ar.settle(small[:steps]).tolist())
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #4689df29
-_MOST_COPIES = 8
-
-
 def falling_eigenvalues(operator: BlockMatrix, count: int, spare: int) -> Array:
     """The first eigenvalues in the operator's high precision, after `spare` more steps for each starting vector."""
     ar = operator.ar
-    for width in range(2, _MOST_COPIES + 1):
+    for width in range(2, count + 2):
         small = _projected(operator, min(count + width * spare, operator.matrix.shape[0] - width), width)
         values = ar.settle(np.array(small.eig(algorithm="approx")))
         floats = ar.floats(values)[order := by_modulus(ar.floats(values))[:count]]

@@ -22,7 +22,7 @@ from noisyspec.numerics.eigensolvers import (
     rightmost,
 )
 from noisyspec.numerics.operators import DENSE, TIE, BlockMatrix, by_modulus, changes, nearest
-from noisyspec.numerics.refinement import RESOLVED, Error, Measured
+from noisyspec.numerics.refinement import RESOLVED, SOUND, Error, Measured
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #d2986fdb
 @dataclass(frozen=True)
@@ -68,15 +68,11 @@ def eigenvalues(operator: BlockMatrix, count: int) -> Measured:
         moves = changes(values, before)
         return Measured(values, Error(rounding=3 * moves + EPS * np.abs(values)))
     large = operator.matrix.shape[0] > DENSE / 2 + 8 * count
-    values = (
-        side[0] if large and (side := arnoldi(operator.matrix, count)) else np.linalg.eigvals(operator.dense)
-    )
+    side = arnoldi(operator.matrix, count) if large else None
+    values = side[0] if side else np.linalg.eigvals(operator.dense)
     return Measured(values[by_modulus(values)], Error(rounding=EPS * np.abs(values).max()))
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #e3751ff5
-SOUND = 1e-6  # the relative error of an eigenvalue below which its place in the list and its vectors can be trusted
-
-
 def _positive_first(values: Array) -> Array:
     first = ((values.imag == 0) & (values.real > (1 - SOUND) * abs(values[0]))).argmax()
     return np.argsort(np.arange(len(values)) != first, kind="stable")
@@ -100,20 +96,14 @@ def _paired(operator: BlockMatrix, count: int, sides: tuple[Side, Side, bool] | 
             left = left / np.where(np.abs(overlap.diagonal()) > SMALL, overlap.diagonal(), SMALL)[:, None]
         left = np.where(np.abs(left) < HUGE, left, HUGE)
     values, left, right = values[:count], left[:count], right[:count]
-    forward = _times(matrix, right) - values[:, None] * right
-    backward = _times(matrix.T, left) - mirrored[:, None] * left
+    forward = (matrix @ right.T).T - values[:, None] * right
+    backward = (matrix.T @ left.T).T - mirrored[:, None] * left
     residual = np.maximum(np.abs(left * forward).sum(axis=1), np.abs(backward * right).sum(axis=1))
     residual = np.maximum(residual, np.abs(mirrored - values))
     rounding = EPS * (np.abs(left) * (abs(matrix) @ np.abs(right).T).T).sum(axis=1)
     shift = np.where(residual < RESOLVED * np.abs(values), (left * forward).sum(axis=1), 0)
     values = values + np.where(values.imag == 0, shift.real, shift)
     return Pairs(values, left, right, rounding, residual, converged, gaps)
-
-# %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #f1080e46
-def _times(matrix: Any, rows: Array) -> Array:
-    if not np.iscomplexobj(rows):
-        return np.asarray(matrix @ rows.T).T
-    return np.asarray(matrix @ rows.real.T + 1j * (matrix @ rows.imag.T)).T
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #df6605df
 def _envelope(magnitude: Any, vectors: Array, block: int) -> Array:
@@ -154,11 +144,8 @@ def eigenpairs(operator: BlockMatrix, count: int) -> Pairs:
         magnitude = abs(matrix)
         step = np.sqrt(_envelope(magnitude, right, block) / _envelope(magnitude.T, left, block))
         matrix = BlockMatrix(matrix * step * (1 / step[:, None])).matrix
-        scale, previous, pairs = (
-            scale * step,
-            pairs,
-            _paired(BlockMatrix(matrix, contracting=operator.contracting), len(best.values)),
-        )
+        scale, previous = scale * step, pairs
+        pairs = _paired(BlockMatrix(matrix, contracting=operator.contracting), len(best.values))
         gain = np.prod((previous.residual[sound] + TINY) / (pairs.residual[sound] + TINY))
         if lost or gain > 1:
             best = replace(pairs, left=pairs.left / scale, right=pairs.right * scale)

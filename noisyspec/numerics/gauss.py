@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import ROUNDED, Array
+from noisyspec.core.arithmetic import FLOAT, ROUNDED, Array
 
 # %% ../../nbs/11_internals/numerics/01_gauss.ipynb #47c3cc73
 @cache
@@ -42,35 +42,31 @@ def legendre_values(t: Array, terms: int) -> Array:
     """The first Legendre polynomials at points of any precision, along a new last axis."""
     return np.polynomial.legendre.legvander(t, terms - 1).reshape(*np.shape(t), terms)
 
-# %% ../../nbs/11_internals/numerics/01_gauss.ipynb #af6efa63
-def crowded_rule(ar: Any, degree: int = 8) -> tuple[Array, Array]:
-    """Nodes and weights on (0, 1) for a polynomial of this degree times a function with singular ends."""
-    step, reach = 3 / (ar.bits / 2 + degree), math.asinh(1.6 * ar.bits * math.log(2) / math.pi)
-    s = ar.array(np.arange(-math.ceil(reach / step), math.ceil(reach / step) + 1)) * step
-    left, right = (
-        1 / (1 + ar.function("exp")(side * ar.number("pi") * ar.function("sinh")(s))) for side in (-1, 1)
-    )
-    return left, left * right * ar.function("cosh")(s) * ar.number("pi") * step
-
 # %% ../../nbs/11_internals/numerics/01_gauss.ipynb #1482be96
 @cache
 def legendre_transform(nodes: int) -> Array:
     """The matrix that takes a row of values at the Gauss nodes to its Legendre coefficients."""
     return np.linalg.inv(np.polynomial.legendre.legvander(gauss_rule(nodes)[0], nodes - 1)).T
 
+# %% ../../nbs/11_internals/numerics/01_gauss.ipynb #af6efa63
+def crowded_rule(ar: Any, degree: int = 8) -> tuple[Array, Array]:
+    """Nodes and weights on (0, 1) for a polynomial of this degree times a function with singular ends."""
+    step, reach = 3 / (ar.bits / 2 + degree), math.asinh(1.6 * ar.bits * math.log(2) / math.pi)
+    s = ar.array(np.arange(-math.ceil(reach / step), math.ceil(reach / step) + 1)) * step
+    nodes = 1 / (1 + ar.function("exp")(-ar.number("pi") * ar.function("sinh")(s)))
+    return nodes, nodes * nodes[::-1] * ar.function("cosh")(s) * ar.number("pi") * step
+
 # %% ../../nbs/11_internals/numerics/01_gauss.ipynb #45c7c8ac
 _UNSEEN = 20  # times the last grain: what lies nearer to an end, for a power down to -0.95
-_T = np.arange(-224, 225) / 64
-_FROM_END = 1 / (1 + np.exp(np.pi * np.abs(np.sinh(_T))))  # from each node to the nearer end of (0, 1)
-_WEIGHTS = np.pi / 64 * np.cosh(_T) * _FROM_END * (1 - _FROM_END)
+_NODES, _WEIGHTS = crowded_rule(FLOAT, degree=165)  # some 450 nodes, which a halving seldom has to help
 
 
 def singular_integral(
     function: Callable[[Array], Array], a: float, b: float, grain: float, halvings: int = 6
 ) -> Array:
     """The integral over (a, b), that of the modulus, and the error."""
-    distances, near = np.maximum((b - a) * _FROM_END, grain), min(16 * grain, (b - a) / 2)
-    values = function(np.where(_T < 0, a + distances, b - distances))
+    distances, near = np.maximum((b - a) * _NODES, grain), min(16 * grain, (b - a) / 2)
+    values = function(np.where(_NODES < 0.5, a + distances, b - distances[::-1]))
     terms = (b - a) * _WEIGHTS * values
     size, change = np.abs(terms).sum(), abs(terms.sum() - 2 * terms[::2].sum())
     blur = grain * np.abs(np.diff(values)).sum()  # from the rounding of the nodes

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import Array
+from noisyspec.core.arithmetic import TINY, Array
 
 # %% ../../nbs/11_internals/numerics/02_graphs.ipynb #a3b1010e
 def ranges(starts: Array, stops: Array) -> tuple[Array, Array]:
@@ -56,15 +56,12 @@ def reachable(sources: Array, targets: Array, size: int, starts: Array) -> Array
     return np.asarray(dijkstra(arrow_graph(sources, targets, size), indices=starts, min_only=True) < np.inf)
 
 # %% ../../nbs/11_internals/numerics/02_graphs.ipynb #5c3f5bde
-_LEAST_COST = 1e-9  # a sparse graph has no edge of length 0
-
-
 def least_costs(rows: Array, columns: Array, costs: Array, size: int, starts: Any) -> Array:
     """The least total cost from each of `starts` to each node, along the arrows from `rows`, which are in order."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
 
     heads = np.searchsorted(rows, np.arange(size + 1)).astype(np.int32)
-    lengths = np.maximum(costs, _LEAST_COST, dtype=float)
+    lengths = np.maximum(costs, TINY, dtype=float)  # a sparse graph has no arrow of length 0
     graph = csr_array((lengths, columns.astype(np.int32), heads), shape=(size, size))
     return np.asarray(dijkstra(graph, indices=starts))

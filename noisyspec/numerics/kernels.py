@@ -18,6 +18,7 @@ import numpy as np
 from noisyspec.core.arithmetic import FLOAT, Arithmetic, Array, arithmetic_of
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.numerics.operators import by_modulus
+from noisyspec.numerics.refinement import AT_ONCE
 
 # %% ../../nbs/11_internals/numerics/08_kernels.ipynb #85b9705e
 def cyclic_recurrence(offsets: Array, factors: Array, following: Array) -> Array:
@@ -180,14 +181,12 @@ def batches(sizes: Array, lengths: Array, terms: int, ar: Arithmetic) -> Iterato
     while kinds:
         low = size = kinds.pop()
         waste = 0.0
-        while (
-            ar is FLOAT
-            and kinds
-            and (waste := waste + terms * steps[kinds[-1]] * (size**2 - kinds[-1] ** 2)) < _BATCH_COST
-        ):
+        while ar is FLOAT and kinds:
+            if (waste := waste + terms * steps[kinds[-1]] * (size**2 - kinds[-1] ** 2)) >= _BATCH_COST:
+                break
             low = kinds.pop()
         members = by_length[(sizes >= low) & (sizes <= size)]
-        room = max(1, (250_000 if ar is FLOAT else 20_000) // (terms * size**2))
+        room = max(1, AT_ONCE // (2 * ar.words * terms * size**2))
         yield from ((size, members[k : k + room]) for k in range(0, len(members), room))
 
 # %% ../../nbs/11_internals/numerics/08_kernels.ipynb #c59c2ff9

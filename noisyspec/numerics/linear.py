@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, ROUNDED, TINY, Array
+from noisyspec.core.arithmetic import EPS, FLOAT_DIGITS, ROUNDED, TINY, Array
 from noisyspec.numerics.operators import DENSE, factorised, shifted
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #971bb212
@@ -31,41 +31,32 @@ def linear_solver(matrix: Any, right: Array | None = None, left: Array | None = 
     def system() -> Any:
         corner = shifted(matrix, 1 + EPS)  # never exactly singular
         blocks = [[corner, border[0, :, None]], [border[None, 1], -np.ones((1, 1))]]
-        return (
-            np.block(blocks) if isinstance(corner, np.ndarray) else sparse.block_array(blocks, format="csc")
-        )
+        if isinstance(corner, np.ndarray):
+            return np.block(blocks)
+        return sparse.block_array(blocks, format="csc")
 
     direct = cache(lambda: factorised(system()))
 
-    def iterated(row: Array, transposed: bool, residual: float) -> Array | None:
-        if residual:
-            step, (along, across) = (matrix.T, border[::-1]) if transposed else (matrix, border)
-            operator = LinearOperator(
-                matrix.shape, lambda x: x - step @ x + along * (across @ x), dtype=float
-            )
-            row = row / (unit := np.abs(row).max() + TINY)
-            found = bicgstab(operator, row, rtol=residual / 10, maxiter=100)[0]
-            return (
-                found * unit
-                if np.linalg.norm(operator @ found - row) <= residual * np.linalg.norm(row)
-                else None
-            )
+    def roughly(row: Array, transposed: bool, residual: float) -> Array | None:
+        step, (along, across) = (matrix.T, border[::-1]) if transposed else (matrix, border)
+        operator = LinearOperator(matrix.shape, lambda x: x - step @ x + along * (across @ x), dtype=float)
+        row = row / (unit := np.abs(row).max() + TINY)
+        found = bicgstab(operator, row, rtol=residual / 10, maxiter=100)[0]
+        solved = np.linalg.norm(operator @ found - row) <= residual * np.linalg.norm(row)
+        return found * unit if solved else None
+
+    def to_rounding(row: Array, transposed: bool, _: float) -> Array | None:
         operator, row = system().T if transposed else system(), np.append(row, 0)
         found = gmres(operator, row, rtol=1e-15, restart=100, maxiter=2)[0]
-        return (
-            found[:-1]
-            if np.abs(operator @ found - row).sum() <= 8 * EPS * (abs(operator) @ np.abs(found)).sum()
-            else None
-        )
+        solved = np.abs(operator @ found - row).sum() <= 8 * EPS * (abs(operator) @ np.abs(found)).sum()
+        return found[:-1] if solved else None
 
     def solve_one(row: Array, transposed: bool, residual: float) -> Any:
         large = size > (2 if residual else 3) * DENSE and not direct.cache_info().currsize
-        found = iterated(row, transposed, residual) if large else None
+        found = (roughly if residual else to_rounding)(row, transposed, residual) if large else None
         return direct()(np.append(row, 0), transposed)[:-1] if found is None else found
 
-    return lambda rows, transposed, residual=0: np.array(
-        [solve_one(row, transposed, residual) for row in rows]
-    )
+    return lambda rows, transposed, residual=0: np.array([solve_one(r, transposed, residual) for r in rows])
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #115561c9
 def unpivoted(diagonal: Array, matrix: Any) -> Any:
@@ -83,16 +74,13 @@ def pinned_solver(matrix: Any, pin: Array) -> Callable[..., Array]:
     return lambda rows, transposed, residual=0: factors.solve(rows.T, "T" if transposed else "N").T
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #a4566786
-_DIGITS = 30  # twice those of a float, so that eighty squarings lose none that matter
-
-
 @cache
 def unbounded() -> Any:
     """A context of mpmath whose numbers cannot underflow."""
     import mpmath
 
     context = mpmath.MPContext()
-    context.dps = _DIGITS
+    context.dps = 2 * FLOAT_DIGITS  # so that eighty squarings lose none that matter
     return context
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #5b2205e1
@@ -118,9 +106,8 @@ class Elimination:
 
     def __init__(self, chances: Array, losses: Array) -> None:
         self._chances, self._losses = chances, losses
-        self._factors = (
-            _plain_factors(chances, losses) if chances.dtype == float and len(losses) > 1 else None
-        )
+        plain = chances.dtype == float and len(losses) > 1
+        self._factors = _plain_factors(chances, losses) if plain else None
 
     @cached_property
     def inverse(self) -> Array:
@@ -152,12 +139,15 @@ class Elimination:
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #2ae71a94
 def slowest_mode(chances: Array, losses: Array, times: Array) -> tuple[Array, Array] | None:
     """The c and d of K d = rate * times * d with the least rate, or None if no one mode outlives the others."""
-    least = min([unbounded().one, *(each for each in [*chances.flat, *losses] if each > 0)]) / 10**_DIGITS
+    least = (
+        min([unbounded().one, *(each for each in [*chances.flat, *losses] if each > 0)])
+        / 10 ** unbounded().dps
+    )
     power, floor = Elimination(chances, losses + least * times).inverse * times, least ** (4 * len(times))
     for _ in range(80):
         before = power / power.trace()
         power = np.where((square := before @ before) > floor, square, 0 * square)
-        if np.all(np.abs(power - before) <= 10.0 ** (5 - _DIGITS) * before):
+        if np.all(np.abs(power - before) <= 10.0 ** (5 - unbounded().dps) * before):
             first = int(np.argmax(power.diagonal()))
             return power[first] / times, power[:, first]
     return None

@@ -9,7 +9,7 @@ __all__ = []
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -64,6 +64,16 @@ class Terms:
         found += [self.poly[len(found)]] * (count - len(found))  # a zero of the same kind
         return np.fromiter(found, object, count).reshape(rows, -1).T
 
+# %% ../../nbs/11_internals/numerics/03_operators.ipynb #2be32218
+class Step(NamedTuple):
+    """A correction to a vector and to a number, log2 of their size, and the vector as floats * 2**power."""
+
+    vector: Terms
+    shift: Any
+    size: float
+    floats: Array
+    power: int
+
 # %% ../../nbs/11_internals/numerics/03_operators.ipynb #d748aa94
 DENSE = 350  # rows, below which dense algebra is quicker than sparse
 
@@ -89,11 +99,6 @@ class BlockMatrix:
         self.matrix, self.block, self.graded, self.contracting = matrix, block, graded, contracting
         self.shape = matrix.shape[0] // block, block
 
-    @property
-    def core(self) -> int:
-        """The unknowns of each cell that should settle a leading eigenvalue in float64."""
-        return self.block
-
     def __call__(self, density: Array) -> Array:
         """The operator applied to an array [cell, unknown]."""
         if not self.ar.digits:
@@ -110,14 +115,14 @@ class BlockMatrix:
         """How many rows of each cell matter in a correction to the order `spent` of a density with `known` bits."""
         return self.block
 
-    def correcting(
-        self, step: Terms, floats: Array, power: int, known: float, spent: int
-    ) -> tuple[Terms, int]:
-        """The rows of the image of a correction that matter, and how many of them are in the full precision.
+    def with_blocks(self, blocks: Array, targets: Array, sources: Array) -> Self:
+        """This operator, which from now on is applied in the precision of these blocks."""
+        self.ar, self.blocks, self.links = arithmetic_of(blocks), list(blocks), (targets, sources)
+        return self
 
-        If not all rows are needed, the correction is `floats` times 2**power.
-        """
-        return Terms.of(self.ar, self(step.numbers(self.block))), self.block
+    def correcting(self, step: Step, known: float, spent: int) -> tuple[Terms, int]:
+        """The rows of the image of a correction that matter, and how many of them are in the full precision."""
+        return Terms.of(self.ar, self(step.vector.numbers(self.block))), self.block
 
     @property
     def dense(self) -> Array:
@@ -173,23 +178,26 @@ def block_matrix(blocks: Array, rows: Array, columns: Array, shape: tuple[int, i
 _SPARSE_COST = 8000  # operations of a dense factorisation that take as long as one entry of a sparse one
 
 
-def shifted(matrix: Any, value: float) -> Any:
+def shifted(matrix: Any, value: Any) -> Any:
     """value - matrix: an array if that is quicker to factorise, and else sparse."""
     from scipy.sparse import eye_array
 
     if isinstance(matrix, np.ndarray):
-        return value * np.eye(len(matrix)) - matrix
+        system = np.negative(matrix, dtype=np.result_type(matrix, value), order="F")
+        np.einsum("ii->i", system)[:] += value
+        return system
     size, system = matrix.shape[0], eye_array(matrix.shape[0]) * value - matrix
     return system.toarray() if size**3 < _SPARSE_COST * matrix.nnz else system.tocsc()
 
 # %% ../../nbs/11_internals/numerics/03_operators.ipynb #023855f9
 def factorised(system: Any) -> Callable[..., Array]:
-    """A function that solves with a matrix from `shifted`, or if `transposed` with its transpose."""
-    from scipy.linalg.lapack import dgetrf, dgetrs
+    """A function that solves with a matrix from `shifted`, or with its transpose. An array is overwritten."""
+    from scipy.linalg import get_lapack_funcs
     from scipy.sparse.linalg import splu
 
     if isinstance(system, np.ndarray):
-        dense = dgetrf(system)[:2]
-        return lambda row, transposed: dgetrs(*dense, row, trans=int(transposed))[0]
+        factorise, solve = get_lapack_funcs(("getrf", "getrs"), (system,))
+        dense = factorise(system, overwrite_a=True)[:2]
+        return lambda row, transposed=False: solve(*dense, row, trans=int(transposed))[0]
     factors = splu(system)
-    return lambda row, transposed: factors.solve(row, "T" if transposed else "N")
+    return lambda row, transposed=False: factors.solve(row, "T" if transposed else "N")

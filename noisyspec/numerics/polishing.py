@@ -7,65 +7,20 @@ __all__ = []
 
 # %% ../../nbs/11_internals/numerics/06_polishing.ipynb #59a8db6b
 from functools import cached_property
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FLOAT, ROUNDED, Array
+from noisyspec.core.arithmetic import FEW_FLOATS, FLOAT, ROUNDED, Array
 from noisyspec.core.errors import Unsuited
-from noisyspec.numerics.operators import BlockMatrix, Terms, scaled_floats
-from noisyspec.numerics.refinement import TooLarge
+from noisyspec.numerics.operators import BlockMatrix, Step, Terms, factorised, scaled_floats, shifted
+from noisyspec.numerics.refinement import NOISE_BITS, TooLarge
 
 # %% ../../nbs/11_internals/numerics/06_polishing.ipynb #de368f1b
 class Unresolved(Unsuited):
     """The refusal of an eigenvalue that is lost in rounding, or does not exist."""
 
-# %% ../../nbs/11_internals/numerics/06_polishing.ipynb #95be2ae0
-class _Factors:
-    """The LU factors of a float64 matrix, which is overwritten."""
-
-    def __init__(self, matrix: Array) -> None:
-        from scipy.linalg import get_lapack_funcs
-
-        factorise, self._solve = get_lapack_funcs(("getrf", "getrs"), (matrix,))
-        self._lu, self._pivots, _ = factorise(matrix, overwrite_a=True)
-        self._changed: tuple[int, Array] | None = None
-
-    def change_column(self, column: int, change: Array) -> None:
-        """Add to one column of the matrix, by Sherman and Morrison's formula."""
-        solved = self.solve(change)
-        self._changed = column, solved / (1 + solved[column])
-
-    def solve(self, vector: Array, transposed: bool = False) -> Array:
-        if self._changed and transposed:
-            vector = vector.ravel().astype(self._lu.dtype)
-            vector[self._changed[0]] -= self._changed[1] @ vector
-        found: Array = self._solve(self._lu, self._pivots, vector.ravel(), trans=int(transposed))[0]
-        if self._changed and not transposed:
-            found -= self._changed[1] * found[self._changed[0]]
-        return found
-
-# %% ../../nbs/11_internals/numerics/06_polishing.ipynb #ededa8d5
-def _shifted(matrix: Array, value: Any) -> Array:
-    """value - matrix."""
-    out = np.negative(matrix, dtype=np.result_type(matrix, value), order="F")
-    np.einsum("ii->i", out)[:] += value
-    return out
-
-# %% ../../nbs/11_internals/numerics/06_polishing.ipynb #ccd939ed
-class _Step(NamedTuple):
-    """A correction to a vector and to the entry at its pin, log2 of their size, and the vector as floats * 2**power."""
-
-    vector: Terms
-    shift: Any
-    size: float
-    floats: Array
-    power: int
-
 # %% ../../nbs/11_internals/numerics/06_polishing.ipynb #a21b8ca2
-_BESIDE = 1e-11  # how far the shift lies from the guess, so that the shifted matrix is not singular
-_SAME = 4 * EPS  # what the later unknowns may add to an eigenvalue that the first have settled
-_LEAST_GAIN = 2  # bits: a correction that gains fewer is rounding
 Op = TypeVar("Op", bound=BlockMatrix)
 
 
@@ -75,38 +30,29 @@ class Eigenpair(Generic[Op]):
     def __init__(self, operator: Op, guess: complex) -> None:
         self.operator, self.ar, self.shape, matrix = operator, operator.ar, operator.shape, operator.matrix
         self._degrees = np.arange(len(matrix)) % operator.block
-        for core in dict.fromkeys([operator.core, operator.block]):
-            value, border = self._iterated(guess, core)
-            bordered = _shifted(matrix, value)
-            pinned, bordered[:, self._pin] = -bordered[:, self._pin], border
-            self._factors = _Factors(bordered)
-            vector = border if core == operator.block else self._factors.solve(pinned)
-            if vector is not border and abs(vector[self._pin]) < _SAME * abs(value):
-                vector[self._pin] = 1
-                self._factors.change_column(self._pin, vector - border)
-                break
+        value, vector = self._iterated(guess)
+        bordered = shifted(matrix, value)
+        bordered[:, self._pin] = vector
+        self._solve = factorised(bordered)
         highest = self._degrees[np.abs(vector) > ROUNDED].max(initial=0)
         self._degree = highest if operator.keeps_degree else operator.block
         vector[self._degrees > self._degree] = 0
         self.value, self.vector = self.ar.number(value.item()), self.ar.array(vector.reshape(self.shape))
         self._polish(vector)
 
-    def _iterated(self, guess: complex, core: int) -> tuple[Any, Array]:
-        """The eigenvalue and the vector from inverse iteration on the first `core` unknowns of each cell."""
-        matrix, kept = self.operator.matrix, np.flatnonzero(self._degrees < core)
-        part = matrix if len(kept) == len(matrix) else matrix[kept][:, kept]
-        factors, value = _Factors(_shifted(part, guess * (1 + _BESIDE))), np.inf
-        vector = (np.cos(kept + 0.5) + 1.5) * 0.5 ** self._degrees[kept]
+    def _iterated(self, guess: complex) -> tuple[Any, Array]:
+        """The eigenvalue and the vector from inverse iteration. The vector is 1 at its pin."""
+        matrix = self.operator.matrix
+        solve, value = factorised(shifted(matrix, guess * (1 + FEW_FLOATS))), np.inf
+        vector = (np.cos(np.arange(len(matrix)) + 0.5) + 1.5) * 0.5**self._degrees
         for _ in range(40):
-            vector = factors.solve(vector)
-            pin = int(np.argmax(np.abs(vector)))
-            vector, before = vector / vector[pin], value
-            value = part[pin] @ vector
+            vector = solve(vector)
+            self._pin = int(np.argmax(np.abs(vector)))
+            vector, before = vector / vector[self._pin], value
+            value = matrix[self._pin] @ vector
             if abs(value - before) < ROUNDED * abs(value):
                 break
-        whole, self._pin = np.zeros(len(matrix), vector.dtype), int(kept[pin])
-        whole[kept] = vector
-        return value, whole
+        return value, vector
 
     def _polish(self, floats: Array) -> None:
         """Newton's method, from a vector of size 1 that is `floats` in float64."""
@@ -120,19 +66,17 @@ class Eigenpair(Generic[Op]):
 
     def _polish_precisely(self, floats: Array) -> None:
         vector = Terms.of(self.ar, self.vector)
-        step, sizes, residual = _Step(vector, 0, 0.0, floats, 0), [0.0], vector.head(0)
+        step, sizes, residual = Step(vector, 0, 0.0, floats, 0), [0.0], vector.head(0)
         while not self._enough(sizes):
-            image, rows = self.operator.correcting(step.vector, step.floats, step.power, -step.size, 0)
+            image, rows = self.operator.correcting(step, -step.size, 0)
             residual = self._after(step, residual + image, vector, rows)
             self.value = self.ar.settle(self.value + step.shift)
             step = self._rough(residual, rows)
             vector, sizes = vector + step.vector, [*sizes, step.size]
-        self.value, self.vector = (
-            self.ar.settle(self.value + step.shift),
-            self.ar.settle(vector.numbers(self.shape[1])),
-        )
+        self.value = self.ar.settle(self.value + step.shift)
+        self.vector = self.ar.settle(vector.numbers(self.shape[1]))
 
-    def _after(self, step: _Step, moved: Terms, eigenvector: Terms, rows: int) -> Terms:
+    def _after(self, step: Step, moved: Terms, eigenvector: Terms, rows: int) -> Terms:
         """The first rows of the residual after a step, from the sum of the one before and the step's image."""
         change = step.vector.head(rows).times(-self.value) + eigenvector.head(rows).times(-step.shift)
         return moved.head(rows) + change
@@ -140,9 +84,8 @@ class Eigenpair(Generic[Op]):
     @cached_property
     def _weights(self) -> Array:
         """The moduli of the left eigenvector, scaled so that its product with the right one is 1."""
-        unit = np.zeros(len(self.operator.matrix))
-        unit[self._pin] = 1
-        return np.abs(self._factors.solve(unit, transposed=True)).reshape(self.shape)
+        unit = 1.0 * (np.arange(len(self._degrees)) == self._pin)
+        return np.abs(self._solve(unit, transposed=True)).reshape(self.shape)
 
     @cached_property
     def _held(self) -> Terms:
@@ -150,32 +93,32 @@ class Eigenpair(Generic[Op]):
 
     def _solved(self, right: Array) -> tuple[Array, Any, float]:
         """The bordered system's x and μ in float64, and log2 of their size."""
-        found = self._factors.solve(right)
+        found = self._solve(right.ravel())
         if self._degree < self.operator.block:  # on straight branches, keep the zeros of a polynomial exact
             found[self._degrees > self._degrees[right.ravel() != 0].max(initial=self._degree)] = 0
         size, shift = np.log2(np.abs(found).max()), found[self._pin]
         found[self._pin] = 0
         return found.reshape(self.shape), shift, size
 
-    def _rough(self, residual: Terms, rows: int) -> _Step:
+    def _rough(self, residual: Terms, rows: int) -> Step:
         """One float64 solve for the first unknowns of each cell. A residual that lacks the later ones is zero there."""
         floats, power = scaled_floats(residual.numbers(rows))
         right = np.zeros(self.shape, floats.dtype)
         right[:, :rows] = floats
         found, shift, size = self._solved(right)
         shift = self.ar.number(shift.item()) * self.ar.number(2) ** power
-        return _Step(Terms.of(self.ar, found[:, :rows], power), shift, size + power, found, power)
+        return Step(Terms.of(self.ar, found[:, :rows], power), shift, size + power, found, power)
 
     def _enough(self, sizes: list[float]) -> bool:
         """Whether the next correction would be below rounding, or these have stopped shrinking."""
         if not np.isfinite(sizes[-1]) or len(sizes) < 2:
             return not np.isfinite(sizes[-1])
         gain = sizes[-2] - sizes[-1]
-        if gain < _LEAST_GAIN and self.ar.digits and sizes[0] - sizes[-1] < self.ar.bits / 3:
+        if gain < NOISE_BITS and self.ar.digits and sizes[0] - sizes[-1] < self.ar.bits / 3:
             raise Unresolved(
                 "This eigenvalue is too ill-conditioned to refine.", "Ask for a lower index or order."
             )
-        return gain < _LEAST_GAIN or sizes[0] - sizes[-1] + min(gain, FLOAT.bits - 3) > self.ar.bits
+        return gain < NOISE_BITS or sizes[0] - sizes[-1] + min(gain, FLOAT.bits - 3) > self.ar.bits
 
     def project(self, density: Array) -> tuple[Any, Any]:
         """How much of the eigenvector a density holds, and the sum of the moduli of the terms that make it up."""
@@ -187,11 +130,8 @@ class Eigenpair(Generic[Op]):
         Px is summed from products. Taking it from the equation would cancel a digit every six orders.
         """
         if not self.ar.digits:  # a correction in the same precision would gain next to nothing
-            x, mu, _ = self._solved(right)
-            return x, self.operator(x), mu, np.vdot(np.abs(right), self._weights)
-        return self._refined(right, spent)
-
-    def _refined(self, right: Array, spent: int) -> tuple[Array, Array, Any, Any]:
+            found, mu, _ = self._solved(right)
+            return found, self.operator(found), mu, np.vdot(np.abs(right), self._weights)
         operator, rows = self.operator, self.operator.needed(0, spent)
         residual = Terms.of(self.ar, right[:, :rows])
         floats, power = scaled_floats(right[:, :rows])
@@ -199,9 +139,7 @@ class Eigenpair(Generic[Op]):
         step, total = self._rough(residual, rows), residual.head(0)
         x, mu, sizes = step.vector, step.shift, [step.size]
         while not self._enough(sizes):
-            image, rows = operator.correcting(
-                step.vector, step.floats, step.power, sizes[0] - step.size, spent
-            )
+            image, rows = operator.correcting(step, sizes[0] - step.size, spent)
             residual = self._after(step, residual + image, self._held, rows)
             step = self._rough(residual, rows)
             x, mu, sizes, total = x + step.vector, mu + step.shift, [*sizes, step.size], total + image
@@ -226,8 +164,8 @@ class PreciseEigenpair(Eigenpair[Op]):
         self._kind = ar.flint.acb_mat if guess.imag else ar.flint.arb_mat
         matrix, one = ar.zeros(self.shape * 2), self._kind(count, count) ** 0
         matrix[operator.links[0], :, operator.links[1]] = operator.blocks
-        shifted = one * ar.number(guess * (1 + _BESIDE / 10)) - self._kind(matrix.reshape(count, -1).tolist())
-        self._inverse = shifted.mid().solve(one, algorithm="approx").mid()
+        system = one * ar.number(guess * (1 + FEW_FLOATS)) - self._kind(matrix.reshape(count, -1).tolist())
+        self._inverse = system.mid().solve(one, algorithm="approx").mid()
         right = left = ar.array(np.cos(np.arange(count) + 0.5) + 1.5)
         for _ in range(8):
             right, left = self._times(self._inverse, right), self._times(self._inverse.transpose(), left)
@@ -241,14 +179,10 @@ class PreciseEigenpair(Eigenpair[Op]):
         column = self._kind(vector.size, 1, vector.ravel().tolist())
         return np.fromiter((matrix * column).mid().entries(), object)
 
-    def _rough(self, residual: Terms, rows: int) -> _Step:
+    def _rough(self, residual: Terms, rows: int) -> Step:
         right = residual.numbers(rows)
         shift = self.ar.settle((self._left * right).sum())
         step = self._times(self._inverse, right - self.vector * shift).reshape(self.shape)
         step = self.ar.settle(step - self.vector * (self._left * step).sum())
-        return _Step(
-            Terms.of(self.ar, step),
-            shift,
-            float(self.ar.log2(np.append(step, shift)).max()),
-            *scaled_floats(step),
-        )
+        size = float(self.ar.log2(np.append(step, shift)).max())
+        return Step(Terms.of(self.ar, step), shift, size, *scaled_floats(step))

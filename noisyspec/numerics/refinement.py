@@ -37,7 +37,10 @@ class Error:
         return Error(*(mine + theirs for mine, theirs in zip(self.parts, other.parts)))
 
 # %% ../../nbs/11_internals/numerics/00_refinement.ipynb #a8f654cf
-RESOLVED = 1e-3  # a number with a larger relative error may be an artefact
+SOUND = 1e-6  # a number with a smaller relative error can be built on
+RESOLVED = 1e-3  # one with a larger may be an artefact
+NO_DIGIT = 0.03  # and one with a larger than this has no certain digit
+NOISE_BITS = 3.5  # by which chance moves a rounding error, so that a smaller gain or excess means nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +79,10 @@ class TooLarge(Unsuited):
 
 # %% ../../nbs/11_internals/numerics/00_refinement.ipynb #0953f6c4
 MAX_BYTES = 2e9  # what a laptop can spare
+MOST_FLOATS = MAX_BYTES / 50  # in the main arrays of a method, which leaves room for five copies
+AT_ONCE = (
+    700_000  # floats in a batch: enough to share the fixed costs, and few enough for the processor's cache
+)
 
 
 def check_memory(needed: float, subject: str, remedy: str) -> None:

@@ -10,13 +10,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, Array
+from noisyspec.core.arithmetic import EPS, FLOAT, Array
 from noisyspec.numerics.graphs import ranges
 from noisyspec.numerics.refinement import TooLarge
 
 # %% ../../nbs/11_internals/numerics/09_roots.ipynb #860c9542
 Family = Callable[[Array, Array], Array]  # the values of the functions with these numbers, each at its point
-_PATIENCE, _ROUNDS = 8, 140  # steps before bisection joins in, and enough for it to get down to rounding
+_PATIENCE = 8  # steps before bisection joins in, which then gains a bit in two
 
 
 def _roots(function: Family, cell: Array, level: Array, a: Array, b: Array, fa: Array, fb: Array) -> Array:
@@ -25,7 +25,7 @@ def _roots(function: Family, cell: Array, level: Array, a: Array, b: Array, fa: 
     small = np.minimum(np.abs(fa), np.abs(fb))
     exact, near = 2 * EPS * (np.abs(level) + small), 1e-6 * small
     close = 2 * EPS * np.maximum(np.abs(a), np.abs(b))
-    for turn in range(_ROUNDS if len(a) else 0):
+    for turn in range(_PATIENCE + 2 * FLOAT.bits if len(a) else 0):
         t = a + (b - a) * (fa / (fa - fb))
         usable = np.isfinite(fa - fb) & (turn < _PATIENCE or turn % 2 == 0)
         found[active] = t = np.where(usable, t, (a + b) / 2)

@@ -25,7 +25,7 @@ from noisyspec.core.limbs import (
     limbs_of_sums,
 )
 from noisyspec.numerics.operators import Terms
-from noisyspec.numerics.refinement import progress
+from noisyspec.numerics.refinement import AT_ONCE, progress
 
 # %% ../../nbs/11_internals/numerics/10_tapered.ipynb #f24785f5
 class Plan(NamedTuple):
@@ -55,18 +55,11 @@ def plan_for(first: Array, series: Array, slack: Array, order: int, bits: int) -
     norms = np.exp2(series + ramps).sum(axis=2).max(axis=1).clip(1, 2)
     columns = -(order + 1) * np.log2(1 - norms / 2) - first.max(axis=2).min(axis=1)
     kept = bits + _SUMS + np.maximum((-first - slack).max(axis=(1, 2)), columns)
-    work = np.nan_to_num(
-        kept * (kept[:, None, None] + first).clip(0).sum(axis=(1, 2)), nan=np.inf, posinf=np.inf
-    )
-    if not kept[best := work.argmin()] < 2 * bits + 3 * order + 2 * _SUMS:
+    work = kept * (kept[:, None, None] + first).clip(0).sum(axis=(1, 2))
+    if not kept[best := np.nan_to_num(work, nan=np.inf).argmin()] < 2 * bits + 3 * order + 2 * _SUMS:
         return None  # as for straight branches, whose rows are 0
     room = math.log2(size) + size * math.log2(norms[best])
     return Plan(int(_SHIFTS[best]), int(tops[best]), math.ceil(kept[best]), math.ceil(room))
-
-# %% ../../nbs/11_internals/numerics/10_tapered.ipynb #4276ffc0
-def _leading_zeros(limbs: Array) -> int:
-    """How many of the first limbs are zero in all the numbers."""
-    return next((n for n, limb in enumerate(limbs) if limb.any()), len(limbs))
 
 # %% ../../nbs/11_internals/numerics/10_tapered.ipynb #64d1b3f3
 def _share(size: int, most: int) -> int:
@@ -83,9 +76,8 @@ def _transformed(limbs: Array, period: int) -> Array:
     """The Fourier transform [link, frequency, limb, k] of series [limb, link, k, m]."""
     from scipy.fft import rfft
 
-    return np.asarray(
-        rfft(limbs[..., :period].transpose(1, 3, 0, 2).astype(float, order="C"), period, axis=1)
-    )
+    by_link = limbs[..., :period].transpose(1, 3, 0, 2)
+    return np.asarray(rfft(by_link.astype(float, order="C"), period, axis=1))
 
 # %% ../../nbs/11_internals/numerics/10_tapered.ipynb #7fc67d5c
 _DEPTH = 16  # limbs that are multiplied at once
@@ -105,7 +97,6 @@ def _long_product(left: Array, right: Array, places: int) -> Array:
 
 # %% ../../nbs/11_internals/numerics/10_tapered.ipynb #888bcf9a
 _CLEAR = 0.25  # how near to whole numbers all the sums must come
-_HALF = 2 ** (WIDTH // 2)
 
 
 def _convolved(transform: Array, factor: Array, period: int, places: int, rows: int) -> Array:
@@ -117,9 +108,10 @@ def _convolved(transform: Array, factor: Array, period: int, places: int, rows: 
     sums = np.zeros((places + 2, *found.shape[1:]))
     found -= np.rint(found, out=sums[2:])
     if max(found.max(), -found.min()) > _CLEAR:
-        halves = (high := np.rint(factor / _HALF)), factor - high * _HALF
+        root = 2 ** (WIDTH // 2)
+        halves = (high := np.rint(factor / root)), factor - high * root
         high, low = (_convolved(transform, half, period, places, rows) for half in halves)
-        sums = high * _HALF + low
+        sums = high * root + low
     carry(sums)
     return sums
 
@@ -185,7 +177,8 @@ def _tiles(table: Array, links: slice, kind: Any) -> Iterator[_Tile]:
     side = _share(size := table.shape[2], _TILE)
     for m, k in itertools.product(range(0, size, side), repeat=2):
         part = table[:, :, k : k + side, m : m + side]
-        for first in range(_leading_zeros(part), len(part), _DEPTH):
+        begun = next((n for n, limb in enumerate(part) if limb.any()), len(part))
+        for first in range(begun, len(part), _DEPTH):
             limbs = part[first : first + _DEPTH].swapaxes(0, 1)
             yield _Tile(links, m, k, first, limbs.astype(kind, order="C"))
 
@@ -193,9 +186,7 @@ def _tiles(table: Array, links: slice, kind: Any) -> Iterator[_Tile]:
 @cache
 def _diagonals(left: int, right: int) -> Array:
     """The matrix [place, pair] that adds up the products of two numbers' limbs by their places."""
-    return np.asarray(
-        np.arange(left + right - 1)[:, None] == np.add.outer(range(left), range(right)).ravel(), float
-    )
+    return np.eye(left + right - 1).take(np.add.outer(range(left), range(right)).ravel(), axis=1)
 
 # %% ../../nbs/11_internals/numerics/10_tapered.ipynb #adfb932d
 def _runs(limbs: Array, sources: Array) -> list[tuple[int, Array]]:
@@ -216,9 +207,6 @@ def _add_product(sums: Array, tile: _Tile, factor: Array) -> None:
     total += found.astype(np.int64).reshape(total.shape)
 
 # %% ../../nbs/11_internals/numerics/10_tapered.ipynb #1327566f
-_BATCH = 700_000  # limbs in the tables that are built together
-
-
 class Tapered:
     """An operator with the block first * series**k for each link, in the fixed point of a `Plan`."""
 
@@ -233,7 +221,7 @@ class Tapered:
         both = np.pad(both.data[:-1], ((self._point - both.exponent, 0), (0, 0), (0, 0), (0, 0)))
         both = both[: count + self._point].swapaxes(0, 1)
         kind = float if both.shape[1] * size <= MOST_PRODUCTS else np.float32  # quicker, or smaller
-        batch, self._tiles = max(1, _BATCH // (count * size**2)), list[_Tile]()
+        batch, self._tiles = max(1, AT_ONCE // (count * size**2)), list[_Tile]()
         with progress(len(targets), "blocks") as bar:
             for part in (slice(k, k + batch) for k in range(0, len(targets), batch)):
                 self._tiles += _tiles(_powers(both[0, :, part], both[1, :, part], self._point), part, kind)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core import jets
-from noisyspec.core.arithmetic import Array, arithmetic_of
+from noisyspec.core.arithmetic import DOUBLE, Array, arithmetic_of
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.numerics.kernels import scaled_roots
 from noisyspec.numerics.polishing import Unresolved
@@ -37,16 +37,13 @@ def unresolved(index: int) -> Unresolved:
     )
 
 # %% ../../nbs/02_paper/08_algebra.ipynb #3aa43d79
-_DOUBLE = 1e-6  # rounding splits a double root by 1e-8, and the errors of the cumulants by more
-
-
 def noiseless_zero(cumulants: Array, index: int) -> Any:
     """The zero of 1 - sum(Q_n z**n) that belongs to eigenvalue number `index`, given the noiseless Q_n."""
     ar, n = arithmetic_of(cumulants), np.arange(1, len(cumulants) + 1)
     roots, unit = scaled_roots(cumulants)  # the eigenvalues, in a unit that keeps them in range
     if index >= np.count_nonzero(roots):
         raise unresolved(index)
-    if np.count_nonzero(np.abs(roots - (root := roots[index])) < _DOUBLE * abs(root)) > 1:
+    if np.count_nonzero(np.abs(roots - (root := roots[index])) < DOUBLE * abs(root)) > 1:
         raise not_simple(index)
     z = unit / ar.number(complex(root) if root.imag else float(root.real))
     for _ in range((ar.bits // 8).bit_length()):  # each step doubles the digits

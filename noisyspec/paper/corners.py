@@ -18,6 +18,7 @@ from noisyspec.core.arithmetic import Array, arithmetic_of
 from noisyspec.core.limbs import BASE, MOST_LIMBS, WIDTH, Limbs, joined, limb_powers
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.kernels import by_step
+from noisyspec.numerics.refinement import AT_ONCE, MOST_FLOATS
 from noisyspec.paper.assembly import Kicks
 from noisyspec.paper.cycles import Orbits
 from noisyspec.paper.matrices import Step, local_step
@@ -72,9 +73,8 @@ class _Paths:
         kicked = self.mixing @ product.transpose(1, 0)[self.to_kick]
         kicked = kicked.reshape(-1, product.shape[0]).transpose(1, 0)
         lags, blocks = np.subtract.outer(*[np.arange(2 * n - 1)] * 2), []
-        b = bands.arranged(
-            lambda data: data[:, :, lags % n, np.arange(len(lags))] * ((lags >= 0) & (lags < n))
-        )
+        in_band = (lags >= 0) & (lags < n)
+        b = bands.arranged(lambda data: data[:, :, lags % n, np.arange(len(lags))] * in_band)
         for part, entries in zip((b[:, :n, :n], b[:, n:]), self.to_step):
             factor = kicked.arranged(partial(np.take, indices=entries, axis=2))
             blocks.append((part @ factor).reshape(count, -1))
@@ -85,9 +85,8 @@ def _corners(step: Step, counts: Array, paths: _Paths, scale: Array, limbs: int)
     """The corners [orbit, m, term, i] with one row to spare, from the steps in the order of `by_step`."""
     ar: Any = arithmetic_of(step.factor)
     n, product, closed = paths.n, paths.identity, []
-    bands = limb_powers(
-        ar.split(step.factor[:n].T, limbs), ar.split(step.inverse[1:].T / scale, limbs), 2 * n - 1
-    )
+    first, ratio = ar.split(step.factor[:n].T, limbs), ar.split(step.inverse[1:].T / scale, limbs)
+    bands = limb_powers(first, ratio, 2 * n - 1)
     for start, count, going_on in zip(np.cumsum(counts) - counts, counts, [*counts[1:], 0]):
         product = paths.stepped(product, bands[start : start + count])
         closed += [product[going_on:, paths.place[: n + 1]]] * int(going_on < count)
@@ -96,7 +95,6 @@ def _corners(step: Step, counts: Array, paths: _Paths, scale: Array, limbs: int)
 
 # %% ../../nbs/02_paper/11_corners.ipynb #28e0bb01
 _SPARE_BITS = 40  # for the first limb, which may be nearly empty, and for the sums
-_CACHED, _MOST_FLOATS = 300_000, 2e7  # limbs in one batch, and in the product for one orbit
 
 
 def _corner_traces(
@@ -104,11 +102,9 @@ def _corner_traces(
 ) -> tuple[Array, Array, Array, float]:
     """The traces, the sizes of their terms, the doubt of each step, and the number of bits that the limbs lack."""
     ar: Any = arithmetic_of(orbits.points)
-    n, scale, (places, counts) = (
-        paths.n,
-        np.array([rep.width / 4]),
-        by_step(orbits.starts, orbits.lengths),
-    )
+    n = paths.n
+    scale = np.array([rep.width / 4])
+    places, counts = by_step(orbits.starts, orbits.lengths)
     step = local_step(rep, orbits.states[places], orbits.points[places], ar.array(scale), n + 1)
     corners = _corners(step, counts, paths, scale, limbs)
     factors, sizes = corner_factors(ar.unsplit(corners[:, :, 0, :2])[0])
@@ -128,12 +124,10 @@ def by_corners(rep: Repeller, orbits: Orbits, kicks: Kicks, wanted: Array) -> It
     ar = arithmetic_of(orbits.points)
     paths = cache(partial(_Paths, kicks, np.array([rep.width / 4]), ar))
     limbs = math.ceil((ar.bits + _SPARE_BITS + 2 * kicks.order) / WIDTH)
-    entries, wanted = (
-        2 * kicks.terms * (kicks.order + 2) ** 2,
-        wanted[np.argsort(-orbits.lengths[wanted], kind="stable")],
-    )
-    while len(wanted) and limbs <= MOST_LIMBS and limbs * entries < _MOST_FLOATS:
-        chosen = wanted[: 1 + _CACHED // (limbs * entries)]
+    entries = 4 * kicks.terms * (kicks.order + 2) ** 2  # of one orbit's product, before and after a kick
+    wanted = wanted[np.argsort(-orbits.lengths[wanted], kind="stable")]
+    while len(wanted) and limbs <= MOST_LIMBS and limbs * entries < MOST_FLOATS:
+        chosen = wanted[: 1 + AT_ONCE // (limbs * entries)]
         *found, lacking = _corner_traces(rep, orbits.take(chosen), kicks, paths(limbs), limbs)
         if lacking > 0:
             limbs += math.ceil(min(lacking / WIDTH, MOST_LIMBS))

@@ -94,7 +94,8 @@ class Orbits:
         return Orbits(self.states[places], self.points[places], lengths)
 
 # %% ../../nbs/02_paper/03_prime_cycles.ipynb #07edcd6a
-_ATTEMPTS, _BACKWARD_STEPS, _NEWTON_STEPS = 40, 5, 6  # one attempt is enough unless the map barely expands
+_ATTEMPTS = 40  # one is enough unless the map barely expands
+_STEPS = 5  # of each kind in one attempt
 
 
 def _periodic_points(rep: Repeller, states: Array, following: Array) -> Array:
@@ -103,13 +104,11 @@ def _periodic_points(rep: Repeller, states: Array, following: Array) -> Array:
     x, backwards = (low + high) / 2, rep.rough_preimage
     enough = min(1e-11 * rep.width, 1e-9 * np.ptp(rep.bounds)) + rep.close  # the next step is its square
     for _ in range(_ATTEMPTS):
-        for _ in range(_BACKWARD_STEPS):
+        for _ in range(_STEPS):
             x = backwards(states, x[following])
-        for _ in range(_NEWTON_STEPS):
+        for _ in range(_STEPS):
             step = _newton_step(rep, states, x, following)
-            x = np.minimum(
-                np.maximum(np.where(np.isnan(step), x, x + step), low - rep.close), high + rep.close
-            )
+            x = np.where(np.isnan(step), x, x + step).clip(low - rep.close, high + rep.close)
             if np.abs(step).max() < enough:
                 return np.asarray(x)
         backwards = rep.preimage
@@ -126,9 +125,7 @@ def find_orbits(rep: Repeller, words: Sequence[Array], ar: Any = FLOAT) -> Orbit
     following = np.arange(1, len(states) + 1)
     following[np.cumsum(lengths) - 1] -= lengths
     x = _periodic_points(rep, states, following)
-    x = ar.array(
-        x + np.nan_to_num(_newton_step(rep, states, x, following))
-    )  # a map may bend on a small scale
+    x = ar.array(x + np.nan_to_num(_newton_step(rep, states, x, following)))  # a map may bend finely
     for _ in range(0 if ar is FLOAT else (ar.bits // 24).bit_length() + 1):
         x = x + _newton_step(rep, states, x, following)
     return Orbits(states, ar.settle(x), lengths)
@@ -141,11 +138,4 @@ def least_rotation(word: Sequence[int]) -> tuple[tuple[int, ...], int]:
 # %% ../../nbs/02_paper/03_prime_cycles.ipynb #a6dddb0d
 def border_words(rep: Repeller) -> list[tuple[int, ...]]:
     """The words of the periodic orbits that run through the end of a branch."""
-    words = set()
-    for start, end in rep.onward.items():
-        word = [start[0]]
-        while end != start and len(word) <= len(rep.onward):
-            word, end = [*word, end[0]], rep.onward[end]
-        if end == start:
-            words.add(least_rotation(word)[0])
-    return sorted(words)
+    return sorted({least_rotation([state for state, _ in cycle])[0] for cycle in rep.end_cycles()})

@@ -19,6 +19,7 @@ import numpy as np
 from noisyspec.core.arithmetic import (
     EPS,
     FLOAT,
+    HALF_DIGITS,
     TINY,
     UNFELT,
     Arithmetic,
@@ -35,7 +36,7 @@ from noisyspec.model.repeller import Repeller
 from noisyspec.model.segments import LINE, Segment, segments
 from noisyspec.numerics.gauss import singular_integral
 from noisyspec.numerics.kernels import binomials, series_product
-from noisyspec.numerics.refinement import progress
+from noisyspec.numerics.refinement import SOUND, progress
 from noisyspec.paper.assembly import Kicks, kicks_for
 
 # %% ../../nbs/02_paper/10_whole_equation.ipynb #878427e5
@@ -132,20 +133,15 @@ def _families(
     power = series.own(weight)
     with progress(order + 1, "powers of the kick") as bar:
         for k in range(order + 1):
-            for c, node in enumerate(
-                [power, *(series.node("mul", series.own(a), power) for a in observable)]
-            ):
-                for j in range(order + 1):
-                    bar.update(0)  # one power may take long
-                    if term := series.term(node, j):
-                        yield (c, k, j), term
+            nodes = [power, *(series.node("mul", series.own(a), power) for a in observable)]
+            for c, j in np.ndindex(len(nodes), order + 1):
+                bar.update(0)  # one power may take long
+                if term := series.term(nodes[c], j):
+                    yield (c, k, j), term
             power = series.node("mul", kick, power)
             bar.update()
 
 # %% ../../nbs/02_paper/10_whole_equation.ipynb #dc649215
-_USABLE = 1e-6  # the relative error of a mean past which it may well be infinite
-
-
 def _integrated(atoms: list[Expr], key: int, noise: Noise) -> tuple[Fraction, float]:
     """The mean and its relative error, which for a mean that vanishes is that of the mean modulus."""
 
@@ -160,7 +156,7 @@ def _integrated(atoms: list[Expr], key: int, noise: Noise) -> tuple[Fraction, fl
     parts = np.array([singular_integral(integrand, a, b, EPS * max(-a, b)) for a, b in pairwise(ends)])
     mean, size, error = parts.sum(axis=0)
     error += EPS * size + parts[[0, -1], 1] @ np.isinf(noise.support)
-    if not error <= _USABLE * size:
+    if not error <= SOUND * size:  # or it may well be infinite
         raise _no_series("a function of xi in the formula has no finite mean at this order")
     return (Fraction(mean), error / abs(mean)) if abs(mean) > error else (Fraction(0), error / (size + TINY))
 
@@ -199,9 +195,9 @@ class InnerKicks(Kicks):
                 series = Expansion(x[:, chosen], terms, ar.number(2) ** self.exponent, list(self.atoms))
                 for (c, k, j), term in _families(formulas, series, self.order, self.scale):
                     for key, jet in term.items():
-                        if self.means[key]:
+                        if mean := self.means[key]:
                             found[c, k, j // self.stride][:, chosen] += ar.release(
-                                jet * ar.number(self.means[key]), terms
+                                jet * ar.number(mean), terms
                             )
         return dict(found)
 
@@ -235,9 +231,6 @@ def kicks_on(rep: Repeller, noise: Noise, order: int, reach: float, digits: int 
     return InnerKicks(order, stride, exponent, [], doubts[::stride], atoms, values, reach)
 
 # %% ../../nbs/02_paper/10_whole_equation.ipynb #dcef9036
-NUDGE = 1e-6  # a relative change of the m, whose effect shows what their rounding does
-
-
 def noisy_steps(rep: Repeller, kicks: InnerKicks, states: Array, inverse: Array, b: Array) -> list[Array]:
     """The matrices L [point, row, term of σ, column] of some steps, and the same with each m a little off."""
     ar, size = arithmetic_of(b), b.shape[-1]
@@ -246,7 +239,8 @@ def noisy_steps(rep: Repeller, kicks: InnerKicks, states: Array, inverse: Array,
     for (_, k, term), jet in kicks.factors(rep, states, inverse, size).items():
         padded = np.concatenate([jet, ar.zeros(jet.shape)]).T  # a negative index then reads a zero
         part = signed[k, : size - k, None] * padded[:, lag[k:]]
-        kick[:, :, term, : size - k] += np.array([part, part * (1 + NUDGE * np.cos(7.0 * lag[k:] ** 2 + k))])
+        nudge = HALF_DIGITS * np.cos(7.0 * lag[k:] ** 2 + k)
+        kick[:, :, term, : size - k] += np.array([part, part * (1 + nudge)])
     return [ar.multiplier(k.reshape(len(b), -1, size))(b).reshape(k.shape).swapaxes(1, 2) for k in kick]
 
 # %% ../../nbs/02_paper/10_whole_equation.ipynb #9cf1a4ba

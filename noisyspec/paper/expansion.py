@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../nbs/02_paper/09_expansion.ipynb #80887fde
 import math
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -14,7 +15,7 @@ from fractions import Fraction
 import numpy as np
 
 from noisyspec.core import jets
-from noisyspec.core.arithmetic import Array, arithmetic, arithmetic_of
+from noisyspec.core.arithmetic import EPS, TINY, Array, arithmetic, arithmetic_of
 from noisyspec.core.errors import Unsuited
 from noisyspec.core.results import Portable
 from noisyspec.model.noise import Noise
@@ -25,19 +26,16 @@ from noisyspec.numerics.polishing import Unresolved
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, refine
 from noisyspec.paper.algebra import eigenvalue_series, not_simple, unresolved
 from noisyspec.paper.assembly import Kicks
-from noisyspec.paper.cumulants import cumulants
+from noisyspec.paper.cumulants import cumulants, mixed
 from noisyspec.paper.cycles import check_length, longest_length
 from noisyspec.paper.equations import kicks_on
 from noisyspec.paper.traces import traces
 
-# %% ../../nbs/02_paper/09_expansion.ipynb #c96f5952
+# %% ../../nbs/02_paper/09_expansion.ipynb #6c4ba8f8
 def _spread(sizes: Array, found: Array) -> Array:
     """The series sizes[n] + mixed(|found[:n]|, sizes[:n]) for every n."""
-    n, k = np.nonzero(np.tri(len(sizes), k=-1))
-    total = sizes.copy()
-    if len(n):
-        np.add.at(total, n, jets.times(np.abs(found)[k].T, sizes[n - k - 1].T, sizes.shape[1]).T)
-    return total
+    later = (sizes[n] + mixed(np.abs(found[:n]), sizes[:n]) for n in range(1, len(sizes)))
+    return np.array([sizes[0], *later])
 
 # %% ../../nbs/02_paper/09_expansion.ipynb #1a45929e
 def cumulant_errors(errors: Array, found: Array) -> Array:
@@ -127,9 +125,6 @@ class Determinant(Portable):
         return nu, errors
 
 # %% ../../nbs/02_paper/09_expansion.ipynb #6311d249
-_LEAST_BITS = -900  # log2 of a trace whose error is still a normal float
-
-
 def determinant(
     rep: Repeller,
     noise: Noise,
@@ -151,7 +146,8 @@ def determinant(
         if known:
             values, errors = np.vstack([known.traces, values]), np.vstack([known.trace_errors, errors])
         growth = np.max(ar.log2(values[:, 0]) / np.arange(1, length + 1))
-        if not (ar.log2(errors) < np.inf).all() or not precision and -np.inf < growth * length < _LEAST_BITS:
+        least = math.log2(TINY / EPS)  # of a trace whose error is still a float
+        if not (ar.log2(errors) < np.inf).all() or not precision and -np.inf < growth * length < least:
             raise Unsuited(
                 "The traces overflow or underflow float64.",
                 "Pass digits=, or use weak_noise with method='cover'.",
@@ -163,7 +159,7 @@ def determinant(
         return Determinant(values, errors, found, doubts, kicks, patience, least_length, precision)
 
 # %% ../../nbs/02_paper/09_expansion.ipynb #10f4afab
-_GUARD, _GUARD_PER_INDEX = 5, 6  # digits: each eigenvalue is some decades below the last, and cancels as many
+_GUARD = 5  # digits for each eigenvalue, which is some decades below the last and cancels as many
 _RAISES = 3  # of the precision, after which an eigenvalue counts as zero
 _FIRST_WORDS = 7, 4  # log2 of the number of words to start from, in float64 and with digits
 
@@ -205,20 +201,18 @@ def converged_determinant(
                 yield Measured(values, Error(0, errors), shortfall=0 if limit else math.inf, source=found)
                 length += 1
 
-    ladder = lengths(digits and digits + _GUARD + _GUARD_PER_INDEX * index)
+    ladder = lengths(digits and digits + _GUARD * (1 + index))
     found: Determinant = refine(ladder, "cycle lengths", stops=()).source
     return found
 
 # %% ../../nbs/02_paper/09_expansion.ipynb #30154609
-_ALL_DIGITS = 15  # a cumulant that has lost so many is only rounding
-
-
 def _digits_lost(rough: Determinant, length: int) -> int:
     """About how many digits cancel in the cumulant of this length."""
     with np.errstate(all="ignore"):
         n = np.arange(1, len(rough.traces) + 1)
         lost = np.log10(rough.trace_errors / np.abs(rough.cumulants) / 1e-15)
-        rates = [lost[k, 0] / (n[k] * (n[k] - 1)) for k in range(1, len(n)) if lost[k, 0] < _ALL_DIGITS]
+        real = lost[:, 0] < sys.float_info.dig  # a cumulant that has lost all its digits is only rounding
+        rates = (lost[:, 0] / (n * (n - 1)))[real & (n > 1)]
     return max(0, math.ceil(1.1 * max(rates[-2:], default=0) * length * (length - 1)))
 
 # %% ../../nbs/02_paper/09_expansion.ipynb #9eb11871

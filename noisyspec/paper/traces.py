@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core import jets
-from noisyspec.core.arithmetic import FLOAT, Arithmetic, Array, arithmetic_of
+from noisyspec.core.arithmetic import FLOAT, HALF_DIGITS, Arithmetic, Array, arithmetic_of
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.kernels import Loops, batches, by_step, factorials
-from noisyspec.numerics.refinement import TooLarge, progress
+from noisyspec.numerics.refinement import MOST_FLOATS, NOISE_BITS, TooLarge, progress
 from noisyspec.paper.assembly import Kicks
 from noisyspec.paper.corners import by_corners
 from noisyspec.paper.cycles import Orbits, border_words, count_points, find_orbits, necklaces
-from noisyspec.paper.equations import NUDGE, InnerKicks, loop_of_series, noisy_steps
+from noisyspec.paper.equations import InnerKicks, loop_of_series, noisy_steps
 from noisyspec.paper.matrices import Step, local_step
 from noisyspec.paper.multinomials import b_matrices
 
@@ -36,14 +36,9 @@ def _matrices(
 ) -> tuple[Array, Array, Array]:
     """The B of all first steps, then of all second ones and so on; their places; and where each group ends."""
     (places, counts), h = by_step(starts, lengths), arithmetic_of(step.factor).array([rep.width / 4])
-    inverse, factor = (
-        jets.padded(jet[:size].take(places, axis=1), size) for jet in (step.inverse, step.factor)
-    )
-    return (
-        b_matrices(Step(inverse, factor, step.doubt[places]), inverse[0], h),
-        places,
-        np.cumsum(counts)[:-1],
-    )
+    inverse, factor = (jets.padded(jet[:size, places], size) for jet in (step.inverse, step.factor))
+    b = b_matrices(Step(inverse, factor, step.doubt[places]), inverse[0], h)
+    return b, places, np.cumsum(counts)[:-1]
 
 # %% ../../nbs/02_paper/06_traces.ipynb #79ac61d7
 def _diagonals(rep: Repeller, b: Array, ends: Array, kicks: Kicks) -> Array:
@@ -70,12 +65,8 @@ def cycle_diagonals(
 # %% ../../nbs/02_paper/06_traces.ipynb #29264815
 def fixed_point_traces(rep: Repeller, orbits: Orbits, kicks: Kicks, weighted: bool) -> tuple[Array, Array]:
     """The trace [orbit, term] of each fixed point and its error, without matrices."""
-    ar, states, x, scale = (
-        arithmetic_of(orbits.points),
-        orbits.states,
-        orbits.points,
-        np.array([rep.width / 4]),
-    )
+    states, x = orbits.states, orbits.points
+    ar, scale = arithmetic_of(x), np.array([rep.width / 4])
     powers, count, unit = kicks.powers, kicks.order + 3, ar.array(scale)
     moved = jets.inverse(lambda u, n: jets.add(u, -rep.f.taylor(states, u, n)), x, unit, count + 1)
     rate = jets.differentiate(moved) * (np.sign(ar.floats(moved[1])) / unit)
@@ -110,11 +101,8 @@ def _tails(diagonals: Array, stretch: Array, kicks: Kicks) -> Array:
     return np.where(peak > -np.inf, rest, -np.inf)
 
 # %% ../../nbs/02_paper/06_traces.ipynb #72ea552e
-_MAX_ENTRIES = 2e7  # floats in the series of one matrix, which is 160 MB
-
-
 def _check_size(size: int, kicks: Kicks, ar: Arithmetic) -> None:
-    if size > MAX_ROWS or size**2 * kicks.terms * (1 if ar is FLOAT else 10 + ar.bits // 64) > _MAX_ENTRIES:
+    if size > MAX_ROWS or 2 * size**2 * kicks.terms * ar.words > MOST_FLOATS:
         raise TooLarge(
             f"The cycles need matrices with {size} rows at order {kicks.order}, which is past the limit.",
             "Use weak_noise with method='cover', or a lower order.",
@@ -130,7 +118,7 @@ def _with_moduli(
         return (diagonals := _diagonals(rep, b, ends, kicks)), np.abs(diagonals)
     noisy = noisy_steps(rep, kicks, orbits.states[places], jets.padded(step.inverse[:size, places], size), b)
     diagonals, nudged = (loop_of_series(np.split(each, ends)) for each in noisy)
-    return diagonals, np.abs(diagonals) + np.abs(nudged - diagonals) / NUDGE
+    return diagonals, np.abs(diagonals) + np.abs(nudged - diagonals) / HALF_DIGITS
 
 # %% ../../nbs/02_paper/06_traces.ipynb #5b86eca3
 def _relative(orbits: Orbits, doubt: Array, kicks: Kicks, more: Any = 1) -> Array:
@@ -140,9 +128,6 @@ def _relative(orbits: Orbits, doubt: Array, kicks: Kicks, more: Any = 1) -> Arra
     return np.asarray(ar.array(roundings) * ar.eps + kicks.doubts)
 
 # %% ../../nbs/02_paper/06_traces.ipynb #847e4f5e
-_SHORT = 3  # bits above rounding, from which a tail calls for more rows
-
-
 def _by_diagonals(
     rep: Repeller, orbits: Orbits, kicks: Kicks, weighted: bool, bar: Any, size: int | None
 ) -> tuple[Array, Array]:
@@ -160,8 +145,8 @@ def _by_diagonals(
             diagonals, terms = _with_moduli(rep, orbits, step, chosen := waiting[members], kicks, rows)
             traces[chosen], moduli[chosen], sizes[chosen] = diagonals.sum(axis=2), terms.sum(axis=2), rows
             beyond[chosen] = 0 if size else _tails(diagonals, stretch[chosen], kicks) + ar.bits
-            bar.update(orbits.lengths[chosen] @ (beyond[chosen].max(axis=1) <= _SHORT))
-        waiting = np.flatnonzero((worst := beyond.max(axis=1)) > _SHORT)
+            bar.update(orbits.lengths[chosen] @ (beyond[chosen].max(axis=1) <= NOISE_BITS))
+        waiting = np.flatnonzero((worst := beyond.max(axis=1)) > NOISE_BITS)
         sizes[waiting] += 1 + np.ceil(1.3 * worst[waiting] / stretch[waiting]).astype(int)
     return traces, moduli * _relative(orbits, step.doubt, kicks, 2.0 ** beyond.clip(-50, 50))
 
@@ -180,9 +165,8 @@ def orbit_traces(
             waiting = np.setdiff1d(waiting, chosen)
             bar.update(orbits.lengths[chosen].sum())
     if len(waiting):
-        traces[waiting], errors[waiting] = _by_diagonals(
-            rep, orbits.take(waiting), kicks, weighted, bar, size
-        )
+        rest = orbits.take(waiting)
+        traces[waiting], errors[waiting] = _by_diagonals(rep, rest, kicks, weighted, bar, size)
     if single.any():
         fixed = orbits.take(np.flatnonzero(single))
         traces[single], errors[single] = fixed_point_traces(rep, fixed, kicks, weighted)

@@ -44,6 +44,11 @@ def test_results_open_with_every_number_and_note(name, kind, tmp_path):
     assert repr(result)
     if kind == "pickle":  # which does not hold the rate of a spectrum; the next test computes it
         old["result"].pop("rate", None)
+    if kind == "pickle" and name == "expansion":  # nor its limit, which the cover computes again
+        (was, old_errors), (now, errors) = (np.array(each["result"].pop("limit")) for each in (old, new))
+        assert np.all(np.abs(now - was) <= np.minimum(errors, old_errors)) and np.all(
+            errors <= 2 * old_errors
+        )
     assert [key for key in ("kind", "problem", "notes", "result") if not holds(new[key], old[key])] == []
 
 
