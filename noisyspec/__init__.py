@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['Noise', 'Map', 'Model', 'Regimes', 'prime_cycles', 'cycle_expansion', 'weak_noise', 'Cycle', 'CycleExpansion',
            'Series', 'Estimate', 'Table', 'NoisyspecError', 'late_terms', 'LateTerms', 'resum', 'Resummed', 'Spectrum',
-           'spectrum', 'Simulation', 'simulate', 'lifetime', 'Lifetime', 'PlaneMap', 'PlaneSpectrum', 'PlaneCycle',
-           'PlaneSimulation', 'Exponents', 'Average', 'average', 'variance', 'lyapunov', 'average_series',
-           'correlation', 'Correlation', 'dimension', 'sweep', 'Sweep', 'load', 'examples']
+           'spectrum', 'Simulation', 'simulate', 'lifetime', 'Lifetime', 'PlaneMap', 'SystemSpectrum',
+           'SystemSimulation', 'PlaneSpectrum', 'PlaneCycle', 'PlaneSimulation', 'Exponents', 'Average', 'average',
+           'variance', 'lyapunov', 'average_series', 'correlation', 'Correlation', 'dimension', 'sweep', 'Sweep',
+           'load', 'examples']
 
 # %% ../nbs/11_internals/api/09_package.ipynb #e560ca6b
 from .api import compat
@@ -24,7 +25,7 @@ from noisyspec.api.averages import (
 )
 from .api.cycles import prime_cycles
 from .api.lifetimes import Lifetime, lifetime
-from .api.plane import PlaneSpectrum
+from .api.plane import PlaneSpectrum, SystemSpectrum
 from .api.saving import load
 from .api.series import cycle_expansion, weak_noise
 from .api.simulations import simulate
@@ -49,7 +50,7 @@ from .plots import spectra as _spectra  # noqa: F401
 from .sweeping import pictures as _pictures  # noqa: F401
 from .sweeping.sweeps import Sweep, sweep
 from .systems.answers import PlaneCycle
-from .systems.simulation import PlaneSimulation
+from .systems.simulation import PlaneSimulation, SystemSimulation
 
 compat.install()
 
@@ -79,6 +80,8 @@ _all_ = [
     "lifetime",
     "Lifetime",
     "PlaneMap",
+    "SystemSpectrum",
+    "SystemSimulation",
     "PlaneSpectrum",
     "PlaneCycle",
     "PlaneSimulation",

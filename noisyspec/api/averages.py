@@ -72,7 +72,7 @@ class Average(Estimate):
 # %% ../../nbs/11_internals/api/03_averages.ipynb #67c142c4
 @dataclass(frozen=True, repr=False)
 class Exponents(Average):
-    """The Lyapunov exponents of a map of the plane. `value` is the greater; `exponents` and `errors` hold both."""
+    """The Lyapunov exponents of several variables. `value` is the greatest; `exponents` and `errors` hold all."""
 
     exponents: Array = field(kw_only=True, compare=False)
     errors: Array = field(kw_only=True, compare=False)
@@ -80,9 +80,8 @@ class Exponents(Average):
     def table(self) -> Table:
         """A row for each exponent."""
         first: Table = super().table()
-        return replace(
-            first, rows=[*first.rows, row_of("second exponent", self.exponents[1], self.errors[1])]
-        )
+        names = ["second exponent", *(f"exponent {n}" for n in range(3, len(self.exponents) + 1))]
+        return replace(first, rows=[*first.rows, *map(row_of, names, self.exponents[1:], self.errors[1:])])
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #1b3895a4
 def _average(problem: Any, digits: int | None, order: int) -> Average:

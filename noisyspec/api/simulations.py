@@ -11,7 +11,7 @@ from noisyspec.core.display import Table, row_of
 from noisyspec.core.errors import NoisyspecError, check_integer
 from noisyspec.core.results import recorded, tabulated
 from noisyspec.finite.simulation import MAX_STEPS, Histogram, Simulation
-from noisyspec.model.arguments import Walls, Windows
+from noisyspec.model.arguments import Starts, Walls, Windows
 from noisyspec.model.maps import MapLike
 from noisyspec.model.noise import NoiseLike, as_noise
 
@@ -27,18 +27,20 @@ def simulate(
     window: Windows | None = None,
     *,
     walls: Walls = "absorb",
+    start: Starts | None = None,
     walkers: int = 20_000,
     steps: int = 500,
     seed: int = 0,
 ) -> Simulation:
     """The leading eigenvalue and escape rate of x' = f(x) + σξ, from a swarm of random walkers.
 
-    f, sigma, noise, window, walls: as for `spectrum`, except that sigma must be positive.
+    f, sigma, noise, window, walls, start: as for `spectrum`. With one variable there must be noise.
     walkers: the size of the swarm, from 100 to 5,000,000.
     steps: from 100 to 1,000,000, rounded up to a multiple of 25. The first fifth let the swarm settle.
     seed: the same seed gives the same result.
 
-    Returns a `Simulation`, with the eigenvalue, and methods for averages, a histogram and lifetimes.
+    Returns a `Simulation`, with the eigenvalue, and methods for averages, a histogram and lifetimes. With
+    several variables, draws or regimes it is a `SystemSimulation`, whose histograms go by name.
 
     >>> print(f"{ns.simulate('2*x', sigma=0.3, walkers=5000).eigenvalue:.2f}")
     0.50
@@ -49,7 +51,8 @@ def simulate(
         raise NoisyspecError(
             f"walkers times steps is past the limit of {MAX_WORK:.0e}.", "Lower one of them."
         )
-    if not (problem := problem_of(f, sigma, noise, window, walls=walls)).sigma:
+    problem = problem_of(f, sigma, noise, window, walls=walls, start=start)
+    if problem.kind == ("line", "none"):
         raise NoisyspecError("simulate needs noise above rounding.", "Raise sigma, or use spectrum.")
     found: Simulation = ask("simulation", problem, walkers, steps, seed)
     return found

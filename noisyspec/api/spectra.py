@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from noisyspec.api.methods import as_model, ask, problem_of
-from noisyspec.api.plane import PlaneSpectrum
+from noisyspec.api.plane import spectrum_of
 from noisyspec.core.arithmetic import EPS, Array, arithmetic
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_error, row_of
 from noisyspec.core.errors import (
@@ -340,7 +340,9 @@ def _solved(
         values.imag[np.abs(values.imag) <= errors / 4] = 0
         values = values if values.imag.any() else values.real
     if not isinstance(problem, Problem):
-        return PlaneSpectrum(frozen(values), errors, k, found.method, problem).about(found)
+        general = getattr(problem, "system", None) if found.method in ("grid", STATISTICAL) else None
+        problem = general or problem
+        return spectrum_of(frozen(values), errors, k, found.method, problem).about(found)
     problem, modes = found.kept.problem, found.source
     if not isinstance(modes, Modes):  # a method that needs no margins
         extent = first_extent(problem) if problem.sigma else Extent(problem.core)

@@ -40,7 +40,7 @@ from noisyspec.api.averages import (
 )
 from noisyspec.api.cycles import prime_cycles
 from noisyspec.api.lifetimes import lifetime
-from noisyspec.api.plane import PlaneSpectrum
+from noisyspec.api.plane import SystemSpectrum
 from noisyspec.api.saving import load
 from noisyspec.api.series import cycle_expansion, weak_noise
 from noisyspec.api.simulations import simulate
@@ -413,7 +413,7 @@ def _further(given: argparse.Namespace, result: Any, points: dict[str, list[floa
         found["atoms"] = atoms
     if isinstance(result, Exponents):
         found |= {"exponents": result.exponents, "errors": result.errors}
-    if points and isinstance(result, PlaneSpectrum):
+    if points and isinstance(result, SystemSpectrum):
         raise NoisyspecError(
             "--density and --lifetime belong to maps of the line.", "Use --plot, or --save and Python."
         )

@@ -199,6 +199,14 @@ def values_of(expr: Expr, named: Mapping[str, Array]) -> Array:
     shape = np.broadcast_shapes(*map(np.shape, named.values()))
     return np.broadcast_to(_run(expr._in_floats, named), shape)
 
+# %% ../../nbs/11_internals/formulas/00_expressions.ipynb #95d9ff9e
+def rows_of(exprs: Sequence[Expr], named: Mapping[str, Array], size: int) -> Array:
+    """The values of some formulas as the rows of a new array, given flat arrays of this size for their names."""
+    found = np.empty((len(exprs), size))
+    for row, expr in zip(found, exprs):
+        row[:] = _run(expr._in_floats, named)
+    return found
+
 # %% ../../nbs/11_internals/formulas/00_expressions.ipynb #a80a27c0
 def evaluate(expr: Expr, x: Any = 0.0, df: Any = np.nan, xi: Any = 0.0, sigma: Any = 0.0) -> Array:
     """The values of a formula at the points x: floats, or high-precision numbers in an array of objects.

@@ -452,6 +452,14 @@ def _inner(chances: Array, below: float, above: float) -> Array:
     "Which chances remain when those that vanish are dropped, and at most so much from each end."
     return np.asarray((np.cumsum(chances) > below) & (np.cumsum(chances[::-1])[::-1] > above) & (chances > 0))
 
+# %% ../../nbs/11_internals/model/10_distributions.ipynb #43dd488f
+def _drawn(values: Array, chances: Array, rng: "np.random.Generator", size: Any) -> Any:
+    "Among a few values, counting the thresholds that are passed is several times quicker than a search."
+    shares, passed = rng.random(size), np.cumsum(chances)[:-1] / chances.sum()
+    if len(values) > 16:
+        return values[np.searchsorted(passed, shares, "right")]
+    return values.take(sum((shares >= each for each in passed), np.zeros(np.shape(shares), np.uint8)))
+
 # %% ../../nbs/11_internals/model/10_distributions.ipynb #206e1903
 class _Atomic(Law):
     discrete = True
@@ -504,7 +512,7 @@ class Table(_Atomic):
         )
 
     def sample(self, rng: "np.random.Generator", size: Any) -> Any:
-        return rng.choice(self.values, size, p=self.chances)
+        return _drawn(self.values, self.chances, rng, size)
 
 # %% ../../nbs/11_internals/model/10_distributions.ipynb #c1dd19f5
 class _Discrete(_SciPy, _Atomic):
@@ -533,10 +541,7 @@ class _Discrete(_SciPy, _Atomic):
 
     def sample(self, rng: "np.random.Generator", size: Any) -> Any:
         "From the list if there is one, since SciPy's general routine takes milliseconds for each draw."
-        if self._listed is None:
-            return super().sample(rng, size)
-        values, chances = self._listed
-        return rng.choice(values, size, p=chances / chances.sum())
+        return _drawn(*self._listed, rng, size) if self._listed else super().sample(rng, size)
 
     def _tail(self, function: str, x: Array) -> Array:
         nearest = np.round(x - self.loc)  # x - loc may round to just below a whole number

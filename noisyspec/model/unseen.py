@@ -6,29 +6,29 @@
 __all__ = []
 
 # %% ../../nbs/11_internals/model/20_unseen.ipynb #0733d672
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from noisyspec.core.arithmetic import HUGE, Array
-from noisyspec.formulas.expressions import DF, SWITCHES, Expr, X, evaluate
+from noisyspec.formulas.expressions import DF, SWITCHES, Expr, X, evaluate, values_of
 from noisyspec.model.observables import Observable
 
 # %% ../../nbs/11_internals/model/20_unseen.ipynb #872045e7
 _NEAR = 0.01  # of its range: among a thousand samples, a part that passes through zero comes this near
 
 
-def probed(expr: Expr, *variables: Any, doomed: bool = False) -> tuple[Array, Array]:
+def probed(expr: Expr, named: Mapping[str, Any], doomed: bool = False) -> tuple[Array, Array]:
     """The values of a formula at some points, without interference and with it."""
     rng, chosen = np.random.default_rng(0), dict[bytes, Array]()
     switching = {id(node.args[0]) for node, _ in expr.steps if node.op in SWITCHES}
-    share = 1 / np.geomspace(
-        2, 2 * len(expr.steps), len(variables[0])
-    )  # some probes change much, some little
+    count = np.broadcast(*named.values()).size
+    share = 1 / np.geomspace(2, 2 * len(expr.steps), count)  # some probes change much, some little
 
     def rule(node: Expr, *parts: tuple[Array, Array]) -> tuple[Array, Array]:
         alone = Expr(node.op, (X, DF, Expr("name", (), "xi"))[: len(parts)], node.value)
-        plain, changed = [evaluate(alone, *each) for each in (zip(*parts) if parts else [variables] * 2)]
+        plain, changed = [evaluate(alone, *each) for each in zip(*parts)] or [values_of(node, named)] * 2
         draws = chosen.setdefault(plain.tobytes(), rng.random(len(plain)))  # equal parts change together
         finite = plain[np.abs(plain) < HUGE]
         if len(finite) and np.abs(finite).min() < _NEAR * np.ptp(finite):
@@ -58,7 +58,7 @@ def unseen_size(observable: Observable, x: Array, xi: Array | None = None, sigma
     exprs = observable.equation.parts if observable.equation else [piece.expr for piece in pieces]
     within = [(piece.left.x <= x) & (x <= piece.right.x) for piece in pieces]
     probes = [
-        probed(e, x[w], np.nan, draws[w], sigma, doomed=xi is not None)
+        probed(e, {"x": x[w], "df": np.nan, "xi": draws[w], "sigma": sigma}, doomed=xi is not None)
         for e, w in zip(exprs, within)
         if isinstance(e, Expr)
     ]

@@ -122,8 +122,8 @@ def tail_error(samples: Array, least: float) -> float:
     if (power := min(powers)) >= 1:
         raise NoisyspecError(
             "The average does not converge: a few steps outweigh all the others, since the observable is too singular "
-            "or the orbits linger somewhere.",
-            "Use a milder observable, or use average with sigma > 0.",
+            "or has too heavy a tail, or the orbits linger somewhere. It may be infinite.",
+            "Use a milder observable. If there is no noise, give sigma > 0.",
         )
     return float(np.mean(distances >= top[UNSEEN - 1]) * top[UNSEEN - 1] * power / (1 - power))
 

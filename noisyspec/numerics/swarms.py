@@ -31,14 +31,15 @@ class Swarm:
     """Walkers at some `points` [variable, walker]. `growth` is the logarithm of the share that has survived so far.
 
     `step(points, n, observable)` takes step number n, in place. It returns the values of the observable on that
-    step, which are none for None, and which walkers are kept, or None if all are.
+    step, which are none for None, and which walkers are kept, or None if all are. `origin` is the place that each
+    walker, or the one that it is a copy of, had when the last `run` began.
     """
 
     def __init__(self, points: Array, step: Step, rng: np.random.Generator) -> None:
         self.points, self.step, self.rng = points, step, rng
         self.steps, self.growth, self.walkers = 0, 0.0, points.shape[1]
         self.family = 1.0
-        self._sums, self._origin = list[Array](), np.arange(self.walkers)
+        self._sums, self.origin = list[Array](), np.arange(self.walkers)
 
     def move(self, observable: Any = None) -> Sequence[Array]:
         """Take a step, and return the observable's values on it."""
@@ -55,7 +56,7 @@ class Swarm:
                     "Raise walkers or sigma, and check that the domain or window holds a repeller or an attractor.",
                 )
             parents = alive[self.rng.integers(len(alive), size=len(lost))]
-            for row in (*self.points, *self._sums, self._origin):
+            for row in (*self.points, *self._sums, self.origin):
                 row[lost] = row[parents]
             self.growth += math.log(len(alive) / self.walkers)
         return values
@@ -63,10 +64,34 @@ class Swarm:
     @np.errstate(all="ignore")
     def run(self, steps: int, observable: Any = None) -> Array:
         """Take some steps, and return the means [value, walker] of the observable over them."""
-        self._sums, self._origin = [], np.arange(self.walkers)
+        self._sums, self.origin = [], np.arange(self.walkers)
         for _ in range(steps):
             self.move(observable)
         return np.asarray(np.reshape(self._sums, (-1, self.walkers)) / steps)
+
+    def _count_family(self, origin: Array, blocks: int) -> None:
+        others = np.mean(np.bincount(origin)[origin]) - 1
+        self.family = max(self.family, 1 + blocks * float(others))
+
+    def resize(self, walkers: int) -> None:
+        """Copy or drop walkers evenly. Copies lie side by side, in one of the groups that give an error."""
+        self.points, self.walkers = self.points[:, np.arange(walkers) * self.walkers // walkers], walkers
+        self._sums, self.origin = [], np.arange(walkers)
+
+    @np.errstate(all="ignore")
+    def paths(self, steps: int, observable: Any, lag: int) -> Array:
+        """The observable's one value [step, walker] along the orbits that last `lag` steps more."""
+        found, origins, own = np.empty((steps, self.walkers)), dict[int, Array](), np.arange(self.walkers)
+        for n in range(steps + lag):
+            self._sums, self.origin, before = [], own.copy(), self.growth
+            found[n : n + 1] = self.move(observable if n < steps else None) or 0
+            if self.growth != before:
+                origins[n] = self.origin
+        for n in reversed(range(steps + lag)) if origins else ():
+            own = origins[n][own] if n in origins else own
+            found[n : n + 1] = found[n : n + 1, own]
+        self._count_family(own, 1)
+        return found
 
     def blocks(self, steps: int, observable: Any, lag: int) -> Iterator[tuple[Array, Array, float]]:
         """For block after block: the means along the orbits that last `lag` blocks more, their sums since the
@@ -75,9 +100,8 @@ class Swarm:
         while True:
             before, means = self.growth, self.run(steps, observable)
             if self.growth != before:
-                waiting, past = deque(each[:, self._origin] for each in waiting), past[:, self._origin]
-                others = np.mean(np.bincount(self._origin)[self._origin]) - 1
-                self.family = max(self.family, 1 + (lag + 1) * float(others))
+                waiting, past = deque(each[:, self.origin] for each in waiting), past[:, self.origin]
+                self._count_family(self.origin, lag + 1)
             waiting.append(means)
             if len(waiting) > lag:
                 past = past + waiting[0]
@@ -87,6 +111,7 @@ class Swarm:
 ALL_BLOCKS = 25
 _BLOCKS = 20
 _THIN = 0.01  # the variance of the logarithm of the survivors, per step, at which the bias is no longer small
+_REMEMBERS = 0.4  # eight times what twenty independent blocks would leave
 _KEPT = 2**15  # walkers whose means or places are kept for each block, which bounds the memory
 
 
@@ -106,6 +131,11 @@ class Record:
     def thin(self) -> bool:
         """Whether the run descends from too few walkers to trust."""
         return bool(self.growth.var() > _THIN * self.steps)
+
+    @property
+    def remembers(self) -> bool:
+        """Whether a walker's mean over the run still depends on where it began."""
+        return bool(np.any(self.memory > _REMEMBERS))
 
     @property
     def rate(self) -> tuple[float, float]:

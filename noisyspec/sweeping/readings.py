@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.api.averages import Correlation
-from noisyspec.api.plane import PlaneSpectrum
+from noisyspec.api.plane import SystemSpectrum
 from noisyspec.api.spectra import Spectrum
 from noisyspec.core.display import Estimate
 from noisyspec.core.errors import NoisyspecError, brief
@@ -64,7 +64,7 @@ quantities.register(Correlation, lambda c: _numbered("covariance", c.values, c.e
 
 # %% ../../nbs/11_internals/sweeping/01_readings.ipynb #4783c42c
 @quantities.register
-def _of_spectrum(result: Spectrum | PlaneSpectrum) -> Quantities:
+def _of_spectrum(result: Spectrum | SystemSpectrum) -> Quantities:
     rate = Estimate(float(result.escape_rate), float(result.escape_rate_error))
     name = "escape_rate" if result._problem.weight is None else "weighted_rate"
     return {name: rate} | _numbered("eigenvalue", result.eigenvalues, result.errors)

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import HUGE, Array, arithmetic
+from noisyspec.core.arithmetic import Array, arithmetic
 from noisyspec.core.display import Plottable, format_number
 from noisyspec.core.errors import (
     NoisyspecError,
@@ -25,8 +25,8 @@ from noisyspec.core.errors import (
 from noisyspec.core.results import Result
 from noisyspec.core.series import Series, frozen
 from noisyspec.cover.series import CycleExpansion, as_expansion
-from noisyspec.formulas.expressions import evaluate
-from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Answer
+from noisyspec.formulas.expressions import ZERO, evaluate
+from noisyspec.model.answers import Answer
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.noiseless.listing import Cycle, Cycles
 from noisyspec.numerics.refinement import Error, Measured
@@ -36,9 +36,8 @@ from noisyspec.quantities.statistics import Statistic
 from noisyspec.systems.boxes import has_attractor
 from noisyspec.systems.cycles import cycle_errors, cycle_notes, multipliers, orbits_of_length, reversals
 from noisyspec.systems.operators import PlaneProblem, plane_eigenvalues
-from noisyspec.systems.simulation import plane_simulation
 from noisyspec.systems.statistics import plane_statistic
-from noisyspec.systems.swarms import swarm_means
+from noisyspec.systems.tallies import simulated_exponents, simulated_statistic
 from noisyspec.systems.traces import (
     cycle_exponents,
     cycle_mean,
@@ -161,12 +160,6 @@ def cycle_eigenvalues(problem: PlaneProblem, k: int) -> Answer:
     values, errors = np.hstack([np.array(each) for each in limits])
     return _from_cycles(problem.f, len(determinant.traces), *_resolved(Measured(values, Error(errors.real))))
 
-# %% ../../nbs/08_systems/09_answers.ipynb #210f1355
-def _observable(problem: PlaneProblem, quantity: Statistic) -> Any:
-    if quantity.order > 1:
-        raise NoisyspecError("In the plane, variance and correlation need sigma > 0.", "Give a little noise.")
-    return problem.observable
-
 # %% ../../nbs/08_systems/09_answers.ipynb #0703c5fe
 def fourier_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
     """A statistic with noise."""
@@ -183,18 +176,19 @@ def _map_of(problem: PlaneProblem, repeller: bool) -> PlaneMap:
 # %% ../../nbs/08_systems/09_answers.ipynb #6caae0d7
 def cycle_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
     """The mean on a repeller."""
-    expr, f = _observable(problem, quantity), _map_of(problem, repeller=True)
+    expr, f = problem.observable or ZERO, _map_of(problem, repeller=True)
+    if quantity.order > 1:
+        raise NoisyspecError(
+            "On a repeller in the plane, variance and correlation need sigma > 0.", "Give a little noise."
+        )
     value, error, lost, longest = cycle_mean(f, lambda orbits: evaluate(expr, *orbits).sum(axis=1))
     return _from_cycles(f, longest, [value], [error], lost)
 
-# %% ../../nbs/08_systems/09_answers.ipynb #3807b199
+# %% ../../nbs/08_systems/09_answers.ipynb #f77e5f5d
 def swarm_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
-    """The mean on an attractor."""
-    f, found = (
-        _map_of(problem, repeller=False),
-        swarm_means(problem, _observable(problem, quantity), problem.start),
-    )
-    return Answer(found.values, found.errors, STATISTICAL, f, remarks=(BY_CHANCE,))
+    """A statistic on an attractor."""
+    _map_of(problem, repeller=False)
+    return simulated_statistic(problem, quantity)
 
 # %% ../../nbs/08_systems/09_answers.ipynb #54768c0a
 def repeller_exponents(problem: PlaneProblem) -> Answer:
@@ -203,15 +197,8 @@ def repeller_exponents(problem: PlaneProblem) -> Answer:
     values, errors = np.array([(each.value, each.error) for each in both]).T
     return _from_cycles(problem.f, max(each.longest for each in both), values, errors, both[0].lost)
 
-# %% ../../nbs/08_systems/09_answers.ipynb #9ab61651
-_WALKERS, _STEPS = 16384, 250  # of a run that finds the share that is lost, to some two digits
-
-
+# %% ../../nbs/08_systems/09_answers.ipynb #93fcd17f
 def swarm_exponents(problem: PlaneProblem) -> Answer:
     """The same on an attractor, or with noise."""
-    f, found = _map_of(problem, repeller=False), swarm_means(problem, None, problem.start)
-    values, errors = np.where(
-        found.values < -HUGE / 2, np.array([[-np.inf], [0]]), [found.values, found.errors]
-    )
-    lost = plane_simulation(problem, _WALKERS, _STEPS, 0).survivors if problem.sigma else ()
-    return Answer(values, errors, STATISTICAL, f, remarks=(BY_CHANCE, *lost))
+    _map_of(problem, repeller=False)
+    return simulated_exponents(problem)

@@ -7,9 +7,10 @@ __all__ = []
 
 # %% ../../nbs/08_systems/06_operator.ipynb #5b308bd4
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -17,8 +18,8 @@ import numpy as np
 
 from noisyspec.core.arithmetic import EPS, FLOAT, GOLDEN, HUGE, TINY, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.formulas.expressions import Expr, evaluate
-from noisyspec.model.noise import Noise
+from noisyspec.formulas.expressions import Expr, evaluate, number
+from noisyspec.model.boundaries import Circle, Line
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.model.systems import System
 from noisyspec.numerics.eigensolvers import arnoldi
@@ -48,17 +49,31 @@ _DEPTH, _ROUGH_DEPTH, _LEAST_DEPTH = (
 _FALL = 0.7  # of the last mode that is kept whole: the range over which the cut-off falls to nothing
 
 
-@dataclass(frozen=True)
-class PlaneProblem:
-    """A map of the plane with its noise, and any weight, observable and start."""
+@dataclass(frozen=True, eq=False)
+class PlaneProblem(System):
+    """The system of a map of the plane with its added kicks. Its start may be given as a point (x, y)."""
 
     f: PlaneMap
-    sigma: float
-    noise: Noise
-    weight: Expr | None = None
-    observable: Expr | None = None
-    start: Array | None = None
-    system: System | None = field(default=None, compare=False)  # the same problem, for the general methods
+    start: Any = None
+    system: System | None = None  # the same problem in the user's names, for the general methods
+    _: KW_ONLY
+    steps: Mapping[str, Expr] = field(default_factory=dict)
+    boundaries: Mapping[str, Line] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        steps, draws, boundaries = dict(zip("xy", self.f.exprs)), {}, {}
+        for name, kick, low, period in zip("xy", self.kicks.tolist(), self.f.starts, self.f.periods):
+            boundaries[name] = Circle(domain=(low, low + period)) if period else Line()
+            if kick:
+                draws[f"xi_{name}"] = self.noise
+                steps[name] += number(Fraction(kick)) * Expr("name", (), f"xi_{name}")
+        vars(self).update(steps=steps, boundaries=boundaries, draws=draws, regimes={})
+        if not isinstance(self.start, Mapping | None):
+            vars(self)["start"] = dict(zip("xy", np.reshape(self.start, (2, 1))))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
 
     @property
     def kind(self) -> tuple[str, str]:
@@ -398,7 +413,8 @@ def check_start_is_forgotten(grid: PlaneGrid) -> None:
         ends = f.wrap((f.lift(ends).T + problem.kicks * np.mean(problem.noise.reach(0.5))).T)
         ends = ends[:, np.all((ends.T > grid.rectangle[:, 0]) & (ends.T < grid.rectangle[:, 1]), axis=1)]
     outermost = ends[:, np.unique([ends.argmin(axis=1), ends.argmax(axis=1)])].T if ends.size else ()
-    for start in problem.start, grid.x[:, masses.argmax()], *outermost:
+    given = problem.start and np.ravel([*problem.start.values()])
+    for start in given, grid.x[:, masses.argmax()], *outermost:
         if start is not None and masses @ _reached(grid, start) < 0.9:
             raise NoisyspecError(
                 f"The answer depends on the start: no kicks lead from ({start[0]:.3g}, {start[1]:.3g}) to all the "
@@ -574,7 +590,12 @@ def plane_reading(problem: PlaneProblem, read: Callable[[Solved], Reading], coun
 
 # %% ../../nbs/08_systems/06_operator.ipynb #d2e338dd
 def density_on(points: Array, index: int, solved: Solved) -> Reading:
-    """An eigenfunction at some points. The first has unit mass in the hull, or in all if next to nothing escapes."""
+    """An eigenfunction at some points. The first has unit mass in the hull, or in all if next to nothing escapes.
+
+    A variable whose row is NaN is integrated over, in that same region.
+    """
+    summed = np.isnan(points[:, 0])
+    points = np.where(summed[:, None], solved.grid.rectangle.mean(axis=1, keepdims=True), points)
     grid, hull, value = solved.grid, hull_of(solved.grid.problem.f), solved.values[index]
     masses, inside = (
         solved.right[index] * grid.weights,
@@ -609,5 +630,8 @@ def density_on(points: Array, index: int, solved: Solved) -> Reading:
                 np.abs(solved.right[index]) ** 2 @ np.abs(solved.left[0]) / np.abs(solved.left[0]).sum()
             )
         )
+    if summed.any():
+        level = [np.arange(n) == n // 2 for n in modes.shape]  # the mode that is constant
+        modes = np.outer(level[0], first @ modes) if summed[0] else np.outer(modes @ second, level[1])
     found = grid.transform(2, points, 1)(modes / scale) * inside
     return Reading(found if index else found.real, float(np.abs(modes / scale).sum()), list)

@@ -8,7 +8,8 @@ from scipy import special, stats
 import noisyspec as ns
 from noisyspec.formulas.expressions import X
 from noisyspec.systems.operators import PlaneProblem
-from noisyspec.systems.swarms import swarm_means
+from noisyspec.quantities.statistics import Statistic
+from noisyspec.systems.tallies import simulated_statistic
 
 DRIVEN = ns.PlaneMap("4*x*(1 - x)", "0.3*y + x")  # x has the density 1/(π sqrt(x(1 - x)))
 
@@ -64,7 +65,7 @@ def test_an_event_that_only_doomed_walkers_see(seed):
 def test_a_transient_beside_an_attractor_is_not_said_to_rule_it_out():
     f = ns.PlaneMap("where(x > 2, 0.5*x + 1.5, 4.000001*x*(1 - x))", "y/2", domain=((0, 4), (-1, 1)))
     with pytest.raises(ns.NoisyspecError, match="long transient.*start="):
-        swarm_means(PlaneProblem(f, 0.0, ns.Noise()), X)
+        simulated_statistic(PlaneProblem(f, 0.0, ns.Noise(), observable=X), Statistic(1))
     assert ns.average(f, "x", start=(3.5, 0)).value == pytest.approx(3)
 
 
