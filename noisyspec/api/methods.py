@@ -38,7 +38,9 @@ from noisyspec.noiseless.spectra import noiseless_eigenvalues
 from noisyspec.systems import answers as plane
 from noisyspec.systems import questions as grid
 from noisyspec.systems.operators import PlaneProblem
-from noisyspec.systems.simulation import plane_simulation
+from noisyspec.systems.simulation import simulated_eigenvalues, system_simulation
+from noisyspec.systems.survival import simulated_curve, simulated_lifetimes
+from noisyspec.systems.tallies import simulated_exponents, simulated_statistic
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #a64b0239
 def _request(f: Any, sigma: Any, noise: Any, **given: Any) -> Request:
@@ -151,7 +153,13 @@ METHODS = [
     Row("curve", "line", NOISY, walk_curve),
     Row("curve", "system", NOISY, grid.grid_curve),
     Row("simulation", "line", NOISY, simulation_of),
-    Row("simulation", "plane", "added", plane_simulation),
+    Row("simulation", "plane", "added", system_simulation),
+    Row("eigenvalues", "system", "none inside", simulated_eigenvalues),
+    Row("statistic", "system", "none inside", simulated_statistic),
+    Row("exponents", "system", "none inside", simulated_exponents),
+    Row("lifetime", "system", "inside", simulated_lifetimes),
+    Row("curve", "system", "inside", simulated_curve),
+    Row("simulation", "system", "none inside", system_simulation),
 ]
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #a2831947

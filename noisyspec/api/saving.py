@@ -19,7 +19,7 @@ import numpy as np
 
 from noisyspec.api.averages import Average, Correlation, Exponents
 from noisyspec.api.lifetimes import Lifetime, lifetime_of
-from noisyspec.api.plane import PlaneSpectrum
+from noisyspec.api.plane import PlaneSpectrum, SystemSpectrum
 from noisyspec.api.spectra import Spectrum
 from noisyspec.api.sums import Resummed
 from noisyspec.core.arithmetic import Array, arithmetic
@@ -43,7 +43,7 @@ from noisyspec.paper.assembly import Kicks
 from noisyspec.paper.expansion import Determinant
 from noisyspec.systems.answers import PlaneCycle, PlaneCycles, listed
 from noisyspec.systems.operators import PlaneProblem
-from noisyspec.systems.simulation import PlaneSimulation
+from noisyspec.systems.simulation import PlaneSimulation, SystemSimulation, system_of
 
 # %% ../../nbs/11_internals/api/06_saving.ipynb #63ea0ec5
 def _number(data: Any) -> Any:
@@ -266,7 +266,10 @@ def _from_cycle(data: dict[str, Any]) -> PlaneCycle:
 
 # %% ../../nbs/11_internals/api/06_saving.ipynb #631dea08
 def _with_problem(kind: type, data: dict[str, Any], **known: Any) -> Any:
-    return kind(**known, _problem=PlaneProblem(*restored(data["of"])))
+    if "system" in data:
+        return kind(**known, _problem=system_of(**restored(data["system"])))
+    f, sigma, noise, weight = restored(data["of"])
+    return kind(**known, _problem=PlaneProblem(f, sigma, noise, weight, start=restored(data.get("from"))))
 
 
 READERS["plane map"] = _from_plane_map
@@ -282,14 +285,11 @@ KINDS[PlaneCycles] = Kind(
 KINDS[Exponents] = Kind(
     KINDS[Average].attributes | dict.fromkeys(("exponents", "errors"), _COLUMNS["errors"])
 )
-KINDS[PlaneSpectrum] = Kind(
-    {n: _COLUMNS[n] for n in _COLUMNS if n != "cycle"},
-    PlaneSpectrum.stored,
-    partial(_with_problem, PlaneSpectrum),
-)
-KINDS[PlaneSimulation] = Kind(
-    KINDS[Simulation].attributes, PlaneSimulation.stored, partial(_with_problem, PlaneSimulation)
-)
+_OF_SYSTEMS: dict[Any, Readers] = {
+    **dict.fromkeys((SystemSpectrum, PlaneSpectrum), {n: _COLUMNS[n] for n in _COLUMNS if n != "cycle"}),
+    **dict.fromkeys((SystemSimulation, PlaneSimulation), KINDS[Simulation].attributes),
+}
+KINDS |= {cls: Kind(readers, cls.stored, partial(_with_problem, cls)) for cls, readers in _OF_SYSTEMS.items()}
 
 # %% ../../nbs/11_internals/api/06_saving.ipynb #383c0c3f
 FORMAT, VERSION = "noisyspec", 1

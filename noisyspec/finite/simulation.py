@@ -73,7 +73,7 @@ class Plan(Portable):
 _DRIFT = 0.015  # a change of a quantile's share that would bias an average noticeably
 
 
-def _drifting(samples: Array) -> bool:
+def drifting(samples: Array) -> bool:
     marks = np.quantile(samples[:, :2000], [0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97])
     below = np.array([(samples < mark).mean(axis=1) for mark in marks])
     trend = np.abs(np.subtract(*(half.mean(axis=1) for half in np.hsplit(below, 2))))
@@ -115,9 +115,6 @@ def _margins(plan: Plan) -> Iterator[Measured]:
     raise NoisyspecError(_WANDERING)
 
 # %% ../../nbs/06_finite/18_simulation.ipynb #44657504
-_REMEMBERS = 0.4  # eight times what twenty independent blocks would leave
-
-
 @dataclass(frozen=True, repr=False, eq=False)
 class SeededRun(Tabular, Plottable):
     """What a simulation has in any number of variables."""
@@ -134,7 +131,7 @@ class SeededRun(Tabular, Plottable):
 
     @property
     def _noise(self) -> str:
-        """The noise, in words."""
+        """The words on the noise, for a caption."""
         raise NotImplementedError
 
     @property
@@ -146,13 +143,11 @@ class SeededRun(Tabular, Plottable):
         """The eigenvalue and the escape rate, with their correct digits."""
         pairs = ("eigenvalue 0", self.eigenvalue), ("escape rate", self.escape_rate)
         rows = [row_of(name, each.value, each.error) for name, each in pairs]
-        caption = (
-            f"Simulation at {self._noise} ({self.walkers} walkers, {self.steps} steps, seed {self.seed})."
-        )
+        caption = f"Simulation{self._noise} ({self.walkers} walkers, {self.steps} steps, seed {self.seed})."
         return Table(["", "value", "error"], rows, self._with_notes(caption, " "))
 
     def _check_memory(self, record: Record) -> None:
-        if np.any(record.memory > _REMEMBERS):
+        if record.remembers:
             raise NoisyspecError(
                 f"After {self.steps} steps a walker's average still depends on where it began.",
                 "Raise steps or sigma, pick one attractor with a window or a domain, or use average and spectrum, "
@@ -230,7 +225,7 @@ class Simulation(SeededRun):
 
     @property
     def _noise(self) -> str:
-        return f"σ = {self.sigma:g}, {self._swarm.problem.noise.name} noise"
+        return f" at σ = {self.sigma:g}, {self._swarm.problem.noise.name} noise"
 
     @np.errstate(all="ignore")
     def _repeated(self, observable: Callable[[Array], Array]) -> Record:
@@ -332,7 +327,7 @@ def simulation_of(problem: Problem, walkers: int, steps: int, seed: int) -> Simu
     rates = rates_of(record, CUT * outer)
     if outer > 3 * _USABLE:
         raise NoisyspecError(_WANDERING)
-    if _drifting(record.places[:, 0]):
+    if drifting(record.places[:, 0]):
         raise NoisyspecError(
             f"The swarm is still changing its shape after {steps} steps.",
             "Raise steps, or give window=(a, b) if the walkers wander without end.",

@@ -16,10 +16,17 @@ from noisyspec.api.spectra import Spectrum
 from noisyspec.core.arithmetic import Array
 from noisyspec.core.display import draw
 from noisyspec.core.errors import NoisyspecError, brief
+from noisyspec.formulas.names import At
+from noisyspec.formulas.parsing import latex
+from noisyspec.model.maps import symbols
 from noisyspec.model.models import by_name
-from noisyspec.plots.spectra import label_of, names_in
 from noisyspec.systems.answers import PlaneCycle, PlaneCycles
 from noisyspec.systems.simulation import SystemSimulation
+
+# %% ../../nbs/11_internals/plots/02_plane.ipynb #eda8234e
+def _symbol(name: str) -> str:
+    base, bracket, time = name.partition("[")
+    return f"{latex(At(base, None).leaf)}{bracket}{time}"
 
 # %% ../../nbs/11_internals/plots/02_plane.ipynb #599e6d75
 def _chosen(result: SystemSpectrum | SystemSimulation, variables: Any) -> list[str]:
@@ -41,7 +48,7 @@ def _marginal(
         ax.plot(x, heights, **options)
         ax.update_datalim([(x[0], 0)])
     ax.set(
-        xlabel=label_of(name),
+        xlabel=f"${_symbol(name)}$",
         ylabel=f"eigenfunction {index}" if index else "chance" if lattice else "density",
     )
 
@@ -59,7 +66,7 @@ def _image(
     else:
         image = ax.pcolormesh(x, y, values, shading="nearest", **style | options)
     ax.figure.colorbar(image, ax=ax, label=f"eigenfunction {index}" if index else "density")
-    ax.set(xlabel=label_of(across), ylabel=label_of(up))
+    ax.set(xlabel=f"${_symbol(across)}$", ylabel=f"${_symbol(up)}$")
 
 # %% ../../nbs/11_internals/plots/02_plane.ipynb #1b218d5d
 @draw.register
@@ -80,7 +87,7 @@ def _dots(points: Array, ax: Any, options: dict[str, Any], names: Sequence[str])
     ax.plot(
         *points.T, **{"linestyle": "", "marker": ".", "markersize": 2 if len(points) > 200 else 6} | options
     )
-    ax.set(xlabel=label_of(names[0]), ylabel=label_of(names[1]))
+    ax.set(xlabel=f"${names[0]}$", ylabel=f"${names[1]}$")
 
 # %% ../../nbs/11_internals/plots/02_plane.ipynb #f9f8a48a
 @draw.register
@@ -89,14 +96,14 @@ def _plane_cycles(result: PlaneCycles, ax: Any, **options: Any) -> None:
         np.vstack([np.zeros((0, 2)), *(cycle.points for cycle in result)]),
         ax,
         options,
-        names_in(result[0].map if result else None),
+        symbols(result[0].map) if result else "xy",
     )
 
 # %% ../../nbs/11_internals/plots/02_plane.ipynb #c9687280
 @draw.register
 def _plane_cycle(result: PlaneCycle, ax: Any, **options: Any) -> None:
     _dots(
-        np.vstack([result.points, result.points[:1]]), ax, {"linestyle": ":"} | options, names_in(result.map)
+        np.vstack([result.points, result.points[:1]]), ax, {"linestyle": ":"} | options, symbols(result.map)
     )
 
 # %% ../../nbs/11_internals/plots/02_plane.ipynb #5d7f08a0
@@ -105,8 +112,13 @@ def _walkers(result: SystemSimulation, ax: Any, variables: Any = None, **options
     if len(names := _chosen(result, variables)) == 1:
         edges, density, _ = result.histogram(names[0], options.pop("bins", None))
         ax.stairs(density, edges, **{"fill": True, "alpha": 0.35, "label": "simulation"} | options)
-        ax.set(xlabel=label_of(names[0]), ylabel="density")
+        ax.set(xlabel=f"${_symbol(names[0])}$", ylabel="density")
         return
     points = result.points()[:: 1 + result.walkers // 5001, [*map(result.variables.index, names)]]
     low, high = np.quantile(points, [0.05, 0.95], axis=0)
-    _dots(points[np.all(np.abs(points - (low + high) / 2) <= high - low, axis=1)], ax, options, names)
+    _dots(
+        points[np.all(np.abs(points - (low + high) / 2) <= high - low, axis=1)],
+        ax,
+        options,
+        [*map(_symbol, names)],
+    )

@@ -17,6 +17,7 @@ from noisyspec.core.arithmetic import HUGE
 from noisyspec.core.display import draw
 from noisyspec.core.errors import check_choice, check_real
 from noisyspec.finite.simulation import Simulation
+from noisyspec.model.maps import symbols
 
 # %% ../../nbs/11_internals/plots/01_spectra.ipynb #11283e29
 def _eigenvalues(result: Spectrum, ax: Any, **options: Any) -> None:
@@ -33,6 +34,10 @@ def _moduli(result: Spectrum, ax: Any, **options: Any) -> None:
     ax.semilogy(result.errors.astype(float), ":", color=dots.get_color())
     ax.set(xlabel="index $j$", ylabel=r"$|\nu_j|$, and its error (dotted)")
     ax.locator_params(axis="x", integer=True)
+
+# %% ../../nbs/11_internals/plots/01_spectra.ipynb #4f0b085a
+def _name_axes(ax: Any, f: Any) -> None:
+    ax.set(xlabel=f"${symbols(f)[0]}$", ylabel=rf"density $\rho({symbols(f)[0]})$")
 
 # %% ../../nbs/11_internals/plots/01_spectra.ipynb #61f1bade
 def _density(result: Spectrum, ax: Any, **options: Any) -> None:
@@ -53,7 +58,7 @@ def _density(result: Spectrum, ax: Any, **options: Any) -> None:
         ax.annotate(label, (wall, top), (8 * inward, 0), textcoords="offset points", **place)
         ax.update_datalim([(wall, top)])
     ax.update_datalim([(x[0], 0)])
-    ax.set(xlabel="$x$", ylabel=r"density $\rho(x)$")
+    _name_axes(ax, result._problem.f)
 
 # %% ../../nbs/11_internals/plots/01_spectra.ipynb #74676570
 _KINDS = {"eigenvalues": _eigenvalues, "moduli": _moduli, "density": _density}
@@ -68,7 +73,7 @@ def _spectrum(result: Spectrum, ax: Any, kind: str = "eigenvalues", **options: A
 def _simulation(result: Simulation, ax: Any, bins: int = 60, **options: Any) -> None:
     edges, density, _ = result.histogram(bins)
     ax.stairs(density, edges, **({"fill": True, "alpha": 0.35, "label": "simulation"} | options))
-    ax.set(xlabel="$x$", ylabel=r"density $\rho(x)$")
+    _name_axes(ax, result._swarm.problem.f)
 
 # %% ../../nbs/11_internals/plots/01_spectra.ipynb #813cfeee
 @draw.register
