@@ -106,8 +106,8 @@ def average(
     """The long-time mean of an observable along the orbits that survive.
 
     observable: a formula in x, df (the slope of the whole equation) and xi (the draw that takes the next step), or a
-        function of them. Its kinks and jumps are found, but a smooth peak narrower than 1e-4 of the domain can
-        be missed.
+        function of them. It may hold any name of a `Model`, an earlier value such as x[t-1], and the next value x'.
+        Its kinks and jumps are found, but a smooth peak narrower than 1e-4 of the domain can be missed.
     f, sigma, noise, window, walls, start: as for `spectrum`.
     digits: None for float64, or the number of correct digits, as mpmath numbers. It needs sigma=0.
 
@@ -154,11 +154,11 @@ def lyapunov(
     walls: Walls = "absorb",
     start: Starts | None = None,
 ) -> Average:
-    """The Lyapunov exponent of the orbits that survive: the `average` of log|f'|.
+    """The Lyapunov exponent of the orbits that survive: the `average` of log|f'|, if there is one variable.
 
     f, sigma, noise, window, digits, walls, start: as for `average`.
 
-    Returns an `Average`.
+    Returns an `Average`. With several variables or earlier values, it holds all the `Exponents`.
 
     >>> print(f"{ns.lyapunov('3*min(x, 1 - x)'):.10f}")  # log 3
     1.0986122887

@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.errors import NoisyspecError, attempt, brief
+from noisyspec.core.results import CALLS
 from noisyspec.core.series import Series
 from noisyspec.formulas.equations import with_noise
 from noisyspec.formulas.parsing import as_text
@@ -283,12 +284,19 @@ def plan(
     of_call = {name: value for name, value in keywords.items() if name not in shared}
     try:
         signature.bind_partial(*arguments, **of_call)  # names a stray keyword before a missing one
-        signature.bind(*arguments, **of_call)
+        bound = signature.bind(*arguments, **of_call).arguments
     except TypeError as error:
         raise NoisyspecError(
             f"The keywords of a sweep are arguments of its call or parameters of its map, but: {error}."
         ) from None
 
+    optional = call in CALLS.values() and getattr(signature.parameters.get("sigma"), "default", 0) is None
+    if (
+        optional
+        and "sigma" not in bound
+        and (f.needs_sigma if isinstance(f, Model) else not _noisy(f, names))
+    ):
+        raise NoisyspecError("This call needs sigma, the strength of the noise.", "Give sigma=0 for none.")
     axes = {}
     for name, value in [*explicit.items(), *keywords.items()]:
         if (values := _axis(name, value, isinstance(f, PlaneMap))) is not None:

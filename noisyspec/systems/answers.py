@@ -17,7 +17,6 @@ import numpy as np
 from noisyspec.core.arithmetic import Array, arithmetic
 from noisyspec.core.display import Plottable, format_number
 from noisyspec.core.errors import (
-    NoisyspecError,
     Unsuited,
     attempt,
     check_integer,
@@ -115,7 +114,7 @@ def _expansion(
 ) -> tuple[Determinant, Series]:
     f, noise = problem.f, problem.noise
     if problem.weight is not None:
-        raise NoisyspecError("In the plane a weight needs sigma > 0.", "Leave out weight=, or use spectrum.")
+        raise Unsuited("In the plane a weight needs sigma > 0.", "Leave out weight=, or use spectrum.")
     order, index = check_integer("order", order, 0, MAX_PLANE_ORDER), check_integer("index", index, 0, 20)
     if not f.periods.all() and has_attractor(f):
         raise not_hyperbolic(f, "it has an attractor, which is a stable cycle or folds onto itself")
@@ -138,7 +137,7 @@ def plane_series(problem: PlaneProblem, order: int, index: int, max_length: int 
 # %% ../../nbs/08_systems/09_answers.ipynb #41e108da
 def _resolved(found: Measured) -> tuple[Array, Array]:
     if not (count := found.resolved):
-        raise NoisyspecError("The leading eigenvalue cannot be resolved.", "Raise sigma, or use simulate.")
+        raise Unsuited("The leading eigenvalue cannot be resolved.", "Raise sigma, or use simulate.")
     values, errors = found.values[:count].astype(complex), found.errors[:count]
     values.imag[np.abs(values.imag) <= errors] = 0
     return values, errors

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, FLOAT, GOLDEN, HUGE, TINY, UNFELT, Array
-from noisyspec.core.errors import NoisyspecError
+from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.formulas.expressions import Expr, evaluate, number
 from noisyspec.model.boundaries import Circle, Line
 from noisyspec.model.plane_maps import PlaneMap
@@ -34,7 +34,7 @@ def _finufft() -> Any:
     try:
         import finufft
     except ImportError as error:
-        raise NoisyspecError(
+        raise Unsuited(
             f"The operator in the plane needs the package finufft, which cannot be imported: {error}.",
             "Install it, or use simulate. On Windows on ARM it has no wheel: it needs a compiler or an x64 Python.",
         ) from error
@@ -308,7 +308,7 @@ def _vectors(
         else:
             side = arnoldi(operator, count, tolerance, ties=True)
     if side is None:
-        raise NoisyspecError(
+        raise Unsuited(
             "Too many eigenvalues are nearly equal for the search to converge.", "Raise sigma, or lower k."
         )
     return side[0], side[1].T
@@ -416,7 +416,7 @@ def check_start_is_forgotten(grid: PlaneGrid) -> None:
     given = problem.start and np.ravel([*problem.start.values()])
     for start in given, grid.x[:, masses.argmax()], *outermost:
         if start is not None and masses @ _reached(grid, start) < 0.9:
-            raise NoisyspecError(
+            raise Unsuited(
                 f"The answer depends on the start: no kicks lead from ({start[0]:.3g}, {start[1]:.3g}) to all the "
                 "orbits that last. With noise in the plane, start= does not choose among them.",
                 "Pick one attractor with domain=((a, b), (c, d)), or use simulate on that domain.",

@@ -426,3 +426,40 @@ def test_a_saved_result_keeps_the_names(tmp_path):
             other.density(1) == pytest.approx(found.density(1), rel=1e-9) and other.equation == found.equation
         )
     assert found.eigenvalues[0] == pytest.approx(math.exp(0.1 + 0.02), rel=1e-10)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_renaming_reordering_and_rescaling_change_no_answer(seed):
+    rng = random.Random(seed)
+    (u, v, z, w), scale = rng.sample(NAMES, 4), 10 ** rng.uniform(-3, 3)
+    a, b, c = (round(rng.uniform(-0.5, 0.5), 2) for _ in range(3))
+
+    def lasting(lines, u, v, scale, **draws):
+        window = {u: (-2 * scale, 3 * scale)}
+        return ns.lifetime(ns.Model("; ".join(lines), **draws), start={u: scale / 2, v: 0}, window=window)
+
+    plain = lasting(
+        [f"p' = {a}*p + {b}*tanh(q) + s", f"q' = {c}*q + p'/2 + r"], "p", "q", 1, s=NORMAL, r=NORMAL
+    )
+    lines = [
+        f"{v}[t] = {c}*{v}[t-1] + {u}[t]/(2*L) + {w}[t]",
+        f"{u}'/L = {a}*{u}/L + {b}*tanh({v}) + {z}[t]/L",
+        f"L = {scale!r}",
+    ]
+    other = lasting(lines, u, v, scale, **{z: stats.norm(0, scale), w: NORMAL})
+    assert abs(plain.value - other.value) <= plain.error + other.error < 1e-5 * plain.value
+
+
+def test_a_variable_that_is_not_coupled_changes_no_answer():
+    alone = ns.lifetime("N' = N/2 + sin(N)/4", 1, 0, window=(-2, 3))
+    both = ns.lifetime("P' = P/3; N' = N/2 + sin(N)/4", 1, {"N": 0, "P": 1}, window={"N": (-2, 3)})
+    assert abs(alone.value - both.value) <= alone.error + both.error < 1e-6
+
+
+def test_the_exponent_of_one_variable_is_the_mean_of_its_stretching():
+    close(
+        ns.lyapunov(ns.Model("N' = a*N + z", a=SWITCH, z=NORMAL)),
+        0.75 * math.log(0.5) + 0.25 * math.log(1.1),
+        1e-6,
+    )
+    close(ns.lyapunov(ns.Model("df' = df/2 + e[t] + e[t-1]/2", e=NORMAL)), math.log(0.5), 1e-6)
