@@ -42,13 +42,17 @@ from noisyspec.systems.simulation import simulated_eigenvalues, system_simulatio
 from noisyspec.systems.survival import simulated_curve, simulated_lifetimes
 from noisyspec.systems.tallies import simulated_exponents, simulated_statistic
 
+# %% ../../nbs/11_internals/api/08_methods.ipynb #9de99c2d
+def require_sigma(f: Any) -> None:
+    """Refuse a call that has left out sigma, if its model needs that."""
+    if f.equation is None or f.equation.needs_sigma if isinstance(f, Map) else model_of(f).needs_sigma:
+        raise NoisyspecError("This model needs sigma, the strength of its noise.", "Give sigma=0 for none.")
+
 # %% ../../nbs/11_internals/api/08_methods.ipynb #a64b0239
 def _request(f: Any, sigma: Any, noise: Any, **given: Any) -> Request:
     model = model_of(f := as_model(f))
-    if sigma is None and (
-        f.equation is None or f.equation.needs_sigma if isinstance(f, Map) else model.needs_sigma
-    ):
-        raise NoisyspecError("This model needs sigma, the strength of its noise.", "Give sigma=0 for none.")
+    if sigma is None:
+        require_sigma(f)
     return Request(
         f, model, check_real("sigma", 0 if sigma is None else sigma, 0, HUGE), as_noise(noise), **given
     )

@@ -40,25 +40,30 @@ from noisyspec.api.averages import (
 )
 from noisyspec.api.cycles import prime_cycles
 from noisyspec.api.lifetimes import lifetime
-from noisyspec.api.plane import SystemSpectrum
 from noisyspec.api.saving import load
 from noisyspec.api.series import cycle_expansion, weak_noise
 from noisyspec.api.simulations import simulate
-from noisyspec.api.spectra import spectrum
+from noisyspec.api.spectra import Spectrum, spectrum
 from noisyspec.api.sums import Resummed
 from noisyspec.cli.arguments import (
     Once,
     Parser,
     add_map_options,
-    assignments,
     jsonable,
     protected,
-    read_map,
     read_noise,
     read_number,
-    read_start,
     read_values,
     spelled_table,
+)
+from noisyspec.cli.models import (
+    fixed_params,
+    named_points,
+    read_boundary,
+    read_model,
+    read_names,
+    read_start,
+    require_fixed,
 )
 from noisyspec.core.display import Table, row_of
 from noisyspec.core.errors import NoisyspecError, attempt, brief, check_integer, printable, spelled
@@ -67,6 +72,8 @@ from noisyspec.core.results import CALLS, plain
 from noisyspec.core.series import Series
 from noisyspec.late.law import LateTerms
 from noisyspec.model.maps import Map
+from noisyspec.model.models import Model, by_name
+from noisyspec.model.plane_maps import PlaneMap
 
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #e79e03ee
 def late_terms(
@@ -128,7 +135,10 @@ _COMMANDS = {
         picture=True,
     ),
     "lifetime": _Command(
-        lifetime, "the number of steps until a point leaves a window", "value error std std_error", True
+        lifetime,
+        "the number of steps until a point leaves a window",
+        "value error std std_error method statistical",
+        True,
     ),
     "simulate": _Command(simulate, "the escape rate from a swarm of walkers", "eigenvalue escape_rate", True),
     "late-terms": _Command(
@@ -156,19 +166,31 @@ def precision(text: str) -> int | None:
 
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #2abf49a4
 _OPTIONS: dict[str, tuple[Callable[[str], Any], Any, str]] = {
-    "sigma": (str.strip, "SIGMA", "the noise strength"),
-    "observable": (str.strip, "FORMULA", "the quantity to average, in x, df (the slope) and xi"),
+    "sigma": (str.strip, "SIGMA", "the noise strength; a model with its own draws needs none"),
+    "observable": (
+        str.strip,
+        "FORMULA",
+        "the quantity to average, in x, df (the slope) and xi, or in a model's names",
+    ),
     "order": (int, "N", "the highest power of sigma"),
     "noise": (str.strip, "NOISE", 'gaussian, uniform, laplace, exponential, "t(12)" or moments 1,0,1,0,3'),
     "digits": (precision, "N", "the number of correct digits (float64)"),
     "index": (int, "N", "which eigenvalue, by falling modulus"),
     "k": (int, "N", "how many eigenvalues"),
-    "window": (str.strip, ("A", "B"), "the places of two walls, of which either may be inf"),
-    "walls": (str.strip, "KIND", "absorb, clip or reflect; or two of them, for the two ends"),
+    "window": (
+        str.strip,
+        ("A", "B"),
+        "the places of two walls, of which either may be inf; or NAME=A,B for each variable",
+    ),
+    "walls": (
+        str.strip,
+        "KIND",
+        "absorb, clip or reflect; or two of them, for the two ends; or NAME=KIND,KIND",
+    ),
     "start": (
         str.strip,
         "X0",
-        "where the point begins; without noise it picks one of several attractors; X,Y in the plane",
+        "where the point begins; without noise it picks one of several attractors; X,Y in the plane; or NAME=VALUE for each variable",
     ),
     "walkers": (int, "N", "the size of the swarm"),
     "steps": (int, "N", "the length of the run"),
@@ -194,9 +216,7 @@ def _add_command(parser: argparse.ArgumentParser, name: str, command: _Command, 
         kind, shown, text = _OPTIONS[parameter.name]
         required = parameter.default is parameter.empty
         axis = swept and parameter.name not in ("window", "walls")
-        collects: Any = (
-            "extend" if axis else "append" if (name, parameter.name) == ("lifetime", "start") else None
-        )
+        collects: Any = "extend" if axis else "append" if parameter.name == "start" else None
         add(
             *["-k"] * (parameter.name == "k"),
             "--" + parameter.name.replace("_", "-"),
@@ -211,7 +231,12 @@ def _add_command(parser: argparse.ArgumentParser, name: str, command: _Command, 
     if name == "series" and not swept:
         add("--escape-rate", action="store_true", help="show the series of -log(nu) instead")
     elif name == "spectrum" and not swept:
-        add("--density", action="append", metavar="X", help="also the density at X; may be repeated")
+        add(
+            "--density",
+            action="append",
+            metavar="X",
+            help="also the density at X, or at NAME=X,NAME=Y; may be repeated",
+        )
         add("--lifetime", action="append", metavar="X0", help="also the mean lifetime from X0; likewise")
     _add_output(parser, command.picture, swept)
 
@@ -231,18 +256,28 @@ def _add_output(parser: argparse.ArgumentParser, picture: bool, swept: bool) -> 
     if picture or swept:
         add("--plot", type=Path, metavar="FILE", help="also save a picture (.png, .pdf, .svg)")
 
-# %% ../../nbs/11_internals/cli/01_command_line.ipynb #c23a543f
+# %% ../../nbs/11_internals/cli/01_command_line.ipynb #d7cefef4
 _SWEEPING = (
     "Run a command at every point of a grid. Each option or parameter with several values is an axis: give a list, "
-    "as in --sigma 0.01,0.1 or --param a=5,6, or FIRST:LAST:COUNT for even steps."
+    "as in --sigma 0.01,0.1 or --param a=5,6, or FIRST:LAST:COUNT for even steps. "
+    'Draws, regimes and starts take lists too: --draw "count=poisson(2),poisson(3)" --start N=1,2,P=0.'
 )
+_EXAMPLES = """examples:
+  noisyspec series "6*x*(1-x)" --order 10
+  noisyspec average "y[t] = a*y[t-1] + 0.3*y[t-2]" --param a=0.5 \\
+      --sigma 1 --observable "y**2"
+  noisyspec lifetime "S' = max(0, S + count - 3)" \\
+      --draw "count=poisson(2.4)" --start S=0 --window S=-inf,9.5
+  noisyspec sweep spectrum "e' = a*e + z; N' = N/2 + e'" -k 1 \\
+      --draw z=gaussian --param a=0.2:0.6:3 --window N=-4,4
+"""
 
-
+# %% ../../nbs/11_internals/cli/01_command_line.ipynb #c23a543f
 def _parser() -> Parser:
     parser = Parser(
         prog="noisyspec",
         description="Escape rates, spectra and averages of x' = f(x) + sigma*xi, with error estimates.",
-        epilog="Try: noisyspec series '6*x*(1-x)' --order 10. For its options: noisyspec series --help.",
+        epilog=f"{_EXAMPLES}\nFor a command's options: noisyspec series --help",
     )
     parser.add_argument("--version", action="version", version=f"noisyspec {__version__}")
     commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
@@ -250,7 +285,12 @@ def _parser() -> Parser:
         description = f"Compute {command.summary}. Defaults are in parentheses."
         usage = f"noisyspec {name} FORMULA [options]"
         own = commands.add_parser(
-            name, prog=f"noisyspec {name}", help=command.summary, description=description, usage=usage
+            name,
+            prog=f"noisyspec {name}",
+            help=command.summary,
+            description=description,
+            usage=usage,
+            epilog=_EXAMPLES,
         )
         _add_command(own, name, command)
     summary = "any of these over a grid of its options and of the map's parameters"
@@ -259,7 +299,12 @@ def _parser() -> Parser:
     for name, command in _COMMANDS.items():
         usage = f"noisyspec sweep {name} FORMULA [options]"
         own = calls.add_parser(
-            name, prog=f"noisyspec sweep {name}", help=command.summary, description=_SWEEPING, usage=usage
+            name,
+            prog=f"noisyspec sweep {name}",
+            help=command.summary,
+            description=_SWEEPING,
+            usage=usage,
+            epilog=_EXAMPLES,
         )
         _add_command(own, name, command, swept=True)
     show = commands.add_parser("show", prog="noisyspec show", help="print a result that --save wrote")
@@ -274,23 +319,28 @@ def _parser() -> Parser:
     _add_output(resume, picture=True, swept=True)
     return parser
 
-# %% ../../nbs/11_internals/cli/01_command_line.ipynb #5fde6698
+# %% ../../nbs/11_internals/cli/01_command_line.ipynb #98670eeb
 _PAPER = {"formula": "20*(1/16 - (1/2 - x)**4)", "max_length": 7, "digits": 16}
 
 
-def _boundary(options: dict[str, Any], params: Any) -> dict[str, Any]:
-    """The window and the walls, if they are given."""
-    found: dict[str, Any] = {}
-    if "walls" in options:
-        found["walls"] = tuple(options["walls"]) if len(options["walls"]) > 1 else options["walls"][0]
-    if "window" in options:
-        found["window"] = tuple(
-            float(x)
-            if x.lower().lstrip("+-") in ("inf", "infinity")
-            else read_number(x, "An end of the window", params)
-            for x in options["window"]
-        )
-    return found
+def _described(f: Map | PlaneMap | Model) -> dict[str, Any]:
+    if not isinstance(f, Model):
+        return {name: getattr(f, name) for name in ("formula", "domain", "params", "periodic")}
+    own = {"formula": f.equations, "variables": f.variables, "params": f.params, "laws": f.laws}
+    return own | {name: f.recipe[name] for name in ("domain", "periodic")}
+
+# %% ../../nbs/11_internals/cli/01_command_line.ipynb #c3e9660e
+def _points(texts: list[str], kind: str, f: Any, params: dict[str, str]) -> dict[str, list[float]]:
+    """The points of --density or --lifetime, as lists of one length by name."""
+    variables = getattr(f, "variables", "x")
+    named = named_points(texts, f"--{kind}", params)
+    if not named and len(variables) > 1:
+        raise NoisyspecError(f"--{kind} must name its variables, as in --{kind} {variables[0]}=0.")
+    named = named or {variables[0]: [read_number(x, f"The point for --{kind}", params) for x in texts]}
+    count = max(map(len, named.values()))
+    if any(len(each) not in (1, count) for each in named.values()):
+        raise NoisyspecError(f"Each --{kind} must name the same variables.")
+    return {name: each * (count // len(each)) for name, each in named.items()}
 
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #1cec88fa
 def _calculate(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
@@ -298,44 +348,43 @@ def _calculate(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     command, options = _COMMANDS[given.command], vars(given)
     if given.command == "table" and given.formula is None and not given.piece:
         options = _PAPER | {name: value for name, value in options.items() if name != "formula"}
-    f = read_map(argparse.Namespace(**options))
+    values = read_names(given)
+    f, params = read_model(argparse.Namespace(**options), values), fixed_params(values)
     inputs = {p.name: options.get(p.name, p.default) for p in command.parameters}
     if "sigma" in options:
-        inputs["sigma"] = read_number(options["sigma"], "sigma", f.params)
+        inputs["sigma"] = read_number(options["sigma"], "sigma", params)
     if "start" in options:
-        starts = [read_start(text, f) for text in np.atleast_1d(options["start"]).tolist()]
-        inputs["start"] = starts if len(starts) > 1 else starts[0]
-    inputs |= _boundary(options, f.params)
+        inputs["start"] = read_start(options["start"], f, params, several=given.command == "lifetime")
+    inputs |= read_boundary(options, values)
     points = {
-        kind: [read_number(x, f"The point for --{kind}", f.params) for x in options[kind]]
-        for kind in ("density", "lifetime")
-        if options.get(kind)
+        kind: _points(options[kind], kind, f, params) for kind in ("density", "lifetime") if options.get(kind)
     }
-    noise = {"noise": read_noise(options["noise"])} if "noise" in options else {}
+    noise = {"noise": read_noise(options["noise"], params)} if "noise" in options else {}
     result = command.function(f, **inputs | noise)
-    record = {"command": given.command, "version": __version__}
-    record |= {name: getattr(f, name) for name in ("formula", "domain", "params", "periodic")} | inputs
+    record = {"command": given.command, "version": __version__} | _described(f) | inputs
     record |= {name: getattr(result, name) for name in [*command.attributes.split(), "equation", "notes"]}
-    return result, record | _further(given, result, points)
+    return result, record | _further(given, f, result, points)
 
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #d6b05812
-def _value(name: str, text: str) -> Any:
+def _value(name: str, params: dict[str, str], text: str) -> Any:
     """One value of an option of a sweep."""
     if name in ("sigma", "start", "noise"):
-        return read_noise(text) if name == "noise" else read_number(text, name)
+        return read_noise(text, params) if name == "noise" else read_number(text, name, params)
     try:
         return _OPTIONS[name][0](text)
     except ValueError:
         raise NoisyspecError(f"{name} must be an integer, not {brief(text)}.") from None
 
+# %% ../../nbs/11_internals/cli/01_command_line.ipynb #04014961
+def _one_or_all(values: list[Any]) -> Any:
+    return values if len(values) > 1 else values[0]
+
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #ffae9bc3
 def _planned(given: argparse.Namespace) -> Callable[..., Any]:
     """The sweep that the options describe, as a function of its executor."""
     command, options = _COMMANDS[given.call], vars(given)
-    params = {name: read_values([text], str) for name, text in assignments(given.param, lists=True).items()}
-    f = read_map(
-        argparse.Namespace(**options | {"param": [f"{name}={each[0]}" for name, each in params.items()]})
-    )
+    values = read_names(given, swept=True)
+    f, params = read_model(given, values), fixed_params(values)
     names = [p.name for p in command.parameters if p.name in options and p.name not in ("window", "walls")]
     for name in {"observable", "weight"}.intersection(names):
         if any(word.startswith(tuple("+-*/^")) for word in options[name][1:]):
@@ -343,14 +392,27 @@ def _planned(given: argparse.Namespace) -> Callable[..., Any]:
                 f"--{name} has words that may be one formula.",
                 "Put a formula in quotes, and commas between several.",
             )
-    inputs = {name: read_values(options[name], partial(_value, name)) for name in names}
-    inputs = {name: each if len(each) > 1 else each[0] for name, each in inputs.items()} | _boundary(
-        options, f.params
-    )
-    axes = {
-        name: [read_number(text, name) for text in each] for name, each in params.items() if len(each) > 1
+    for word in (word for name in {"sigma", "noise"}.intersection(names) for word in options[name]):
+        require_fixed(word, values)
+    starts = named_points(options.get("start", []), "--start", params)
+    lists = {
+        name: read_values(options[name], partial(_value, name, params))
+        for name in names
+        if name != "start" or not starts
     }
-    if not axes and not any(isinstance(each, list) for each in inputs.values()):
+    inputs = {name: _one_or_all(each) for name, each in lists.items()} | read_boundary(options, values)
+    if starts:
+        inputs["start"] = {name: _one_or_all(each) for name, each in starts.items()}
+    elif "start" in inputs and len(variables := getattr(f, "variables", "x")) > 1:
+        raise NoisyspecError(
+            f"In a sweep, --start must name its variables, as in --start {','.join(f'{v}=0' for v in variables)}."
+        )
+    axes = {
+        name: [read_number(v, name) if isinstance(v, str) else v for v in each]
+        for name, each in values.items()
+        if len(each) > 1
+    }
+    if not axes and not any(len(each) > 1 for each in (*lists.values(), *starts.values())):
         raise NoisyspecError(
             "There is nothing to sweep over.", "Give several values, as in --sigma 0.01,0.1."
         )
@@ -395,7 +457,8 @@ def _swept(given: argparse.Namespace) -> tuple[Any, int]:
 def _sweep_record(result: Any) -> dict[str, Any]:
     task = result._task
     call = next((name for name, each in _COMMANDS.items() if each.function is task.call), task.name)
-    formula = plain(getattr(result._example.get("f"), "formula", None))
+    f = result._example.get("f")
+    formula = plain(f.text if isinstance(f, Model) else getattr(f, "formula", None))
     record = {"command": "sweep", "call": call, "version": __version__, "formula": formula}
     record["axes"] = result.problem["axes"]
     record |= {
@@ -404,7 +467,9 @@ def _sweep_record(result: Any) -> dict[str, Any]:
     return record | {"equation": result.equation, "status": result.status, "notes": result.notes}
 
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #3e9c36e0
-def _further(given: argparse.Namespace, result: Any, points: dict[str, list[float]]) -> dict[str, Any]:
+def _further(
+    given: argparse.Namespace, f: Any, result: Any, points: dict[str, dict[str, list[float]]]
+) -> dict[str, Any]:
     """What the record needs from a result's methods."""
     found: dict[str, Any] = {"cycles": result} if given.command == "cycles" else {}
     if given.command == "table" and given.json:
@@ -413,22 +478,35 @@ def _further(given: argparse.Namespace, result: Any, points: dict[str, list[floa
         found["atoms"] = atoms
     if isinstance(result, Exponents):
         found |= {"exponents": result.exponents, "errors": result.errors}
-    if points and isinstance(result, SystemSpectrum):
-        raise NoisyspecError(
-            "--density and --lifetime belong to maps of the line.", "Use --plot, or --save and Python."
-        )
     for kind, at in points.items():
-        found["x" if kind == "density" else "x0"] = at
-        found |= {name: getattr(result, name)(at) for name in (kind, f"{kind}_error")}
+        if isinstance(result, Spectrum):
+            (asked,) = by_name(f"--{kind}", at, getattr(f, "variables", "x")).values()
+        elif kind == "density":
+            asked = at
+        else:
+            raise NoisyspecError(
+                "--lifetime belongs to one variable with one draw.", "Use 'noisyspec lifetime'."
+            )
+        found["x" if kind == "density" else "x0"] = asked
+        found |= {name: getattr(result, name)(asked) for name in (kind, f"{kind}_error")}
     return found
 
-# %% ../../nbs/11_internals/cli/01_command_line.ipynb #35e0270a
+# %% ../../nbs/11_internals/cli/01_command_line.ipynb #c643082a
 _KEYWORD = re.compile(
     rf"""\b({"|".join(_OPTIONS)}|domain|params|periodic)=(?:True|['"](\w+)['"]|([\d.e+-]*\d))?"""
 )
 
 
+def _by_option(found: re.Match[str]) -> str:
+    pairs = re.findall(r"'([^']+)': \.\.\.", found[2])
+    return f"--{found[1]} " + ",".join(f"{name}=..." for name in pairs)
+
+# %% ../../nbs/11_internals/cli/01_command_line.ipynb #35e0270a
 def _reworded(message: str) -> str:
+    message = re.sub(r"(?:a dict, such as )?\b(window|walls|start)=\{(.*?)\}", _by_option, message)
+    message = re.sub(r",? as (a keyword|keywords)( of Model)?", " with --param, --draw or --regime", message)
+    message = message.replace('Regimes(values, "cycle")', '--regime "NAME=[VALUES], cycle"')
+    message = re.sub(r"Model\(\.\.\., (domain=\(a, b\))\)", r"\1", message)
     message = re.sub(r"Map\(f, (domain=\(a, b\))\)", r"\1", message)
     message = re.sub(r"\b(domain|window)=\(([^(), ]+), ([^(), ]+)\)", r"--\1 \2 \3", message)
     message = _KEYWORD.sub(lambda m: f"--{m[1].replace('_', '-')} {m[2] or m[3] or ''}".strip(), message)
@@ -436,6 +514,12 @@ def _reworded(message: str) -> str:
         if "_" in command.function.__name__:
             message = message.replace(command.function.__name__, f"'noisyspec {name}'")
     return " ".join(message.replace(" in params", " with --param NAME=VALUE").split())
+
+# %% ../../nbs/11_internals/cli/01_command_line.ipynb #81072342
+def _labels(points: Any) -> list[str]:
+    if not isinstance(points, dict):
+        return [f"{x:.15g}" for x in points]
+    return [", ".join(f"{name} = {x:.15g}" for name, x in zip(points, row)) for row in zip(*points.values())]
 
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #29e3cd22
 def _table(result: Any, record: dict[str, Any]) -> Table:
@@ -447,9 +531,10 @@ def _table(result: Any, record: dict[str, Any]) -> Table:
         subject += f" of index {result.index}" * bool(result.index) + " with a weight" * bool(result.weight)
         caption = f"{subject}, as a series in σ. {caption}".rstrip()
     rows = [
-        row_of(f"{kind} at {x:.15g}", value, error)
+        row_of(f"{kind} at {x}", value, error)
         for kind, at in (("density", "x"), ("lifetime", "x0"))
-        for x, value, error in zip(*(record.get(name, []) for name in (at, kind, f"{kind}_error")))
+        if kind in record
+        for x, value, error in zip(_labels(record[at]), record[kind], record[f"{kind}_error"])
     ]
     rows += [
         row_of(f"mass at {x:.15g}", mass.value, mass.error) for x, mass in record.get("atoms", {}).items()

@@ -11,6 +11,7 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate, pairwise
 from typing import Any, NoReturn
 
 import numpy as np
@@ -20,8 +21,9 @@ from noisyspec.core.display import Estimate, Table
 from noisyspec.core.errors import NoisyspecError, attempt, brief, spelled
 from noisyspec.core.series import Series
 from noisyspec.formulas.equations import depends
-from noisyspec.formulas.expressions import evaluate
+from noisyspec.formulas.expressions import Expr, evaluate
 from noisyspec.formulas.parsing import constant
+from noisyspec.formulas.tokens import parameter_name
 from noisyspec.model.distributions import is_family
 from noisyspec.model.maps import Map
 from noisyspec.model.noise import Noise
@@ -29,16 +31,38 @@ from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.noiseless.listing import Cycle
 from noisyspec.systems.answers import PlaneCycle
 
-# %% ../../nbs/11_internals/cli/00_arguments.ipynb #5750413a
+# %% ../../nbs/11_internals/cli/00_arguments.ipynb #5176a0bc
 _OPTION = re.compile(r"--.*|-h|-k(=?\d+)?", re.DOTALL)
 _INTERVALS = ("--domain", "--y-domain", "--kick", "--window", "--walls")
 
+NAMED = re.compile(r"\s*([^\W\d](?:\w|\{[^{}=]*\})*(?:\[[^][=]*\])?)\s*=(?!=)(.*)", re.DOTALL)
 
-def _items(text: str) -> list[str]:
+
+def parts(text: str) -> list[str]:
+    """The parts of a text between those commas that stand in no bracket."""
+    depths = accumulate((each in "([{") - (each in ")]}") for each in text)
+    cuts = [n for n, (each, depth) in enumerate(zip(text, depths)) if each == "," and depth <= 0]
+    return [text[a + 1 : b].strip() for a, b in pairwise([-1, *cuts, len(text)])]
+
+# %% ../../nbs/11_internals/cli/00_arguments.ipynb #93c13d62
+def items(text: str) -> list[str]:
     """The parts of a list with commas, which may stand in brackets."""
     text = text.strip()
-    bracketed = text[:1] + text[-1:] in ("()", "[]")
-    return [item.strip() for item in (text[1:-1] if bracketed else text).split(",")]
+    depths = list(accumulate((each in "([{") - (each in ")]}") for each in text))
+    return parts(text[1:-1] if text[:1] + text[-1:] in ("()", "[]") and 0 not in depths[:-1] else text)
+
+# %% ../../nbs/11_internals/cli/00_arguments.ipynb #e7a904ee
+def by_names(text: str) -> list[tuple[str, list[str]]]:
+    """Each name in a text such as "x=0,1,y=2" with its values; nothing if the text does not begin with a name."""
+    found = list[tuple[str, list[str]]]()
+    for part in items(text):
+        if named := NAMED.fullmatch(part):
+            found.append((named[1].replace(" ", ""), [named[2].strip()]))
+        elif found:
+            found[-1][1].append(part)
+        else:
+            break
+    return found
 
 # %% ../../nbs/11_internals/cli/00_arguments.ipynb #23b1946d
 def protected(words: Sequence[str]) -> list[str]:
@@ -46,38 +70,60 @@ def protected(words: Sequence[str]) -> list[str]:
     found: list[str] = []
     for word in words:
         for part in word.split("=", 1) if word.startswith(tuple(f"{o}=" for o in _INTERVALS)) else [word]:
-            pair = found and found[-1] in _INTERVALS and part.count(",") == 1
-            found += _items(part) if pair else [part]
+            option = found[-1] if found and found[-1] in _INTERVALS else ""
+            if option and (named := by_names(part)):
+                found.pop()
+                for name, values in named:
+                    first, *others = items(",".join(values))
+                    found += [option, f"{name}={first}", *others]
+            else:
+                found += items(part) if option and part.count(",") == 1 else [part]
     return [f" {word}" if word.startswith("-") and not _OPTION.fullmatch(word) else word for word in found]
 
 # %% ../../nbs/11_internals/cli/00_arguments.ipynb #7c3b7bd2
 class Once(argparse.Action):
-    """Store the value of an option that may be given only once."""
+    """Store the value of an option that may be given only once. An interval may be given once for each variable."""
 
     def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
-        if self.dest in (seen := vars(namespace).setdefault("seen", set())):
+        named = self.dest in ("domain", "window", "walls") and NAMED.fullmatch(values[0])
+        before = vars(namespace).setdefault("seen", {}).get(self.dest)
+        if before is not None and not (named and isinstance(before, dict) and named[1] not in before):
             raise argparse.ArgumentError(self, "it is given twice, but this command takes it once")
-        seen.add(self.dest)
+        if named:
+            values = (before or {}) | {named[1]: [named[2].strip(), *values[1:]]}
+        namespace.seen[self.dest] = values
         setattr(namespace, self.dest, values)
 
+# %% ../../nbs/11_internals/cli/00_arguments.ipynb #63ed4156
+QUOTE = "The shell splits a formula at its spaces, so put it in quotes"
+
+
+class _Help(argparse.HelpFormatter):
+    """Keeps the lines of a text that has any."""
+
+    def _fill_text(self, text: str, width: int, indent: str) -> str:
+        return text if "\n" in text else super()._fill_text(text, width, indent)
+
 # %% ../../nbs/11_internals/cli/00_arguments.ipynb #64008d1d
-_QUOTE = "The shell splits a formula at its spaces, so put it in quotes"
-
-
 class Parser(argparse.ArgumentParser):
     """A parser that refuses in one line."""
 
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **{"formatter_class": _Help} | options)
+
     def error(self, message: str) -> NoReturn:
-        hint = f" {_QUOTE}." * bool(re.match(r"unrecognized arguments: (?!--)", message))
+        hint = f" {QUOTE}." * bool(re.match(r"unrecognized arguments: (?!--)", message))
         raise NoisyspecError(f"{message[:1].upper()}{message[1:300]}.{hint} See '{self.prog} --help'.")
+
+# %% ../../nbs/11_internals/cli/00_arguments.ipynb #5bec2620
+def _lists(text: str) -> list[str]:
+    return [f"{name}={','.join(values)}" for name, values in by_names(text)] or [text]
 
 # %% ../../nbs/11_internals/cli/00_arguments.ipynb #b061f858
 def assignments(texts: Sequence[str], lists: bool = False) -> dict[str, str]:
     """The names and values in texts such as "a=6" and "a=6,b=1/2"; with `lists`, also "a=5,6"."""
     found: dict[str, str] = {}
-    for item in (
-        item for text in texts for item in (re.split(r",(?=[^,]*=)", text) if lists else _items(text))
-    ):
+    for item in (item for text in texts for item in (_lists(text) if lists else items(text))):
         name, _, value = (part.strip() for part in item.partition("="))
         if not name or not value:
             raise NoisyspecError(f"Write a parameter as NAME=VALUE, such as a=4.5, not {brief(item)}.")
@@ -90,12 +136,12 @@ def assignments(texts: Sequence[str], lists: bool = False) -> dict[str, str]:
 def add_map_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that `read_map` reads. These and later ones are taken `Once`, unless they say otherwise."""
     parser.register("action", None, Once)
-    add = parser.add_argument_group("the map").add_argument
+    add = parser.add_argument_group("the map or the model").add_argument
     add(
         "formula",
         nargs="?",
         type=str.strip,
-        help='f(x) in quotes, such as "6*x*(1-x)", or an equation with xi',
+        help='f(x) in quotes, such as "6*x*(1-x)", or equations in your own names, with ; between them',
     )
     add("fy", nargs="?", type=str.strip, help="for a map of the plane, a second formula: the next y")
     add(
@@ -110,8 +156,27 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
         metavar=("A", "B"),
         help="in the plane, the strengths of the noise on x and y (1 1)",
     )
-    add("--domain", nargs=2, metavar=("A", "B"), help="where to look; not a wall (found from the map)")
+    add(
+        "--domain",
+        nargs=2,
+        metavar=("A", "B"),
+        help="where to look; not a wall (found from the map); or NAME=A,B for each variable",
+    )
     add("--param", "--params", action="append", default=[], metavar="NAME=VALUE", help="repeat for each")
+    add(
+        "--draw",
+        action="append",
+        default=[],
+        metavar="NAME=LAW",
+        help='a name that is drawn anew at each step: "count=poisson(2.4)", z=gaussian, or "step={-1: 0.5, 1: 0.5}"',
+    )
+    add(
+        "--regime",
+        action="append",
+        default=[],
+        metavar="NAME=CHAIN",
+        help='a name that switches: "a=[0.5, 1.1], [[0.9, 0.1], [0.3, 0.7]]" or "a=[1, 3], cycle"',
+    )
     add(
         "--piece",
         nargs=3,
@@ -120,7 +185,11 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
         metavar=("FORMULA", "A", "B"),
         help="f(x) from A to B, in place of one formula; repeat for each piece",
     )
-    add("--periodic", action="store_true", help="the domain is a circle")
+    add(
+        "--periodic",
+        action="store_true",
+        help="the domain is a circle; of several variables, those that have a domain, or all",
+    )
 
 # %% ../../nbs/11_internals/cli/00_arguments.ipynb #e435e6de
 def _read_plane(given: argparse.Namespace) -> PlaneMap:
@@ -128,7 +197,7 @@ def _read_plane(given: argparse.Namespace) -> PlaneMap:
     kick = [read_number(each, "A kick") for each in given.kick or "11"]
     flags = [given.periodic and (side is not None or not any(domain)) for side in domain]
     params, named = assignments(given.param), all(re.match(r"[^=<>!]+=(?!=)", word) for word in words)
-    doubt = f"{brief(words[0])} and {brief(words[1])} came as two words. {_QUOTE}."
+    doubt = f"{brief(words[0])} and {brief(words[1])} came as two words. {QUOTE}."
     try:
         f = PlaneMap(*words, domain, params, (flags[0], flags[1]), (kick[0], kick[1]))
     except NoisyspecError as refusal:
@@ -154,10 +223,19 @@ def read_map(given: argparse.Namespace) -> Map | PlaneMap:
     pieces = [(formula, (a, b)) for formula, a, b in given.piece or []]
     return Map(pieces or given.formula, given.domain, assignments(given.param), given.periodic)
 
+# %% ../../nbs/11_internals/cli/00_arguments.ipynb #a4559647
+def _constant(text: str, name: str, params: Mapping[str, Any] | None) -> Expr:
+    usable = {  # a model's parameter may have a name that a constant formula does not take
+        key: value
+        for key, value in (params or {}).items()
+        if attempt(parameter_name, key, (), catching=NoisyspecError)
+    }
+    return constant(text.strip(), usable, name)
+
 # %% ../../nbs/11_internals/cli/00_arguments.ipynb #f0ada248
 def read_number(text: str, name: str, params: Mapping[str, Any] | None = None) -> float:
     """The value of a constant formula, such as "1e-3" or "pi/2"."""
-    return float(evaluate(constant(text.strip(), params, name)))
+    return float(evaluate(_constant(text, name, params)))
 
 # %% ../../nbs/11_internals/cli/00_arguments.ipynb #23491fc6
 _MOST_STEPS = 10**6  # more than any sweep takes
@@ -166,10 +244,8 @@ _MOST_STEPS = 10**6  # more than any sweep takes
 def read_values(words: Sequence[str], read: Callable[[str], Any]) -> list[Any]:
     """The values in words such as "0.1,0.2" and "0:1:11", which is eleven even steps from 0 to 1."""
     values = []
-    for item in (
-        item.strip() for word in words for item in re.split(r",(?![^(]*\))", word.strip().strip("[]"))
-    ):
-        *ends, count = item.split(":")
+    for item in (item for word in words for item in parts(word.strip().strip("[]"))):
+        *ends, count = [item] if item.startswith("{") else item.split(":")
         if ends and (
             len(ends) != 2 or not count.strip().isdecimal() or not 0 < int(count[:9]) <= _MOST_STEPS
         ):
@@ -182,15 +258,8 @@ def read_values(words: Sequence[str], read: Callable[[str], Any]) -> list[Any]:
         )
     return values
 
-# %% ../../nbs/11_internals/cli/00_arguments.ipynb #f52150ac
-def read_start(text: str, f: Map | PlaneMap) -> Any:
-    """A point of the line, or one of the plane such as "0.1,0.2"."""
-    if not isinstance(f, PlaneMap):
-        return read_number(text, "start", f.params)
-    return tuple(read_number(item, "start", f.params) for item in _items(text))
-
 # %% ../../nbs/11_internals/cli/00_arguments.ipynb #66895842
-def _frozen(name: str, arguments: str) -> Any:
+def _frozen(name: str, arguments: str, params: Mapping[str, Any] | None) -> Any:
     import scipy.stats
 
     family: Any = vars(scipy.stats).get(name)
@@ -200,8 +269,8 @@ def _frozen(name: str, arguments: str) -> Any:
             "Give gaussian, uniform, laplace, exponential, "
             'a distribution of scipy.stats such as "t(12)", or moments such as 1,0,1,0,3.',
         )
-    items = [item.rpartition("=") for item in _items(arguments) if item]
-    values = [(key.strip(), read_number(text, f"An argument of {name}")) for key, _, text in items]
+    given = [item.rpartition("=") for item in parts(arguments) if item]
+    values = [(key.strip(), read_number(text, f"An argument of {name}", params)) for key, _, text in given]
     try:
         return family(*(value for key, value in values if not key), **{k: v for k, v in values if k})
     except TypeError:
@@ -211,14 +280,31 @@ def _frozen(name: str, arguments: str) -> Any:
             "The arguments do not fit the noise.", f"Write it as {name}({wanted})."
         ) from None
 
+# %% ../../nbs/11_internals/cli/00_arguments.ipynb #121244ca
+def _exactly(text: str, name: str, params: Mapping[str, Any] | None) -> Any:
+    expr = _constant(text, name, params)
+    return expr.value if expr.op == "number" else float(evaluate(expr))
+
+# %% ../../nbs/11_internals/cli/00_arguments.ipynb #edebaefc
+def _table(text: str, params: Mapping[str, Any] | None) -> Noise:
+    pairs = [part.split(":") for part in parts(text)]
+    if any(len(pair) != 2 for pair in pairs):
+        raise NoisyspecError(f"Write a table as {{value: chance, ...}}, in quotes, not {brief(text)}.")
+    entries = [[_exactly(each, "An entry of a table", params) for each in pair] for pair in pairs]
+    if len(table := dict(entries)) < len(entries):  # type: ignore[arg-type]
+        raise NoisyspecError(f"The table {brief(text)} has a value twice.", "Add its chances.")
+    return Noise(table)
+
 # %% ../../nbs/11_internals/cli/00_arguments.ipynb #7376b188
-def read_noise(text: str) -> Noise:
-    """The noise for a text such as "laplace", "beta(2, 3, loc=-0.4)" or "1,0,1,0,3"."""
+def read_noise(text: str, params: Mapping[str, Any] | None = None) -> Noise:
+    """The noise for a text such as "laplace", "beta(2, 3, loc=-0.4)", "{-1: 0.5, 1: 0.5}" or "1,0,1,0,3"."""
+    if table := re.fullmatch(r"\s*\{(.*)\}\s*", text, re.DOTALL):
+        return _table(table[1], params)
     call = re.fullmatch(r"(?:scipy\.)?(?:stats\.)?([^\W\d][\w.]*)\s*(?:\((.*)\))?", text.strip())
     if not call:
-        return Noise(moments=_items(text))
+        return Noise(moments=items(text))
     named = attempt(Noise, call[1], catching=NoisyspecError) if call[2] is None else None
-    return named or Noise(_frozen(call[1], call[2] or ""))
+    return named or Noise(_frozen(call[1], call[2] or "", params))
 
 # %% ../../nbs/11_internals/cli/00_arguments.ipynb #51306a97
 _ATTRIBUTES = {

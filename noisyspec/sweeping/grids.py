@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 
+from noisyspec.api.methods import require_sigma
 from noisyspec.core.errors import NoisyspecError, attempt, brief
 from noisyspec.core.results import CALLS
 from noisyspec.core.series import Series
@@ -309,7 +310,17 @@ def plan(
     grid, options = Grid(axes), {k: v for k, v in of_call.items() if k not in axes or k in explicit}
     if of_map.keys() & axes.keys():
         recipe = _recipe(f, of_map | dict.fromkeys(of_map.keys() & axes))
-        return Task(call, arguments[1:], options, recipe), grid
-    if of_map or isinstance(f, str | list | tuple):
-        arguments = (_made(_recipe(f, of_map)), *arguments[1:])
-    return Task(call, arguments, options), grid
+        task = Task(call, arguments[1:], options, recipe)
+    elif of_map or isinstance(f, str | list | tuple):
+        task = Task(call, (_made(_recipe(f, of_map)), *arguments[1:]), options)
+    else:
+        task = Task(call, arguments, options)
+    if (
+        call in CALLS.values()
+        and "sigma" not in bound
+        and getattr(signature.parameters.get("sigma"), "default", 0) is None
+    ):
+        first = attempt(task.arguments_at, grid[0], catching=NoisyspecError)
+        if first and isinstance(first[0][0], Map | PlaneMap | Model):
+            require_sigma(first[0][0])
+    return task, grid

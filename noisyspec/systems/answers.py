@@ -177,7 +177,7 @@ def cycle_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
     """The mean on a repeller."""
     expr, f = problem.observable or ZERO, _map_of(problem, repeller=True)
     if quantity.order > 1:
-        raise NoisyspecError(
+        raise Unsuited(
             "On a repeller in the plane, variance and correlation need sigma > 0.", "Give a little noise."
         )
     value, error, lost, longest = cycle_mean(f, lambda orbits: evaluate(expr, *orbits).sum(axis=1))

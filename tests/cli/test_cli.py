@@ -262,7 +262,7 @@ def test_ctrl_c_leaves_no_traceback(capsys, monkeypatch):
     def interrupt(given):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(cli, "read_map", interrupt)
+    monkeypatch.setattr(cli, "read_model", interrupt)
     assert cli.main(["table"]) == 130
     assert capsys.readouterr() == ("", "noisyspec: Interrupted.\n")
 
