@@ -38,17 +38,22 @@ PARTS = {
     ),
     "06_finite": (
         "Finite noise",
-        "The operator itself at one strength of noise, for repellers, attractors and walls.",
+        "The operator of one variable at one strength of noise, for repellers, attractors and walls.",
     ),
     "07_noiseless": (
         "Without noise",
         "Attractors, stable cycles and densities with spikes, for maps that are no simple repeller.",
     ),
-    "08_systems": ("Maps of the plane", "Cycles, series and spectra with two variables."),
-    "10_reference": ("Reference", "The calls, the symbols, the limits and the sources."),
+    "08_systems": (
+        "Systems",
+        "Several variables, draws or regimes. First come cycles, series and spectra for maps of the plane. "
+        "Then [a product grid](/08_systems/09_one_page.ipynb) serves any model of up to three variables, "
+        "and [a swarm](/08_systems/17_swarms.ipynb) serves the rest.",
+    ),
+    "10_reference": ("Reference", "The calls, the models, the symbols, the limits and the sources."),
     "11_internals": (
         "Inside the package",
-        "How typed text becomes a repeller with error bounds, and how results get back out. You need none of this "
+        "How typed text becomes a problem for the methods, and how results get back out. You need none of this "
         "to use the package or to follow the mathematics. [The design](/10_reference/80_design.ipynb) shows how "
         "the parts fit together.",
     ),
@@ -59,11 +64,11 @@ PARTS = {
     "11_internals/numerics": ("Numerics", "Refinement, eigen-solvers, Gauss rules and tuned kernels."),
     "11_internals/formulas": (
         "Formulas",
-        "Which spellings are understood, and how a function is differentiated.",
+        "Which spellings and equations are understood, and how a function is differentiated.",
     ),
     "11_internals/model": (
-        "Maps and noise",
-        "Where orbits lie, why a map is refused, and which noises there are.",
+        "Models and noise",
+        "Where orbits lie, which noises there are, and how equations in any names become a problem.",
     ),
     "11_internals/api": ("The calls", "How each call checks its arguments and chooses a method, and saving."),
     "11_internals/sweeping": ("Sweeps", "Any call over a grid, in one process or on many."),

@@ -22,7 +22,7 @@ from noisyspec.model.noise import NoiseLike
 from noisyspec.model.observables import ObservableLike
 
 PAGE = "10_reference/00_api"
-SECTIONS = ["Maps and noise", "Calculations", "Results and refusals"]
+SECTIONS = ["Models and noise", "Calculations", "Results and refusals"]
 # Members that serve the package's own methods, and not its users.
 MACHINERY = (
     "about stored remember moved orbits left_out require_domain searched endless winding recipe row named"
