@@ -142,7 +142,9 @@ def fractal(rng: Rng) -> Case:
     """A contraction with discrete kicks, whose characteristic function is a product."""
     a, beta, law = decimal(rng, -0.9, 0.9), decimal(rng, 0.2, 2), some_law(rng, True)
     n = np.arange(300)
-    exact = np.prod(np.exp(1j * beta * np.outer(a ** np.arange(400), n)) @ law.pmf(n)).real
+    exact = np.prod(
+        np.exp(1j * beta * np.outer(a ** np.arange(400), n)) @ (law.pmf(n) / law.pmf(n).sum())
+    ).real
     return Case(
         ns.average,
         ns.Model(f"z' = {a}*z + n", n=law),

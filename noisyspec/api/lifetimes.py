@@ -24,7 +24,6 @@ from noisyspec.core.series import frozen
 from noisyspec.finite.mean_lifetimes import MAX_STARTS, fates_of
 from noisyspec.model.answers import STATISTICAL, unused_sigma
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
-from noisyspec.model.boundaries import Line
 from noisyspec.model.descriptions import described
 from noisyspec.model.maps import MapLike
 from noisyspec.model.noise import NoiseLike, as_noise
@@ -33,6 +32,7 @@ from noisyspec.model.systems import System
 from noisyspec.numerics.refinement import check_memory
 from noisyspec.quantities.lifetimes import crossing, surviving
 from noisyspec.quantities.operators import Reading
+from noisyspec.systems.simulation import stored_system
 
 # %% ../../nbs/11_internals/api/07_lifetimes.ipynb #f6dfea2b
 _BYTES = 90  # for each value of a curve: the parts of its error, on two meshes
@@ -167,41 +167,42 @@ class Lifetime(Tabular, Plottable):
 
     def stored(self) -> dict[str, Any]:
         """What a file must hold, beside the attributes, for the methods to go on working."""
-        more = {"shape": np.shape(self.start), "edges": self._edges}
-        flat = {
-            name: np.ravel(getattr(self, name)) for name in ("value", "error", "std", "std_error", "start")
-        }
-        return described(self._problem) | more | flat  # type: ignore[arg-type]
+        named = self.start if isinstance(self.start, dict) else {}
+        flat = {name: np.ravel(getattr(self, name)) for name in ("value", "error", "std", "std_error")}
+        start = {name: np.ravel(each) for name, each in named.items()} or np.ravel(self.start)
+        more = {"shape": np.shape(self.value), "edges": self._edges, "start": start}
+        if isinstance(self._problem, Problem):
+            return described(self._problem) | more | flat
+        return {"system": stored_system(self._problem)["system"] | {"start": start}} | more | flat
 
 # %% ../../nbs/11_internals/api/07_lifetimes.ipynb #2de1916d
 def _shaped(values: Array) -> Any:
     return frozen(values) if np.ndim(values) else float(values)
 
 # %% ../../nbs/11_internals/api/07_lifetimes.ipynb #521213e8
-def lifetime_of(problem: Problem, starts: Array, columns: Array, edges: Array | None) -> Lifetime:
-    """The result for the mean, the spread and their errors, given as four rows."""
-    value, error, std, std_error = (_shaped(row.reshape(starts.shape)) for row in columns)
-    return Lifetime(value, error, std, std_error, _shaped(starts), problem, edges)
+def lifetime_of(
+    problem: Problem | System, starts: Any, columns: Array, edges: Array | None, method: str
+) -> Lifetime:
+    """The result for the mean, the spread and their errors, given as four rows. The starts may be a dict by name."""
+    start = (
+        {name: _shaped(each) for name, each in starts.items()}
+        if isinstance(starts, dict)
+        else _shaped(starts)
+    )
+    shape = np.shape(next(iter(start.values())) if isinstance(start, dict) else start)
+    value, error, std, std_error = (_shaped(row.reshape(shape)) for row in columns)
+    return Lifetime(value, error, std, std_error, start, problem, edges, method)
 
-# %% ../../nbs/11_internals/api/07_lifetimes.ipynb #ac56d10a
-def _of_system(problem: System, named: Mapping[str, Array], start: Any) -> Lifetime:
+# %% ../../nbs/11_internals/api/07_lifetimes.ipynb #d1191166
+def _of_system(problem: System, named: dict[str, Array], start: Any) -> Lifetime:
     if not any(boundary.window for boundary in problem.boundaries.values()):
         raise NoisyspecError("lifetime needs window=, to say where a point is lost.")
-    for name, points in (problem.start or {}).items():
-        boundary, count = problem.boundaries.get(name, Line()), len(points)
-        (a, b), wrapped = boundary.limits, boundary.wrap(points)
-        if not count or wrapped.min() < a or wrapped.max() > b:
-            raise NoisyspecError(
-                f"The start of {name} is not inside its window ({a:g}, {b:g}).", "Move one of them."
-            )
-        checked_points("start", points, MAX_STARTS)
-    found, first = ask("lifetime", problem), next(iter(named.values()))
-    (value, std), (error, std_error) = (
-        [_shaped(row.reshape(first.shape)) for row in rows] for rows in (found.values, found.errors)
+    first = checked_points("start", next(iter(named.values())), MAX_STARTS)
+    found, starts = ask("lifetime", problem), named if len(named) > 1 or isinstance(start, Mapping) else first
+    (mean, std), (error, std_error) = found.values, found.errors
+    return lifetime_of(problem, starts, np.array([mean, error, std, std_error]), None, found.method).about(
+        found
     )
-    plain = len(named) == 1 and not isinstance(start, Mapping)
-    starts = _shaped(first) if plain else {name: _shaped(each) for name, each in named.items()}
-    return Lifetime(value, error, std, std_error, starts, problem, method=found.method).about(found)
 
 # %% ../../nbs/11_internals/api/07_lifetimes.ipynb #c2596e32
 @recorded(f=as_model, noise=as_noise)
@@ -248,6 +249,6 @@ def lifetime(
         )
     answer = ask("lifetime", problem, flat)
     (mean, std), (error, std_error), (edges, fates) = answer.values, answer.errors, answer.source
-    found = lifetime_of(problem, starts, np.array([mean, error, std, std_error]), edges)
+    found = lifetime_of(problem, starts, np.array([mean, error, std, std_error]), edges, answer.method)
     vars(found)["_fates"] = fates
     return found

@@ -62,7 +62,7 @@ def _placed(request: Request, form: Explicit) -> Problem | PlaneProblem | None:
     """The problem on the line or in the plane, if the model comes down to one."""
     if line := request.line(form):
         return from_start(make_problem(**line))
-    return PlaneProblem(**fields, system=request.system) if (fields := request.plane(form)) else None
+    return PlaneProblem(**fields) if (fields := request.plane(form)) else None
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #5cc54ed4
 def problem_of(
@@ -114,10 +114,10 @@ def series_problem_of(
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #b69aaec6
 class Row(NamedTuple):
-    """A method for a question, with the model and the noises that it serves, and its names."""
+    """A method for a question, with the models and the noises that it serves, and its names."""
 
     question: str
-    model: str
+    models: str
     noises: str
     compute: Callable[..., Any]
     names: str = "auto"
@@ -139,30 +139,36 @@ METHODS = [
     Row("eigenvalues", "line", NOISY, partial(guarded_eigenvalues, "polynomial"), "polynomial"),
     Row("eigenvalues", "line", NOISY, partial(guarded_eigenvalues, "lattice"), "lattice"),
     Row("eigenvalues", "plane", "none", plane.cycle_eigenvalues),
+    Row("eigenvalues", "plane", "added", plane.on_grid(True, grid.grid_eigenvalues)),
     Row("eigenvalues", "plane", "added", plane.fourier_eigenvalues),
-    Row("eigenvalues", "system", NOISY, grid.grid_eigenvalues, "auto grid"),
+    Row("eigenvalues", "plane", "added", plane.on_grid(False, grid.grid_eigenvalues)),
+    Row("eigenvalues", "system", NOISY, grid.grid_eigenvalues),
+    Row("eigenvalues", "plane system", NOISY, simulated_eigenvalues),
+    Row("eigenvalues", "system", "none", simulated_eigenvalues),
     Row("statistic", "line", "none", noiseless_statistic),
     Row("statistic", "line", "added", faint_statistic),
     Row("statistic", "line", NOISY, statistic),
     Row("statistic", "plane", "none", plane.cycle_statistic),
     Row("statistic", "plane", "none", plane.swarm_statistic),
+    Row("statistic", "plane", "added", plane.on_grid(True, grid.grid_statistic)),
     Row("statistic", "plane", "added", plane.fourier_statistic),
+    Row("statistic", "plane", "added", plane.on_grid(False, grid.grid_statistic)),
     Row("statistic", "system", NOISY, grid.grid_statistic),
+    Row("statistic", "plane system", NOISY, simulated_statistic),
+    Row("statistic", "system", "none", simulated_statistic),
     Row("exponents", "plane", "none", plane.repeller_exponents),
     Row("exponents", "plane", "none added", plane.swarm_exponents),
+    Row("exponents", "system", "none inside", simulated_exponents),
     Row("mean series", "line", "none", mean_series),
     Row("dimension", "line", "none", repeller_dimension),
     Row("lifetime", "line", NOISY, walk_lifetimes),
     Row("lifetime", "system", NOISY, grid.grid_lifetimes),
+    Row("lifetime", "system", NOISY, simulated_lifetimes),
     Row("curve", "line", NOISY, walk_curve),
     Row("curve", "system", NOISY, grid.grid_curve),
+    Row("curve", "system", NOISY, simulated_curve),
     Row("simulation", "line", NOISY, simulation_of),
     Row("simulation", "plane", "added", system_simulation),
-    Row("eigenvalues", "system", "none inside", simulated_eigenvalues),
-    Row("statistic", "system", "none inside", simulated_statistic),
-    Row("exponents", "system", "none inside", simulated_exponents),
-    Row("lifetime", "system", "inside", simulated_lifetimes),
-    Row("curve", "system", "inside", simulated_curve),
     Row("simulation", "system", "none inside", system_simulation),
 ]
 
@@ -175,32 +181,24 @@ _PLACES = {
 }
 
 
-def _candidates(question: str, problem: Any, method: str, options: dict[str, Any]) -> list[tuple[Row, Any]]:
-    """Each row that may serve, with the problem in the form that it takes."""
-    forms = [problem, *filter(None, [getattr(problem, "system", None)])]
+def _candidates(question: str, problem: Any, method: str, options: dict[str, Any]) -> list[Row]:
+    """The rows that may serve."""
+    model, noise = problem.kind
     found = [
-        (row, form)
-        for form in forms
-        for row in METHODS
-        if (row.question, row.model) == (question, form.kind[0])
+        row for row in METHODS if row.question == question and model in row.models and noise in row.noises
     ]
-    place = _PLACES[problem.kind[0]]
-    if not (found := [(row, form) for row, form in found if form.kind[1] in row.noises]):
-        state = "without noise" if problem.kind[1] == "none" else "with noise"
+    if not found:
         raise NoisyspecError(
-            f"No method finds the {question} of {place}, {state}.",
+            f"No method finds the {question} of {_PLACES[model]}, {'without' if noise == 'none' else 'with'} noise.",
             "Ask for the spectrum or for averages, or simulate.",
         )
-    found, refused = [each for each in found if method in each[0].names.split()], f'method="{method}"'
+    found, refused = [row for row in found if method in row.names.split()], f'method="{method}"'
     for name in options if found else ():
-        found, refused = (
-            [each for each in found if name in _signature(each[0].compute).parameters],
-            f"{name}=",
-        )
+        found, refused = [row for row in found if name in _signature(row.compute).parameters], f"{name}="
         if not found:
             break
     if not found:
-        raise NoisyspecError(f"For {place}, this call does not take {refused}.", "Leave it out.")
+        raise NoisyspecError(f"For {_PLACES[model]}, this call does not take {refused}.", "Leave it out.")
     return found
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #bc1a215b
@@ -215,9 +213,9 @@ def ask(question: str, problem: Any, *arguments: Any, method: str = "auto", **op
     """The first answer that is settled, or the best. An option that is None is not set."""
     options = {name: value for name, value in options.items() if value is not None}
     best, reasons = None, list[Unsuited]()
-    for row, form in _candidates(question, problem, method, options):
+    for row in _candidates(question, problem, method, options):
         try:
-            found = row.compute(form, *arguments, **options)
+            found = row.compute(problem, *arguments, **options)
         except Unsuited as reason:
             reasons.append(reason)
             continue

@@ -147,7 +147,7 @@ class SystemSpectrum(Tabular, Plottable):
 
     @np.errstate(all="ignore")
     def _measured(self, flat: dict[str, Array], index: int) -> Measured:
-        if not isinstance(problem := self._problem, PlaneProblem):
+        if not isinstance(problem := self._problem, PlaneProblem) or self.method == "grid":
             return grid_density(problem, flat, index)
         points = np.array(np.broadcast_arrays(*(flat.get(name, np.nan) for name in "xy")))
         return plane_reading(problem, partial(density_on, problem.f.wrap(points), index), index + 1)
@@ -186,8 +186,9 @@ class SystemSpectrum(Tabular, Plottable):
     def axes(self) -> dict[str, Array]:
         """For each of the `variables`, points that span its density. On a lattice they are the lattice's."""
         self._require_density()
-        if not isinstance(problem := self._problem, PlaneProblem):
-            return grid_axes(problem)
+        if not isinstance(problem := self._problem, PlaneProblem) or self.method == "grid":
+            axes = grid_axes(problem)
+            return {name: axes[own] for name, own in names_of(problem).items()}
         hull, angles = hull_of(problem.f), problem.f.periods[:, None] > 0
         ends = hull + np.outer(0.04 * np.diff(hull)[:, 0] + 3 * problem.kicks, [-1, 1])
         if self._at_one:  # many kicks may add up

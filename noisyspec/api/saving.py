@@ -37,6 +37,7 @@ from noisyspec.model.arguments import walled_problem
 from noisyspec.model.descriptions import READERS, of_observable, restored, to_observable
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.model.problems import Problem
+from noisyspec.model.systems import System
 from noisyspec.noiseless.listing import Cycle, Cycles
 from noisyspec.numerics.refinement import Error
 from noisyspec.paper.assembly import Kicks
@@ -110,12 +111,21 @@ def _from_simulation(data: dict[str, Any], **known: Any) -> Simulation:
     plan = Plan(*_from_problem(data), known["walkers"], int(data["block"]), known["seed"])
     return Simulation(**known, _swarm=plan, _outer_share=_number(data["outer_share"]))
 
-# %% ../../nbs/11_internals/api/06_saving.ipynb #7490c093
-def _from_lifetime(data: dict[str, Any]) -> Lifetime:
-    problem = walled_problem(*(restored(data[name]) for name in ("map", "sigma", "noise", "window", "walls")))
-    *columns, starts = (_array(data[name]) for name in ("value", "error", "std", "std_error", "start"))
-    edges = data["edges"] and _array(data["edges"])
-    return lifetime_of(problem, starts.reshape(restored(data["shape"])), np.array(columns), edges)
+# %% ../../nbs/11_internals/api/06_saving.ipynb #af30170e
+def _from_lifetime(data: dict[str, Any], method: str = "walk") -> Lifetime:
+    problem: Problem | System = (
+        system_of(**restored(data["system"]))
+        if "system" in data
+        else walled_problem(*(restored(data[name]) for name in ("map", "sigma", "noise", "window", "walls")))
+    )
+    columns = np.array([_array(data[name]) for name in ("value", "error", "std", "std_error")])
+    start, shape = restored(data["start"]), restored(data["shape"])
+    starts = (
+        {k: _array(v).reshape(shape) for k, v in start.items()}
+        if isinstance(start, dict)
+        else _array(start).reshape(shape)
+    )
+    return lifetime_of(problem, starts, columns, data["edges"] and _array(data["edges"]), method)
 
 # %% ../../nbs/11_internals/api/06_saving.ipynb #b10666a0
 def _series(s: Series) -> dict[str, Any]:
@@ -206,7 +216,7 @@ KINDS: dict[type, Kind] = {
         Simulation.stored,
         _from_simulation,
     ),
-    Lifetime: Kind({}, Lifetime.stored, _from_lifetime),
+    Lifetime: Kind({"method": str}, Lifetime.stored, _from_lifetime),
     Histogram: Kind(_each("edges density errors", _array)),
 }
 

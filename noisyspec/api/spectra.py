@@ -340,8 +340,6 @@ def _solved(
         values.imag[np.abs(values.imag) <= errors / 4] = 0
         values = values if values.imag.any() else values.real
     if not isinstance(problem, Problem):
-        general = getattr(problem, "system", None) if found.method in ("grid", STATISTICAL) else None
-        problem = general or problem
         return spectrum_of(frozen(values), errors, k, found.method, problem).about(found)
     problem, modes = found.kept.problem, found.source
     if not isinstance(modes, Modes):  # a method that needs no margins

@@ -190,7 +190,7 @@ _OPTIONS: dict[str, tuple[Callable[[str], Any], Any, str]] = {
     "start": (
         str.strip,
         "X0",
-        "where the point begins; without noise it picks one of several attractors; X,Y in the plane; or NAME=VALUE for each variable",
+        "where the point begins, which may pick an attractor; X,Y in the plane; or NAME=VALUE for each variable",
     ),
     "walkers": (int, "N", "the size of the swarm"),
     "steps": (int, "N", "the length of the run"),

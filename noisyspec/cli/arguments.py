@@ -108,8 +108,9 @@ class _Help(argparse.HelpFormatter):
 class Parser(argparse.ArgumentParser):
     """A parser that refuses in one line."""
 
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **{"formatter_class": _Help} | options)
+    def format_help(self) -> str:
+        self.formatter_class = _Help
+        return super().format_help()
 
     def error(self, message: str) -> NoReturn:
         hint = f" {QUOTE}." * bool(re.match(r"unrecognized arguments: (?!--)", message))
@@ -291,7 +292,7 @@ def _table(text: str, params: Mapping[str, Any] | None) -> Noise:
     if any(len(pair) != 2 for pair in pairs):
         raise NoisyspecError(f"Write a table as {{value: chance, ...}}, in quotes, not {brief(text)}.")
     entries = [[_exactly(each, "An entry of a table", params) for each in pair] for pair in pairs]
-    if len(table := dict(entries)) < len(entries):  # type: ignore[arg-type]
+    if len(table := dict(entries)) < len(entries):
         raise NoisyspecError(f"The table {brief(text)} has a value twice.", "Add its chances.")
     return Noise(table)
 

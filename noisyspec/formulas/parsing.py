@@ -175,6 +175,13 @@ def _symbol(name: Any) -> str:
     )
     return stem + f"_{{{','.join(below)}}}" * bool(below)
 
+# %% ../../nbs/11_internals/formulas/04_parsing.ipynb #547e6127
+def _extreme(expr: Expr) -> str | None:
+    """Whether a choice is the "max" or the "min" of its two branches."""
+    if expr.op != "where" or expr.args[0].op != "sub":
+        return None
+    return {expr.args[1:]: "max", expr.args[:0:-1]: "min"}.get(expr.args[0].args)
+
 # %% ../../nbs/11_internals/formulas/04_parsing.ipynb #dcf2d9de
 def _typeset(expr: Expr) -> tuple[str, int]:
     op, value = expr.op, expr.value
@@ -201,6 +208,8 @@ def _typeset(expr: Expr) -> tuple[str, int]:
         return rf"\frac{{{first[0]}}}{{{last[0]}}}", _FRACTION
     if op == "pow":
         return f"{_bracket(first, _ATOM)}^{{{last[0]}}}", _POWER
+    if name := _extreme(expr):
+        return rf"\{name}\left({', '.join(map(latex, expr.args[0].args))}\right)", _FRACTION
     if op == "where":
         condition = f"{first[0]} > 0"
         if expr.args[0].op == "sub":
@@ -247,6 +256,8 @@ def _node_text(node: Expr, *parts: tuple[str, int]) -> tuple[str, int]:
     if node.op == "pow":
         return f"{held(0, _ATOM)}**{held(1, _ATOM)}", _POWER
     texts = [text for text, _ in parts]
+    if name := _extreme(node):
+        return f"{name}({', '.join(texts[:0:-1] if name == 'min' else texts[1:])})", _ATOM
     if node.op == "where":
         sides = node.args[0].args if node.args[0].op == "sub" else ()
         texts[0] = " > ".join(map(formula_text, sides)) or f"{texts[0]} > 0"

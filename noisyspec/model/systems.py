@@ -12,9 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import Array
+from noisyspec.core.arithmetic import Array, Interval
+from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import Expr, values_of
 from noisyspec.model.boundaries import Line
+from noisyspec.model.maps import checked_interval
 from noisyspec.model.noise import Noise
 from noisyspec.model.regimes import Regimes
 
@@ -48,6 +50,30 @@ class System:
         while name in self.steps and self.steps[name].op == "name" and self.steps[name].value not in seen:
             seen.add(name := self.steps[name].value)
         return name
+
+    def region(self, name: str) -> Interval:
+        """Where to look for a variable: between its walls, and within any domain of the model or of its circle."""
+        line, own = self.boundaries[name], dict(zip("xy", getattr(self.f, "domain", ())))
+        domain = getattr(self.f, "domains", {}).get(name) or own.get(name)
+        given = (
+            [end.x for end in checked_interval("domain", domain, {})]
+            if isinstance(domain, tuple)
+            else line.limits
+        )
+        low, high = np.clip(given, *line.limits).tolist()
+        return (line.window or line.domain) if line.period else (low, high) if low < high else line.limits  # type: ignore[attr-defined]
+
+    def require_start(self) -> None:
+        """Refuse to go on without a start, if a variable only ever hops from where it began."""
+        hops = {name for name, law in self.draws.items() if law.discrete} | self.regimes.keys()
+        for name, step in self.steps.items() if self.start is None else ():
+            line, slope = self.boundaries[name], step.derivative(name)
+            shifts = not slope.names and not step.has_switch and abs(values_of(slope, {})) == 1
+            if shifts and step.names - hops == {name} and line.bounded and not line.of_kind("clip"):
+                raise NoisyspecError(
+                    f"The answer depends on where an orbit starts, since {name} only hops by fixed amounts.",
+                    "Give start=.",
+                )
 
     def step(self, named: Mapping[str, Array]) -> dict[str, Array]:
         """The new value of each variable, given those of all the names. It is NaN where the point is lost."""

@@ -130,7 +130,7 @@ def _crossing(shares: Array, chain: Chain, curve: _Curve) -> Array:
     times += np.where(
         (times == curve.time) & np.isfinite(curve.rates)[:, None], beyond, np.clip(within, 0, 1)
     )
-    return np.where(at_once, shares / chain.first[:, -1:], times)
+    return np.where(at_once, shares / np.maximum(chain.first[:, -1:], shares / 2), times)
 
 # %% ../../nbs/05_quantities/03_lifetimes.ipynb #6426b561
 LONGEST = 1e280  # steps: beyond this, the chances that matter would underflow

@@ -253,10 +253,9 @@ def plan(
         for each in (params or {}, keywords)
     )
     f, signature, names = arguments[0] if arguments else None, _signature(call), [*explicit, *keywords]
-    formulas = [*arguments[1:], keywords.get("weight"), keywords.get("observable")]
     formulas = [
         t
-        for each in formulas
+        for each in (*arguments[1:], keywords.get("weight"), keywords.get("observable"))
         for t in (each if isinstance(each, list | tuple) else [each])
         if isinstance(t, str)
     ]

@@ -6,7 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/08_systems/08_answers.ipynb #5fde23ef
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import takewhile
@@ -32,7 +32,7 @@ from noisyspec.numerics.refinement import Error, Measured
 from noisyspec.paper.cycles import least_rotation
 from noisyspec.paper.expansion import Determinant
 from noisyspec.quantities.statistics import Statistic
-from noisyspec.systems.boxes import has_attractor
+from noisyspec.systems.boxes import has_attractor, hull_of
 from noisyspec.systems.cycles import cycle_errors, cycle_notes, multipliers, orbits_of_length, reversals
 from noisyspec.systems.operators import PlaneProblem, plane_eigenvalues
 from noisyspec.systems.statistics import plane_statistic
@@ -114,7 +114,9 @@ def _expansion(
 ) -> tuple[Determinant, Series]:
     f, noise = problem.f, problem.noise
     if problem.weight is not None:
-        raise Unsuited("In the plane a weight needs sigma > 0.", "Leave out weight=, or use spectrum.")
+        raise Unsuited(
+            "In the plane a weight needs sigma > 0.", "Give spectrum a little noise, or leave out weight=."
+        )
     order, index = check_integer("order", order, 0, MAX_PLANE_ORDER), check_integer("index", index, 0, 20)
     if not f.periods.all() and has_attractor(f):
         raise not_hyperbolic(f, "it has an attractor, which is a stable cycle or folds onto itself")
@@ -133,6 +135,23 @@ def plane_expansion(problem: PlaneProblem, order: int, max_length: int | None = 
 def plane_series(problem: PlaneProblem, order: int, index: int, max_length: int | None = None) -> Series:
     """Eigenvalue number `index` as a series in σ."""
     return plane_reference(*_expansion(problem, order, max_length, index), index)
+
+# %% ../../nbs/08_systems/08_answers.ipynb #c85a94d2
+def on_grid(first: bool, compute: Callable[[Any, Any], Answer]) -> Callable[[PlaneProblem, Any], Answer]:
+    """A method of the product grid, for just those problems on which it is to go `first`, or for just the others."""
+
+    def method(problem: PlaneProblem, question: Any) -> Answer:
+        f, carried = problem.f, problem.weight or problem.observable
+        wide = (
+            problem.observable
+            and has_attractor(f)
+            and np.all(8 * problem.spreads > np.ptp(hull_of(f), axis=1))
+        )
+        if first != bool(wide or carried and f.is_rough(carried)):
+            raise Unsuited
+        return compute(problem, question)
+
+    return method
 
 # %% ../../nbs/08_systems/08_answers.ipynb #41e108da
 def _resolved(found: Measured) -> tuple[Array, Array]:

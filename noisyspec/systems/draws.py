@@ -73,11 +73,15 @@ def rule_of(law: Noise, nodes: int) -> tuple[Array, Array]:
 
 # %% ../../nbs/08_systems/11_draws.ipynb #9da71bf7
 class Cut(NamedTuple):
-    """The places where a formula passes some levels, or with None any whole number. The `major` ones leave a kink."""
+    """The places where a formula passes some levels, or with None any whole number. The `major` ones leave a kink.
+
+    The integrand may be `singular` at the level 0.
+    """
 
     expr: Expr
     levels: Array | None
     major: Array | None
+    singular: bool = False
 
 # %% ../../nbs/08_systems/11_draws.ipynb #3c292d2c
 ORIGIN = np.zeros(1)
@@ -90,7 +94,7 @@ def own_cuts(expr: Expr) -> Iterator[tuple[str, Cut]]:
         if node.op == "floor":
             yield node.op, Cut(node.args[0], None, None)
         elif node.op in (*SWITCHES, "sqrt", "log", "div") or node.op == "pow" and (power < 0 or power % 1):
-            yield node.op, Cut(node.args[node.op == "div"], ORIGIN, ORIGIN)
+            yield node.op, Cut(node.args[node.op == "div"], ORIGIN, ORIGIN, node.op not in SWITCHES)
 
 # %% ../../nbs/08_systems/11_draws.ipynb #5ab05223
 class Pieces(NamedTuple):
@@ -148,6 +152,12 @@ class Rule:
     nodes: int = 8
     tail: float = 1e-17
 
+    def levels(self, cut: Cut) -> Array | None:
+        """The levels of a cut, with more that close in on a singular one."""
+        turn = self.nodes // 2 % 2
+        below, above = 4.0 ** np.arange(11, -15 - turn, -1), 4.0 ** np.arange(2 * turn - 17, 12)
+        return np.concatenate([-below, ORIGIN, above]) if cut.singular else cut.levels
+
     def spread(
         self, named: Mapping[str, Array], laws: Mapping[str, Noise], cuts: Sequence[Cut], degree: int = 0
     ) -> tuple[Array, dict[str, Array], Array]:
@@ -187,6 +197,6 @@ class Rule:
             np.repeat(np.arange(size), len(factors)), *np.tile([edges[:-1], edges[1:], factors], size)
         )
         for cut in cuts:
-            pieces = pieces.cut(cut.expr, cut.levels, name, named)
+            pieces = pieces.cut(cut.expr, self.levels(cut), name, named)
         values, weights = panel_rule(pieces.low, pieces.high, nodes)
         return pieces.owner, values, weights * law.pdf(values) * pieces.factor[:, None]

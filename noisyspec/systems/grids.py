@@ -72,12 +72,14 @@ class Resolution:
     """An axis for each variable that is its own `home`, and a `rule` for the `laws`, from the outermost.
 
     A step beyond the range ends at its edge, unless the grid `leaks`: then the point is lost.
+    The first step from a start is that of the `opening`, if there is one.
     """
 
     axes: Mapping[str, Axis]
     laws: Mapping[str, Noise]
     rule: Rule = Rule()
     leaks: bool = False
+    opening: System | None = None
 
 # %% ../../nbs/08_systems/12_grids.ipynb #fe4d07ac
 def _blocks(axes: list[Axis], ends: list[Array], owner: Array, weights: list[Array], rows: int) -> list[Any]:
@@ -147,7 +149,7 @@ class _Group:
         for name, step, axis in zip(self.names, self.steps, self.axes):
             walls = list(cliffs(self.system, name).values())
             levels = (axis.edges, axis.breaks) if isinstance(axis, Panels) else ((), ())
-            found.append(Cut(step, *(np.union1d(each, walls) for each in levels)))
+            found.append(Cut(step, np.union1d(levels[0], walls), np.union1d(levels[1], walls)))
         return found
 
     def _summed(self, named: Mapping[str, Array], rows: int) -> tuple[list[Any], Array, int]:
@@ -218,6 +220,7 @@ def _added(
         or len(group.names) != 1
         or (law := group.system.draws[draw]).discrete
         or law.kinks
+        or draw not in group.steps[0].names
     ):
         return None
     sums = (node for node, _ in reversed(group.steps[0].steps) if draw in node.names and not node.has_switch)
@@ -235,7 +238,7 @@ def _added(
     once, y = replace(group, steps=steps, carried=carried[0]), np.linspace(low, high, math.ceil(count) + 1)  # type: ignore[arg-type]
     pieces = Pieces(np.zeros(len(y) - 1, int), y[:-1], y[1:], y[1:])
     for cut in once.cuts:
-        pieces = pieces.cut(cut.expr, cut.levels, "sum", {}) if cut.expr.names else pieces
+        pieces = pieces.cut(cut.expr, rule.levels(cut), "sum", {}) if cut.expr.names else pieces
     y, weights = (each.reshape(-1, 1) for each in panel_rule(pieces.low, pieces.high, nodes))
     matrices, tallies = once.landed(np.arange(len(y)), {"sum": y}, np.ones(y.shape), len(y))
     (m, back), width = np.unique(m, return_inverse=True), matrices[0].shape[1]
@@ -338,8 +341,9 @@ class Rows:
     ) -> None:
         from scipy.sparse import csr_array
 
+        moving = states and resolution.opening or system
         parts = [
-            _Group(system, resolution, names, draws, [landing(system, v) for v in names])
+            _Group(system, resolution, names, draws, [landing(moving, v) for v in names])
             for names, draws in groups(system, carried)
         ]
         parts[0] = replace(parts[0], carried=carried, powers=powers)

@@ -55,7 +55,6 @@ class PlaneProblem(System):
 
     f: PlaneMap
     start: Any = None
-    system: System | None = None  # the same problem in the user's names, for the general methods
     _: KW_ONLY
     steps: Mapping[str, Expr] = field(default_factory=dict)
     boundaries: Mapping[str, Line] = field(default_factory=dict)

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, TINY, UNFELT, Array
-from noisyspec.core.errors import Unsuited
-from noisyspec.formulas.expressions import Expr, rebuilt, values_of
+from noisyspec.core.errors import Unsuited, attempt
+from noisyspec.formulas.expressions import Expr, renamed, values_of
 from noisyspec.model.answers import Answer
 from noisyspec.model.systems import System
 from noisyspec.numerics.eigensolvers import arnoldi, dense
@@ -30,6 +30,7 @@ from noisyspec.systems.grids import Resolution, cliffs, groups, home, landing
 from noisyspec.systems.ladder import climbed
 from noisyspec.systems.scouting import Cloud, first_resolution, rare_draws, scouted
 from noisyspec.systems.solves import Grid
+from noisyspec.systems.swarms import sources
 
 # %% ../../nbs/08_systems/16_questions.ipynb #8fb1c8f6
 MAX_VARIABLES = MAX_DRAWS = 3
@@ -61,6 +62,30 @@ def _require_digits(found: Measured, what: str) -> None:
             "Give a narrower window=, raise the noise, or use simulate.",
         )
 
+# %% ../../nbs/08_systems/16_questions.ipynb #09f573ca
+def _delayed(system: System) -> tuple[System, System | None]:
+    """The system with its drivers a step behind, if that helps; and the first step, which then leaves them alone."""
+    steps, chance = system.steps, system.draws.keys() | system.regimes.keys()
+    drawn = [name for name, step in steps.items() if step.names & system.draws.keys()]
+    drivers = sources(system, drawn) & steps.keys()
+    drivers |= {name for name in steps if system.source(name) in drivers}
+    cut = [name for name in steps.keys() - drivers if cliffs(system, name) and steps[name].names & drivers]
+    carried = system.weight or system.observable
+    if not cut or any(cliffs(system, name) for name in drivers) or carried and carried.names & chance:
+        return system, None
+    if sources(system, drivers) & system.regimes.keys():
+        return system, None
+
+    def later(expr: Expr) -> Expr:
+        return renamed(
+            expr, lambda name: landing(system, name) if name in drivers else Expr("name", (), name)
+        )
+
+    new = {name: step if name in drivers else later(step) for name, step in steps.items()}
+    weight, observable = (each and later(each) for each in (system.weight, system.observable))
+    opening = replace(system, steps={**steps, **{name: Expr("name", (), name) for name in drivers}})
+    return replace(system, steps=new, weight=weight, observable=observable), opening
+
 # %% ../../nbs/08_systems/16_questions.ipynb #8ee6c06e
 def _smoothed(system: System, observable: Expr) -> Expr:
     """The observable of the next point, if this one has a slanting switch and the draws of one group smooth it."""
@@ -68,9 +93,7 @@ def _smoothed(system: System, observable: Expr) -> Expr:
     linked = [names for names, draws in groups(system) if draws and observable.names.intersection(names)]
     if not slanting or len(linked) != 1 or not observable.names <= system.steps.keys():
         return observable
-    return observable.fold(
-        lambda node, *args: landing(system, node.value) if node.op == "name" else rebuilt(node, args)
-    )
+    return renamed(observable, partial(landing, system))
 
 # %% ../../nbs/08_systems/16_questions.ipynb #d3208352
 def _statistic(quantity: Statistic, grid: Grid) -> list[Reading]:
@@ -91,6 +114,7 @@ def _lost(grid: Grid) -> float:
 # %% ../../nbs/08_systems/16_questions.ipynb #5e0a897c
 def grid_statistic(problem: System, quantity: Statistic) -> Answer:
     """A mean, a variance or covariances."""
+    problem = _delayed(problem)[0]
     assert problem.observable is not None
     cloud, observable = _scouted(problem), _smoothed(problem, problem.observable)
     tail, far = rare_draws(problem, cloud, problem.observable, quantity.order)
@@ -101,6 +125,11 @@ def grid_statistic(problem: System, quantity: Statistic) -> Answer:
     _require_digits(found, "The mean" if quantity.order == 1 else "The variance")
     lost = _lost(found.source[0])
     return Answer(found.values, found.errors, "grid", problem.f, lost=lambda: lost)
+
+# %% ../../nbs/08_systems/16_questions.ipynb #3cf4ff55
+def _from_starts(problem: System, read: Callable[[Grid], list[Reading]]) -> Measured:
+    system, opening = _delayed(problem)
+    return climbed(system, replace(_first(system, True), opening=opening), read)
 
 # %% ../../nbs/08_systems/16_questions.ipynb #c5cc718e
 def _never_lost(problem: System) -> bool:
@@ -125,7 +154,7 @@ def grid_lifetimes(problem: System) -> Answer:
             "No wall that absorbs can be reached, so the point is never lost.",
         )
         return Answer(np.full(shape, np.inf), np.zeros(shape), "grid", problem.f, remarks=(note,))
-    found = climbed(problem, _first(problem, True), lambda grid: [moments(grid)])  # type: ignore[arg-type]
+    found = _from_starts(problem, lambda grid: [moments(grid)])  # type: ignore[arg-type]
     if not np.all((found.values[0] > 0) & (found.values[0] < LONGEST)):
         raise Unsuited(
             "The mean lifetime is too long to resolve, or infinite.", "Raise the noise, or narrow the window."
@@ -174,7 +203,7 @@ def grid_curve(problem: System, read: Callable[[Array, Chain], Reading], at: Arr
             values = np.vstack([read(at, _counter(grid, each)).values for each in grid.first])
         return [moments(grid)._replace(values=values, size=1 + np.abs(values))]  # type: ignore[arg-type]
 
-    found = climbed(problem, _first(problem, True), curve)
+    found = _from_starts(problem, curve)
     _require_digits(found, "The survival curve")
     return Answer(found.values, found.errors, "grid", problem.f)
 
@@ -214,13 +243,16 @@ def _eigenvalues(count: int, grid: Grid) -> list[Reading]:
 # %% ../../nbs/08_systems/16_questions.ipynb #d321779a
 def grid_eigenvalues(problem: System, k: int) -> Answer:
     """The first k eigenvalues, or as many as are resolved."""
-    found = climbed(problem, _first(problem), partial(_eigenvalues, k), apart=changes)
-    if not (count := found.resolved):
-        if k > 1:
-            return grid_eigenvalues(problem, 1)
+    system = _delayed(problem)[0]
+    system = replace(system, weight=system.weight and _smoothed(system, system.weight))
+    found = climbed(system, resolution := _first(system), partial(_eigenvalues, 1))
+    if not found.resolved:
         raise Unsuited(
             "The leading eigenvalue cannot be resolved on a grid.", "Raise the noise, or use simulate."
         )
+    if k > 1 and (more := attempt(climbed, system, resolution, partial(_eigenvalues, k), 0.0, changes)):
+        found = more if more.resolved > 1 else found
+    count = found.resolved
     values, errors = found.values[:count].astype(complex), found.errors[:count]
     values.imag[np.abs(values.imag) <= errors] = 0
     return Answer(values, errors, "grid", problem.f)

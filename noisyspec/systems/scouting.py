@@ -19,8 +19,9 @@ from noisyspec.formulas.equations import fixed
 from noisyspec.formulas.expressions import Expr, values_of
 from noisyspec.model.systems import System
 from noisyspec.systems.axes import Axis, Coordinate, Panels, Points, snapped
-from noisyspec.systems.draws import Cut, Pieces, Rule, left_by, own_cuts
+from noisyspec.systems.draws import ORIGIN, Cut, Pieces, Rule, left_by, own_cuts
 from noisyspec.systems.grids import Resolution, cliffs, home, landing
+from noisyspec.systems.swarms import first_state
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #1f781ff0
 def limits_of(system: System, name: str) -> Interval:
@@ -28,37 +29,15 @@ def limits_of(system: System, name: str) -> Interval:
     boundary = system.boundaries[name]
     return boundary.domain if boundary.period and not boundary.window else boundary.limits  # type: ignore[attr-defined]
 
-# %% ../../nbs/08_systems/14_scouting.ipynb #32d9ce2b
-_WALKERS, _STEPS = 400, 100
-
-
-def _starts(system: System, rng: np.random.Generator) -> dict[str, Array]:
-    given, found = system.start or {}, dict[str, Array]()
-    for name in sorted(system.steps, key=lambda name: home(system, name) != name):
-        (low, high), sizes = limits_of(system, name), 10 ** rng.uniform(-2, 2, _WALKERS)
-        if name in given:
-            found[name] = np.resize(given[name], _WALKERS)
-        elif law := system.draws.get(system.source(name)):
-            found[name] = law.sample(rng, _WALKERS)
-        elif home(system, name) != name:
-            found[name] = found[home(system, name)]
-        elif math.isfinite(high - low):
-            found[name] = rng.uniform(low, high, _WALKERS)
-        else:
-            signs = 1 if low > -math.inf else -1 if high < math.inf else rng.choice([-1, 1], _WALKERS)
-            found[name] = np.clip(0, low, high) + signs * sizes
-    return found | {
-        name: rng.integers(len(each.values), size=_WALKERS) for name, each in system.regimes.items()
-    }
-
-# %% ../../nbs/08_systems/14_scouting.ipynb #1eda4500
+# %% ../../nbs/08_systems/14_scouting.ipynb #6430186d
 class Cloud(NamedTuple):
     """The values of all names on the steps of the walkers, and whether any ran off to infinity."""
 
     named: dict[str, Array]
     runs_off: bool
 
-
+# %% ../../nbs/08_systems/14_scouting.ipynb #1eda4500
+_WALKERS, _STEPS = 400, 100
 _GONE = 1e50  # a walker beyond this is on its way to infinity
 
 
@@ -93,7 +72,11 @@ def _clouds(
 def scouted(system: System, transient: bool) -> Cloud:
     """Where the walkers are in the long run, or if `transient`, on their way from the starts until they are lost."""
     rng, before = np.random.default_rng(0), np.array(np.inf)
-    for n, cloud in enumerate(islice(_clouds(system, _starts(system, rng), transient, rng), 12)):
+    system.require_start()
+    starts = np.arange(_WALKERS) % len(next(iter((system.start or {"": ORIGIN}).values())))
+    state = dict(zip([*system.steps, *system.regimes], first_state(system, starts, rng, 100)))
+    state |= {name: state[name].astype(int) for name in system.regimes}
+    for n, cloud in enumerate(islice(_clouds(system, state, transient, rng), 12)):
         widths = np.array([np.ptp(np.quantile(cloud.named[name], [0.002, 0.998])) for name in system.steps])
         if transient or n and np.all((widths >= 0.8 * before) & (widths <= 2 * before)):
             return cloud
@@ -140,10 +123,10 @@ def _places(system: System, cut: Cut, name: str, x: Array) -> Array:
             np.tile([x[:-1], x[1:]], len(values[0])),
         )
         pieces = Pieces(owner, ends[0], ends[1], owner).at(
-            each.expr, each.levels, variable, dict(zip(regimes, values))
+            each.expr, each.major, variable, dict(zip(regimes, values))
         )
         plain = values_of(fixed(each.expr, **dict.fromkeys(regimes, 0)), {variable: x})
-        on = x[plain % 1 == 0 if each.levels is None else np.isin(plain, each.levels)]
+        on = x[plain % 1 == 0 if each.major is None else np.isin(plain, each.major)]
         found += [np.setdiff1d(pieces.low, x), on if len(on) < 3 else on[:0]]
     return np.unique(snapped(np.concatenate(found)))
 
@@ -259,6 +242,7 @@ def first_resolution(
         for name, law in system.draws.items()
     }
     laws = {name: system.draws[name] for name in sorted(effects, key=effects.__getitem__)}
+    axes = _seeing(system, cloud, axes)
     return Resolution(axes, laws, rule, not transient and (cloud.runs_off or _runs_off(system, axes)))
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #34b64a3a
@@ -282,6 +266,62 @@ def _runs_off(system: System, axes: Mapping[str, Axis]) -> bool:
         state = system.step(named | state)
     return any(np.any(np.abs(each) > HUGE) for each in state.values())
 
+# %% ../../nbs/08_systems/14_scouting.ipynb #37ea97a8
+def _probes(system: System, cloud: Cloud, switch: Expr) -> tuple[dict[str, Array], float]:
+    """Some values of the names on the rarer side of a switch, and the sign of that side."""
+    rng, named = np.random.default_rng(0), {name: cloud.named[name] for name in switch.names}
+    side = 1 if np.mean(values_of(switch, named) > 0) < 0.5 else -1
+    for share in 0.1 / 4 ** np.arange(8):
+        if (past := side * values_of(switch, named)).max() > 0:
+            break
+        best = np.repeat(np.argsort(-past)[:20], 100)
+        named = {name: each[best] for name, each in named.items()}
+        for name in switch.names & system.steps.keys():
+            moved = named[name] + share * cloud.named[name].std() * rng.standard_normal(len(best))
+            named[name] = np.clip(moved, cloud.named[name].min(), cloud.named[name].max())
+    found = rng.permutation(np.flatnonzero(side * values_of(switch, named) > 0))[:200]
+    return {name: each[found] for name, each in named.items()}, side
+
+# %% ../../nbs/08_systems/14_scouting.ipynb #ecaa2d27
+def _is_island(system: System, cloud: Cloud, switch: Expr) -> bool:
+    """Whether a switch turns in each of several continuous draws, and one of its sides is rare."""
+    draws = [name for name, law in system.draws.items() if name in switch.names and not law.discrete]
+    slopes = (values_of(switch.derivative(name), cloud.named) for name in draws)
+    turns = len(draws) > 1 and all(np.min(each) < 0 < np.max(each) for each in slopes)
+    return turns and bool(abs(np.mean(values_of(switch, cloud.named) > 0) - 0.5) > 0.48)
+
+# %% ../../nbs/08_systems/14_scouting.ipynb #63cf0b52
+def _too_small() -> Unsuited:
+    return Unsuited("A formula switches in a region that is too small for a grid.", "Use simulate.")
+
+# %% ../../nbs/08_systems/14_scouting.ipynb #f484e43e
+def _seeing(system: System, cloud: Cloud, axes: dict[str, Axis]) -> dict[str, Axis]:
+    exprs = filter(None, [*system.steps.values(), system.weight, system.observable])
+    for switch in dict.fromkeys(
+        cut.expr for e in exprs for op, cut in own_cuts(e) if op in ("where", "sign")
+    ):
+        if _is_island(system, cloud, switch):
+            raise _too_small()
+        if len(names := sorted(switch.names & system.steps.keys())) < 2:
+            continue
+        probes, side = _probes(system, cloud, switch)
+        for _ in range(16):
+            named, cells = {k: v.reshape(-1, *[1] * len(names)) for k, v in probes.items()}, {}
+            for n, name in enumerate(names):
+                cells[name] = (axis := axes[home(system, name)]).cells(probes[name])
+                nodes = axis.nodes.reshape(-1, axis.terms)[cells[name]]
+                named[name] = np.expand_dims(nodes, [1 + k for k in range(len(names)) if k != n])
+            unseen = (side * values_of(switch, named) > 0).mean(axis=tuple(range(1, len(names) + 1))) < 1 / 20
+            if unseen.sum() <= unseen.size / 5:  # the ladder sees to the corners that are cut off
+                break
+            for own in {home(system, name) for name in names}:
+                if isinstance(axis := axes[own], Panels):
+                    marks = [axis.cells(probes[each][unseen]) for each in names if home(system, each) == own]
+                    axes[own] = axis.split(np.isin(np.arange(len(axis.edges) - 1), marks))
+        else:
+            raise _too_small()
+    return axes
+
 # %% ../../nbs/08_systems/14_scouting.ipynb #822c86a2
 def rare_draws(system: System, cloud: Cloud, observable: Expr, order: int) -> tuple[float, dict[str, Array]]:
     """The tail of the draws that the mean of this power of the observable needs, and the points to which it leads."""
@@ -290,10 +330,13 @@ def rare_draws(system: System, cloud: Cloud, observable: Expr, order: int) -> tu
     size = np.nanmean(np.abs(values_of(observable, cloud.named)) ** order)
     for draw, law in system.draws.items():
         named = some | {draw: np.array([law.reach(tail) for tail in tails]).T.ravel()}
+        endless = np.repeat(np.isinf(law.support), len(tails))  # the rule goes right up to a finite end
         for _ in range(1 if cloud.runs_off else 1 + len(system.steps)):
             after = system.step(named)
             sizes = np.where(
-                np.isnan(list(after.values())).any(axis=0), 0, np.abs(values_of(observable, named))
+                np.isnan(np.broadcast_arrays(*after.values())).any(axis=0) | ~endless,
+                0,
+                np.abs(values_of(observable, named)),
             )
             worth = np.exp(
                 order * np.log(np.nan_to_num(sizes, posinf=np.inf)) + np.log(chances := np.tile(tails, 2))

@@ -43,7 +43,7 @@ from noisyspec.systems.tallies import require_mean, span_of, unseen_by
 def names_of(system: System) -> dict[str, str]:
     """For what the user calls each variable and regime, its name in the system."""
     own, origin = [*system.steps, *system.regimes], getattr(system.f, "origin", None)
-    return dict(zip(origin.names if origin and isinstance(system, PlaneProblem) else own, own))
+    return dict(zip(map(str, origin.state) if origin and isinstance(system, PlaneProblem) else own, own))
 
 # %% ../../nbs/08_systems/19_simulation.ipynb #d0e4a3c0
 def arguments_of(system: System) -> dict[str, Any]:

@@ -16,15 +16,15 @@ import numpy as np
 from noisyspec.core.arithmetic import HUGE, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import Expr, X, evaluate, rounding, rows_of
-from noisyspec.model.maps import checked_interval
 from noisyspec.model.systems import System
 from noisyspec.numerics.orbit_means import GROUPS, Shake, beside, nudge
 from noisyspec.numerics.swarms import DiedOut, Swarm
+from noisyspec.systems.axes import snapped
 from noisyspec.systems.boxes import cover_of, has_attractor, hull_of, units_of
 from noisyspec.systems.operators import PlaneProblem
 
 # %% ../../nbs/08_systems/17_swarms.ipynb #7bd147d2
-def _sources(system: System, names: Iterable[str]) -> set[str]:
+def sources(system: System, names: Iterable[str]) -> set[str]:
     """These names, and all that their later values depend on."""
     found = set(names)
     while more := {each for name in found & {*system.steps} for each in system.steps[name].names} - found:
@@ -41,7 +41,7 @@ def reduced(system: System, names: Iterable[str]) -> System:
     """The part of a system that decides these names, and whether a point is lost."""
     if isinstance(system, PlaneProblem):  # where either variable may run off
         return system
-    kept = _sources(system, [*names, *absorbing(system)])
+    kept = sources(system, [*names, *absorbing(system)])
     parts: dict[str, Any] = {
         part: {name: each for name, each in getattr(system, part).items() if name in kept}
         for part in ("steps", "boundaries", "draws", "regimes")
@@ -69,7 +69,7 @@ class Step:
             each.chances.max(axis=1).min() < 1 for each in system.regimes.values()
         )
         smooth = {name for name, law in system.draws.items() if not law.discrete}
-        self.dry = [n for n, name in enumerate(self.names) if not _sources(system, [name]) & smooth]
+        self.dry = [n for n, name in enumerate(self.names) if not sources(system, [name]) & smooth]
         self.walled = [
             (
                 n,
@@ -113,6 +113,11 @@ class Step:
 
     def _shaken(self, images: Array, state: Array, named: Mapping[str, Array], n: int) -> None:
         rows, count = self._moving, state.shape[1]
+        short = snapped(images[rows]) if self.random else images[rows]
+        exact: Any = self.random and np.round(short, 6) == short
+        if np.any(exact):  # a few may be so by chance
+            exact &= exact.mean(axis=1, keepdims=True) > 0.01
+            images[rows] = np.where(exact, short, images[rows])
         if n % _STALE == 0 or self._shake is None:
             some, x = {name: each[::GROUPS] for name, each in named.items()}, state[: self.size, ::GROUPS]
             slopes = np.abs(rows_of(self._slopes, some, x.shape[1])).reshape(len(rows), *x.shape)
@@ -122,9 +127,7 @@ class Step:
             self._shake = Shake(x[rows], slips, (slopes * self.units).sum(axis=1) / self.units[rows])
         if n % self._shake.every:
             return
-        shares = np.tile(np.where(np.arange(count) & 1, 1, 1 / 4), (len(rows), 1))
-        if self.random:
-            shares *= (images[rows] != images[rows].astype(np.float32)).any(axis=1, keepdims=True)
+        shares = np.tile(np.where(np.arange(count) & 1, 1, 1 / 4), (len(rows), 1)) * np.logical_not(exact)
         if any(self.exprs[row].has_switch for row in rows):  # a floor or a ceiling has no bits to lose
             shares *= rows_of(self._slopes, named, count).reshape(len(rows), -1, count).any(axis=1)
         images[rows] = self._shake(images[rows], self.rng.random(shares.shape), shares)
@@ -182,26 +185,17 @@ def formulas(*exprs: Expr) -> Observable:
     return lambda named, state: list(rows_of(exprs, named, state.shape[1]))
 
 # %% ../../nbs/08_systems/17_swarms.ipynb #18bececa
-def _seeds(system: System, name: str, count: int, rng: np.random.Generator) -> Array:
-    line, f = system.boundaries[name], system.f
-    domain = getattr(f, "domains", {}).get(name) or dict(zip("xy", getattr(f, "domain", ()))).get(name)
-    ends = (
-        [end.x for end in checked_interval("domain", domain, {})]
-        if isinstance(domain, tuple)
-        else line.limits
-    )
-    low, high = np.clip(ends, *line.limits)
-    if line.bounded and (line.period or low == high):
-        low, high = line.window or getattr(line, "domain")  # noqa: B009
-    if math.isfinite(high - low) and low < high:
+def _seeds(system: System, name: str, count: int, rng: np.random.Generator, reach: float) -> Array:
+    low, high = system.region(name)
+    if math.isfinite(high - low):
         return rng.uniform(low, high, count)
-    (low, high), sizes = line.limits, FAR ** rng.uniform(-1, 1, count)
+    sizes = reach ** rng.uniform(-1, 1, count)
     signs = 1 if low > -math.inf else -1 if high < math.inf else rng.choice([-1, 1], count)
     return np.asarray(np.clip(0, low, high) + signs * sizes)
 
 # %% ../../nbs/08_systems/17_swarms.ipynb #c9fb5da9
-def first_state(system: System, which: Array, rng: np.random.Generator) -> Array:
-    """The state of walkers that begin at these entries of the system's start, or at seeds if it has none."""
+def first_state(system: System, which: Array, rng: np.random.Generator, reach: float = FAR) -> Array:
+    """Walkers that begin at these entries of the system's start, or if it has none, at seeds within `reach`."""
     given = {name: values[which] for name, values in (system.start or {}).items()}
     found, places, count = dict[str, Array](), dict[str, Array](), len(which)
     for name, chain in system.regimes.items():
@@ -215,7 +209,7 @@ def first_state(system: System, which: Array, rng: np.random.Generator) -> Array
         if source in system.draws:
             return system.draws[source].sample(rng, count)
         if source == name or system.source(source) != source:
-            return _seeds(system, name, count, rng)
+            return _seeds(system, name, count, rng, reach)
         if later in system.steps and later not in found:
             found[later] = value(later)
         if chain := system.regimes.get(source):
@@ -398,6 +392,7 @@ def swarm_of(system: System, walkers: int, seed: int) -> Swarm:
         raise NoisyspecError("start must be one point for this call.", "Give one number for each variable.")
     if isinstance(system, PlaneProblem):
         return _near_hull(system, walkers, rng)
+    system.require_start()
     try:
         swarm = _settled(system, rng)
     except DiedOut:

@@ -355,6 +355,7 @@ class _Frames:
         self.slopes = {at: slope for at, slope in slopes.items() if slope is not ZERO}
         self.size = self.rank = len(self.names)
         self.units = np.ones(self.size)
+        self.near: Callable[[Array], Any] = lambda state: slice(None)  # the walkers that are not running off
 
     def _applied(self, slopes: Array, arrows: Array) -> Array:
         found = np.zeros(arrows.shape)
@@ -379,7 +380,8 @@ class _Frames:
                 arrow -= np.einsum("ikw,kw->iw", earlier, np.einsum("ikw,iw->kw", earlier, arrow))
                 if np.all((square := np.einsum("iw,iw->w", arrow, arrow)) > EPS**0.5 * whole):
                     break
-            squashed = np.flatnonzero(square <= ROUNDED**2 * whole)[:GROUPS]
+            squashed = np.flatnonzero(square <= ROUNDED**2 * whole)
+            squashed = squashed[self.near(state[:, squashed])][:GROUPS] if len(squashed) else squashed
             if len(squashed) and self._flat(slopes[:, squashed], old[:, : k + 1, squashed]):
                 self.rank = k
                 break
@@ -404,6 +406,7 @@ def simulated_exponents(problem: System) -> Answer:
     run = _Run(system, GROUPS * max(4, min(_WALKERS, 4 * _WALKERS // frames.size**2) // GROUPS))
     swarm, units = run.swarm, dict(zip(run.step.names, run.step.units[:, 0]))
     frames.units = np.array([units.get(name, 1.0) for name in frames.names])
+    frames.near = lambda state: run.step.distance(state) < 10
     swarm.points = np.vstack([swarm.points, swarm.rng.standard_normal((frames.size**2, swarm.walkers))])
     run.settle(frames)
     found = run.means(frames, turning=lambda v: frames.rank > 1 and abs(v[0] - v[1]) * swarm.steps < _TURNED)

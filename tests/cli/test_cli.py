@@ -259,7 +259,7 @@ def test_a_refusal_is_one_line_and_status_2(capsys, line, words):
 
 
 def test_ctrl_c_leaves_no_traceback(capsys, monkeypatch):
-    def interrupt(given):
+    def interrupt(*given):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(cli, "read_model", interrupt)

@@ -334,7 +334,7 @@ def test_cycles_cover_and_quadrature_agree(height, tilt, noise):
         ({"method": "polynomial", "noise": "uniform"}, "Gaussian"),
         ({"noise": "pink"}, "noise"),
         ({"noise": ns.Noise(moments=[1, 0, 1])}, "no density"),
-        ({"noise": stats.poisson(2)}, "no density"),
+        ({"noise": stats.poisson(2)}, "run off.*window="),
         ({"weight": "log(x)"}, "undefined"),
         ({"f": "x"}, "window="),
         ({"f": "x + 5", "window": (0, 1)}, "survives"),

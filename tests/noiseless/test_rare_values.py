@@ -7,8 +7,8 @@ from scipy import special, stats
 
 import noisyspec as ns
 from noisyspec.formulas.expressions import X
-from noisyspec.systems.operators import PlaneProblem
 from noisyspec.quantities.statistics import Statistic
+from noisyspec.systems.operators import PlaneProblem
 from noisyspec.systems.tallies import simulated_statistic
 
 DRIVEN = ns.PlaneMap("4*x*(1 - x)", "0.3*y + x")  # x has the density 1/(π sqrt(x(1 - x)))

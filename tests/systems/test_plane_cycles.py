@@ -164,11 +164,11 @@ def test_a_weighted_eigenvalue_is_no_escape_rate():
     assert "escape" not in repr(ns.spectrum(ns.PlaneMap("x/2", "y/3"), 1, 1, weight="exp(x/4)"))
 
 
-def test_only_the_operator_needs_finufft(monkeypatch):
+def test_only_the_fourier_grid_needs_finufft(monkeypatch):
     monkeypatch.setitem(sys.modules, "finufft", None)
     saddle = ns.PlaneMap("2*x", "y/2")
-    with pytest.raises(ns.NoisyspecError, match="needs the package finufft.*simulate"):
-        ns.spectrum(saddle, 0.1)
+    other = ns.spectrum(saddle, 0.1)
+    assert other.method != "fourier" and abs(other.eigenvalues[0] - 1 / 2) <= other.errors[0]
     found = ns.simulate(saddle, 0.1, walkers=4000, steps=100).eigenvalue
     assert abs(found.value - 1 / 2) < found.error
 

@@ -89,16 +89,21 @@ def test_the_exponents_of_the_attractor_add_up_to_the_loss_of_area():
     "call, message",
     [
         (lambda: ns.weak_noise(HENON, 2), "not hyperbolic.*finite sigma"),
-        (lambda: ns.spectrum(HENON, 1e-5), "sigma"),
         (lambda: ns.PlaneMap("y", "z"), "no third"),
         (lambda: ns.PlaneMap("y", "x", kick=(1, 1, 1)), "third variable"),
-        (lambda: ns.variance(HENON, "x"), "plane"),
+        (lambda: ns.variance(HORSESHOE, "x"), "plane"),
         (lambda: ns.weak_noise(HORSESHOE, digits=30), "plane"),
     ],
 )
 def test_refusals(call, message):
     with pytest.raises(ns.NoisyspecError, match=message):
         call()
+
+
+@pytest.mark.slow
+def test_noise_that_is_too_faint_for_a_grid_gets_a_simulation():
+    found = ns.spectrum(HENON, 1e-5)
+    assert found.statistical and abs(found.eigenvalues[0] - 1) <= found.errors[0] < 1e-5
 
 
 @pytest.mark.parametrize(

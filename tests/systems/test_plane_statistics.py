@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 from scipy.linalg import solve_discrete_lyapunov
 
 import noisyspec as ns
@@ -78,5 +78,11 @@ def test_heavy_tails_leave_no_mean(call, observable):
 
 def test_a_start_that_matters_is_not_ignored():
     f = ns.PlaneMap("x/2", "3*tanh(y)", kick=(1, 0))
-    with pytest.raises(ns.NoisyspecError, match="depends on the start"):
-        ns.average(f, "y", 0.5, start=(0, 1))
+    found = ns.average(f, "y", 0.5, start=(0, 1))
+    assert (
+        abs(found.value - optimize.brentq(lambda y: 3 * np.tanh(y) - y, 1, 3, xtol=1e-15))
+        <= found.error
+        < 1e-9
+    )
+    with pytest.raises(ns.NoisyspecError, match="start"):
+        ns.average(f, "y", 0.5)

@@ -83,7 +83,8 @@ def test_five_variables_get_a_simulation():
     assert abs(found.value - 1.200338123415046) <= found.error < 0.006 and found.statistical
 
 
-def test_covariances_and_their_sum(quick):
+@pytest.mark.slow
+def test_covariances_and_their_sum():
     response = signal.lfilter([1], [1, -0.3, 0, -0.2, 0, 0.2], np.eye(1, 300)[0])
     exact = np.correlate(response, response, "full")[299:]
     assert covers(simulated_statistic(system(FIVE, observable="x"), Statistic(2, 12)), exact[:13], 0.01)
@@ -96,7 +97,8 @@ def test_a_faint_slow_part_of_a_variance():
     assert covers(simulated_statistic(system(f, observable="y + x/100"), Statistic(2)), 1.25, 0.1)
 
 
-def test_the_variance_along_survivors(quick):
+@pytest.mark.slow
+def test_the_variance_along_survivors():
     given = {"observable": "x", "window": (-2, 2)}
     found = simulated_statistic(system("x' = 0.7*x", **given), Statistic(2))
     assert covers(found, ns.variance("0.7*x", sigma=1, **given).value, 0.3)
@@ -166,7 +168,8 @@ def ruin_matrix():
     return (np.eye(9, k=1) + np.eye(9, k=-1)) / 2
 
 
-def test_the_gamblers_ruin(quick):
+@pytest.mark.slow
+def test_the_gamblers_ruin():
     n, ruin = np.array([1, 3, 5]), system(WALK, window=(0.5, 9.5), start=[1, 3, 5])
     spread = np.sqrt(n * (10 - n) * (n**2 + (10 - n) ** 2 - 2) / 3)
     assert covers(simulated_lifetimes(ruin), [n * (10 - n), spread], 1)

@@ -1,0 +1,159 @@
+"""The product grid, through the public calls, against closed forms and chains that share no code with it."""
+
+import math
+import pickle
+
+import numpy as np
+import pytest
+from scipy import linalg, special, stats
+
+import noisyspec as ns
+
+Z, U, INF = stats.norm(), stats.uniform(), math.inf
+QUEUE = ns.Model("w' = max(0, w + S - A)", S=stats.expon(), A=stats.expon(scale=1 / 0.7))
+SWITCH = ns.Regimes([0.5, 1.1], [[0.9, 0.1], [0.3, 0.7]])
+WALK = ns.Model("x' = x + d", d={-1: 0.5, 1: 0.5})
+AR2 = ns.Model("y[t+1] = 0.5*y[t] + 0.3*y[t-1] + z", z=Z)
+PAIR = ns.Model("p' = p/2 + u; q' = q/2 + v", u=Z, v=stats.laplace())
+TORUS = ns.Model("p' = u; q' = v", u=U, v=U, periodic=True)
+
+
+def right(found, exact, rtol, doubt=0.0):
+    assert found.method == "grid"
+    value = next(getattr(found, name) for name in ("value", "values", "eigenvalues") if hasattr(found, name))
+    error = found.error if hasattr(found, "error") else found.errors
+    assert np.all(np.abs(value - np.array(exact)) <= error + doubt * np.abs(exact))
+    assert np.max(error) <= rtol * np.max(np.abs(exact))
+
+
+MEANS = {
+    "wait": (QUEUE, "w", 7 / 3, 1e-8),
+    "share who wait": (QUEUE, "w > 0", 0.7, 1e-8),
+    "kesten": (ns.Model("W' = R*W + Y", R=U, Y=stats.expon()), "W**2", 6, 1e-8),
+    "fractal": (ns.Model("x' = x/3 + b", b=stats.bernoulli(0.5)), "x**2", 27 / 32, 1e-11),
+    "lattice": (ns.Model("n' = max(0, n + d)", d={-1: 2 / 3, 1: 1 / 3}), "n", 1, 1e-10),
+    "forcing": (ns.Model("x' = a*x + 1 + z", a=ns.Regimes([0.5, -0.3], "cycle"), z=Z), "x", 22 / 23, 1e-11),
+    "moving average": (ns.Model("x[t+1] = e[t+1] + e[t]/2", e=stats.expon()), "x*x[t-1]", 2.75, 1e-9),
+    "three draws": (ns.Model("x' = a*x + b*c", a=U, b=Z, c=U), "x**2", 1 / 2, 1e-8),
+    "logarithm of a draw": (ns.Model("x' = u*x + z", u=U, z=Z), "log(u)", -1, 1e-8),
+    "root of a draw": (ns.Model("x' = x/2 + sqrt(u) + z", u=U, z=Z), "x", 4 / 3, 1e-9),
+    "powers": (
+        ns.Model("N' = N**0.5*P**0*exp(u); P' = N*exp(v)", u=Z, v=U),
+        "P",
+        math.exp(2 / 3) * (math.e - 1),
+        1e-7,
+    ),
+    "two laws": (PAIR, "p**2*q**2", 32 / 9, 1e-9),
+}
+
+
+@pytest.mark.parametrize("name", MEANS)
+def test_means(name):
+    f, observable, exact, rtol = MEANS[name]
+    right(ns.average(f, observable), exact, rtol, 1e-15)
+
+
+def test_variance_and_covariances():
+    f = ns.Model("y[t+1] = 0.5*y[t] + 0.3*y[t-1] + a + b", a=U, b=Z)
+    a = np.array([[0.5, 0.3], [1, 0]])
+    c = linalg.solve_discrete_lyapunov(a, np.diag([13 / 12, 0]))
+    right(ns.variance(f, "y"), 13 / 12 / 0.04, 1e-8, 1e-14)
+    right(
+        ns.correlation(f, "y", lags=3),
+        [(np.linalg.matrix_power(a, n) @ c)[0, 0] for n in range(4)],
+        1e-8,
+        1e-14,
+    )
+
+
+def test_the_exponent_of_a_random_factor():
+    right(ns.lyapunov(ns.Model("x' = a*x + b", a=stats.lognorm(0.4, scale=0.6), b=Z)), math.log(0.6), 1e-5)
+
+
+@pytest.mark.parametrize(
+    "f, observable",
+    [
+        (ns.Model("x' = u*x + z", u=U, z=Z), "1/z"),
+        (ns.Model("x' = u*x + z", u=U, z=Z), "1/u"),
+        (ns.Model("x' = u*x + z", u=U, z=Z), "exp(z**2)"),
+        (ns.Model("W' = R*W + Y", R=stats.uniform(0, 1.9), Y=U), "W**2"),
+    ],
+)
+@pytest.mark.slow
+def test_a_mean_that_does_not_exist_is_refused(f, observable):
+    with pytest.raises(ns.NoisyspecError):
+        ns.average(f, observable)
+
+
+@pytest.mark.parametrize("radius", [0.1, 0.002])
+def test_a_hole_between_the_nodes_is_seen(radius):
+    found = ns.spectrum(TORUS, k=1, weight=f"(p - 0.43)**2 + (q - 0.57)**2 > {radius}**2")
+    assert abs(found.eigenvalues[0] - (1 - math.pi * radius**2)) <= found.errors[0] < radius**2
+
+
+def test_a_variable_that_only_hops_needs_a_start():
+    with pytest.raises(ns.NoisyspecError, match="depends on where an orbit starts"):
+        ns.average(WALK, "x", window=(0.5, 5.5))
+    right(ns.average(WALK, "x", window=(0.5, 5.5), start=1.25), 3.25, 1e-11)
+
+
+def test_the_gamblers_ruin(tmp_path):
+    n, step = np.array([1, 3, 5]), (np.eye(9, k=1) + np.eye(9, k=-1)) / 2
+    found = ns.lifetime(WALK, start=n, window=(0.5, 9.5))
+    right(found, n * (10 - n), 1e-11)
+    assert found.std == pytest.approx(np.sqrt(n * (10 - n) * (n**2 + (10 - n) ** 2 - 2) / 3), rel=1e-11)
+    curve = np.array([np.linalg.matrix_power(step, k).sum(axis=1)[n - 1] for k in range(200)]).T
+    found.save(tmp_path / "a.json")
+    for each in (found, ns.load(tmp_path / "a.json"), pickle.loads(pickle.dumps(found))):
+        assert np.all(
+            abs(each.survival([0, 7, 40]) - curve[:, [0, 7, 40]]) <= each.survival_error([0, 7, 40])
+        )
+        assert np.array_equal(each.quantile(0.6), np.argmax(curve <= 0.4, axis=1)) and str(each) == str(found)
+
+
+def test_a_lifetime_with_regimes_is_saved_with_its_starts(tmp_path):
+    f = ns.Model("x' = a*x + z", a=SWITCH, z=Z)
+    found = ns.lifetime(f, start={"x": [0, 1], "a": 0.5}, window=(-5, 5))
+    found.save(tmp_path / "a.json")
+    copy = ns.load(tmp_path / "a.json")
+    assert str(copy) == str(found) and np.array_equal(copy.survival(10), found.survival(10))
+
+
+def test_the_curve_on_a_large_grid():
+    """Two variables that are not coupled survive independently."""
+    f = ns.Model("p' = p/2 + u; q' = 0.95*q + v/8", u=Z, v=Z)
+    both = ns.lifetime(f, start={"p": 0, "q": 0.2}, window={"p": (-3, 3), "q": (-1.2, 1.2)})
+    n = [1, 30, 1000]
+    exact = ns.lifetime("x/2", 1, 0, window=(-3, 3)).survival(n)
+    exact = exact * ns.lifetime("0.95*x", 1 / 8, 0.2, window=(-1.2, 1.2)).survival(n)
+    assert (
+        np.all(abs(both.survival(n) - exact) <= both.survival_error(n))
+        and both.survival_error(n).max() < 1e-6
+    )
+
+
+def test_a_variable_that_follows_its_environment_a_step_behind():
+    """x[t+2] = x[t+1]/2 + e[t+1], so from its second value on x is an autoregression of the second order."""
+    f = ns.Model("e' = 0.4*e + z; x' = x/2 + e", z=Z)
+    plain = "x[t+1] = 0.9*x[t] - 0.2*x[t-1]"
+    found = ns.lifetime(f, start={"x": 1, "e": [0.3, 9]}, window={"x": (-3, 3)})
+    later = ns.lifetime(plain, 1, {"x": 0.8, "x[t-1]": 1}, window=(-3, 3))
+    right(found, [1 + later.value, 1], 1e-6, later.error / later.value)
+    assert abs(found.survival(5)[0] - later.survival(4)) <= found.survival_error(5)[0] + later.survival_error(
+        4
+    )
+    right(
+        ns.spectrum(f, k=1, window={"x": (-3, 3)}),
+        ns.spectrum(plain, 1, 1, window=(-3, 3)).eigenvalues,
+        1e-6,
+        1e-12,
+    )
+
+
+def test_eigenvalues_with_discrete_noise():
+    right(ns.spectrum("x/2", 1, 3, stats.bernoulli(0.5)), [1, 1 / 2, 1 / 4], 1e-9)
+
+
+def test_a_threshold_across_two_variables():
+    found = ns.average(ns.Model("y[t+1] = y[t-1]/2 + z", z=Z), "y[t] - y[t-1] > 2")
+    assert abs(found.value - special.ndtr(-2 / (8 / 3) ** 0.5)) <= found.error < 1e-7
