@@ -197,6 +197,10 @@ def lifetime_of(
 def _of_system(problem: System, named: dict[str, Array], start: Any) -> Lifetime:
     if not any(boundary.window for boundary in problem.boundaries.values()):
         raise NoisyspecError("lifetime needs window=, to say where a point is lost.")
+    if problem.kind[1] == "none":
+        raise NoisyspecError(
+            "lifetime needs noise: without any, a start has just one orbit.", "Give sigma > 0."
+        )
     first = checked_points("start", next(iter(named.values())), MAX_STARTS)
     found, starts = ask("lifetime", problem), named if len(named) > 1 or isinstance(start, Mapping) else first
     (mean, std), (error, std_error) = found.values, found.errors

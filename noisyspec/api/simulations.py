@@ -32,7 +32,7 @@ def simulate(
     steps: int = 500,
     seed: int = 0,
 ) -> Simulation:
-    """The leading eigenvalue and escape rate of x' = f(x) + σξ, from a swarm of random walkers.
+    """The leading eigenvalue and escape rate of a noisy map, from a swarm of random walkers.
 
     f, sigma, noise, window, walls, start: as for `spectrum`. With one variable there must be noise.
     walkers: the size of the swarm, from 100 to 5,000,000.

@@ -364,23 +364,26 @@ def spectrum(
     size: int | None = None,
     digits: int | None = None,
 ) -> Spectrum:
-    """The first k eigenvalues of the evolution operator of x' = f(x) + σξ, each with an error estimate.
+    """The first k eigenvalues of the evolution operator of a noisy map, each with an error estimate.
 
-    f: a formula, a function, a Map or a `PlaneMap`. A domain says where to look, and is not a wall.
-        If `xi` appears in f, then f is the whole equation, and no further noise is added.
-    sigma: the noise strength; 0 gives the spectrum without noise.
+    f: text, a function, a `Model`, a `Map` or a `PlaneMap`. A domain says where to look, and is not a wall.
+        σξ is added to it, unless `xi` or another draw appears in it.
+    sigma: the noise strength; 0 gives the spectrum without noise. A model with its own draws may need none.
     k: how many eigenvalues, by falling modulus.
-    noise: a name, a frozen scipy.stats distribution, or a Noise with a density.
-    window: the places (a, b) of two walls, of which either may be infinite.
+    noise: a name, a frozen scipy.stats distribution, a table {value: chance}, or a Noise that is more than moments.
+    window: the places (a, b) of two walls, of which either may be infinite; or a dict of those by variable.
     walls: what becomes of a point that lands beyond one: "absorb" (it is lost), "clip" (it is put on the wall) or
-        "reflect"; or a pair for the two ends.
-    weight: a formula in x and df, or a function, that multiplies each step at the point it leaves from.
-    method: "auto", "quadrature", "polynomial" or "lattice".
-    start: where orbits begin, if the long run depends on that. Without noise, its neighbours choose the attractor.
+        "reflect"; or a pair for the two ends; or a dict of those by variable.
+    weight: a formula in x and df or in the names of a model, or a function. It multiplies each step,
+        at the point that it leaves from.
+    method: "auto"; or for one variable and one continuous draw "quadrature", "polynomial" or "lattice".
+    start: where orbits begin, if the long run depends on that: a number, or a dict by variable.
+        Without noise, its neighbours choose the attractor.
     size: the most unknowns (quadrature), the number of terms (polynomial) or of cells (lattice).
     digits: at sigma = 0, the correct digits of each eigenvalue, however small it is. They come as mpmath numbers.
 
-    Returns a `Spectrum`, with the eigenvalues, the escape rate, the density and lifetimes.
+    Returns a `Spectrum`, with the eigenvalues, the escape rate, the density and lifetimes. With several variables,
+    draws or regimes, or discrete noise, it is a `SystemSpectrum`.
 
     >>> print(ns.spectrum("x/2", sigma=0.1, k=3, noise="uniform").eigenvalues.round(10))
     [1.   0.5  0.25]

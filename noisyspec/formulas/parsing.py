@@ -139,7 +139,7 @@ def _typeset_number(value: Fraction) -> tuple[str, int]:
         return "-" + _typeset_number(-value)[0], _SUM
     top, bottom = value.numerator, value.denominator
     places = bottom.bit_length()
-    if 10**places % bottom or 1 < bottom <= 64 and top < 10 and bottom % 10 or places > 1000:
+    if 10**places % bottom or 1 < bottom <= 64 and top < 10 and bottom % 5 or places > 1000:
         return rf"\frac{{{top}}}{{{bottom}}}", _FRACTION
     digits = str(top * 10**places // bottom)
     significant = digits.rstrip("0") or "0"

@@ -91,7 +91,7 @@ def by_name(what: str, given: Mapping[Any, Any], names: Collection[str]) -> dict
         if (name := known.get(spelling(str(key)))) is None:
             raise NoisyspecError(
                 f"{what} names {brief(key)}, which is no variable of the model.",
-                f"Use {', '.join(list(names)[:12])}.",
+                f"Use {', '.join([*known.values()][:12])}.",
             )
         if name in found:
             raise NoisyspecError(f"{what} names {name} twice.", "Remove one.")

@@ -209,4 +209,6 @@ def climbed(
 
     The `source` is the last grid, and the size against which each error counts.
     """
-    return refine(_rungs(system, resolution, read, level, apart), "grids", best=sharper, stops=Unsuited)
+    return refine(
+        _rungs(system, resolution, read, level, apart), "grids", patience=2, best=sharper, stops=Unsuited
+    )

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, TINY, UNFELT, Array
-from noisyspec.core.errors import Unsuited, attempt
+from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.formulas.expressions import Expr, renamed, values_of
 from noisyspec.model.answers import Answer
 from noisyspec.model.systems import System
@@ -117,6 +117,11 @@ def grid_statistic(problem: System, quantity: Statistic) -> Answer:
     problem = _delayed(problem)[0]
     assert problem.observable is not None
     cloud, observable = _scouted(problem), _smoothed(problem, problem.observable)
+    if np.mean(~np.isfinite(values_of(problem.observable, cloud.named))) > RESOLVED:
+        raise NoisyspecError(
+            "The observable or the exponent is undefined or infinite where orbits go.",
+            "Give a window= that leaves those points out, or a formula that holds there.",
+        )
     tail, far = rare_draws(problem, cloud, problem.observable, quantity.order)
     system = replace(problem, observable=observable)
     level = float(np.nan_to_num(np.nanmedian(values_of(observable, cloud.named)), posinf=0, neginf=0))

@@ -7,7 +7,8 @@ __all__ = []
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #c2352620
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
@@ -18,10 +19,12 @@ from noisyspec.core.errors import Unsuited
 from noisyspec.formulas.equations import fixed
 from noisyspec.formulas.expressions import Expr, values_of
 from noisyspec.model.systems import System
+from noisyspec.numerics.swarms import DiedOut
 from noisyspec.systems.axes import Axis, Coordinate, Panels, Points, snapped
 from noisyspec.systems.draws import ORIGIN, Cut, Pieces, Rule, left_by, own_cuts
 from noisyspec.systems.grids import Resolution, cliffs, home, landing
-from noisyspec.systems.swarms import first_state
+from noisyspec.systems.operators import PlaneProblem
+from noisyspec.systems.swarms import Step, first_state, settled, step_of, swarm_of
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #1f781ff0
 def limits_of(system: System, name: str) -> Interval:
@@ -36,56 +39,40 @@ class Cloud(NamedTuple):
     named: dict[str, Array]
     runs_off: bool
 
-# %% ../../nbs/08_systems/14_scouting.ipynb #1eda4500
+# %% ../../nbs/08_systems/14_scouting.ipynb #55778ce6
 _WALKERS, _STEPS = 400, 100
 _GONE = 1e50  # a walker beyond this is on its way to infinity
 
 
-def _clouds(
-    system: System, first: Mapping[str, Array], again: bool, rng: np.random.Generator
-) -> Iterator[Cloud]:
-    """One stretch of steps after another. Lost walkers start `again`, or else are replaced by others."""
-    state, shape = dict(first), (_STEPS, _WALKERS)
-    while True:
-        seen = {name: law.sample(rng, shape) for name, law in system.draws.items()}
-        seen |= {name: np.zeros(shape) for name in state}
-        doomed = np.zeros(shape, bool)
-        for n in range(_STEPS):
-            for name, values in state.items():
-                seen[name][n] = system.regimes[name].values[values] if name in system.regimes else values
-            new = system.step({name: each[n] for name, each in seen.items()})
-            sizes = np.abs(list(new.values()))
-            doomed[max(0, n - 15) : n + 1] |= (sizes > _GONE).any(axis=0)
-            for name, each in system.regimes.items():
-                passed = each.chances.cumsum(axis=1)[state[name], :-1] < rng.random((_WALKERS, 1))
-                new[name] = passed.sum(axis=1)
-            state, alive = new, (sizes <= _GONE).all(axis=0)
-            if not alive.all():
-                parents = None if again or not alive.any() else rng.choice(np.flatnonzero(alive), _WALKERS)
-                state = {
-                    k: np.where(alive, v, first[k] if parents is None else v[parents]) for k, v in new.items()
-                }
-        doomed[-15:] |= doomed.any()
-        yield Cloud({name: each[~doomed | doomed.all()] for name, each in seen.items()}, bool(doomed.any()))
+def _cloud(step: Step, first: Array, again: bool) -> Cloud:
+    """The next steps from a state. Lost walkers start `again`, or else are replaced by others."""
+    state, seen, doomed = first.copy(), [], np.zeros((_STEPS, first.shape[1]), bool)
+    for n in range(_STEPS):
+        seen.append({name: each.copy() for name, each in step.named(state).items()})
+        fallen, gone = step.advance(state, seen[-1])[0], ~(np.abs(state) <= _GONE).all(axis=0)
+        doomed[max(0, n - 15) : n + 1] |= gone
+        if (lost := np.asarray(gone if fallen is None else gone | fallen)).any():
+            others = None if again or lost.all() else step.rng.choice(np.flatnonzero(~lost), lost.sum())
+            state[:, lost] = first[:, lost] if others is None else state[:, others]
+    doomed[-15:] |= doomed.any()
+    named = {name: np.array([each[name] for each in seen])[~doomed | doomed.all()] for name in seen[0]}
+    return Cloud(named, bool(doomed.any()))
 
-# %% ../../nbs/08_systems/14_scouting.ipynb #3a392f35
+# %% ../../nbs/08_systems/14_scouting.ipynb #fd9650ba
 def scouted(system: System, transient: bool) -> Cloud:
     """Where the walkers are in the long run, or if `transient`, on their way from the starts until they are lost."""
-    rng, before = np.random.default_rng(0), np.array(np.inf)
-    system.require_start()
-    starts = np.arange(_WALKERS) % len(next(iter((system.start or {"": ORIGIN}).values())))
-    state = dict(zip([*system.steps, *system.regimes], first_state(system, starts, rng, 100)))
-    state |= {name: state[name].astype(int) for name in system.regimes}
-    for n, cloud in enumerate(islice(_clouds(system, state, transient, rng), 12)):
-        widths = np.array([np.ptp(np.quantile(cloud.named[name], [0.002, 0.998])) for name in system.steps])
-        if transient or n and np.all((widths >= 0.8 * before) & (widths <= 2 * before)):
-            return cloud
-        before = widths
-    if np.any(widths > _GONE**0.25):
-        raise Unsuited(
-            "The process spreads without end, and has no long run.", "Give window=, or check the equation."
-        )
-    return cloud
+    rng, starts = np.random.default_rng(0), len(next(iter((system.start or {"": ORIGIN}).values())))
+    if not transient:
+        with suppress(DiedOut):  # few survive a step, or all run off
+            plane = isinstance(system, PlaneProblem)
+            swarm = swarm_of(system, _WALKERS, 0) if plane else settled(system, rng, _WALKERS, 64, 100)
+            swarm.resize(_WALKERS)
+            swarm.run(_STEPS * plane)
+            cloud = _cloud(step_of(swarm), swarm.points, False)
+            return cloud._replace(runs_off=cloud.runs_off or plane and swarm.growth < 0)
+    step = Step(system, rng)
+    step.strict = system.start is not None
+    return _cloud(step, first_state(system, np.arange(_WALKERS) % starts, rng, 100), transient)
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #71b089eb
 def reachable(
@@ -168,7 +155,8 @@ def _lattice(system: System, name: str, cloud: Cloud) -> Array | None:
     distinct, counts = np.unique(x[on], return_counts=True)
     new = ~np.isin(after[on], distinct) & ~np.isnan(after[on])
     few = on.mean() > 0.01 and len(distinct) < on.sum() / 10 and new.mean() < 0.003
-    return distinct if few else None
+    mixed = any(not law.discrete for law in system.draws.values()) or len(distinct) < 2
+    return distinct if few and (on.mean() > 0.99 or not mixed) else None
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #df5f765b
 def _coordinate(system: System, name: str, cloud: Cloud) -> Coordinate:

@@ -232,8 +232,8 @@ _AT_REST = (
 )
 
 
-def _ranges(swarm: Swarm, size: int) -> Array:
-    """The least and the greatest value [end, variable, walker] that each walker has in the next stretch."""
+def _ranges(swarm: Swarm, size: int, steps: int) -> Array:
+    """The least and the greatest value [end, variable, walker] that each walker has in the next steps."""
 
     def widen(_: Any, state: Array) -> list[Array]:
         np.minimum(low := state[rows : rows + size], state[:size], out=low)
@@ -242,30 +242,59 @@ def _ranges(swarm: Swarm, size: int) -> Array:
 
     rows = len(swarm.points)
     swarm.points = np.vstack([swarm.points, swarm.points[:size], swarm.points[:size]])
-    swarm.run(_STRETCH, widen)
+    swarm.run(steps, widen)
     swarm.points, ranges = np.split(swarm.points, [rows])
     return np.asarray(ranges.reshape(2, size, swarm.walkers))
 
+# %% ../../nbs/08_systems/17_swarms.ipynb #3e0b313d
+def _held(step: Step, state: Array) -> Array:
+    """For each variable and walker, whether the variable's own slope is below 1 on the whole."""
+    slopes = [
+        step.system.boundaries[name].held(e).derivative(name) for name, e in zip(step.names, step.exprs)
+    ]
+    state, strict, step.strict, total = (
+        state.copy(),
+        step.strict,
+        False,
+        np.zeros((step.size, state.shape[1])),
+    )
+    for _ in range(_STALE):
+        total += np.log(np.abs(rows_of(slopes, named := step.named(state), state.shape[1])) + TINY)
+        step.advance(state, named)
+    step.strict = strict
+    return ~(total >= 0)
+
 # %% ../../nbs/08_systems/17_swarms.ipynb #c3ea9edb
-def _settled(system: System, rng: np.random.Generator) -> Swarm:
+def settled(
+    system: System,
+    rng: np.random.Generator,
+    walkers: int = _SCOUTS,
+    stretch: int = _STRETCH,
+    reach: float = FAR,
+) -> Swarm:
+    """Up to so many walkers, after eight stretches of steps from the start, or from seeds within `reach`."""
+    if any(len(values) > 1 for values in (system.start or {}).values()):
+        raise NoisyspecError("start must be one point for this call.", "Give one number for each variable.")
+    system.require_start()
     step, seeded = Step(system, rng), system.start is None
-    swarm, size = Swarm(first_state(system, np.zeros(_SCOUTS, int), rng), step, rng), step.size
+    swarm, size = Swarm(first_state(system, np.zeros(walkers, int), rng, reach), step, rng), step.size
     if not seeded and not step.random:
         _beside_start(swarm, step)
     step.strict = not seeded
-    for _ in range(4 * _STRETCH // _STALE):
+    for _ in range(4 * stretch // _STALE):
         swarm.run(_STALE)
         x = swarm.points[:size]
         x += seeded * nudge(x, np.inf) * rng.standard_normal(x.shape)
-    early = _ranges(swarm, size)
+    early = _ranges(swarm, size, stretch)
     origin = swarm.origin
-    swarm.run(2 * _STRETCH)
+    swarm.run(2 * stretch)
     origin = origin[swarm.origin]
-    late, step.strict = _ranges(swarm, size), True
+    late, step.strict = _ranges(swarm, size, stretch), True
     early, widths = early[:, :, origin[swarm.origin]], late[1] - late[0]
     resting = (widths <= _AT_REST * (early[1] - early[0])) | (widths <= nudge(late[1], np.inf))
-    kept = np.ones(_SCOUTS, bool)
-    for arrived in resting | (late[0] <= early[1]) & (early[0] <= late[1]) if seeded else ():
+    kept, resting = np.ones(walkers, bool), resting & (_held(step, swarm.points) if step.random else True)
+    moving = (late[0] <= early[1]) & (early[0] <= late[1]) & (widths > nudge(late[1], np.inf))
+    for arrived in resting | moving if seeded else ():
         kept = kept & arrived if (kept & arrived).any() else kept
     step.centre = np.median(swarm.points[:size, kept], axis=1, keepdims=True)
     units = np.median(np.where(resting, 0, widths)[:, kept], axis=1, keepdims=True)
@@ -388,13 +417,10 @@ def all_lost(system: System) -> NoisyspecError:
 def swarm_of(system: System, walkers: int, seed: int) -> Swarm:
     """So many walkers, where the system spends its time in the long run."""
     rng = np.random.default_rng(seed)
-    if any(len(values) > 1 for values in (system.start or {}).values()):
-        raise NoisyspecError("start must be one point for this call.", "Give one number for each variable.")
     if isinstance(system, PlaneProblem):
         return _near_hull(system, walkers, rng)
-    system.require_start()
     try:
-        swarm = _settled(system, rng)
+        swarm = settled(system, rng)
     except DiedOut:
         raise all_lost(system) from None
     swarm.resize(walkers)

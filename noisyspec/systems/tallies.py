@@ -113,8 +113,8 @@ class _Run:
         noisy = self.step.random
         if stuck and self.system.start is None:
             return NoisyspecError(
-                "The answer depends on where an orbit starts: the map has several attractors, or islands, or its "
-                "orbits mix too slowly.",
+                "The answer depends on where an orbit starts. Two attractors may exchange too few points, or the map "
+                "has islands, or its orbits mix too slowly.",
                 "Give start=, or more noise.",
             )
         return NoisyspecError(

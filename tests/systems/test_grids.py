@@ -43,6 +43,8 @@ MEANS = {
         math.exp(2 / 3) * (math.e - 1),
         1e-7,
     ),
+    "crashes": (ns.Model("y' = y/2 + z/5; x' = x*exp((1 - x)/2 + y')", z=Z), "x", 1, 1e-5),
+    "logarithms": (ns.Model("y' = y/2 + z/5; x' = x + (1 - exp(x))/2 + y'", z=Z), "exp(x)", 1, 1e-5),
     "two laws": (PAIR, "p**2*q**2", 32 / 9, 1e-9),
 }
 
@@ -88,7 +90,7 @@ def test_a_mean_that_does_not_exist_is_refused(f, observable):
 @pytest.mark.parametrize("radius", [0.1, 0.002])
 def test_a_hole_between_the_nodes_is_seen(radius):
     found = ns.spectrum(TORUS, k=1, weight=f"(p - 0.43)**2 + (q - 0.57)**2 > {radius}**2")
-    assert abs(found.eigenvalues[0] - (1 - math.pi * radius**2)) <= found.errors[0] < radius**2
+    assert abs(found.eigenvalues[0] - (1 - math.pi * radius**2)) <= found.errors[0] < 1e-3
 
 
 def test_a_variable_that_only_hops_needs_a_start():

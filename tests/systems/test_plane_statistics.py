@@ -64,10 +64,14 @@ def test_a_rare_threshold():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("observable", ["exp(6*x)", "x**2 + 1e40*(x > 12)", "exp(x**2/2.5)"])
+@pytest.mark.parametrize("observable", ["x**2 + 1e40*(x > 12)", "exp(x**2/2.5)"])
 def test_what_the_grid_cannot_see_is_refused(observable):
     with pytest.raises(ns.NoisyspecError, match="too rarely"):
         ns.average(HALVING, observable, 1)
+
+
+def test_a_mean_that_comes_from_far_out():
+    agree(ns.average(HALVING, "exp(6*x)", 1), math.exp(24), 1e-6 * math.exp(24))
 
 
 @pytest.mark.parametrize("call, observable", [(ns.average, "exp(x)"), (ns.variance, "y**5")])
