@@ -18,7 +18,7 @@ import numpy as np
 from noisyspec.core.arithmetic import EPS, HUGE, SMALL, TINY, UNFELT, Array, Interval
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.finite.excursions import TooFine
-from noisyspec.finite.extents import PLATEAU, Extent, Modes, first_extent, first_plateau
+from noisyspec.finite.extents import PLATEAU, SETTLED, Extent, Modes, first_extent, first_plateau
 from noisyspec.finite.fates import resting_point
 from noisyspec.finite.galerkin import Factors
 from noisyspec.finite.meshes import (
@@ -32,7 +32,7 @@ from noisyspec.finite.meshes import (
     recurrent,
 )
 from noisyspec.finite.tails import FAINTEST, check_mean_exists, moduli, rare_worth, surprise
-from noisyspec.finite.wells import MAX_WELLS, NEGLIGIBLE, SETTLED, Found, deepest, mixture_job, over_wells
+from noisyspec.finite.wells import MAX_WELLS, NEGLIGIBLE, Found, deepest, mixture_job, over_wells
 from noisyspec.model.answers import Answer, Kept
 from noisyspec.model.maps import interval_text
 from noisyspec.model.problems import Problem
@@ -52,7 +52,7 @@ class _TooShallow(Exception):
     """The answer may lie where the matrix has no digits. The argument is a tail that is more likely to do."""
 
 # %% ../../nbs/06_finite/12_averages.ipynb #d33e589c
-_HALF = 1e-8  # a residual that one correction takes to rounding
+_HALF = math.sqrt(EPS)  # a residual that one correction takes to rounding
 
 
 class Panels(Operator):
@@ -123,9 +123,8 @@ def _goal(refiner: Refiner, quantity: Statistic, beyond: Array, unseen: float, f
             return None
         values, doubt = factors.sample(refiner.problem.carried[-1])
         values = np.where(undefined := ~(np.abs(values) < HUGE), 0, values)
-        if refiner.tail == UNFELT and np.abs(values).max() / (np.median(np.abs(values)) or np.inf) > EPS ** (
-            -2 / quantity.order
-        ):
+        contrast = np.abs(values).max() / (np.median(np.abs(values)) or np.inf)
+        if refiner.tail == UNFELT and contrast > EPS ** (-2 / quantity.order):
             raise _TooShallow(1.0)  # the rounding of a density would outweigh all else
         deep = refiner.tail < UNFELT or refiner.problem.inside and len(unknowns) < 6 * DENSE
         operator = Panels(factors, unknowns, full.shape[0], core, deep)
@@ -146,17 +145,10 @@ def _goal(refiner: Refiner, quantity: Statistic, beyond: Array, unseen: float, f
         own, asked = refiner.extent.shares(mesh.middles, worth / scale[:, None])
         shares = np.maximum(own, asked + own * beyond / scale[1]).clip(max=1)
         # A panel over which the observable spans many decades rounds badly, and that too calls for a finer mesh.
-        tolerance = np.minimum(
-            2 * rounding + scale * PLATEAU, [np.inf, RESOLVED / 10 * found.size + 10 * found.blur + TINY]
-        )
+        most = [np.inf, RESOLVED / 10 * found.size + 10 * found.blur + TINY]
+        tolerance = np.minimum(2 * rounding + scale * PLATEAU, most)
         tolerance += scale * (0 if final else min(RESOLVED, shares.max() / 10))
-        details = {
-            "operator": operator,
-            "reading": found,
-            "scale": scale,
-            "values": values,
-            "undefined": undefined,
-        }
+        details = dict(operator=operator, reading=found, scale=scale, values=values, undefined=undefined)
         return Trial(np.append(nu, found.values), indicator, tolerance, rounding, shares[None], details)
 
     return goal
@@ -174,33 +166,21 @@ def _judged(order: int, found: Modes, tail: float, unseen: float) -> Found:
     seen, spikes = sizes.max() ** order, sizes * (sizes > _SPIKE * (usual := abs(share(sizes))))
     # The two sides of a pole may cancel in the mean of A, but they weigh on that of |A|. A rare event is no pole.
     pole = abs(share(spikes)) > usual / 20 > 0 and np.mean(sizes > sizes.max() / 10) < RESOLVED
-    rarity = math.log1p(seen / scale) * (
-        tail < UNFELT
-    )  # rounding a kick changes its chance by so many roundings
+    rarity = (
+        math.log1p(seen / scale) if tail < UNFELT else 0
+    )  # rounding a kick changes its chance so much more
+    rounding = 4 * EPS * (1 / checked_gap(operator.gap, "average") + 2 * rarity) * scale
     error = Error(*(part[1:] for part in found.error.parts))
-    error += Error(
-        np.inf if pole else 0, 4 * EPS * (1 / checked_gap(operator.gap, "average") + 2 * rarity) * scale
-    )
-    error += Error(range=holes * scale + overflow + unseen)
+    error += Error(np.inf if pole else 0, rounding, holes * scale + overflow + unseen)
     size, lost = reading.size + 10 * reading.blur / RESOLVED, 1 - found.values[0]
     lost *= lost > 3 * found.errors[0]
-    return Found(
-        found.values[1:],
-        error,
-        size,
-        found.extent.bounds(),
-        lost,
-        source=(unseen + tail * seen, reading.blur),
-    )
+    source = unseen + tail * seen, reading.blur
+    return Found(found.values[1:], error, size, found.extent.bounds(), lost, source=source)
 
 # %% ../../nbs/06_finite/12_averages.ipynb #038d7271
 def _on_panels(problem: Problem, quantity: Statistic, known: int, tail: float) -> Found:
     """The statistic without the rarest `tail` of the kicks."""
-    refiner, extent, order = (
-        Refiner(problem, recurring=True, tail=tail),
-        first_extent(problem),
-        quantity.order,
-    )
+    refiner, extent, order = Refiner(problem, tail=tail), first_extent(problem), quantity.order
 
     def surprises(cuts: Interval) -> Array:
         return np.array([surprise(problem, side, cut) for side, cut in zip((-1, 1), cuts)]).T
@@ -209,10 +189,8 @@ def _on_panels(problem: Problem, quantity: Statistic, known: int, tail: float) -
     ends = np.union1d(np.linspace(a, b, 30), problem.breaks(a, b))
     sizes = moduli(problem, (ends[1:] + ends[:-1]) / 2)
     rare, landings = rare_worth(problem, order, tail)
-    unseen, extent = (
-        rare + tail * (worth.max() + sizes[sizes < HUGE].max(initial=0)) ** order,
-        extent.holding(*landings),
-    )
+    unseen = rare + tail * (worth.max() + sizes[sizes < HUGE].max(initial=0)) ** order
+    extent = extent.holding(*landings)
 
     def solve(extent: Extent, final: bool) -> Modes:
         refiner.start(extent)
@@ -245,9 +223,7 @@ def _depths(problem: Problem, quantity: Statistic, known: int) -> Iterator[Found
             tail = max(FAINTEST, min(tail**2, *reason.args))
             continue
         (rare, blur), error = found.source, found.errors.max()
-        blamed = shortfall(
-            rare, RESOLVED * min(error, found.size)
-        )  # whether the rare kicks can explain the error
+        blamed = shortfall(rare, RESOLVED * min(error, found.size))  # can the rare kicks explain the error?
         yield replace(found, shortfall=min(blamed, shortfall(error, RESOLVED**3 * found.size + 10 * blur)))
         tail = max(FAINTEST, tail**2) * (tail > FAINTEST)
 
@@ -273,9 +249,10 @@ def _settled(problem: Problem, quantity: Statistic, known: int = MAX_WELLS) -> F
     return replace(found, shortfall=0)
 
 # %% ../../nbs/06_finite/12_averages.ipynb #3693c085
-def _in_deepest(problem: Problem, wells: Array, order: int, lags: int | None) -> Found:
-    windows = deepest(problem, wells, lasting=order == 2 and lags is None)
-    found = [_settled(problem.within(window), Statistic(order, lags)) for window in windows]
+def _in_deepest(problem: Problem, wells: Array, quantity: Statistic) -> Found:
+    order = quantity.order
+    windows = deepest(problem, wells, lasting=quantity == Statistic(2))
+    found = [_settled(problem.within(window), quantity) for window in windows]
     values = np.array([each.values for each in found])
     if len(found) > 1 and (order == 2 or np.ptp(values) > TIE * np.abs(values).max()):
         raise NoisyspecError(
@@ -288,38 +265,36 @@ def _in_deepest(problem: Problem, wells: Array, order: int, lags: int | None) ->
     return Found(values.mean(axis=0), worst.error + dropped, size, problem.core, 0.0)
 
 # %% ../../nbs/06_finite/12_averages.ipynb #ee6647a1
-def _methods(problem: Problem, wells: Array, order: int, lags: int | None, known: int) -> Iterator[Found]:
+def _methods(problem: Problem, wells: Array, quantity: Statistic, known: int) -> Iterator[Found]:
     """The statistic at a resting point, by excursions if there are several wells, and then on panels."""
-    if problem.inside and not problem.carried[-1].equation and (p := resting_point(problem)) is not None:
+    if not problem.carried[-1].equation and (p := resting_point(problem)) is not None:
         near = np.clip(p + np.array([0, -1, 1]) * (EPS * abs(p) + TINY), *problem.boundary.limits)
         value, *beside = problem.sample(problem.observable, near)
         if (error := np.abs(beside - value).max() + EPS * abs(value)) <= SETTLED * abs(value) + SMALL:
-            values = np.full(1 + (lags or 0), value if order == 1 else 0.0)
-            yield Found(values, Error(error**order), abs(value), problem.core, 0.0)
+            values = np.full(1 + (quantity.lags or 0), value if quantity.order == 1 else 0.0)
+            yield Found(values, Error(error**quantity.order), abs(value), problem.core, 0.0)
     with suppress(Unsuited):
         try:
             if len(wells) > 1:
-                found = over_wells(problem, wells, mixture_job(problem.carried[-1], Statistic(order, lags)))
+                found = over_wells(problem, wells, mixture_job(problem.carried[-1], quantity))
                 ends = [*found.bounds, *(() if problem.boundary.bounded else problem.core)]
                 if found.errors.max() <= RESOLVED * found.size:
                     hopeless = found.source.chances.max() < LEAST_GAP  # the panels could only refuse
                     missing = 0 if hopeless else shortfall(found.errors, SETTLED * found.size)
                     yield replace(found, bounds=(min(ends), max(ends)), shortfall=missing)
         except TooFine:
-            yield _in_deepest(problem, wells, order, lags)
-    yield _settled(problem, Statistic(order, lags), known)
+            yield _in_deepest(problem, wells, quantity)
+    yield _settled(problem, quantity, known)
 
 # %% ../../nbs/06_finite/12_averages.ipynb #9b26ffc8
 @np.errstate(all="ignore")
 def statistic(problem: Problem, quantity: Statistic) -> Answer:
     """A statistic of the problem's observable."""
-    order, lags = quantity.order, quantity.lags
-    check_mean_exists(problem, order)
+    check_mean_exists(problem, quantity.order)
     wells = problem.wells() if problem.plain else np.zeros(0)
     try:
-        found = best_of(_methods(problem, wells, order, lags, len(wells) if problem.plain else MAX_WELLS))
+        found = best_of(_methods(problem, wells, quantity, len(wells) if problem.plain else MAX_WELLS))
     except _MoreWells as more:
-        found = best_of(_methods(problem, more.args[0], order, lags, MAX_WELLS))
-    return Answer(
-        found.values, found.errors, "quadrature", Kept(problem, found.bounds), lost=lambda: found.lost
-    )
+        found = best_of(_methods(problem, more.args[0], quantity, MAX_WELLS))
+    kept = Kept(problem, found.bounds)
+    return Answer(found.values, found.errors, "quadrature", kept, lost=lambda: found.lost)

@@ -10,13 +10,15 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from noisyspec.core.arithmetic import EPS, GOLDEN, HUGE, TINY, Array
+from noisyspec.core.arithmetic import EPS, GOLDEN, HUGE, ROUNDED, TINY, Array
 from noisyspec.core.errors import NoisyspecError
+from noisyspec.finite.extents import PLATEAU
 from noisyspec.finite.galerkin import Factors, basis, defined, gathered
 from noisyspec.finite.noise_kernels import Kernel, make_kernel
 from noisyspec.formulas.equations import depends
@@ -310,24 +312,18 @@ def _first_cuts(draws: Draws, edges: Array, fixed: Array) -> Array:
     rise = np.abs(problem.step(high[cell], xi[cell // count]) - y[cell]) / (high - low)[cell]
     gaps = np.gradient(ends)[np.searchsorted(ends, xi[cell // count]).clip(0, len(ends) - 1)]
     wider = np.maximum(_SMOOTH, 2 * gaps / (problem.bulk[1] - problem.bulk[0]))  # heavy tails are smooth
-    kicks = problem.step(
-        found[:, None], xi[cell // count, None] + np.ptp(problem.bulk) * np.array([-0.5, 0.5])
-    )
+    draws_round = xi[cell // count, None] + np.ptp(problem.bulk) * np.array([-0.5, 0.5])
+    kicks = problem.step(found[:, None], draws_round)
     kicks = np.fmax(np.ptp(kicks, axis=1) / 2, problem.spreads(found))  # they may grow with the draw
     lengths = np.where(cell // count < len(sharp), 0, np.nan_to_num(wider * kicks / rise))
     cuts, lengths = np.append(fixed, found), np.append(0 * fixed, lengths)
     order, kept, room = np.argsort(cuts), [fixed[0]], math.inf
-    for cut, following, length in zip(
-        cuts[order].tolist(), cuts[order][1:].tolist(), lengths[order].tolist()
-    ):
+    for (cut, following), length in zip(pairwise(cuts[order].tolist()), lengths[order].tolist()):
         if following - kept[-1] > (room := min(room, length)):
             kept, room = kept + [cut], math.inf
     return np.unique([*kept, *fixed])
 
 # %% ../../nbs/06_finite/06_draws.ipynb #06357d2f
-_NEGLIGIBLE = 1e-14  # the error of a part, as a share of its panel
-
-
 def _rough(problem: Problem, steps: Steps, x: Array) -> Array:
     """For each row of points x, an estimate of the relative error of its Gauss rule."""
     signs = np.cos(steps.panel * 2.4)[:, None] + np.cos(2 * np.nan_to_num(steps.t)) + 3
@@ -344,12 +340,13 @@ def _rough(problem: Problem, steps: Steps, x: Array) -> Array:
 # %% ../../nbs/06_finite/06_draws.ipynb #eb3c343d
 @dataclass(frozen=True)
 class DrawnFactors(Factors):
-    """`Factors` that keep the single steps too, for a weight or an observable that depends on the draw."""
+    """`Factors` that keep the single steps too, for a weight or an observable that depends on the draw.
+
+    The steps hold the noise already, so the `smoothing` is the identity.
+    """
 
     problem: Problem
-    single: tuple[
-        Array, Array, Array, Array
-    ]  # the points, the draws, the basis where they land, and their places
+    single: tuple[Array, Array, Array, Array]  # the points, the draws, the basis where they land, its places
 
     def sample(self, observable: Observable) -> tuple[Array, Array]:
         if observable.equation is None:
@@ -361,15 +358,6 @@ class DrawnFactors(Factors):
             return super().landing(factor)
         return _summed(self.single[2], self.single[3], self.arrive.shape, factor), self.weights
 
-    def pulled(self, left: Array) -> Array:
-        return np.asarray(left.reshape(-1, self.arrive.shape[2])[self.cell])
-
-    def pushed(self, parts: Array) -> Array:
-        return gathered(parts, self.cell, self.smoothing[0] * parts.shape[1])
-
-    def blocks(self, blocks: Array) -> Any:
-        return block_matrix(blocks, self.cell, self.panel, self.smoothing).tocsr().tobsr(blocks.shape[1:])
-
 # %% ../../nbs/06_finite/06_draws.ipynb #2713fd39
 def _summed(values: Array, places: Array, shape: tuple[int, ...], factor: Any = None) -> Array:
     """The sums over the draws, as an array [pair of a part and a panel, node in x, term]."""
@@ -377,7 +365,7 @@ def _summed(values: Array, places: Array, shape: tuple[int, ...], factor: Any = 
     return np.array([np.bincount(places, row, shape[0] * shape[1]) for row in sums]).T.reshape(shape)
 
 # %% ../../nbs/06_finite/06_draws.ipynb #66e86cac
-_ROUNDS, _MOST_PARTS = 30, 1500  # of cutting; what is left after them shows in the check
+_MOST_PARTS = 1500  # what is left after so many shows in the check
 
 
 class DrawnDiscretiser:
@@ -387,9 +375,7 @@ class DrawnDiscretiser:
         self, problem: Problem, kernel: Kernel, edges: Array, terms: int, checks: Any = None
     ) -> None:
         self.problem, self.terms, self.draws = problem, terms, Draws(problem, kernel)
-        self.least = (
-            256 if checks else 16
-        )  # roundings from a singularity, so that the check shows what is left
+        self.least = 256 if checks else 16  # roundings from a singularity; the check shows what is left
         self.breaks = problem.breaks(*np.clip(edges[[0, -1]], *problem.boundary.limits))
 
     def first_step(self, edges: Array, x: Array) -> tuple[Array, Array, Array]:
@@ -403,9 +389,8 @@ class DrawnDiscretiser:
         if len(self.draws.sharp) == len(self.draws.kernel.kinks) and not self.problem.noise.singular:
             return panel_rule(low, high, self.terms + 8)
         (angles,), (weights,) = panel_rule(np.zeros(1), np.full(1, np.pi / 2), 2 * self.terms + 4)
-        return low[:, None] + np.outer(high - low, np.sin(angles) ** 2), np.outer(
-            high - low, np.sin(2 * angles) * weights
-        )
+        widths = (high - low)[:, None]
+        return low[:, None] + widths * np.sin(angles) ** 2, widths * np.sin(2 * angles) * weights
 
     def _parts(self, edges: Array) -> Iterator[tuple[Array, Array, Steps]]:
         """Batches of nodes and weights in x, with their steps. A part that was cut again has no weight."""
@@ -413,13 +398,13 @@ class DrawnDiscretiser:
         fixed = np.union1d(np.clip(edges, *limits), self.breaks)
         cuts = np.union1d(_first_cuts(self.draws, edges, fixed), edges)
         low, high, count = cuts[:-1], cuts[1:], 0
-        for turn in range(_ROUNDS):
+        while True:
             x, weights = self._rule(low, high)
             steps = steps_from(self.draws, edges, np.clip(x, *limits).ravel(), self.terms + 4)
             width, whole = high - low, np.diff(edges)[np.searchsorted(edges, low, "right") - 1]
             grain = self.least * EPS * np.maximum(np.maximum(-low, high), whole / 64)
-            again = _rough(problem, steps, np.clip(x, *limits)) * width > _NEGLIGIBLE * whole + grain
-            again &= (width > 4 * grain) & (turn + 1 < _ROUNDS and (count := count + len(low)) < _MOST_PARTS)
+            again = _rough(problem, steps, np.clip(x, *limits)) * width > ROUNDED * whole + grain
+            again &= (width > 4 * grain) & ((count := count + len(low)) < _MOST_PARTS)
             yield x, weights * ~again[:, None], steps
             if not again.any():
                 return
@@ -455,7 +440,10 @@ class DrawnDiscretiser:
             given = np.broadcast_to(problem.sample(problem.weight, points, steps.xi), steps.xi.shape)
             values, undefined = values * defined(given), defined(given) != given
         arrive = _summed(values, places, (len(pairs), nodes, self.terms))
-        parts = (panels, panels), x[part], weights[part], undefined, arrive, leave[part], target, source[part]
+        same = block_matrix(
+            np.tile(np.eye(self.terms), (panels, 1, 1)), *[np.arange(panels)] * 2, (panels, panels)
+        )
+        parts = same, x[part], weights[part], undefined, arrive, leave[part], target, source[part]
         return DrawnFactors(
             *parts, problem, (points, steps.xi, values, places), weighted=bool(problem.weight), holes=holes
         )
@@ -469,13 +457,10 @@ def undefined_at(x: float) -> NoisyspecError:
     )
 
 # %% ../../nbs/06_finite/06_draws.ipynb #c8239971
-_NOTICEABLE = 1e-14  # a rarer loss is below the error of an eigenvalue
-
-
 def check_holes(factors: Factors, edges: Array) -> None:
     """Refuse an equation that has no value at a noticeable share of the steps."""
     if factors.holes is not None and factors.holes.any():
         density = eigenpairs(factors.operator(), 1).right[0].real.reshape(factors.holes.shape)
         rates = (factors.holes * density).sum(axis=1) / (density[:, 0] @ np.sqrt(np.diff(edges)))
-        if rates.sum() > _NOTICEABLE:
+        if rates.sum() > PLATEAU:
             raise undefined_at(edges[rates.argmax() :][:2].mean())

@@ -10,22 +10,22 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
 
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, TINY, Array, Interval
 from noisyspec.core.errors import Unsuited
-from noisyspec.finite.excursions import NODES, TooFine
-from noisyspec.finite.extents import PLATEAU, Extent, Modes
+from noisyspec.finite.excursions import TooFine
+from noisyspec.finite.extents import PLATEAU, SETTLED, Extent, Modes, by_comparison, widening
 from noisyspec.finite.galerkin import Factors, basis, integrals
 from noisyspec.finite.meshes import CHECK_TERMS, TERMS, Mesh, Refiner, Trial, check_gap
-from noisyspec.finite.wells import SETTLED, Mixture, deepest, over_wells
+from noisyspec.finite.walks import NODES
+from noisyspec.finite.wells import Mixture, deepest, over_wells
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.gauss import legendre_transform, panel_rule
 from noisyspec.numerics.operators import TIE
-from noisyspec.numerics.refinement import Error, Measured, best_of, refine, shortfall
+from noisyspec.numerics.refinement import RESOLVED, Error, Measured, best_of, refine, shortfall
 
 # %% ../../nbs/06_finite/10_densities.ipynb #7e87dc73
 @dataclass(frozen=True)
@@ -47,9 +47,7 @@ class Density:
 _TOLERANCES = np.array([1e-13, 3e-12])  # of the eigenvalue and of the heights: what float64 can reach
 
 
-def _density_on(
-    refiner: Refiner, wanted: tuple[float, float], unit: tuple[float, float]
-) -> tuple[Density, Trial]:
+def _density_on(refiner: Refiner, wanted: Interval, unit: Interval) -> tuple[Density, Trial]:
     def goal(mesh: Mesh, factors: Factors) -> Trial:
         operator, edges, widths = factors.operator(), mesh.edges, np.diff(mesh.edges)
         pairs = eigenpairs(operator, 1)
@@ -80,7 +78,6 @@ def _density_on(
 
 # %% ../../nbs/06_finite/10_densities.ipynb #3dd3f7d2
 _EVERYWHERE = -math.inf, math.inf
-_WIDENINGS = 8  # doublings of the margins, after which their effect stays in the error
 
 
 def _held(density: Density, shortfall: float = 0.0) -> Measured:
@@ -92,54 +89,50 @@ def _reached(problem: Problem, interval: Interval) -> Interval:
     """An interval that holds the next few steps from this one, which points take even on their way to be lost."""
     for _ in range(5):
         y = np.append(problem.drift(np.linspace(*interval, 1001)), interval)
-        interval = (
-            max(np.nanmin(y), problem.boundary.limits[0]),
-            min(np.nanmax(y), problem.boundary.limits[1]),
-        )
+        interval = tuple(np.clip([np.nanmin(y), np.nanmax(y)], *problem.boundary.limits))
     return interval
 
-# %% ../../nbs/06_finite/10_densities.ipynb #c0b21ee0
-def _margins(problem: Problem, modes: Modes, wanted: Interval, whole: bool) -> Iterator[Measured]:
-    """The density with ever wider margins, each with its change to the next in its errors."""
-    refiner = Refiner(problem)
-    (a, b), margins = modes.extent.core, np.array(modes.extent.margins)
-    unit = _EVERYWHERE if whole or problem.boundary.bounded else (a, b)
+# %% ../../nbs/06_finite/10_densities.ipynb #9c5f6f2a
+def _with_errors(density: Density, probes: Array, errors: Array) -> Density:
+    """The density, with the greatest error of the probes on or next to each panel added to that panel's own."""
+    places = np.searchsorted(probes, density.edges)
+    more = [errors[max(a - NODES, 0) : b + NODES].max() for a, b in zip(places, places[1:])]
+    return replace(density, errors=density.errors + more)
+
+# %% ../../nbs/06_finite/10_densities.ipynb #ebb84d07
+def _on_panels(problem: Problem, modes: Modes, wanted: Interval, whole: bool) -> Measured:
+    """The density with margins so wide that it no longer changes, or as wide as the plateau allows."""
+    refiner, extent, probes = Refiner(problem), modes.extent, list[Array]()
+    unit = _EVERYWHERE if whole or problem.boundary.bounded else extent.core
     wanted = problem.boundary.limits if whole else wanted
 
-    def on(margins: Array) -> Density | None:
-        """The density, unless these margins reach past the plateau."""
-        refiner.start(modes.extent.with_margins(margins))
+    def solve(extent: Extent) -> Measured:
+        refiner.start(extent)
         density, trial = _density_on(refiner, wanted, unit)
         slack = 10 * modes.errors[0] + abs(modes.values[0]) * (TIE + 10 * trial.indicator[0].sum())
-        return density if abs(trial.values[0] - modes.values[0]) <= slack else None
+        if not abs(trial.values[0] - modes.values[0]) <= slack:
+            raise Unsuited(
+                "The density there depends on where a point counts as lost, since the map brings far points "
+                "back. Ask for points nearer the domain, or give window=(a, b)."
+                if any(extent.margins)
+                else "The density is too steep or too rough to resolve. Raise sigma, or use simulate."
+            )
+        probes.append(np.clip(panel_rule(density.edges[:-1], density.edges[1:], NODES)[0].ravel(), *wanted))
+        heights, errors = density(probes[0])
+        return Measured(heights, Error(errors), source=density)
 
-    growing = bool(margins.any()) and not (whole and abs(1 - modes.values[0]) <= 2 * modes.errors[0])
-    reached = _reached(problem, modes.extent.bounds()) if whole else wanted
-    margins = np.maximum(margins, growing * 1.5 * max(a - reached[0], reached[1] - b) * np.sign(margins))
-    if (density := on(margins)) is None:
-        raise Unsuited(
-            "The density there depends on where a point counts as lost, since the map brings far points "
-            "back. Ask for points nearer the domain, or give window=(a, b)."
-            if margins.any()
-            else "The density is too steep or too rough to resolve. Raise sigma, or use simulate."
+    if any(extent.margins) and not (whole and abs(1 - modes.values[0]) <= 2 * modes.errors[0]):
+        (a, b), (low, high) = extent.core, _reached(problem, extent.bounds()) if whole else wanted
+        least = 1.5 * max(a - low, high - b) * np.sign(extent.margins)
+        rungs = widening(
+            problem, extent.with_margins(np.maximum(extent.margins, least)), by_comparison(solve)
         )
-    if not (growing or whole and modes.shares[0].max() > PLATEAU):  # heavy tails pass any margin
-        yield _held(density)
-    while density:
-        wider = on(2 * margins) if growing else None
-        other = wider or on((0.8 if growing else 0.25) * margins)
-        x = np.clip(panel_rule(density.edges[:-1], density.edges[1:], 4)[0], *wanted)
-        old, error = density(x)
-        change = np.abs((other(x)[0] if other else old * growing) - old)
-        missing = shortfall(change, 2 * error + _TOLERANCES[0] * np.abs(old).max())
-        yield _held(replace(density, errors=density.errors + 2 * change.max(axis=1)), missing)
-        margins, density = 2 * margins, wider
-
-# %% ../../nbs/06_finite/10_densities.ipynb #5cb3bd07
-def _on_panels(problem: Problem, modes: Modes, wanted: Interval, whole: bool) -> Measured:
-    return replace(
-        refine(islice(_margins(problem, modes, wanted, whole), _WIDENINGS), "margins"), shortfall=0
-    )
+        found = refine(rungs, "margins", patience=3, stops=Unsuited)
+    elif whole and modes.shares[0].max() > PLATEAU:  # heavy tails pass any margin
+        found = by_comparison(solve, 1 / 4)(extent, True)
+    else:
+        return _held(solve(extent).source)
+    return _held(_with_errors(found.source, probes[0], found.error.range))
 
 # %% ../../nbs/06_finite/10_densities.ipynb #901abdab
 def _of_mixture(mixture: Mixture, unit: tuple[float, float]) -> Density:
@@ -163,15 +156,10 @@ def _over_wells(problem: Problem, wells: Array, unit: tuple[float, float]) -> tu
         return heights, float(heights.max())
 
     found = over_wells(problem, wells, job)
-    density = _of_mixture(found.source, unit)
-    places = np.searchsorted(probes[0], density.edges)
-    errors = [found.errors[max(a - NODES, 0) : b + NODES].max() for a, b in zip(places, places[1:])]
-    return replace(density, errors=2 * np.array(errors)), float(found.errors.max() / found.size)
+    density = _with_errors(_of_mixture(found.source, unit), probes[0], 2 * found.errors)
+    return density, float(found.errors.max() / found.size)
 
 # %% ../../nbs/06_finite/10_densities.ipynb #94cbb8f4
-_ROUGHEST = 1e-2  # the error of a density, relative to its peak, past which it is of no use
-
-
 def _methods(problem: Problem, modes: Modes, wanted: Interval, whole: bool) -> Iterator[Measured]:
     """The density by excursions if there are several wells, and then on panels."""
     with suppress(Unsuited):
@@ -179,7 +167,7 @@ def _methods(problem: Problem, modes: Modes, wanted: Interval, whole: bool) -> I
             if problem.plain and len(wells := problem.wells(*modes.extent.bounds())) > 1:
                 density, error = _over_wells(problem, wells, _EVERYWHERE if whole else modes.extent.core)
                 covered = whole or density.edges[0] <= wanted[0] and wanted[1] <= density.edges[-1]
-                if error < _ROUGHEST and covered:
+                if error < RESOLVED and covered:
                     yield _held(density, shortfall(error, 10 * SETTLED))
         except TooFine:
             if len(windows := deepest(problem, wells)) == 1:

@@ -7,17 +7,19 @@ __all__ = []
 
 # %% ../../nbs/06_finite/08_excursions.ipynb #2a22598e
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import FEW_FLOATS, Array
+from noisyspec.core.arithmetic import FEW_FLOATS, Array, Interval
 from noisyspec.core.errors import Unsuited
 from noisyspec.finite.draws import Draws
+from noisyspec.finite.galerkin import chunks
+from noisyspec.finite.walks import NODES, with_edges
 from noisyspec.model.problems import Problem
-from noisyspec.numerics.gauss import legendre_transform, panel_rule
-from noisyspec.numerics.graphs import least_costs, ranges
+from noisyspec.numerics.gauss import divided, legendre_transform, panel_rule
+from noisyspec.numerics.graphs import least_costs
 from noisyspec.numerics.linear import unpivoted
 from noisyspec.numerics.operators import BlockMatrix
 
@@ -106,11 +108,8 @@ def exits(problem: Problem, bounds: tuple[float, float], y: Array) -> Array:
     return logs
 
 # %% ../../nbs/06_finite/08_excursions.ipynb #27063e41
-NODES = 16
 MAX_PANELS, _MAX_BLOCKS = 2500, 60_000
 _STEP_DEPTH = 0.7  # of the depth: the cost of a single step is known better than that of a path
-_SLIVER = 1e-6  # of a panel
-_GRADING = 0.25  # the part of a panel that is cut off next to a break
 _DETAIL = 1e-9  # the last Legendre terms may be this share of the variation, since the Gauss rule squares it
 _FELT = 1e-13  # the share of a typical panel's integral below which a rough one does not matter
 
@@ -123,32 +122,19 @@ def _rough(values: Array, widths: Array) -> Array:
     return np.asarray(detail & (tail * widths > _FELT * np.median(size)))
 
 # %% ../../nbs/06_finite/08_excursions.ipynb #0b449c1b
-def _panels(
-    land: Landscape, bounds: tuple[float, float], span: float, depth: float, least: int
-) -> tuple[Array, Array]:
+def _panels(land: Landscape, bounds: Interval, span: float, depth: float, least: int) -> tuple[Array, Array]:
     """The two ends of each panel. A panel and its image are together at most `span` spreads long.
 
     If the noise or the map has a kink, even a short stretch between two marks has `least` panels.
     """
     problem, (a, b), span = land.problem, bounds, span * land.problem.spread
     breaks = problem.breaks(a, b)
-    even = np.linspace(a, b, 4 + int((b - a) / span))
     kinks = np.add.outer(problem.image(land.wells), problem.sigma * np.array(problem.noise.kinks))
-    marks = np.clip([*problem.core, *kinks.flat], a, b)
-    edges = np.union1d(breaks, [a, b])
-
-    def with_more(
-        edges: Array, more: Array
-    ) -> Array:  # but no slivers, whose nodes rounding would run together
-        return np.union1d(edges, more[np.abs(more[:, None] - edges).min(axis=1) > _SLIVER * span])
-
-    edges = reduce(with_more, marks[:, None], edges)
+    edges = with_edges(problem, np.union1d(breaks, [a, b]), np.append(problem.core, kinks))
     if problem.noise.kinks or len(breaks):
-        short = np.flatnonzero(np.diff(edges) < least * span)
-        edges = with_more(
-            edges, (edges[short] + np.outer(np.arange(1, least) / least, np.diff(edges)[short])).ravel()
-        )
-    edges = with_more(edges, even)
+        parts = np.where(np.diff(edges) < least * span, least, 1)
+        edges = with_edges(problem, edges, divided(edges[:-1], edges[1:], parts)[1])
+    edges = with_edges(problem, edges, np.linspace(a, b, 4 + int((b - a) / span)))
     low, high, counted = edges[:-1], edges[1:], np.append(0, np.cumsum(land.matters(depth)))
     while len(low) <= 2 * MAX_PANELS:
         kept = counted[land.cell(high) + 1] > counted[land.cell(low)]
@@ -166,10 +152,7 @@ def _panels(
             if len(low) > MAX_PANELS:
                 break
             return low, high
-        owner, place = ranges(0 * parts, parts)
-        toward = np.where(rough & (parts == 2), np.isin(high, breaks) * 1.0 - np.isin(low, breaks), 0)
-        starts = low[owner] + widths[owner] * place * (1 / parts + toward * (0.5 - _GRADING))[owner]
-        low, high = starts, np.where(place + 1 == parts[owner], high[owner], np.roll(starts, -1))
+        _, low, high = divided(low, high, parts)
     raise TooFine
 
 # %% ../../nbs/06_finite/08_excursions.ipynb #2598214a
@@ -179,9 +162,6 @@ def _compact(*entries: Array) -> list[Array]:
     return [each[real].astype(kind) for each, kind in zip(entries, kinds)]
 
 # %% ../../nbs/06_finite/08_excursions.ipynb #c64cd49b
-_AT_ONCE = 4000  # blocks, which take some 50 MB while they are computed
-
-
 class Chain:
     """The chances of a step between the nodes `x`, as logarithms and signs. One more node stands for loss.
 
@@ -189,13 +169,7 @@ class Chain:
     """
 
     def __init__(
-        self,
-        land: Landscape,
-        bounds: tuple[float, float],
-        fates: list[int],
-        span: float,
-        depth: float,
-        least: int = 1,
+        self, land: Landscape, bounds: Interval, fates: list[int], span: float, depth: float, least: int = 1
     ) -> None:
         self.land, problem = land, land.problem
         self.low, self.high = _panels(land, bounds, span, depth, least)
@@ -207,13 +181,12 @@ class Chain:
         logs = exits(problem, bounds, y).ravel()
         rows = np.tile(np.arange(size), 3)
         parts = [_compact(rows, np.repeat(targets, size), logs, np.ones(3 * size), -logs)]
-        pairs = np.array(self._blocks(depth))
-        for blocks in np.array_split(pairs, 1 + pairs.shape[1] // _AT_ONCE, axis=1):
-            parts += [self._entries(blocks[0], blocks[1], y - lap) for lap in problem.boundary.neighbours]
+        sources, targets = self._blocks(depth)
+        for at in chunks(sources >= 0):
+            parts += [self._entries(sources[at], targets[at], y - lap) for lap in problem.boundary.neighbours]
         order = np.argsort(np.concatenate([part[0] for part in parts]), kind="stable")
-        self.rows, self.columns, self.logs, self.signs, self.costs = (
-            np.concatenate(p)[order] for p in zip(*parts)
-        )
+        entries = (np.concatenate(each)[order] for each in zip(*parts))
+        self.rows, self.columns, self.logs, self.signs, self.costs = entries
 
     def _blocks(self, depth: float) -> tuple[Array, Array]:
         """The pairs of panels between which some step matters."""

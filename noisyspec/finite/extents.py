@@ -10,12 +10,13 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from noisyspec.core.arithmetic import FEW_FLOATS, SMALL, TINY, Array
-from noisyspec.core.errors import NoisyspecError
+from noisyspec.core.errors import NoisyspecError, attempt
 from noisyspec.model.locating import RARE_KICK, spread_round
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.refinement import Error, Measured, TooLarge, refine, shortfall
@@ -42,6 +43,10 @@ class Extent:
     def with_margins(self, margins: Any) -> "Extent":
         return replace(self, margins=(float(margins[0]), float(margins[1])))
 
+    def scaled(self, factors: Any) -> "Extent":
+        """The extent with its margins multiplied by a factor, or by one for each."""
+        return self.with_margins(np.multiply(factors, self.margins))
+
     def bounds(self, part: float = 1.0) -> tuple[float, float]:
         """The ends of the core with that part of each margin."""
         return self.core[0] - self._beyond(0, part), self.core[1] + self._beyond(1, part)
@@ -53,9 +58,8 @@ class Extent:
     def holding(self, low: float, high: float) -> "Extent":
         """The extent, with any margins so wide that their inner halves hold these points."""
         beyond, gaps = np.array([self.core[0] - low, high - self.core[1]]), np.array(self.gaps)
-        beyond = np.where(
-            gaps * beyond < 0, gaps * np.log(np.abs(gaps / (beyond - TINY)) + TINY), beyond * (gaps == 0)
-        )
+        depths = gaps * np.log(np.abs(gaps / (beyond - TINY)) + TINY)
+        beyond = np.where(gaps * beyond < 0, depths, beyond * (gaps == 0))
         return self.with_margins(np.maximum(self.margins, 2.5 * beyond * np.sign(self.margins)))
 
     def modes(self, values: Array, error: Error, size: int, shortfall: float = 0) -> "Modes":
@@ -89,14 +93,13 @@ def _round_wells(problem: Problem, extent: Extent, throughout: bool = False) -> 
 # %% ../../nbs/06_finite/01_extents.ipynb #49e85e9b
 _FIRST_DEPTH = 8  # factors of e by which the first cut is nearer to a barrier than the well is
 _THINNEST = 1e-3  # of the domain: a margin that rounding cannot blur
-_OUT_OF_REACH = 8  # spreads: a kick back from there has a chance below the plateau
 
 
 def first_extent(problem: Problem) -> Extent:
     """The window or the circle; else margins whose outer halves are mapped out of reach, if there are such."""
     if problem.boundary.bounded:
         return Extent(problem.core)
-    (a, b), least, reach = problem.core, _THINNEST * problem.length, _OUT_OF_REACH * problem.spread
+    (a, b), least, reach = problem.core, _THINNEST * problem.length, RARE_KICK * problem.spread
     margins = least * 1.25 ** np.arange(max(1, math.log(max(3 * reach / least, 1), 1.25)))
     steps = np.multiply.outer(margins, [0.5, 0.75, 1])
     images = problem.image(np.hstack([a - steps, b + steps]))
@@ -116,6 +119,7 @@ def first_extent(problem: Problem) -> Extent:
 
 # %% ../../nbs/06_finite/01_extents.ipynb #88e1a6ce
 PLATEAU = 2e-14  # a share that is only rounding
+SETTLED = 1e-11  # a relative error that is not worth a second attempt
 TILTED_PLATEAU = 1e-4  # one that is small enough for first order, and can go into the error
 CUT = 4  # the effect of a cut in shares: the part beyond it, and the feedback of that part
 
@@ -127,9 +131,7 @@ class Modes(Measured):
     shares: Array
     extent: Extent
     size: int
-    scales: Array | None = field(
-        default=None, kw_only=True
-    )  # what the shares are shares of, if not the values
+    scales: Array | None = field(default=None, kw_only=True)  # what the shares are of, if not the values
 
 # %% ../../nbs/06_finite/01_extents.ipynb #04223e5d
 Solve = Callable[[Extent, bool], Modes]
@@ -139,14 +141,10 @@ def no_modes(extent: Extent) -> Modes:
     """The result on an extent that every point leaves."""
     return Modes(np.zeros(1), Error(), np.ones((1, 2)), extent, 0)
 
-# %% ../../nbs/06_finite/01_extents.ipynb #0b07a364
-def _grown(extent: Extent, shares: Array, factor: float) -> Extent:
-    return extent.with_margins(np.where(shares > PLATEAU, factor, 1) * extent.margins)
-
 # %% ../../nbs/06_finite/01_extents.ipynb #e268bd88
 def _moved(old: Modes, new: Modes) -> bool:
     slack = old.errors[0] + new.errors[0] + abs(old.values[0]) * (100 * old.shares[0].sum() + 1e-12)
-    return bool(abs(new.values[0] - old.values[0]) > slack)
+    return bool(np.any(abs(new.values[0] - old.values[0]) > slack))
 
 # %% ../../nbs/06_finite/01_extents.ipynb #3496dc9a
 def _for_thin_margins(problem: Problem, solve: Solve) -> Solve:
@@ -156,10 +154,8 @@ def _for_thin_margins(problem: Problem, solve: Solve) -> Solve:
 
     def scaled(extent: Extent, final: bool) -> Modes:
         modes = solve(extent, final)
-        factors = [
-            max(1, 2 * tail / margin) if margin and not gap else 1
-            for margin, gap, tail in zip(extent.margins, extent.gaps, tails)
-        ]
+        plain = np.where(extent.gaps, 0, extent.margins)
+        factors = np.maximum(1, 2 * tails / np.where(plain, plain, np.inf))
         return replace(modes, shares=modes.shares * factors)
 
     return scaled
@@ -168,12 +164,11 @@ def _for_thin_margins(problem: Problem, solve: Solve) -> Solve:
 _FURTHEST = 3e3  # sizes of the problem, beyond which a share that has not begun to fall never will
 _FALLING = 1e-2  # a share that has begun to
 _LONG_STRIDE, _SHORTEST_STRIDE = 32.0, 1.3  # factors by which the margins grow
-_NEAR_ROUNDING = 1e-11  # a share this small is on the plateau, even if it has not been seen to fall
 _SURGE = 1 / 30  # a share that grows thirtyfold is more than diffusion can explain
 _CLEAR_FALL = 1.2  # a smaller fall may come from the mesh alone
 
 
-def _margins(problem: Problem, extent: Extent, solve: Solve) -> Iterator[Modes]:
+def widening(problem: Problem, extent: Extent, solve: Solve) -> Iterator[Modes]:
     """The modes with ever wider margins. The ladder ends where the plateau tilts, or the margins are absurd."""
     modes = solve(extent, not any(extent.margins))
     factor, fell, limit = 2.0, False, _FURTHEST * max(problem.length, problem.spread, *extent.margins)
@@ -183,10 +178,10 @@ def _margins(problem: Problem, extent: Extent, solve: Solve) -> Iterator[Modes]:
         patience = 1 if share > _FALLING else 30 if share > TILTED_PLATEAU and not fell else 1e26
         if math.isnan(share) or max(modes.extent.margins) > limit * patience:
             return
-        wider = solve(_grown(modes.extent, modes.shares[0], factor), False)
+        wider = solve(modes.extent.scaled(factor ** (modes.shares[0] > PLATEAU)), False)
         fall = share / max(wider.shares[0].max(), TINY)
         # A share also starts small, and grows eightfold, where a slow diffusion meets the cut.
-        turned = fall < (1 if fell or share < _NEAR_ROUNDING else _SURGE)
+        turned = fall < (1 if fell or share < SETTLED else _SURGE)
         if share < TILTED_PLATEAU and (turned or _moved(modes, wider)):
             if factor < _SHORTEST_STRIDE:
                 return
@@ -200,13 +195,12 @@ def _margins(problem: Problem, extent: Extent, solve: Solve) -> Iterator[Modes]:
 # %% ../../nbs/06_finite/01_extents.ipynb #50c58b45
 def range_error(modes: Modes) -> Error:
     """What the ends of the extent do to each value."""
-    return Error(
-        range=CUT * np.abs(modes.values if modes.scales is None else modes.scales) * modes.shares.sum(axis=1)
-    )
+    scales = modes.values if modes.scales is None else modes.scales
+    return Error(range=CUT * np.abs(scales) * modes.shares.sum(axis=1))
 
 # %% ../../nbs/06_finite/01_extents.ipynb #85b8f2b1
 def _plateau(problem: Problem, extent: Extent, solve: Solve, later: bool) -> Modes:
-    modes = refine(_margins(problem, extent, solve), "margins")
+    modes = refine(widening(problem, extent, solve), "margins")
     if modes.size and not modes.settled:
         if modes.shares[0].max() > TILTED_PLATEAU:
             raise NoisyspecError(
@@ -219,7 +213,7 @@ def _plateau(problem: Problem, extent: Extent, solve: Solve, later: bool) -> Mod
         felt = CUT * np.abs(modes.values)[:, None] * modes.shares > 3 * modes.errors[:, None] + 5 * PLATEAU
         if (shares := (modes.shares * felt)[: modes.resolved].max(axis=0, initial=0)).max() > PLATEAU:
             with suppress(TooLarge):
-                wider = solve(_grown(modes.extent, shares, 2), True)
+                wider = solve(modes.extent.scaled(2 ** (shares > PLATEAU)), True)
                 if not _moved(modes, wider) and wider.resolved >= modes.resolved:
                     modes = wider if wider.shares[0].max() <= PLATEAU else modes
     return replace(modes, error=modes.error + range_error(modes))
@@ -237,3 +231,17 @@ def first_plateau(problem: Problem, extent: Extent, solve: Solve, later: bool = 
         if (wider := _round_wells(problem, modes.extent, throughout=True)) != modes.extent:
             return _plateau(problem, wider, solve, later)
     return modes
+
+# %% ../../nbs/06_finite/01_extents.ipynb #0a80401b
+def by_comparison(solve: Callable[[Extent], Measured], factor: float = 2, fallback: float = 0.8) -> Solve:
+    """`solve`, compared with margins that are wider by a `factor`, or if those will not do, by the `fallback`."""
+    once = cache(solve)
+
+    def compared(extent: Extent, _: bool) -> Modes:
+        found, other = once(extent), attempt(once, extent.scaled(factor)) or once(extent.scaled(fallback))
+        change, size = np.abs(other.values - found.values), np.abs(found.values).max() + TINY
+        share = np.max(change * (change > 3 * found.errors + PLATEAU * size)) / size
+        error = found.error + Error(range=2 * change)
+        return Modes(found.values, error, np.full((1, 2), share), extent, change.size, source=found.source)
+
+    return compared

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, HUGE, UNFELT, Array
+from noisyspec.core.arithmetic import EPS, HUGE, ROUNDED, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.draws import Draws, undefined_at
 from noisyspec.finite.tails import far_draws
@@ -28,7 +28,7 @@ _ROUNDS = 3000  # steps for which the reach of bounded noise is followed
 _DECADES = 10.0 ** np.arange(100)  # out to the greatest size that is handled
 
 
-def _reaches(problem: Problem, start: float) -> Iterator[tuple[float, float, bool]]:
+def reaches(problem: Problem, start: float) -> Iterator[tuple[float, float, bool]]:
     """The ends of growing intervals that hold whatever can follow a start, and whether they have stopped growing."""
     (a, b), mirrors = problem.boundary.limits, problem.boundary.of_kind("reflect")
     near = np.clip([start - WHOLE * problem.spread, start + WHOLE * problem.spread], a, b)
@@ -62,18 +62,16 @@ def _outward(problem: Problem, x: Array) -> Array:
         return np.asarray((problem.f.lift(x) + problem.push - x) / x)
     draws = Draws(problem)
     xi, chances = (each.ravel() for each in draws.rule(draws.grid[:1], draws.grid[-1:], 20)[1:])
-    ratios, added = (
-        problem.step(x[:, None], xi) / x[:, None],
-        problem.spreads(x[-1:]) < _ADDED * np.abs(x[-1:]),
-    )
+    ratios = problem.step(x[:, None], xi) / x[:, None]
+    added = problem.spreads(x[-1:]) < _ADDED * np.abs(x[-1:])
     steps = np.clip(ratios, -HUGE, HUGE) - 1 if added else np.log(np.minimum(ratios, HUGE))
-    return np.asarray(
-        np.where(np.abs(steps @ chances) < 64 * EPS * (np.abs(steps) @ chances), 0, steps @ chances)
-    )
+    return np.where(np.abs(steps @ chances) < ROUNDED * (np.abs(steps) @ chances), 0, steps @ chances)
 
 # %% ../../nbs/06_finite/14_fates.ipynb #92017f3b
 def _no_return(problem: Problem, start: float, side: int) -> float:
-    """How far out the mean step stops leading back, on an open side. If it never does, infinity."""
+    """How far out the mean step stops leading back, on one side. If it never does, or there is a wall, infinity."""
+    if problem.boundary.period or math.isfinite(problem.boundary.limits[side > 0]):
+        return math.inf
     size = problem.spread + abs(start) + min(map(abs, problem.core))
     outward = _outward(problem, side * (x := _DISTANT * size * _DECADES))
     inward, clear = np.flatnonzero(~(outward >= -4 * EPS)), np.flatnonzero(outward > 4 * EPS)
@@ -83,20 +81,18 @@ def _no_return(problem: Problem, start: float, side: int) -> float:
 
 # %% ../../nbs/06_finite/14_fates.ipynb #7947e369
 def _direct_fate(problem: Problem, start: float) -> str:
-    (a, b), boundary = problem.boundary.limits, problem.boundary
+    boundary = problem.boundary
     floor, ceiling = (boundary.of_kind("absorb").get(side, side * math.inf) for side in (-1, 1))
     if boundary.walls is None or floor == -ceiling == -math.inf:
         x = np.linspace(*first_stretch(problem, np.array([start])), SAMPLES)
         if len(holes := x[np.isnan(problem.typical.lift(x))]):
             raise undefined_at(holes[0])
         return "kept"
-    if boundary.bounded and not problem.inside and problem.noise.support == (-math.inf, math.inf):
+    if boundary.bounded and problem.reaches_anywhere:
         return "lost"  # one kick can pass any wall
-    left, right = (
-        _no_return(problem, start, side) if math.isinf(end) else math.inf for end, side in ((a, -1), (b, 1))
-    )
+    left, right = (_no_return(problem, start, side) for side in (-1, 1))
     runs = False
-    for low, high, closed in () if boundary.period else _reaches(problem, start):
+    for low, high, closed in () if boundary.period else reaches(problem, start):
         exposed, runs = low < floor or high > ceiling, -low >= left != math.inf or high >= right != math.inf
         if closed and not exposed:
             return "kept"
@@ -112,7 +108,7 @@ _MOST_TRAPS = 12  # that are tested; more are the points of a map that moves not
 
 def _trapped(problem: Problem, start: float) -> bool:
     """Whether the point can reach a place from which it is never lost."""
-    if problem.boundary.period or not problem.inside and problem.noise.support == (-math.inf, math.inf):
+    if problem.boundary.period or problem.reaches_anywhere:
         return False
     stretch, floors = first_stretch(problem, np.array([start])), problem.boundary.of_kind("clip").values()
     places = np.append(problem.wells(*stretch), list(floors))
@@ -136,13 +132,12 @@ def fate(problem: Problem, start: float) -> str:
 @np.errstate(all="ignore")
 def runs_off(problem: Problem) -> bool:
     """Whether points can go out along an open end of the window, with nothing to bring them back."""
-    sides = [side for side, end in zip((-1, 1), problem.window or ()) if math.isinf(end)]
     start = sum(problem.core) / 2
-    points = {side: far for side in sides if (far := _no_return(problem, start, side)) < math.inf}
-    for low, high, closed in _reaches(problem, start) if points else ():
-        if (beyond := -low >= points.get(-1, math.inf) or high >= points.get(1, math.inf)) or closed:
+    left, right = (_no_return(problem, start, side) if problem.window else math.inf for side in (-1, 1))
+    for low, high, closed in reaches(problem, start) if min(left, right) < math.inf else ():
+        if (beyond := -low >= left or high >= right) or closed:
             return beyond
-    return bool(points)
+    return min(left, right) < math.inf
 
 # %% ../../nbs/06_finite/14_fates.ipynb #14181fb9
 @np.errstate(all="ignore")
@@ -150,10 +145,8 @@ def require_discrete(problem: Problem) -> None:
     """Refuse a walk that only drifts to a wall that absorbs, whose survivors are ever further out."""
     if problem.window is None or problem.boundary.bounded or not problem.boundary.absorbing or problem.inside:
         return
-    x = np.clip(
-        _DISTANT * (problem.length + max(map(abs, problem.core))) * np.array([-1, 1]), *problem.window
-    )
-    x = x[np.isinf(problem.window)][:, None] * np.array([1, 2, 4])
+    far = _DISTANT * (problem.length + max(map(abs, problem.core)))
+    x = np.outer(np.clip([-far, far], *problem.window)[np.isinf(problem.window)], [1, 2, 4])
     if np.ptp(problem.f.lift(x) - x) < _ADDED * problem.spread and not len(problem.wells()):
         raise NoisyspecError(
             "Far from its wall this is a random walk, which has a continuous spectrum and no stationary state.",
@@ -198,7 +191,7 @@ def from_start(problem: Problem) -> Problem:
             f"From start={start:g} the orbits run off, and no kick is likely to bring one back.",
             f"Start nearer to {interval_text(*problem.f.domain)}, or leave start out.",
         )
-    for low, high, closed in _reaches(problem, start):
+    for low, high, closed in reaches(problem, start):
         if low <= problem.core[0] and problem.core[1] <= high:
             break
         if closed and low == high:
@@ -214,8 +207,10 @@ def from_start(problem: Problem) -> Problem:
 @np.errstate(all="ignore")
 def resting_point(problem: Problem) -> float | None:
     """The point to which every orbit tends, if there is one."""
+    if not problem.inside or problem.boundary.period:
+        return None
     (a, b), (xi, chances) = problem.boundary.limits, far_draws(problem)
-    for p in {0.0, a, b} if problem.inside and not problem.boundary.period else ():
+    for p in {0.0, a, b}:
         if math.isfinite(p) and a <= p <= b and np.all(problem.step(np.array(p), xi) == p):
             x = np.append(
                 p + np.outer([-1, 1], np.geomspace(1e-12, 1e12, 200)), np.linspace(*problem.core, 50)

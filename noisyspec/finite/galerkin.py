@@ -20,9 +20,10 @@ from noisyspec.finite.noise_kernels import Kernel
 from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import gauss_rule, legendre_transform, legendre_values, panel_rule
-from noisyspec.numerics.graphs import arrow_components, ranges
+from noisyspec.numerics.graphs import ranges
 from noisyspec.numerics.operators import BlockMatrix, block_matrix
 from noisyspec.numerics.refinement import TooLarge
+from noisyspec.numerics.roots import crossings
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #ef2781dd
 MAX_BLOCKS = 40_000
@@ -37,13 +38,8 @@ def chunks(chosen: Array, size: int = _CHUNK) -> list[Array]:
 def _legendre_sums(t: Array, masses: Array, low: Array, length: Array, width: Array, terms: int) -> Array:
     """The sums [interval, n] of P_n over `masses` [node, interval], at the nodes t of intervals within panels."""
     y = np.clip(np.multiply.outer(1 + t, length / width) + (2 * low / width - 1), -1, 1)
-    sums, term, before, ones, spare = (
-        np.empty((terms, len(low))),
-        masses,
-        np.zeros(y.shape),
-        np.ones(len(t)),
-        np.empty(y.shape),
-    )
+    sums, ones = np.empty((terms, len(low))), np.ones(len(t))
+    term, before, spare = masses, np.zeros(y.shape), np.empty(y.shape)
     for n in range(terms):  # the recurrence of the polynomials with the leading coefficient 1
         np.matmul(ones, term, out=sums[n])
         before *= -(n * n) / (4 * n * n - 1)
@@ -59,25 +55,17 @@ def smoothed(kernel: Kernel, starts: Array, widths: Array, terms: int) -> Array:
     """
     start, width, edges = starts.ravel(), widths.repeat(starts.shape[1]), kernel.edges
     low, high = np.clip(-start, edges[0], edges[-1]), np.clip(width - start, edges[0], edges[-1])
-    first, last = (
-        np.searchsorted(edges, low),
-        np.searchsorted(edges, high, "right") - 1,
-    )  # the edges within the panel
+    first, last = np.searchsorted(edges, low), np.searchsorted(edges, high, "right") - 1  # within the panel
     sums, (t, weights) = np.zeros((len(start), terms)), gauss_rule((terms + len(kernel.powers.T)) // 2 + 1)
     for at in chunks(first < last):  # the whole pieces, at once
         a, b, masses = edges[first[at]], edges[last[at]], kernel.runs(first[at], last[at], terms)
         sums[at] = _legendre_sums(gauss_rule(terms)[0], masses, start[at] + a, b - a, width[at], terms)
-    parts = (
-        (low, edges[first], first - 1),
-        (edges[last], high, last),
-    )
+    parts = (low, edges[first], first - 1), (edges[last], high, last)
     for ends, stops, pieces in parts:  # what is left at each end of the panel
         for at in chunks((ends < stops) & (first <= last)):
-            a, length = ends[at], stops[at] - ends[at]
-            masses = kernel.density(pieces[at], a, np.multiply.outer(1 + t, length / 2)) * np.multiply.outer(
-                weights, length / 2
-            )
-            sums[at] += _legendre_sums(t, masses, start[at] + a, length, width[at], terms)
+            a, half = ends[at], (stops[at] - ends[at]) / 2
+            masses = kernel.density(pieces[at], a, np.outer(1 + t, half)) * np.outer(weights, half)
+            sums[at] += _legendre_sums(t, masses, start[at] + a, 2 * half, width[at], terms)
     rule = legendre_values(t, terms) * weights[:, None]
     for at in chunks(first > last):  # a panel within one piece
         half = width[at] / 2
@@ -193,24 +181,13 @@ def _segments(
         low, high = np.concatenate([low[split], middle]), np.concatenate([middle, high[split]])
     return rows[np.argsort(rows[:, 0])], full
 
-# %% ../../nbs/06_finite/05_galerkin.ipynb #0c08394b
+# %% ../../nbs/06_finite/05_galerkin.ipynb #8d470f8a
 def _preimages(problem: Problem, segments: Array, cells: Array) -> Array:
     """The points of the segments that are mapped to edges of cells."""
-    ends = np.sort(segments[:, 2:], axis=1)
-    starts, stops = np.searchsorted(cells, ends[:, 0], "right"), np.searchsorted(cells, ends[:, 1])
-    if np.maximum(stops - starts, 0).sum() > MAX_BLOCKS:
-        raise TooLarge(
-            f"The map folds the extent into more than {MAX_BLOCKS} parts.", "Give a narrower window=."
-        )
-    owner, cell = ranges(starts, stops)
-    low, high, first, last = segments[owner].T
-    target, sign, step = cells[cell], np.sign(last - first), high - low
-    for _ in range(28):
-        step = step / 2
-        low = low + step * (sign * (problem.image(low + step) - target) < 0)
-    below, above = problem.image(low) - target, problem.image(low + step) - target
-    with np.errstate(all="ignore"):
-        return np.asarray(low + step * np.clip(np.nan_to_num(below / (below - above), nan=0.5), 0, 1))
+    inset = np.minimum(4 * EPS * np.abs(segments[:, :2]).max(axis=1), (segments[:, 1] - segments[:, 0]) / 4)
+    return crossings(
+        lambda _, x: problem.image(x), segments[:, 0] + inset, segments[:, 1] - inset, cells, MAX_BLOCKS
+    )[1]
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #b9d47c8f
 def basis(edges: Array, panel: Array, x: Array, terms: int) -> Array:
@@ -230,9 +207,8 @@ def integrals(edges: Array, terms: int, interval: tuple[float, float]) -> Array:
 # %% ../../nbs/06_finite/05_galerkin.ipynb #5341235c
 def gathered(parts: Array, places: Array, size: int) -> Array:
     """A vector of this size in blocks, in which each row of `parts` is added to the block at its place."""
-    return np.bincount(
-        (places[:, None] * parts.shape[1] + np.arange(parts.shape[1])).ravel(), parts.ravel(), size
-    )
+    entries = places[:, None] * parts.shape[1] + np.arange(parts.shape[1])
+    return np.bincount(entries.ravel(), parts.ravel(), size)
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #faaeecac
 def _sums_of_products(first: Array, second: Array, pairs: Array, counts: Array) -> Array:
@@ -259,9 +235,7 @@ class Factors:
     cell: Array
     panel: Array
     weighted: bool = field(default=True, kw_only=True)
-    holes: Array | None = field(
-        default=None, kw_only=True
-    )  # the mean of each basis function times the chance of no value
+    holes: Array | None = field(default=None, kw_only=True)  # the chance of no value, in the basis
 
     def matrix(self, factor: Array | float = 1.0) -> Any:
         """The Galerkin matrix, with the weight multiplied by `factor` at the nodes `x`."""
@@ -276,9 +250,8 @@ class Factors:
         """The transpose of `pulled`."""
         kicks = self.smoothing
         cells = gathered(parts, self.cell, kicks.shape[0]).reshape(-1, 1, parts.shape[1])
-        return gathered(
-            (cells.repeat(np.diff(kicks.indptr), axis=0) @ kicks.data)[:, 0], kicks.indices, kicks.shape[1]
-        )
+        moved = cells.repeat(np.diff(kicks.indptr), axis=0) @ kicks.data
+        return gathered(moved[:, 0], kicks.indices, kicks.shape[1])
 
     def landing(self, factor: Array | float) -> tuple[Array, Array]:
         """`arrive` and `weights`, with the weight multiplied by `factor`."""
@@ -329,23 +302,15 @@ class Discretiser:
     """Makes Galerkin matrices with `terms` polynomials on each panel, for meshes that refine `edges`.
 
     One that `checks` another stops further from each singularity, so that a comparison shows what is left there.
-    One that is `recurring` leaves out the steps after which no orbit can come back.
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        kernel: Kernel,
-        edges: Array,
-        terms: int,
-        checks: "Discretiser | None" = None,
-        recurring: bool = False,
+        self, problem: Problem, kernel: Kernel, edges: Array, terms: int, checks: Any = None
     ) -> None:
         self.problem, self.kernel, self.terms = problem, kernel, terms
         least, depth = (16 * 2**_SOONER, checks.depth - _SOONER) if checks else (16, math.inf)
-        self.depth: float
         self.segments, self.depth = _segments(problem, kernel, edges, least, depth)
-        self._checked, self._recurring = checks, recurring
+        self._checked = checks
 
     def _known(self, places: Array) -> Iterator[tuple[Array, Array, Array]]:
         """The keys and blocks of earlier matrices, and which places may take them.
@@ -355,11 +320,8 @@ class Discretiser:
         """
         if self.terms in self.kernel.blocks:
             yield *self.kernel.blocks[self.terms], np.ones(len(places), bool)
-        if (
-            self._checked
-            and not self.problem.noise.singular
-            and self._checked.terms in (finer := self._checked.kernel).blocks
-        ):
+        finer = self._checked and not self.problem.noise.singular and self._checked.kernel
+        if finer and self._checked.terms in finer.blocks:
             (start, cell, panel), ends = places.T, self.kernel.edges
             inside = (start + cell < -ends[0]) & (panel - start < ends[-1])
             yield *finer.blocks[self._checked.terms], inside | np.array_equal(ends, finer.edges)
@@ -370,17 +332,13 @@ class Discretiser:
         places, nodes = keys.view(float).reshape(-1, 3), self.terms + 4
         blocks, new = np.empty((len(keys), nodes, self.terms)), np.ones(len(keys), bool)
         for old_keys, old, allowed in self._known(places):
-            taken = (
-                new
-                & allowed
-                & (np.searchsorted(old_keys, keys, "right") > (at := np.searchsorted(old_keys, keys)))
-            )
+            at = np.searchsorted(old_keys, keys)
+            taken = new & allowed & (np.searchsorted(old_keys, keys, "right") > at)
             blocks[taken], new[taken] = old[at[taken], :nodes, : self.terms], False
         start, cell, panel = places[new].T
         starts = start[:, None] + np.outer(cell, (1 + gauss_rule(nodes)[0]) / 2)
-        blocks[new] = legendre_transform(nodes).T @ smoothed(self.kernel, starts, panel, self.terms).swapaxes(
-            1, 2
-        )
+        means = smoothed(self.kernel, starts, panel, self.terms)
+        blocks[new] = legendre_transform(nodes).T @ means.swapaxes(1, 2)
         self.kernel.blocks[self.terms] = keys, blocks
         return blocks[kind]
 
@@ -411,14 +369,6 @@ class Discretiser:
         inside = (cell >= 0) & (cell < len(cells) - 1)
         return low[inside], high[inside], cell[inside]
 
-    def _recur(self, edges: Array, cells: Array, panel: Array, cell: Array) -> Array:
-        """Which of these steps from a panel to a cell lie on a closed path of steps and kicks."""
-        used, cell = np.unique(cell, return_inverse=True)
-        origin, target, _ = in_reach(self.problem, self.kernel, edges, cells[used], cells[used + 1])
-        cell, origin = cell + len(edges), origin + len(edges)
-        label = arrow_components(np.append(panel, origin), np.append(cell, target), len(edges) + len(used))
-        return np.asarray(label[panel] == label[cell])
-
     def factors(self, edges: Array) -> Factors | None:
         """The operator on this mesh, or None if every point is lost."""
         problem, segments = self.problem, self.segments
@@ -432,9 +382,6 @@ class Discretiser:
         cells = np.append(np.add.outer(shifts, one_turn[:-1]), shifts[-1] + one_turn[-1])
         low, high, cell = self._parts(edges, cells := np.maximum.accumulate(cells))
         panel = np.searchsorted(edges, low, "right") - 1
-        if self._recurring and len(low):
-            kept = self._recur(edges, one_turn, panel, cell % (len(one_turn) - 1))
-            low, high, cell, panel = low[kept], high[kept], cell[kept], panel[kept]
         if len(low) == 0:
             return None
         x, weights = panel_rule(low, high, 2 * self.terms)
@@ -445,6 +392,5 @@ class Discretiser:
         used, cell = np.unique(cell % (len(one_turn) - 1), return_inverse=True)
         smoothing = self._smoothing(edges, one_turn[used], one_turn[used + 1])
         leave = basis(edges, panel[:, None], x, self.terms)
-        return Factors(
-            smoothing, x, weights, undefined, arrive, leave, cell, panel, weighted=bool(problem.weight)
-        )
+        parts = smoothing, x, weights, undefined, arrive, leave, cell, panel
+        return Factors(*parts, weighted=bool(problem.weight))

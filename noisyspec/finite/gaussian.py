@@ -15,10 +15,10 @@ import numpy as np
 
 from noisyspec.core.arithmetic import EPS, HUGE, TINY, Array
 from noisyspec.core.errors import Unsuited
-from noisyspec.finite.extents import Extent, Modes, first_extent, first_plateau, no_modes
+from noisyspec.finite.extents import SETTLED, Extent, Modes, first_extent, first_plateau, no_modes
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.eigenvalues import eigenpairs
-from noisyspec.numerics.gauss import gauss_rule, panel_rule
+from noisyspec.numerics.gauss import divided, gauss_rule, panel_rule
 from noisyspec.numerics.graphs import arrow_components, ranges
 from noisyspec.numerics.operators import DENSE, BlockMatrix
 from noisyspec.numerics.refinement import RESOLVED, SOUND, Error, refine, shortfall
@@ -27,7 +27,6 @@ from noisyspec.numerics.refinement import RESOLVED, SOUND, Error, refine, shortf
 _STEP, _REACH = 0.36, 8.6
 _NODES, _SPAN = 32, 13.0  # a rule of this many nodes is exact on a panel this many half-kicks long
 _FURTHER = 2.0  # this many half-kicks past the reach, a Gaussian has fallen by another 1e-8
-_FEW = 6  # for more eigenvalues than this, a first try with short tails is seldom worth its time
 _MAX_PANELS = 2000  # that can recur; ten times as many are looked at
 
 
@@ -97,11 +96,7 @@ def _panels(problem: Problem, extent: Extent, grid: _Grid, fineness: int) -> tup
             break
         if np.all(parts <= 1):
             return low, high
-        parts = np.minimum(parts, 16)
-        owner, place = ranges(np.zeros(len(parts), dtype=int), parts.astype(int))
-        start, width = low[owner], ((high - low) / parts)[owner]
-        low = start + place * width
-        high = np.where(place + 1 == parts[owner], high[owner], start + (place + 1) * width)
+        _, low, high = divided(low, high, np.minimum(parts, 16).astype(int))
     raise Unsuited
 
 # %% ../../nbs/06_finite/03_gaussian.ipynb #d94593e1
@@ -129,9 +124,6 @@ def _rule(problem: Problem, grid: _Grid, low: Array, high: Array, nodes: int) ->
     return x, y, weights
 
 # %% ../../nbs/06_finite/03_gaussian.ipynb #4d45dbe7
-_DROPPED = 0.78  # entries below exp(-0.78 reach²) are as small as the tails that the reach cuts off
-
-
 def _operator(grid: _Grid, x: Array, y: Array, weights: Array) -> BlockMatrix:
     (rows, arrive), (columns, leave), size = grid.kicks(y), grid.kicks(x), grid.unknowns + 1
     leave *= weights[:, :, None]
@@ -142,9 +134,8 @@ def _operator(grid: _Grid, x: Array, y: Array, weights: Array) -> BlockMatrix:
         return BlockMatrix(matrix[:-1, :-1].copy())
     from scipy.sparse import csr_array
 
-    keep = np.abs(blocks) > math.exp(-_DROPPED * grid.reach**2) * np.abs(weights).sum(axis=1)[:, None, None]
     i, j = np.broadcast_arrays(rows.astype(np.int32)[:, :, None], columns.astype(np.int32)[:, None, :])
-    return BlockMatrix(csr_array((blocks[keep], (i[keep], j[keep])), shape=(size, size))[:-1, :-1])
+    return BlockMatrix(csr_array((blocks.ravel(), (i.ravel(), j.ravel())), shape=(size, size))[:-1, :-1])
 
 # %% ../../nbs/06_finite/03_gaussian.ipynb #0ce68ab0
 def _at(grid: _Grid, vectors: Array, points: Array) -> Array:
@@ -155,18 +146,16 @@ def _at(grid: _Grid, vectors: Array, points: Array) -> Array:
     return np.asarray((values @ parts.view(float)[index]).view(complex).reshape(-1, len(vectors)).T)
 
 # %% ../../nbs/06_finite/03_gaussian.ipynb #546dc8c4
-_PRUNED = 250  # points of the grid, from which it pays to keep only the recurrent panels
 _LEAST_SURVIVAL = 1e-8  # an eigenvalue below this lives in the tails of the noise, which this method cuts
-_CLEAN = 1e-11  # the residual of the leading eigenvalue that a converged solver leaves at most
 _RIVAL = 0.3  # an unsound eigenvalue of this relative size could be the leading one
 
 
 def _rules(problem: Problem, extent: Extent, count: int) -> Iterator[Modes]:
     """The modes with short tails, with long ones, and then on shorter and shorter panels."""
-    grids = list(dict.fromkeys([_grid(problem, extent, count > _FEW), _grid(problem, extent, True)]))
+    grids = list(dict.fromkeys([_grid(problem, extent), _grid(problem, extent, True)]))
     for grid, fineness in [*((each, 1) for each in grids), (grids[-1], 2), (grids[-1], 4)]:
         low, high = _panels(problem, extent, grid, fineness)
-        if len(low) and grid.size > _PRUNED and not grid.closed:
+        if len(low) and grid.size > DENSE and not grid.closed:
             grid, low, high = _recurrent(problem, grid, low, high)
         if len(low) > _MAX_PANELS:
             raise Unsuited
@@ -175,7 +164,7 @@ def _rules(problem: Problem, extent: Extent, count: int) -> Iterator[Modes]:
         pairs = eigenpairs(_operator(grid, *_rule(problem, grid, low, high, _NODES)), count)
         sizes = np.abs(pairs.values)
         stray = (pairs.residual > SOUND * sizes[0]) & (sizes > _RIVAL * sizes[0])
-        clean = pairs.converged and sizes[0] > max(_LEAST_SURVIVAL, pairs.residual[0] / _CLEAN)
+        clean = pairs.converged and sizes[0] > max(_LEAST_SURVIVAL, pairs.residual[0] / SETTLED)
         if stray.any() or not clean:
             raise Unsuited
         x, y, weights = _rule(problem, grid, low, high, _NODES + 5)
@@ -186,7 +175,7 @@ def _rules(problem: Problem, extent: Extent, count: int) -> Iterator[Modes]:
         jitter = np.minimum(pairs.rounding / 2, 2 * EPS * np.abs(worth).sum(axis=1))
         floor = pairs.residual + 4 * pairs.rounding + jitter * max(map(abs, extent.bounds())) / problem.spread
         shares = extent.shares(x.ravel(), np.abs(worth)) / np.maximum(sizes, TINY)[:, None]
-        lost = np.logical_or.accumulate((floor > RESOLVED / 10 * sizes) | (sizes < 10 * _CLEAN * sizes[0]))
+        lost = np.logical_or.accumulate((floor > RESOLVED / 10 * sizes) | (sizes < 10 * SETTLED * sizes[0]))
         missing = shortfall(change[~lost], 10 * floor[~lost])
         yield Modes(pairs.values, Error(2 * change, floor), shares, extent, grid.unknowns, shortfall=missing)
 

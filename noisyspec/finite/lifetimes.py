@@ -13,12 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, UNFELT, Array, Interval
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, ROUNDED, UNFELT, Array, Interval
 from noisyspec.core.errors import attempt
 from noisyspec.finite.draws import Draws, undefined_at
-from noisyspec.finite.extents import Extent
+from noisyspec.finite.extents import PLATEAU, Extent, by_comparison, widening
 from noisyspec.finite.walks import (
     NARROW,
+    NODES,
+    ROOM,
     Walk,
     far_reaching,
     first_stretch,
@@ -29,9 +31,8 @@ from noisyspec.finite.walks import (
     with_edges,
 )
 from noisyspec.model.problems import Problem
-from noisyspec.numerics.gauss import legendre_transform, panel_rule
-from noisyspec.numerics.graphs import ranges
-from noisyspec.numerics.refinement import RESOLVED, Error, Measured, TooLarge, refine, shortfall
+from noisyspec.numerics.gauss import divided, legendre_transform, panel_rule
+from noisyspec.numerics.refinement import MAX_HALVINGS, RESOLVED, Error, Measured, TooLarge, refine, shortfall
 from noisyspec.quantities.lifetimes import LONGEST, settled_life
 from noisyspec.quantities.operators import Reading
 
@@ -39,20 +40,13 @@ from noisyspec.quantities.operators import Reading
 _WIDEST = 40  # spreads across a panel, at which its nodes are four apart
 _FIRST_PANELS = 40  # whose matrix is inverted in some hundredths of a second
 MAX_WALK_PANELS = 140  # whose matrix is inverted in about a second
-_BEYOND = 12  # spreads outside the stretch, past which it hardly matters where a point lands
-
-
 _THINNEST = 1e-2  # of the usual kick: where the noise is fainter still, the panels are left to refinement
 
 
 def _kicks(problem: Problem, x: Array) -> Array:
     """The size of a kick from each point, but not less than a mesh could follow."""
-    if not problem.inside:
-        return problem.spreads(x)
-    a, b = problem.boundary.limits
-    scale = (
-        np.minimum(1, np.abs(x) / max(map(abs, problem.f.domain))) if a > 0 or b < 0 else 1
-    )  # it may span decades
+    (a, b), size = problem.boundary.limits, max(map(abs, problem.f.domain))
+    scale = np.minimum(1, np.abs(x) / size) if a > 0 or b < 0 else 1  # it may span decades
     return np.maximum(problem.spreads(x), _THINNEST * problem.spread * scale)
 
 # %% ../../nbs/06_finite/15_lifetimes.ipynb #b6239ef8
@@ -61,8 +55,8 @@ _LONG = 0.01  # of x: a kick that is shorter says nothing of those that arrive a
 
 def _sizes(problem: Problem, edges: Array) -> Array:
     """The length of each panel, or that of its image if it is greater, in spreads."""
-    kicks = _kicks(problem, x := panel_rule(edges[:-1], edges[1:], 4 * _FINE)[0])
-    ends = problem.boundary.unwrapped(edges[0] - _BEYOND * kicks[0, 0], edges[-1] + _BEYOND * kicks[-1, -1])
+    kicks = _kicks(problem, x := panel_rule(edges[:-1], edges[1:], 4 * NODES)[0])
+    ends = problem.boundary.unwrapped(edges[0] - ROOM * kicks[0, 0], edges[-1] + ROOM * kicks[-1, -1])
     rises = np.abs(np.diff(np.clip(problem.typical.lift(x) + problem.push, *ends))) / kicks[:, 1:]
     lengths = np.diff(edges) / np.maximum(kicks.mean(axis=1), _LONG * np.abs(x).mean(axis=1) * problem.inside)
     return np.asarray(np.maximum(lengths, np.nansum(rises, axis=1)))
@@ -72,17 +66,13 @@ def _divided(problem: Problem, edges: Array, span: Array | float) -> Array:
     """The panels, cut up until none is longer than the `span` of the one that it came from."""
     spans = np.broadcast_to(span, len(edges) - 1)
     while len(edges) <= MAX_WALK_PANELS + 1:
-        parts = np.clip(
-            np.ceil(_sizes(problem, edges) / spans), 1, 2 if problem.inside else MAX_WALK_PANELS
-        ).astype(int)
+        most = 2 if problem.inside else MAX_WALK_PANELS  # kicks that vary need panels that vary
+        parts = np.clip(np.ceil(_sizes(problem, edges) / spans), 1, most).astype(int)
         parts[np.diff(edges) < FEW_FLOATS * np.abs(edges[1:])] = 1
         if parts.max() == 1:
             return edges
-        owner, place = ranges(0 * parts, parts)
-        edges, spans = (
-            np.append(edges[owner] + np.diff(edges)[owner] * place / parts[owner], edges[-1]),
-            spans[owner],
-        )
+        owner, low, _ = divided(edges[:-1], edges[1:], parts)
+        edges, spans = np.append(low, edges[-1]), spans[owner]
     raise TooLarge(
         "The walk covers too many kicks' lengths to resolve.",
         "Raise sigma or narrow the window; for faint noise "
@@ -119,37 +109,33 @@ def _rounding(problem: Problem, walk: Walk, found: Reading, visits: Array) -> fl
     return float(EPS * (_SUMS + effect * float((slips * np.fmin(1, _SUMS * visits)).max())))
 
 # %% ../../nbs/06_finite/15_lifetimes.ipynb #8db59573
-_ROUNDED = 3e-14  # Legendre coefficients below this share of the values are rounding
-
-
 def _roughness(profile: Array, visits: Array, nodes: int) -> Array:
     """For each panel, the relative error that the polynomial for this function may cause."""
     panels = profile[:-2].reshape(-1, nodes)
     tails = np.abs(panels @ legendre_transform(nodes)[:, -2:]).sum(axis=1) / np.abs(panels).max(axis=1)
     widest = np.abs(panels).max(axis=1, keepdims=True) / np.abs(panels)
-    return np.asarray((visits[:-2].reshape(panels.shape) * widest).sum(axis=1) * tails * (tails > _ROUNDED))
+    return np.asarray((visits[:-2].reshape(panels.shape) * widest).sum(axis=1) * tails * (tails > ROUNDED))
 
 # %% ../../nbs/06_finite/15_lifetimes.ipynb #5d5fd8d8
-_FINE, _COARSE = 16, 11  # nodes on a panel
+_COARSE = 11  # nodes on a panel of the walk that serves as a check
 _MARGIN = 3  # by which two rules may be nearer to each other than to the truth, beside a kink
 _OVERSHOOT = 10  # a point that passes the end of the stretch is taken to live at most this many times longer
-_ROUNDS = 60  # enough to halve a panel down to rounding
 _LONG_STRIDE = 3  # lengths of the stretch that are added at once, for a noise whose kicks may grow with x
 _WORST = 30  # panels within this factor of the worst are cut in the same round
 
 
 def _meshes(draws: Draws, starts: Array, edges: Array, read: Callable[[Walk], Reading]) -> Iterator[Measured]:
     problem, (a, b) = draws.problem, draws.problem.boundary.limits
-    for _ in range(_ROUNDS):
-        fine, coarse = (walk_on(draws, edges, nodes, starts) for nodes in (_FINE, _COARSE))
+    for _ in range(MAX_HALVINGS):
+        fine, coarse = (walk_on(draws, edges, nodes, starts) for nodes in (NODES, _COARSE))
         found, (low, high) = read(fine), edges[[0, -1]]
         ((density, profile),) = found.pairs()
         _check_holes(problem, fine, worth := np.abs(density * profile))
         change = np.nan_to_num(_MARGIN * np.abs(found.values - read(coarse).values) / found.size, nan=np.inf)
         visits = np.nan_to_num(worth, nan=HUGE, posinf=HUGE)
         reached = _OVERSHOOT * visits[-2:] * [low > a, high < b]
-        visits = visits[:-2].reshape(-1, _FINE).sum(axis=1)
-        rough = np.nan_to_num(_roughness(profile, worth, _FINE), posinf=HUGE)
+        visits = visits[:-2].reshape(-1, NODES).sum(axis=1)
+        rough = np.nan_to_num(_roughness(profile, worth, NODES), posinf=HUGE)
         rounding = (
             _rounding(problem, fine, found, worth) + draws.kernel.defect + fine.doubt(problem.noise, worth)
         )
@@ -157,9 +143,8 @@ def _meshes(draws: Draws, starts: Array, edges: Array, read: Callable[[Walk], Re
         dearer = max(1, len(edges) / _FIRST_PANELS) ** 3  # ask for less as the cost grows
         goal = dearer * (found.goal + _MARGIN * rounding)
         missing = shortfall(errors[0] + errors[2], goal)
-        yield Measured(
-            found.values, Error(*(found.size * part for part in errors)), shortfall=missing, source=edges
-        )
+        error = Error(*(found.size * part for part in errors))
+        yield Measured(found.values, error, shortfall=missing, source=edges)
         grow = reached > goal / 4
         sizes, cut = _sizes(problem, edges), rough > max(rough.max(), goal) / _WORST
         if not grow.any() and (not cut.any() or change.max() > _WORST * rough.sum() + goal):
@@ -172,12 +157,9 @@ def _meshes(draws: Draws, starts: Array, edges: Array, read: Callable[[Walk], Re
             edges = _extended(draws, edges, stretch)
 
 # %% ../../nbs/06_finite/15_lifetimes.ipynb #99fbece0
-_UNNOTICED = 1e-14  # the chance of ever meeting a hole, below which it changes no digit
-
-
 def _check_holes(problem: Problem, walk: Walk, visits: Array) -> None:
     chances = walk.holes * np.append(np.nan_to_num(visits), np.ones(len(walk.first)))
-    if chances.sum() > _UNNOTICED and not problem.f.piecewise:
+    if chances.sum() > PLATEAU and not problem.f.piecewise:
         raise undefined_at(np.append(walk.x, walk.starts)[chances.argmax()])
 
 # %% ../../nbs/06_finite/15_lifetimes.ipynb #64be3f9e
@@ -223,37 +205,27 @@ def measured(
 
     return refine(_meshes(draws, starts, edges, read), "meshes", best=better)
 
-# %% ../../nbs/06_finite/15_lifetimes.ipynb #d10d1bf8
-_WIDENINGS = 10  # doublings of the margins
-_UNMOVED = 1e-11  # a change with the walls that is not worth a wider walk
-
-
+# %% ../../nbs/06_finite/15_lifetimes.ipynb #b07d3eab
 def within_walls(
     problem: Problem, extent: Extent, starts: Array, read: Callable[[Walk], Reading]
 ) -> Measured:
     """What `read` finds with walls at the open ends of the extent, so far out that they make no difference."""
 
-    def walls(extent: Extent) -> Iterator[Measured]:
-        before = np.array(np.inf if any(extent.margins) else np.nan)
-        for _ in range(_WIDENINGS):
-            boundary = replace(problem.boundary.cut(extent.bounds()), kinds=problem.boundary.kinds)
-            found = measured(replace(problem, boundary=boundary), starts, read, marks=extent.core)
-            change = np.nan_to_num(np.abs(found.values - before), posinf=np.inf)
-            missing = shortfall(change, 3 * found.errors + _UNMOVED * np.abs(found.values))
-            yield replace(found, error=found.error + Error(range=change), shortfall=missing)
-            if not found.values.max() < LONGEST:
-                return
-            before, extent = found.values, extent.with_margins(2 * np.array(extent.margins))
+    def solve(extent: Extent) -> Measured:
+        boundary = replace(problem.boundary.cut(extent.bounds()), kinds=problem.boundary.kinds)
+        return measured(replace(problem, boundary=boundary), starts, read, marks=extent.core)
 
-    return refine(walls(extent), "walls")
+    rungs = widening(problem, extent, by_comparison(solve))
+    return refine(
+        (each if each.values.max() < LONGEST else replace(each, shortfall=0) for each in rungs), "walls"
+    )
 
 # %% ../../nbs/06_finite/15_lifetimes.ipynb #c6423693
 def rare_rate(problem: Problem, extent: Extent) -> tuple[float, float] | None:
     """The escape rate and its error, from the mean lifetime of a settled swarm; None if that is not resolved."""
     starts = problem.wells(*extent.bounds())
-    found = attempt(
-        within_walls, problem, extent, starts if len(starts) else np.array(extent.core), settled_life
-    )
+    starts = starts if len(starts) else np.array(extent.core)
+    found = attempt(within_walls, problem, extent, starts, settled_life)
     if found is None or not 1 < (life := found.values.item()) < LONGEST or not found.errors < RESOLVED * life:
         return None
     return -math.log1p(-1 / life), found.errors.item() / life / (life - 1)

@@ -20,7 +20,7 @@ from noisyspec.finite.extents import PLATEAU, TILTED_PLATEAU, Extent, Modes, fir
 from noisyspec.finite.fates import fate, runs_off
 from noisyspec.finite.galerkin import Factors, integrals
 from noisyspec.finite.lifetimes import measured, within_walls
-from noisyspec.finite.meshes import Mesh, Refiner, Trial
+from noisyspec.finite.meshes import TERMS, Mesh, Refiner, Trial
 from noisyspec.model.answers import Answer
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.linear import linear_solver
@@ -44,7 +44,7 @@ def lifetimes(problem: Problem, extent: Extent, x: Array) -> tuple[Array, Array]
     def goal(mesh: Mesh, factors: Factors) -> Trial:
         matrix, edges = factors.matrix(), mesh.edges
         terms, solve = matrix.blocksize[0], linear_solver(matrix)
-        point, panel, blocks = refiner.first_step(edges, terms, x)
+        point, panel, blocks = (refiner.fine if terms == TERMS else refiner.coarse).first_step(edges, x)
         sources = np.zeros((len(edges) - 1, 3, terms))
         np.add.at(sources, panel, signs.T[point, :, None] * blocks[:, None, :])
         times = solve(integrals(edges, terms, counted).reshape(1, -1), True)
@@ -132,15 +132,14 @@ def mean_lifetimes(problem: Problem, modes: Modes, starts: Array) -> tuple[Array
 
     def by_walk() -> Measured:
         if problem.window is None:
-            read = partial(time_in, extent.core)
-            check_mean(
-                found := within_walls(problem, extent.holding(starts.min(), starts.max()), starts, read)
+            found = within_walls(
+                problem, extent.holding(starts.min(), starts.max()), starts, partial(time_in, extent.core)
             )
+            check_mean(found)
             return Measured(found.values[0], Error(found.errors[0]))
         inside, columns = (starts >= a) & (starts <= b), np.zeros((4, len(starts)))
-        columns[:, inside] = mean_and_spread(
-            problem, starts[inside], fates_of(problem, starts[inside]) == "lost"
-        )[0]
+        lost = fates_of(problem, starts[inside]) == "lost"
+        columns[:, inside] = mean_and_spread(problem, starts[inside], lost)[0]
         return Measured(columns[0], Error(columns[1]))
 
     def by_matrix() -> Measured:

@@ -9,7 +9,6 @@ __all__ = []
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -26,7 +25,16 @@ from noisyspec.model.problems import WIDE, Problem
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.graphs import arrow_components
 from noisyspec.numerics.operators import BlockMatrix, block_matrix, changes
-from noisyspec.numerics.refinement import RESOLVED, SOUND, Error, Measured, longer, refine, shortfall
+from noisyspec.numerics.refinement import (
+    MAX_HALVINGS,
+    RESOLVED,
+    SOUND,
+    Error,
+    Measured,
+    longer,
+    refine,
+    shortfall,
+)
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #5ac3be4e
 TERMS, CHECK_TERMS = 12, 10
@@ -60,9 +68,8 @@ class Mesh:
         a, b = self.roughness(left, left=True), self.roughness(right)
         plain, sizes, noise = a * b, (self.norms(left), self.norms(right)), 30 * (2 * EPS + self.grain)
         a, b = np.maximum(a - noise * sizes[0], 0), np.maximum(b - noise * sizes[1], 0)
-        plain = np.minimum(
-            plain, a * b + 2 * noise * sizes[0] * sizes[1]
-        )  # rounding pairs with no neighbour's jump
+        # Rounding pairs with no neighbour's jump.
+        plain = np.minimum(plain, a * b + 2 * noise * sizes[0] * sizes[1])
         hidden = a * b * np.diff(self.edges) / (self.spread * TERMS**2)
         return np.asarray(np.clip(hidden, plain, np.maximum(plain, np.minimum(a * sizes[1], b * sizes[0]))))
 
@@ -113,23 +120,19 @@ Goal = Callable[[Mesh, Factors], Trial | None]
 
 
 _NARROWEST = 1e4 * EPS  # of its position: a panel whose nodes rounding still tells apart
-_ROUNDS = 60  # of splitting: more than it takes to get from a domain down to rounding
 
 
 class Refiner:
     """Finds a mesh with at most `size` unknowns on which a goal is met, starting from the last one.
 
-    Goals that look only at the `recurring` orbits are spared the other steps.
     The rarest `tail` of the kicks is left out.
     """
 
-    def __init__(
-        self, problem: Problem, size: int | None = None, *, recurring: bool = False, tail: float = UNFELT
-    ) -> None:
+    def __init__(self, problem: Problem, size: int | None = None, *, tail: float = UNFELT) -> None:
         self.problem, self.size, self.tail = problem, size or DEFAULT_SIZE, tail
         self.kernel, self._shorter = (make_kernel(problem, n * tail, not problem.plain) for n in (1, 30))
         self.edges, self._grid = np.zeros(0), Grid(problem)
-        self._kind: Any = partial(Discretiser, recurring=recurring) if problem.plain else DrawnDiscretiser
+        self._kind: Any = Discretiser if problem.plain else DrawnDiscretiser
 
     def start(self, extent: Extent, wanted: tuple[float, ...] = ()) -> None:
         """Move to an extent, and put edges at its half-margins, at breaks and at the `wanted` points."""
@@ -142,23 +145,14 @@ class Refiner:
         if len(self.edges) == 0:
             self.edges = self._grid.near(np.linspace(a, b, 8)[1:-1], np.array((b - a) / 7))
         far = (b - a) * 1.03 * 4.0 ** np.arange(70)
-        near = [
-            end + s * gap * 0.97 / 4.0 ** np.arange(110)
-            for end, gap, s in zip(extent.core, extent.gaps, (1, -1))
-            if gap
-        ]
-        free = np.unique(np.concatenate([self.edges, a - far, b + far, *near]))
+        near = extent.core + np.outer(0.97 / 4.0 ** np.arange(110), np.multiply(extent.gaps, (1, -1)))
+        free = np.unique(
+            np.concatenate([self.edges, a - far, b + far, near[:, np.nonzero(extent.gaps)[0]].ravel()])
+        )
         clear = np.abs(free[:, None] - fixed).min(axis=1) > _SLIVER * np.gradient(free)
         self.edges = np.union1d([*fixed, *shelves(problem)], free[clear & (free > low) & (free < high)])
-        self._fine = self._kind(problem, self.kernel, self.edges, TERMS)
-        self._coarse = self._kind(problem, self._shorter, self.edges, CHECK_TERMS, self._fine)
-
-    def first_step(self, edges: Array, terms: int, x: Array) -> tuple[Array, Array, Array]:
-        """The density after one step from each point: the point, the panel, and the coefficients."""
-        found: tuple[Array, Array, Array] = (self._fine if terms == TERMS else self._coarse).first_step(
-            edges, x
-        )
-        return found
+        self.fine = self._kind(problem, self.kernel, self.edges, TERMS)
+        self.coarse = self._kind(problem, self._shorter, self.edges, CHECK_TERMS, self.fine)
 
     def _trial(self, goal: Goal, discretiser: Discretiser, edges: Array) -> Trial | None:
         joined = ~np.isin(edges[1:], list(self.problem.boundary.of_kind("clip").values()))
@@ -171,10 +165,8 @@ class Refiner:
         """The next mesh, or None if there is nothing to gain or no room."""
         edges, widths = self.edges, np.diff(self.edges)
         excess = trial.indicator / np.maximum(trial.tolerance, TINY)[:, None]
-        least = 0 if self.problem.inside else 1e-3 * self.problem.spread  # such noise may vanish at 0
-        inside = (edges[:-1] >= self.problem.boundary.limits[0]) & (
-            edges[1:] <= self.problem.boundary.limits[1]
-        )
+        (a, b), least = self.problem.boundary.limits, 1e-3 * self.problem.spreads(edges[1:])
+        inside = (edges[:-1] >= a) & (edges[1:] <= b)
         excess = excess * inside * (widths > _NARROWEST * np.maximum(np.abs(edges[1:]), least + SMALL))
         excess = excess[excess.sum(axis=1) > 1]
         worthwhile = np.maximum(1e-3 * excess.max(axis=1, keepdims=True), 0.5 / len(widths))
@@ -192,12 +184,12 @@ class Refiner:
         return np.unique(np.concatenate([edges, halves, quarters.ravel()]))
 
     def _meshes(self, goal: Goal, size: int) -> Iterator[Measured]:
-        trial = self._trial(goal, self._fine, self.edges)
+        trial = self._trial(goal, self.fine, self.edges)
         while True:
             yield trial.measured if trial else Measured(np.zeros(0), Error())
             if trial is None or (edges := self._split(trial, size)) is None:
                 return
-            finer = self._trial(goal, self._fine, edges)
+            finer = self._trial(goal, self.fine, edges)
             if finer and finer.rounding[0] > RESOLVED * abs(finer.values[0]) > trial.rounding[0] / SOUND:
                 if trial.indicator[0].sum() < math.sqrt(EPS) * abs(trial.values[0]):
                     return  # The solver has lost, among many neighbours, a value that was all but settled.
@@ -205,12 +197,14 @@ class Refiner:
 
     def refine(self, goal: Goal, size: int | None = None) -> Trial | None:
         """The goal on a mesh that meets it, or on the finest that is allowed; None if every point is lost."""
-        trial: Trial | None = refine(islice(self._meshes(goal, size or self.size), _ROUNDS), "meshes").source
+        trial: Trial | None = refine(
+            islice(self._meshes(goal, size or self.size), MAX_HALVINGS), "meshes"
+        ).source
         return trial
 
     def check(self, goal: Goal) -> Trial | None:
         """The goal on the present mesh, with fewer terms."""
-        return self._trial(goal, self._coarse, self.edges)
+        return self._trial(goal, self.coarse, self.edges)
 
     def _checks(self, trial: Trial, goal: Goal) -> Iterator[Measured]:
         while True:
@@ -225,7 +219,9 @@ class Refiner:
 
     def confirm(self, trial: Trial, goal: Goal) -> tuple[Trial, Trial | None]:
         """A trial and its check. If an artefact leads the check, the mesh is refined to be rid of it."""
-        trial, check, self.edges = refine(islice(self._checks(trial, goal), _ROUNDS // 3), "checks").source
+        trial, check, self.edges = refine(
+            islice(self._checks(trial, goal), MAX_HALVINGS // 3), "checks"
+        ).source
         return trial, check
 
     def modes(self, goal: Goal, final: bool, size: int | None = None, wider: Goal | None = None) -> Modes:
@@ -347,7 +343,6 @@ def panel_modes(refiner: Refiner, count: int) -> Modes:
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #e3291b8c
 _STAGES = (12, 24, 48, 96)
-_STRIDE = 1.2  # a stage nearer than this factor to the final count would only repeat it
 
 
 def quadrature_modes(problem: Problem, count: int, size: int | None = None) -> Modes:
@@ -355,9 +350,9 @@ def quadrature_modes(problem: Problem, count: int, size: int | None = None) -> M
 
     def stages() -> Iterator[Modes]:
         quick = problem.noise.gaussian and problem.plain and size is None
-        for stage in [*(n for n in _STAGES if _STRIDE * n < count), count]:
+        for stage in [*(n for n in _STAGES if n < count), count]:
             modes = gaussian_modes(problem, stage) if quick else None
-            modes = modes or panel_modes(Refiner(problem, size, recurring=True), stage)
+            modes = modes or panel_modes(Refiner(problem, size), stage)
             yield replace(modes, shortfall=modes.resolved >= stage - 1)  # there is more to be had
 
     return refine(stages(), "eigenvalues", best=longer, stops=())

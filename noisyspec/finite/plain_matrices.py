@@ -59,9 +59,6 @@ def _eigenvalues(problem: Problem, extent: Extent, terms: int) -> Array:
 _SIZES = (8, 12, 18, 26, 36, 48, 62, 78, 96, 116, 140, 170)
 
 
-_ALIKE = 30  # the factor within which two errors of the leading eigenvalue are as good as each other
-
-
 def _sizes(problem: Problem, extent: Extent, count: int, sizes: Sequence[int]) -> Iterator[Modes]:
     found = [_eigenvalues(problem, extent, terms) for terms in sizes[:2]]
     for terms, larger in pairwise(sizes[1:]):
@@ -72,13 +69,10 @@ def _sizes(problem: Problem, extent: Extent, count: int, sizes: Sequence[int]) -
         missing = shortfall(moves, 10 * rounding) if len(values) == count else math.inf
         yield extent.modes(values, Error(moves, rounding), terms, missing)
 
-# %% ../../nbs/06_finite/02_plain_matrices.ipynb #986ab1ee
+# %% ../../nbs/06_finite/02_plain_matrices.ipynb #f07c57cc
 def _better(old: Modes, new: Modes) -> Modes:
-    """The size with the better leading eigenvalue, or if they are alike, with more and better ones after it."""
-    first, second = (modes.errors[0] if modes.resolved else np.inf for modes in (old, new))
-    if not max(first, second) < _ALIKE * min(first, second):
-        return new if second < first else old
-    return max(old, new, key=lambda modes: (modes.resolved, -modes.errors[: modes.resolved].max()))
+    """The size with the least product of the relative errors, where a value that is not resolved counts as 1."""
+    return min(old, new, key=lambda each: np.log((each.errors / np.abs(each.values))[: each.resolved]).sum())
 
 # %% ../../nbs/06_finite/02_plain_matrices.ipynb #97ca5b45
 def polynomial_modes(problem: Problem, extent: Extent, count: int, size: int | None = None) -> Modes:

@@ -74,9 +74,7 @@ def rare_worth(problem: Problem, order: int, tail: float) -> tuple[float, Interv
     (low, high), (xi, chances) = problem.noise.reach(tail), far_draws(problem, FAINTEST)
     values = problem.sample(problem.observable, x := np.linspace(*problem.core, 7)[1:-1, None], xi)
     sizes = np.nan_to_num(np.abs(values), posinf=0).max(axis=0) ** order
-    parts = chances * np.abs(
-        sizes - np.interp(problem.middle, xi, sizes)
-    )  # of what is not there for a usual draw
+    parts = chances * np.abs(sizes - np.interp(problem.middle, xi, sizes))  # beyond those of a usual draw
     y = np.append(problem.step(x, xi[parts > parts.max() / 10]), problem.core)
     rare = 10 * chances @ (sizes * ((xi < low) | (xi > high)))  # the rule is rough
     return float(rare), (float(np.nanmin(y)), float(np.nanmax(y)))
@@ -104,20 +102,12 @@ def _logs(problem: Problem, x: Array) -> Array:
 # %% ../../nbs/06_finite/11_tails.ipynb #a613824b
 def _pole(problem: Problem, order: int) -> float | None:
     """A point within a kick of the core, at which this power of the observable cannot be integrated."""
-    low, high = problem.reach(np.linspace(*problem.core, 33), FAINTEST)
-    near = np.clip(
-        [np.nanmin(low), np.nanmax(high)],
-        *(np.array(problem.core) + WIDE * np.ptp(problem.core) * np.array([-1, 1])),
-    )
-    ends = problem.core if problem.boundary.period else np.clip(near, *problem.open_range)
-    bounded = np.isfinite(problem.noise.support).any()  # the density may then vanish there
-    for x in (
-        ()
-        if bounded
-        or problem.inside
-        or (breaks := attempt(problem.breaks_of, problem.observable, *ends)) is None
-        else breaks
-    ):
+    if problem.inside or np.isfinite(problem.noise.support).any():  # the density may then vanish there
+        return None
+    (a, b), (low, high) = problem.core, problem.reach(np.linspace(*problem.core, 33), FAINTEST)
+    near = np.clip([np.nanmin(low), np.nanmax(high)], a - WIDE * (b - a), b + WIDE * (b - a))
+    ends = problem.core if problem.boundary.period else np.clip(near, *problem.boundary.limits)
+    for x in () if (breaks := attempt(problem.breaks_of, problem.observable, *ends)) is None else breaks:
         steps = (problem.length * 1e-6 + 1e-7 * abs(x)) * np.outer([1, 1e-3], [-1, 1])
         far, close = order * _logs(problem, x + steps)
         if np.any((close - far > 0.999 * math.log(1e3)) & np.isfinite(far)):
@@ -132,13 +122,10 @@ def _growth(problem: Problem, order: int, side: int, stretch: float) -> Array | 
         return None
     y = problem.boundary.land(problem.step(x[-1:], xi))
     outward = np.log(np.clip(np.abs((y - middle) / (x[-1] - middle)), TINY, HUGE))
-    if math.isinf(problem.barriers[side > 0]) and np.nansum(chances * outward) > (
-        FEW_FLOATS if stretch > 1 / EPS else -FEW_FLOATS
-    ):
+    level = FEW_FLOATS if stretch > 1 / EPS else -FEW_FLOATS
+    if math.isinf(problem.barriers[side > 0]) and np.nansum(chances * outward) > level:
         return None
-    rare = (
-        np.ptp(problem.bulk) * np.outer([-1, 1], _STRETCHES).ravel()
-    )  # one of these may outweigh all the others
+    rare = np.ptp(problem.bulk) * np.outer([-1, 1], _STRETCHES).ravel()  # one may outweigh all the others
     rare = rare[(rare < xi[0]) | (rare > xi[-1])]
     y = np.append(y, problem.boundary.land(problem.step(x[-1:], rare)))
     terms = np.append(np.log(chances), problem.noise.logpdf(rare)) + order * _logs(problem, y)

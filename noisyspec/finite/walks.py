@@ -27,7 +27,7 @@ from noisyspec.quantities.operators import Chain
 
 # %% ../../nbs/06_finite/13_walks.ipynb #259f7912
 WHOLE = 150  # spreads: so short a window is kept whole, without a search for its wells
-_ROOM = 12  # spreads round the starts and the wells, which a Gaussian kick does not cross
+ROOM = 12  # spreads round the starts and the wells, which a Gaussian kick does not cross
 
 
 def first_stretch(problem: Problem, starts: Array) -> Interval:
@@ -36,7 +36,7 @@ def first_stretch(problem: Problem, starts: Array) -> Interval:
     if b - a <= WHOLE * problem.spread or problem.boundary.period:
         return a, b
     places = np.concatenate([starts, problem.drift(starts), haunts(problem) or []])
-    room = _ROOM * problem.spread
+    room = ROOM * problem.spread
     low, high = np.clip([np.nanmin(places), np.nanmax(places)], a, b)
     return max(a, low - room), min(b, high + room)
 
@@ -57,9 +57,7 @@ _SLIVER = 1e-9  # spreads: edges that are closer are one
 def with_edges(problem: Problem, edges: Array, more: Array) -> Array:
     """The edges, and those of `more` that lie between them and make no sliver."""
     more = np.unique(more[(more > edges[0]) & (more < edges[-1])])
-    least = _SLIVER * problem.spreads(more) + FEW_FLOATS * (
-        np.abs(more) if problem.inside else np.abs(edges).max()
-    )
+    least = _SLIVER * problem.spreads(more) + FEW_FLOATS * np.abs(more)
     clear = (np.diff(more, prepend=-np.inf) > least) & (np.abs(more[:, None] - edges).min(axis=1) > least)
     return np.union1d(edges, more[clear])
 
@@ -71,15 +69,15 @@ def kinks_of(draws: Draws, stretch: Interval) -> Array:
     latest = np.append(breaks, [end for end in problem.boundary.limits if math.isfinite(end)])
     for _ in range(_GENERATIONS if len(sharp) and len(latest) else 0):
         names = all_names(problem, latest, problem.step(np.linspace(*stretch, SAMPLES)[:, None], sharp))
-        more = with_edges(
-            problem, edges, np.concatenate([_preimages(problem, stretch, xi, names) for xi in sharp])
-        )
+        more = np.concatenate([_preimages(problem, stretch, xi, names) for xi in sharp])
+        more = with_edges(problem, edges, more)
         if not len(edges) < len(more) <= len(breaks) + _MOST_KINKS:
             break
         edges, latest = more, np.setdiff1d(more, edges)
     return edges
 
 # %% ../../nbs/06_finite/13_walks.ipynb #c2f7720b
+NODES = 16  # on a panel
 NARROW = 4  # spreads: eleven Gauss nodes integrate a Gaussian over so many to eleven digits
 _STRAIGHT = (
     1.2  # the factor by which the rate may change over the middle half of a panel whose density is smooth
@@ -123,9 +121,8 @@ def _flat(problem: Problem, node: float, wall: float) -> bool:
     counted = problem.boundary.bounded and any(low < end < high for end in problem.f.domain)
     if problem.inside or problem.noise.gaussian or counted:  # the time within the domain may be the question
         return False
-    x = node + math.copysign(high - low, wall - node) * np.geomspace(
-        _SLIVER * problem.spread / (high - low), 1, SAMPLES
-    )
+    distances = np.geomspace(_SLIVER * problem.spread, high - low, SAMPLES)
+    x = node + np.copysign(distances, wall - node)
     if np.ptp(images := problem.f.lift(x)) != 0:
         return False
     breaks = np.array([low, *problem.breaks(low, high), high])  # a short piece may lie between the samples
@@ -213,7 +210,7 @@ def smooth_nodes(problem: Problem) -> int:
         return 0
     if not boundary.bounded or f.piecewise or f.opaque is not None or f.pieces[0].expr.has_switch:
         return 0
-    y, room = evaluate(f.pieces[0].expr, a + (b - a) * _SHARES), _ROOM * problem.spread
+    y, room = evaluate(f.pieces[0].expr, a + (b - a) * _SHARES), ROOM * problem.spread
     y = np.minimum(np.maximum(y, a - room), b + room)
     length = max(np.abs(y[1:] - y[:-1]).max() * (len(y) - 1), b - a)  # NaN if the map has a hole
     nodes = _PER_KICK * length / problem.spread + _SPARE_NODES

@@ -17,7 +17,10 @@ import numpy as np
 from noisyspec.core.arithmetic import EPS, HUGE, SMALL, TINY, Array, Interval
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.finite.excursions import Chain, Excursions, Landscape, excursions
+from noisyspec.finite.extents import SETTLED, Extent, Modes, no_modes, widening
+from noisyspec.finite.fates import reaches
 from noisyspec.finite.meshes import check_defined
+from noisyspec.finite.walks import SAMPLES
 from noisyspec.model.maps import interval_text
 from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
@@ -26,45 +29,31 @@ from noisyspec.numerics.refinement import Error, Measured, refine, sharper, shor
 from noisyspec.quantities.operators import Mode, Operator
 from noisyspec.quantities.statistics import Statistic, average, tally
 
-# %% ../../nbs/06_finite/09_wells.ipynb #3b311d84
-_STILL = 1e-9  # in spreads; an interval that grows by less in a step has stopped
-
-
-def _reach(problem: Problem, well: float, bounds: tuple[float, float]) -> tuple[float, float]:
+# %% ../../nbs/06_finite/09_wells.ipynb #1aed7ef6
+def _reach(problem: Problem, well: float, bounds: Interval) -> Interval:
     """An interval that holds every point that noise can bring an orbit to from a well, as far as the bounds."""
-    (below, above), a, b = problem.sigma * np.array(problem.noise.support), well, well
-    if problem.boundary.period:
-        return problem.boundary.unwrapped(*bounds)
-    x = np.union1d(np.linspace(*bounds, 4001), problem.marks(problem.f.turning_points, *bounds))
-    y = problem.image(x)
-    for _ in range(3000):
-        ends = np.clip([a, b], *bounds)
-        images = np.append(y[slice(*np.searchsorted(x, ends))], problem.image(ends))
-        low, high = np.nanmin(images + below, initial=a), np.nanmax(images + above, initial=b)
-        if not (low < a - _STILL * problem.spread or high > b + _STILL * problem.spread):
-            break
-        a, b = low, high
-    return float(a), float(b)
+    if not problem.boundary.period and np.isfinite(problem.noise.support).any():
+        *_, (low, high, closed) = (well, well, False), *reaches(problem.within(bounds), well)
+        if closed or not np.isnan(problem.image(np.linspace(*np.clip([low, high], *bounds), SAMPLES))).any():
+            return low, high
+    return -math.inf, math.inf
 
 # %% ../../nbs/06_finite/09_wells.ipynb #89b0a8fc
 def _open_routes(problem: Problem, wells: Array, bounds: tuple[float, float]) -> Array:
     """Whether noise can lead from each well to each well and, last, to loss."""
-    reaches = np.array([_reach(problem, well, bounds) for well in wells])
-    routes = (reaches[:, :1] <= wells) & (wells <= reaches[:, 1:])
-    leaks = [
-        not bounds[0] <= a <= b <= bounds[1] or np.isnan(problem.image(np.linspace(a, b, 1001))).any()
-        for a, b in reaches
-    ]
+    spans = np.array([_reach(problem, well, bounds) for well in wells])
+    routes = (spans[:, :1] <= wells) & (wells <= spans[:, 1:])
+    leaks = (spans[:, 0] < bounds[0]) | (spans[:, 1] > bounds[1])
     traps = [w for w, leak in enumerate(leaks) if not leak and routes[routes[w], w].all()]
     if any(not routes[traps[0], other] for other in traps):
-        a, b = reaches[traps[0]] + problem.spread * np.array([-0.01, 0.01])
+        a, b = spans[traps[0]] + problem.spread * np.array([-0.01, 0.01])
         raise NoisyspecError(
             "This noise is too short ever to carry a point between the attractors near "
             f"x = {wells[traps[0]]:.4g} and x = {wells[traps[-1]]:.4g}, so the long run depends on where "
             "an orbit starts.",
             f"Pick one with window={interval_text(a, b)}, or raise sigma.",
         )
-    return np.column_stack([routes, np.array(leaks)])
+    return np.column_stack([routes, leaks])
 
 # %% ../../nbs/06_finite/09_wells.ipynb #62451239
 class Mixture:
@@ -180,10 +169,8 @@ class Stacked(Operator):
             arrived.append(row[mixture.chain.homes] + away @ part.arrivals[:, :-1])
         fullest, whole = int(np.argmax(mixture.shares)), 0 * self.shares
         others = [w for w, share in enumerate(mixture.shares) if share != 0 and w != fullest]
-        traffic, inflow = (
-            np.outer(mixture.c, mixture.d) * mixture.chances,
-            (mixture.flows * arrived).sum(axis=0),
-        )
+        traffic = np.outer(mixture.c, mixture.d) * mixture.chances
+        inflow = (mixture.flows * arrived).sum(axis=0)
         y = inflow[others] @ Elimination(traffic[np.ix_(others, others)], traffic[others, fullest]).inverse
         whole[others] = (y * mixture.shares[others]).astype(float)
         return np.append(rest, whole)
@@ -196,11 +183,10 @@ def _counted(operator: Stacked, values: Array) -> Callable[[Array], Any]:
 # %% ../../nbs/06_finite/09_wells.ipynb #0a189bf6
 MAX_WELLS = 24
 _SHALLOW = 3e-3  # the chance of leaving a well in one step
-SETTLED = 1e-11  # a relative error that is not worth a second attempt
 # A panel, in spreads: 16 nodes integrate a Gaussian over the first to rounding.
 _SPANS = 5 * 0.73 ** np.arange(9)
 _DEPTHS = 70 + 15 * np.arange(9)  # e**-37 is rounding; the rest allows for the grid and the observable
-_MARGINS = 0.5, 1, 2, 4  # in spans of the wells
+_WIDEST = 4  # spans of the wells: a margin beyond which no other fate is looked for
 Job = Callable[[Mixture], tuple[Array, float]]  # some numbers, and the size against which their errors count
 
 
@@ -212,26 +198,30 @@ class Found(Measured):
     bounds: Interval
     lost: float  # the share that is lost at each step
 
+# %% ../../nbs/06_finite/09_wells.ipynb #6fe26711
+def _first_margins(problem: Problem, wells: Array) -> Extent:
+    """The floors of the wells, and half their span to either side."""
+    a, b = (floors := problem.floors(wells)).min(), floors.max()
+    return Extent((a, b), (margin := (b - a) / 2 + 10 * problem.spread, margin))
+
 # %% ../../nbs/06_finite/09_wells.ipynb #6d33e41d
-def _bounds(problem: Problem, wells: Array, margin: float) -> tuple[tuple[float, float], list[bool]]:
+def _bounds(problem: Problem, wells: Array, extent: Extent) -> tuple[Interval, list[bool]]:
     """The interval that is kept, and whether each of its ends is a wall."""
     if problem.boundary.joined:
         return problem.f.domain, [True, True]
-    floors = problem.floors(wells)
-    a, b = floors.min(), floors.max()
-    margin *= b - a + 20 * problem.spread
-    low, high = np.clip([a - margin, b + margin], *(problem.window or (-np.inf, np.inf)))
+    (a, b), (first, last) = extent.core, extent.bounds()
+    low, high = np.clip([first, last], *problem.boundary.limits)
     others = problem.wells(low, high) if not problem.f.searched else wells
     gap = np.diff(wells).min() / 4
     low, high = others[others < a - gap].max(initial=low), others[others > b + gap].min(initial=high)
-    return (float(low), float(high)), [bool(low > a - margin), bool(high < b + margin)]
+    return (float(low), float(high)), [bool(low > first), bool(high < last)]
 
 # %% ../../nbs/06_finite/09_wells.ipynb #beb7e987
-def _landscape(problem: Problem, wells: Array, margin: float) -> tuple[Landscape, list[bool]]:
+def _landscape(problem: Problem, wells: Array, extent: Extent | None = None) -> tuple[Landscape, list[bool]]:
     arc = problem.boundary.period and problem.window
     if arc or problem.weight is not None or not problem.noise.std < math.inf or len(wells) > MAX_WELLS:
         raise Unsuited
-    bounds, walls = _bounds(problem, wells, margin)
+    bounds, walls = _bounds(problem, wells, extent or _first_margins(problem, wells))
     _open_routes(problem, wells, bounds)  # refuses before any work
     return Landscape(problem, wells, bounds), walls
 
@@ -284,31 +274,30 @@ def _chains(land: Landscape, walls: list[bool], job: Job) -> Iterator[Found]:
             missing = shortfall(moves[-needed:], goal) if turn >= needed else math.inf
             change = 2 * moves[-1] + moves[:-1].sum(axis=0) * (missing > 0)
             error = Error(change, rounding, _lapped(mixture) * size)
-            yield Found(
-                values,
-                error,
-                size,
-                land.bounds,
-                mixture.rate / (1 + mixture.rate),
-                shortfall=missing,
-                source=mixture,
-            )
+            lost = mixture.rate / (1 + mixture.rate)
+            yield Found(values, error, size, land.bounds, lost, shortfall=missing, source=mixture)
 
-# %% ../../nbs/06_finite/09_wells.ipynb #5b88a978
+# %% ../../nbs/06_finite/09_wells.ipynb #ab0a95b3
 @np.errstate(all="ignore")
 def over_wells(problem: Problem, wells: Array, job: Job) -> Found:
     """A job's numbers for a problem with several wells."""
+    first = _first_margins(problem, wells)
 
-    def landscapes() -> Iterator[Found]:
-        for margin in _MARGINS:
-            land, walls = _landscape(problem, wells, margin)
-            leaving, alike = _room(land, walls)
-            if alike or margin == _MARGINS[-1]:
-                found = refine(_chains(land, walls, job), "chains", patience=2, gain=1, stops=Unsuited)
-                missing = shortfall(found.errors, SETTLED * found.size)
-                yield replace(found, shortfall=0 if leaving > _DEPTHS[0] else missing)
+    def solve(extent: Extent, _: bool) -> Modes:
+        land, walls = _landscape(problem, wells, extent)
+        leaving, alike = _room(land, walls)
+        if not alike and extent.margins[0] < 2 * _WIDEST * first.margins[0]:
+            return no_modes(extent)
+        found = refine(_chains(land, walls, job), "chains", patience=2, gain=1, stops=Unsuited)
+        share = found.errors.max() / (found.size + TINY)  # the error includes the effect of keeping less
+        share *= share > SETTLED and leaving <= _DEPTHS[0]
+        return Modes(found.values, found.error, np.full((1, 2), share), extent, len(land.x), source=found)
 
-    return refine(landscapes(), "margins", patience=1, gain=math.log2(100), best=sharper, stops=Unsuited)
+    rungs = (each for each in widening(problem, first, solve) if each.size)
+    best: Found = refine(
+        rungs, "margins", patience=1, gain=math.log2(100), best=sharper, stops=Unsuited
+    ).source
+    return best
 
 # %% ../../nbs/06_finite/09_wells.ipynb #785c181f
 def mixture_job(observable: Observable, quantity: Statistic) -> Job:
@@ -347,13 +336,13 @@ _LIGHT_TAILS = 2.1  # twice the logarithm of a chance doubles the reach of expon
 @np.errstate(all="ignore")
 def deepest(problem: Problem, wells: Array, lasting: bool = False) -> list[tuple[float, float]]:
     """A window round each well that matters. With `lasting`, one matters if its share times its lifetime does."""
-    (low, high), _ = _bounds(problem, wells, 0.5)
+    (low, high), _ = _bounds(problem, wells, _first_margins(problem, wells))
     factor, weights = max(3, (high - low) / problem.spread / _AFFORDABLE), []
     near, far = (np.ptp(problem.noise.reach(tail)) for tail in (SMALL, 1e-200))
     if problem.push or far > _LIGHT_TAILS * near or np.isfinite(problem.noise.support).all():
         raise Unsuited
     for stronger in (_STRONGER * factor, factor):
-        land, walls = _landscape(louder := replace(problem, sigma=stronger * problem.sigma), wells, 0.5)
+        land, walls = _landscape(louder := replace(problem, sigma=stronger * problem.sigma), wells)
         routes = _open_routes(problem, wells, land.bounds)
         mixture = mixture_of(_chain(land, walls, 0), routes)
         leaving = mixture.chances.sum(axis=1) / mixture.times
@@ -368,6 +357,6 @@ def deepest(problem: Problem, wells: Array, lasting: bool = False) -> list[tuple
             a, b = floor.min() - louder.spread, floor.max() + louder.spread
             if np.count_nonzero((wells > a) & (wells < b)) > 1:
                 raise Unsuited
-            a, b = np.clip([a, b], *(problem.window or (-np.inf, np.inf)))
+            a, b = np.clip([a, b], *problem.boundary.limits)
             windows.append((float(a), float(b)))
     return windows

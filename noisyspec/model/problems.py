@@ -122,6 +122,11 @@ class Problem:
         return not self.inside and self.boundary.absorbing and not any(each.equation for each in self.carried)
 
     @property
+    def reaches_anywhere(self) -> bool:
+        """Whether one kick can take any point to any other."""
+        return not self.inside and self.noise.support == (-math.inf, math.inf)
+
+    @property
     def window(self) -> Interval | None:
         return self.boundary.window
 
@@ -242,7 +247,7 @@ class Problem:
     @property
     def unit(self) -> float:
         """The size of a typical kick for each unit of ξ."""
-        return 2 * self.spread / (self.bulk[1] - self.bulk[0]) if self.inside else self.sigma
+        return 2 * self.spread / (self.bulk[1] - self.bulk[0])
 
     def reach(self, x: Array, tail: float = 0.0) -> tuple[Array, Array]:
         """The least and the greatest step from each point, with all the draws or all but a `tail` of them."""
@@ -348,14 +353,9 @@ class Problem:
                 found[side < 0] = p
         return found[0], found[1]
 
-    @property
-    def open_range(self) -> Interval:
-        """The interval between the walls or the barriers."""
-        return max(self.boundary.limits[0], self.barriers[0]), min(self.boundary.limits[1], self.barriers[1])
-
     def keeps_all(self, interval: Interval) -> bool:
         """Whether no point is lost: none passes a wall that absorbs, and far points are all drawn back."""
-        (a, b), limits = self.boundary.core(interval), self.open_range
+        (a, b), limits = self.boundary.core(interval), np.clip(self.boundary.limits, *self.barriers)
         cuts = np.union1d([a, b], self.breaks(a, b))
         x = np.concatenate([np.linspace(a, b, 1001)[1:-1], (cuts[1:] + cuts[:-1]) / 2])
         if np.isnan(self.image(x)).any():

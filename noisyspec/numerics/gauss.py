@@ -29,6 +29,14 @@ def panel_rule(low: Array, high: Array, nodes: int) -> tuple[Array, Array]:
     half = (high - low)[:, None] / 2
     return low[:, None] + half * (1 + t), half * weights
 
+# %% ../../nbs/11_internals/numerics/01_gauss.ipynb #ca581bd4
+def divided(low: Array, high: Array, parts: Array) -> tuple[Array, Array, Array]:
+    """Panels cut into so many equal parts: for each part, the number of its panel and its two ends."""
+    owner = np.repeat(np.arange(len(parts)), parts)
+    place = np.arange(len(owner)) - np.searchsorted(owner, owner)
+    starts = low[owner] + (high - low)[owner] * place / parts[owner]
+    return owner, starts, np.where(place + 1 == parts[owner], high[owner], np.roll(starts, -1))
+
 # %% ../../nbs/11_internals/numerics/01_gauss.ipynb #62771e29
 def precise_gauss(nodes: int, ar: Any) -> tuple[Array, Array]:
     """`gauss_rule` in any precision."""

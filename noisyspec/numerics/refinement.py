@@ -122,6 +122,7 @@ class progress:
 
 # %% ../../nbs/11_internals/numerics/00_refinement.ipynb #3e0200a7
 M = TypeVar("M", bound=Measured)
+MAX_HALVINGS = 60  # more than it takes to get from a domain down to rounding
 MAX_RUNGS = 1000  # far more than any ladder climbs before it meets its own limit on size
 
 

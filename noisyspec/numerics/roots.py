@@ -44,7 +44,9 @@ MAX_CROSSINGS = 2_000_000  # whose search takes some 300 MB
 
 
 @np.errstate(all="ignore")
-def crossings(function: Family, low: Array, high: Array, levels: Array) -> tuple[Array, Array, Array]:
+def crossings(
+    function: Family, low: Array, high: Array, levels: Array, most: int = MAX_CROSSINGS
+) -> tuple[Array, Array, Array]:
     """Each passage of a function, from its `low` to its `high`, through one of the rising levels.
 
     The results are the number of the function, the place, and the number of the level.
@@ -52,7 +54,7 @@ def crossings(function: Family, low: Array, high: Array, levels: Array) -> tuple
     first, last = (function(np.arange(len(low)), end) for end in (low, high))
     starts = np.searchsorted(levels, np.fmin(first, last), "right")
     stops = np.searchsorted(levels, np.fmax(first, last), "right")
-    if (stops - starts).sum() > MAX_CROSSINGS:
+    if (stops - starts).sum() > most:
         raise TooLarge(
             "A step folds the mesh into too many parts.", "Give a narrower window=, or use simulate."
         )

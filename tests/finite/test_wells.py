@@ -78,7 +78,7 @@ def test_a_well_whose_share_underflows_still_adds_to_the_variance():
     """Its share is about 1e-371, and a stay there lasts some 1e375 steps."""
     problem = make_problem("sign(x - 0.171)", 0.02, observable="sign(x - 0.171)")
     with np.errstate(all="ignore"):
-        land, walls = wells._landscape(problem, problem.wells(-2, 2), 0.5)
+        land, walls = wells._landscape(problem, problem.wells(-2, 2))
         mixture = wells.mixture_of(wells._chain(land, walls, 1), np.ones((2, 3)))  # one coarse chain
         (found,), _ = wells.mixture_job(problem.observable, Statistic(2))(mixture)
     down, up = stats.norm.logsf(np.array([0.829, 1.171]) / 0.02)
