@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import polynomial
 
-from noisyspec.core.arithmetic import TINY, Array, log_size
+from noisyspec.core.arithmetic import DISTINCT, DOUBLE, TINY, Array, log_size
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.late.law import weight_power
 from noisyspec.late.paths import CriticalPoint, Landscape, complex_action, landscape, local_jet, rival_action
@@ -30,7 +30,6 @@ def fold_factor(order: int) -> float:
 
 # %% ../../nbs/04_late/04_beyond.ipynb #a64e78da
 _NEARBY = 3  # in lengths of the branch; the jet says nothing of roots further out
-_COMPLEX = 1e-6  # a smaller imaginary part may be the rounding of a real root
 
 
 def fold_doubt(land: Landscape, point: CriticalPoint, depth: float) -> float:
@@ -38,7 +37,7 @@ def fold_doubt(land: Landscape, point: CriticalPoint, depth: float) -> float:
     p, expr = point.order, land.rep.states[point.state].expr
     jet = np.append(np.zeros(p), local_jet(expr, point.x, point.length, p + 24)[p:]) / depth
     turns = polynomial.polyroots(polynomial.polytrim(polynomial.polyder(jet / jet[p])[p - 1 :], 1e-14))
-    beside = turns[(np.abs(turns) < _NEARBY) & (np.abs(turns.imag) > _COMPLEX)]  # complex critical points
+    beside = turns[(np.abs(turns) < _NEARBY) & (np.abs(turns.imag) > DOUBLE)]  # complex critical points
     others = 2 * float(np.exp(-np.abs(polynomial.polyval(beside, jet)) / 2).sum())
     if p == 2:
         return others
@@ -101,13 +100,10 @@ def _returning(land: Landscape, y: Array) -> Array:
     return np.asarray((np.minimum(y[1:], y[:-1]) < high) & (np.maximum(y[1:], y[:-1]) > low))
 
 # %% ../../nbs/04_late/04_beyond.ipynb #7f5dbabd
-_MEASURABLE = 1e7  # roundings; no orbit can be followed from nearer to the domain
-
-
 def lingers(land: Landscape, distance: float) -> bool:
     """Whether points within this distance of the domain come back to the repeller, or stay that near for good."""
     f, (a, b) = land.rep.map, land.rep.map.domain
-    if f.boundary.bounded or distance < _MEASURABLE * land.rep.close:
+    if f.boundary.bounded or land.rep.close > DISTINCT * distance:  # too near to follow an orbit
         return False
     steps = np.geomspace(1e-6 * min(distance, land.rep.width), distance, 1000)
     if _returning(land, f.lift(a - steps)).any() or _returning(land, f.lift(b + steps)).any():
@@ -139,9 +135,7 @@ def _outskirts(land: Landscape, side: int) -> tuple[float, bool]:
 def _places(land: Landscape, weight: Any) -> Iterator[tuple[str, float]]:
     """Every fold and break of the true map and of the weight."""
     f, margin = land.rep.map, 1e-6 * land.rep.width
-    sides = (
-        [(end, False) for end in f.domain] if f.boundary.bounded else [_outskirts(land, s) for s in (-1, 1)]
-    )
+    sides = [(f.domain[s > 0], False) if f.boundary.bounded else _outskirts(land, s) for s in (-1, 1)]
     a, b = sides[0][0] - margin, sides[1][0] + margin
     yield from (("return of escaped points", x) for x, back in sides if back)
     yield from (("break in the map", float(x)) for x in f.breaks(a, b))
@@ -231,10 +225,9 @@ class Survey:
             ruled = [point.state for point, _ in self.folds if point.order == order and self._same(x, point)]
             allowed = ~rep.transitions[ruled].all(axis=0) if ruled else everywhere
             found += self._from(name, x, np.flatnonzero(allowed))
-        unreal = [
-            (p, path) for p, path in self.land.paths if not any(self._same(x, p) for _, x in self.places)
-        ]
-        found += [Feature("critical point of a continued branch", p.x, path.kicks) for p, path in unreal]
+        for point, path in self.land.paths:
+            if not any(self._same(x, point) for _, x in self.places):
+                found.append(Feature("critical point of a continued branch", point.x, path.kicks))
         return self._features.setdefault(order, found)
 
     @cached_property

@@ -131,9 +131,8 @@ def approximants(terms: Terms) -> tuple[int, float, list[Lateral]]:
     centre = min(terms.least, count - 1)
     start = max(0, min(centre - _MOST_POLES, count - 2 * _MOST_POLES - 1))
     if terms.growth:  # terms far above the least would drown the remainder in rounding
-        start = max(
-            start, min(count - 5, int(np.argmax(terms.envelope < terms.envelope[centre] + _DROWNING)))
-        )
+        first_small = int(np.argmax(terms.envelope < terms.envelope[centre] + _DROWNING))
+        start = max(start, min(count - 5, first_small))
     stop, unit = min(count, start + 2 * _MOST_POLES + 1), float(terms.envelope[start])
     ends = [end for end in range(stop, stop - (4 if stop - start > 10 else 3), -1) if end - start >= 3]
     shapes = [(end, (end - start) // 2) for end in ends] + [(stop, (stop - start) // 2 - 1)]

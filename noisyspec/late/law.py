@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import Array, mpmath_digits
+from noisyspec.core.arithmetic import SHARP, Array, mpmath_digits
 from noisyspec.core.display import Plottable, Table, Tabular, row_of
 from noisyspec.core.errors import NoisyspecError, Unsuited, check_integer
-from noisyspec.core.series import Series
+from noisyspec.core.series import Series, working_digits
 from noisyspec.late.paths import CriticalPoint, Path, complex_action, landscape, least_action, rival_action
 from noisyspec.model.noise import Noise
 from noisyspec.model.repeller import Repeller, repeller
@@ -36,16 +36,13 @@ def polar(values: Array) -> tuple[Array, Array]:
     return logs, phases if phases.imag.any() else phases.real
 
 # %% ../../nbs/04_late/02_law.ipynb #2116c0c5
-_NORMAL = 1e-12  # moments that were typed as floats agree with the normal ones this well
-
-
 def normal_variance(noise: Noise, order: int, digits: int | None = None) -> Fraction | None:
     """The variance, if the moments to this order are those of a normal distribution with mean 0."""
     moments = noise.moments(2 if noise.gaussian else order, digits)
     if noise.has_density and not noise.gaussian or len(moments) < 3 or any(moments[1::2]) or not moments[2]:
         return None
     steps = (moments[n] / ((n - 1) * moments[n - 2] * moments[2]) for n in range(2, len(moments), 2))
-    return moments[2] if all(abs(step - 1) < _NORMAL for step in steps) else None
+    return moments[2] if all(abs(step - 1) < SHARP for step in steps) else None
 
 # %% ../../nbs/04_late/02_law.ipynb #45d34ffe
 def own_modulus(series: Series, leading: float) -> float:
@@ -122,9 +119,8 @@ class LateTerms(Tabular, Plottable):
         import mpmath
 
         with mpmath_digits(20):
-            value = (
-                factor * mpmath.gamma(int(j) // 2 + self.exponent) / mpmath.mpf(self.action) ** (int(j) // 2)
-            )
+            k = int(j) // 2
+            value = factor * mpmath.gamma(k + self.exponent) / mpmath.mpf(self.action) ** k
             if self.series.digits or not (value == 0 or 1e-307 < abs(value) < 1.7e308):
                 return value
         return complex(value) if isinstance(factor, complex) else float(value)
@@ -186,13 +182,13 @@ def _astray(what: str) -> NoisyspecError:
     )
 
 # %% ../../nbs/04_late/02_law.ipynb #8a630e08
-_LATE = 8  # from this k on, the corrections in 1/k are small enough to test the law
+LATE = 8  # from this k on, the corrections in 1/k are small enough to test the law
 
 
 def _steady_fit(k: Array, logs: Array, noise: float, mean: float, swing: float) -> tuple[float, float, float]:
     """The exponent, its error and the scatter, from the logarithms of ν_2k S**k."""
     local = np.exp(np.diff(logs)) - k[:-1]
-    if k[-1] >= _LATE and abs(local[-1] - mean) > swing + 1.5 + 12 / k[-1] + 2 * noise * k[-1]:
+    if k[-1] >= LATE and abs(local[-1] - mean) > swing + 1.5 + 12 / k[-1] + 2 * noise * k[-1]:
         raise _astray(f"their exponent is {local[-1]:.3g}, where the path gives {mean:.2f}")
     exponent = max(float(np.average(local, weights=np.arange(1, len(local) + 1))), 0.5 - k[0])
     error = abs(exponent - mean) + swing + np.abs(local - exponent).max() / 2 + 1 / k[-1] + 2 * noise * k[-1]
@@ -206,7 +202,7 @@ def _swinging_fit(
     exponent = max(mean, 0.5 - k[0])
     left = logs - [math.lgamma(each + exponent) for each in k]
     early, late = left[: len(k) // 2].max(), left[len(k) // 2 :].max()
-    if late - early > (3 if k[-1] >= _LATE else 2) or (k[-1] >= _LATE and early - late > 3):
+    if late - early > (3 if k[-1] >= LATE else 2) or (k[-1] >= LATE and early - late > 3):
         raise _astray(f"they {'outgrow' if late > early else 'fall behind'} its law")
     scatter = 3 * math.exp(min(left.max() - left[-1], 600)) + noise
     return exponent, 1 + swing + abs(exponent - mean), float(scatter)
@@ -272,10 +268,9 @@ def _for_noise(path: Path, variance: Fraction, digits: int | None) -> tuple[Any,
     """The action and its error in units of the variance of the noise."""
     import mpmath
 
-    with mpmath_digits((digits or 16) + 10):
-        action, error = (
-            mpmath.mpf(v) * variance.denominator / variance.numerator for v in (path.action, path.error)
-        )
+    with mpmath_digits(working_digits(digits or 16)):
+        scale = mpmath.mpf(variance.numerator) / variance.denominator
+        action, error = path.action / scale, path.error / scale
         error += action * (mpmath.eps if digits else 2.0**-53) * (variance != 1)
     return (action, error) if digits else (float(action), float(error))
 
@@ -296,7 +291,7 @@ def fitted_law(series: Series, survival: Callable[[Repeller], float]) -> LateTer
     k = np.arange(min(last - 2, (last + 1) // 2), last + 1)
     scaled, swing = logs[k] + k * math.log(action), _swing(kappa, period)
     steady = keeps_sign(series)
-    if steady and (phases[k] != phases[-1]).any() and last >= 2 * _LATE:
+    if steady and (phases[k] != phases[-1]).any() and last >= 2 * LATE:
         raise _astray("they change sign")
     fit = _steady_fit if steady and (phases[k] == phases[-1]).all() else _swinging_fit
     exponent, doubt, scatter = fit(k, scaled, float(np.median(doubts[k]) + doubts[-1]), mean, swing)

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from noisyspec.core import jets
-from noisyspec.core.arithmetic import EPS, Array, arithmetic
+from noisyspec.core.arithmetic import DISTINCT, EPS, FLOAT, HALF_DIGITS, LAST_STEP, Array, arithmetic
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.core.results import Portable
 from noisyspec.core.series import frozen, working_digits
@@ -67,9 +67,7 @@ def local_jet(expr: Expr, x: Any, length: Any, terms: int = _TERMS) -> Array:
         return jets.padded(taylor(expr, np.array([[x], [length]]), terms), terms)[:, 0]
 
 # %% ../../nbs/04_late/01_paths.ipynb #ddf03ad8
-_PRESENT = 1e-7  # a term below this share of the branch's height may be rounding
-_NEAR_ZERO = 0.02  # in lengths; how far the zero of a derivative may seem to be at first
-_MOVED = 0.05  # in lengths; a zero that Newton's method finds further off is another one
+_MOVED = 0.05  # in lengths; a zero of a derivative that is further off is another one
 
 
 def _critical(rep: Repeller, state: int, x: float) -> CriticalPoint | None:
@@ -78,9 +76,8 @@ def _critical(rep: Repeller, state: int, x: float) -> CriticalPoint | None:
     length, height = abs(x - middle), abs(float(evaluate(expr, x) - evaluate(expr, middle)))
     first, nothing = local_jet(expr, x, length), height * (1e-11 + 30 * rep.close / length)
     for order in range(_TERMS - 1, 1, -1):
-        if abs(first[order]) > _PRESENT * height and abs(first[order - 1]) < _NEAR_ZERO * order * abs(
-            first[order]
-        ):
+        present = abs(first[order]) > DISTINCT * height
+        if present and abs(first[order - 1]) < _MOVED * order * abs(first[order]):
             at, jet = x, first
             for _ in range(4):
                 at -= length * jet[order - 1] / (order * jet[order])
@@ -117,9 +114,6 @@ def _newton_step(slopes: Array, bends: Array, gradient: Array) -> Array:
     return np.append(step, 0.0)
 
 # %% ../../nbs/04_late/01_paths.ipynb #82b9b0b6
-_RELAXED = 1e-10  # once the action gains so small a share, one more Newton step reaches rounding
-
-
 def relax(rep: Repeller, laps: Array, states: Array, start: float, x: Array) -> Path:
     """The path of least action near x, whose first kick is added to `start`. The last point stays fixed."""
     low, high = laps[states].T
@@ -130,7 +124,7 @@ def relax(rep: Repeller, laps: Array, states: Array, start: float, x: Array) -> 
         if not np.isfinite(gradient + bends).all():
             break
         step = _newton_step(slopes, bends, gradient)
-        last = gradient @ step[:-1] <= _RELAXED * (kicks @ kicks) + rep.close * abs(kicks[0])
+        last = gradient @ step[:-1] <= LAST_STEP * (kicks @ kicks) + rep.close * abs(kicks[0])
         for _ in range(40):
             trial = x - step
             new = _kicks(rep, states, start, trial)
@@ -150,7 +144,6 @@ _HOPELESS = 5  # a first guess that misses by so many times the best path's kick
 
 
 Word = tuple[int, ...]
-_DEEPEST = 60
 
 
 class Landscape:
@@ -174,8 +167,7 @@ class Landscape:
 
     def _trusted(self, x: float) -> bool:
         """Whether the formula stands for the map at x. The fit of a Python function does so only near the domain."""
-        f = self.rep.map
-        return self.rep.exact or bool(abs(f.slope(x)) < _LEVEL)
+        return self.rep.exact or bool(abs(self.rep.map.slope(x)) < _LEVEL)
 
     @cached_property
     def extremes(self) -> tuple[Array, Array]:
@@ -247,7 +239,7 @@ class Landscape:
                         for path in self._attempts(start, word, heads[k], ends[k]):
                             best = path if path.action < best.action else best
             around = np.prod(heads[:, 0].reshape(-1, 2) - start, axis=1) < 0
-            words += [(*word, int(state)) for state in last[around] if len(word) < _DEEPEST]
+            words += [(*word, int(state)) for state in last[around] if len(word) < FLOAT.bits]
             if overlapping and not words:
                 words = [w for n in (1, 2, 3) if (w := tuple(best.itinerary[:n].tolist())) not in seen][:1]
         return best
@@ -339,7 +331,7 @@ def _samples(land: Landscape) -> tuple[Array, Array, Array]:
     for depth in range(5):
         sources, k = np.nonzero(rep.transitions[:, states])
         if len(k) > _MOST_SAMPLES:
-            sources, k = (a[np.linspace(0, len(k) - 1, 400).astype(int)] for a in (sources, k))
+            sources, k = (a[np.linspace(0, len(k) - 1, _MOST_SAMPLES).astype(int)] for a in (sources, k))
         x = rep.preimage(sources, y[k])
         if len(x) >= _FEWEST_SAMPLES or depth == 4:
             break
@@ -376,7 +368,6 @@ def rival_action(land: Landscape, limit: float, weighted: Repeller | None = None
 # %% ../../nbs/04_late/01_paths.ipynb #14c977bb
 _COMPLEX = 1e-3  # a smaller imaginary part may belong to a multiple real root
 _TRUSTED = 1e-2  # in widths; a root counts only where the last terms of the jet are this small
-_APART = 1e-8  # in widths; a nearer value is that of a real critical point
 
 
 def complex_action(land: Landscape) -> float:
@@ -391,7 +382,7 @@ def complex_action(land: Landscape) -> float:
             turns = turns[np.abs(jet[-2:]).sum() * np.abs(turns) ** (len(jet) - 1) < _TRUSTED * rep.width]
             values = polynomial.polyval(turns, jet)[:, None]
             known = [land.value(point) for point in land.critical]
-            apart = (np.abs(values - known) > _APART * rep.width).all(axis=1)
+            apart = (np.abs(values - known) > HALF_DIGITS * rep.width).all(axis=1)
             gaps = np.abs(values - y[states == k])
             least = np.min(gaps[apart] ** 2 / (2 * spread[states == k]), initial=least)
     return float(least)

@@ -18,7 +18,7 @@ from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.core.series import Series, working_digits
 from noisyspec.late.beyond import Feature, Survey, fold_doubt, fold_factor, lingers, log_chance
 from noisyspec.late.borel import NOTHING, Terms, approximants, cut_error
-from noisyspec.late.law import keeps_sign, normal_variance, own_modulus, polar
+from noisyspec.late.law import LATE, keeps_sign, normal_variance, own_modulus, polar
 from noisyspec.model.noise import Noise
 
 # %% ../../nbs/04_late/05_sums.ipynb #ab2d0505
@@ -149,9 +149,6 @@ def least_term(job: Summation) -> Plan:
     return Plan(count, {_DIVERGES: error + job.caution, _RIVAL: job.rival(job.survey.rival)})
 
 # %% ../../nbs/04_late/05_sums.ipynb #ce03cd76
-_FEW_TERMS = 7  # so few approximants can agree by accident
-
-
 def borel_pade(job: Summation) -> Plan:
     """Mix the two lateral sums by the rule at the nearest fold."""
     start, unit, sums = approximants(job.terms)
@@ -172,7 +169,7 @@ def borel_pade(job: Summation) -> Plan:
         causes[_RIVAL] = min(job.rival(job.survey.rival), unit + _log(4 * residues))
     else:
         causes[_RIVAL] = job.rival(job.survey.behind)
-    if len(job.terms.logs) <= _FEW_TERMS:
+    if len(job.terms.logs) < LATE:  # so few approximants can agree by accident
         causes["the series is too short"] = cut_error(job.terms)[1] - math.log(10)
     return Plan(start, causes, complex(values[0]), unit)
 

@@ -55,7 +55,7 @@ from noisyspec.model.branches import (
 from noisyspec.model.maps import SOME_DRAW, Map, expands_on, interval_text
 from noisyspec.model.observables import Observable
 from noisyspec.model.pieces import Piecewise
-from noisyspec.model.segments import SINGULAR, Segment, mark_seam, tolerance
+from noisyspec.model.segments import SINGULAR, Segment, mark_seam, precise_roots, tolerance
 from noisyspec.numerics.graphs import components
 
 # %% ../../nbs/11_internals/model/07_repeller.ipynb #300af160
@@ -351,9 +351,8 @@ class Repeller:
             start = self.states[end[0]].ends[end[1]]
             if start.zero_of is None:
                 continue
-            x, seen, allowed = ar.array([start.x]), {}, ar.eps * 2**16 * self.close / EPS
-            for _ in range((ar.bits // 12).bit_length()):
-                x = ar.settle(x - evaluate(start.zero_of, x) / evaluate(start.zero_of.slope, x))
+            x = precise_roots(start.zero_of, ar.array([start.x]))
+            seen, allowed = {}, ar.eps * 2**16 * self.close / EPS
             while end not in seen:
                 seen[end], state = x, np.array([end[0]])
                 allowed *= max(1.0, abs(float(self.slope(state, ar.floats(x))[0])))

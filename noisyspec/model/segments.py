@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import FLOAT, Arithmetic, Array, Interval
+from noisyspec.core.arithmetic import FLOAT, Arithmetic, Array, Interval, arithmetic_of
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.formulas.expressions import ONE, Expr, call, evaluate, number, resolve, rounding
 
@@ -92,6 +92,15 @@ def zeros(g: Expr, a: float, b: float) -> Array:
             found += [_bisect(g, bottom[through], x[dip + 1][through])]
     return np.sort(np.concatenate(found))
 
+# %% ../../nbs/11_internals/model/00_segments.ipynb #bab66073
+def precise_roots(g: Expr, x: Array, levels: Any = 0, **names: Any) -> Array:
+    """The points near x at which a formula has these levels. Where it has no slope, a point stays as it is."""
+    ar = arithmetic_of(x)
+    for _ in range((ar.bits // 12).bit_length()):
+        step = (evaluate(g, x, **names) - levels) / evaluate(g.slope, x, **names)
+        x = ar.settle(x - np.where(np.isfinite(ar.floats(step)), step, 0))
+    return x
+
 # %% ../../nbs/11_internals/model/00_segments.ipynb #c74c0bfa
 SWITCH, SINGULAR, EDGE, SEAM = "kink or jump", "singularity", "edge of a piece", "seam of the circle"
 
@@ -156,6 +165,12 @@ class Segment:
                 old, new = (cut, ends[-1]) if cut is self.right else (ends[-1], cut)
                 ends[-1] = replace(new, x=old.x) if new.kind and (new.kind != SWITCH or not old.kind) else old
         return [Segment(self.expr, p, q) for p, q in zip(ends, ends[1:])]
+
+# %% ../../nbs/11_internals/model/00_segments.ipynb #91bfb9d9
+def without(parts: Sequence[Segment], first: End, second: End) -> list[Segment]:
+    """What is left of some segments once the stretch between two ends is cut out."""
+    low, high = sorted((first.x, second.x))
+    return [q for p in parts for q in p.split([first, second], 0) if not low <= q.middle <= high]
 
 # %% ../../nbs/11_internals/model/00_segments.ipynb #b8b97355
 def mark_seam(parts: list[Segment], left: End, right: End) -> None:

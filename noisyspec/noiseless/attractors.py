@@ -11,16 +11,17 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
+from itertools import product
 
 import numpy as np
 
-from noisyspec.core.arithmetic import FLOAT, GOLDEN, HUGE, Arithmetic, Array, Interval
+from noisyspec.core.arithmetic import DISTINCT, DOUBLE, FLOAT, GOLDEN, HUGE, Arithmetic, Array, Interval
 from noisyspec.core.errors import NoisyspecError, attempt
 from noisyspec.cover.cylinders import LEVEL, slope_beside
 from noisyspec.formulas.expressions import ONE, Expr, degree, evaluate, number, resolve, scalar
 from noisyspec.model.maps import Map
 from noisyspec.model.repeller import Formulas, repeller
-from noisyspec.model.segments import EDGE, End, tolerance, zeros
+from noisyspec.model.segments import EDGE, End, tolerance, without, zeros
 from noisyspec.noiseless.periodic import Loops, corrections, polished
 from noisyspec.numerics.orbit_means import SAMPLE, Shake, beside
 
@@ -30,9 +31,6 @@ def _length(f: Map, x: Array | float) -> float:
     return min(f.domain[1] - f.domain[0], 1 + float(np.abs(x).max()))
 
 # %% ../../nbs/07_noiseless/04_attractors.ipynb #8a61f65e
-_SAME = 1e-7  # in lengths: more than rounding moves a cycle that is not marginal
-
-
 @dataclass(frozen=True)
 class Attractor:
     """The points of a stable cycle, or a long stretch of an orbit that does not repeat."""
@@ -53,14 +51,11 @@ class Attractor:
         if self.periodic or other.periodic:
             alike = self.periodic == other.periodic and len(self.points) == len(other.points)
             gap = f.boundary.distance(self.points, other.points[0]).min()
-            return alike and gap < _SAME * _length(f, self.points)
+            return alike and gap < DISTINCT * _length(f, self.points)
         owners = np.argsort(np.append(self.points, other.points)) < len(self.points)
         return bool(np.count_nonzero(np.diff(owners)) > min(len(self.points), len(other.points)) / 16)
 
 # %% ../../nbs/07_noiseless/04_attractors.ipynb #1c942e92
-MARGINAL = 1e-6  # a multiplier this near to 1 is a double root within rounding
-
-
 def marginal(x: float, length: int, multiplier: float) -> NoisyspecError:
     """The refusal of a map with such a cycle."""
     return NoisyspecError(
@@ -70,8 +65,7 @@ def marginal(x: float, length: int, multiplier: float) -> NoisyspecError:
     )
 
 # %% ../../nbs/07_noiseless/04_attractors.ipynb #784bd167
-_RETURN = 0.05  # in lengths: an orbit that comes back this near may be on its way to a cycle
-_NEWTON_STEPS = 60  # enough for a double root
+NEAR = 0.05  # in lengths: a point this near to a cycle or an attractor may be on its way there
 _CANCELLED = 1e3  # by which the terms of a formula may exceed its value
 
 
@@ -79,11 +73,11 @@ def _newton(f: Map, x: Array) -> Array | None:
     """The cycle near these points, without repeats, if there is one."""
     length, period, best = _length(f, x), f.winding, math.inf
     close = min(tolerance(*f.domain), tolerance(length, np.abs(x).max()) * _CANCELLED)
-    for turn in range(_NEWTON_STEPS):
+    for turn in range(FLOAT.bits):  # at a double root each step gains only a bit
         misses = f.lift(x) - np.roll(x, -1)
         misses -= period and period * np.round(misses / period)
         if (worst := np.abs(misses).max()) <= close / 8 or best <= close and worst >= best:
-            again = f.boundary.distance(x[1:], x[0]) < _SAME * length
+            again = f.boundary.distance(x[1:], x[0]) < DISTINCT * length
             return x[: again.argmax() + 1] if again.any() else x
         if not worst < (best if turn > 3 else np.ptp(f.domain)):
             return None
@@ -96,12 +90,12 @@ def _cycle_of(f: Map, orbit: Array, stretches: Array) -> Attractor | None:
     back = orbit[: len(orbit) // 2 : -1]
     width = _length(f, back)
     gaps = f.boundary.distance(back[1:], back[0])
-    nearer = gaps < np.minimum.accumulate(np.append(2 * _RETURN * width, gaps[:-1])) / 2
+    nearer = gaps < np.minimum.accumulate(np.append(2 * NEAR * width, gaps[:-1])) / 2
     calm = np.cumsum(stretches[::-1][1 : len(back)]) < 1
     for length in np.flatnonzero(nearer & calm) + 1:
         x = _newton(f, guess := orbit[-length:])
-        if x is not None and f.boundary.distance(x, guess[0]).min() < _RETURN * width:
-            if abs(abs(multiplier := float(f.slope(x).prod())) - 1) < MARGINAL:
+        if x is not None and f.boundary.distance(x, guess[0]).min() < NEAR * width:
+            if abs(abs(multiplier := float(f.slope(x).prod())) - 1) < DOUBLE:
                 raise marginal(x[0], len(x), multiplier)
             if abs(multiplier) < 1:
                 return Attractor(np.roll(x, -x.argmin()), float(np.log(abs(multiplier)) / len(x)), True)
@@ -110,7 +104,6 @@ def _cycle_of(f: Map, orbit: Array, stretches: Array) -> Attractor | None:
 # %% ../../nbs/07_noiseless/04_attractors.ipynb #039f3acf
 _STAGES = 256, 4096, 131_072
 _CLEAR = 0.02  # an exponent that the middle stage tells from 0
-_BESIDE = 1e-7  # in lengths: a seed is this far from its special point, so that it lands on no unstable cycle
 _SEEDS, _SWARM, _SWARM_STEPS = 24, 256, 96
 
 
@@ -176,10 +169,11 @@ class Dynamics:
         a, b = self.f.domain
         breaks = attempt(self.f.breaks, a, b) if self.turns is not None else None
         sides = [] if breaks is None or self.turns is None else [(self.turns, 1), (breaks, 1), (breaks, -1)]
-        special = [x + side * _BESIDE * GOLDEN * _length(self.f, x) for points, side in sides for x in points]
-        seeds = [float(x) for x in special if a < x < b] or (
-            a + self.width * (np.arange(1, 5) * GOLDEN % 1)
-        ).tolist()
+        special = [
+            x + side * DISTINCT * GOLDEN * _length(self.f, x) for points, side in sides for x in points
+        ]
+        seeds = [float(x) for x in special if a < x < b]  # beside those points, on no unstable cycle
+        seeds = seeds or [a + self.width * (n * GOLDEN % 1) for n in range(1, 5)]
         return seeds[:: 1 + len(seeds) // _SEEDS]
 
     def _other_cycles(self, known: list[Attractor]) -> None:
@@ -190,14 +184,12 @@ class Dynamics:
         for _ in range(_SWARM_STEPS):
             orbit.append(self.f(orbit[-1]))
         late = np.array(orbit[_SWARM_STEPS // 2 :])
-        x = late[
-            -1,
-            (np.log(np.abs(self.f.slope(late))).sum(axis=0) < 0) & np.all((late >= a) & (late <= b), axis=0),
-        ]
+        shrinking = np.log(np.abs(self.f.slope(late))).sum(axis=0) < 0
+        x = late[-1, shrinking & np.all((late >= a) & (late <= b), axis=0)]
         seen = np.concatenate([[], *(each.points[:_SWARM] for each in known)])
         for _ in range(_SEEDS):
             gaps = np.abs(x[:, None] - seen).min(axis=1, initial=np.inf)
-            if not len(x := x[gaps > _RETURN / 10 * _length(self.f, np.append(x, 0))]):
+            if not len(x := x[gaps > NEAR / 10 * _length(self.f, np.append(x, 0))]):
                 return
             found, seen = self.settled(float(x[0]), 1), x[:1]
             if found and found.periodic and not any(found.is_like(each, self.f) for each in known):
@@ -218,9 +210,7 @@ class Dynamics:
         if not known or f.opaque or f.piecewise or f.periodic or f.pieces[0].expr.fold(degree) > 2:
             self._other_cycles(known)  # a parabola has only one attractor
         if len(known) > 1:
-            known = distinct(
-                each if each.periodic else self.settled(float(each.points[-1]), 3) for each in known
-            )
+            known = distinct(a if a.periodic else self.settled(float(a.points[-1]), 3) for a in known)
         return sorted(known, key=lambda each: each.points.max())
 
     def widened(self, started: bool = False) -> Map | None:
@@ -229,14 +219,8 @@ class Dynamics:
         A repeller in the unit interval stands, unless the question is about an orbit that is `started` somewhere.
         """
         f = self.f
-        if (
-            f.searched
-            or f.given_domain is not None
-            or f.piecewise
-            or f.periodic
-            or f.opaque
-            or self.attractors
-        ):
+        guessed = not (f.searched or f.piecewise or f.periodic or f.opaque) and f.given_domain is None
+        if not guessed or self.attractors:
             return None
         stands = not (started or self.folds) and attempt(repeller, f) is not None
         if stands or f.orbits.endless or f.orbits.domain is None:
@@ -252,17 +236,12 @@ class Dynamics:
         parts = attempt(f.segments, a, b) or ()
         ends = np.array([a, b, *(end.x for part in parts for end in part.ends)])
         near = [np.linspace(*part.bounds, 65) for part in parts]
-        level = (
-            part for part, x in zip(parts, near) if np.abs(evaluate(part.expr.slope, x) - 1).min() < _RETURN
-        )
+        level = (p for p, x in zip(parts, near) if np.abs(evaluate(p.expr.slope, x) - 1).min() < NEAR)
         x = np.concatenate([ends, *(zeros(p.expr.slope - ONE, *p.bounds) for p in level if not self.folds)])
         close = np.repeat([-1, 1], len(x)) * tolerance(a, b)
         aside = (x := np.tile(x, 2)) + close
-        still = (
-            (a < aside)
-            & (aside < b)
-            & (f.boundary.distance(f(aside), f.boundary.wrap(x)) < 4 * np.abs(close))
-        )
+        moves = f.boundary.distance(f(aside), f.boundary.wrap(x))
+        still = (a < aside) & (aside < b) & (moves < 4 * np.abs(close))
         found = []
         for point, side in zip(x[still], close[still]):
             slope = slope_beside(f.slope, point, side)  # a negative one leads to the other side
@@ -286,7 +265,7 @@ class Dynamics:
         else:
             found = next(iter(self.attractors), None)
         for x, slope in () if found and found.periodic else self._marginal_points():
-            if found is None or np.abs(found.points - x).min() < _RETURN * _length(self.f, x):
+            if found is None or np.abs(found.points - x).min() < NEAR * _length(self.f, x):
                 raise marginal(x, 1, round(slope, 4))
         return found
 
@@ -314,9 +293,8 @@ def stable_cycle(f: Map, points: Array, ar: Arithmetic = FLOAT) -> Loops:
 def _largest_radius(holds: Callable[[Array], Array], centre: float, width: float) -> float:
     """Most of the greatest radius within which all points pass a test."""
     radii = width * np.geomspace(1e-9, 1, 2000)
-    return float(
-        0.8 * radii[np.argmin(np.append(holds(centre - radii) & holds(centre + radii), False)).clip(1) - 1]
-    )
+    passed = np.append(holds(centre - radii) & holds(centre + radii), False)
+    return float(0.8 * radii[np.argmin(passed).clip(1) - 1])
 
 # %% ../../nbs/07_noiseless/04_attractors.ipynb #18ae7815
 @np.errstate(all="ignore")
@@ -337,13 +315,10 @@ def without_basin(survey: Dynamics, cycle: Array) -> Map | None:
         return np.asarray(np.any(np.abs(after(steps, x)[:, None] - centres) < radii, axis=1))
 
     for x in [] if survey.turns is None else survey.turns.tolist():
-        inside = np.any(
-            np.abs(np.append(x, survey.orbit(x, _STAGES[0]))[:, None] - centres) < radii / 2, axis=1
-        )
+        orbit = np.append(x, survey.orbit(x, _STAGES[0]))
+        inside = np.any(np.abs(orbit[:, None] - centres) < radii / 2, axis=1)
         holes += [(x, _largest_radius(partial(caught, int(inside.argmax())), x, b - a))] * bool(inside.any())
     pieces = [p.within(*f.ends) for p in f.pieces]
-    for x, radius in holes:
-        for shift in f.boundary.neighbours:
-            cuts = [End(x + shift - radius, EDGE), End(x + shift + radius, EDGE)]
-            pieces = [q for p in pieces for q in p.split(cuts, 0) if abs(q.middle - x - shift) > radius]
+    for (x, radius), shift in product(holes, f.boundary.neighbours):
+        pieces = without(pieces, End(x + shift - radius, EDGE), End(x + shift + radius, EDGE))
     return copy.copy(f).adopt(pieces) if pieces else None

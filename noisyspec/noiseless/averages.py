@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, Array, arithmetic, arithmetic_of
+from noisyspec.core.arithmetic import EPS, FLOAT_DIGITS, SHARP, Array, arithmetic, arithmetic_of
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
+from noisyspec.core.series import GUARD_DIGITS
 from noisyspec.cover.averages import (
     closed_mean,
     covariances,
@@ -60,22 +61,17 @@ def _over_cycle(
         if quantity.order == 2:  # the worst point may be the one that is furthest from the mean
             doubt = 2 * doubt.max()
         found = Statistic(quantity.order, quantity.lags or 0)(OnCycle(x), values, doubt)
-        numbers = np.array(
-            [found.values, 0 * found.values + found.blur + (quantity.order - 1) * 4 * ar.eps * found.size]
-        )
+        errors = 0 * found.values + found.blur + (quantity.order - 1) * 4 * ar.eps * found.size
+        numbers = np.array([found.values, errors])
         values, errors = ar.output(0 * numbers if quantity == Statistic(2) else numbers)
         return values, errors
 
 # %% ../../nbs/07_noiseless/10_averages.ipynb #e1f1a9d9
-_TWELVE_DIGITS = 3e-13  # a relative error that leaves them correct
-_MORE_DIGITS = 40  # which outlast any cancellation that float64 parameters can bring
-
-
 def _sharply(points: Array, quantity: Statistic, digits: int | None, problem: Problem) -> tuple[Array, Array]:
-    values, errors = _over_cycle(points, quantity, digits and digits + _MORE_DIGITS // 2, problem)
+    values, errors = _over_cycle(points, quantity, digits and digits + 2 * GUARD_DIGITS, problem)
     exact = not problem.fitted and not any(each.opaque for each in (problem.f, *problem.carried))
-    if not digits and exact and not errors[0] <= _TWELVE_DIGITS * abs(values[0]):
-        values, errors = (each.astype(float) for each in _over_cycle(points, quantity, _MORE_DIGITS, problem))
+    if not digits and exact and not 3 * errors[0] <= SHARP * abs(values[0]):
+        values, errors = (each.astype(float) for each in _sharply(points, quantity, FLOAT_DIGITS, problem))
         errors += EPS * np.abs(values)
     return values, errors
 
@@ -91,9 +87,8 @@ def _by_cover(problem: Problem, quantity: Statistic, digits: int | None) -> tupl
         return on_cover(mean_job, problem, digits)
     except Unsuited as reason:
         if digits and attempt(over_fits, closed_mean, problem):
-            raise reason.advising(
-                f"{reason.remedy} Or leave out digits=: float64 can give this mean."
-            ) from None
+            remedy = f"{reason.remedy} Or leave out digits=: float64 can give this mean."
+            raise reason.advising(remedy) from None
         raise
 
 # %% ../../nbs/07_noiseless/10_averages.ipynb #5e01c7a4
@@ -124,9 +119,7 @@ class Moments:
         return Measured(values, Error(errors))
 
     def by_collocation(self, problem: Problem, inside: Array | None, alone: bool) -> Measured:
-        closed = (
-            self.quantity.order == 1 and inside is not None and attempt(find_branches, problem.f) is not None
-        )
+        closed = self.quantity.order == 1 and inside is not None and attempt(find_branches, problem.f)
         job = statistic_job(self.quantity)
         found = collocated(problem, job, self.digits, inside, functions=[] if closed else problem.carried)
         if self.digits and not found.settled:
@@ -135,11 +128,9 @@ class Moments:
 
     def by_orbits(self, problem: Problem, attractor: Attractor) -> Measured:
         walkers, observable = Walkers(problem.f, attractor), problem.carried[-1]
-        return (
-            orbit_mean(walkers, observable)
-            if self.quantity.order == 1
-            else orbit_covariances(walkers, observable, self.quantity.lags)
-        )
+        if self.quantity.order == 1:
+            return orbit_mean(walkers, observable)
+        return orbit_covariances(walkers, observable, self.quantity.lags)
 
 # %% ../../nbs/07_noiseless/10_averages.ipynb #588317a3
 @remedied()

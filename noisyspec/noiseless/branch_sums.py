@@ -22,7 +22,17 @@ from noisyspec.formulas.expressions import Expr, call, evaluate, number, rebuilt
 from noisyspec.formulas.parsing import constant
 from noisyspec.formulas.smoothness import simplest
 from noisyspec.model.maps import Map
-from noisyspec.model.segments import SINGULAR, SWITCH, End, Segment, singularities, tolerance, zeros
+from noisyspec.model.segments import (
+    SINGULAR,
+    SWITCH,
+    End,
+    Segment,
+    precise_roots,
+    singularities,
+    tolerance,
+    without,
+    zeros,
+)
 
 # %% ../../nbs/07_noiseless/05_many_branches.ipynb #94fd5df2
 @cache
@@ -63,15 +73,10 @@ class Tail:
         gaps = gaps[np.abs(gaps) > FEW_FLOATS * abs(self.pole.x)]
         table = np.arcsinh(evaluate(self.formula, self.pole.x + gaps))
         gaps, table = gaps[np.isfinite(table)], table[np.isfinite(table)]
-        levels, sign = (
-            np.arcsinh(ar.floats(y) - evaluate(self.rise) * ar.floats(n)),
-            np.sign(table[-1] - table[0]),
-        )
+        levels = np.arcsinh(ar.floats(y) - evaluate(self.rise) * ar.floats(n))
+        sign = np.sign(table[-1] - table[0])
         guess = np.exp(np.interp(sign * levels, sign * table, np.log(np.abs(gaps)))) * np.sign(gaps[0])
-        x = ar.array(self.pole.x + guess)
-        for _ in range(3 + (ar.bits // 40).bit_length() * bool(ar.digits)):
-            x = ar.settle(x - (evaluate(self.formula, x, xi=n) - y) / evaluate(self.formula.slope, x, xi=n))
-        return x
+        return precise_roots(self.formula, ar.array(self.pole.x + guess), y, xi=n)
 
 # %% ../../nbs/07_noiseless/05_many_branches.ipynb #3d0f7e76
 def _numbered(expr: Expr, floor: Expr) -> Expr:
@@ -91,9 +96,8 @@ def _tail(expr: Expr, floor: Expr, pole: End, reach: float) -> Tail | None:
     if depends(rise, "x", "xi") or not evaluate(rise) or not same or not np.all(step * np.diff(counts) > 0):
         return None
     level = round(counts[0]) + 3 * step
-    (edge,) = zeros(
-        zero_of := floor.args[0] - number(level), *sorted(x[[0, int(np.argmax(step * (counts - level) > 0))]])
-    )
+    zero_of, past = floor.args[0] - number(level), int(np.argmax(step * (counts - level) > 0))
+    (edge,) = zeros(zero_of, *sorted(x[[0, past]]))
     return Tail(floor, formula, rise, pole, End(float(edge), SWITCH, zero_of), level - (step < 0), step)
 
 # %% ../../nbs/07_noiseless/05_many_branches.ipynb #c535a16b
@@ -107,27 +111,16 @@ def without_tails(f: Map) -> tuple[Map, list[Tail]]:
         expr = piece.expr - f.exact_length * laps if f.periodic else piece.expr
         parts = [Segment(expr, left, right)]
         for floor in dict.fromkeys(node for node, _ in expr.steps if node.op == "floor"):
-            inner = [
-                End(float(x), SINGULAR, g)
-                for g in singularities(floor.args[0])
-                for x in zeros(g, left.x, right.x)
-            ]
+            divisors = singularities(floor.args[0])
+            inner = [End(float(x), SINGULAR, g) for g in divisors for x in zeros(g, left.x, right.x)]
             poles = {simplest(end.x, tolerance(a, b)): end for end in (*inner, left, right)}
             for (x, end), side in product(poles.items(), (-1, 1)):
                 near = evaluate(floor.args[0], x + side * (b - a) * np.array([1e-15, 1e-3]))
                 if left.x < x + side * tolerance(a, b) < right.x and abs(near[0] - near[1]) > _STEEP / 2:
-                    options = (
-                        _tail(expr, floor, replace(end, x=x), side * reach * (b - a)) for reach in _REACHES
-                    )
+                    options = (_tail(expr, floor, replace(end, x=x), side * r * (b - a)) for r in _REACHES)
                     if (tail := next(filter(None, options), None)) is None:
                         raise Unsuited
-                    low, high = sorted((tail.pole.x, tail.edge.x))
-                    parts = [
-                        q
-                        for p in parts
-                        for q in p.split([tail.pole, tail.edge], 0)
-                        if not low < q.middle < high
-                    ]
+                    parts = without(parts, tail.pole, tail.edge)
                     tails.append(tail)
         pieces += parts
     rest = copy.copy(f).adopt(pieces)

@@ -59,12 +59,11 @@ def _by_collocation(problem: Problem, question: Question, attractor: Attractor |
 
     values, errors = over_fits(compute, problem, nearest_change)
     mesh = runs[0].source
-    relative = errors / (mesh.reading.sizes[: len(errors)].astype(float) + TINY)
+    relative = errors / (mesh.sizes[: len(errors)].astype(float) + TINY)
     if not (runs[0].settled or np.median(relative) < _SHARP or attractor is None and relative[0] < RESOLVED):
         raise Unsuited
-    return Answer(
-        values, errors, "collocation", remarks=(_INEXACT,) * mesh.cuts.inexact, source=mesh.unknowns
-    )
+    remarks = (_INEXACT,) * mesh.cuts.inexact
+    return Answer(values, errors, "collocation", remarks=remarks, source=mesh.unknowns)
 
 # %% ../../nbs/07_noiseless/08_choosing.ipynb #96798158
 def _by_orbits(problem: Problem, question: Question, attractor: Attractor) -> Answer:
@@ -106,10 +105,8 @@ def _answer(problem: Problem, question: Question) -> Answer:
     alone = count < 2
     remarks = () if alone else (f"The map has {count} attractors. This is about {attractor}.",)
     if attractor and attractor.periodic:
-        exact, cycle = (
-            question.on_cycle(problem, attractor.points, alone),
-            cycle_at(problem, attractor.points, digits),
-        )
+        exact = question.on_cycle(problem, attractor.points, alone)
+        cycle = cycle_at(problem, attractor.points, digits)
         return Answer(
             exact.values, exact.errors, "stable cycle", remarks=remarks, cycle=cycle, source=exact.source
         )

@@ -8,11 +8,12 @@ __all__ = []
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #0148e999
 import itertools
 import math
+import sys
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, cached_property, reduce
+from functools import cache, cached_property, partial
 from heapq import heappop, heappush
 from typing import Any, NamedTuple
 
@@ -20,13 +21,18 @@ import numpy as np
 
 from noisyspec.core import jets
 from noisyspec.core.arithmetic import (
+    BLURRED,
+    DISTINCT,
     EPS,
     FEW_FLOATS,
     FLOAT,
     GOLDEN,
+    HALF_DIGITS,
     HUGE,
+    ROUNDED,
     SMALL,
     TINY,
+    TRUSTED_BITS,
     Arithmetic,
     Array,
     arithmetic,
@@ -39,7 +45,8 @@ from noisyspec.model.branches import CRITICAL, Branch, find_branches, preimages
 from noisyspec.model.observables import Observable
 from noisyspec.model.pieces import precise_values
 from noisyspec.model.problems import Problem
-from noisyspec.model.segments import SEAM, End, segments, tolerance
+from noisyspec.model.segments import SEAM, End, precise_roots, segments, tolerance
+from noisyspec.noiseless.attractors import NEAR
 from noisyspec.noiseless.branch_sums import Tail, gregory, without_tails
 from noisyspec.numerics.eigensolvers import nearest_to_one
 from noisyspec.numerics.eigenvalues import eigenpairs, eigenvalues, outer_pairs
@@ -47,7 +54,7 @@ from noisyspec.numerics.gauss import crowded_rule, gauss_rule, legendre_values, 
 from noisyspec.numerics.graphs import reachable
 from noisyspec.numerics.linear import linear_solver
 from noisyspec.numerics.operators import BlockMatrix, block_matrix, nearest
-from noisyspec.numerics.refinement import RESOLVED, Error, Measured, refine, shortfall
+from noisyspec.numerics.refinement import MOST_FLOATS, NO_DIGIT, RESOLVED, Error, Measured, refine, shortfall
 from noisyspec.quantities.operators import Mode, Operator
 from noisyspec.quantities.statistics import Statistic, average, tally
 
@@ -55,10 +62,7 @@ from noisyspec.quantities.statistics import Statistic, average, tally
 def exact_point(end: End, expr: Expr, ar: Arithmetic) -> Array:
     """The place of the end of a branch with this formula, as an array of one number."""
     x, g = ar.array([end.x]), expr.slope if end.kind == CRITICAL else end.zero_of
-    for _ in range((ar.bits // 12).bit_length() if g and ar.digits else 0):
-        step = evaluate(g, x) / evaluate(g.slope, x)  # type: ignore[arg-type, union-attr]
-        x = ar.settle(x - step) if np.isfinite(ar.floats(step)[0]) else x
-    return x
+    return precise_roots(g, x) if g and ar.digits else x
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #7e940a82
 class Cuts(NamedTuple):
@@ -73,15 +77,17 @@ class Cuts(NamedTuple):
 _OFF_CENTRE = GOLDEN - 0.1  # where a cell is cut in two, so that no symmetry puts a preimage on the edge
 MAX_CUTS = 4000  # or branches that are summed one by one; enough for a tent map with the slope 1.01
 _LANDING = 3e4  # roundings of the domain: an orbit with a greater error can no longer be seen to land
-_FLAT = 1e-4  # a Taylor term below this share of the greatest is only the error of a turning point
 _ORBIT_DIGITS = 110  # beyond those that are wanted
 
 
 class Branches:
-    """The monotone parts of a map that stay in its domain, with any tails of further ones."""
+    """The monotone parts of a map that stay in its domain, with any tails of further ones.
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.f, self.tails = problem, problem.f, list[Tail]()
+    Given some points `inside` an attractor, only what they lead to counts.
+    """
+
+    def __init__(self, problem: Problem, inside: Array | None = None) -> None:
+        self.problem, self.f, self.inside, self.tails = problem, problem.f, inside, list[Tail]()
         if not all(each.has_formula for each in (self.f, *problem.carried)):
             raise Unsuited
         if not (found := attempt(find_branches, self.f)):
@@ -98,25 +104,20 @@ class Branches:
         orders, unit = [1], (self.interval[1] - self.interval[0]) / 8
         for branch, end in ((b, end) for b in self.branches for end in b.ends if end.kind == CRITICAL):
             sizes = np.abs(jets.padded(taylor(branch.expr, np.array([[end.x], [unit]]), 10), 10)[2:, 0])
-            orders.append(2 + int(np.argmax(sizes > _FLAT * sizes.max())))
+            orders.append(2 + int(np.argmax(sizes > BLURRED * sizes.max())))
         return math.lcm(*orders)
 
     def ends(self, ar: Arithmetic) -> Array:
         """The two ends of the interval."""
-        a = (
-            exact_point(self.f.ends[0], X, ar)
-            if self.interval == self.f.domain
-            else ar.array(self.interval[:1])
-        )
+        whole = self.interval == self.f.domain
+        a = exact_point(self.f.ends[0], X, ar) if whole else ar.array(self.interval[:1])
         return np.append(a, a + evaluate(self.f.exact_length, a))
 
     def breaks(self, function: Observable) -> list[End]:
         """Where a weight or an observable is not analytic, apart from the edges of the branches of a tail."""
-        pieces = [
-            replace(p, expr=reduce(lambda e, tail: tail.numbered(e), self.tails, p.expr))
-            for p in function.pieces
-        ]
-        pieces = [replace(p, expr=fixed(p.expr, xi=2.5)) for p in pieces] if self.tails else pieces
+        pieces = function.pieces
+        for tail in self.tails:
+            pieces = [replace(p, expr=fixed(tail.numbered(p.expr), xi=2.5)) for p in pieces]
         ends = [end for part in segments(pieces, *function.domain) for end in part.ends if end.kind]
         seam = self.f.periodic and self.interval != self.f.domain
         return ends + [End(self.f.domain[1], SEAM)] * seam
@@ -138,35 +139,26 @@ class Branches:
         """The images of the ends of the branches and of the functions' breaks, and which of them are spikes."""
         for branch in self.branches:
             for end, image in zip(branch.ends, branch.images):
-                at_end = image in self.interval
-                y = self.ends(ar)[[self.interval.index(image)]] if at_end else None
-                yield (
-                    evaluate(branch.expr, exact_point(end, branch.expr, ar)) if y is None else y,
-                    end.kind == CRITICAL,
-                )
+                if image in self.interval:
+                    yield self.ends(ar)[[self.interval.index(image)]], end.kind == CRITICAL
+                else:
+                    yield evaluate(branch.expr, exact_point(end, branch.expr, ar)), end.kind == CRITICAL
         for end in (end for function in functions for end in self.breaks(function)):
             yield from ((y, False) for y, _ in self.images(exact_point(end, X, ar)))
 
-    def cuts(
-        self,
-        functions: list[Observable],
-        ar: Arithmetic,
-        bits: int,
-        rate: float,
-        near: Any = None,
-        oldest: float = math.inf,
-    ) -> Cuts:
+    def _matters(self, y: Array) -> bool:
+        """Whether the image of an end is near enough to the attractor to have a part in it."""
+        return self.inside is None or bool(np.abs(self.inside - y).min() < NEAR * np.ptp(self.interval))
+
+    def cuts(self, functions: list[Observable], ar: Arithmetic, bits: int, rate: float, oldest: int) -> Cuts:
         """The images of the ends, until a jump over rate**steps is below 2**-bits. Unsuited if a spike does not land.
 
-        With `near`, a test of a point, only the ends whose images pass it are followed. No jump is followed for more
-        than the `oldest` number of steps.
+        No jump is followed for more than the `oldest` number of steps.
         """
         (a, b), exact, places = self.interval, list(self.ends(ar)), list(self.interval)
         sizes, left_out, inexact, unit = [-math.inf] * 2, [], False, self.close * 2.0 ** min(0, 60 - bits) / 8
         order = itertools.count()  # the greatest jump goes first, and a spike counts as infinite
-        first = [
-            (y, spike) for y, spike in self._first_images(functions, ar) if not near or near(ar.floats(y)[0])
-        ]
+        first = [(y, spike) for y, spike in self._first_images(functions, ar) if self._matters(ar.floats(y))]
         waiting = sorted((-math.inf if spike else 0.0, next(order), y, 0, unit) for y, spike in first)
         while waiting:
             key, _, y, age, error = heappop(waiting)
@@ -178,10 +170,8 @@ class Branches:
                 continue
             if error > _LANDING * unit or len(places) > MAX_CUTS:
                 raise Unsuited
-            at = min(
-                range(max(0, (k := bisect_left(places, x)) - 1), min(k + 1, len(places))),
-                key=lambda n: abs(places[n] - x),
-            )
+            k = bisect_left(places, x)
+            at = min(range(max(0, k - 1), min(k + 1, len(places))), key=lambda n: abs(places[n] - x))
             if (gap := abs(float(ar.floats(y - exact[at])[0]))) <= error or not a < x < b:
                 inexact |= size == math.inf and gap > 2.0 ** (20 - ar.bits) * (b - a) and bool(ar.digits)
                 if size <= sizes[at]:
@@ -196,9 +186,8 @@ class Branches:
         spikes, points = np.array(sizes) == math.inf, np.array(exact)
         both = np.flatnonzero(spikes[1:] & spikes[:-1])
         middles = points[both] + (points[both + 1] - points[both]) * _OFF_CENTRE
-        return Cuts(
-            np.insert(points, both + 1, middles), np.insert(spikes, both + 1, False), left_out, inexact
-        )
+        points, spikes = np.insert(points, both + 1, middles), np.insert(spikes, both + 1, False)
+        return Cuts(points, spikes, left_out, inexact)
 
     def _slips(self, branch: Branch, cells: "Cells") -> Array:
         """For each cell, by how much the branch misses its spike, if it only nearly takes another spike there."""
@@ -215,13 +204,8 @@ class Branches:
         rough = ar.floats(y)
         for branch in self.branches:
             if len(rows := np.flatnonzero((rough > min(branch.images)) & (rough < max(branch.images)))):
-                x, goals = (
-                    ar.array(preimages(branch, rough[rows])),
-                    y[rows] + self._slips(branch, cells)[own[rows]],
-                )
-                for _ in range(1 + (ar.bits // 20).bit_length() * bool(ar.digits)):
-                    step = (evaluate(branch.expr, x) - goals) / evaluate(branch.expr.slope, x)
-                    x = ar.settle(x - np.where(np.isfinite(ar.floats(step)), step, 0))
+                goals = y[rows] + self._slips(branch, cells)[own[rows]]
+                x = precise_roots(branch.expr, ar.array(preimages(branch, rough[rows])), goals)
                 yield rows, x, 1 / np.abs(evaluate(branch.expr.slope, x)), None
         for tail in self.tails:
             images = min(self.branches, key=lambda branch: abs(branch.middle - tail.edge.x)).images
@@ -239,22 +223,14 @@ def tail_terms(tail: Tail, rows: Array, y: Array, cuts: Array) -> Iterator[tuple
     weights = np.array([ar.number(w) for w in [Fraction(1)] * count + gregory(order)])
     n = ar.array(np.tile(tail.first + tail.step * np.arange(len(weights), dtype=float), (len(y), 1)))
     x = tail.points(np.repeat(y[:, None], len(weights), axis=1), n)
-    yield (
-        rows.repeat(len(weights)),
-        x.ravel(),
-        (weights / np.abs(evaluate(tail.formula.slope, x, xi=n))).ravel(),
-        None,
-    )
+    factors = weights / np.abs(evaluate(tail.formula.slope, x, xi=n))
+    yield rows.repeat(len(weights)), x.ravel(), factors.ravel(), None
     (from_left, shares), pole = crowded_rule(ar), exact_point(tail.pole, X, ar)
     lengths, rise = x[:, count] - pole, evaluate(tail.rise, pole)
     x = pole + np.outer(lengths, from_left)
     n = (y[:, None] - evaluate(tail.formula, x, xi=0 * x)) / rise
-    yield (
-        rows.repeat(len(shares)),
-        x.ravel(),
-        np.abs(np.outer(lengths / rise, shares)).ravel(),
-        (tail, n.ravel()),
-    )
+    factors = np.abs(np.outer(lengths / rise, shares))
+    yield rows.repeat(len(shares)), x.ravel(), factors.ravel(), (tail, n.ravel())
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #47e49b08
 class Cells:
@@ -268,15 +244,12 @@ class Cells:
 
     def of(self, x: Array) -> Array:
         """The cell of each point."""
-        return np.asarray(
-            np.searchsorted(self.rough, arithmetic_of(x).floats(x)).clip(1, len(self.rough) - 1) - 1
-        )
+        return np.asarray(np.searchsorted(self.rough[1:-1], arithmetic_of(x).floats(x)))
 
     def points(self, cell: Array, share: Array) -> Array:
         """The points that lie this share of the way along t, which starts from the spike if there is one."""
-        return np.asarray(
-            self.origin[cell] + self.length[cell] * np.where(self.bent[cell], share**self.power, share)
-        )
+        way = np.where(self.bent[cell], share**self.power, share)
+        return np.asarray(self.origin[cell] + self.length[cell] * way)
 
     def places(self, cell: Array, x: Array) -> tuple[Array, Array]:
         """The t of each point, and |dx/dt|."""
@@ -306,36 +279,24 @@ class Samples(NamedTuple):
         return found if self.basis.dtype == object else arithmetic_of(found).floats(found)
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #2a841ab2
-_ROUGH_MESH = math.sqrt(EPS)  # the error of a mesh that has half the digits
-_MOST_ENTRIES = 4e7, 3e6  # of the basis at all the preimages, in float64 and in high precision
-
-
 class Collocation(Operator):
-    """The operator with `nodes` unknowns on each cell. With `inside`, only on the cells that those points lead to.
+    """The operator with `nodes` unknowns on each cell.
 
     Points are placed in the precision of the cells, which next to a spike must be higher than `ar`.
     """
 
-    def __init__(
-        self,
-        branches: Branches,
-        cells: Cells,
-        nodes: int,
-        inside: Array | None = None,
-        ar: Arithmetic = FLOAT,
-    ) -> None:
+    def __init__(self, branches: Branches, cells: Cells, nodes: int, ar: Arithmetic = FLOAT) -> None:
         self.branches, self.cells, self.nodes, self.ar, count = branches, cells, nodes, ar, len(cells.bent)
         self.size, (t, weights) = count * nodes, precise_gauss(nodes, cells.ar)
-        self.transform = legendre_values(self.own(t), nodes).T * np.outer(
-            np.arange(nodes) + 0.5, self.own(weights)
-        )
+        norms = np.outer(np.arange(nodes) + 0.5, self.own(weights))
+        self.transform = legendre_values(self.own(t), nodes).T * norms
         own = np.arange(count).repeat(nodes)
         y, parts, numbers = cells.points(own, np.tile((1 + t) / 2, count)), list[Any](), list[Any]()
         for rows, x, factors, numbered in branches.terms(y, cells, own):
             done = sum(len(part[0]) for part in parts)
             numbers += [(slice(done, done + len(x)), *numbered)] if numbered else []
             parts.append((rows, x, factors))
-            if (done + len(x)) * nodes > _MOST_ENTRIES[bool(self.ar.digits)]:
+            if (done + len(x)) * nodes * ar.words > MOST_FLOATS:
                 raise Unsuited
         self.rows, x, factors = map(np.concatenate, zip(*parts))
         t, rate = cells.places(cell := cells.of(x), x)
@@ -344,50 +305,40 @@ class Collocation(Operator):
         if branches.problem.weight is not None:
             factors = factors * self.steps.values(branches.problem.weight)
         usable = np.isfinite(self.ar.floats(factors))  # but for a point within a rounding of a pole
-        hull = (
-            branches.f.searched and branches.f.orbits.cells.hull or branches.interval
-        )  # the rest is only a margin
+        hull = branches.f.searched and branches.f.orbits.cells.hull or branches.interval  # without a margin
         self.kept = np.abs(cells.rough[1:] + cells.rough[:-1] - sum(hull)) < hull[1] - hull[0]
-        if inside is not None:
-            self.kept = reachable(cell, self.rows // nodes, count, np.unique(cells.of(inside)))
+        if branches.inside is not None:
+            self.kept = reachable(cell, self.rows // nodes, count, np.unique(cells.of(branches.inside)))
         self.steps = self.steps._replace(factors=np.where(usable & self.kept[cell], factors, 0))
-        self.apply = self._assembled()
+        self._assemble()
 
     def own(self, values: Array) -> Array:
         """Numbers in the precision of the operator."""
         return values if self.ar.digits else arithmetic_of(values).floats(values)
 
-    def _assembled(self) -> Callable[..., Array]:
-        """The function that takes the coefficients of a density to those of the next, or applies its transpose."""
+    def _assemble(self) -> None:
+        """Make the `rough` matrix in float64, and with more digits the `precise` one and its transpose."""
         n, count, steps = self.nodes, len(self.kept), self.steps
         pairs, pair = np.unique(self.rows // n * count + steps.cell, return_inverse=True)
         blocks = _summed(pair * n + self.rows % n, steps.basis * steps.factors[:, None], len(pairs) * n)
-        blocks = self.ar.multiplier(self.transform[None])(
-            blocks.reshape(-1, n, n).swapaxes(0, 1).reshape(1, n, -1)
-        )
-        blocks, (target, source) = blocks.reshape(n, -1, n).swapaxes(0, 1), np.divmod(pairs, count)
+        side_by_side = blocks.reshape(-1, n, n).swapaxes(0, 1).reshape(1, n, -1)
+        blocks = self.ar.multiplier(self.transform[None])(side_by_side).reshape(n, -1, n).swapaxes(0, 1)
+        target, source = np.divmod(pairs, count)
         self.rough = block_matrix(self.ar.floats(blocks), target, source, (count, count)).tocsr()
-        if not self.ar.digits:
-            return lambda vector, back=False: (self.rough.T if back else self.rough) @ vector
-        ways = (
-            (self.ar.multiplier(blocks), source, target),
-            (self.ar.multiplier(blocks.swapaxes(1, 2)), target, source),
-        )
+        if self.ar.digits:
+            self.precise = BlockMatrix(self.rough, n).with_blocks(blocks, target, source)
+            self._back = BlockMatrix(self.rough.T, n).with_blocks(blocks.swapaxes(1, 2), source, target)
 
-        self.precise = BlockMatrix(self.rough, n)
-        self.precise.ar, self.precise.blocks, self.precise.links = self.ar, list(blocks), (target, source)
-
-        def apply(vector: Array, back: bool = False) -> Array:
-            multiply, origin, goal = ways[back]
-            return _summed(goal, multiply(vector.reshape(count, n, 1)[origin])[:, :, 0], count).ravel()
-
-        return apply
+    def apply(self, vector: Array, back: bool = False) -> Array:
+        """The coefficients of the next density, or the product with the transpose."""
+        if self.ar.digits:
+            return (self._back if back else self.precise)(vector.reshape(-1, self.nodes)).ravel()
+        return np.asarray((self.rough.T if back else self.rough) @ vector)
 
     def read(self, samples: Samples, vector: Array) -> Array:
         """The terms that a density gives at some samples."""
-        return np.asarray(
-            (samples.basis * vector.reshape(-1, self.nodes)[samples.cell]).sum(axis=1) * samples.factors
-        )
+        coefficients = vector.reshape(-1, self.nodes)[samples.cell]
+        return np.asarray((samples.basis * coefficients).sum(axis=1) * samples.factors)
 
     def forward(self, density: Array, weight: Any = 1.0) -> Array:
         """A weight is given at the preimages of the nodes, and then at any other samples of the `measure`."""
@@ -403,9 +354,8 @@ class Collocation(Operator):
 
     def gathered(self, samples: Samples, values: Array) -> Array:
         """The function whose product with a density is the sum of these values times its terms."""
-        return _summed(
-            samples.cell, samples.basis * (samples.factors * values)[:, None], len(self.kept)
-        ).ravel()
+        terms = samples.basis * (samples.factors * values)[:, None]
+        return _summed(samples.cell, terms, len(self.kept)).ravel()
 
     @cached_property
     def leading(self) -> Mode:
@@ -421,7 +371,7 @@ class Collocation(Operator):
             raise Unsuited
         self._solve = linear_solver(self.rough / nu, right, left)
         right, left = ar.array(right), ar.array(left)
-        for _ in range(ar.bits // 36 + 1):
+        for _ in range(ar.bits // TRUSTED_BITS + 1):
             nu = (left @ (moved := self.apply(right))) / (left @ right)
             right = ar.settle(right + self._roughly(moved / nu - right, False))
             left = ar.settle(left + self._roughly(self.apply(left, True) / nu - left, True))
@@ -430,9 +380,8 @@ class Collocation(Operator):
 
     def _roughly(self, vector: Array, transposed: bool, residual: float = 0.0) -> Array:
         unit = self.ar.number(2) ** int(np.max(self.ar.log2(vector), initial=-1000) if self.ar.digits else 0)
-        return np.asarray(
-            self.ar.array(self._solve(self.ar.floats(vector / unit)[None], transposed, residual)[0]) * unit
-        )
+        (found,) = self._solve(self.ar.floats(vector / unit)[None], transposed, residual)
+        return np.asarray(self.ar.array(found) * unit)
 
     def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
         (nu, r, l), total = self.leading, 0 * vector
@@ -440,7 +389,7 @@ class Collocation(Operator):
             return self._roughly(vector, backward, residual)
         along, across = (l, r) if backward else (r, l)
         vector = vector - along * (across @ vector)
-        for _ in range(self.ar.bits // 36 + 1):
+        for _ in range(self.ar.bits // TRUSTED_BITS + 1):
             rest = vector - total + self.apply(total, backward) / nu - along * (across @ total)
             total = self.ar.settle(total + self._roughly(rest, backward))
         return np.asarray(total)
@@ -458,28 +407,22 @@ class Collocation(Operator):
     @cached_property
     def measure(self) -> Samples:
         """Samples whose terms add up to the part of a density that survives, to be weighted with the observable."""
-        observable = self.branches.problem.carried[-1]
         ar, cells, (nu, _, left) = self.cells.ar, self.cells, self.leading
-        if self.branches.tails or self.branches.problem.weight or abs(1 - float(nu)) > _ROUGH_MESH:
+        if self.branches.tails or self.branches.problem.weight or abs(1 - float(nu)) > HALF_DIGITS:
             worth = (left.reshape(-1, self.nodes) @ self.transform).ravel()
             return self.steps._replace(factors=self.steps.factors * worth[self.rows] / nu)
-        marks = np.concatenate(
-            [ar.zeros(0), *(exact_point(end, X, ar) for end in self.branches.breaks(observable))]
-        )
-        own = np.append(np.arange(len(self.kept)).repeat(2), cells.of(marks))
-        ends = np.append(
-            ar.array(np.tile([0.0, 1.0], len(self.kept))), (1 + cells.places(cells.of(marks), marks)[0]) / 2
-        )
+        breaks = self.branches.breaks(self.branches.problem.carried[-1])
+        marks = np.concatenate([ar.zeros(0), *(exact_point(end, X, ar) for end in breaks)])
+        own = np.append(np.arange(len(self.kept)).repeat(2), marked := cells.of(marks))
+        ends = np.append(ar.array([0.0, 1.0] * len(self.kept)), (1 + cells.places(marked, marks)[0]) / 2)
         order = np.lexsort((ar.floats(ends), own))
         own, ends = own[order], ends[order]
         part = np.flatnonzero((own[1:] == own[:-1]) & (np.diff(ar.floats(ends)) > 0) & self.kept[own[1:]])
         from_left, weights = map(ar.array, crowded_rule(self.ar, self.nodes))
         lengths, cell = ends[part + 1] - ends[part], own[part].repeat(len(weights))
         shares = (ends[part, None] + np.outer(lengths, from_left)).ravel()
-        basis, factors = (
-            legendre_values(self.own(2 * shares - 1), self.nodes),
-            2 * np.outer(lengths, weights).ravel(),
-        )
+        basis = legendre_values(self.own(2 * shares - 1), self.nodes)
+        factors = 2 * np.outer(lengths, weights).ravel()
         return Samples(cells.points(cell, shares), cell, basis, self.own(factors), [])
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #51dbba92
@@ -504,9 +447,9 @@ class Reading(NamedTuple):
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #7eacbae8
 class Rung(NamedTuple):
-    """The mesh that gave a reading: its cuts, the edges that were added to them, and its size."""
+    """The sizes of a reading, the cuts of its mesh, the edges that were added to them, and its unknowns."""
 
-    reading: Reading
+    sizes: Array
     cuts: Cuts
     extra: Array
     unknowns: int
@@ -515,12 +458,11 @@ class Rung(NamedTuple):
 Job = Callable[[Collocation, Cuts], Reading]
 _MANY_CELLS = 40  # from which on they are short enough for half as many nodes
 _RUNGS, _SPLITS = 5, 8
-_GOAL = 40  # roundings that are good enough
-_INEXACT_ROUNDINGS = 20  # times as many, if an orbit only nearly lands
+_INEXACT_ROUNDINGS = 20  # times the usual rounding, if an orbit only nearly lands
 _MOST_EXTRA = 150  # edges that are added to the cuts
-_NOISE_BITS = 18  # coefficients this near to rounding are noise,
-_FALLING_BITS = 5  # unless they fall by so much from the middle ones, as they do if there is no singularity
-_NEAR = 0.05  # in widths: the image of an end that is further from an attractor has no part in it
+_FALLING_BITS = (
+    5  # by which the last coefficients fall from the middle ones, if they are not noise or singular
+)
 
 
 def _finer(operator: Collocation, vectors: list[Array], goal: float) -> Array:
@@ -530,30 +472,24 @@ def _finer(operator: Collocation, vectors: list[Array], goal: float) -> Array:
     tails, middles = sizes[:, :, -2:].max(axis=2), sizes[:, :, operator.nodes // 2 - 1 :].max(axis=2)
     grain = np.log2(64 * np.abs(edges).max() / np.diff(edges)) - ar.bits
     rough = tails > np.maximum(sizes.max() + math.log2(goal), sizes.max(axis=2) + grain)
-    rough &= (tails > sizes.max() + _NOISE_BITS - ar.bits) | (
-        tails < middles - _FALLING_BITS
-    )  # or it is rounding
+    rough &= (tails > sizes.max() - TRUSTED_BITS) | (tails < middles - _FALLING_BITS)  # or it is rounding
     rough = rough.any(axis=0) & (np.diff(edges) > 100 * FEW_FLOATS * np.abs(edges).max())
     return np.asarray((edges[:-1] + np.diff(edges) * _OFF_CENTRE)[rough])
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #a8cd2ca0
-def _rungs(branches: Branches, job: Job, digits: int | None, options: dict[str, Any]) -> Iterator[Measured]:
-    inside, functions, compare, extra = (
-        options[name] for name in ("inside", "functions", "compare", "extra")
-    )
-    near = None if inside is None else lambda x: np.abs(inside - x).min() < _NEAR * np.ptp(branches.interval)
-    first = branches.cuts(
-        [], FLOAT, 50, 1.0, near, oldest=8
-    )  # a quick look shows most spikes that do not land
+def _rungs(
+    branches: Branches, job: Job, digits: int | None, functions: list[Observable], compare: Any, extra: Array
+) -> Iterator[Measured]:
+    first = branches.cuts([], FLOAT, 50, 1.0, oldest=8)  # a quick look shows most spikes that do not land
     before, rate, spiked = None, 1.0, bool(first.spikes.any())
-    if inside is None:  # jumps are measured against the leading eigenvalue
+    if branches.inside is None:  # jumps are measured against the leading eigenvalue
         rate = abs(Collocation(branches, Cells(first.points, first.spikes, branches.power), 8).leading[0])
     for rung in range(_RUNGS):
         precision = digits and digits + 8 + 3 * rung + digits // 5 * bool(branches.tails)
         placing = (precision or 16) + 16 * branches.power if spiked else precision
         bits = math.ceil(3.33 * digits) + 8 + 5 * rung if digits else min(46 + 5 * rung, 60)
         with arithmetic((placing or 0) + _ORBIT_DIGITS) as high:
-            cuts = branches.cuts(functions, high, bits, rate, near)
+            cuts = branches.cuts(functions, high, bits, rate, oldest=sys.maxsize)
             points = cuts.points if placing else high.floats(cuts.points)
         with arithmetic(placing) as ar:
             nodes = (4 if len(points) > _MANY_CELLS else 8) + 4 * spiked
@@ -562,35 +498,26 @@ def _rungs(branches: Branches, job: Job, digits: int | None, options: dict[str, 
                 edges, spikes = np.append(points, ar.array(extra)), np.append(cuts.spikes, 0 * extra > 0)
                 order = np.unique(ar.floats(edges), return_index=True)[1]
                 cells = Cells(edges[order], spikes[order], branches.power)
-                found = job(
-                    operator := Collocation(branches, cells, nodes, inside, ar if digits else FLOAT), cuts
-                )
-                if digits or not 0 < len(
-                    more := _finer(operator, found.vectors, found.goal)
-                ) < _MOST_EXTRA - len(extra):
+                found = job(operator := Collocation(branches, cells, nodes, ar if digits else FLOAT), cuts)
+                more = [] if digits else _finer(operator, found.vectors, found.goal)
+                if not 0 < len(more) < _MOST_EXTRA - len(extra):
                     break
                 extra = np.append(extra, more)
-            found = found._replace(
-                **{n: arithmetic_of(found.values).settle(getattr(found, n)) for n in Reading._fields[:3]}
-            )
+            ar = arithmetic_of(found.values)
+            values, sizes, floor = map(ar.settle, found[:3])
             if before is not None:
-                ar, coarse = arithmetic_of(found.values), 1 + _INEXACT_ROUNDINGS * cuts.inexact
-                eps = ar.number(10) ** -(digits + 1) if digits and ar.digits else _GOAL * EPS * coarse
+                coarse = 1 + _INEXACT_ROUNDINGS * cuts.inexact
+                goal = ar.number(10) ** -(digits + 1) if digits and ar.digits else ROUNDED * coarse
+                eps = ar.number(10) ** -precision if precision and ar.digits else EPS
                 dropped = sum(size / rate**age for size, age in cuts.left_out)
-                change = 3 * compare(found.values, before) + found.missed
-                floor = found.floor + found.sizes * (
-                    16 * (ar.number(10) ** -precision if precision and ar.digits else EPS) * coarse
-                    + 10 * dropped
+                change = 3 * compare(values, before) + found.missed
+                missing = shortfall(ar.floats(change / (goal * sizes + floor + TINY)), 1.0)
+                error = Error(
+                    ar.output(change), ar.output(floor + sizes * (16 * eps * coarse + 10 * dropped))
                 )
-                missing = shortfall(ar.floats(change / (eps * found.sizes + found.floor + TINY)), 1.0)
-                error = Error(ar.output(change), ar.output(floor))
-                yield Measured(
-                    ar.output(found.values),
-                    error,
-                    shortfall=missing,
-                    source=Rung(found, cuts, extra, operator.size),
-                )
-        before, rate = found.values, abs(found.slowest)
+                mesh = Rung(sizes, cuts, extra, operator.size)
+                yield Measured(ar.output(values), error, shortfall=missing, source=mesh)
+        before, rate = values, abs(found.slowest)
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #b42f1244
 def collocated(
@@ -600,19 +527,15 @@ def collocated(
 
     The options are the `functions` whose breaks must be followed, and how to `compare` two sets of values.
     """
-    usual = {"inside": inside, "functions": problem.carried, "compare": lambda new, old: np.abs(new - old)}
-    branches, options = Branches(problem), usual | options | {"extra": np.zeros(0)}
-
-    def better(first: Measured, second: Measured) -> Measured:
-        return second if second.shortfall < first.shortfall else first
-
+    branches, extra = Branches(problem, inside), np.zeros(0)
+    functions = options.get("functions", problem.carried)
+    compare = options.get("compare", lambda new, old: np.abs(new - old))
+    better = partial(min, key=lambda found: found.shortfall)
     with np.errstate(all="ignore"):
-        for precision in dict.fromkeys(
-            [None, digits]
-        ):  # the cells that float64 needs serve for more digits too
-            ladder = _rungs(branches, job, precision, options)
+        for precision in dict.fromkeys([None, digits]):  # the cells of float64 serve for more digits too
+            ladder = _rungs(branches, job, precision, functions, compare, extra)
             found = refine(ladder, "collocation", patience=1, gain=1, best=better, stops=Unsuited)
-            options["extra"] = found.source.extra
+            extra = found.source.extra
     return found
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #676f363b
@@ -628,7 +551,7 @@ def _unresolved(operator: Collocation, vector: Array) -> float:
     ar, n = operator.ar, operator.nodes
     terms, left = (np.abs(ar.floats(each)).reshape(-1, n) for each in (vector, operator.leading[2]))
     last, later = terms[:, -2:].max(axis=1), terms[:, n // 2 - 1 :]
-    singular = (last * 2**_FALLING_BITS > later.max(axis=1)) & (last > _ROUGH_MESH * terms[:, 0])
+    singular = (last * 2**_FALLING_BITS > later.max(axis=1)) & (last > HALF_DIGITS * terms[:, 0])
     return float(left[singular, 0] @ later[singular].sum(axis=1))
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #10ba2ae4
@@ -645,9 +568,7 @@ def _sampled(operator: Collocation, observable: Observable, order: int) -> tuple
         return np.where(np.isfinite(ar.floats(values)), values, 0)
 
     values, *beside = (samples.values(observable, side * grain) for side in (0, -1, 1))
-    if (
-        weights @ ~np.isfinite(ar.floats(values)) > RESOLVED
-    ):  # more than the mass within a rounding of a spike
+    if weights @ ~np.isfinite(ar.floats(values)) > RESOLVED:  # more than lies within a rounding of a spike
         raise NoisyspecError("The observable is undefined or infinite where orbits go.", "Check its formula.")
     values, outermost = finite(values), ar.log2(terms) < -_OUTERMOST * ar.bits
     moves, size = sum(np.abs(finite(each) - values) for each in beside), terms @ np.abs(values)
@@ -674,14 +595,10 @@ def statistic_job(quantity: Statistic) -> Job:
             values = values - average(operator, values)
             size = abs(average(operator, values**2))
         unit, vectors, missed = float(size) ** (1 / order) + TINY, [r], 0.0
-        if (
-            operator.measure.x is operator.steps.x
-        ):  # then the preimages of the nodes must resolve the observable
+        if operator.measure.x is operator.steps.x:  # the preimages of the nodes must resolve the observable
             moved = operator.forward(r, values**order) / nu
-            vectors, missed = (
-                vectors + [moved / unit] * (order == 1),
-                (2 * order - 1) * _unresolved(operator, moved),
-            )
+            vectors = vectors + [moved / unit] * (order == 1)
+            missed = (2 * order - 1) * _unresolved(operator, moved)
         if order == 2 and not ar.digits:
             vectors.append(operator.forward(r, values) / nu / unit)
             vectors += [operator.relaxed(vectors[-1])] if quantity.lags is None else []
@@ -712,10 +629,8 @@ def density_job(x: Array) -> Job:
     return job
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #d1401453
-_HOPEFUL = 0.05  # the effect of the dropped jumps on an eigenvalue that more cuts could resolve
 _RING_GAP = 1.15  # eigenvalues nearer than this to the ring would take too many cuts for all their digits
 _SMOOTH = 8  # polynomials that stand for all smooth densities
-_EXCITED = 1e-7  # the share of a smooth density in a mode that is more than rounding
 
 
 def eigenvalues_job(count: int) -> Job:
@@ -723,39 +638,34 @@ def eigenvalues_job(count: int) -> Job:
 
     def job(operator: Collocation, cuts: Cuts) -> Reading:
         cells, n, floats = operator.cells, operator.nodes, operator.cells.ar.floats
-        ring = max([0.0, *(size ** (1 / max(age, 1)) for size, age in cuts.left_out)])
-        steps, wanted = 2 * max([0, *(age for _, age in cuts.left_out)]), count + 2 * int(cuts.spikes.sum())
+        jumps, ages = np.reshape(cuts.left_out, (-1, 2)).T
+        ring = np.max(jumps ** (1 / ages.clip(1)), initial=0)
+        steps, wanted = 2 * int(ages.max(initial=0)), count + 2 * int(cuts.spikes.sum())
         pairs = outer_pairs(BlockMatrix(operator.rough, n), wanted + count * bool(cuts.spikes.any()), steps)
-        own, share = (
-            np.arange(len(cells.bent)).repeat(n),
-            np.tile((1 + gauss_rule(n)[0]) / 2, len(cells.bent)),
-        )
+        own = np.arange(len(cells.bent)).repeat(n)
+        share = np.tile((1 + gauss_rule(n)[0]) / 2, len(cells.bent))
         x = cells.points(own, cells.ar.array(share))
         smooth = legendre_values(np.interp(floats(x), cells.rough[[0, -1]], [-1, 1]), _SMOOTH)
         smooth *= floats(cells.places(own, x)[1])[:, None] / np.ptp(cells.rough)
         smooth = (floats(operator.transform) @ smooth.reshape(-1, n, _SMOOTH)).reshape(-1, _SMOOTH)
         shares = np.abs(pairs.left @ smooth).max(axis=1) * np.abs(pairs.right).sum(axis=1)
-        kept = np.flatnonzero((shares > _EXCITED) & (np.abs(pairs.values) > ring))[:count]
+        kept = np.flatnonzero((shares > DISTINCT) & (np.abs(pairs.values) > ring))[:count]
         values, sizes = pairs.values[kept], np.abs(pairs.values[kept])
         if not len(kept):
             raise Unsuited
-        dropped = sum(
-            (np.exp(math.log(size + TINY) - age * np.log(sizes)) for size, age in cuts.left_out), 0 * sizes
-        )
+        dropped = np.exp(np.log(jumps + TINY) - np.outer(np.log(sizes), ages)).sum(axis=1)
         floor = (4 * pairs.rounding + pairs.residual)[kept]
         if operator.ar.digits:  # float64 has only picked them
             exact = eigenvalues(operator.precise, int(kept[-1]) + 3)
             partners = nearest(values, exact.values)
             same = np.abs(exact.values[partners] - values) <= 10 * floor
-            values, floor = (
-                np.where(same, exact.values[partners], values),
-                np.where(same, exact.errors[partners], floor),
-            )
+            values = np.where(same, exact.values[partners], values)
+            floor = np.where(same, exact.errors[partners], floor)
         floor = floor + 3 * sizes * dropped
         vectors = [] if operator.ar.digits else [operator.leading[1]]
-        slowest = min(sizes[0], max(sizes[dropped < _HOPEFUL].min(initial=sizes[0]), _RING_GAP * ring))
+        slowest = min(sizes[0], max(sizes[dropped < NO_DIGIT].min(initial=sizes[0]), _RING_GAP * ring))
         found = Reading(values, 0 * sizes + sizes[0], floor, vectors, slowest)
         # Each added edge brings artefacts, so the later eigenvalues are better served by more nodes.
-        return found._replace(goal=_ROUGH_MESH) if cuts.spikes.any() and count > 1 else found
+        return found._replace(goal=HALF_DIGITS) if cuts.spikes.any() and count > 1 else found
 
     return job

@@ -11,13 +11,9 @@ from functools import partial
 
 import numpy as np
 
-from noisyspec.core.arithmetic import Interval
+from noisyspec.core.arithmetic import SHARP, Interval
 from noisyspec.core.errors import Unsuited, attempt
-from noisyspec.cover.averages import (
-    faint_sum,
-    mean_job,
-    variance_job,
-)
+from noisyspec.cover.averages import faint_sum, mean_job, variance_job
 from noisyspec.cover.spectra import cover_eigenvalues
 from noisyspec.model.answers import Answer, Kept
 from noisyspec.model.problems import Problem
@@ -25,16 +21,16 @@ from noisyspec.noiseless.spectra import lost_share
 from noisyspec.quantities.statistics import Statistic
 
 # %% ../../nbs/07_noiseless/11_faint_noise.ipynb #e90be030
-_FAINT = 200  # spreads across the core, from which the series is likely to be exact
-_EXACT = 1e-12  # a relative error that is not worth a second method
+FAINT = 80, math.inf  # kicks across the core, for which the cover is likely to be exact
+WEAK = 20, FAINT[0]  # and for which it may be
 
 
 def faint_statistic(problem: Problem, quantity: Statistic) -> Answer:
     """A mean or a variance as the sum of its series."""
-    if quantity.lags is not None or not problem.plain or not _FAINT * problem.spread < np.ptp(problem.core):
+    if quantity.lags is not None or not problem.plain or not FAINT[0] * problem.spread < np.ptp(problem.core):
         raise Unsuited
     found = faint_sum(mean_job if quantity.order == 1 else variance_job, problem)
-    sharp, lost = found.errors[0] <= _EXACT * abs(found.values[0]), partial(lost_share, problem)
+    sharp, lost = found.errors[0] <= SHARP * abs(found.values[0]), partial(lost_share, problem)
     return Answer(found.values, found.errors, "series", Kept(problem), lost=lost, settled=sharp, guess=True)
 
 # %% ../../nbs/07_noiseless/11_faint_noise.ipynb #23da41f2
@@ -44,16 +40,9 @@ def faint_eigenvalues(spreads: Interval, problem: Problem, k: int, size: int | N
     known = not (problem.fitted or any(g.opaque for g in (problem.f, *problem.carried)))
     across = min(np.ptp(problem.core) / problem.spread, math.inf if known else FAINT[0])
     suits = problem.plain or problem.inside and problem.boundary.walls is None and not problem.carried
-    if not (
-        suits and spreads[0] < across <= spreads[1] and (found := attempt(cover_eigenvalues, problem, k))
-    ):
+    found = suits and spreads[0] < across <= spreads[1] and attempt(cover_eigenvalues, problem, k)
+    if not found or not found.resolved:
         raise Unsuited
     values, errors = found.values[: found.resolved], found.errors[: found.resolved]
-    if not len(values):
-        raise Unsuited
-    sharp = errors[0] < 2 * _EXACT * abs(values[0])
+    sharp = errors[0] < 2 * SHARP * abs(values[0])
     return Answer(values, errors, "cover", Kept(problem), source=found.source, settled=sharp, guess=True)
-
-
-FAINT = 80, math.inf  # kicks across the core, for which the cover is likely to be exact
-WEAK = 20, 80  # and for which it may be

@@ -26,6 +26,7 @@ from noisyspec.model.repeller import Repeller
 from noisyspec.model.segments import TooManyBranches
 from noisyspec.noiseless.attractors import Dynamics, stable_cycle
 from noisyspec.noiseless.periodic import Loops, all_cycles
+from noisyspec.numerics.operators import TIE
 from noisyspec.paper.cycles import border_words, check_length, find_orbits, least_rotation, necklaces
 
 # %% ../../nbs/07_noiseless/03_listing.ipynb #b1cb43cb
@@ -133,16 +134,12 @@ def _halved(cycle: Cycle) -> Cycle:
     return replace(cycle, itinerary=cycle.itinerary[:half], points=cycle.points[:half], multiplier=multiplier)
 
 # %% ../../nbs/07_noiseless/03_listing.ipynb #14bc06ef
-_SAME_POINT = 64  # roundings within which two orbits, found from different words, are one
-_SAME_MULTIPLIER = 1e-9  # far above the rounding of a multiplier; the points then decide
-
-
 def _once_each(rep: Repeller, border: list[Cycle]) -> list[Cycle]:
     """Border cycles without doubles."""
 
     def same(p: Array, q: Array) -> bool:
         gaps = rep.boundary.distance(p.astype(float)[:, None], q.astype(float))
-        return len(p) == len(q) and bool(gaps.min(axis=1).max() <= _SAME_POINT * rep.close)
+        return len(p) == len(q) and bool(gaps.min(axis=1).max() <= rep.narrow)
 
     kept: list[Cycle] = []
     for cycle in border:
@@ -150,9 +147,9 @@ def _once_each(rep: Repeller, border: list[Cycle]) -> list[Cycle]:
         if half and same(cycle.points[:half], cycle.points[half:]):
             beside = cycle.points.astype(float) + np.array([[-4], [4]]) * rep.close
             slopes = rep.map.slope(beside).prod(axis=1)
-            if np.isclose(slopes[0], slopes[1], rtol=1e-9):
+            if np.isclose(slopes[0], slopes[1], rtol=TIE):
                 cycle = _halved(cycle)
-        alike = (other for other in kept if abs(other.multiplier / cycle.multiplier - 1) < _SAME_MULTIPLIER)
+        alike = (other for other in kept if abs(other.multiplier / cycle.multiplier - 1) < TIE)
         if not any(same(other.points, cycle.points) for other in alike):
             kept.append(cycle)
     return kept
@@ -162,10 +159,14 @@ def _as_cycles(loops: Loops, f: Map, digits: int | None) -> list[Cycle]:
     ar = arithmetic_of(loops.points)
     columns = loops.points.T, loops.multipliers, ar.settle(loops.errors).max(axis=0), loops.multiplier_errors
     rows = zip(loops.words.T.tolist(), *map(ar.output, columns))
-    return [
-        replace(Cycle(tuple(word), frozen(points), *numbers), digits=digits, map=f)
-        for word, points, *numbers in rows
-    ]
+    return [Cycle(tuple(word), frozen(x), m, dx, dm, digits, map=f) for word, x, m, dx, dm in rows]
+
+# %% ../../nbs/07_noiseless/03_listing.ipynb #763ee2e1
+def _with_fit_errors(cycle: Cycle, points: Array, multiplier: Any) -> Cycle:
+    """The cycle of a fitted function, given the points and the multiplier that its second fit has."""
+    error = with_fit_error(cycle.error, np.abs(cycle.points - points).max())
+    doubt = with_fit_error(cycle.multiplier_error, abs(cycle.multiplier - multiplier))
+    return replace(cycle, error=error, multiplier_error=doubt)
 
 # %% ../../nbs/07_noiseless/03_listing.ipynb #4a116d67
 def cycle_at(problem: Problem, points: Array, digits: int | None) -> Cycle:
@@ -176,9 +177,7 @@ def cycle_at(problem: Problem, points: Array, digits: int | None) -> Cycle:
         (cycle,) = _as_cycles(stable_cycle(f, points, ar)._replace(words=words[:, None]), problem.f, digits)
         if problem.fitted:
             twin = stable_cycle(problem.twin.confined.f, points)
-            error = with_fit_error(cycle.error, np.abs(cycle.points - twin.points[:, 0]).max())
-            doubt = with_fit_error(cycle.multiplier_error, abs(cycle.multiplier - twin.multipliers[0]))
-            cycle = replace(cycle, error=error, multiplier_error=doubt)
+            cycle = _with_fit_errors(cycle, twin.points[:, 0], twin.multipliers[0])
     return cycle.about(problem.f)
 
 # %% ../../nbs/07_noiseless/03_listing.ipynb #fea23ef9
@@ -187,16 +186,13 @@ def _of_any_map(f: Map, max_length: int, digits: int | None) -> list[Cycle]:
     f.require_formula(digits)
     with arithmetic(digits and digits + 2 * GUARD_DIGITS) as ar:
         try:
-            return [
-                cycle for loops in all_cycles(f, max_length, ar) for cycle in _as_cycles(loops, f, digits)
-            ]
+            return [c for loops in all_cycles(f, max_length, ar) for c in _as_cycles(loops, f, digits)]
         except TooManyBranches as reason:
             more = "With infinitely many there are as many cycles of each length."
             raise NoisyspecError(f"{reason.cause} {more}", reason.remedy) from None
         except NoisyspecError as refusal:
-            raise refusal.advising(
-                refusal.remedy.replace(USE_SPECTRUM, "Leave that part out of its domain.")
-            ) from None
+            remedy = refusal.remedy.replace(USE_SPECTRUM, "Leave that part out of its domain.")
+            raise refusal.advising(remedy) from None
 
 # %% ../../nbs/07_noiseless/03_listing.ipynb #4e493547
 def _on_repeller(rep: Repeller, max_length: int, digits: int | None) -> list[Cycle]:
@@ -217,17 +213,14 @@ def _on_repeller(rep: Repeller, max_length: int, digits: int | None) -> list[Cyc
 def find_cycles(problem: Problem, max_length: int, digits: int | None = None) -> Cycles:
     """Every prime cycle up to `max_length`, each once."""
     if not (rep := attempt(problem.repeller, 0, digits)):
-        with np.errstate(all="ignore"):
-            with suppress(NoisyspecError):
-                problem = replace(problem, f=Dynamics(problem.f).widened() or problem.f)
+        with np.errstate(all="ignore"), suppress(NoisyspecError):
+            problem = replace(problem, f=Dynamics(problem.f).widened() or problem.f)
     found = _on_repeller(rep, max_length, digits) if rep else _of_any_map(problem.f, max_length, digits)
     if not found and not rep:
         problem.repeller(0, digits)  # which says why there is none
     found.sort(key=lambda cycle: (len(cycle), cycle.itinerary, cycle.points[0]))
     for k, twin in enumerate(find_cycles(problem.twin, max_length) if problem.fitted else ()):
-        error = with_fit_error(found[k].error, np.abs(found[k].points - twin.points).max())
-        doubt = with_fit_error(found[k].multiplier_error, abs(found[k].multiplier - twin.multiplier))
-        found[k] = replace(found[k], error=error, multiplier_error=doubt)
+        found[k] = _with_fit_errors(found[k], twin.points, twin.multiplier)
     cycles = Cycles(found)
     for cycle in found:
         cycle.about(cycles, "cycle", itinerary=cycle.itinerary).about(problem.f)

@@ -6,13 +6,14 @@
 __all__ = []
 
 # %% ../../nbs/07_noiseless/02_any_cycles.ipynb #01cf07b8
+import math
 from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FLOAT, TINY, Arithmetic, Array
+from noisyspec.core.arithmetic import BLURRED, EPS, FLOAT, HALF_DIGITS, TINY, Arithmetic, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import rounding
 from noisyspec.model.branches import Branch, find_branches, preimages
@@ -39,9 +40,8 @@ def point_errors(slopes: Array, slips: Array) -> Array:
     forwards = corrections(steep * (1 - EPS), slips)
     backwards = np.roll(corrections(1 / steep[::-1], (slips / steep)[::-1])[::-1], 1, axis=0)
     bound = np.where(np.abs(multiplier) <= 1, forwards, backwards)
-    return np.asarray(
-        np.abs(bound) * (np.abs(1 - np.abs(multiplier)) + EPS * len(slopes)) / np.abs(1 - multiplier)
-    )
+    slack = np.abs(1 - np.abs(multiplier)) + EPS * len(slopes)
+    return np.asarray(np.abs(bound) * slack / np.abs(1 - multiplier))
 
 # %% ../../nbs/07_noiseless/02_any_cycles.ipynb #9c1ca497
 class Loops(NamedTuple):
@@ -69,12 +69,9 @@ def polished(f: Formulas, words: Array, points: Array, ar: Arithmetic = FLOAT) -
             break
     slopes, rough = at(slope, x), ar.floats(x)
     steep, misses = ar.floats(slopes), np.abs(ar.floats((at(f, x) - np.roll(x, -1, axis=0)) / ar.eps))
-    errors = point_errors(
-        steep, misses + at(f.derived(rounding), rough) / 2 + np.abs(rough * steep) / 2 + TINY
-    )
-    slips = errors * np.abs(at(slope.derived(lambda expr: expr.slope), rough)) + at(
-        slope.derived(rounding), rough
-    )
+    roundings = (at(f.derived(rounding), rough) + np.abs(rough * steep)) / 2
+    errors, bend = point_errors(steep, misses + roundings + TINY), slope.derived(lambda expr: expr.slope)
+    slips = errors * np.abs(at(bend, rough)) + at(slope.derived(rounding), rough)
     one = np.ones((1, x.shape[1]))
     before, after = (np.cumprod(np.vstack([one, np.abs(part[:-1])]), axis=0) for part in (steep, steep[::-1]))
     doubts = (before * (slips + np.abs(steep)) * after[::-1]).sum(axis=0)
@@ -89,9 +86,7 @@ def _cylinders(branches: list[Branch], max_length: int) -> Iterator[tuple[Array,
     words, ends = np.arange(len(branches))[None], np.array([branch.bounds for branch in branches]).T
     for length in range(1, max_length + 1):
         yield words, ends
-        cuts = [np.clip(ends, min(branch.images), max(branch.images)) for branch in branches] * (
-            length < max_length
-        )
+        cuts = [np.clip(ends, *sorted(branch.images)) for branch in branches if length < max_length]
         kept = [np.flatnonzero(cut[1] > cut[0]) for cut in cuts]
         if sum(map(len, kept)) > MAX_WORDS:
             raise TooLarge(
@@ -115,7 +110,6 @@ def _least(words: Array) -> Array:
 
 # %% ../../nbs/07_noiseless/02_any_cycles.ipynb #be78ca31
 _SAMPLES = np.linspace(0, 1, 9)
-_ROUNDS = 9  # of cutting in eight, which leave a part no longer than a double zero is uncertain
 
 
 def _along(f: Formulas, words: Array, x: Array) -> list[Array]:
@@ -127,29 +121,27 @@ def _along(f: Formulas, words: Array, x: Array) -> list[Array]:
 def _fixed_points(f: Formulas, words: Array, ends: Array, close: float) -> tuple[Array, Array]:
     """The fixed points of each word's iterate between its ends, and the number of the word of each."""
     slope, owner, (low, high), found = f.derived(lambda expr: expr.slope), np.arange(words.shape[1]), ends, []
-    for turn in range(_ROUNDS + 1):
-        x, own = (
-            low[:, None] + np.outer(high - low, _SAMPLES),
-            np.repeat(words[:, owner], len(_SAMPLES), axis=1),
-        )
+    rounds = math.ceil(-math.log(HALF_DIGITS, len(_SAMPLES) - 1))  # then a part is as short as a double zero
+    for turn in range(rounds + 1):
+        x = low[:, None] + np.outer(high - low, _SAMPLES)
+        own = np.repeat(words[:, owner], len(_SAMPLES), axis=1)
         orbit = _along(f, own, x.ravel())
         rates = np.prod([slope(*step) for step in zip(own, orbit)], axis=0).reshape(x.shape) - 1
         y, slack = orbit[-1].reshape(x.shape), close * (1 + np.nan_to_num(np.abs(rates), posinf=0))
-        if not turn and np.any((np.abs(rates).max(axis=1) < EPS**0.5) & (np.abs(y - x).max(axis=1) < close)):
+        if not turn and np.any(
+            (np.abs(rates).max(axis=1) < HALF_DIGITS) & (np.abs(y - x).max(axis=1) < close)
+        ):
             raise NoisyspecError(
                 f"A whole interval of points has period {len(words)}, so the cycles cannot be listed."
             )
         near = ((y + slack).max(axis=1) >= low) & ((y - slack).min(axis=1) <= high)
         wobble = np.abs(np.diff(rates)).max(axis=1)
-        simple = (
-            (rates.max(axis=1) < 0) & (y[:, 0] >= y[:, -1])
-            | (rates.min(axis=1) > wobble)
-            | (rates.max(axis=1) < -wobble)
-        )
+        simple = (rates.min(axis=1) > wobble) | (rates.max(axis=1) < -wobble)
+        simple |= (rates.max(axis=1) < 0) & (y[:, 0] >= y[:, -1])
         for side in (0, -1) if not turn else ():  # a cycle may run through the end of a branch
             touching = np.abs(y - x)[:, side] <= slack[:, side]
             found.append((x[touching, side], owner[touching]))
-        done = np.flatnonzero(near & (simple | (turn == _ROUNDS)))
+        done = np.flatnonzero(near & (simple | (turn == rounds)))
 
         def miss(n: Array, x: Array, chosen: Array = owner[done]) -> Array:
             return np.asarray(_along(f, words[:, chosen[n]], x)[-1] - x)
@@ -157,14 +149,12 @@ def _fixed_points(f: Formulas, words: Array, ends: Array, close: float) -> tuple
         cell, roots, _ = crossings(miss, low[done], high[done], np.zeros(1))
         double = done[~simple[done] & np.any(np.abs(y - x) <= slack / 16, axis=1)[done]]
         found += [(roots, owner[done][cell]), (low[double], owner[double])]
-        again = near & ~simple & (np.abs(y - x) > slack / 16).any(axis=1) | near & ~simple & (turn < 3)
+        again = near & ~simple & ((np.abs(y - x) > slack / 16).any(axis=1) | (turn < 3))
         flat = near & ~simple & ~again
         found.append((x[flat, len(_SAMPLES) // 2], owner[flat]))
-        low, high, owner = (
-            x[again, :-1].ravel(),
-            x[again, 1:].ravel(),
-            np.repeat(owner[again], len(_SAMPLES) - 1),
-        )
+        low = x[again, :-1].ravel()
+        high = x[again, 1:].ravel()
+        owner = np.repeat(owner[again], len(_SAMPLES) - 1)
         if not len(low):
             break
     roots, owners = map(np.concatenate, zip(*found))
@@ -172,7 +162,6 @@ def _fixed_points(f: Formulas, words: Array, ends: Array, close: float) -> tuple
 
 # %% ../../nbs/07_noiseless/02_any_cycles.ipynb #6fac9fc9
 _APART = 8  # errors between two points that differ
-_BLURRED = 1e-4  # in widths: how far rounding can move a cycle whose multiplier is 1
 
 
 @np.errstate(all="ignore")
@@ -191,13 +180,11 @@ def all_cycles(f: Map, max_length: int, ar: Arithmetic = FLOAT) -> Iterator[Loop
                 f"Cycles of length {len(words)} lie too close together for float64.", "Ask for shorter ones."
             )
         x = boundary.wrap(found.points + close) - close
-        blur = np.fmin(_APART * found.errors.max(axis=0) + close, _BLURRED * (b - a))
+        blur = np.fmin(_APART * found.errors.max(axis=0) + close, BLURRED * (b - a))
         keep = np.all(np.abs(x[1:] - x[0]) > blur, axis=0)
         bounds = np.array([branch.bounds for branch in branches]).T[:, words]
         keep &= np.all((found.points >= bounds[0] - blur) & (found.points <= bounds[1] + blur), axis=0)
         order = np.flatnonzero(keep)[np.argsort(x.min(axis=0)[keep], kind="stable")]
-        new = (
-            np.abs(np.diff(np.sort(x[:, order], axis=0), prepend=np.inf)).max(axis=0, initial=0) > blur[order]
-        )
-        if len(order := order[new]):
+        gaps = np.abs(np.diff(np.sort(x[:, order], axis=0), prepend=np.inf)).max(axis=0, initial=0)
+        if len(order := order[gaps > blur[order]]):
             yield polished(formulas, words[:, order], found.points[:, order], ar)

@@ -24,6 +24,7 @@ from noisyspec.noiseless.choosing import answer, nearest_change
 from noisyspec.noiseless.collocation import collocated, eigenvalues_job
 from noisyspec.noiseless.long_orbits import Walkers
 from noisyspec.numerics.operators import TIE, by_modulus, changes
+from noisyspec.numerics.polishing import MAX_INVERTED
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, TooLarge, longer
 
 # %% ../../nbs/07_noiseless/09_spectra.ipynb #0af169f6
@@ -31,9 +32,7 @@ def _cycle_eigenvalues(problem: Problem, points: Array, count: int) -> tuple[Arr
     """The roots of ν**p = (weight) Λ**k."""
     cycle, p = stable_cycle(problem.f, points), len(points)
     slope, doubt = float(cycle.multipliers[0]), float(cycle.multiplier_errors[0])
-    weights = [
-        problem.sample(problem.weight, cycle.points[:, 0] + side * cycle.errors[:, 0]) for side in (0, 1)
-    ]
+    weights = [problem.sample(problem.weight, (cycle.points + side * cycle.errors)[:, 0]) for side in (0, 1)]
     k = np.arange(count // p + 1 if abs(slope) > doubt / RESOLVED else 1)
     size = np.exp(np.log(np.abs(weights[0])).mean()) * abs(slope) ** (k / p)
     half_turns = (k * (slope < 0) + np.count_nonzero(weights[0] < 0)) % 2
@@ -62,9 +61,6 @@ def _with_repeller(points: Array, count: int, alone: bool, problem: Problem) -> 
     return values[order], errors[order]
 
 # %% ../../nbs/07_noiseless/09_spectra.ipynb #8dcbf4fc
-_FEW_UNKNOWNS = 500  # whose matrix takes a second or two in high precision
-
-
 @dataclass(frozen=True)
 class Eigenvalues:
     """The first `count` eigenvalues."""
@@ -82,9 +78,8 @@ class Eigenvalues:
 
     def by_cover(self, problem: Problem) -> Measured:
         if self.digits:
-            values, errors = small_eigenvalues(
-                problem.confined.repeller(0, self.digits), self.count, self.digits
-            )
+            rep = problem.confined.repeller(0, self.digits)
+            values, errors = small_eigenvalues(rep, self.count, self.digits)
             if not len(values):
                 raise TooLarge(
                     f"{self.digits} digits of this spectrum are past the limit on work.",
@@ -95,26 +90,20 @@ class Eigenvalues:
 
     def on_cycle(self, problem: Problem, points: Array, alone: bool) -> Measured:
         self._in_floats()
-        values, errors = over_fits(
-            partial(_with_repeller, points, self.count, alone), problem, nearest_change
-        )
+        compute = partial(_with_repeller, points, self.count, alone)
+        values, errors = over_fits(compute, problem, nearest_change)
         return Measured(values, Error(errors), source=len(points))
 
     def by_collocation(self, problem: Problem, inside: Array | None, alone: bool) -> Measured:
         self._in_floats()
-        ask = partial(
-            collocated,
-            problem,
-            eigenvalues_job(self.count),
-            inside=None if alone else inside,
-            compare=changes,
-        )
-        found = ask()
-        if self.count > 1 and found.source.cuts.spikes.any() and found.source.unknowns < _FEW_UNKNOWNS:
+        job, inside = eigenvalues_job(self.count), None if alone else inside
+        found = collocated(problem, job, None, inside, compare=changes)
+        if self.count > 1 and found.source.cuts.spikes.any() and found.source.unknowns < MAX_INVERTED:
             with suppress(
                 Unsuited
             ):  # later eigenvalues feel the derivatives at spikes, and need exact entries
-                found = replace(longer(found, ask(digits=20)), source=found.source)
+                precise = collocated(problem, job, 20, inside, compare=changes)
+                found = replace(longer(found, precise), source=found.source)
         if not (count := found.resolved):
             raise Unsuited
         return replace(found, values=found.values[:count], error=Error(found.errors[:count]), shortfall=0)

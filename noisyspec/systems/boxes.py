@@ -13,18 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, GOLDEN, HUGE, SMALL, TINY, Array
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, GOLDEN, HUGE, LAST_STEP, SMALL, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import evaluate, rounding
 from noisyspec.model.plane_maps import PlaneMap
-from noisyspec.numerics.graphs import arrow_components
-from noisyspec.numerics.refinement import RESOLVED
+from noisyspec.numerics.graphs import arrow_components, arrow_graph
+from noisyspec.numerics.refinement import AT_ONCE, RESOLVED
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #57a11ba2
-_CONVERGED = 1e-10  # in units: the next step is its square
-_CHUNK = 4_000_000  # numbers in the matrices of one batch
-
-
 def cycle_matrices(jacobians: Array) -> Array:
     """For Jacobians [2, 2, cycle, step], the derivatives of all the misses f(x[i]) - x[i + 1] of each cycle."""
     count, n = jacobians.shape[2:]
@@ -41,18 +37,16 @@ def _solutions(matrices: Array, sides: Array) -> Array:
     except np.linalg.LinAlgError:
         if (half := len(sides) // 2) == 0:
             return np.full(sides.shape, np.nan)
-        return np.vstack(
-            [_solutions(matrices[part], sides[part]) for part in (slice(half), slice(half, None))]
-        )
+        parts = slice(half), slice(half, None)
+        return np.vstack([_solutions(matrices[part], sides[part]) for part in parts])
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #85516018
 @np.errstate(all="ignore")
 def newton(f: PlaneMap, orbits: Array, units: Array, steps: int = 14, longest: float = 0.3) -> Array:
     """The cycles that Newton's method finds from guesses [2, cycle, step], with moves of at most `longest` units."""
-    if orbits[0].size * orbits.shape[2] * 4 > _CHUNK and orbits.shape[1] > 1:
-        return np.hstack(
-            [newton(f, half, units, steps, longest) for half in np.array_split(orbits, 2, axis=1)]
-        )
+    if orbits[0].size * orbits.shape[2] * 4 > AT_ONCE and orbits.shape[1] > 1:
+        halves = np.array_split(orbits, 2, axis=1)
+        return np.hstack([newton(f, half, units, steps, longest) for half in halves])
     found, units, n = [orbits[:, :0]], units[:, None, None], orbits.shape[2]
     for _ in range(steps):
         misses, jacobians = f.wrap(f.lift(orbits) - np.roll(orbits, -1, axis=2), True), f.jacobian(orbits)
@@ -62,7 +56,7 @@ def newton(f: PlaneMap, orbits: Array, units: Array, steps: int = 14, longest: f
         moves = _solutions(matrices, (misses / units).transpose(1, 2, 0).reshape(-1, 2 * n, 1))
         moves = moves.reshape(-1, n, 2).transpose(2, 0, 1)
         size = np.abs(moves).max(axis=(0, 2))
-        done = np.all(np.abs(moves * units) <= _CONVERGED * units + FEW_FLOATS * np.abs(orbits), axis=(0, 2))
+        done = np.all(np.abs(moves * units) <= LAST_STEP * units + FEW_FLOATS * np.abs(orbits), axis=(0, 2))
         orbits = f.wrap(orbits - moves * units * np.minimum(1, longest / (size + TINY))[:, None])
         found.append(orbits[:, done])
         if not (orbits := orbits[:, ~done]).size:
@@ -72,12 +66,12 @@ def newton(f: PlaneMap, orbits: Array, units: Array, steps: int = 14, longest: f
 # %% ../../nbs/08_systems/02_boxes.ipynb #3e774111
 _SIZES = np.geomspace(1e-6, 1e6, 19) * GOLDEN
 _MOST_FIXED = 150  # more short cycles than this, out to the furthest seeds, go on for ever
-_RESIDUE = _CONVERGED * _SIZES[0]  # what Newton's method or a long orbit leaves of a 0
+_RESIDUE = LAST_STEP * _SIZES[0]  # what Newton's method or a long orbit leaves of a 0
 
 
 def _genuine(f: PlaneMap, points: Array) -> Array:
     """The points, with exact zeros, and without those so far out that they stand still only by rounding."""
-    singular = np.abs(np.linalg.det(f.jacobian(points).T - np.eye(2))) < _CONVERGED
+    singular = np.abs(np.linalg.det(f.jacobian(points).T - np.eye(2))) < LAST_STEP
     points = points[:, ~(singular & (np.abs(points).max(axis=0, initial=0) > 1e3 * _SIZES[-1]))]
     return np.asarray(points * (np.abs(points) > _RESIDUE))
 
@@ -90,7 +84,7 @@ def _short_cycles(f: PlaneMap, guesses: Array, steps: int = 50) -> Array:
     orbits = newton(f, guesses, np.ones(2), steps, np.inf)
     back = reduce(lambda points, _: f.wrap(f.lift(points)), range(orbits.shape[2]), orbits)
     misses, sizes = (np.abs(each).max(axis=(0, 2)) for each in (f.wrap(back - orbits, True), orbits))
-    return orbits[:, misses <= RESOLVED * sizes + _CONVERGED].reshape(2, -1)
+    return orbits[:, misses <= RESOLVED * sizes + LAST_STEP].reshape(2, -1)
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #6ef0c961
 def _stepped(f: PlaneMap, rng: "np.random.Generator", points: Array, step: int) -> Array:
@@ -104,21 +98,15 @@ def _stepped(f: PlaneMap, rng: "np.random.Generator", points: Array, step: int) 
 @np.errstate(all="ignore")
 def _first_landmarks(f: PlaneMap) -> Array:
     """Points of short cycles and of attractors."""
-    axes = [
-        np.append(_SIZES, -_SIZES)
-        if side is None
-        else np.linspace(*side, 23)[1:-1] + GOLDEN * np.ptp(side) / 99
-        for side in f.domain
-    ]
+    line, shares = np.append(_SIZES, -_SIZES), np.linspace(0, 1, 23)[1:-1] + GOLDEN / 99
+    axes = [line if side is None else side[0] + np.ptp(side) * shares for side in f.domain]
     seeds = np.array(np.meshgrid(*axes)).reshape(2, -1)
     guesses = seeds[:, :, None], np.stack([seeds, seeds[:, ::-1] * GOLDEN], axis=2)
     found = _genuine(f, np.hstack([_short_cycles(f, each) for each in guesses]))
     found = found[:, np.unique(found.astype(np.float32), axis=1, return_index=True)[1]]
     far = np.abs(found[[side is None for side in f.domain]]).max(axis=0, initial=0) > _SIZES[-1] / 1e3
-    if (
-        far.sum() > _MOST_FIXED / 10
-        and len(np.unique(np.round(found.T / (np.abs(found).max(axis=1) + TINY), 7), axis=0)) > _MOST_FIXED
-    ):
+    apart = np.unique(np.round(found.T / (np.abs(found).max(axis=1, initial=0) + TINY), 7), axis=0)
+    if far.sum() > _MOST_FIXED / 10 and len(apart) > _MOST_FIXED:
         raise _endless()
     orbit = list(accumulate(range(400), partial(_stepped, f, np.random.default_rng(0)), initial=seeds))
     early, late = (np.abs(np.array(part)).max(axis=0) for part in (orbit[100:250], orbit[250:]))
@@ -145,7 +133,7 @@ def _endless() -> NoisyspecError:
 def _flat(points: Array) -> Array:
     """For each variable, whether it has one value at all of these points."""
     low, high = points.min(axis=1, initial=np.inf), points.max(axis=1, initial=-np.inf)
-    return np.asarray(~(high - low > _CONVERGED * np.abs(high) + SMALL**0.2))
+    return np.asarray(~(high - low > LAST_STEP * np.abs(high) + SMALL**0.2))
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #6be86b32
 def _round(known: Array) -> tuple[Array, Array]:
@@ -163,11 +151,9 @@ def _landmarks(f: PlaneMap) -> Array:
         sizes = np.where(free, rng.choice(_SIZES, (150, 2)), half)
         orbits = _short_cycles(f, (middle + sizes * rng.standard_normal((length, *sizes.shape))).T, 25)
         orbits = orbits.reshape(2, -1, length)
-        isolated = np.abs(np.linalg.det(cycle_matrices(f.jacobian(orbits)))) > _CONVERGED**0.5
-        kept = (
-            isolated & _in_domain(f, orbits).all(axis=1) & (np.abs(orbits.T - middle) > half).any(axis=(0, 2))
-        )
-        known = np.hstack([known, _genuine(f, orbits[:, kept].reshape(2, -1))])
+        isolated = np.abs(np.linalg.det(cycle_matrices(f.jacobian(orbits)))) > LAST_STEP**0.5
+        strays = _in_domain(f, orbits).all(axis=1) & (np.abs(orbits.T - middle) > half).any(axis=(0, 2))
+        known = np.hstack([known, _genuine(f, orbits[:, isolated & strays].reshape(2, -1))])
     return known
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #d1073a1d
@@ -207,21 +193,16 @@ def _recurrent(f: PlaneMap, rectangle: Array, side: int, places: Array, known: A
     centres = every.points(np.arange(count))
     stretch = np.abs(f.jacobian(centres)).T * every.sizes[:, None] / every.sizes
     stretch = np.nan_to_num(stretch)[box_of(f.lift(centres)) >= 0].max(axis=(0, 2), initial=2)
-    shares = np.array(
-        np.meshgrid(*(np.linspace(0, 1, min(int(1.3 * each) + 3, _MOST_SAMPLES)) for each in stretch))
-    )
+    samples = (min(int(1.3 * each) + 3, _MOST_SAMPLES) for each in stretch)
+    shares = np.array(np.meshgrid(*(np.linspace(0, 1, n) for n in samples)))
     sources = np.tile(np.arange(count), (shares[0].size, 1))
     targets = box_of(f.lift(every.points(sources, shares.reshape(2, -1, 1))))
     sources, targets = np.append(sources, box_of(known)), np.append(targets, box_of(f.lift(known)))
-    sources, targets = np.divmod(
-        np.unique((sources * count + targets)[(targets >= 0) & (sources >= 0)]), count
-    )
-    labels = arrow_components(sources, targets, count)
-    sources, targets = (each[labels[sources] == labels[targets]] for each in (sources, targets))
-    kept = np.unique(sources)
-    return Boxes(
-        rectangle, side, places[:, kept], np.searchsorted(kept, sources), np.searchsorted(kept, targets)
-    )
+    both = (targets >= 0) & (sources >= 0)
+    arrows = np.array(arrow_graph(sources[both], targets[both], count).nonzero())
+    labels = arrow_components(arrows[0], arrows[1], count)[arrows]
+    kept, numbered = np.unique(arrows[:, labels[0] == labels[1]], return_inverse=True)
+    return Boxes(rectangle, side, places[:, kept], *numbered.reshape(2, -1))
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #a718cec8
 _FIRST_SIDE, _LAST_SIDE, _ENOUGH = 32, 512, 450
@@ -242,18 +223,15 @@ def _cover(f: PlaneMap) -> Boxes:
         boxes = _recurrent(f, rectangle, _FIRST_SIDE, places, known)
         while 0 < boxes.places.shape[1] < _ENOUGH and boxes.side < _LAST_SIDE:
             halves = (2 * boxes.places[:, :, None] + np.indices((4, 4)).reshape(2, 1, -1) - 1).reshape(2, -1)
-            boxes = _recurrent(
-                f, rectangle, 2 * boxes.side, np.unique(halves.clip(0, 2 * boxes.side - 1), axis=1), known
-            )
+            halves = np.unique(halves.clip(0, 2 * boxes.side - 1), axis=1)
+            boxes = _recurrent(f, rectangle, 2 * boxes.side, halves, known)
         if not boxes.places.size:
             raise NoisyspecError("Every point leaves the domain.", "Move it, or leave it out.")
         touching = free & ((boxes.places.min(axis=1) == 0) | (boxes.places.max(axis=1) == boxes.side - 1))
         if not touching.any():
             return boxes
         half, tried = half * np.where(touching, 3, 1), [*tried, boxes]
-    if np.all(
-        np.abs(known) < _SIZES[-1] / 1e3
-    ):  # the map moves too slowly for boxes, but it has no far cycles
+    if np.all(np.abs(known) < _SIZES[-1] / 1e3):  # the map is too slow for boxes, but has no far cycles
         return tried[0]
     raise _endless()
 
@@ -291,7 +269,7 @@ def _orbits_stay(f: PlaneMap) -> bool:
     chosen = np.resize(np.arange(boxes.places.shape[1]), max(_FOLLOWED, boxes.places.shape[1]))
     points, middle = boxes.points(chosen, rng.random((2, len(chosen)))), boxes.rectangle.mean(axis=1)[:, None]
     for span in _SPANS:
-        points = points + _CONVERGED * boxes.sizes[:, None] * rng.standard_normal(points.shape)
+        points = points + LAST_STEP * boxes.sizes[:, None] * rng.standard_normal(points.shape)
         points = reduce(partial(_stepped, f, rng), range(span), points)
         near = np.all(np.abs(points - middle) <= np.diff(boxes.rectangle), axis=0)
         if not near.any() or near.all() and span > _SPANS[0]:

@@ -12,7 +12,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, GOLDEN, TINY, Array
+from noisyspec.core.arithmetic import BLURRED, DISTINCT, EPS, GOLDEN, ROUNDED, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import evaluate, rounding
 from noisyspec.model.plane_maps import PlaneMap
@@ -30,41 +30,29 @@ def _closed_paths(boxes: Boxes, length: int, count: int, rng: "np.random.Generat
     size = boxes.places.shape[1]
     graph, starts = arrow_graph(boxes.sources, boxes.targets, size), rng.permutation(size)[:_MOST_STARTS]
     graph.data = graph.data / np.repeat(np.sqrt(np.diff(graph.indptr)), np.diff(graph.indptr))
-    ways = list(
-        accumulate(
-            range(length), lambda back, _: graph @ back, initial=1.0 * (np.arange(size)[:, None] == starts)
-        )
-    )
+    home = 1.0 * (np.arange(size)[:, None] == starts)
+    ways = list(accumulate(range(length), lambda back, _: graph @ back, initial=home))
     if not len(closing := np.flatnonzero(ways[-1][starts, np.arange(len(starts))])):
         return np.zeros((2, 0, length))
     column, slots = np.resize(closing, count), np.arange(np.diff(graph.indptr).max())
     path = [starts[column]]
     for back in ways[-2:0:-1]:
         options = graph.indptr[path[-1], None] + slots
-        possible, options = (
-            options < graph.indptr[path[-1] + 1, None],
-            graph.indices[options.clip(0, graph.nnz - 1)],
-        )
+        possible = options < graph.indptr[path[-1] + 1, None]
+        options = graph.indices[options.clip(0, graph.nnz - 1)]
         chances = np.cumsum(possible * back[options, column[:, None]], axis=1)
-        path.append(
-            options[np.arange(count), (chances > chances[:, -1:] * rng.random((count, 1))).argmax(axis=1)]
-        )
+        chosen = (chances > chances[:, -1:] * rng.random((count, 1))).argmax(axis=1)
+        path.append(options[np.arange(count), chosen])
     return boxes.points(np.array(path).T, rng.random((2, count, length)))
 
 # %% ../../nbs/08_systems/03_cycles.ipynb #04f273ce
-_SAME = 1e-7  # in sides of the rectangle
-_WOBBLE = 1e-3  # likewise; rounding makes wobbles of about the cube root of EPS
-_CLEAR = 100  # roundings
-
-
 def _is_prime(f: PlaneMap, orbits: Array, units: Array) -> Array:
     """Whether each cycle is clearly more than a repeat of a shorter one."""
-    gaps = (
-        np.abs(f.wrap(orbits[:, :, 1:] - orbits[:, :, :1], True) / units).max(axis=0).min(axis=1, initial=1)
-    )
-    prime, slight = gaps > _SAME, (gaps > _SAME) & (gaps < _WOBBLE)
+    gaps = np.abs(f.wrap(orbits[:, :, 1:] - orbits[:, :, :1], True) / units).max(axis=0)
+    gaps = gaps.min(axis=1, initial=1)
+    prime, slight = gaps > DISTINCT, (gaps > DISTINCT) & (gaps < BLURRED)
     matrices = cycle_matrices(f.jacobian(orbits[:, slight]) * units[None] / units[:, None])
-    prime[slight] = gaps[slight] * np.linalg.svd(matrices, compute_uv=False)[:, -1] > _CLEAR * EPS
+    prime[slight] = gaps[slight] * np.linalg.svd(matrices, compute_uv=False)[:, -1] > ROUNDED
     return np.asarray(prime)
 
 # %% ../../nbs/08_systems/03_cycles.ipynb #c171d2af
@@ -78,15 +66,12 @@ def _distinct(f: PlaneMap, orbits: Array, hull: Array) -> Array:
     inside = np.all(np.abs(orbits - hull.mean(axis=1)[:, None, None]) <= 0.6 * units, axis=(0, 2))
     orbits = orbits[:, inside & _is_prime(f, orbits, units)]
     turns = 2 * np.pi * (orbits - hull[:, :1, None]) / units
-    keys = np.exp(
-        np.sin(turns[0] + 1) + np.sin(np.roll(turns[1], 1, axis=1) + 2) / 2 + np.sin(turns[1] + 4) / 3
-    ).sum(axis=1)
-    keys, first = np.unique(keys, return_index=True)
+    waves = np.sin(turns[0] + 1) + np.sin(np.roll(turns[1], 1, axis=1) + 2) / 2 + np.sin(turns[1] + 4) / 3
+    keys, first = np.unique(np.exp(waves).sum(axis=1), return_index=True)
     orbits, kept = orbits[:, first], np.ones(len(keys), bool)
     for n in np.flatnonzero(np.diff(keys) < 1e-9 * orbits.shape[2]):
-        kept[n + 1] = (
-            np.abs(f.wrap(orbits[:, n + 1] - orbits[:, n, :1], True) / units[:, 0]).max(axis=0).min() > _SAME
-        )
+        gaps = f.wrap(orbits[:, n + 1] - orbits[:, n, :1], True) / units[:, 0]
+        kept[n + 1] = np.abs(gaps).max(axis=0).min() > DISTINCT
     return orbits[:, kept]
 
 # %% ../../nbs/08_systems/03_cycles.ipynb #14a39975
@@ -98,18 +83,14 @@ def _joined(shorter: list[Array], length: int, count: int, rng: "np.random.Gener
         steps = np.arange(orbits.shape[2]) + rng.integers(orbits.shape[2], size=(count // len(pairs), 1))
         return orbits[:, rng.integers(orbits.shape[1], size=(len(steps), 1)), steps % orbits.shape[2]]
 
-    return np.hstack(
-        [np.zeros((2, 0, length)), *(np.concatenate([some(a), some(b)], axis=2) for a, b in pairs)]
-    )
+    return np.hstack([np.zeros((2, 0, length)), *(np.dstack([some(a), some(b)]) for a, b in pairs)])
 
 # %% ../../nbs/08_systems/03_cycles.ipynb #bf94b6b7
 def multipliers(jacobians: Array) -> Array:
     """The two multipliers [2, cycle] by falling modulus, for Jacobians [2, 2, cycle, step]."""
     steps = jacobians.transpose(3, 2, 0, 1)
-    trace, determinant = (
-        np.trace(reduce(lambda a, b: b @ a, steps), axis1=1, axis2=2),
-        np.linalg.det(steps).prod(axis=0),
-    )
+    trace = np.trace(reduce(lambda a, b: b @ a, steps), axis1=1, axis2=2)
+    determinant = np.linalg.det(steps).prod(axis=0)
     root = np.emath.sqrt(trace**2 - 4 * determinant)
     large = (trace + np.where(trace < 0, -root, root)) / 2
     return np.array([large, determinant / np.where(large == 0, 1, large)])
@@ -155,11 +136,8 @@ def _search(length: int, f: PlaneMap) -> Array:
             raise TooLarge(f"The cycles have too many points: for this map the limit is length {length - 1}.")
         shaken = np.tile(found, (1, 2, 1))
         shaken = shaken + boxes.sizes[:, None, None] * rng.standard_normal(shaken.shape) / 2
-        guesses = [
-            _closed_paths(boxes, length, 300 + 3 * size, rng),
-            _joined(shorter, length, 50 + 3 * size, rng),
-            shaken,
-        ]
+        paths = _closed_paths(boxes, length, 300 + 3 * size, rng)
+        guesses = [paths, _joined(shorter, length, 50 + 3 * size, rng), shaken]
         if left is not None:
             guesses.append(_close_returns(f, left, length, 300, rng))
         more = _distinct(f, np.hstack([found, newton(f, np.hstack(guesses), np.diff(hull)[:, 0])]), hull)
@@ -178,13 +156,11 @@ def orbits_of_length(f: PlaneMap, length: int) -> Array:
     orbits: Array = f.remember(("cycles", length), partial(_search, length))
     return orbits
 
-# %% ../../nbs/08_systems/03_cycles.ipynb #6fd6242f
+# %% ../../nbs/08_systems/03_cycles.ipynb #ca0da483
 def _some_outside(f: PlaneMap, period: int) -> bool:
     near = f.remember(("indices", period), partial(index_sums, period))
-    return near is not None and f.remember(("far", period), partial(far_sum, period)) not in (
-        None,
-        near.sum(),
-    )
+    far = None if near is None else f.remember(("far", period), partial(far_sum, period))
+    return far is not None and bool(far != near.sum())
 
 # %% ../../nbs/08_systems/03_cycles.ipynb #6e338894
 def cycle_notes(f: PlaneMap, longest: int) -> tuple[str, ...]:
@@ -211,17 +187,14 @@ def cycle_notes(f: PlaneMap, longest: int) -> tuple[str, ...]:
 def frames(jacobians: Array) -> Array:
     """The unstable and the stable direction [2, which, cycle, step] at each point of some saddles."""
     (a, b), (c, d) = jacobians
-    n, found = a.shape[1], np.zeros(jacobians.shape)
-    rounds = 2 + math.ceil(
-        40 / np.log(np.abs(np.divide(*np.abs(multipliers(jacobians)) + TINY)).clip(1.1).min())
-    )
+    n, found, backwards = a.shape[1], np.zeros(jacobians.shape), np.array([[d, -b], [-c, a]])
+    ratios = np.divide(*np.abs(multipliers(jacobians)) + TINY).clip(1.1)
+    rounds = 2 + math.ceil(40 / math.log(ratios.min()))
     ahead = behind = np.ones((2, len(a))) * [[1], [GOLDEN]]
     for step in range(rounds * n):
         i, j = step % n, -1 - step % n
         found[:, 0, :, i], ahead = ahead, np.einsum("ijc,jc->ic", jacobians[..., i], ahead)
-        behind = np.array(
-            [d[:, j] * behind[0] - b[:, j] * behind[1], a[:, j] * behind[1] - c[:, j] * behind[0]]
-        )
+        behind = np.einsum("ijc,jc->ic", backwards[..., j], behind)
         ahead, behind = (each / (np.hypot(*each) + TINY) for each in (ahead, behind))
         found[:, 1, :, j] = behind
     return found

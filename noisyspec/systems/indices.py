@@ -21,10 +21,8 @@ def _region(f: PlaneMap, far: bool = False) -> tuple[Array, Array]:
     if far:
         more = 3 * units_of(f) * [side is None for side in f.domain]
         low, high = low - more, high + more
-    corner, sides = (
-        low - (high - low) * GOLDEN ** np.array([5, 6]),
-        (high - low) * np.where(f.periods, 1, 1.2),
-    )
+    corner = low - (high - low) * GOLDEN ** np.array([5, 6])
+    sides = (high - low) * np.where(f.periods, 1, 1.2)
     return corner[:, None], sides[:, None]
 
 # %% ../../nbs/08_systems/04_indices.ipynb #38459d37
@@ -42,7 +40,6 @@ def points_in(f: PlaneMap, places: Array, cuts: int, far: bool = False) -> Array
     return np.asarray((corner.T + sides.T * places.T / cuts).T)
 
 # %% ../../nbs/08_systems/04_indices.ipynb #98e39527
-_FRAME = 1  # sides of the region, from its middle
 _CLOSE = 0.15  # of a side: we trust the map not to fold a piece as short as this
 
 
@@ -57,7 +54,7 @@ def _arrows(f: PlaneMap, period: int, marks: Array, far: bool) -> tuple[Array, A
     """The arrows at the ends and the middle [variable, mark, piece] of some pieces, and which are short enough."""
     (corner, sides), points, close = _region(f, far), marks, np.ones(marks.shape[2], bool)
     middle, units, angles = (corner + sides / 2)[..., None], sides[..., None], f.periods.any()
-    frame = np.where(f.periods, np.inf, _FRAME)[:, None, None] * units
+    frame = np.where(f.periods, np.inf, 1)[:, None, None] * units
     longest = f.remember(("longest piece", far), partial(_longest_piece, far))
 
     def length(path: Array) -> Array:
@@ -93,9 +90,8 @@ def edge_arrows(
         if (work := work - 3 * period * len(starts)) < 0 or width < EPS * cuts**2:
             return None
         cells, way = np.divmod(starts, 1)
-        offsets = np.array(
-            [np.interp(4 * (way + width * np.c_[[0, 0.5, 1]]), range(5), each) for each in _CORNERS]
-        )
+        along = 4 * (way + width * np.c_[[0, 0.5, 1]])
+        offsets = np.array([np.interp(along, range(5), each) for each in _CORNERS])
         marks = points_in(f, np.array(np.divmod(cells, cuts))[:, None] + offsets, cuts, far)
         found, short = _arrows(f, period, marks, far)
         if np.isnan(found).any():
@@ -140,9 +136,7 @@ def index_sums(period: int, f: PlaneMap) -> Array | None:
         arrows, cells = found
         edges = np.split(arrows, np.flatnonzero(np.diff(cells)) + 1, axis=1)
         sums = np.reshape([turns(f, each) for each in edges], (cuts, cuts))
-        if (
-            4 * 6 * period * len(cells) > _CHEAP
-        ):  # four times the edge, and six orbits for each piece that is kept
+        if 4 * 6 * period * len(cells) > _CHEAP:  # four times the edge, and six orbits for each piece kept
             break
     return sums
 
@@ -150,11 +144,8 @@ def index_sums(period: int, f: PlaneMap) -> Array | None:
 @np.errstate(all="ignore")
 def far_sum(period: int, f: PlaneMap) -> int | None:
     """The sum of the indices of the points of a period, far round the hull; None if that is not cheap."""
-    if (
-        None not in f.domain
-        or period > 1
-        and f.remember(("far", period - 1), partial(far_sum, period - 1)) is None
-    ):
+    too_dear = period > 1 and f.remember(("far", period - 1), partial(far_sum, period - 1)) is None
+    if None not in f.domain or too_dear:
         return None
     found = edge_arrows(f, period, 1, _CHEAP / 10, far=True)
     return found and turns(f, found[0])

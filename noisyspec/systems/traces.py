@@ -15,12 +15,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noisyspec.core import jets
-from noisyspec.core.arithmetic import EPS, TINY, Array, arithmetic
+from noisyspec.core.arithmetic import EPS, ROUNDED, TINY, Array, arithmetic
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.formulas.expressions import taylor
 from noisyspec.model.noise import Noise
 from noisyspec.model.plane_maps import PlaneMap
-from noisyspec.numerics.refinement import Error, Measured, refine, shortfall
+from noisyspec.numerics.refinement import AT_ONCE, NO_DIGIT, Error, Measured, refine, shortfall
 from noisyspec.paper.algebra import unresolved
 from noisyspec.paper.assembly import Kicks, kicks_for
 from noisyspec.paper.cumulants import cumulants
@@ -52,10 +52,8 @@ def _sides(f: PlaneMap, points: Array, here: Array, there: Array, saddle: bool, 
 
     `here` are the frames [point, 2, 2] that the steps leave, and `there` the inverses of those that they reach.
     """
-    count, omega = (
-        size + 1,
-        np.exp(2j * np.pi * np.arange(size // 2 + 2) / (size + 1))[: (size + 1) // 2 + 1, None],
-    )
+    count = size + 1
+    omega = np.exp(2j * np.pi * np.arange(size // 2 + 2) / (size + 1))[: (size + 1) // 2 + 1, None]
     given = np.zeros((2, count, len(omega), len(here)), complex)
     given[0, 1], given[1, 1] = 1, omega
     linear = there @ f.jacobian(points).transpose(2, 0, 1) @ here
@@ -78,36 +76,26 @@ def b_matrices_of(sides: Array, pairs: Powers, saddle: bool) -> Array:
     """The matrix B of each step."""
     m, k = pairs.m, pairs.k
     u, v = (pairs.times(side[m + k, k].T) for side in sides)
-    by_u, by_v = (
-        [side[m + k + 1, k + n].T * (power + 1) for side in sides] for n, power in enumerate((m, k))
-    )
-    density = (
-        by_u[0][..., None]
-        if saddle
-        else pairs.times(by_u[0]) @ by_v[1][..., None] - pairs.times(by_v[0]) @ by_u[1][..., None]
-    )
-    block = np.concatenate(
-        list(
-            accumulate(range(pairs.size - 1), lambda c, _: v @ c, initial=density * np.sign(density[:, :1]))
-        ),
-        axis=2,
-    )
+    by_u = [side[m + k + 1, k].T * (m + 1) for side in sides]
+    by_v = [side[m + k + 1, k + 1].T * (k + 1) for side in sides]
+    density = by_u[0][..., None]
+    if not saddle:
+        density = pairs.times(by_u[0]) @ by_v[1][..., None] - pairs.times(by_v[0]) @ by_u[1][..., None]
+    columns = accumulate(range(pairs.size - 1), lambda c, _: v @ c, initial=density * np.sign(density[:, :1]))
+    block = np.dstack(list(columns))
     table = np.zeros((len(u), len(m) + 1, len(m) + 1))  # [coefficient, the pair of powers of U and V]
     for power in range(pairs.size):
         table[:, :-1, np.flatnonzero(m == power)], block = block, u @ block[:, :, :-1]
-    return (
-        table[:, pairs.number(m[:, None], k), pairs.number(m, k[:, None])] if saddle else table[:, :-1, :-1]
-    )
+    swapped = pairs.number(m[:, None], k), pairs.number(m, k[:, None])
+    return table[:, swapped[0], swapped[1]] if saddle else table[:, :-1, :-1]
 
 # %% ../../nbs/08_systems/05_traces.ipynb #f918e045
 def _kick_means(pushes: Array, saddle: bool, kicks: Kicks) -> Array:
     """The means [point, a, b] of c1**a c2**b / (a! b!). `pushes[point, i]` is a unit kick i in its frame."""
     from scipy.special import factorial
 
-    size, moments = (
-        kicks.order + 1,
-        [float(a * Fraction(2) ** (kicks.exponent * j)) for j, a in enumerate(kicks.moments)],
-    )
+    size = kicks.order + 1
+    moments = [float(a * Fraction(2) ** (kicks.exponent * j)) for j, a in enumerate(kicks.moments)]
     p, q = np.indices((size, size))
     table = np.pad(moments, (0, size))[p + q] / factorial(p) / factorial(q)
     signed = (pushes * [-1, 1 if saddle else -1]).swapaxes(0, 1)
@@ -128,10 +116,8 @@ def plane_kicker(pairs: Powers, saddle: bool, kicks: Kicks, count: int) -> Calla
     orders = np.subtract.outer(kicks.powers, kicks.powers)[:, None, :, None]
     term, row, earlier, column = np.nonzero((orders == lags[:, None]) & (orders >= 0))
     a, b, n = down[row, column], across[row, column], len(pairs.m)
-    ways, size = (
-        poch(pairs.m[row] + 1, a) * poch(np.minimum(pairs.k[row], pairs.k[column]) + 1, b),
-        kicks.terms * n,
-    )
+    ways = poch(pairs.m[row] + 1, a) * poch(np.minimum(pairs.k[row], pairs.k[column]) + 1, b)
+    size = kicks.terms * n
     columns = (earlier * n + column + size * np.arange(count)[:, None]).ravel()
     heads = np.append(0, np.cumsum(np.tile(np.bincount(term * n + row), count)))
 
@@ -142,9 +128,6 @@ def plane_kicker(pairs: Powers, saddle: bool, kicks: Kicks, count: int) -> Calla
     return kicked
 
 # %% ../../nbs/08_systems/05_traces.ipynb #daf547b2
-_BATCH = 1_500_000  # numbers in the series of matrices of one batch
-
-
 def _series_product(first: list[Array], second: list[Array]) -> list[Array]:
     return [np.asarray(sum(first[i] @ second[j - i] for i in range(j + 1))) for j in range(len(first))]
 
@@ -152,17 +135,14 @@ def _series_product(first: list[Array], second: list[Array]) -> list[Array]:
 def cycle_traces(f: PlaneMap, orbits: Array, kicks: Kicks, size: int, repeats: int) -> tuple[Array, Array]:
     """The traces [cycle, repeat, term] of some cycles of one kind, and the sums of the moduli of their diagonals."""
     pairs, count, n = Powers(size), *orbits.shape[1:]
-    if count > 1 and count * kicks.terms * len(pairs.m) ** 2 > _BATCH:
+    if count > 1 and count * kicks.terms * len(pairs.m) ** 2 > AT_ONCE:
         halves = (cycle_traces(f, half, kicks, size, repeats) for half in np.array_split(orbits, 2, axis=1))
         traces, moduli = map(np.concatenate, zip(*halves))
         return traces, moduli
     units, jacobians = units_of(f) / 4, f.jacobian(orbits)
     saddle = bool(abs(multipliers(jacobians)[1, 0]) < 1)
-    axes = (
-        frames((jacobians.T * units[:, None] / units).T)
-        if saddle
-        else np.eye(2)[..., None, None] + 0 * jacobians
-    )
+    plain = np.eye(2)[..., None, None] + 0 * jacobians
+    axes = frames((jacobians.T * units[:, None] / units).T) if saddle else plain
     axes, kicked = (axes.T * units).transpose(0, 1, 3, 2), plane_kicker(pairs, saddle, kicks, count)
     series = np.eye(len(pairs.m)) * (np.arange(kicks.terms) == 0)[:, None, None]
     for i in range(n):
@@ -184,7 +164,6 @@ def cycle_traces(f: PlaneMap, orbits: Array, kicks: Kicks, size: int, repeats: i
 MAX_PLANE_SIZE = 44  # which makes matrices of a thousand rows
 _MARGINAL = 0.05  # a multiplier within this of the unit circle converges too slowly for any size
 _LEAST_ANGLE = 0.03  # between the stable and the unstable direction, in a square hull
-_SETTLED = 1e-14
 _USE_NOISE = "Use spectrum, average or lyapunov at a finite sigma."
 
 
@@ -232,19 +211,13 @@ def length_traces(f: PlaneMap, length: int, kicks: Kicks, repeats: int) -> tuple
             while size <= MAX_PLANE_SIZE:
                 traces, moduli = cycle_traces(f, probes, kicks, size, 1)
                 change = (np.abs(traces - before) / (moduli + TINY)).max(axis=(0, 1))
-                missing = shortfall(change[1:], _SETTLED * kicks.powers[1:])
-                yield Measured(
-                    traces, Error(change), shortfall=missing, source=smaller or size
-                )  # the change is its error
+                missing = shortfall(change[1:], ROUNDED * kicks.powers[1:])
+                yield Measured(traces, Error(change), shortfall=missing, source=smaller or size)
                 before, smaller, size = traces, size, size + 1 + size // 12 + size // 16
 
         stretch = -math.log2(weights.max() * 0.5)
-        settled = refine(
-            sizes(min(2 * kicks.order + max(1, int(20 / max(stretch, 1)) - kicks.order), MAX_PLANE_SIZE - 8)),
-            "sizes",
-            patience=3,
-            gain=1,
-        )
+        first = min(2 * kicks.order + max(1, int(20 / max(stretch, 1)) - kicks.order), MAX_PLANE_SIZE - 8)
+        settled = refine(sizes(first), "sizes", patience=3, gain=1)  # the change is the smaller size's error
         size = min(settled.source, max(affordable_size(orbits[0].size, kicks), kicks.order + _FEWEST_ROWS))
         size = settled.source if orbits.shape[1] <= 2 * probes.shape[1] else size
         traces, moduli = cycle_traces(f, orbits, kicks, size, repeats)
@@ -253,15 +226,12 @@ def length_traces(f: PlaneMap, length: int, kicks: Kicks, repeats: int) -> tuple
         if size < settled.source:  # all the cycles are cut alike, so these errors add up
             cut, scale = cycle_traces(f, probes, kicks, size, 1)
             errors += moduli.sum(axis=0) * (np.abs(cut - settled.values) / (scale + TINY)).max(axis=(0, 1))
-    found[:, 0], errors[:, 0] = (
-        weights.sum(axis=0),
-        np.hypot.reduce(weights, axis=0) * roundings + weights.sum(axis=0) * EPS,
-    )
+    found[:, 0] = weights.sum(axis=0)
+    errors[:, 0] = np.hypot.reduce(weights, axis=0) * roundings + weights.sum(axis=0) * EPS
     return length * found, length * errors
 
 # %% ../../nbs/08_systems/05_traces.ipynb #c248ae94
 _LONGEST = 16
-_UNRESOLVED = 0.03  # a relative error that shows a series which does not converge
 Sums = Callable[[int, int], tuple[Array, Array]]  # from a length and a number of repeats to `length_traces`
 
 
@@ -290,9 +260,8 @@ def plane_determinant(
                 total[n - 1 :: n][: len(part)] += part
             q = cumulants(traces[:n])
             slips = with_rounding(traces[:n], errors[:n], q)
-            found = Determinant(
-                traces[:n].copy(), slips, q, cumulant_errors(slips, q), kicks, _LONGEST + 1, int, None
-            )
+            doubts = cumulant_errors(slips, q)
+            found = Determinant(traces[:n].copy(), slips, q, doubts, kicks, _LONGEST + 1, int, None)
             points = sum(orbits_of_length(f, k)[0].size for k in range(max(1, n - 1), n + 1))
             costly = matrices and affordable_size(3 * points // 2, kicks) < kicks.order + _FEWEST_ROWS
             costly = costly or points > MAX_PLANE_POINTS / (8 * min(kicks.order, 4) if matrices else 8)
@@ -303,15 +272,12 @@ def plane_determinant(
         found: Determinant = refine(lengths(), "cycle lengths", stops=()).source
         if not length:
             nu, errors = plane_limit(found, index)
-            known = errors <= _UNRESOLVED * np.maximum(np.abs(nu), 1e-6 * np.abs(nu).max())
+            known = errors <= NO_DIGIT * np.maximum(np.abs(nu), 1e-6 * np.abs(nu).max())
             if not known[0] and (doubts := cycle_notes(f, len(found.traces))):
                 raise Unsuited(f"The cumulants do not fall. {' '.join(doubts)} {_USE_NOISE}")
             if not known[0]:
-                raise (
-                    unresolved(index)
-                    if index
-                    else not_hyperbolic(f, "its cumulants do not fall as the cycles get longer")
-                )
+                cause = "its cumulants do not fall as the cycles get longer"
+                raise unresolved(index) if index else not_hyperbolic(f, cause)
             if not known.all():
                 raise Unsuited(
                     f"The term of order {kicks.powers[known.argmin()]} needs cycles past the limit on work.",
@@ -350,9 +316,8 @@ def cycle_mean(f: PlaneMap, total: Callable[[Array], Array]) -> CycleMean:
     found = plane_determinant(f, Kicks(1, 1, 0, [Fraction(1)], np.zeros(1)), sums, cheap=True)
     (nu, slope), errors = plane_limit(found)
     error = (errors[1] + errors[0] * abs(slope / nu)) / nu
-    return CycleMean(
-        float(slope / nu), float(error), float(1 - nu) * bool(1 - nu > 2 * errors[0]), len(found.traces)
-    )
+    lost = float(1 - nu) if 1 - nu > 2 * errors[0] else 0.0
+    return CycleMean(float(slope / nu), float(error), lost, len(found.traces))
 
 # %% ../../nbs/08_systems/05_traces.ipynb #99608cb0
 def cycle_exponents(f: PlaneMap) -> tuple[CycleMean, CycleMean]:
@@ -362,6 +327,5 @@ def cycle_exponents(f: PlaneMap) -> tuple[CycleMean, CycleMean]:
         return cycle_mean(f, lambda orbits: np.log(np.abs(multipliers(f.jacobian(orbits))[which])))
 
     greater, (first, second) = exponent(0), np.abs(multipliers(f.jacobian(orbits_of_length(f, 1))))
-    return greater, greater._replace(value=-math.inf, error=0.0) if np.any(
-        second < EPS * first
-    ) else exponent(1)
+    flattens = np.any(second < EPS * first)
+    return greater, greater._replace(value=-math.inf, error=0.0) if flattens else exponent(1)
