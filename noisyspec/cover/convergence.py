@@ -221,9 +221,6 @@ def converged(target: Target, job: Job, digits: int | None) -> tuple[Any, Any]:
         return ar.output(values), ar.output(errors)
 
 # %% ../../nbs/03_cover/04_convergence.ipynb #d06a092f
-_ONE_DIGIT = 0.1  # an eigenvalue with a greater relative error is not resolved
-
-
 def cover_series(target: Target, digits: int | None = None) -> tuple[Array, Array]:
     """The coefficients of the eigenvalue through σ**order, and their errors."""
 
@@ -232,6 +229,6 @@ def cover_series(target: Target, digits: int | None = None) -> tuple[Array, Arra
         return nu[0], sizes[0]
 
     values, errors = converged(target, job, digits)
-    if not errors[0] < _ONE_DIGIT * abs(values[0]):
+    if not errors[0] < NO_DIGIT * abs(values[0]):
         raise unresolved(target.index)
     return values, errors

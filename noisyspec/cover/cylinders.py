@@ -15,9 +15,9 @@ import numpy as np
 
 from noisyspec.core import jets
 from noisyspec.core.arithmetic import ROUNDED, Array
-from noisyspec.core.errors import Unsuited, attempt
+from noisyspec.core.errors import attempt
 from noisyspec.formulas.expressions import degree, rounding
-from noisyspec.model.branches import USE_SPECTRUM
+from noisyspec.model.branches import NeedsRepeller
 from noisyspec.model.repeller import Repeller
 
 # %% ../../nbs/03_cover/01_cylinders.ipynb #767d6a97
@@ -126,10 +126,9 @@ def _split(rep: Repeller, cells: dict[Word, Array], known: dict[Word, Array], wo
         parents = sorted(word for word in chosen if len(word) == length)
         children = [(*w, s) for w in parents for s in np.flatnonzero(rep.transitions[w[-1]]).tolist()]
         if len(cells) + len(children) - len(parents) > MAX_CELLS or length > MAX_CELLS:
-            raise Unsuited(
+            raise NeedsRepeller(
                 f"The cover needs more than {MAX_CELLS} cells, which is the limit: a singularity lies too close "
-                "to the repeller, or a depth that was asked for is too great.",
-                USE_SPECTRUM,
+                "to the repeller, or a depth that was asked for is too great."
             )
         images = np.concatenate([known[child[1:]] for child in children])
         ends = np.sort(rep.preimage(np.repeat([child[0] for child in children], 2), images).reshape(-1, 2))
@@ -158,10 +157,9 @@ def _check_ends(rep: Repeller) -> None:
             slope = partial(rep.slope, np.full(len(_DISTANCES), state))
             multiplier *= slope_beside(slope, rep.bounds[state, side], rep.close * (1 - 2 * side))
         if abs(abs(multiplier) - 1) < LEVEL:
-            raise Unsuited(
+            raise NeedsRepeller(
                 f"The map has a marginal fixed point or cycle at x = {rep.bounds[cycle[0]]:.4g}, with the "
-                f"multiplier {multiplier:.4g}, so it is not expanding.",
-                USE_SPECTRUM,
+                f"multiplier {multiplier:.4g}, so it is not expanding."
             )
 
 # %% ../../nbs/03_cover/01_cylinders.ipynb #86063671

@@ -29,7 +29,6 @@ from noisyspec.core.arithmetic import (
 from noisyspec.core.errors import Unsuited
 from noisyspec.core.limbs import MOST_PRODUCTS, WIDTH
 from noisyspec.cover.cylinders import WIDEST, Cover
-from noisyspec.model.branches import USE_SPECTRUM
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.eigensolvers import LOCATED
 from noisyspec.numerics.eigenvalues import eigenvalues
@@ -72,7 +71,7 @@ def check_cover_size(cover: Cover, size: int, ar: Arithmetic, series: int = 1) -
     remedy = "Ask for a lower order or fewer digits."
     if series == 1 and not ar.digits:
         near = "a turning point or a singularity very near its repeller"
-        remedy = f"The map has very many branches, or {near}. {USE_SPECTRUM}"
+        remedy = f"The map has very many branches, or {near}. At a finite sigma, spectrum needs no cover."
     check_memory(cover_bytes(cover, size, ar, series), subject, remedy)
     overflows = ar is FLOAT and size > -math.log2(TINY)  # as its binomial coefficients would
     if overflows or len(cover.states) * size > MAX_UNKNOWNS:

@@ -15,14 +15,13 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, HUGE, SMALL, TINY, UNFELT, Array, Interval
+from noisyspec.core.arithmetic import EPS, HALF_DIGITS, HUGE, SMALL, TINY, UNFELT, Array, Interval
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.finite.excursions import TooFine
 from noisyspec.finite.extents import PLATEAU, SETTLED, Extent, Modes, first_extent, first_plateau
 from noisyspec.finite.fates import resting_point
 from noisyspec.finite.galerkin import Factors
 from noisyspec.finite.meshes import (
-    LEAST_GAP,
     Goal,
     Mesh,
     Refiner,
@@ -52,9 +51,6 @@ class _TooShallow(Exception):
     """The answer may lie where the matrix has no digits. The argument is a tail that is more likely to do."""
 
 # %% ../../nbs/06_finite/12_averages.ipynb #d33e589c
-_HALF = math.sqrt(EPS)  # a residual that one correction takes to rounding
-
-
 class Panels(Operator):
     """The operator on the `unknowns` that can recur. If it is `deep`, even tiny entries of its vectors have digits."""
 
@@ -68,7 +64,7 @@ class Panels(Operator):
             r, l = (self._solve(1.0 * pin[None], side) for side in (False, True))
         elif nu > SMALL:  # one correction gives more digits to the small entries
             self._solve = linear_solver(self.matrix / nu, r[0], l[0])
-            r = r + self._solve((self.matrix @ r[0] / nu - r[0])[None], False, _HALF)
+            r = r + self._solve((self.matrix @ r[0] / nu - r[0])[None], False, HALF_DIGITS)
         self.leading = Mode(nu, r[0], l[0] / (l[0] @ r[0]))
 
     @cached_property
@@ -97,9 +93,9 @@ class Panels(Operator):
     def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
         nu, r, l = self.leading
         step, along, across = (self.backward, l, r) if backward else (self.forward, r, l)
-        (found,) = self._solve(vector[None], backward, max(residual, _HALF))
-        if residual < _HALF:
-            found = found + self._solve((vector - found + step(found) / nu)[None], backward, _HALF)[0]
+        (found,) = self._solve(vector[None], backward, max(residual, HALF_DIGITS))
+        if residual < HALF_DIGITS:
+            found = found + self._solve((vector - found + step(found) / nu)[None], backward, HALF_DIGITS)[0]
         return np.asarray(found - along * (across @ found))
 
 # %% ../../nbs/06_finite/12_averages.ipynb #109ffd75
@@ -279,7 +275,7 @@ def _methods(problem: Problem, wells: Array, quantity: Statistic, known: int) ->
                 found = over_wells(problem, wells, mixture_job(problem.carried[-1], quantity))
                 ends = [*found.bounds, *(() if problem.boundary.bounded else problem.core)]
                 if found.errors.max() <= RESOLVED * found.size:
-                    hopeless = found.source.chances.max() < LEAST_GAP  # the panels could only refuse
+                    hopeless = found.source.chances.max() < SETTLED  # the panels could only refuse
                     missing = 0 if hopeless else shortfall(found.errors, SETTLED * found.size)
                     yield replace(found, bounds=(min(ends), max(ends)), shortfall=missing)
         except TooFine:

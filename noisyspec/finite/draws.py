@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from noisyspec.core.arithmetic import EPS, GOLDEN, HUGE, ROUNDED, TINY, Array
+from noisyspec.core.arithmetic import EPS, GOLDEN, HALF_DIGITS, HUGE, ROUNDED, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.extents import PLATEAU
 from noisyspec.finite.galerkin import Factors, basis, defined, gathered
@@ -61,7 +61,7 @@ _NUDGE = 1e-6  # of the bulk of the noise: the step of a difference that shows w
 def markers(problem: Problem) -> list[Marker]:
     """Where the step, the weight or the observable is not smooth in ξ, and where the step turns back."""
     found, nudge = [], _NUDGE * (problem.bulk[1] - problem.bulk[0])
-    for each in [problem.f] * problem.inside + problem.carried:
+    for each in (problem.f, *problem.carried):
         for expr in each.equation.formulas if each.equation else ():
             turns = [expr.derivative("xi")] if each is problem.f else []
             switches = [node for node, _ in expr.steps if node.op in SWITCHES]
@@ -74,15 +74,15 @@ def markers(problem: Problem) -> list[Marker]:
         return evaluate(expr, problem.f.boundary.wrap(x), xi=xi, sigma=problem.strength)
 
     turn = Marker(lambda x, xi: problem.step(x, xi + nudge) - problem.step(x, xi - nudge))
-    return [turn] * bool(problem.inside and problem.f.equation and problem.f.equation.opaque) + [
+    marked = [
         Marker(partial(values, g), kind[0], kind[1], not depends(g, "x"))
         for g, *kind in dict.fromkeys(found)
         if depends(g, "xi")
     ]
+    return [turn, *marked] if problem.f.equation and problem.f.equation.opaque else marked
 
 # %% ../../nbs/06_finite/06_draws.ipynb #bcc12486
 _GRADED = 8.0 ** -np.arange(1, 17)  # down to rounding, in steps over which a logarithm is smooth
-_INSET = 1e-8  # of a cell: an end at a marker is read this far inside, to be on the right side of a jump
 _PARTS = (3, 12, 48, 192)  # of each piece of the density, in each of which a marker is met at most once
 
 
@@ -189,7 +189,7 @@ class Draws:
             return row, np.clip((names[name] - problem.f.lift(x)[row]) / problem.sigma, *self.grid[[0, -1]])
         grid = np.repeat(np.arange(len(x)), len(self.grid)), np.tile(self.grid, len(x))
         row, low, high = cells_of(*map(np.concatenate, zip(grid, *marks)))
-        inset = _INSET * (high - low) * bool(self.markers)
+        inset = HALF_DIGITS * (high - low) * bool(self.markers)
         low, high = (
             low + inset * ~np.isin(low, self.grid[1:-1]),
             high - inset * ~np.isin(high, self.grid[1:-1]),
@@ -274,7 +274,7 @@ def steps_from(draws: Draws, edges: Array, x: Array, nodes: int) -> Steps:
     """The steps from the points x that end between the edges."""
     problem, (a, b) = draws.problem, draws.problem.boundary.limits
     parts = draws.parts(x, edges)
-    void = parts.only(np.isnan(parts.y) & (problem.inside and not problem.f.piecewise))
+    void = parts.only(np.isnan(parts.y) & problem.needs_values)
     holes = np.bincount(void.point, chance_between(problem.noise, void.low, void.high), len(x))
     parts = parts.only((parts.end >= edges[0]) & (parts.end <= edges[-1]))
     panel = np.clip(np.searchsorted(edges, parts.end, "right") - 1, 0, len(edges) - 2)
@@ -304,7 +304,7 @@ def _first_cuts(draws: Draws, edges: Array, fixed: Array) -> Array:
     problem, ends, sharp = draws.problem, draws.kernel.edges, draws.sharp
     x = np.interp((np.arange(_SAMPLES * (len(fixed) - 1)) + GOLDEN) / _SAMPLES, np.arange(len(fixed)), fixed)
     x = np.unique([*x, *fixed, *problem.marks(problem.typical.turning_points, fixed[0], fixed[-1])])
-    xi, count, inset = np.append(sharp, np.setdiff1d(ends, sharp)), len(x) - 1, _INSET * np.diff(x)
+    xi, count, inset = np.append(sharp, np.setdiff1d(ends, sharp)), len(x) - 1, HALF_DIGITS * np.diff(x)
     low, high = np.tile(x[:-1] + inset, len(xi)), np.tile(x[1:] - inset, len(xi))
     y = problem.step(low, np.repeat(xi, count))
     names = all_names(problem, edges, y)
@@ -440,9 +440,8 @@ class DrawnDiscretiser:
             given = np.broadcast_to(problem.sample(problem.weight, points, steps.xi), steps.xi.shape)
             values, undefined = values * defined(given), defined(given) != given
         arrive = _summed(values, places, (len(pairs), nodes, self.terms))
-        same = block_matrix(
-            np.tile(np.eye(self.terms), (panels, 1, 1)), *[np.arange(panels)] * 2, (panels, panels)
-        )
+        each = np.arange(panels)
+        same = block_matrix(np.tile(np.eye(self.terms), (panels, 1, 1)), each, each, (panels, panels))
         parts = same, x[part], weights[part], undefined, arrive, leave[part], target, source[part]
         return DrawnFactors(
             *parts, problem, (points, steps.xi, values, places), weighted=bool(problem.weight), holes=holes

@@ -124,6 +124,9 @@ def _rule(problem: Problem, grid: _Grid, low: Array, high: Array, nodes: int) ->
     return x, y, weights
 
 # %% ../../nbs/06_finite/03_gaussian.ipynb #4d45dbe7
+_DROPPED = 0.78  # entries below exp(-0.78 reach²) are as small as the tails that the reach cuts off
+
+
 def _operator(grid: _Grid, x: Array, y: Array, weights: Array) -> BlockMatrix:
     (rows, arrive), (columns, leave), size = grid.kicks(y), grid.kicks(x), grid.unknowns + 1
     leave *= weights[:, :, None]
@@ -134,8 +137,9 @@ def _operator(grid: _Grid, x: Array, y: Array, weights: Array) -> BlockMatrix:
         return BlockMatrix(matrix[:-1, :-1].copy())
     from scipy.sparse import csr_array
 
+    keep = np.abs(blocks) > math.exp(-_DROPPED * grid.reach**2) * np.abs(weights).sum(axis=1)[:, None, None]
     i, j = np.broadcast_arrays(rows.astype(np.int32)[:, :, None], columns.astype(np.int32)[:, None, :])
-    return BlockMatrix(csr_array((blocks.ravel(), (i.ravel(), j.ravel())), shape=(size, size))[:-1, :-1])
+    return BlockMatrix(csr_array((blocks[keep], (i[keep], j[keep])), shape=(size, size))[:-1, :-1])
 
 # %% ../../nbs/06_finite/03_gaussian.ipynb #0ce68ab0
 def _at(grid: _Grid, vectors: Array, points: Array) -> Array:

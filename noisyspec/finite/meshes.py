@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, SMALL, TINY, UNFELT, Array
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, SHARP, SMALL, TINY, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.finite.draws import DrawnDiscretiser, check_holes, shelves
-from noisyspec.finite.extents import PLATEAU, Extent, Modes, first_extent, first_plateau, no_modes
+from noisyspec.finite.extents import PLATEAU, SETTLED, Extent, Modes, first_extent, first_plateau, no_modes
 from noisyspec.finite.galerkin import Discretiser, Factors, Grid
 from noisyspec.finite.gaussian import gaussian_modes
 from noisyspec.finite.noise_kernels import make_kernel
@@ -119,9 +119,6 @@ _FAR_OFF = 1e7  # times the tolerance: more than one halving can gain, so such a
 Goal = Callable[[Mesh, Factors], Trial | None]
 
 
-_NARROWEST = 1e4 * EPS  # of its position: a panel whose nodes rounding still tells apart
-
-
 class Refiner:
     """Finds a mesh with at most `size` unknowns on which a goal is met, starting from the last one.
 
@@ -146,9 +143,7 @@ class Refiner:
             self.edges = self._grid.near(np.linspace(a, b, 8)[1:-1], np.array((b - a) / 7))
         far = (b - a) * 1.03 * 4.0 ** np.arange(70)
         near = extent.core + np.outer(0.97 / 4.0 ** np.arange(110), np.multiply(extent.gaps, (1, -1)))
-        free = np.unique(
-            np.concatenate([self.edges, a - far, b + far, near[:, np.nonzero(extent.gaps)[0]].ravel()])
-        )
+        free = np.unique(np.r_[self.edges, a - far, b + far, near[:, np.flatnonzero(extent.gaps)].ravel()])
         clear = np.abs(free[:, None] - fixed).min(axis=1) > _SLIVER * np.gradient(free)
         self.edges = np.union1d([*fixed, *shelves(problem)], free[clear & (free > low) & (free < high)])
         self.fine = self._kind(problem, self.kernel, self.edges, TERMS)
@@ -167,7 +162,7 @@ class Refiner:
         excess = trial.indicator / np.maximum(trial.tolerance, TINY)[:, None]
         (a, b), least = self.problem.boundary.limits, 1e-3 * self.problem.spreads(edges[1:])
         inside = (edges[:-1] >= a) & (edges[1:] <= b)
-        excess = excess * inside * (widths > _NARROWEST * np.maximum(np.abs(edges[1:]), least + SMALL))
+        excess = excess * inside * (widths > SHARP * np.maximum(np.abs(edges[1:]), least + SMALL))
         excess = excess[excess.sum(axis=1) > 1]
         worthwhile = np.maximum(1e-3 * excess.max(axis=1, keepdims=True), 0.5 / len(widths))
         score = (excess / worthwhile).max(axis=0, initial=0)
@@ -358,12 +353,9 @@ def quadrature_modes(problem: Problem, count: int, size: int | None = None) -> M
     return refine(stages(), "eigenvalues", best=longer, stops=())
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #aa478475
-LEAST_GAP = 1e-11  # which leaves the shares of two parts five digits
-
-
 def checked_gap(gap: float, subject: str) -> float:
     """The relative distance from the leading eigenvalue to the next, or 1 if that is less. It must not vanish."""
-    if gap < LEAST_GAP:
+    if gap < SETTLED:
         raise Unsuited(
             "Two parts of the dynamics outlive the rest, and too few points pass between them to find the share of "
             f"each in the {subject}.",

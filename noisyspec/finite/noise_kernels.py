@@ -19,6 +19,7 @@ from noisyspec.model.noise import Noise
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import legendre_transform, panel_rule
 from noisyspec.numerics.graphs import ranges
+from noisyspec.numerics.refinement import SOUND
 
 # %% ../../nbs/06_finite/04_noise_kernels.ipynb #e72c45e6
 @dataclass(frozen=True)
@@ -147,7 +148,6 @@ def _to_powers() -> Array:
 
 # %% ../../nbs/06_finite/04_noise_kernels.ipynb #a5c7b1bb
 _CLEARANCE = 0.6  # in units of the bulk; an edge nearer to a kink would only make a sliver
-_NORMALISED = 1e-6  # rounding and cut tails stay below this, so a greater defect is the distribution's
 
 
 def make_kernel(problem: Problem, tail: float = UNFELT, bare: bool = False) -> Kernel:
@@ -182,7 +182,7 @@ def make_kernel(problem: Problem, tail: float = UNFELT, bare: bool = False) -> K
         terms * np.diff(edges)[:, None] / np.sqrt(2 * np.arange(_TERMS) + 1)
     )  # the most that each term moves
     mass = math.fsum(masses[:, 0])
-    if not abs(mass - 1) < _NORMALISED:
+    if not abs(mass - 1) < SOUND:
         raise Unsuited(f"The noise density integrates to {mass:.6g}, not 1.", "Check the distribution.")
     used = 1 + int(np.flatnonzero(np.abs(masses).max(axis=0) > 2 * EPS).max())
     sigma *= 1 + 2 * EPS * (slack > 1)

@@ -49,7 +49,7 @@ class Plan(Portable):
         """The points after one step with these draws, and whether each is kept."""
         problem, (low, high) = self.problem, self.extent.bounds()
         y = problem.step(x, xi)
-        if problem.inside and not problem.f.piecewise and np.isnan(y).any():
+        if problem.needs_values and np.isnan(y).any():
             raise undefined_at(x[np.isnan(y)][0])
         x = problem.boundary.wrap(y) if problem.boundary.absorbing else problem.boundary.land(y)
         return x, (x >= low) & (x <= high)
@@ -58,7 +58,7 @@ class Plan(Portable):
         """The record of a run, which is the same run every time."""
         problem, rng = self.problem, np.random.default_rng(self.seed)
         x = rng.uniform(*self.extent.core, self.walkers)
-        if problem.inside and (usable := ~np.isnan(problem.image(x))).any():
+        if (usable := ~np.isnan(problem.image(x))).any():
             x = np.resize(x[usable], self.walkers)
 
         def step(points: Array, n: int, wanted: Any) -> tuple[Sequence[Array], Array]:

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS
+from noisyspec.core.arithmetic import EPS, SHARP
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.finite.extents import PLATEAU, Extent, Modes, range_error
 from noisyspec.finite.lifetimes import rare_rate
@@ -23,13 +23,10 @@ from noisyspec.numerics.operators import changes
 from noisyspec.numerics.refinement import RESOLVED, Error
 
 # %% ../../nbs/06_finite/17_spectra.ipynb #c513d531
-_NO_SURVIVAL = 1e-12  # an eigenvalue that the rounding of a unit mass would hide
-
-
 def _checked(problem: Problem, modes: Modes, method: str) -> Modes:
     if modes.resolved:
         return modes
-    if modes.size == 0 or abs(modes.values[0]) + modes.errors[0] < _NO_SURVIVAL:
+    if modes.size == 0 or abs(modes.values[0]) + modes.errors[0] < SHARP:
         raise Unsuited(
             "Next to no point survives for long, so the leading eigenvalue cannot be told from 0.",
             "Check that the domain or window holds a repeller or an attractor, or raise sigma.",

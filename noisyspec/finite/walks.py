@@ -21,6 +21,7 @@ from noisyspec.formulas.expressions import evaluate
 from noisyspec.model.locating import haunts
 from noisyspec.model.noise import Noise
 from noisyspec.model.problems import Problem
+from noisyspec.model.segments import FINE_SHARES
 from noisyspec.numerics.gauss import gauss_rule, panel_rule
 from noisyspec.numerics.roots import crossings
 from noisyspec.quantities.operators import Chain
@@ -148,8 +149,8 @@ def far_reaching(problem: Problem) -> Draws:
     kernel, boundary = make_kernel(problem, bare=True), problem.boundary
     if boundary.period or len(boundary.of_kind("reflect")) == 2:
         return Draws(problem, kernel)
-    last = attempt(problem.noise.reach, FAINTEST, catching=NoisyspecError) or problem.noise.support
-    last, ends = np.clip(last, -HUGE, HUGE), kernel.edges[[0, -1]]
+    reach = attempt(problem.noise.reach, FAINTEST, catching=NoisyspecError) or problem.noise.support
+    last, ends = np.clip(reach, -HUGE, HUGE), kernel.edges[[0, -1]]
     far = np.linspace(np.clip(last, *(ends + 50 * (ends - ends[::-1]))), ends, _FAR_PIECES)
     return Draws(problem, kernel, far if problem.inside else np.append(far, last))
 
@@ -200,7 +201,6 @@ def walk_on(draws: Draws, edges: Array, nodes: int, starts: Array) -> Walk:
 
 # %% ../../nbs/06_finite/13_walks.ipynb #7bbba064
 _PER_KICK, _SPARE_NODES, _MOST_NODES = 2.2, 6, 400
-_SHARES = np.linspace(0, 1, 1025)
 
 
 def smooth_nodes(problem: Problem) -> int:
@@ -210,7 +210,7 @@ def smooth_nodes(problem: Problem) -> int:
         return 0
     if not boundary.bounded or f.piecewise or f.opaque is not None or f.pieces[0].expr.has_switch:
         return 0
-    y, room = evaluate(f.pieces[0].expr, a + (b - a) * _SHARES), ROOM * problem.spread
+    y, room = evaluate(f.pieces[0].expr, a + (b - a) * FINE_SHARES), ROOM * problem.spread
     y = np.minimum(np.maximum(y, a - room), b + room)
     length = max(np.abs(y[1:] - y[:-1]).max() * (len(y) - 1), b - a)  # NaN if the map has a hole
     nodes = _PER_KICK * length / problem.spread + _SPARE_NODES

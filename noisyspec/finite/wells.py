@@ -34,7 +34,8 @@ def _reach(problem: Problem, well: float, bounds: Interval) -> Interval:
     """An interval that holds every point that noise can bring an orbit to from a well, as far as the bounds."""
     if not problem.boundary.period and np.isfinite(problem.noise.support).any():
         *_, (low, high, closed) = (well, well, False), *reaches(problem.within(bounds), well)
-        if closed or not np.isnan(problem.image(np.linspace(*np.clip([low, high], *bounds), SAMPLES))).any():
+        x = np.linspace(max(low, bounds[0]), min(high, bounds[1]), SAMPLES)
+        if closed or not np.isnan(problem.image(x)).any():
             return low, high
     return -math.inf, math.inf
 

@@ -267,15 +267,16 @@ def in_place(exprs: Sequence[Expr], size: int) -> Callable[[Array], list[Array]]
     """Some formulas as one function of float64 arrays of this size. Each call overwrites the last one's results."""
     whole = Expr("add", tuple(exprs))
     results: list[Any] = [
-        None if node.args or node.op == "name" else action
+        None if node.args or node.op == "name" else np.asarray(action)
         for (node, _), (action, _) in zip(whole.steps, whole._in_floats)
     ]
     names, program = [k for k, (node, _) in enumerate(whole.steps) if node.op == "name"], []
     for k, ((node, places), (action, _)) in enumerate(zip(whole.steps[:-1], whole._in_floats)):
         ufunc = _UFUNCS.get(node.op, action)
-        program += [(k, ufunc, places, np.empty(size) if isinstance(ufunc, np.ufunc) else None)] * bool(
-            places
-        )
+        if places:
+            program.append((k, ufunc, places, np.empty(size) if isinstance(ufunc, np.ufunc) else None))
+
+    wanted = whole.steps[-1][1]
 
     def values(x: Array) -> list[Array]:
         for k in names:
@@ -283,13 +284,11 @@ def in_place(exprs: Sequence[Expr], size: int) -> Callable[[Array], list[Array]]
         for k, action, places, out in program:
             if out is None:
                 results[k] = action(*[results[i] for i in places])
+            elif len(places) == 2:
+                results[k] = action(results[places[0]], results[places[1]], out)
             else:
-                results[k] = (
-                    action(results[places[0]], results[places[1]], out)
-                    if len(places) == 2
-                    else action(results[places[0]], out)
-                )
-        return [results[i] for i in whole.steps[-1][1]]
+                results[k] = action(results[places[0]], out)
+        return [results[i] for i in wanted]
 
     return values
 

@@ -58,7 +58,7 @@ class Kept:
     def _holes(self, low: float, high: float) -> tuple[str, ...]:
         x = np.linspace(low, high, 1003)[1:-1]
         holes = x[np.isnan(self.problem.f.lift(x))]
-        if self.problem.inside or len(holes) < 2:
+        if self.problem.needs_values or len(holes) < 2:
             return ()
         return (
             f"The map has no value at some points that noise can reach, such as x = {holes[len(holes) // 2]:.4g}. "

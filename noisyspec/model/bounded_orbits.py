@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, HUGE, SMALL, Array, ArrayFunction
+from noisyspec.core.arithmetic import EPS, HALF_DIGITS, HUGE, SMALL, Array, ArrayFunction
 from noisyspec.formulas.expressions import Expr, degree, evaluate, rounding
 from noisyspec.formulas.smoothness import simplest
 from noisyspec.numerics.graphs import components, ranges, reachable
@@ -202,7 +202,6 @@ def _doubtful(cells: Cells) -> Array:
 
 # %% ../../nbs/11_internals/model/01_bounded_orbits.ipynb #47ed15a7
 _ROUNDS = 24
-_BESIDE = 1e-8  # a relative step that is short, and yet far longer than rounding
 MAX_FIXED_POINTS = 300  # and bottlenecks
 MARGIN = 0.05  # of the hull's width, by which a domain reaches past it
 _POINT = 1e4  # roundings; the cells round one fixed point stay this wide
@@ -233,8 +232,8 @@ class Orbits:
         """The numbers of the points so near a pole that rounding decides the value there."""
         unsure = np.flatnonzero((_CLEAR * doubt > np.abs(y - x)) | (np.abs(y) > HUGE))
         x, y = x[unsure], y[unsure]
-        beside = np.fmax(*(np.abs(self.values(x * (1 + side * _BESIDE)) - x) for side in (-1, 1)))
-        return np.asarray(unsure[np.abs(y - x) > _CLEAR * np.fmax(beside, np.abs(x) * _BESIDE)])
+        beside = np.fmax(*(np.abs(self.values(x * (1 + side * HALF_DIGITS)) - x) for side in (-1, 1)))
+        return np.asarray(unsure[np.abs(y - x) > _CLEAR * np.fmax(beside, np.abs(x) * HALF_DIGITS)])
 
     def _add(self, x: Array) -> None:
         old, y = self.cells, self.values(x)
@@ -270,7 +269,7 @@ class Orbits:
         last = cells.x[:-1][cells.trusted][[0, -1]] / 100 if many else cells.x[[0, -1]] / 3
         fixed = self.fixed_points  # orbits that pass a pole go as far as rounding lets them come near to it
         by_a_pole = len(fixed) > 1 and cells.hull[1] - cells.hull[0] > np.ptp(fixed) / (_CLEAR * EPS)
-        near = np.searchsorted(cells.x, np.outer(self.poles, [1 - _BESIDE / 100, 1 + _BESIDE / 100]))
+        near = np.searchsorted(cells.x, np.outer(self.poles, [1 - HALF_DIGITS / 100, 1 + HALF_DIGITS / 100]))
         by_a_pole |= any(cells.recurrent[min(ends) : max(ends)].any() for ends in near)
         return bool(by_a_pole or cells.hull[0] < last[0] or cells.hull[1] > last[1])
 

@@ -15,12 +15,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, TINY, UNFELT, Array, ArrayFunction
+from noisyspec.core.arithmetic import EPS, SHARP, TINY, UNFELT, Array, ArrayFunction
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.smoothness import Survey, noise_level, survey
 from noisyspec.model.moments import HeavyTails, too_heavy
 from noisyspec.numerics.gauss import panel_rule
-from noisyspec.numerics.refinement import RESOLVED
+from noisyspec.numerics.refinement import RESOLVED, SOUND
 
 # %% ../../nbs/11_internals/model/09_densities.ipynb #0813eb19
 def power_terms(x: Array, log_mass: Array, n: int) -> tuple[Array, Array, int]:
@@ -215,12 +215,10 @@ def _cap(density: Density, origin: float, rim: float, end: float) -> _Cap:
     return _Cap(origin, rim, end, near, c * abs(near), mass, 2 * mass * change / abs(far))
 
 # %% ../../nbs/11_internals/model/09_densities.ipynb #c2fe20be
-_NARROWEST = 1e-12  # the relative width at which the nodes of a panel are still distinct
 _MAX_PANELS = 1500  # added to the first ones; a density that needs more is rough
 _HALVINGS = 12
 _GAIN = 8  # a small difference that halving lessens by less than this is the density's own noise
 _STEEPEST = 1e8  # the fall of a tail across one panel that 24 nodes follow to rounding
-_NORMALISED = 1e-3  # a total that is further from 1 is the density's fault
 
 
 def _weighed(density: Density, low: Array, high: Array) -> Array:
@@ -248,7 +246,7 @@ def _panels(density: Density, caps: list[_Cap]) -> Array:
         shares = change / masses
         poor = (change > rounding) & ((shares > RESOLVED) | (shares < before / _GAIN))
         poor |= masses > _STEEPEST * np.minimum(sums[0], sums[1, ::-1])
-        poor &= (masses > TINY) & (high - low > _NARROWEST * np.abs(high))
+        poor &= (masses > TINY) & (high - low > SHARP * np.abs(high))
         for cap in caps:
             poor &= ~cap.holds(low, high)
         if turn == _HALVINGS or not poor.any() or len(rows) + poor.sum() > len(edges) + _MAX_PANELS:
@@ -278,7 +276,7 @@ class Masses:
                 rows[-side] = *sorted((cap.rim, end)), cap.mass, 0, cap.error
         self.edges, self.masses = np.append(rows[:, 0], rows[-1, 1]), rows[:, 2]
         (change, rounding), missing = rows[:, 3:].T, abs(self.masses.sum() - 1)
-        if not missing < _NORMALISED:
+        if not missing < RESOLVED:
             raise NoisyspecError(
                 f"The density of {density.name} integrates to {self.masses.sum():.6g}, not 1. Normalise it, "
                 "and state its support."
@@ -409,7 +407,7 @@ def _refined_rules(density: Density, loc: float, scale: float, order: int) -> li
             terms, rounding, _ = power_terms(loc + scale * x, log_mass, n)
             difference = np.abs(terms[:, :16].sum(axis=1) - terms[:, 16:].sum(axis=1))
             poor |= difference > UNFELT * np.abs(terms).sum() + rounding.sum(axis=1)
-        poor &= np.diff(edges) > _NARROWEST * np.abs(edges[1:])
+        poor &= np.diff(edges) > SHARP * np.abs(edges[1:])
         if not poor.any() or len(edges) + poor.sum() > len(first) + _MAX_PANELS:
             break
         edges = np.unique(np.append(edges, (edges[:-1] + edges[1:])[poor] / 2))
@@ -438,7 +436,6 @@ def _tails(density: Density, x: Array, log_mass: Array) -> list[tuple[int, float
 
 # %% ../../nbs/11_internals/model/09_densities.ipynb #f378bd1d
 _INDEX_DOUBT = 1e-3  # a measured tail index this near to an integer is that integer
-_FEWEST_DIGITS = 1e-6  # a moment that has a greater share beyond the last panel is refused
 
 
 def integrated_moments(
@@ -465,7 +462,7 @@ def integrated_moments(
         cut = sum(
             20 * abs(fine[panel]) * (1 + 1 / (index - n) if steady else 1) for panel, index, steady in tails
         )
-        if cut > _FEWEST_DIGITS * size:
+        if cut > SOUND * size:
             raise HeavyTails(
                 f"The moments of {density.name} can be found only up to order {n - 1}: its tails are heavy "
                 "or their density underflows.",

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, TINY, Array, quiet
+from noisyspec.core.arithmetic import EPS, ROUNDED, TINY, Array, quiet
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, brief
 from noisyspec.formulas.terms import from_number
 from noisyspec.model.densities import (
@@ -294,9 +294,6 @@ class _SciPy(Law):
         return self.loc + self.scale * self.standard.rvs(size=size, random_state=rng)
 
 # %% ../../nbs/11_internals/model/10_distributions.ipynb #b4f880c5
-_FEW_ROUNDINGS = 32 * EPS  # of a formula's argument and of its value
-
-
 class _Shape:
     "A continuous law in its standard form, with tails that keep their digits."
 
@@ -357,7 +354,7 @@ class _Shape:
             np.where(lower, below * masses.doubt(z, False, only), above * masses.doubt(z, True, only))
             for only in (False, True)
         )
-        rounding = _FEW_ROUNDINGS * (np.minimum(below, above) + np.abs(z) * self.density.pdf(z))
+        rounding = ROUNDED * (np.minimum(below, above) + np.abs(z) * self.density.pdf(z))
         return np.where((low < z) & (z < high), np.fmin(whole, flaws + rounding), whole)
 
     def _reach(self, mass: float, upper: bool) -> float:

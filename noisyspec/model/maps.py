@@ -16,7 +16,7 @@ from typing import Any, Protocol, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from noisyspec.core.arithmetic import GOLDEN, HUGE, SMALL, Array, Interval
+from noisyspec.core.arithmetic import GOLDEN, HUGE, SHARP, SMALL, Array, Interval
 from noisyspec.core.display import Plottable
 from noisyspec.core.errors import NoisyspecError, attempt, brief, printable
 from noisyspec.formulas.callables import holds_beyond, trace
@@ -143,28 +143,27 @@ def _piece_list(given: Sequence[Any], params: Mapping[str, Any]) -> list[tuple[A
     return pieces
 
 # %% ../../nbs/11_internals/model/04_maps.ipynb #f0542c14
-_TOUCH = 1e-12  # a value this near to 0 or 1 is taken to reach it
 _NEAR_END = 0.05  # how near the samples of a full branch come to 0 and to 1
 
 
 def _fills_unit_interval(f: Piecewise) -> bool:
     y = f.values(np.arange(257) / 256)
-    if np.abs(y[[0, -1]]).max() <= _TOUCH * min(1, np.nanmax(np.abs(y), initial=0)):
+    if np.abs(y[[0, -1]]).max() <= SHARP * min(1, np.nanmax(np.abs(y), initial=0)):
         return True
     try:
-        parts = [lap for part in f.segments(0, 1) for lap in part.split([End(x) for x in part.turns], _TOUCH)]
+        parts = [lap for part in f.segments(0, 1) for lap in part.split([End(x) for x in part.turns], SHARP)]
     except NoisyspecError:  # too many branches to list
         return bool(np.nanmin(y, initial=1) < _NEAR_END and np.nanmax(y, initial=0) > 1 - _NEAR_END)
     branches: list[list[float]] = []  # the values at the two ends of each
     for lap in parts:
         ends = np.array(lap.bounds)
-        at, near = evaluate(lap.expr, ends), evaluate(lap.expr, ends + _TOUCH * np.array([1, -1]) / 4)
+        at, near = evaluate(lap.expr, ends), evaluate(lap.expr, ends + SHARP * np.array([1, -1]) / 4)
         start, stop = np.where(np.isfinite(at), at, near)
         first, last = branches[-1] if branches else (np.nan, np.nan)
-        if abs(start - last) <= _TOUCH and (stop - start) * (last - first) > 0:
+        if abs(start - last) <= SHARP and (stop - start) * (last - first) > 0:
             start = branches.pop()[0]
         branches.append([start, stop])
-    return sum(min(ends) <= _TOUCH and max(ends) >= 1 - _TOUCH for ends in branches) >= 2
+    return sum(min(ends) <= SHARP and max(ends) >= 1 - SHARP for ends in branches) >= 2
 
 # %% ../../nbs/11_internals/model/04_maps.ipynb #a07607d9
 def interval_text(a: float, b: float, exact: bool = False) -> str:

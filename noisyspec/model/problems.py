@@ -127,6 +127,11 @@ class Problem:
         return not self.inside and self.noise.support == (-math.inf, math.inf)
 
     @property
+    def needs_values(self) -> bool:
+        """Whether a step with no value is a fault of the equation. Otherwise the point is lost, as in a gap."""
+        return self.inside and not self.f.piecewise
+
+    @property
     def window(self) -> Interval | None:
         return self.boundary.window
 

@@ -40,8 +40,8 @@ from noisyspec.model.boundaries import Circle, Line
 from noisyspec.model.branches import (
     CRITICAL,
     MAX_STATES,
-    USE_SPECTRUM,
     Branch,
+    NeedsRepeller,
     check_expanding,
     find_branches,
     find_laps,
@@ -55,7 +55,7 @@ from noisyspec.model.branches import (
 from noisyspec.model.maps import SOME_DRAW, Map, expands_on, interval_text
 from noisyspec.model.observables import Observable
 from noisyspec.model.pieces import Piecewise
-from noisyspec.model.segments import SINGULAR, Segment, mark_seam, precise_roots, tolerance
+from noisyspec.model.segments import SHARES, SINGULAR, Segment, mark_seam, precise_roots, tolerance
 from noisyspec.numerics.graphs import components
 
 # %% ../../nbs/11_internals/model/07_repeller.ipynb #300af160
@@ -131,9 +131,6 @@ def _formula_at(observable: Observable, parts: list[Segment], x: float) -> Expr:
     )
 
 # %% ../../nbs/11_internals/model/07_repeller.ipynb #53221079
-_TABLE = np.linspace(0, 1, 129)
-
-
 class NoRepeller(Unsuited):
     """Every point leaves the domain."""
 
@@ -142,7 +139,7 @@ def _no_repeller(f: Map) -> NoisyspecError:
     if f.searched and f.orbits.cells.hull is None:
         return NoRepeller(
             "The map has no repeller: no orbit on the whole line comes back to where it was.",
-            f"Check the formula. {USE_SPECTRUM}",
+            "Check the formula. At a finite sigma, spectrum and average need no repeller.",
         )
     usual = "Check the formula, and give a domain that has the repeller in its interior."
     remedy = f.gaps + (f.left_out(*f.domain, noisy=False) or (usual,))
@@ -177,7 +174,7 @@ class Repeller:
         if not len(alive):
             raise _no_repeller(f)
         if len(alive) > MAX_STATES:
-            raise Unsuited(f"The repeller needs more than {MAX_STATES} states, the limit.", USE_SPECTRUM)
+            raise NeedsRepeller(f"The repeller needs more than {MAX_STATES} states, the limit.")
         self.states = [candidates[i][1] for i in alive]
         symbols = [numbered[candidates[i][0]][0] for i in alive]
         self.symbols = np.array(sorted(set(symbols))).searchsorted(symbols)
@@ -217,10 +214,9 @@ class Repeller:
             if end.kind == CRITICAL:
                 raise on_the_repeller(end.x)
             if end.kind == SINGULAR:
-                raise Unsuited(
+                raise NeedsRepeller(
                     f"The repeller touches a singularity at x = {end.x:.6g}, such as an infinite slope, "
-                    "where the map, weight or observable has no Taylor series.",
-                    USE_SPECTRUM,
+                    "where the map, weight or observable has no Taylor series."
                 )
             cut_off = end.x in self.boundary.ends((a, b)) and self._continues(state.images[side])
             if end.kind or cut_off:
@@ -285,8 +281,8 @@ class Repeller:
         count = len(self.states)
         images = np.array([state.images for state in self.states])
         ends = np.where(images[:, :1] < images[:, 1:], self.bounds, self.bounds[:, ::-1])
-        x = ends[:, :1] + (ends[:, 1:] - ends[:, :1]) * _TABLE
-        y = self.f(np.repeat(np.arange(count), len(_TABLE)), x.ravel()).reshape(count, -1)
+        x = ends[:, :1] + (ends[:, 1:] - ends[:, :1]) * SHARES
+        y = self.f(np.repeat(np.arange(count), len(SHARES)), x.ravel()).reshape(count, -1)
         y[:, [0, -1]] = np.sort(images)
         frame = np.array([y[:, 0], 1 / (y[:, -1] - y[:, 0])])
         keys = ((y - y[:, :1]) * frame[1, :, None]).clip(0, 1) + 2 * np.arange(count)[:, None]
@@ -304,8 +300,8 @@ class Repeller:
         """The points of the given states that map to y."""
         ar = arithmetic_of(y)
         (points, keys, _), rough = self._table, ar.floats(y)
-        key, first = self._key(states, rough), states * len(_TABLE)
-        above = np.minimum(np.maximum(keys.searchsorted(key), first + 1), first + len(_TABLE) - 1)
+        key, first = self._key(states, rough), states * len(SHARES)
+        above = np.minimum(np.maximum(keys.searchsorted(key), first + 1), first + len(SHARES) - 1)
         g, slope = partial(self.f, states), partial(self.slope, states)
         with np.errstate(all="ignore"):
             guess = np.interp(key, keys, points)

@@ -132,9 +132,12 @@ class Dynamics:
         (low, high), period, step = limits_of(f), f.winding, self._steppers[0]
         if f.opaque is not None or len(f.pieces) > 1 or f.piecewise:
             step = f.lift if f.opaque is not None else self._in_pieces
-        for n in range(steps):
-            if shake and n % shake.every == 0:
-                x = float(shake(x, (n + 1) ** 2 * GOLDEN % 1))
+        shares = np.zeros(steps)
+        if shake:
+            shares[:: shake.every] = shake.shares(np.arange(1, steps + 1, shake.every) ** 2 * GOLDEN % 1)
+        for share in shares.tolist():
+            if share and shake:
+                x = float(shake.by(x, share))
             x = a + (step(x) - a) % period if period else step(x)
             if not low <= x <= high:
                 break

@@ -119,7 +119,7 @@ class Moments:
         return Measured(values, Error(errors))
 
     def by_collocation(self, problem: Problem, inside: Array | None, alone: bool) -> Measured:
-        closed = self.quantity.order == 1 and inside is not None and attempt(find_branches, problem.f)
+        closed = self.quantity.order == 1 and inside is not None and bool(attempt(find_branches, problem.f))
         job = statistic_job(self.quantity)
         found = collocated(problem, job, self.digits, inside, functions=[] if closed else problem.carried)
         if self.digits and not found.settled:

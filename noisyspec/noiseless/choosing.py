@@ -18,7 +18,7 @@ from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.cover.spectra import cover_density
 from noisyspec.formulas.expressions import ZERO
 from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Answer, Kept
-from noisyspec.model.branches import USE_SPECTRUM
+from noisyspec.model.branches import NeedsRepeller
 from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem, over_fits
 from noisyspec.model.repeller import repeller
@@ -134,8 +134,8 @@ def remedied(remedy: str = GIVE_NOISE) -> Iterator[None]:
     """A refusal for want of a repeller has this remedy."""
     try:
         yield
-    except NoisyspecError as refusal:
-        raise refusal.advising(refusal.remedy.replace(USE_SPECTRUM, remedy)) from None
+    except NeedsRepeller as reason:
+        raise reason.advising(remedy) from None
 
 # %% ../../nbs/07_noiseless/08_choosing.ipynb #aaf16eb9
 @dataclass(frozen=True)

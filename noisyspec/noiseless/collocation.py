@@ -499,7 +499,7 @@ def _rungs(
                 order = np.unique(ar.floats(edges), return_index=True)[1]
                 cells = Cells(edges[order], spikes[order], branches.power)
                 found = job(operator := Collocation(branches, cells, nodes, ar if digits else FLOAT), cuts)
-                more = [] if digits else _finer(operator, found.vectors, found.goal)
+                more = extra[:0] if digits else _finer(operator, found.vectors, found.goal)
                 if not 0 < len(more) < _MOST_EXTRA - len(extra):
                     break
                 extra = np.append(extra, more)

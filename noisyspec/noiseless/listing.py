@@ -18,7 +18,7 @@ from noisyspec.core.display import Plottable, Table, Tabular, format_alone
 from noisyspec.core.errors import NoisyspecError, attempt, printable
 from noisyspec.core.results import Result, tabulated
 from noisyspec.core.series import GUARD_DIGITS, frozen, working_digits
-from noisyspec.model.branches import USE_SPECTRUM, find_branches
+from noisyspec.model.branches import NeedsRepeller, find_branches
 from noisyspec.model.maps import Map
 from noisyspec.model.pieces import with_fit_error
 from noisyspec.model.problems import Problem
@@ -190,9 +190,8 @@ def _of_any_map(f: Map, max_length: int, digits: int | None) -> list[Cycle]:
         except TooManyBranches as reason:
             more = "With infinitely many there are as many cycles of each length."
             raise NoisyspecError(f"{reason.cause} {more}", reason.remedy) from None
-        except NoisyspecError as refusal:
-            remedy = refusal.remedy.replace(USE_SPECTRUM, "Leave that part out of its domain.")
-            raise refusal.advising(remedy) from None
+        except NeedsRepeller as reason:
+            raise reason.advising("Leave that part out of its domain.") from None
 
 # %% ../../nbs/07_noiseless/03_listing.ipynb #4e493547
 def _on_repeller(rep: Repeller, max_length: int, digits: int | None) -> list[Cycle]:

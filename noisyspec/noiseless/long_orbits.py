@@ -49,10 +49,12 @@ class Walkers(Swarm):
         x, rng = np.resize(attractor.points[-WALKERS:], WALKERS), np.random.default_rng(seed)
         self.f, (a, b), shake, winding = f, limits_of(f), shake_of(f, x), f.winding
         x, alone = x + (x.mean() - x) * _MOVED * rng.random(WALKERS), with_image(f)
+        shares = shake.shares(rng.random(2 * WALKERS))  # each shake takes a stretch of these
 
         def step(points: Array, n: int, observable: Any) -> tuple[Sequence[Array], None]:
             image, *values = (observable or alone)(x)
-            values = [each.copy() if each is x else each for each in values]
+            if values and values[0] is x:
+                values = [x.copy()]
             x[:] = f.boundary.wrap(image) if winding else image
             if n % _WATCH == 0 and not a <= x.min() <= x.max() <= b:
                 raise NoisyspecError(
@@ -61,7 +63,7 @@ class Walkers(Swarm):
                     "Give a small sigma.",
                 )
             if n % shake.every == 0:
-                x[:] = shake(x, rng.random(WALKERS))
+                x[:] = shake.by(x, shares[rng.integers(WALKERS) :][:WALKERS])
             return values, None
 
         super().__init__(x[None], step, rng)
@@ -145,7 +147,7 @@ def orbit_mean(walkers: Walkers, observable: Observable) -> Measured:
 
     def logarithms(x: Array) -> list[Array]:
         image, values = both(x)
-        factor[:] *= values
+        np.multiply(factor, values, out=factor)
         if (walkers.steps - begun + 1) % _FACTORS:
             return [image]
         values, factor[:] = np.log(np.abs(factor)), 1

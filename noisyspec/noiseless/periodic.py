@@ -86,7 +86,7 @@ def _cylinders(branches: list[Branch], max_length: int) -> Iterator[tuple[Array,
     words, ends = np.arange(len(branches))[None], np.array([branch.bounds for branch in branches]).T
     for length in range(1, max_length + 1):
         yield words, ends
-        cuts = [np.clip(ends, *sorted(branch.images)) for branch in branches if length < max_length]
+        cuts = [np.clip(ends, min(b.images), max(b.images)) for b in branches if length < max_length]
         kept = [np.flatnonzero(cut[1] > cut[0]) for cut in cuts]
         if sum(map(len, kept)) > MAX_WORDS:
             raise TooLarge(

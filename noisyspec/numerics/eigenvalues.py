@@ -13,6 +13,7 @@ import numpy as np
 
 from noisyspec.core.arithmetic import EPS, HUGE, ROUNDED, SMALL, TINY, Array
 from noisyspec.numerics.eigensolvers import (
+    LOCATED,
     Side,
     arnoldi,
     block_iteration,
@@ -47,13 +48,14 @@ def _both_sides(operator: BlockMatrix, count: int) -> tuple[Side, Side, bool]:
     matrix, size = operator.matrix, operator.matrix.shape[0]
     if count == 1 and operator.graded and (sides := dominant(operator.dense)):
         return *sides, True
-    if size > max(_FEW_ROWS, 4 * count) and not operator.graded:
+    if size > max(_FEW_ROWS, (12 if operator.graded else 4) * count):
         if count == 1 and operator.contracting and (sides := rightmost(matrix, _SLOW, operator.masses)):
             return *sides, True
         right, done = block_iteration(matrix, count)
+        done = done and not (operator.graded and abs(right[0][count - 1]) < LOCATED * abs(right[0][0]))
         if done and (mirrored := block_iteration(matrix.T, count))[1]:
             return right, mirrored[0], True
-        if size > min(max(30 * count, DENSE), 4 * DENSE):
+        if size > min(max(30 * count, DENSE), 4 * DENSE) and not operator.graded:
             if (first := arnoldi(matrix, count)) and (second := arnoldi(matrix.T, count)):
                 return first, second, True
             if size > 2 * DENSE:

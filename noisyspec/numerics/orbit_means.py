@@ -76,9 +76,16 @@ class Shake:
         size, middle = least * slope ** (self.every - 1), points.mean(axis=-1, keepdims=True)
         self.size, self.middle = (size.item(), middle.item()) if points.ndim == 1 else (size, middle)
 
-    def __call__(self, x: Any, draws: Any, strength: Any = 1.0) -> Any:
-        """A point or an array of them, shaken according to uniform `draws` from (0, 1)."""
-        shares = strength * np.arccos(1 - 2 * draws) / np.pi
+    @staticmethod
+    def shares(draws: Array) -> Array:
+        """The shares of a whole shake that uniform `draws` from (0, 1) stand for."""
+        return np.asarray(np.arccos(1 - 2 * draws) / np.pi)
+
+    def __call__(self, x: Array, draws: Array, strength: Any = 1.0) -> Any:
+        return self.by(x, strength * self.shares(draws))
+
+    def by(self, x: Any, shares: Any) -> Any:
+        """A point or an array of them, moved by these shares of a whole shake."""
         gap, own = self.middle - x, _OF_POINT * abs(x) + self.size * (x == 0)
         step = self.size * (own / (own + self.size)) + TINY  # a smooth minimum, as is the next
         return x + shares * step * (gap / (abs(gap) + step))

@@ -45,9 +45,10 @@ class Swarm:
         """Take a step, and return the observable's values on it."""
         values, kept = self.step(self.points, self.steps, observable)
         self.steps += 1
-        self._sums = self._sums or [np.zeros(self.walkers) for _ in values]
-        for total, value in zip(self._sums, values):
-            total += value
+        if len(values):
+            self._sums = self._sums or [np.zeros(self.walkers) for _ in values]
+            for total, value in zip(self._sums, values):
+                total += value
         if kept is not None and not kept.all():
             lost, alive = np.flatnonzero(~kept), np.flatnonzero(kept)
             if not len(alive):

@@ -29,7 +29,7 @@ def moments(chain: Chain) -> Reading:
 def spread_of(values: Array, errors: Array) -> tuple[Array, Array]:
     """The standard deviation and its error, from the values of `moments` and theirs."""
     (mean, square), (error, doubt) = values, errors
-    low, share, high = (np.sqrt(np.maximum(0, square - 1 + way * doubt)) for way in (-1, 0, 1))
+    low, share, high = np.sqrt(np.maximum(0, square - 1 + np.multiply.outer((-1, 0, 1), doubt)))
     return mean * share, error * share + mean * np.maximum(high - share, share - low)
 
 # %% ../../nbs/05_quantities/03_lifetimes.ipynb #6a65da4e

@@ -24,10 +24,10 @@ from noisyspec.numerics.refinement import AT_ONCE, RESOLVED
 def cycle_matrices(jacobians: Array) -> Array:
     """For Jacobians [2, 2, cycle, step], the derivatives of all the misses f(x[i]) - x[i + 1] of each cycle."""
     count, n = jacobians.shape[2:]
-    matrices, steps = np.zeros((count, n, 2, n, 2)), np.arange(n)
-    matrices[:, steps, :, steps] = jacobians.transpose(3, 2, 0, 1)
-    matrices[:, steps, :, (steps + 1) % n] -= np.eye(2)
-    return matrices.reshape(count, 2 * n, 2 * n)
+    matrices = np.tile(-np.roll(np.eye(2 * n), 2, axis=1), (count, 1, 1))
+    blocks = np.einsum("csisj->ijcs", matrices.reshape(count, n, 2, n, 2))  # a view of those on the diagonal
+    blocks += jacobians
+    return matrices
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #42b2fe46
 def _solutions(matrices: Array, sides: Array) -> Array:
@@ -52,7 +52,8 @@ def newton(f: PlaneMap, orbits: Array, units: Array, steps: int = 14, longest: f
         misses, jacobians = f.wrap(f.lift(orbits) - np.roll(orbits, -1, axis=2), True), f.jacobian(orbits)
         usable = (np.abs(misses) < HUGE).all(axis=(0, 2)) & (np.abs(jacobians) < HUGE).all(axis=(0, 1, 3))
         orbits, misses, jacobians = orbits[:, usable], misses[:, usable], jacobians[:, :, usable]
-        matrices = cycle_matrices(jacobians * units[None] / units[:, None]) + EPS * GOLDEN * np.eye(2 * n)
+        matrices = cycle_matrices(jacobians * units[None] / units[:, None])
+        np.einsum("cii->ci", matrices)[:] += EPS * GOLDEN
         moves = _solutions(matrices, (misses / units).transpose(1, 2, 0).reshape(-1, 2 * n, 1))
         moves = moves.reshape(-1, n, 2).transpose(2, 0, 1)
         size = np.abs(moves).max(axis=(0, 2))

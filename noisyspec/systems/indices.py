@@ -83,14 +83,14 @@ def edge_arrows(
 
     A place on an edge is the number of its cell, plus the share of the way round it.
     """
-    width = cuts / (4 * _FIRST_PIECES)
-    waiting, places, arrows = [(np.arange(0, cuts**2, width), width)], [], []
-    while waiting:
-        starts, width = waiting.pop()
-        if (work := work - 3 * period * len(starts)) < 0 or width < EPS * cuts**2:
+    starts = np.arange(0, cuts**2, first := cuts / (4 * _FIRST_PIECES))
+    waiting, places, arrows = np.array([starts, 0 * starts + first]), [], []
+    while waiting.size:
+        (starts, width), waiting = waiting[:, -_CHUNK:], waiting[:, :-_CHUNK]
+        if (work := work - 3 * period * len(starts)) < 0 or width.min() < EPS * cuts**2:
             return None
-        cells, way = np.divmod(starts, 1)
-        along = 4 * (way + width * np.c_[[0, 0.5, 1]])
+        cells = starts.astype(int)
+        along = 4 * (starts - cells + width * np.c_[[0, 0.5, 1]])
         offsets = np.array([np.interp(along, range(5), each) for each in _CORNERS])
         marks = points_in(f, np.array(np.divmod(cells, cuts))[:, None] + offsets, cuts, far)
         found, short = _arrows(f, period, marks, far)
@@ -98,8 +98,8 @@ def edge_arrows(
             return None
         places.append(starts[short])
         arrows.append(found[:, 0, short])
-        halves = np.append(starts[~short], starts[~short] + width / 2)
-        waiting += [(halves[n : n + _CHUNK], width / 2) for n in range(0, len(halves), _CHUNK)]
+        starts, half = starts[~short], width[~short] / 2
+        waiting = np.hstack([waiting, [starts, half], [starts + half, half]])
     order = np.argsort(every := np.concatenate(places))
     return np.hstack(arrows)[:, order], every[order].astype(int)
 
