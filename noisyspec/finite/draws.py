@@ -199,10 +199,15 @@ class Draws:
 
     def between(self, point: Array, x: Array, low: Array, high: Array) -> Parts:
         """The parts with these ends."""
-        y = self.problem.step(
-            x, np.clip(self.problem.middle, low + (high - low) / 4, high - (high - low) / 4)
-        )
-        return Parts(point, x, low, high, y, self.problem.boundary.land(y))
+        problem, quarter = self.problem, (high - low) / 4
+        xi = np.clip(problem.middle, low + quarter, high - quarter)
+        if problem.noise.singular:  # a part with no float inside it can have mass, and one end on a wall
+            thin = np.nextafter(low, high) == high
+            xi = np.where(
+                thin, np.where(np.isnan(problem.boundary.land(problem.step(x, low))), low, high), xi
+            )
+        y = problem.step(x, xi)
+        return Parts(point, x, low, high, y, problem.boundary.land(y))
 
     def parts(self, x: Array, edges: Array) -> Parts:
         """The parts over which the step from each point is smooth, and passes no edge and no wall."""

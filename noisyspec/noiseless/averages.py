@@ -84,11 +84,12 @@ def _by_cover(problem: Problem, quantity: Statistic, digits: int | None) -> tupl
     if not digits and (integrated := attempt(over_fits, closed_mean, problem)):
         return [integrated[0]], [integrated[1]]
     try:
-        return on_cover(mean_job, problem, digits)
+        with remedied():
+            return on_cover(mean_job, problem, digits)
     except Unsuited as reason:
         if digits and attempt(over_fits, closed_mean, problem):
             remedy = f"{reason.remedy} Or leave out digits=: float64 can give this mean."
-            raise reason.advising(remedy) from None
+            raise Unsuited(reason.cause, remedy) from None
         raise
 
 # %% ../../nbs/07_noiseless/10_averages.ipynb #5e01c7a4

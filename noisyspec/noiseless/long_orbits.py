@@ -49,7 +49,6 @@ class Walkers(Swarm):
         x, rng = np.resize(attractor.points[-WALKERS:], WALKERS), np.random.default_rng(seed)
         self.f, (a, b), shake, winding = f, limits_of(f), shake_of(f, x), f.winding
         x, alone = x + (x.mean() - x) * _MOVED * rng.random(WALKERS), with_image(f)
-        shares = shake.shares(rng.random(2 * WALKERS))  # each shake takes a stretch of these
 
         def step(points: Array, n: int, observable: Any) -> tuple[Sequence[Array], None]:
             image, *values = (observable or alone)(x)
@@ -63,7 +62,7 @@ class Walkers(Swarm):
                     "Give a small sigma.",
                 )
             if n % shake.every == 0:
-                x[:] = shake.by(x, shares[rng.integers(WALKERS) :][:WALKERS])
+                x[:] = shake(x, rng.random(WALKERS))
             return values, None
 
         super().__init__(x[None], step, rng)
