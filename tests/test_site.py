@@ -118,7 +118,7 @@ def test_navigation_holds_every_notebook_in_reading_order(page, built):
         assert chapters == sorted(chapters)
 
 
-@pytest.mark.parametrize("name", ["index", "06_finite/01_extents", "11_internals/core/00_errors"])
+@pytest.mark.parametrize("name", ["index", "06_finite/01_extents", "08_systems/01_two_variables", "11_internals/core/00_errors"])
 def test_the_sidebar_fits_one_screen(page, built, name):
     page.set_viewport_size(browser.LAPTOP)
     page.goto((built / f"{name}.html").as_uri())
@@ -203,7 +203,7 @@ def test_each_kind_of_cell_and_output_is_rendered(page, tmp_path):
     text = page.inner_text("article")
     assert "import folded" not in text and "Imports of the module" in text
     assert "kept" in text and "$raw$" in text and "dropped" not in text and "#|" not in text
-    assert page.locator(".sidebar-tree a").first.text_content() == "New part"
+    assert page.locator(".sidebar-tree a").first.text_content() == "7 New part"
 
 
 def test_the_build_reports_each_kind_of_fault(tmp_path):
