@@ -17,6 +17,7 @@ from docs import book
 from noisyspec.core.arithmetic import Interval
 from noisyspec.core.display import draw
 from noisyspec.formulas.parsing import Constant, Formula
+from noisyspec.model.arguments import Starts, Walls, Windows
 from noisyspec.model.maps import MapLike, Pieces
 from noisyspec.model.noise import NoiseLike
 from noisyspec.model.observables import ObservableLike
@@ -28,8 +29,10 @@ MACHINERY = (
     "about stored remember moved orbits left_out require_domain searched endless winding recipe row named"
 )
 MACHINERY = [*MACHINERY.split(), "density_edges", "source", "written", "slopes", "caveat"]
+MACHINERY += "step needs_sigma constant formula of noises stated idle worded shares".split()
 # Signatures show these by name. One that is part of another comes after it.
 ALIASES = {"MapLike": MapLike, "Pieces": Pieces, "ObservableLike": ObservableLike, "Formula": Formula}
+ALIASES |= {"Windows": Windows, "Walls": Walls, "Starts": Starts}
 ALIASES |= {"NoiseLike": NoiseLike, "Constant": Constant, "ArrayLike": ArrayLike, "Interval": Interval}
 # A line of a docstring that begins with a dash, or with names and a colon.
 LIST_ITEM = re.compile(r"^ *(?:- |(?=`?\w+`?(?:, `?\w+`?)*: ))", re.MULTILINE)
