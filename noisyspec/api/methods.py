@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noisyspec.core.arithmetic import HUGE, Array
-from noisyspec.core.errors import NoisyspecError, Unsuited, check_real
+from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, check_real
 from noisyspec.cover.series import cover_series_of, cycle_series, expansion_of
 from noisyspec.finite.averages import statistic
 from noisyspec.finite.fates import from_start
@@ -37,6 +37,7 @@ from noisyspec.noiseless.listing import find_cycles
 from noisyspec.noiseless.spectra import noiseless_eigenvalues
 from noisyspec.systems import answers as plane
 from noisyspec.systems import questions as grid
+from noisyspec.systems.boxes import cover_of
 from noisyspec.systems.operators import PlaneProblem
 from noisyspec.systems.simulation import simulated_eigenvalues, system_simulation
 from noisyspec.systems.survival import simulated_curve, simulated_lifetimes
@@ -81,7 +82,9 @@ def problem_of(
     )
     if given := request.as_map():
         return from_start(make_problem(**given))
-    return _placed(request, request.general) or _placed(request, request.present) or request.system
+    found = _placed(request, request.general) or _placed(request, request.present)
+    endless = isinstance(found, PlaneProblem) and found.f.origin and not attempt(cover_of, found.f)
+    return request.system if found is None or endless else found
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #0dbb945f
 def lifetime_problem_of(
@@ -91,7 +94,7 @@ def lifetime_problem_of(
     request = _request(f, sigma, noise, window=window, walls=walls, start=start)
     if start is None:
         raise NoisyspecError("lifetime needs start=, to say where the point begins.")
-    if given := request.as_map() or request.line(request.general):
+    if (given := request.as_map() or request.line(request.general)) and not request.hops:
         problem = walled_problem(*(given[name] for name in ("f", "sigma", "noise", "window", "walls")))
         return problem, {request.model.variables[0]: checked_points("start", given["start"])}
     return request.system, request.starts

@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from noisyspec.core import jets
-from noisyspec.core.arithmetic import FLOAT, Arithmetic, Array, arithmetic_of
+from noisyspec.core.arithmetic import FEW_FLOATS, FLOAT, Arithmetic, Array, arithmetic_of
 
 # %% ../../nbs/11_internals/formulas/00_expressions.ipynb #3c993f2e
 FUNCTIONS = tuple("sin cos tan exp log sqrt cbrt sinh cosh tanh asin acos atan asinh acosh atanh erf".split())
@@ -145,9 +145,16 @@ def renamed(expr: Expr, leaf: Callable[[Any], Expr]) -> Expr:
 def rebuilt(node: Expr, args: tuple[Expr, ...]) -> Expr:
     return node if all(a is b for a, b in zip(args, node.args)) else Expr(node.op, args, node.value)
 
+# %% ../../nbs/11_internals/formulas/00_expressions.ipynb #fff43dcc
+def snapped(y: Array) -> Array:
+    """Each number, or the decimal of nine places that is within rounding of it."""
+    short = np.round(y, 9)
+    return np.where(np.abs(short - y) <= FEW_FLOATS * np.maximum(np.abs(y), 1e-2), short, y)
+
 # %% ../../nbs/11_internals/formulas/00_expressions.ipynb #e5a8592d
 _OPERATORS = {op: getattr(operator, op) for op in "add sub mul pow neg abs".split()} | {
-    "div": operator.truediv
+    "div": operator.truediv,
+    "snap": snapped,
 }
 
 
@@ -306,6 +313,7 @@ def degree(node: Expr, *below: float) -> float:
 _SLOPES: dict[str, Callable[[Expr, Expr], Expr]] = {  # of a function g, from its argument u and from g(u)
     **dict.fromkeys(["sign", "floor"], lambda u, g: ZERO),
     "neg": lambda u, g: _MINUS_ONE,
+    "snap": lambda u, g: ONE,
     "abs": lambda u, g: call("sign", u),
     "sin": lambda u, g: call("cos", u),
     "cos": lambda u, g: -call("sin", u),

@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/11_internals/model/24_conversions.ipynb #e87c7a23
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ import numpy as np
 from noisyspec.core.arithmetic import Array
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, brief
 from noisyspec.formulas.equations import XI, added_noise, fixed
-from noisyspec.formulas.expressions import ZERO, Expr, X, evaluate, renamed, substitute
+from noisyspec.formulas.expressions import ZERO, Expr, X, evaluate, rebuilt, renamed, snapped, substitute
 from noisyspec.formulas.names import At, shifted, timed
 from noisyspec.formulas.parsing import as_text, constant
 from noisyspec.formulas.rules import Rules
@@ -29,7 +29,7 @@ from noisyspec.model.noise import Noise, as_noise
 from noisyspec.model.observables import Translated, observable_formula
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.model.steps import Explicit, explicit
-from noisyspec.model.systems import System
+from noisyspec.model.systems import System, spreads
 
 # %% ../../nbs/11_internals/model/24_conversions.ipynb #0a78c8fd
 def by_variable(model: Model, what: str, given: Any, more: Any = ()) -> dict[str, Any]:
@@ -141,6 +141,20 @@ def _dated(model: Model, expr: Expr) -> Expr:
         ),
     )
 
+# %% ../../nbs/11_internals/model/24_conversions.ipynb #77dd5981
+def _with_ties(expr: Expr, smooth: set[str]) -> Expr:
+    """The formula with each side of a switch snapped to a decimal, unless one of the `smooth` draws is in it."""
+
+    def snap(side: Expr) -> Expr:
+        return Expr("snap", (side,)) if side.args else side
+
+    def rule(node: Expr, *args: Expr) -> Expr:
+        if node.op in ("where", "sign", "floor") and (test := args[0]).names.isdisjoint(smooth):
+            args = (Expr("sub", tuple(map(snap, test.args))) if test.op == "sub" else snap(test), *args[1:])
+        return rebuilt(node, args)
+
+    return expr.fold(rule)
+
 # %% ../../nbs/11_internals/model/24_conversions.ipynb #f00702a7
 @dataclass(frozen=True)
 class Request:
@@ -232,6 +246,14 @@ class Request:
         """The step at this strength."""
         return self._explicit(self.model.rules.at(self.sigma), self.sigma)
 
+    @property
+    def hops(self) -> bool:
+        """Whether there are draws, and they only choose among some values."""
+        if isinstance(self.f, Map) and not self.f.equation:
+            return False
+        steps, others = self.present.steps.values(), self.present.others
+        return bool(others) and not any(spreads(step, At(name)) for step in steps for name in others)
+
     def as_map(self) -> dict[str, Any] | None:
         """The arguments of `make_problem`, if this is a `Map` that needs nothing of a model."""
         f, texts = (
@@ -276,6 +298,8 @@ class Request:
         if ("sigma" in step.names or form.others) and len(step.names - {at, "sigma"}) != 1:
             return None
         for name in form.others:
+            if not spreads(step, At(name)) and not isinstance(self.f, Map):
+                return None
             draw = self._draw(name)
             strength = added_noise(Origin(self.model, {at: X, At(name): XI}).translated(step))
             if (
@@ -383,6 +407,11 @@ class Request:
         for law in (law for law in draws.values() if not law.discrete):
             require_density(law, 1)
         boundaries, start = {str(at): self._space(at) for at in steps}, self._points(self.present)
+        smooth = {name for name, law in draws.items() if not law.discrete}
+        smooth -= {name for name in smooth if not any(spreads(step, At(name)) for step in steps.values())}
+        for name, line in boundaries.items() if self.present.others and not smooth else ():
+            if line.window:
+                boundaries[name] = replace(line, window=tuple(snapped(np.array(line.window)).tolist()))
         for name, points in start.items():
             start[name], (low, high) = boundaries[name].wrap(points), boundaries[name].limits
             if not points.size or start[name].min() < low or start[name].max() > high:
@@ -399,7 +428,12 @@ class Request:
 
         def named(expr: Expr) -> Expr:
             expr = substitute(expr, "df", steps[first].derivative(first)) if "df" in expr.names else expr
-            return renamed(expr, lambda at: Expr("name", (), str(at)))
+            expr = renamed(expr, lambda at: Expr("name", (), str(at)))
+            return (
+                _with_ties(expr, {k for k, law in draws.items() if not law.discrete})
+                if len(smooth) < len(self.present.others)
+                else expr
+            )
 
         return System(
             self.f,

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from noisyspec.core.arithmetic import ROUNDED, Array
 from noisyspec.core.errors import NoisyspecError, brief, check_real
+from noisyspec.numerics.linear import Elimination
 
 # %% ../../nbs/11_internals/model/21_regimes.ipynb #bbae22c3
 def _chances(given: Any, size: int) -> Array:
@@ -51,14 +52,21 @@ class Regimes:
     @cached_property
     def stationary(self) -> Array:
         """The share of the time that the chain spends at each value."""
-        from scipy.linalg import null_space
+        from scipy.sparse.csgraph import connected_components
 
-        if (laws := null_space(self.chances.T - np.eye(len(self.values)))).shape[1] > 1:
+        count, parts = connected_components(self.chances > 0, connection="strong")
+        closed = [n for n in range(count) if not self.chances[parts == n][:, parts != n].any()]
+        if len(closed) > 1:
             raise NoisyspecError(
                 "Some of these regimes never lead to each other, so the long run depends on the first.",
                 "Give its value in start=, or keep only the regimes that can follow it.",
             )
-        return np.asarray(np.abs(laws[:, 0]) / np.abs(laws).sum())
+        (first, *rest), visits = np.flatnonzero(parts == closed[0]), np.zeros(len(parts))
+        visits[first] = 1  # and then the mean visits to the others, until the chain is back there
+        if rest:
+            away = Elimination(self.chances[np.ix_(rest, rest)], self.chances[rest, first])
+            visits[rest] = away.solve(self.chances[first, rest], False)
+        return np.asarray(visits / visits.sum())
 
     def shares(self, value: float | None = None) -> Array:
         """The chance of each place in the chain at the start, given the value there if that is known."""

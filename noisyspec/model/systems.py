@@ -14,11 +14,20 @@ import numpy as np
 
 from noisyspec.core.arithmetic import Array, Interval
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.formulas.expressions import Expr, values_of
+from noisyspec.formulas.expressions import SWITCHES, Expr, values_of
 from noisyspec.model.boundaries import Line
 from noisyspec.model.maps import checked_interval
 from noisyspec.model.noise import Noise
 from noisyspec.model.regimes import Regimes
+
+# %% ../../nbs/11_internals/model/22_systems.ipynb #d3251c9d
+def spreads(expr: Expr, draw: Any) -> bool:
+    """Whether a formula changes with a draw other than by its switches."""
+
+    def rule(node: Expr, *below: bool) -> bool:
+        return node.value == draw or node.op not in ("floor", "sign") and any(below[node.op == "where" :])
+
+    return bool(expr.fold(rule))
 
 # %% ../../nbs/11_internals/model/22_systems.ipynb #9205433c
 @dataclass(frozen=True, eq=False)
@@ -44,6 +53,12 @@ class System:
         """The kinds of the model and of its noise, by which a method is chosen."""
         return "system", "inside" if self.draws or self.regimes else "none"
 
+    @property
+    def smooth(self) -> set[str]:
+        """The continuous draws that spread some variable out."""
+        continuous = (name for name, law in self.draws.items() if not law.discrete)
+        return {name for name in continuous if any(spreads(step, name) for step in self.steps.values())}
+
     def source(self, name: str) -> str:
         """The variable, draw or regime of which this is an earlier value; or else its own name."""
         seen = {name}
@@ -65,10 +80,11 @@ class System:
 
     def require_start(self) -> None:
         """Refuse to go on without a start, if a variable only ever hops from where it began."""
-        hops = {name for name, law in self.draws.items() if law.discrete} | self.regimes.keys()
+        hops = self.draws.keys() - self.smooth | self.regimes.keys()
         for name, step in self.steps.items() if self.start is None else ():
             line, slope = self.boundaries[name], step.derivative(name)
-            shifts = not slope.names and not step.has_switch and abs(values_of(slope, {})) == 1
+            plain = not any(name in node.args[0].names for node, _ in step.steps if node.op in SWITCHES)
+            shifts = plain and not slope.names and abs(values_of(slope, {})) == 1
             if shifts and step.names - hops == {name} and line.bounded and not line.of_kind("clip"):
                 raise NoisyspecError(
                     f"The answer depends on where an orbit starts, since {name} only hops by fixed amounts.",

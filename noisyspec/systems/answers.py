@@ -182,6 +182,8 @@ def cycle_eigenvalues(problem: PlaneProblem, k: int) -> Answer:
 def fourier_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
     """A statistic with noise."""
     found = plane_statistic(problem, quantity)
+    if not np.any(found.values) and problem.observable and problem.f.is_rough(problem.observable):
+        raise Unsuited  # all of it may lie between the points of the grid
     return Answer(found.values, found.errors, "fourier", problem.f, lost=lambda: found.source)
 
 # %% ../../nbs/08_systems/08_answers.ipynb #a0e20ed2

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, SMALL, TINY, Array, Interval
+from noisyspec.formulas.expressions import snapped
 from noisyspec.numerics.gauss import gauss_rule, legendre_transform, legendre_values, panel_rule
 from noisyspec.numerics.refinement import check_memory
 
@@ -160,12 +161,6 @@ class Panels:
         values = self.basis(y[:, None], cells)[:, 0] @ self.to_nodes / widths
         found[np.flatnonzero(inside), cells[inside]] = values[inside]
         return found.reshape(len(y), -1)
-
-# %% ../../nbs/08_systems/10_axes.ipynb #e548ee1e
-def snapped(y: Array) -> Array:
-    """Each number, or the decimal of nine places that is within rounding of it."""
-    short = np.round(y, 9)
-    return np.where(np.abs(short - y) <= FEW_FLOATS * np.maximum(np.abs(y), 1e-2), short, y)
 
 # %% ../../nbs/08_systems/10_axes.ipynb #4ac78433
 @dataclass(frozen=True, eq=False)

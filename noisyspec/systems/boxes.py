@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, GOLDEN, HUGE, LAST_STEP, SMALL, TINY, Array
-from noisyspec.core.errors import NoisyspecError
+from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.formulas.expressions import evaluate, rounding
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.numerics.graphs import arrow_components, arrow_graph
@@ -124,8 +124,8 @@ def _in_domain(f: PlaneMap, points: Array) -> Array:
     return np.asarray(((points.T >= low) & (points.T <= high)).T.all(axis=0))
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #08b58773
-def _endless() -> NoisyspecError:
-    return NoisyspecError(
+def _endless() -> Unsuited:
+    return Unsuited(
         "The recurrent orbits of this map have no end.",
         "Say where to look with domain=((a, b), (c, d)), and add periodic= if a variable is an angle.",
     )

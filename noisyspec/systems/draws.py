@@ -155,7 +155,7 @@ class Rule:
     def levels(self, cut: Cut) -> Array | None:
         """The levels of a cut, with more that close in on a singular one."""
         turn = self.nodes // 2 % 2
-        below, above = 4.0 ** np.arange(11, -15 - turn, -1), 4.0 ** np.arange(2 * turn - 17, 12)
+        below, above = 4.0 ** np.arange(11, -14 - turn, -1), 4.0 ** np.arange(2 * turn - 16, 12)
         return np.concatenate([-below, ORIGIN, above]) if cut.singular else cut.levels
 
     def spread(

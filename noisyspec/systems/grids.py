@@ -15,14 +15,14 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import HUGE, Array
-from noisyspec.formulas.expressions import Expr, call, rebuilt, values_of
+from noisyspec.formulas.expressions import Expr, call, rebuilt, snapped, values_of
 from noisyspec.formulas.parsing import constant
 from noisyspec.model.noise import Noise
 from noisyspec.model.systems import System
 from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.graphs import ranges
 from noisyspec.numerics.refinement import check_memory
-from noisyspec.systems.axes import Axis, Panels, Points, snapped
+from noisyspec.systems.axes import Axis, Panels, Points
 from noisyspec.systems.draws import Cut, Pieces, Rule, own_cuts, pieces_of
 
 # %% ../../nbs/08_systems/12_grids.ipynb #e31de82d
@@ -73,6 +73,7 @@ class Resolution:
 
     A step beyond the range ends at its edge, unless the grid `leaks`: then the point is lost.
     The first step from a start is that of the `opening`, if there is one.
+    For `pointwise` values of a density the rows must hold for functions that jump at any edge.
     """
 
     axes: Mapping[str, Axis]
@@ -80,6 +81,7 @@ class Resolution:
     rule: Rule = Rule()
     leaks: bool = False
     opening: System | None = None
+    pointwise: bool = False
 
 # %% ../../nbs/08_systems/12_grids.ipynb #fe4d07ac
 def _blocks(axes: list[Axis], ends: list[Array], owner: Array, weights: list[Array], rows: int) -> list[Any]:
@@ -148,7 +150,11 @@ class _Group:
         found = list({cut.expr: cut for expr in exprs for _, cut in own_cuts(expr)}.values())  # type: ignore[arg-type]
         for name, step, axis in zip(self.names, self.steps, self.axes):
             walls = list(cliffs(self.system, name).values())
-            levels = (axis.edges, axis.breaks) if isinstance(axis, Panels) else ((), ())
+            levels = (
+                (axis.edges, axis.edges if self.resolution.pointwise else axis.breaks)
+                if isinstance(axis, Panels)
+                else ((), ())
+            )
             found.append(Cut(step, np.union1d(levels[0], walls), np.union1d(levels[1], walls)))
         return found
 
@@ -166,7 +172,7 @@ class _Group:
         values[""], kept, ends, misses = weights, np.ones(weights.shape, bool), [], []
         for name, step, axis in zip(self.names, self.steps, self.axes):
             y = np.clip(values_of(step, values), -HUGE, HUGE)
-            ends.append(y := snapped(y) if isinstance(axis, Points) else y)
+            ends.append(y := snapped(y) if isinstance(axis, Points) or not self.system.smooth else y)
             kept &= y == y
             for side, wall in cliffs(self.system, name).items():
                 kept &= y <= wall if side > 0 else y >= wall

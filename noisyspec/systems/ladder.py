@@ -37,7 +37,8 @@ class Causes:
         for density, function in reading.pairs():
             masses, sizes = np.abs(density), np.abs(function)
             self.rare += (not bounded) * grid.resolution.rule.tail * masses.sum() * sizes.max()
-            self.rounding += 16 * grid.doubt * float(masses @ sizes)
+            most = grid.size if "started" in vars(grid) and grid.is_chain else np.inf
+            self.rounding += 16 * grid.doubt * min(most, float(masses @ sizes))
             for name in system.steps:
                 axis, own, u = grid.rows.axes[name], home(system, name), grid.marginal(sizes, name)
                 if isinstance(axis, Panels):

@@ -9,20 +9,22 @@ __all__ = []
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial, reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, TINY, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
-from noisyspec.formulas.expressions import Expr, renamed, values_of
+from noisyspec.formulas.expressions import ZERO, Expr, renamed, values_of
 from noisyspec.model.answers import Answer
+from noisyspec.model.boundaries import Line
 from noisyspec.model.systems import System
 from noisyspec.numerics.eigensolvers import arnoldi, dense
 from noisyspec.numerics.operators import DENSE, changes, nearest
 from noisyspec.numerics.refinement import RESOLVED, Measured
 from noisyspec.quantities.lifetimes import LONGEST, moments, spread_of
-from noisyspec.quantities.operators import Chain, Reading
+from noisyspec.quantities.operators import ROUGH, Chain, Reading
 from noisyspec.quantities.statistics import Statistic
 from noisyspec.systems.axes import Panels
 from noisyspec.systems.draws import Rule, own_cuts
@@ -30,7 +32,7 @@ from noisyspec.systems.grids import Resolution, cliffs, groups, home, landing
 from noisyspec.systems.ladder import climbed
 from noisyspec.systems.scouting import Cloud, first_resolution, rare_draws, scouted
 from noisyspec.systems.solves import Grid
-from noisyspec.systems.swarms import sources
+from noisyspec.systems.swarms import reduced, sources
 
 # %% ../../nbs/08_systems/16_questions.ipynb #8fb1c8f6
 MAX_VARIABLES = MAX_DRAWS = 3
@@ -61,6 +63,11 @@ def _require_digits(found: Measured, what: str) -> None:
             else f"{what} cannot be resolved on a grid.",
             "Give a narrower window=, raise the noise, or use simulate.",
         )
+
+# %% ../../nbs/08_systems/16_questions.ipynb #92ea7055
+def _part(system: System) -> System:
+    part = reduced(system, system.observable.names if system.observable else ())
+    return part if part.steps else replace(part, steps={"0": ZERO}, boundaries={"0": Line()}, start=None)
 
 # %% ../../nbs/08_systems/16_questions.ipynb #09f573ca
 def _delayed(system: System) -> tuple[System, System | None]:
@@ -95,6 +102,18 @@ def _smoothed(system: System, observable: Expr) -> Expr:
         return observable
     return renamed(observable, partial(landing, system))
 
+# %% ../../nbs/08_systems/16_questions.ipynb #aa9583f6
+def _require_one_attractor(grid: Grid, cloud: Cloud) -> None:
+    for name in () if cloud.loses else grid.system.steps:
+        masses = grid.marginal(grid.leading.density, name).sum(axis=0)
+        low, high = np.searchsorted(
+            grid.rows.axes[name].nodes, np.quantile(cloud.named[name], [0.004, 0.996])
+        )
+        if min(np.abs(masses[: low + 1]).sum(), np.abs(masses[max(high - 1, 0) :]).sum()) < RESOLVED**2:
+            raise Unsuited(
+                "Two attractors exchange too few points to find their shares.", "Give start=, or more noise."
+            )
+
 # %% ../../nbs/08_systems/16_questions.ipynb #d3208352
 def _statistic(quantity: Statistic, grid: Grid) -> list[Reading]:
     found, (nu, r, l) = quantity(grid, grid.values), grid.leading
@@ -114,7 +133,7 @@ def _lost(grid: Grid) -> float:
 # %% ../../nbs/08_systems/16_questions.ipynb #5e0a897c
 def grid_statistic(problem: System, quantity: Statistic) -> Answer:
     """A mean, a variance or covariances."""
-    problem = _delayed(problem)[0]
+    problem = _delayed(_part(problem))[0]
     assert problem.observable is not None
     cloud, observable = _scouted(problem), _smoothed(problem, problem.observable)
     if np.mean(~np.isfinite(values_of(problem.observable, cloud.named))) > RESOLVED:
@@ -128,12 +147,13 @@ def grid_statistic(problem: System, quantity: Statistic) -> Answer:
     resolution = first_resolution(system, cloud, False, Rule(tail=tail), far)
     found = climbed(system, resolution, partial(_statistic, quantity), level)
     _require_digits(found, "The mean" if quantity.order == 1 else "The variance")
+    _require_one_attractor(found.source[0], cloud)
     lost = _lost(found.source[0])
     return Answer(found.values, found.errors, "grid", problem.f, lost=lambda: lost)
 
 # %% ../../nbs/08_systems/16_questions.ipynb #3cf4ff55
 def _from_starts(problem: System, read: Callable[[Grid], list[Reading]]) -> Measured:
-    system, opening = _delayed(problem)
+    system, opening = _delayed(_part(problem))
     return climbed(system, replace(_first(system, True), opening=opening), read)
 
 # %% ../../nbs/08_systems/16_questions.ipynb #c5cc718e
@@ -143,7 +163,7 @@ def _never_lost(problem: System) -> bool:
         return True
     if not all(np.isfinite(law.support).all() for law in problem.draws.values()):
         return False
-    grid = Grid(problem, _first(problem, True))
+    grid = Grid(part := _part(problem), _first(part, True))
     return (
         not grid.losses.any()
         and not grid.first[:, -1].any()
@@ -245,19 +265,34 @@ def _eigenvalues(count: int, grid: Grid) -> list[Reading]:
         found.append(Reading(np.array([value]), size, lambda pair=pair: [pair], blur))  # type: ignore[misc]
     return found
 
+# %% ../../nbs/08_systems/16_questions.ipynb #c0c0662b
+def _within_range(found: Measured) -> int:
+    """How many of the resolved eigenvalues stay where they are on a wider grid."""
+    grid, axes = found.source[0], dict(found.source[0].resolution.axes)
+    for name, side in product(axes, (0, 1)):
+        if grid.rows.misses[name][side].any():
+            axes[name] = axes[name].wider(side, grid.rows.strays[name])
+    if axes == grid.resolution.axes:
+        return found.resolved
+    wider = attempt(lambda: _modes(Grid(grid.system, replace(grid.resolution, axes=axes)), len(found.values)))
+    moved = (
+        changes(found.values, np.array([each[0] for each in wider])) > 2 * found.errors if wider else [True]
+    )
+    return int(np.clip(np.argmax([*moved, True]), 1, found.resolved))
+
 # %% ../../nbs/08_systems/16_questions.ipynb #d321779a
 def grid_eigenvalues(problem: System, k: int) -> Answer:
     """The first k eigenvalues, or as many as are resolved."""
     system = _delayed(problem)[0]
     system = replace(system, weight=system.weight and _smoothed(system, system.weight))
-    found = climbed(system, resolution := _first(system), partial(_eigenvalues, 1))
+    found = first = climbed(system, resolution := _first(system), partial(_eigenvalues, 1))
     if not found.resolved:
         raise Unsuited(
             "The leading eigenvalue cannot be resolved on a grid.", "Raise the noise, or use simulate."
         )
     if k > 1 and (more := attempt(climbed, system, resolution, partial(_eigenvalues, k), 0.0, changes)):
         found = more if more.resolved > 1 else found
-    count = found.resolved
+    count = _within_range(found) if found is not first else 1
     values, errors = found.values[:count].astype(complex), found.errors[:count]
     values.imag[np.abs(values.imag) <= errors] = 0
     return Answer(values, errors, "grid", problem.f)
@@ -286,7 +321,9 @@ def _density(points: Mapping[str, Array], index: int, grid: Grid) -> list[Readin
         heights.reshape([len(w) if w.any() else 1 for w in weights]), grid.rows.shape
     ).ravel()
     size = np.abs(heights) @ np.abs(r) / np.abs(r).sum()
-    return [Reading(values, size, lambda: [(r / np.abs(r).sum(), heights / size)])]
+    masses, heights = r / np.abs(r).sum(), heights / size
+    slow = [] if index else [(masses, grid.relaxed(heights - grid.leading[2] * (r @ heights), True, ROUGH))]
+    return [Reading(values, size, lambda: [(masses, heights), *slow])]
 
 # %% ../../nbs/08_systems/16_questions.ipynb #743f48e1
 def _overall(first: Array, second: Array) -> Array:
@@ -296,7 +333,16 @@ def _overall(first: Array, second: Array) -> Array:
 # %% ../../nbs/08_systems/16_questions.ipynb #f70f35b5
 def grid_density(problem: System, points: Mapping[str, Array], index: int = 0) -> Measured:
     """Eigenfunction number `index` at some points, summed over the variables that are not given."""
-    resolution = _first(problem)
+    resolution = replace(_first(problem), pointwise=True)
+    for name in points.keys() & problem.steps.keys():
+        if (
+            isinstance(resolution.axes[home(problem, name)], Panels)
+            and not sources(problem, [name]) & problem.smooth
+        ):
+            raise NoisyspecError(
+                f"No continuous draw reaches {name}, so its distribution need not have a density.",
+                "Use simulate(...).histogram(name), or ask for the average of a threshold.",
+            )
     for name, axis in resolution.axes.items():
         cuts = any(op == "where" for op, _ in own_cuts(landing(problem, name)))
         if isinstance(axis, Panels) and cuts:  # what is clipped to an end is no part of the density beside it
@@ -310,6 +356,8 @@ def grid_density(problem: System, points: Mapping[str, Array], index: int = 0) -
         for n, (name, x) in enumerate(points.items())
     }
     found = climbed(problem, resolution, partial(_density, more, index), apart=_overall)
+    if not problem.weight:
+        _require_one_attractor(found.source[0], _scouted(problem))
     return Measured(found.values[:-200], type(found.error)(found.errors[:-200]))
 
 # %% ../../nbs/08_systems/16_questions.ipynb #41391967

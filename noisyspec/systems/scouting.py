@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #c2352620
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
@@ -17,14 +17,15 @@ import numpy as np
 from noisyspec.core.arithmetic import HUGE, SMALL, TINY, Array, Interval
 from noisyspec.core.errors import Unsuited
 from noisyspec.formulas.equations import fixed
-from noisyspec.formulas.expressions import Expr, values_of
+from noisyspec.formulas.expressions import Expr, call, snapped, values_of
+from noisyspec.formulas.parsing import constant
 from noisyspec.model.systems import System
-from noisyspec.numerics.swarms import DiedOut
-from noisyspec.systems.axes import Axis, Coordinate, Panels, Points, snapped
+from noisyspec.numerics.swarms import DiedOut, Swarm
+from noisyspec.systems.axes import Axis, Coordinate, Panels, Points
 from noisyspec.systems.draws import ORIGIN, Cut, Pieces, Rule, left_by, own_cuts
 from noisyspec.systems.grids import Resolution, cliffs, home, landing
 from noisyspec.systems.operators import PlaneProblem
-from noisyspec.systems.swarms import Step, first_state, settled, step_of, swarm_of
+from noisyspec.systems.swarms import Step, drawn_in, first_state, settled, step_of, swarm_of
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #1f781ff0
 def limits_of(system: System, name: str) -> Interval:
@@ -34,10 +35,11 @@ def limits_of(system: System, name: str) -> Interval:
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #6430186d
 class Cloud(NamedTuple):
-    """The values of all names on the steps of the walkers, and whether any ran off to infinity."""
+    """The values of all names on the walkers' steps, whether any ran off to infinity, and whether any were lost."""
 
     named: dict[str, Array]
     runs_off: bool
+    loses: bool
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #55778ce6
 _WALKERS, _STEPS = 400, 100
@@ -47,16 +49,30 @@ _GONE = 1e50  # a walker beyond this is on its way to infinity
 def _cloud(step: Step, first: Array, again: bool) -> Cloud:
     """The next steps from a state. Lost walkers start `again`, or else are replaced by others."""
     state, seen, doomed = first.copy(), [], np.zeros((_STEPS, first.shape[1]), bool)
+    loses = False
     for n in range(_STEPS):
         seen.append({name: each.copy() for name, each in step.named(state).items()})
-        fallen, gone = step.advance(state, seen[-1])[0], ~(np.abs(state) <= _GONE).all(axis=0)
+        fallen, gone = (
+            step.advance(state, seen[-1], None if step.system.start else n)[0],
+            ~(np.abs(state) <= _GONE).all(axis=0),
+        )
         doomed[max(0, n - 15) : n + 1] |= gone
         if (lost := np.asarray(gone if fallen is None else gone | fallen)).any():
+            loses = True
             others = None if again or lost.all() else step.rng.choice(np.flatnonzero(~lost), lost.sum())
             state[:, lost] = first[:, lost] if others is None else state[:, others]
     doomed[-15:] |= doomed.any()
     named = {name: np.array([each[name] for each in seen])[~doomed | doomed.all()] for name in seen[0]}
-    return Cloud(named, bool(doomed.any()))
+    return Cloud(named, bool(doomed.any()), loses)
+
+# %% ../../nbs/08_systems/14_scouting.ipynb #82533d89
+_NEAR = 100
+
+
+def _near_or_held(swarm: Swarm) -> Swarm:
+    step = step_of(swarm)
+    kept = (drawn_in(step, swarm.points) | (np.abs(swarm.points[: step.size]) < _NEAR)).all(axis=0)
+    return Swarm(swarm.points[:, kept], step, swarm.rng) if kept.any() else swarm
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #fd9650ba
 def scouted(system: System, transient: bool) -> Cloud:
@@ -65,14 +81,16 @@ def scouted(system: System, transient: bool) -> Cloud:
     if not transient:
         with suppress(DiedOut):  # few survive a step, or all run off
             plane = isinstance(system, PlaneProblem)
-            swarm = swarm_of(system, _WALKERS, 0) if plane else settled(system, rng, _WALKERS, 64, 100)
+            swarm = (
+                swarm_of(system, _WALKERS, 0) if plane else _near_or_held(settled(system, rng, _WALKERS, 64))
+            )
             swarm.resize(_WALKERS)
             swarm.run(_STEPS * plane)
             cloud = _cloud(step_of(swarm), swarm.points, False)
             return cloud._replace(runs_off=cloud.runs_off or plane and swarm.growth < 0)
     step = Step(system, rng)
     step.strict = system.start is not None
-    return _cloud(step, first_state(system, np.arange(_WALKERS) % starts, rng, 100), transient)
+    return _cloud(step, first_state(system, np.arange(_WALKERS) % starts, rng, _NEAR), transient)
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #71b089eb
 def reachable(
@@ -109,12 +127,14 @@ def _places(system: System, cut: Cut, name: str, x: Array) -> Array:
             np.repeat(np.arange(len(values[0])), len(x) - 1),
             np.tile([x[:-1], x[1:]], len(values[0])),
         )
-        pieces = Pieces(owner, ends[0], ends[1], owner).at(
-            each.expr, each.major, variable, dict(zip(regimes, values))
-        )
+        held, pieces = dict(zip(regimes, values)), Pieces(owner, ends[0], ends[1], owner)
+        turned = pieces.cut(
+            each.expr, np.zeros(0), variable, held
+        )  # a narrow band may lie between two points
+        pieces = turned.at(each.expr, each.major, variable, held)
         plain = values_of(fixed(each.expr, **dict.fromkeys(regimes, 0)), {variable: x})
         on = x[plain % 1 == 0 if each.major is None else np.isin(plain, each.major)]
-        found += [np.setdiff1d(pieces.low, x), on if len(on) < 3 else on[:0]]
+        found += [np.setdiff1d(pieces.low, turned.low), on if len(on) < 3 else on[:0]]
     return np.unique(snapped(np.concatenate(found)))
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #98d4cf24
@@ -144,7 +164,8 @@ def breaks_of(system: System, name: str, x: Array) -> Array:
         ):
             break
         known = more
-    twice = np.unique(np.concatenate(jumps))
+    atoms = system.draws.keys() - system.smooth  # a step may then end right on a break
+    twice = known if atoms or _stepped(system, name) else np.unique(np.concatenate(jumps))
     return np.sort(np.concatenate([np.setdiff1d(known, twice), twice, twice]))
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #499e192d
@@ -155,7 +176,7 @@ def _lattice(system: System, name: str, cloud: Cloud) -> Array | None:
     distinct, counts = np.unique(x[on], return_counts=True)
     new = ~np.isin(after[on], distinct) & ~np.isnan(after[on])
     few = on.mean() > 0.01 and len(distinct) < on.sum() / 10 and new.mean() < 0.003
-    mixed = any(not law.discrete for law in system.draws.values()) or len(distinct) < 2
+    mixed = system.smooth or len(distinct) < 2
     return distinct if few and (on.mean() > 0.99 or not mixed) else None
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #df5f765b
@@ -177,8 +198,9 @@ def _coordinate(system: System, name: str, cloud: Cloud) -> Coordinate:
 # %% ../../nbs/08_systems/14_scouting.ipynb #a59c9143
 def _stepped(system: System, name: str) -> bool:
     """Whether functions are likely to jump all along an axis."""
-    smoothed = any(not law.discrete for law in system.draws.values())
-    return not smoothed and bool(cliffs(system, name) or system.observable and system.observable.has_switch)
+    return not system.smooth and bool(
+        cliffs(system, name) or system.observable and system.observable.has_switch
+    )
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #d71f8ca8
 def first_resolution(
@@ -190,10 +212,13 @@ def first_resolution(
     for name in names:
         x, limits = cloud.named[name], limits_of(system, name)
         coordinate = _coordinate(system, name, cloud)
+        if transient and not cloud.loses:  # the grid must reach the walls that no walker has met
+            walls = [wall for wall in cliffs(system, name).values() if wall > 0 or coordinate.kind != "log"]
+            far = {**far, name: np.array(walls)}
         s = np.quantile(coordinate.of(x), [0, 0.03, 0.97, 1])
         margins = np.maximum(2 * np.diff(s)[::2], max(np.ptp(s) / 2, 1e-3 * np.abs(s).max()) or 1)
         ends = np.append(coordinate.back(s[::3] + [-1, 1] * margins), far.get(name, []))
-        held = np.clip(np.append(x, far.get(name, [])), *limits)
+        held = np.clip(x if transient else np.append(x, far.get(name, [])), *limits)
         box[name] = held.min(), held.max()
         wanted[name] = (
             limits
@@ -204,7 +229,10 @@ def first_resolution(
     for name, (low, high) in reachable(system, box, wanted, rule.tail).items():
         (coordinate, s), limits = shapes[name], limits_of(system, name)
         if (values := _lattice(system, name, cloud)) is not None:
-            axes[name] = Points(values[:1], limits).holding(values)
+            points = Points(values[:1], limits).holding(values)
+            for side in [0, 1] * 12 * (transient and not cloud.loses):
+                points = points.wider(side, np.zeros(0)) if math.isfinite(limits[side]) else points
+            axes[name] = points
             continue
         low, high = (low, high) if high - low > 1e-9 * abs(high) + SMALL else wanted[name]
         low, high = (
@@ -278,6 +306,13 @@ def _is_island(system: System, cloud: Cloud, switch: Expr) -> bool:
     turns = len(draws) > 1 and all(np.min(each) < 0 < np.max(each) for each in slopes)
     return turns and bool(abs(np.mean(values_of(switch, cloud.named) > 0) - 0.5) > 0.48)
 
+# %% ../../nbs/08_systems/14_scouting.ipynb #cd525a94
+def _peaks(system: System, cloud: Cloud) -> Iterator[Expr]:
+    for expr in filter(None, [system.weight, system.observable]):
+        middle = np.median(values := values_of(expr, cloud.named))
+        if 0 < (height := np.abs(values - middle).max()) < HUGE and expr.names & system.steps.keys():
+            yield call("abs", expr - constant(middle)) - constant(height / 2)
+
 # %% ../../nbs/08_systems/14_scouting.ipynb #63cf0b52
 def _too_small() -> Unsuited:
     return Unsuited("A formula switches in a region that is too small for a grid.", "Use simulate.")
@@ -285,13 +320,12 @@ def _too_small() -> Unsuited:
 # %% ../../nbs/08_systems/14_scouting.ipynb #f484e43e
 def _seeing(system: System, cloud: Cloud, axes: dict[str, Axis]) -> dict[str, Axis]:
     exprs = filter(None, [*system.steps.values(), system.weight, system.observable])
-    for switch in dict.fromkeys(
-        cut.expr for e in exprs for op, cut in own_cuts(e) if op in ("where", "sign")
-    ):
-        if _is_island(system, cloud, switch):
-            raise _too_small()
-        if len(names := sorted(switch.names & system.steps.keys())) < 2:
-            continue
+    switches = [cut.expr for e in exprs for op, cut in own_cuts(e) if op in ("where", "sign")]
+    if any(_is_island(system, cloud, each) for each in switches):
+        raise _too_small()
+    switches = [each for each in dict.fromkeys(switches) if len(each.names & system.steps.keys()) > 1]
+    for switch in [*switches, *_peaks(system, cloud)]:
+        names = sorted(switch.names & system.steps.keys())
         probes, side = _probes(system, cloud, switch)
         for _ in range(16):
             named, cells = {k: v.reshape(-1, *[1] * len(names)) for k, v in probes.items()}, {}
@@ -322,7 +356,7 @@ def rare_draws(system: System, cloud: Cloud, observable: Expr, order: int) -> tu
         for _ in range(1 if cloud.runs_off else 1 + len(system.steps)):
             after = system.step(named)
             sizes = np.where(
-                np.isnan(np.broadcast_arrays(*after.values())).any(axis=0) | ~endless,
+                np.isnan(np.broadcast_arrays(*named.values(), *after.values())).any(axis=0) | ~endless,
                 0,
                 np.abs(values_of(observable, named)),
             )

@@ -49,6 +49,16 @@ class Carried:
         """The factors of 1, g and so on."""
         return [math.comb(self.power, n) * (-self.shift) ** (self.power - n) for n in range(self.power + 1)]
 
+# %% ../../nbs/08_systems/13_solves.ipynb #fe9accca
+def _perron(matrix: Array) -> Array:
+    """The leading right eigenvector of a matrix with no negative entry."""
+    power = matrix + np.eye(len(matrix)) * matrix.sum(axis=0).mean()
+    for _ in range(60):
+        before, power = power, power @ power
+        if np.allclose(power := power / power.max(), before, rtol=1e3 * EPS, atol=TINY):
+            break
+    return np.asarray(power.sum(axis=1))
+
 # %% ../../nbs/08_systems/13_solves.ipynb #bb92eeaf
 class Grid(Operator):
     """The operator of a system at one resolution. `level` is about the mean of its observable."""
@@ -67,7 +77,9 @@ class Grid(Operator):
         self.rows = rows = Rows(
             system, resolution, None, carried, 1 + drawn * (1 if system.weight else 2), spend
         )
-        self.size, self.losses, self.doubt = len(rows.losses), rows.losses, EPS
+        listed = (law.atoms(resolution.rule.tail)[1].sum() for law in system.draws.values() if law.discrete)
+        self.size, self.losses = len(rows.losses), rows.losses
+        self.doubt = max([EPS, *(abs(1 - total) / 4 for total in listed)])  # SciPy's chances are rounded too
         self.values: Any = Carried(rows.sizes, -level) if drawn else given and values_of(given, rows.named)
         self._products = rows.products[1:] if drawn and system.weight else rows.products
         self._weight: Any = self.values if system.weight and not drawn else 1.0
@@ -98,6 +110,13 @@ class Grid(Operator):
         """Whether a dense matrix is quicker than an iteration."""
         return bool(
             self.size**3 / 40 < 200 * (self._products[0].work + 60 * self.size + 1e5) and self.size < 2000
+        )
+
+    @cached_property
+    def is_chain(self) -> bool:
+        """Whether the grid is a small lattice, with no negative entry. Its lifetimes then need no subtraction."""
+        return (
+            self.small and all(axis.terms == 1 for axis in self.rows.axes.values()) and self.matrix.min() >= 0
         )
 
     @cached_property
@@ -193,6 +212,8 @@ class Grid(Operator):
         from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
         step = self.backward if backward else self.forward
+        if self.is_chain and self.size < 600:
+            return _perron(self.matrix.T.toarray() if backward else self.matrix.toarray())
         if self.size < 40:
             values, vectors = np.linalg.eig(self.matrix.T.toarray() if backward else self.matrix.toarray())
         else:

@@ -7,16 +7,17 @@ __all__ = []
 
 # %% ../../nbs/08_systems/20_survival.ipynb #f74a3bf4
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import TINY, Array
+from noisyspec.core.arithmetic import HUGE, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Answer
 from noisyspec.model.systems import System
-from noisyspec.numerics.orbit_means import UNSEEN
+from noisyspec.numerics.orbit_means import GROUPS, UNSEEN
 from noisyspec.numerics.refinement import progress
 from noisyspec.quantities.lifetimes import surviving
 from noisyspec.systems.swarms import Step, absorbing, first_state, reduced
@@ -98,10 +99,59 @@ _LONGEST = 64  # lives, which give γ to an eighth
 def _require_spread(times: Array) -> None:
     top = np.sort(times)[:, -_LONGEST:]
     if times.shape[1] > 50 * _LONGEST and np.log(top / top[:, :1]).mean(axis=1).max() > 1 / 2:
+        raise _outweighed()
+
+# %% ../../nbs/08_systems/20_survival.ipynb #5ce5be8f
+def _outweighed() -> NoisyspecError:
+    return NoisyspecError(
+        "A few long lives outweigh all the others, so the lifetime may have no finite mean or spread.",
+        "Close the window on both sides.",
+    )
+
+# %% ../../nbs/08_systems/20_survival.ipynb #8608b54b
+def _pushes(system: System) -> Iterator[tuple[str, float, float]]:
+    """Each name with a value that may be rare, and its chance in a step. A regime's value is its place."""
+    for name, law in system.draws.items():
+        values, chances = law.atoms(1e-12) if law.discrete else (law.reach(1e-9), [1e-9])
+        yield from ((name, values[end], chances[end]) for end in (0, -1))
+    for name, chain in system.regimes.items():
+        entering = (chain.chances - np.diag(np.diag(chain.chances))).max(axis=0)
+        yield from ((name, place, chance) for place, chance in enumerate(entering) if chance)
+
+# %% ../../nbs/08_systems/20_survival.ipynb #45bbd4cd
+@np.errstate(all="ignore")
+def _unseen_share(problem: System) -> float:
+    """The share of the mean that rare pushes may add."""
+    system, rng = reduced(problem, ()), np.random.default_rng(0)
+    step, cases = Step(system, rng), list(product(_pushes(system), (1, 8)))
+    state = first_state(system, np.arange(GROUPS * len(cases)) % _starts(system), rng)
+    step.strict, first, kept, marks = False, state[: step.size].copy(), np.ones(state.shape[1], bool), []
+    for n in range(2 * _TRIAL + 9):
+        named = step.named(state)
+        for k, ((name, value, _), steps) in enumerate(cases if n < 8 else ()):
+            row = state[step.size + [*system.regimes].index(name)] if name in system.regimes else named[name]
+            row[GROUPS * k : GROUPS * (k + 1) * (n < steps)] = value
+        kept &= ~np.asarray(step.advance(state, named)[0])
+        if n % _TRIAL == 8:
+            marks.append(np.nan_to_num(np.abs(state[: step.size] - first), nan=HUGE).clip(max=HUGE))
+    near, middle, far = marks
+    away = kept & ((middle > near) & (far > 1.3 * middle) | (far == HUGE))
+    slow = kept & (far < middle) & (middle < near) & (near - middle < 2 * (middle - far))
+    ends = np.array([system.boundaries[name].limits for name in step.names])
+    away &= np.isinf(np.where(state[: step.size] < first, ends[:, :1], ends[:, 1:]))
+    gone = away[np.isin(step.names, absorbing(system))].all(axis=0)
+    shares = np.reshape([gone, slow.any(axis=0)], (2, len(cases), GROUPS)).mean(axis=2)
+    if shares[0].max() > 0.7:
         raise NoisyspecError(
-            "A few long lives outweigh all the others, so the lifetime may have no finite mean or spread.",
-            "Close the window on both sides.",
+            "The point can drift away beyond return, so the mean lifetime is infinite.",
+            "Close the window on that side.",
         )
+    times = np.where(slow, near * 2 * _TRIAL / (near - far), 0).max(axis=0).reshape(-1, GROUPS).mean(axis=1)
+    return 2 * sum(
+        chance * t
+        for ((_, _, chance), steps), t, share in zip(cases, times, shares[1])
+        if steps == 1 and share > 0.7
+    )
 
 # %% ../../nbs/08_systems/20_survival.ipynb #5f9d31c2
 _ERRORS = 4
@@ -124,11 +174,15 @@ def simulated_lifetimes(problem: System) -> Answer:
             "No wall that absorbs can be reached, so the point is never lost.",
         )
         return Answer(np.full(shape, np.inf), np.zeros(shape), STATISTICAL, problem.f, remarks=(note,))
+    if (unseen := _unseen_share(problem)) > 0.1:
+        raise _outweighed()
     _require_spread(times := _sample(problem))
     mean, error = np.transpose([*map(_mean_of, times)])
     square, doubt = np.transpose([*map(_mean_of, (times - mean[:, None]) ** 2)])
     std = np.sqrt(square)
-    return _answer(problem, [mean, std], [error, np.minimum(doubt / (std + TINY), np.sqrt(doubt))])
+    return _answer(
+        problem, [mean, std], [error + unseen * mean, np.minimum(doubt / (std + TINY), np.sqrt(doubt))]
+    )
 
 # %% ../../nbs/08_systems/20_survival.ipynb #2f0e658d
 def _counting_error(shares: Any, walkers: int) -> Array:

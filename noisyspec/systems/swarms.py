@@ -15,11 +15,10 @@ import numpy as np
 
 from noisyspec.core.arithmetic import HUGE, TINY, Array
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.formulas.expressions import Expr, X, evaluate, rounding, rows_of
+from noisyspec.formulas.expressions import Expr, X, evaluate, rounding, rows_of, snapped
 from noisyspec.model.systems import System
 from noisyspec.numerics.orbit_means import GROUPS, Shake, beside, nudge
 from noisyspec.numerics.swarms import DiedOut, Swarm
-from noisyspec.systems.axes import snapped
 from noisyspec.systems.boxes import cover_of, has_attractor, hull_of, units_of
 from noisyspec.systems.operators import PlaneProblem
 
@@ -68,7 +67,7 @@ class Step:
         self.random = bool(system.draws) or any(
             each.chances.max(axis=1).min() < 1 for each in system.regimes.values()
         )
-        smooth = {name for name, law in system.draws.items() if not law.discrete}
+        smooth = system.smooth
         self.dry = [n for n, name in enumerate(self.names) if not sources(system, [name]) & smooth]
         self.walled = [
             (
@@ -247,7 +246,7 @@ def _ranges(swarm: Swarm, size: int, steps: int) -> Array:
     return np.asarray(ranges.reshape(2, size, swarm.walkers))
 
 # %% ../../nbs/08_systems/17_swarms.ipynb #3e0b313d
-def _held(step: Step, state: Array) -> Array:
+def drawn_in(step: Step, state: Array) -> Array:
     """For each variable and walker, whether the variable's own slope is below 1 on the whole."""
     slopes = [
         step.system.boundaries[name].held(e).derivative(name) for name, e in zip(step.names, step.exprs)
@@ -266,18 +265,14 @@ def _held(step: Step, state: Array) -> Array:
 
 # %% ../../nbs/08_systems/17_swarms.ipynb #c3ea9edb
 def settled(
-    system: System,
-    rng: np.random.Generator,
-    walkers: int = _SCOUTS,
-    stretch: int = _STRETCH,
-    reach: float = FAR,
+    system: System, rng: np.random.Generator, walkers: int = _SCOUTS, stretch: int = _STRETCH
 ) -> Swarm:
-    """Up to so many walkers, after eight stretches of steps from the start, or from seeds within `reach`."""
+    """Up to so many walkers, after eight stretches of steps from the start or from seeds."""
     if any(len(values) > 1 for values in (system.start or {}).values()):
         raise NoisyspecError("start must be one point for this call.", "Give one number for each variable.")
     system.require_start()
     step, seeded = Step(system, rng), system.start is None
-    swarm, size = Swarm(first_state(system, np.zeros(walkers, int), rng, reach), step, rng), step.size
+    swarm, size = Swarm(first_state(system, np.zeros(walkers, int), rng), step, rng), step.size
     if not seeded and not step.random:
         _beside_start(swarm, step)
     step.strict = not seeded
@@ -292,7 +287,7 @@ def settled(
     late, step.strict = _ranges(swarm, size, stretch), True
     early, widths = early[:, :, origin[swarm.origin]], late[1] - late[0]
     resting = (widths <= _AT_REST * (early[1] - early[0])) | (widths <= nudge(late[1], np.inf))
-    kept, resting = np.ones(walkers, bool), resting & (_held(step, swarm.points) if step.random else True)
+    kept, resting = np.ones(walkers, bool), resting & (drawn_in(step, swarm.points) if step.random else True)
     moving = (late[0] <= early[1]) & (early[0] <= late[1]) & (widths > nudge(late[1], np.inf))
     for arrived in resting | moving if seeded else ():
         kept = kept & arrived if (kept & arrived).any() else kept

@@ -230,6 +230,46 @@ def require_mean(swarm: Swarm, expr: Expr, order: int) -> None:
                 "Ask for one that grows more slowly.",
             )
 
+# %% ../../nbs/08_systems/18_tallies.ipynb #972a3b24
+_SELDOM = 1e-5  # a chance per step that a run sees too few times to weigh
+
+
+@np.errstate(all="ignore")
+def _listed_error(swarm: Swarm, expr: Expr, order: int) -> float:
+    """What such values may add to the mean of this power of the observable's sum."""
+    step, total, rare = step_of(swarm), 0.0, list[tuple[str, float, float]]()
+    for name, law in step.system.draws.items():
+        values, chances = law.atoms(EPS) if law.discrete else ([0], [1])
+        rare += [(name, values[end], chances[end]) for end in (0, -1) if chances[end] < _SELDOM]
+    for name, chain in (
+        step.system.regimes.items()
+        if not (step.system.start or {}).keys() & step.system.regimes.keys()
+        else ()
+    ):
+        entries = chain.stationary * (1 - np.diag(chain.chances))
+        rare += [
+            (name, v, share)
+            for v, share, n in zip(chain.values, chain.stationary, entries)
+            if 0 < n < _SELDOM
+        ]
+    strict, step.strict = step.strict, False
+    for name, value, chance in rare:
+        state, changes = np.tile(swarm.points[:, :GROUPS], 2), []
+        for n in range(step.size + LAG):
+            named = {
+                k: np.tile(v[:GROUPS], 2) if k in step.system.draws else v
+                for k, v in step.named(state).items()
+            }
+            if not n or name in step.system.regimes:
+                named[name][GROUPS:] = value
+            changes.append(
+                np.nan_to_num(np.diff(rows_of([expr], named, 2 * GROUPS).reshape(2, -1), axis=0).mean())
+            )
+            step.advance(state, named)
+        total += 2 * chance * abs(changes[-1] if name in step.system.regimes else sum(changes)) ** order
+    step.strict = strict
+    return total
+
 # %% ../../nbs/08_systems/18_tallies.ipynb #50e90db2
 def _gap_error(swarm: Swarm, orbit: Array, expr: Expr) -> float:
     step = step_of(swarm)
@@ -259,7 +299,8 @@ def _mean(run: _Run, expr: Expr) -> Answer:
 
     in_step = system.start and system.steps and not (system.draws or system.regimes or run.copied)
     found = run.means(traced, skipped=skipped) if in_step else run.means(observe)
-    return run.answer(found.values, found.errors + unseen_by(run.swarm, expr) * run.rare * run.swarm.family)
+    unseen = unseen_by(run.swarm, expr) * run.rare * run.swarm.family + _listed_error(run.swarm, expr, 1)
+    return run.answer(found.values, found.errors + unseen)
 
 # %% ../../nbs/08_systems/18_tallies.ipynb #c84ff511
 _POOLS = 512  # the walkers' products are pooled into so many, which bounds the memory
@@ -318,6 +359,7 @@ def _covariances(run: _Run, expr: Expr, lags: int | None) -> Answer:
     errors = errors + (unseen_by(swarm, expr) ** 2 * run.rare * swarm.family) * (
         1 if lags is not None else 2 * span
     )
+    errors += _listed_error(swarm, expr, 2)
     if lags is not None:
         return run.answer(values, errors * jointly(len(values)) + min(sways))
     error = errors[0] + abs(values[1] - values[0])

@@ -13,6 +13,7 @@ Z, U, INF = stats.norm(), stats.uniform(), math.inf
 QUEUE = ns.Model("w' = max(0, w + S - A)", S=stats.expon(), A=stats.expon(scale=1 / 0.7))
 SWITCH = ns.Regimes([0.5, 1.1], [[0.9, 0.1], [0.3, 0.7]])
 WALK = ns.Model("x' = x + d", d={-1: 0.5, 1: 0.5})
+TENTHS = ns.Model("q' = max(0, q + d)", d={0.1: 0.3, -0.1: 0.7})
 AR2 = ns.Model("y[t+1] = 0.5*y[t] + 0.3*y[t-1] + z", z=Z)
 PAIR = ns.Model("p' = p/2 + u; q' = q/2 + v", u=Z, v=stats.laplace())
 TORUS = ns.Model("p' = u; q' = v", u=U, v=U, periodic=True)
@@ -42,6 +43,15 @@ MEANS = {
         "P",
         math.exp(2 / 3) * (math.e - 1),
         1e-7,
+    ),
+    "tie of the next point": (TENTHS, "q' >= 0.8", (3 / 7) ** 8, 1e-10),
+    "tie of a draw": (TENTHS, "q + d > 0.3", (3 / 7) ** 4, 1e-10),
+    "beside a random walk": (ns.Model("x' = x + u; y' = y/2 + v", u=Z, v=Z), "y**2", 4 / 3, 1e-10),
+    "rare regimes": (
+        ns.Model("x' = x/2 + s + z", s=ns.Regimes([0, 100], [[1 - 1e-7, 1e-7], [1e-4, 1 - 1e-4]]), z=Z),
+        "x",
+        200 / 1001,
+        1e-6,
     ),
     "crashes": (ns.Model("y' = y/2 + z/5; x' = x*exp((1 - x)/2 + y')", z=Z), "x", 1, 1e-5),
     "logarithms": (ns.Model("y' = y/2 + z/5; x' = x + (1 - exp(x))/2 + y'", z=Z), "exp(x)", 1, 1e-5),
@@ -88,6 +98,7 @@ def test_a_mean_that_does_not_exist_is_refused(f, observable):
 
 
 @pytest.mark.parametrize("radius", [0.1, 0.002])
+@pytest.mark.slow
 def test_a_hole_between_the_nodes_is_seen(radius):
     found = ns.spectrum(TORUS, k=1, weight=f"(p - 0.43)**2 + (q - 0.57)**2 > {radius}**2")
     assert abs(found.eigenvalues[0] - (1 - math.pi * radius**2)) <= found.errors[0] < 1e-3
@@ -121,6 +132,7 @@ def test_a_lifetime_with_regimes_is_saved_with_its_starts(tmp_path):
     assert str(copy) == str(found) and np.array_equal(copy.survival(10), found.survival(10))
 
 
+@pytest.mark.slow
 def test_the_curve_on_a_large_grid():
     """Two variables that are not coupled survive independently."""
     f = ns.Model("p' = p/2 + u; q' = 0.95*q + v/8", u=Z, v=Z)
@@ -159,3 +171,145 @@ def test_eigenvalues_with_discrete_noise():
 def test_a_threshold_across_two_variables():
     found = ns.average(ns.Model("y[t+1] = y[t-1]/2 + z", z=Z), "y[t] - y[t-1] > 2")
     assert abs(found.value - special.ndtr(-2 / (8 / 3) ** 0.5)) <= found.error < 1e-7
+
+
+def test_a_step_may_end_on_the_wall_off_a_lattice():
+    """Three ones in a row take 14 tosses. From 0 they end on the wall, and survive, with the chance 1/4."""
+    right(ns.lifetime(ns.Model("x' = x/2 + b", b=stats.bernoulli(0.5)), start=0, window=(0, 1.75)), 16, 1e-9)
+
+
+def test_walls_that_no_scout_meets():
+    f = ns.Model("x' = x + d", d={1: 0.1, -1: 0.9})
+    exact = sum((9 ** (n + 1) - 1) / 0.8 for n in range(31))  # the mean times from each n to n + 1
+    right(ns.lifetime(f, start=0, window=(0, 30), walls=("clip", "absorb")), exact, 1e-9, 1e-14)
+    two = ns.lifetime(ns.Model("x' = x/2 + 0.6*u + 0.8*v", u=Z, v=Z), start=0, window=(-INF, 6.5))
+    one = ns.lifetime("x/2", 1, 0, window=(-INF, 6.5))
+    right(two, one.value, 1e-5, one.error / one.value)
+
+
+def test_a_mean_over_survivors():
+    found = ns.average(ns.Model("a' = z + u", z=Z, u=Z), "z", window=(0, INF))
+    right(found, math.pi**-0.5, 1e-9)
+    assert "share 0.5" in str(found)
+
+
+def test_a_chain_with_a_strong_drift():
+    found = ns.spectrum(ns.Model("x' = x + d", d={1: 0.8, -1: 0.1, 0: 0.1}), k=1, window=(1, 80), start=4)
+    right(found, [0.1 + 2 * 0.08**0.5 * math.cos(math.pi / 81)], 1e-10)
+
+
+def test_the_density_of_a_queue():
+    found, w = ns.spectrum(QUEUE, k=1), np.linspace(0.1, 20, 40)
+    assert np.all(abs(found.density(w) - 0.21 * np.exp(-0.3 * w)) <= found.density_error(w))
+    assert found.density_error(w).max() < 1e-6
+
+
+def test_discrete_draws_off_a_lattice_give_no_density():
+    with pytest.raises(ns.NoisyspecError, match="need not have a density"):
+        ns.spectrum(ns.Model("Z' = 0.8*Z + 0.2*c", c=stats.poisson(4)), k=1).density(4)
+
+
+def test_a_histogram_of_counts_has_a_bin_for_each():
+    run = ns.simulate(ns.Model("S' = max(0, S + c - 3)", c=stats.poisson(2)), walkers=2000, steps=100)
+    assert run.histogram("S").edges[:3].tolist() == [-0.5, 0.5, 1.5]
+
+
+@pytest.mark.slow
+def test_a_unit_root_is_named():
+    with pytest.raises(ns.NoisyspecError, match="not stationary"):
+        ns.average("y[t] = 0.7*y[t-1] + 0.3*y[t-2]", "y**2", 1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "text",
+    [
+        "k' = k/2 + (5 if k < 20 else 20) + u + v",
+        "k' = k/2 + 5 + 15*k**8/(20**8 + k**8) + u + v",
+        "k' = k/2 + (1 if k < 200 else 200) + u + v",
+        "k' = k/2 + (5 if k < 20 else 20) + d",
+        "k[t] = 0.3*k[t-1] + 0.2*k[t-2] + (5 if k[t-1] < 20 else 20) + u",
+        "k' = 0.03*k**2/(1 + (k/100)**2)*(1 + u/20)*(1 + v/20)",
+    ],
+)
+def test_a_second_attractor_is_not_passed_over(text):
+    f = ns.Model(text, u=stats.uniform(-1, 2), v=stats.uniform(-1, 2), d={1: 0.5, -1: 0.5})
+    with pytest.raises(ns.NoisyspecError, match="attractors"):
+        ns.average(f, "k")
+
+
+def test_a_start_picks_its_attractor():
+    f = ns.Model("k' = k/2 + (5 if k < 20 else 20) + u + v", u=stats.uniform(-1, 2), v=stats.uniform(-1, 2))
+    right(ns.average(f, "k", start=0), 10, 1e-10)
+    right(ns.average(f, "k", start=30), 40, 1e-10)
+
+
+def test_a_continuous_spectrum_gives_no_eigenvalues():
+    assert len(ns.spectrum(TENTHS, k=2).eigenvalues) == 1
+    right(ns.spectrum(ns.Model("x' = x/2 + u + v", u=Z, v=U), k=3), [1, 1 / 2, 1 / 4], 1e-8)
+
+
+def test_a_wall_within_rounding_of_the_lattice():
+    f = ns.Model("x' = x + d", d={0.1: 0.5, -0.1: 0.5})
+    right(ns.lifetime(f, start=0.3, window=(0, 0.7999999999999999)), 24, 1e-11)
+
+
+def test_the_rounding_of_scipys_chances_counts():
+    right(ns.average(ns.Model("x' = x/2 + k", k=stats.poisson(1e6)), "(x - 2e6)**2"), 4e6 / 3, 1e-6)
+
+
+def test_an_expanding_map_is_not_taken_for_a_lattice():
+    found = ns.average(ns.Model("x' = 2*x + b", b={0: 0.5, 0.5: 0.5}, periodic=True), "x**2")
+    assert abs(found.value - 1 / 3) <= found.error < 2e-3
+
+
+def test_an_atom_of_a_step_that_ends_on_the_wall():
+    f = ns.Model("x' = x + 1 + J*z", J=stats.bernoulli(0.5), z=stats.expon())
+    right(ns.lifetime(f, start=0, window=(0, 2)), 2.25 - math.exp(-1) / 2, 1e-10)
+
+
+def test_a_draw_that_only_chooses():
+    right(
+        ns.lifetime(ns.Model("S' = max(0, S + 0.1*(z > 0) - 0.1*(z < 0))", z=Z), start=0, window=(0, 0.3)),
+        20,
+        1e-10,
+    )
+
+
+def test_the_chances_on_an_open_lattice():
+    found = ns.spectrum(TENTHS, k=1)
+    assert abs(found.density(q=0) - 4 / 7) <= found.density_error(q=0) < 1e-9
+
+
+@pytest.mark.slow
+def test_a_small_disc():
+    found = ns.average(ns.Model("x' = x/2 + u; y' = y/2 + v", u=Z, v=Z), "(x - 1)**2 + (y - 1)**2 < 1e-4")
+    assert abs(found.value - stats.ncx2.cdf(0.75e-4, 2, 1.5)) <= found.error < 1e-4
+
+
+def test_chains_that_a_uniform_draw_drives():
+    ruin = ns.Model("n' = n + (1 if u < 0.4 else -1)", u=U)
+    exact = (3 - 10 * (1 - 1.5**3) / (1 - 1.5**10)) / 0.2
+    right(ns.lifetime(ruin, start=3, window=(1, 9)), exact, 1e-11, 1e-15)
+    right(ns.lifetime("x + (1 if xi < 0.4 else -1)", 1, 3, U, (1, 9)), exact, 1e-11, 1e-15)
+    urn = ns.Model("n' = n + (u < 0.5*(1 - n/10)) - (u > 1 - 0.5*n/10)", u=U)
+    right(ns.average(urn, "n**2", start=5), 27.5, 1e-11)
+
+
+@pytest.mark.parametrize(
+    "observable, exact",
+    [
+        ("abs(x - 1) < 0.01", np.diff(stats.norm.cdf([0.99, 1.01], scale=(8 / 3) ** 0.5))[0]),
+        ("(x - 1)**2 < 1e-4", np.diff(stats.norm.cdf([0.99, 1.01], scale=(8 / 3) ** 0.5))[0]),
+        ("exp(-(x - 1)**2/2e-4)", (2e-4 * math.pi) ** 0.5 * stats.norm.pdf(1, scale=(8 / 3 + 1e-4) ** 0.5)),
+    ],
+)
+def test_a_narrow_observable(observable, exact):
+    right(ns.average(ns.Model("x' = x/2 + u + v", u=Z, v=Z), observable), exact, 1e-6, 1e-13)
+
+
+@pytest.mark.slow
+def test_counts_may_land_on_a_wall_that_rounding_would_pass():
+    chart = ns.Model("Z' = 0.8*Z + 0.2*c", c=stats.poisson(4))
+    on, inside = (ns.lifetime(chart, start=4, window=(0, wall)) for wall in (5, 5 + 1e-9))
+    assert abs(on.value - inside.value) <= on.error + inside.error < 0.05

@@ -253,3 +253,39 @@ def test_errors_cover_over_seeds(quick, monkeypatch):
         answers = [(ask(), exact) for ask, exact in questions]
         misses.append([abs(found.values.flat[0] - exact) / found.errors.flat[0] for found, exact in answers])
     assert np.sum(np.array(misses) > 1) <= 1 and np.all(np.max(misses, axis=0) > 0.15)
+
+
+@pytest.mark.parametrize(
+    "f, start, cause",
+    [
+        (ns.Model("U' = 1.05*U + T - X", T=stats.expon(), X=stats.expon(scale=4)), 1, "beyond return"),
+        (
+            ns.Model("x' = x - 1 + s + z", z=Z, s=ns.Regimes([0, 2], [[1 - 1e-7, 1e-7], [0, 1]])),
+            {"x": 3, "s": 0},
+            "beyond return",
+        ),
+        (ns.Model("x' = x + d", d={-1: 1 - 1e-7, 5e6: 1e-7}), 3, "few long lives"),
+    ],
+)
+def test_a_rare_way_to_a_long_life_is_seen(f, start, cause, quick):
+    with pytest.raises(ns.NoisyspecError, match=cause):
+        simulated_lifetimes(system(f, window=(0, math.inf), start=start))
+
+
+def test_an_open_window_with_a_drift_to_the_wall(quick):
+    found = simulated_lifetimes(
+        system(ns.Model("x' = x + d", d={-1: 0.7, 1: 0.3}), window=(0.5, math.inf), start=4)
+    )
+    assert abs(found.values[0] - 10) <= found.errors[0] < 0.2
+
+
+@pytest.mark.parametrize(
+    "s, exact",
+    [
+        (ns.Regimes([0, 10], [[1 - 2**-24, 2**-24], [2**-13, 1 - 2**-13]]), 20 / 2049),
+        ({0: 1 - 1e-8, -1e6: 1e-8}, -0.02),
+    ],
+)
+def test_a_listed_value_that_is_too_rare_to_see(s, exact, quick):
+    f = ns.Model("y[t] = y[t-4]/2 + s + u", u=Z, s=s)
+    assert covers(simulated_statistic(system(f, observable="y"), Statistic(1)), exact, 0.1)
