@@ -118,7 +118,9 @@ def test_navigation_holds_every_notebook_in_reading_order(page, built):
         assert chapters == sorted(chapters)
 
 
-@pytest.mark.parametrize("name", ["index", "06_finite/01_extents", "08_systems/01_two_variables", "11_internals/core/00_errors"])
+@pytest.mark.parametrize(
+    "name", ["index", "06_finite/01_extents", "08_systems/01_two_variables", "11_internals/core/00_errors"]
+)
 def test_the_sidebar_fits_one_screen(page, built, name):
     page.set_viewport_size(browser.LAPTOP)
     page.goto((built / f"{name}.html").as_uri())

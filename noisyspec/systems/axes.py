@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
+from numpy.polynomial.polynomial import polyvander
 
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, SMALL, TINY, Array, Interval
 from noisyspec.formulas.expressions import snapped
@@ -161,6 +162,20 @@ class Panels:
         values = self.basis(y[:, None], cells)[:, 0] @ self.to_nodes / widths
         found[np.flatnonzero(inside), cells[inside]] = values[inside]
         return found.reshape(len(y), -1)
+
+    def fitted(self, y: Array) -> Array:
+        """The same from a quartic that is fitted round each point, with a bell as wide as the nodes are apart."""
+        (y, back), (s, w) = (
+            np.unique(y, return_inverse=True),
+            panel_rule(self._s[:-1], self._s[1:], self.terms),
+        )
+        widths = np.diff(edges := np.unique(self._s))
+        at = self.coordinate.of(np.clip(y, *self.ends))
+        u = (s.ravel() - at[:, None]) / widths[np.searchsorted(edges[1:-1], at), None] * (self.terms / 1.2)
+        powers, bell = polyvander(np.clip(u, -40, 40), 4), np.exp(-(u**2) / 2) * (w.ravel() > 0)
+        shares = np.linalg.pinv(np.einsum("pn,pni,pnj->pij", bell * w.ravel(), powers, powers))[:, 0]
+        inside = ~self.missed(y, back).any(axis=0) / self.coordinate.stretch(np.clip(y, *self.ends))
+        return np.asarray((bell * np.einsum("pni,pi->pn", powers, shares) * inside[:, None])[back])
 
 # %% ../../nbs/08_systems/10_axes.ipynb #4ac78433
 @dataclass(frozen=True, eq=False)

@@ -179,7 +179,7 @@ def _rungs(
         goal = goal if grid.small else max(goal, min(each.rounding for each in causes) / 10)
         if done := (total := sum(each.inner + each.outer for each in causes)) < goal:
             yield checked(*rung, goal)
-        hopeless = causes[0].inner + causes[0].outer > 30 * RESOLVED
+        hopeless = causes[0].inner + causes[0].outer > 30 * RESOLVED and not resolution.pointwise
         if hopeless and budget.spent > budget.enough:
             raise TooLarge(
                 "No grid within the limit on work resolves this.", "Raise the noise, or use simulate."

@@ -6,7 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/08_systems/16_questions.ipynb #7c4383f2
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import product
@@ -297,29 +297,37 @@ def grid_eigenvalues(problem: System, k: int) -> Answer:
     values.imag[np.abs(values.imag) <= errors] = 0
     return Answer(values, errors, "grid", problem.f)
 
+# %% ../../nbs/08_systems/16_questions.ipynb #2bd07911
+def _readers(grid: Grid, names: Collection[str]) -> dict[str, Callable[[Array], Array]]:
+    """For each of these names in the grid's order, what gives the matrix from masses to values at some points."""
+    system, found = grid.system, {}
+    thin = [
+        own
+        for own, draws in groups(system)
+        if sum(v in names for v in own) > max(1, len(draws & system.smooth))
+    ]
+    for name, axis in grid.rows.axes.items():
+        found[name] = (
+            axis.fitted if isinstance(axis, Panels) and any(name in own for own in thin) else axis.densities
+        )
+    return {name: read for name, read in found.items() if name in names}
+
 # %% ../../nbs/08_systems/16_questions.ipynb #d7984b18
 def _density(points: Mapping[str, Array], index: int, grid: Grid) -> list[Reading]:
-    r = _modes(grid, index + 1)[-1][1]
+    r, axes, regimes = _modes(grid, index + 1)[-1][1], grid.rows.axes, grid.system.regimes
     centres = np.cos(sum(np.arctan(x) * (1 + n / 7) + n for n, x in enumerate(grid.rows.named.values())))
     r = r / (r @ centres if index else r.sum())  # a later mode gets a factor that does not depend on the grid
-    table, weights = r.reshape(grid.rows.shape), list[Array]()
-    for place, (name, axis) in reversed(list(enumerate(grid.rows.axes.items()))):
-        if name not in points:
-            table = table.sum(axis=place)
-        weights.insert(0, axis.densities(axis.nodes).diagonal() if name in points else 0 * axis.nodes)
-    factors = [
-        1.0 * (points[name][:, None] == grid.system.regimes[name].values)
-        if name in grid.system.regimes
-        else axis.densities(points[name])
-        for name, axis in grid.rows.axes.items()
-        if name in points
-    ]
-    rest = (factors[0] @ table.reshape(len(table), -1)).reshape(-1, *table.shape[1:])
+    others = tuple(n for n, name in enumerate(axes) if name not in points)
+    heights = table = r.reshape(grid.rows.shape).sum(axis=others)
+    factors = []
+    for n, (name, read) in enumerate(_readers(grid, points).items()):
+        factors.append(
+            1.0 * (points[name][:, None] == regimes[name].values) if name in regimes else read(points[name])
+        )
+        heights = np.moveaxis(np.tensordot(read(axes[name].nodes), heights, (1, n)), 0, n)
+    rest = np.tensordot(factors[0], table, 1)
     values = reduce(lambda left, each: np.einsum("pi...,pi->p...", left, each), factors[1:], rest)
-    heights = table * reduce(np.multiply.outer, [each for each in weights if each.any()])
-    heights = np.broadcast_to(
-        heights.reshape([len(w) if w.any() else 1 for w in weights]), grid.rows.shape
-    ).ravel()
+    heights = np.broadcast_to(np.expand_dims(heights, others), grid.rows.shape).ravel()
     size = np.abs(heights) @ np.abs(r) / np.abs(r).sum()
     masses, heights = r / np.abs(r).sum(), heights / size
     slow = [] if index else [(masses, grid.relaxed(heights - grid.leading[2] * (r @ heights), True, ROUGH))]

@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from scipy import stats
+from scipy import linalg, stats
 
 import noisyspec as ns
 
@@ -88,3 +88,17 @@ def test_a_simulated_spectrum_says_what_it_lacks():
 
 def test_the_line_has_the_users_name():
     assert ns.spectrum("rho' = rho/2", 1, k=1).plot_density(axes()).get_xlabel() == r"$\rho$"
+
+
+@pytest.mark.slow
+def test_the_joint_density_of_two_variables_with_one_draw():
+    found = ns.spectrum(ns.Model("e' = 0.3*e + z; x' = e' - x/2", z=Z), k=1)
+    law = stats.multivariate_normal(
+        cov=linalg.solve_discrete_lyapunov(np.array([[0.3, 0], [0.3, -0.5]]), np.ones((2, 2)))
+    )
+    points = law.rvs(50, random_state=0)
+    errors = found.density_error(*points.T)
+    assert (
+        np.all(abs(found.density(*points.T) - law.pdf(points)) <= errors)
+        and errors.max() < law.pdf([0, 0]) / 10
+    )
