@@ -338,7 +338,10 @@ def _rough(problem: Problem, steps: Steps, x: Array) -> Array:
         means = np.bincount(steps.point, values.sum(axis=1), x.size).reshape(x.shape)
         sizes = np.abs(means @ legendre_transform(nodes))
         tail, middle = sizes[:, -2:].max(axis=1), sizes[:, nodes // 2 - 1 :].max(axis=1)
-        scale = 4.0 if each is None else np.maximum(np.abs(means).max(axis=1), np.abs(means).mean()) + TINY
+        moduli = np.bincount(steps.point, np.abs(values).sum(axis=1), x.size).reshape(
+            x.shape
+        )  # means may cancel
+        scale = 4.0 if each is None else np.maximum(moduli.max(axis=1), moduli.mean()) + TINY
         worst = np.maximum(worst, tail / scale * (tail / (middle + TINY)) ** 1.5)
     return worst
 

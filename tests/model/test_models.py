@@ -464,3 +464,9 @@ def test_the_exponent_of_one_variable_is_the_mean_of_its_stretching():
         1e-6,
     )
     close(ns.lyapunov(ns.Model("df' = df/2 + e[t] + e[t-1]/2", e=NORMAL)), math.log(0.5), 1e-6)
+
+
+def test_an_observable_that_is_odd_in_a_draw_that_is_squared():
+    """The returns of a GARCH process are not correlated, and have the mean square 1/(1 - 0.1 - 0.85)."""
+    found = ns.variance(ns.Model("r = sqrt(h)*z; h' = 1 + 0.1*r**2 + 0.85*h", z=NORMAL), "r")
+    assert abs(found.value - 20) <= found.error < 1e-8
