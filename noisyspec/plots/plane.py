@@ -6,7 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/11_internals/plots/02_plane.ipynb #4b5b907b
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -37,13 +37,23 @@ def _chosen(result: SystemSpectrum | SystemSimulation, variables: Any) -> list[s
         raise NoisyspecError(f"variables names one variable or two, not {brief(variables)}.")
     return list(by_name("variables", dict.fromkeys(map(str, given)), result.variables))
 
+# %% ../../nbs/11_internals/plots/02_plane.ipynb #cefb5c10
+def _on_lattice(x: Array) -> bool:
+    return len(x) < 100 or np.array_equal(x, x.round(6))
+
+# %% ../../nbs/11_internals/plots/02_plane.ipynb #b2c0ab28
+def _regimes(result: SystemSpectrum) -> Collection[str]:
+    return getattr(result._problem, "regimes", ())
+
 # %% ../../nbs/11_internals/plots/02_plane.ipynb #49891741
 def _marginal(
     result: SystemSpectrum, ax: Any, name: str, x: Array, index: int, options: dict[str, Any]
 ) -> None:
     heights = np.real(result.density({name: x}, index=index))
-    if lattice := len(x) < 100 or np.array_equal(x, x.round(6)):
+    if lattice := _on_lattice(x):
         ax.bar(x, heights, **{"width": 0.8 * (np.diff(x).min() if len(x) > 1 else 1)} | options)
+        if name in _regimes(result):
+            ax.set_xticks(x)
     else:
         ax.plot(x, heights, **options)
         ax.update_datalim([(x[0], 0)])
@@ -51,6 +61,18 @@ def _marginal(
         xlabel=f"${_symbol(name)}$",
         ylabel=f"eigenfunction {index}" if index else "chance" if lattice else "density",
     )
+
+# %% ../../nbs/11_internals/plots/02_plane.ipynb #e478e71d
+def _curves(
+    result: SystemSpectrum, ax: Any, axes: dict[str, Array], index: int, options: dict[str, Any]
+) -> None:
+    (name, x), (regime, values) = axes.items()
+    for value, heights in zip(
+        values, np.real(result.density({name: x, regime: values[:, None]}, index=index))
+    ):
+        ax.plot(x, heights, **{"label": f"${_symbol(regime)} = {value:g}$"} | options)
+    ax.set(xlabel=f"${_symbol(name)}$", ylabel=f"eigenfunction {index}" if index else "density")
+    ax.legend()
 
 # %% ../../nbs/11_internals/plots/02_plane.ipynb #e98a6a0c
 def _image(
@@ -62,6 +84,7 @@ def _image(
     style = {"cmap": "RdBu_r", "vmin": -top, "vmax": top} if index else {"cmap": "Blues", "vmin": 0}
     if all(len(each) > 1 and np.allclose(np.diff(each), each[1] - each[0], atol=0) for each in (x, y)):
         extent = [end for each in (x, y) for end in each[[0, -1]] + np.diff(each[:2]) * [-0.5, 0.5]]
+        style["interpolation"] = "nearest" if _on_lattice(x) or _on_lattice(y) else "antialiased"
         image = ax.imshow(values, origin="lower", extent=extent, aspect="auto", **style | options)
     else:
         image = ax.pcolormesh(x, y, values, shading="nearest", **style | options)
@@ -80,7 +103,9 @@ def _system_spectrum(result: SystemSpectrum, ax: Any, kind: str = "eigenvalues",
     )
     if len(names) == 1:
         return _marginal(result, ax, names[0], axes[names[0]], index, options)
-    _image(result, ax, {name: axes[name] for name in names}, index, options)
+    names.sort(key=lambda name: name in _regimes(result))
+    picture = _curves if [name in _regimes(result) for name in names] == [False, True] else _image
+    picture(result, ax, {name: axes[name] for name in names}, index, options)
 
 # %% ../../nbs/11_internals/plots/02_plane.ipynb #7390226d
 def _dots(points: Array, ax: Any, options: dict[str, Any], names: Sequence[str]) -> None:
