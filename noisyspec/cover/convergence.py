@@ -67,7 +67,7 @@ def _differences(values: Array, before: Array, sizes: Array) -> Array:
     noise = relative > math.log2(NO_DIGIT)
     change = np.where(noise, change + np.abs(values), change)
     padded = np.pad(np.where(noise, -np.inf, relative), 2, constant_values=-np.inf)
-    worst = np.max([padded[k : k + len(values)] - abs(k - 2) for k in range(4)], axis=0).clip(-1e6, 0)
+    worst = np.max([padded[k : k + len(values)] - (k > 2) for k in range(4)], axis=0).clip(-1e6, 0)
     return np.asarray(ar.settle(change + scale * np.array([ar.number(2) ** int(w) for w in np.ceil(worst)])))
 
 # %% ../../nbs/03_cover/04_convergence.ipynb #9e681d8f

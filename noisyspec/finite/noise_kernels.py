@@ -83,6 +83,7 @@ _TERMS = 22
 MAX_NOISE_PIECES = 500
 _EXACT = 1e-15  # the mass that a piece may get wrong: a few roundings of 1
 _MISSED = 1e-7  # a piece that is further from the distribution function has missed a peak
+_STEEPEST = 300  # the mean of a piece over its least value, which then has as many roundings
 
 
 def _fit(
@@ -106,7 +107,9 @@ def _fit(
         rough = tail > np.minimum(exact, _EXACT) + blur
         rough |= np.abs(missed) > _MISSED
         matters = np.maximum(tail, np.abs(missed)) * width / unit > exact
-        split = rough & matters & (width > max(slack, 1) * FEW_FLOATS * np.abs(low))
+        least = np.minimum(pdf(low), pdf(high)) if slack < 1 else 0 * low
+        steep = (least > 0) & (terms[:, 0] > _STEEPEST * least) & (low > edges[0]) & (high < edges[-1])
+        split = (rough & matters | steep) & (width > max(slack, 1) * FEW_FLOATS * np.abs(low))
         blurred = EPS * np.abs(low * terms[:, 1]) > _EXACT / 4
         terms[:, 1:][blurred[:, None] & (np.abs(terms[:, 1:]) < (blur / width)[:, None])] = 0
         terms[rough & (width < math.sqrt(EPS) * unit), 2:] = 0  # their effect is of the order width**2

@@ -67,7 +67,7 @@ def eigenvalue_with_errors(found: Array, trace_errors: Array, index: int) -> tup
     rests = np.cumsum(parts[:, ::-1], axis=1)  # column n - 1 is D_(N-n), since D_N = 0
     response = jets.times(jets.times(powers / n, rests, terms), lever, terms)
     moves = jets.times(parts, lever, terms)
-    shares = jets.times(np.abs(response), trace_errors.T * (1.5 / np.sqrt(n)), terms)
+    shares = jets.times(np.abs(response), trace_errors.T * (2 / np.sqrt(n)), terms)
     shares += jets.times(np.abs(parts) * (n + 1), np.abs(lever), terms) * ar.eps
     errors = ar.function("sqrt")((shares**2).sum(axis=1)) if ar.digits else np.hypot.reduce(shares, axis=1)
     return ar.settle(nu), ar.settle(errors), np.abs(moves.T)

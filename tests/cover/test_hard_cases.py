@@ -6,6 +6,7 @@ import pickle
 import mpmath
 import numpy as np
 import pytest
+from scipy import stats
 from scipy.special import j0, jv
 
 import noisyspec as ns
@@ -166,3 +167,19 @@ def test_the_seam_of_a_noisy_circle_adds_no_eigenvalue(turns, ripple, shift, sig
     found = cover_eigenvalues(make_problem(f, sigma, "uniform"), 5)
     assert np.all(abs(found.values[:, None] - exact).min(axis=1) <= found.errors + 1e-12)
     assert np.allclose(abs(found.values), np.sort(abs(exact))[:-6:-1], rtol=1e-3)
+
+
+def within_errors_of_more_digits(f, order, noise, method, **options):
+    series = ns.weak_noise(f, order, noise, method=method, **options)
+    precise = ns.weak_noise(f, order, noise, digits=25, method="cover", **options)
+    return covers(series, np.array(precise.coefficients))
+
+
+def test_two_runs_whose_rounding_agrees_by_chance_at_high_orders():
+    f = ns.Map([("3.26*x + 0.122*x**2", (-0.1, 0.4)), ("3*log(x/0.6) - 0.122", (0.6, 0.8))])
+    assert within_errors_of_more_digits(f, 10, stats.gamma(0.523), "cover")
+
+
+def test_cycles_whose_last_cumulant_is_mostly_rounding():
+    f = ns.Map("-2*x + 0.125 + 0.0307*sin(2*pi*x)", periodic=True)
+    assert within_errors_of_more_digits(f, 8, stats.gamma(1.0), "cycles", index=1, weight="abs(df)**-0.131")
