@@ -146,6 +146,7 @@ def rebuilt(node: Expr, args: tuple[Expr, ...]) -> Expr:
     return node if all(a is b for a, b in zip(args, node.args)) else Expr(node.op, args, node.value)
 
 # %% ../../nbs/11_internals/formulas/00_expressions.ipynb #fff43dcc
+@np.errstate(invalid="ignore")
 def snapped(y: Array) -> Array:
     """Each number, or the decimal of nine places that is within rounding of it."""
     short = np.round(y, 9)

@@ -185,7 +185,7 @@ class NeedsRepeller(Unsuited):
     def __init__(self, cause: str, remedy: str = USE_SPECTRUM) -> None:
         super().__init__(cause, remedy)
 
-
+# %% ../../nbs/11_internals/model/06_branches.ipynb #8fa36a09
 _PATIENCE = 500
 
 

@@ -164,6 +164,7 @@ def test_a_weighted_eigenvalue_is_no_escape_rate():
     assert "escape" not in repr(ns.spectrum(ns.PlaneMap("x/2", "y/3"), 1, 1, weight="exp(x/4)"))
 
 
+@pytest.mark.slow
 def test_only_the_fourier_grid_needs_finufft(monkeypatch):
     monkeypatch.setitem(sys.modules, "finufft", None)
     saddle = ns.PlaneMap("2*x", "y/2")
