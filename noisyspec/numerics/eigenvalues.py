@@ -46,7 +46,8 @@ _FEW_ROWS = 56  # which LAPACK diagonalises sooner than an iteration converges
 def _both_sides(operator: BlockMatrix, count: int) -> tuple[Side, Side, bool]:
     """The right and the left side, and whether the solver converged."""
     matrix, size = operator.matrix, operator.matrix.shape[0]
-    if count == 1 and operator.graded and (sides := dominant(operator.dense)):
+    small = isinstance(matrix, np.ndarray) and size <= 2 * _FEW_ROWS
+    if count == 1 and (operator.graded or small) and (sides := dominant(operator.dense)):
         return *sides, True
     if size > max(_FEW_ROWS, (12 if operator.graded else 4) * count):
         if count == 1 and operator.contracting and (sides := rightmost(matrix, _SLOW, operator.masses)):
