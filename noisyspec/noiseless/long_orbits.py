@@ -205,7 +205,12 @@ def orbit_covariances(walkers: Walkers, observable: Observable, lags: int | None
         raise NoisyspecError("Correlations last too long for orbits to give the variance.", "Give sigma > 0.")
     n = fits[0] + 1
     onward = (np.abs(values - values[n]) - errors / STANDARD_ERRORS)[n : len(_LENGTHS)].max(initial=0)
-    return Measured(values[n : n + 1], Error(errors[n] + abs(values[n] - values[n - 1]) + onward))
+    error, rest, last = errors[n] + abs(values[n] - values[n - 1]) + onward, slice(n, -1), len(_LENGTHS) - 1
+    if np.any(
+        np.abs(values[rest, None] - values[rest]) > 2 / STANDARD_ERRORS * (errors[rest, None] + errors[rest])
+    ):
+        error = max(error, errors[last] + np.abs(values[last] - values[[n, last - 1]]).sum())
+    return Measured(values[n : n + 1], Error(error))
 
 # %% ../../nbs/07_noiseless/07_long_orbits.ipynb #c403cf18
 BINS = 400
