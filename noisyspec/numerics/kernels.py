@@ -6,7 +6,6 @@
 __all__ = []
 
 # %% ../../nbs/11_internals/numerics/08_kernels.ipynb #2d55c311
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core import jets
-from noisyspec.core.arithmetic import FLOAT, HALF_DIGITS, Arithmetic, Array, arithmetic_of
+from noisyspec.core.arithmetic import HALF_DIGITS, Arithmetic, Array, arithmetic_of
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.kernels import Loops, batches, by_step, factorials
 from noisyspec.numerics.refinement import MOST_FLOATS, NOISE_BITS, TooLarge, progress
