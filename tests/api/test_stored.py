@@ -49,6 +49,9 @@ def test_results_open_with_every_number_and_note(name, kind, tmp_path):
         assert np.all(np.abs(now - was) <= np.minimum(errors, old_errors)) and np.all(
             errors <= 2 * old_errors
         )
+    if kind == "pickle" and name == "plane_expansion":  # nor this limit, whose error has a share for rounding
+        (was, old_errors), (now, errors) = (each["result"].pop("limit") for each in (old, new))
+        assert now == was and errors == pytest.approx(old_errors, rel=1e-12, abs=0)
     assert [key for key in ("kind", "problem", "notes", "result") if not holds(new[key], old[key])] == []
 
 
