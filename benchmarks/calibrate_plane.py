@@ -217,13 +217,15 @@ def judge(number: int, seed: int) -> tuple[str, float, float, float]:
         print(f"{number} refused: {call}\n    {refusal}", flush=True)
         return "refused", 0, np.nan, time.perf_counter() - start
     seconds, (values, errors) = time.perf_counter() - start, map(np.atleast_1d, numbers(result))
-    miss = np.full(1, np.inf)
-    if len(values) >= len(known):  # a conjugate pair is kept whole, and may come in either order
-        values, errors = values[: len(known)], errors[: len(known)]
-        miss = np.minimum(abs(values - known), abs(values.conj() - known))
+    count, fewer = min(len(values), len(known)), len(values) < len(known)
+    values, errors, doubts = values[:count], errors[:count], doubts[:count]
+    # A conjugate pair is kept whole, and may come in either order.
+    miss = np.minimum(abs(values - known[:count]), abs(values.conj() - known[:count]))
     worst = float(np.max(miss / (errors + doubts + 1e-300)))
     chance = "simulate" in call or getattr(result, "statistical", False)
     verdict = "right" if worst <= 1 else "unlucky" if chance and worst < 3 else "wrong"
+    if fewer and verdict != "wrong":
+        verdict = "too few"
     if verdict != "right" or seconds > 20:
         print(f"{number} {verdict}, {worst:.2g} of the allowance, in {seconds:.1f} s: {call}")
         print(f"    {values.tolist()} ± {errors}, against {known.tolist()} ± {doubts}", flush=True)
@@ -239,7 +241,7 @@ def main(cases: int = 63, seed: int = 1) -> None:
             f"{kind.__name__:10} {len(ratios):5} {verdicts.count('refused'):7} {max(ratios):10.2g}", end=" "
         )
         print(f"{np.nanmedian(digits):6.1f} {np.median(seconds):8.1f} {max(seconds):9.1f}")
-    sys.exit(any(row[0] == "wrong" for row in rows))
+    sys.exit(any(row[0] in ("wrong", "too few") for row in rows))
 
 
 if __name__ == "__main__":
