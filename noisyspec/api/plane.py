@@ -223,7 +223,7 @@ class PlaneSpectrum(SystemSpectrum):
         return tuple(map(tuple, hull_of(self._problem.f).tolist()))
 
     def _at(self, x: Any, y: Any, index: int) -> tuple[Any, Any]:
-        return self._function((), {name: each for name, each in zip("xy", (x, y)) if each is not None}, index)
+        return self._function(() if x is None else (x,), {} if y is None else {"y": y}, index)
 
     def density(self, x: Any = None, y: Any = None, index: int = 0) -> Any:  # type: ignore[override]
         """The quasi-stationary density at some points; or with an `index`, a later eigenfunction, up to a factor.

@@ -57,6 +57,14 @@ def test_maps_and_marginals_are_drawn(pair):
     assert heights.sum() * (x[1] - x[0]) == pytest.approx(1, abs=0.02)
 
 
+def test_the_density_of_a_plane_map_is_drawn():
+    found = ns.spectrum(ns.PlaneMap("x/2", "y/3"), 1, k=1)
+    peak = stats.norm.pdf(0, scale=(4 / 3) ** 0.5) * stats.norm.pdf(0, scale=(9 / 8) ** 0.5)
+    assert found.plot_density(axes()).images[0].get_array().max() == pytest.approx(peak, rel=0.01)
+    y, heights = found.plot_density(axes(), variables="y").lines[0].get_data()
+    assert heights == pytest.approx(stats.norm.pdf(y, scale=(9 / 8) ** 0.5), abs=1e-6)
+
+
 def test_a_lattice_has_chances_and_bars():
     found = ns.spectrum(ns.Model("n' = n + d", d={-1: 0.5, 1: 0.5}), k=1, window=(0.5, 9.5), start=3)
     assert abs(found.escape_rate + np.log(np.cos(np.pi / 10))) <= found.escape_rate_error < 1e-10
