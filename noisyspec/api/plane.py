@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from noisyspec.core.arithmetic import Array, Interval
 from noisyspec.core.display import Plottable, Table, Tabular, format_error, row_of
 from noisyspec.core.errors import NoisyspecError, check_integer
-from noisyspec.model.answers import STATISTICAL
+from noisyspec.model.answers import STATISTICAL, setting
 from noisyspec.model.arguments import checked_points
 from noisyspec.model.models import by_name
 from noisyspec.model.plane_maps import PlaneMap
@@ -27,7 +27,7 @@ from noisyspec.numerics.refinement import Measured
 from noisyspec.systems.boxes import hull_of
 from noisyspec.systems.operators import PlaneProblem, density_on, plane_reading
 from noisyspec.systems.questions import grid_axes, grid_density
-from noisyspec.systems.simulation import names_of, noise_of, stored_system
+from noisyspec.systems.simulation import names_of, stored_system
 from noisyspec.systems.swarms import LAG, absorbing, swarm_of
 
 # %% ../../nbs/11_internals/api/10_plane.ipynb #16e1f9f9
@@ -104,11 +104,8 @@ class SystemSpectrum(Tabular, Plottable):
             row_of("weighted rate" if weighted else "escape rate", self.escape_rate, self.escape_rate_error)
         )
         meaning = " Each step carries a weight, and the weighted rate is -log |eigenvalue 0|." * weighted
-        return Table(
-            ["", "value", "error"],
-            rows,
-            self._with_notes(f"Spectrum{noise_of(self._problem)} ({self.method}).{meaning}", " "),
-        )
+        caption = f"Spectrum{setting(self._problem, self._problem.sigma)} ({self.method}).{meaning}"
+        return Table(["", "value", "error"], rows, self._with_notes(caption, " "))
 
     @cached_property
     def _known(self) -> dict[Any, Measured]:

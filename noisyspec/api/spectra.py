@@ -35,7 +35,7 @@ from noisyspec.finite.mean_lifetimes import mean_lifetimes
 from noisyspec.finite.meshes import MAX_SIZE
 from noisyspec.finite.plain_matrices import MAX_CELLS, MAX_TERMS
 from noisyspec.finite.spectra import escape_rate
-from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Kept
+from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Kept, setting
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
 from noisyspec.model.descriptions import described
 from noisyspec.model.maps import MapLike
@@ -214,10 +214,9 @@ class Spectrum(Tabular, Plottable):
         weighted = self._problem.weight is not None
         rate = row_of("weighted rate" if weighted else "escape rate", *self._rate)
         rows.append(rate if self.escape_rate_resolved else [rate[0], "unresolved", rate[2]])
-        noise = f", {self._problem.noise.name} noise" if self._problem.sigma else ""
         meaning = ["Each step carries a weight, and the weighted rate is -log |eigenvalue 0|."] * weighted
         caption = " ".join(
-            [f"Spectrum at σ = {self.sigma:.15g}{noise} ({self.method}).", *meaning, *self.notes]
+            [f"Spectrum{setting(self._problem, self.sigma)} ({self.method}).", *meaning, *self.notes]
         )
         return Table(["", "value", "error"], rows, caption)
 

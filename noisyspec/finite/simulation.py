@@ -24,7 +24,7 @@ from noisyspec.finite.draws import undefined_at
 from noisyspec.finite.extents import CUT, Extent, first_extent
 from noisyspec.finite.fates import require_stationary, runs_off
 from noisyspec.finite.meshes import no_value
-from noisyspec.model.answers import STATISTICAL, Answer, Kept, survivors_note
+from noisyspec.model.answers import STATISTICAL, Answer, Kept, setting, survivors_note
 from noisyspec.model.descriptions import described
 from noisyspec.model.observables import ObservableLike, observed
 from noisyspec.model.problems import Problem
@@ -225,7 +225,7 @@ class Simulation(SeededRun):
 
     @property
     def _noise(self) -> str:
-        return f" at σ = {self.sigma:g}, {self._swarm.problem.noise.name} noise"
+        return setting(self._swarm.problem, self.sigma)
 
     @np.errstate(all="ignore")
     def _repeated(self, observable: Callable[[Array], Array]) -> Record:

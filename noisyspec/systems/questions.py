@@ -114,6 +114,34 @@ def _require_one_attractor(grid: Grid, cloud: Cloud) -> None:
                 "Two attractors exchange too few points to find their shares.", "Give start=, or more noise."
             )
 
+# %% ../../nbs/08_systems/16_questions.ipynb #c904cf6a
+def _unreached(grid: Grid, cloud: Cloud) -> Array:
+    """Which nodes lie on single points that neither a density nor a scout leads to."""
+    sides = []
+    for name, axis in grid.rows.axes.items():
+        fed = np.ones(len(axis.nodes), bool)
+        if isinstance(axis, Panels):
+            fed = np.diff(axis.edges) > 0
+            fed[axis.cells(cloud.named[name])] = True
+            fed = np.repeat(fed, axis.terms)
+        sides.append(fed)
+    reached = reduce(np.logical_and.outer, sides).ravel()
+    while not reached.all() and (more := (grid.forward(1.0 * reached) != 0) & ~reached).any():
+        reached = reached | more
+    return np.asarray(~reached)
+
+# %% ../../nbs/08_systems/16_questions.ipynb #f1fb8bd6
+def _trapped(density: Array, unreached: Array) -> bool:
+    return bool(np.abs(density[unreached]).sum() > RESOLVED**2 * np.abs(density).sum())
+
+
+def _require_reached(grid: Grid, cloud: Cloud) -> None:
+    if _trapped(grid.leading.density, _unreached(grid, cloud)):
+        raise Unsuited(
+            "The grid is trapped on a single point that typical orbits never reach.",
+            "Add a little continuous noise to each variable.",
+        )
+
 # %% ../../nbs/08_systems/16_questions.ipynb #d3208352
 def _statistic(quantity: Statistic, grid: Grid) -> list[Reading]:
     found, (nu, r, l) = quantity(grid, grid.values), grid.leading
@@ -148,6 +176,7 @@ def grid_statistic(problem: System, quantity: Statistic) -> Answer:
     found = climbed(system, resolution, partial(_statistic, quantity), level)
     _require_digits(found, "The mean" if quantity.order == 1 else "The variance")
     _require_one_attractor(found.source[0], cloud)
+    _require_reached(found.source[0], cloud)
     lost = _lost(found.source[0])
     return Answer(found.values, found.errors, "grid", problem.f, lost=lambda: lost)
 
@@ -285,14 +314,19 @@ def grid_eigenvalues(problem: System, k: int) -> Answer:
     """The first k eigenvalues, or as many as are resolved."""
     system = _delayed(problem)[0]
     system = replace(system, weight=system.weight and _smoothed(system, system.weight))
-    found = first = climbed(system, resolution := _first(system), partial(_eigenvalues, 1))
+    resolution = first_resolution(system, cloud := _scouted(system), False, Rule(), {})
+    found = first = climbed(system, resolution, partial(_eigenvalues, 1))
     if not found.resolved:
         raise Unsuited(
             "The leading eigenvalue cannot be resolved on a grid.", "Raise the noise, or use simulate."
         )
+    _require_reached(found.source[0], cloud)
     if k > 1 and (more := attempt(climbed, system, resolution, partial(_eigenvalues, k), 0.0, changes)):
         found = more if more.resolved > 1 else found
     count = _within_range(found) if found is not first else 1
+    if count > 1 and (unreached := _unreached(found.source[0], cloud)).any():
+        trapped = [_trapped(density, unreached) for _, density, _ in _modes(found.source[0], count)[1:]]
+        count = 1 + int(np.argmax([*trapped, True]))
     values, errors = found.values[:count].astype(complex), found.errors[:count]
     values.imag[np.abs(values.imag) <= errors] = 0
     return Answer(values, errors, "grid", problem.f)

@@ -16,10 +16,10 @@ from noisyspec.core.arithmetic import Array
 from noisyspec.core.display import Estimate
 from noisyspec.core.errors import NoisyspecError, Unsuited, check_integer
 from noisyspec.finite.simulation import Histogram, SeededRun, drifting, rates_of
-from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Answer
+from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Answer, setting
 from noisyspec.model.conversions import Request
 from noisyspec.model.maps_as_models import model_of
-from noisyspec.model.models import Model, by_name
+from noisyspec.model.models import by_name
 from noisyspec.model.noise import Noise
 from noisyspec.model.observables import ObservableLike
 from noisyspec.model.systems import System
@@ -54,16 +54,6 @@ def arguments_of(system: System) -> dict[str, Any]:
         "walls": {name: line.kinds for name, line in walled.items()},
         "start": system.start and {name: float(values[0]) for name, values in system.start.items()},
     }
-
-# %% ../../nbs/08_systems/19_simulation.ipynb #46023a66
-def noise_of(system: System) -> str:
-    """The words for a caption on the noise of the call, if the model takes any from it."""
-    used = (
-        not isinstance(f := getattr(getattr(system.f, "origin", None), "model", system.f), Model)
-        or f.rules.has_sigma
-    )
-    acting = system.sigma and any(law is system.noise for law in system.draws.values())
-    return f" at σ = {system.sigma:.15g}{f', {system.noise.name} noise' * bool(acting)}" * used
 
 # %% ../../nbs/08_systems/19_simulation.ipynb #80563b38
 def stored_system(system: System) -> dict[str, Any]:
@@ -127,7 +117,7 @@ class SystemSimulation(SeededRun):
 
     @property
     def _noise(self) -> str:
-        return noise_of(self._problem)
+        return setting(self._problem, self._problem.sigma)
 
     def _remarks(self) -> tuple[str, ...]:
         return tuple(self._problem.f.notes)

@@ -404,7 +404,9 @@ def all_lost(system: System) -> NoisyspecError:
         )
     return NoisyspecError(
         "Too few orbits stay in the window for a swarm to follow the survivors.",
-        "Widen the window, or raise the noise.",
+        "Widen the window, or raise the noise."
+        if all(sources(system, [name]) & system.smooth for name in system.steps)
+        else "Widen the window, or add a little continuous noise to each variable.",
     )
 
 # %% ../../nbs/08_systems/17_swarms.ipynb #52ed2642

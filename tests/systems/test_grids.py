@@ -313,3 +313,36 @@ def test_counts_may_land_on_a_wall_that_rounding_would_pass():
     chart = ns.Model("Z' = 0.8*Z + 0.2*c", c=stats.poisson(4))
     on, inside = (ns.lifetime(chart, start=4, window=(0, wall)) for wall in (5, 5 + 1e-9))
     assert abs(on.value - inside.value) <= on.error + inside.error < 0.05
+
+
+def random_tent(*slopes):
+    return ns.Model("x' = a*min(x, 1 - x)", a=dict.fromkeys(slopes, 0.5))
+
+
+def test_a_repelling_fixed_point_on_a_wall_does_not_hold_the_density():
+    tent, shares = random_tent(2.1, 2.3), np.array([1 / 2.1, 1 / 2.3])
+    found = ns.spectrum(tent, k=1, window=(0, 1))
+    assert abs(found.eigenvalues[0] - shares.sum()) <= found.errors[0] < 2e-3
+    mean = ns.average(tent, "x", window=(0, 1))
+    assert abs(mean.value - 0.5) <= mean.error < 1e-2
+    exponent = ns.lyapunov(tent, window=(0, 1))
+    assert abs(exponent.value + shares @ np.log(shares) / shares.sum()) <= exponent.error < 2e-3
+
+
+def test_nor_does_it_give_a_second_eigenvalue_of_one():
+    assert np.all(abs(ns.spectrum(random_tent(1.9, 2), k=2, window=(0, 1)).eigenvalues[1:]) < 0.99)
+
+
+@pytest.mark.slow
+def test_a_steep_random_tent_is_refused_with_a_remedy_that_works():
+    with pytest.raises(ns.NoisyspecError, match="continuous noise"):
+        ns.spectrum(random_tent(3, 4), k=1, window=(0, 1))
+    shaken = ns.Model("x' = a*min(x, 1 - x) + z", a={3: 0.5, 4: 0.5}, z=stats.norm(0, 1e-3))
+    found = ns.spectrum(shaken, k=1, window=(-0.1, 1.1))
+    assert abs(found.eigenvalues[0] - 7 / 12) <= found.errors[0] < 1e-2
+
+
+def test_a_caption_names_no_sigma_that_the_model_lacks():
+    own = ns.Model("N' = N/2 + z", z=Z)
+    assert "σ" not in str(ns.spectrum(own, k=1)) + str(ns.simulate(own, walkers=2000))
+    assert "at σ = 0.1, gaussian noise" in str(ns.spectrum("x/2", 0.1, k=1))
