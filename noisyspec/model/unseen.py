@@ -25,6 +25,8 @@ def probed(expr: Expr, named: Mapping[str, Any], doomed: bool = False) -> tuple[
     switching = {id(node.args[0]) for node, _ in expr.steps if node.op in SWITCHES}
     count = np.broadcast(*named.values()).size
     share = 1 / np.geomspace(2, 2 * len(expr.steps), count)  # some probes change much, some little
+    # A formula that never changed may wait for its switches to meet in a new way, as in a narrow interval.
+    flat = len(np.unique(values_of(expr, named))) == 1
 
     def rule(node: Expr, *parts: tuple[Array, Array]) -> tuple[Array, Array]:
         alone = Expr(node.op, (X, DF, Expr("name", (), "xi"))[: len(parts)], node.value)
@@ -33,7 +35,7 @@ def probed(expr: Expr, named: Mapping[str, Any], doomed: bool = False) -> tuple[
         finite = plain[np.abs(plain) < HUGE]
         if len(finite) and np.abs(finite).min() < _NEAR * np.ptp(finite):
             changed = np.where(draws < share, 0, changed)
-        if id(node) in switching and not ((finite > 0).any() and (finite < 0).any()):
+        if id(node) in switching and (flat or not ((finite > 0).any() and (finite < 0).any())):
             changed = np.where(1 - draws < share, -changed, changed)
         return plain, changed
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, TINY, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
-from noisyspec.formulas.expressions import ZERO, Expr, renamed, values_of
+from noisyspec.formulas.expressions import ZERO, Expr, renamed, rows_of, values_of
 from noisyspec.model.answers import Answer
 from noisyspec.model.boundaries import Line
 from noisyspec.model.systems import System
@@ -30,7 +30,7 @@ from noisyspec.systems.axes import Panels
 from noisyspec.systems.draws import Rule, own_cuts
 from noisyspec.systems.grids import Resolution, cliffs, groups, home, landing
 from noisyspec.systems.ladder import climbed
-from noisyspec.systems.scouting import Cloud, first_resolution, rare_draws, scouted
+from noisyspec.systems.scouting import Cloud, first_resolution, rare_draws, scouted, too_small
 from noisyspec.systems.solves import Grid
 from noisyspec.systems.swarms import reduced, sources
 
@@ -114,7 +114,43 @@ def _require_one_attractor(grid: Grid, cloud: Cloud) -> None:
                 "Two attractors exchange too few points to find their shares.", "Give start=, or more noise."
             )
 
+# %% ../../nbs/08_systems/16_questions.ipynb #98cdff69
+def _dry(system: System, resolution: Resolution) -> list[str]:
+    """The variables on panels that no continuous draw reaches."""
+    panels = [name for name in system.steps if isinstance(resolution.axes[home(system, name)], Panels)]
+    return [name for name in panels if not sources(system, [name]) & system.smooth]
+
+
+def _switches(system: System, names: Collection[str]) -> list[Expr]:
+    """What the weight and the observable switch on, if it depends on any of these names."""
+    cuts = (cut for expr in filter(None, [system.weight, system.observable]) for _, cut in own_cuts(expr))
+    return [cut.expr for cut in cuts if cut.expr.names.intersection(names)]
+
+
+def _long_run(system: System, cloud: Cloud, rule: Rule, far: Mapping[str, Array]) -> Resolution:
+    """The first grid for a question about the long run, if one can serve."""
+    resolution = first_resolution(system, cloud, False, rule, far)
+    if dry := _dry(system, resolution):
+        some = {name: values[:: 1 + len(values) // 2000] for name, values in cloud.named.items()}
+        slopes = [landing(system, row).derivative(name) for row in dry for name in dry]
+        matrices = rows_of(slopes, some, len(some[dry[0]])).T.reshape(-1, len(dry), len(dry))
+        stretches = np.abs(np.linalg.eigvals(np.nan_to_num(matrices))).max(axis=1)
+        jumps = _switches(system, dry) or any(cliffs(system, name) for name in dry)
+        if np.log(stretches + TINY).mean() > (-FEW_FLOATS if jumps else FEW_FLOATS):
+            raise Unsuited(
+                f"The steps do not contract {', '.join(dry)} and have no continuous draw, so no grid serves.",
+                "Add a little continuous noise to each variable.",
+            )
+    return resolution
+
 # %% ../../nbs/08_systems/16_questions.ipynb #c904cf6a
+def _led_to(grid: Grid, reached: Array) -> Array:
+    """These nodes, and all to which steps lead from them."""
+    while not reached.all() and (more := (grid.forward(1.0 * reached) != 0) & ~reached).any():
+        reached = reached | more
+    return reached
+
+
 def _unreached(grid: Grid, cloud: Cloud) -> Array:
     """Which nodes lie on single points that neither a density nor a scout leads to."""
     sides = []
@@ -125,10 +161,7 @@ def _unreached(grid: Grid, cloud: Cloud) -> Array:
             fed[axis.cells(cloud.named[name])] = True
             fed = np.repeat(fed, axis.terms)
         sides.append(fed)
-    reached = reduce(np.logical_and.outer, sides).ravel()
-    while not reached.all() and (more := (grid.forward(1.0 * reached) != 0) & ~reached).any():
-        reached = reached | more
-    return np.asarray(~reached)
+    return ~_led_to(grid, reduce(np.logical_and.outer, sides).ravel())
 
 # %% ../../nbs/08_systems/16_questions.ipynb #f1fb8bd6
 def _trapped(density: Array, unreached: Array) -> bool:
@@ -141,6 +174,20 @@ def _require_reached(grid: Grid, cloud: Cloud) -> None:
             "The grid is trapped on a single point that typical orbits never reach.",
             "Add a little continuous noise to each variable.",
         )
+
+# %% ../../nbs/08_systems/16_questions.ipynb #d7332173
+def _require_visited(grid: Grid, cloud: Cloud) -> None:
+    if not (dry := _dry(grid.system, grid.resolution)):
+        return
+    named, masses = grid.rows.named, np.abs(grid.leading.density)
+    sides = [values_of(e, named) > 0 for e in _switches(grid.system, dry) if e.names <= named.keys()]
+    if any(cliffs(grid.system, name) for name in dry):
+        sides.append(grid.losses > 0)
+    if sides:
+        regions = np.unique(sides, axis=1, return_inverse=True)[1].ravel()
+        visited = regions[_led_to(grid, masses == masses.max())]
+        if not np.isin(regions[~_unreached(grid, cloud)], visited).all():
+            raise too_small()
 
 # %% ../../nbs/08_systems/16_questions.ipynb #d3208352
 def _statistic(quantity: Statistic, grid: Grid) -> list[Reading]:
@@ -172,11 +219,12 @@ def grid_statistic(problem: System, quantity: Statistic) -> Answer:
     tail, far = rare_draws(problem, cloud, problem.observable, quantity.order)
     system = replace(problem, observable=observable)
     level = float(np.nan_to_num(np.nanmedian(values_of(observable, cloud.named)), posinf=0, neginf=0))
-    resolution = first_resolution(system, cloud, False, Rule(tail=tail), far)
+    resolution = _long_run(system, cloud, Rule(tail=tail), far)
     found = climbed(system, resolution, partial(_statistic, quantity), level)
     _require_digits(found, "The mean" if quantity.order == 1 else "The variance")
     _require_one_attractor(found.source[0], cloud)
     _require_reached(found.source[0], cloud)
+    _require_visited(found.source[0], cloud)
     lost = _lost(found.source[0])
     return Answer(found.values, found.errors, "grid", problem.f, lost=lambda: lost)
 
@@ -314,13 +362,14 @@ def grid_eigenvalues(problem: System, k: int) -> Answer:
     """The first k eigenvalues, or as many as are resolved."""
     system = _delayed(problem)[0]
     system = replace(system, weight=system.weight and _smoothed(system, system.weight))
-    resolution = first_resolution(system, cloud := _scouted(system), False, Rule(), {})
+    resolution = _long_run(system, cloud := _scouted(system), Rule(), {})
     found = first = climbed(system, resolution, partial(_eigenvalues, 1))
     if not found.resolved:
         raise Unsuited(
             "The leading eigenvalue cannot be resolved on a grid.", "Raise the noise, or use simulate."
         )
     _require_reached(found.source[0], cloud)
+    _require_visited(found.source[0], cloud)
     if k > 1 and (more := attempt(climbed, system, resolution, partial(_eigenvalues, k), 0.0, changes)):
         found = more if more.resolved > 1 else found
     count = _within_range(found) if found is not first else 1

@@ -314,7 +314,7 @@ def _peaks(system: System, cloud: Cloud) -> Iterator[Expr]:
             yield call("abs", expr - constant(middle)) - constant(height / 2)
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #63cf0b52
-def _too_small() -> Unsuited:
+def too_small() -> Unsuited:
     return Unsuited("A formula switches in a region that is too small for a grid.", "Use simulate.")
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #f484e43e
@@ -322,7 +322,7 @@ def _seeing(system: System, cloud: Cloud, axes: dict[str, Axis]) -> dict[str, Ax
     exprs = filter(None, [*system.steps.values(), system.weight, system.observable])
     switches = [cut.expr for e in exprs for op, cut in own_cuts(e) if op in ("where", "sign")]
     if any(_is_island(system, cloud, each) for each in switches):
-        raise _too_small()
+        raise too_small()
     switches = [each for each in dict.fromkeys(switches) if len(each.names & system.steps.keys()) > 1]
     for switch in [*switches, *_peaks(system, cloud)]:
         names = sorted(switch.names & system.steps.keys())
@@ -341,7 +341,7 @@ def _seeing(system: System, cloud: Cloud, axes: dict[str, Axis]) -> dict[str, Ax
                     marks = [axis.cells(probes[each][unseen]) for each in names if home(system, each) == own]
                     axes[own] = axis.split(np.isin(np.arange(len(axis.edges) - 1), marks))
         else:
-            raise _too_small()
+            raise too_small()
     return axes
 
 # %% ../../nbs/08_systems/14_scouting.ipynb #822c86a2

@@ -329,7 +329,19 @@ def test_a_repelling_fixed_point_on_a_wall_does_not_hold_the_density():
     assert abs(exponent.value + shares @ np.log(shares) / shares.sum()) <= exponent.error < 2e-3
 
 
-def test_nor_does_it_give_a_second_eigenvalue_of_one():
+def test_nor_does_it_with_a_continuous_draw_that_vanishes_there():
+    tent = ns.Model("x' = (a + u)*min(x, 1 - x)", a={3: 0.5, 4: 0.5}, u=U)
+    found = ns.spectrum(tent, k=1, window=(0, 1))
+    assert abs(found.eigenvalues[0] - math.log(5 / 3)) <= found.errors[0] < 3e-3
+
+
+def test_a_narrow_hole_is_found_where_no_noise_smooths():
+    model = ns.Model("x' = 2.01*min(x, 1 - x); y' = y/2 + z", z=Z)
+    found = ns.spectrum(model, k=1, window={"x": (0, 1)})
+    assert abs(found.eigenvalues[0] - 2 / 2.01) <= found.errors[0] < 1e-3
+
+
+def test_a_repelling_fixed_point_gives_no_second_eigenvalue_of_one():
     assert np.all(abs(ns.spectrum(random_tent(1.9, 2), k=2, window=(0, 1)).eigenvalues[1:]) < 0.99)
 
 
@@ -346,3 +358,16 @@ def test_a_caption_names_no_sigma_that_the_model_lacks():
     own = ns.Model("N' = N/2 + z", z=Z)
     assert "σ" not in str(ns.spectrum(own, k=1)) + str(ns.simulate(own, walkers=2000))
     assert "at σ = 0.1, gaussian noise" in str(ns.spectrum("x/2", 0.1, k=1))
+
+
+def test_a_random_rotation_visits_a_narrow_interval():
+    turns = ns.Model("x' = (x + a) % 1", a={0.1 * 2**0.5: 0.5, 0.1 * 3**0.5: 0.5})
+    found = ns.average(turns, "(x > 0.4)*(x < 0.401)")
+    assert abs(found.value - 0.001) <= found.error < 2e-4
+
+
+@pytest.mark.parametrize("width", [1e-4, 1e-5, 1e-7])
+def test_a_narrow_interval_of_a_contraction_has_its_chance(width):
+    halves = ns.Model("x' = (x + a)/2", a={0: 0.5, 1: 0.5})
+    found = ns.average(halves, f"(x > 0.4)*(x < 0.4 + {width})")
+    assert abs(found.value - width) <= found.error < 5e-6
