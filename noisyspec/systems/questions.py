@@ -120,13 +120,13 @@ def _dry(system: System, resolution: Resolution) -> list[str]:
     panels = [name for name in system.steps if isinstance(resolution.axes[home(system, name)], Panels)]
     return [name for name in panels if not sources(system, [name]) & system.smooth]
 
-
+# %% ../../nbs/08_systems/16_questions.ipynb #06d406c6
 def _switches(system: System, names: Collection[str]) -> list[Expr]:
     """What the weight and the observable switch on, if it depends on any of these names."""
     cuts = (cut for expr in filter(None, [system.weight, system.observable]) for _, cut in own_cuts(expr))
     return [cut.expr for cut in cuts if cut.expr.names.intersection(names)]
 
-
+# %% ../../nbs/08_systems/16_questions.ipynb #a55d9c63
 def _long_run(system: System, cloud: Cloud, rule: Rule, far: Mapping[str, Array]) -> Resolution:
     """The first grid for a question about the long run, if one can serve."""
     resolution = first_resolution(system, cloud, False, rule, far)
@@ -150,7 +150,7 @@ def _led_to(grid: Grid, reached: Array) -> Array:
         reached = reached | more
     return reached
 
-
+# %% ../../nbs/08_systems/16_questions.ipynb #50007e0a
 def _unreached(grid: Grid, cloud: Cloud) -> Array:
     """Which nodes lie on single points that neither a density nor a scout leads to."""
     sides = []
@@ -167,7 +167,7 @@ def _unreached(grid: Grid, cloud: Cloud) -> Array:
 def _trapped(density: Array, unreached: Array) -> bool:
     return bool(np.abs(density[unreached]).sum() > RESOLVED**2 * np.abs(density).sum())
 
-
+# %% ../../nbs/08_systems/16_questions.ipynb #091c54f8
 def _require_reached(grid: Grid, cloud: Cloud) -> None:
     if _trapped(grid.leading.density, _unreached(grid, cloud)):
         raise Unsuited(
