@@ -5531,6 +5531,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                     'noisyspec/systems/swarms.py'),
                                           'noisyspec.systems.swarms.formulas': ( '08_systems/swarms.html#formulas',
                                                                                  'noisyspec/systems/swarms.py'),
+                                          'noisyspec.systems.swarms.is_dry': ( '08_systems/swarms.html#is_dry',
+                                                                               'noisyspec/systems/swarms.py'),
                                           'noisyspec.systems.swarms.reduced': ( '08_systems/swarms.html#reduced',
                                                                                 'noisyspec/systems/swarms.py'),
                                           'noisyspec.systems.swarms.require_return': ( '08_systems/swarms.html#require_return',

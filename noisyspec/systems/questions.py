@@ -32,7 +32,7 @@ from noisyspec.systems.grids import Resolution, cliffs, groups, home, landing
 from noisyspec.systems.ladder import climbed
 from noisyspec.systems.scouting import Cloud, first_resolution, rare_draws, scouted, too_small
 from noisyspec.systems.solves import Grid
-from noisyspec.systems.swarms import reduced, sources
+from noisyspec.systems.swarms import is_dry, reduced, sources
 
 # %% ../../nbs/08_systems/16_questions.ipynb #8fb1c8f6
 MAX_VARIABLES = MAX_DRAWS = 3
@@ -118,7 +118,7 @@ def _require_one_attractor(grid: Grid, cloud: Cloud) -> None:
 def _dry(system: System, resolution: Resolution) -> list[str]:
     """The variables on panels that no continuous draw reaches."""
     panels = [name for name in system.steps if isinstance(resolution.axes[home(system, name)], Panels)]
-    return [name for name in panels if not sources(system, [name]) & system.smooth]
+    return [name for name in panels if is_dry(system, name)]
 
 # %% ../../nbs/08_systems/16_questions.ipynb #06d406c6
 def _switches(system: System, names: Collection[str]) -> list[Expr]:
@@ -167,16 +167,8 @@ def _unreached(grid: Grid, cloud: Cloud) -> Array:
 def _trapped(density: Array, unreached: Array) -> bool:
     return bool(np.abs(density[unreached]).sum() > RESOLVED**2 * np.abs(density).sum())
 
-# %% ../../nbs/08_systems/16_questions.ipynb #091c54f8
-def _require_reached(grid: Grid, cloud: Cloud) -> None:
-    if _trapped(grid.leading.density, _unreached(grid, cloud)):
-        raise Unsuited(
-            "The grid is trapped on a single point that typical orbits never reach.",
-            "Add a little continuous noise to each variable.",
-        )
-
 # %% ../../nbs/08_systems/16_questions.ipynb #d7332173
-def _require_visited(grid: Grid, cloud: Cloud) -> None:
+def _require_visited(grid: Grid, unreached: Array) -> None:
     if not (dry := _dry(grid.system, grid.resolution)):
         return
     named, masses = grid.rows.named, np.abs(grid.leading.density)
@@ -186,8 +178,18 @@ def _require_visited(grid: Grid, cloud: Cloud) -> None:
     if sides:
         regions = np.unique(sides, axis=1, return_inverse=True)[1].ravel()
         visited = regions[_led_to(grid, masses == masses.max())]
-        if not np.isin(regions[~_unreached(grid, cloud)], visited).all():
+        if not np.isin(regions[~unreached], visited).all():
             raise too_small()
+
+# %% ../../nbs/08_systems/16_questions.ipynb #091c54f8
+def _require_reached(grid: Grid, cloud: Cloud) -> None:
+    """Refuse a leading density that sits where orbits never come, or misses a region where they may."""
+    if _trapped(grid.leading.density, unreached := _unreached(grid, cloud)):
+        raise Unsuited(
+            "The grid is trapped on a single point that typical orbits never reach.",
+            "Add a little continuous noise to each variable.",
+        )
+    _require_visited(grid, unreached)
 
 # %% ../../nbs/08_systems/16_questions.ipynb #d3208352
 def _statistic(quantity: Statistic, grid: Grid) -> list[Reading]:
@@ -224,7 +226,6 @@ def grid_statistic(problem: System, quantity: Statistic) -> Answer:
     _require_digits(found, "The mean" if quantity.order == 1 else "The variance")
     _require_one_attractor(found.source[0], cloud)
     _require_reached(found.source[0], cloud)
-    _require_visited(found.source[0], cloud)
     lost = _lost(found.source[0])
     return Answer(found.values, found.errors, "grid", problem.f, lost=lambda: lost)
 
@@ -369,7 +370,6 @@ def grid_eigenvalues(problem: System, k: int) -> Answer:
             "The leading eigenvalue cannot be resolved on a grid.", "Raise the noise, or use simulate."
         )
     _require_reached(found.source[0], cloud)
-    _require_visited(found.source[0], cloud)
     if k > 1 and (more := attempt(climbed, system, resolution, partial(_eigenvalues, k), 0.0, changes)):
         found = more if more.resolved > 1 else found
     count = _within_range(found) if found is not first else 1
@@ -426,10 +426,7 @@ def grid_density(problem: System, points: Mapping[str, Array], index: int = 0) -
     """Eigenfunction number `index` at some points, summed over the variables that are not given."""
     resolution = replace(_first(problem), pointwise=True)
     for name in points.keys() & problem.steps.keys():
-        if (
-            isinstance(resolution.axes[home(problem, name)], Panels)
-            and not sources(problem, [name]) & problem.smooth
-        ):
+        if isinstance(resolution.axes[home(problem, name)], Panels) and is_dry(problem, name):
             raise NoisyspecError(
                 f"No continuous draw reaches {name}, so its distribution need not have a density.",
                 "Use simulate(...).histogram(name), or ask for the average of a threshold.",

@@ -30,6 +30,11 @@ def sources(system: System, names: Iterable[str]) -> set[str]:
         found |= more
     return found
 
+# %% ../../nbs/08_systems/17_swarms.ipynb #c908ed03
+def is_dry(system: System, name: str) -> bool:
+    """Whether no continuous draw reaches a variable."""
+    return not sources(system, [name]) & system.smooth
+
 # %% ../../nbs/08_systems/17_swarms.ipynb #d27dd30d
 def absorbing(system: System) -> list[str]:
     """The variables that have a wall which absorbs."""
@@ -67,8 +72,7 @@ class Step:
         self.random = bool(system.draws) or any(
             each.chances.max(axis=1).min() < 1 for each in system.regimes.values()
         )
-        smooth = system.smooth
-        self.dry = [n for n, name in enumerate(self.names) if not sources(system, [name]) & smooth]
+        self.dry = [n for n, name in enumerate(self.names) if is_dry(system, name)]
         self.walled = [
             (
                 n,
@@ -79,7 +83,7 @@ class Step:
             for n, line in enumerate(map(system.boundaries.__getitem__, self.names))
             if line.window or line.period
         ]
-        self.ties = bool(self.dry) or len(smooth) < len(system.draws)
+        self.ties = bool(self.dry) or len(system.smooth) < len(system.draws)
         self._moving = [n for n in self.dry if self.exprs[n].op != "name"]
         self._slopes = [self.exprs[n].derivative(name) for n in self._moving for name in self.names]
         self._slips, self._shake = [rounding(self.exprs[n]) for n in self._moving], cast(Shake | None, None)
@@ -405,7 +409,7 @@ def all_lost(system: System) -> NoisyspecError:
     return NoisyspecError(
         "Too few orbits stay in the window for a swarm to follow the survivors.",
         "Widen the window, or raise the noise."
-        if all(sources(system, [name]) & system.smooth for name in system.steps)
+        if not any(is_dry(system, name) for name in system.steps)
         else "Widen the window, or add a little continuous noise to each variable.",
     )
 
