@@ -125,7 +125,11 @@ def noisy_circle(d: Dice) -> Model:
 
 
 def _repeller(d: Dice) -> str:
-    formulas = f"{d(4.3, 8)}*U*(1 - U)", f"{d(1.2, 2)}*sin(pi*U)", f"{d(18, 30)}*(1/16 - (1/2 - U)**4)"
+    formulas = (
+        f"{d(4.3, 8)}*U*(1 - U)",
+        f"{d(4.5, 6)}*U*(1 - U)*(1 + U**2/3)",
+        f"{d(18, 30)}*(1/16 - (1/2 - U)**4)",
+    )
     return repr(d.moved(d.one_of(*formulas)))
 
 
@@ -140,7 +144,7 @@ def noisy_repeller(d: Dice) -> Model:
 
 
 def textbook_map(d: Dice) -> Model:
-    formulas = f"{d(2.8, 4)}*U*(1 - U)", f"{d(0.7, 1)}*sin(pi*U)", f"{d(1.2, 2)}*min(U, 1 - U)"
+    formulas = f"{d(2.8, 4)}*U*(1 - U)", f"U*exp({d(1.8, 3.2)}*(1 - U))", f"{d(1.2, 2)}*min(U, 1 - U)"
     questions = "lyapunov lyapunov average correlation entropy prime_cycles stationary"
     return Model(repr(d.moved(d.one_of(*formulas))), questions)
 
