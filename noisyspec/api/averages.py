@@ -53,6 +53,7 @@ def checked(
     walls: Any = "absorb",
     start: Any = None,
     weight: Any = None,
+    rtol: float | None = None,
 ) -> tuple[Any, int | None]:
     """The problem and the digits of a request."""
 
@@ -61,7 +62,7 @@ def checked(
             raise NoisyspecError(
                 "The weight or the time of an average must be real.", "For a complex weight, use spectrum."
             )
-        return problem_of(f, sigma, noise, window, weight, observable, walls, start)
+        return problem_of(f, sigma, noise, window, weight, observable, walls, start, rtol)
 
     problem = with_weight(made, f, weight)
     if problem.sigma and check_digits(digits):
@@ -201,6 +202,7 @@ def average(
     start: Starts | None = None,
     weight: ObservableLike | None = None,
     time: ObservableLike | None = None,
+    rtol: float | None = None,
 ) -> Average:
     """The long-time mean of an observable along the orbits that survive.
 
@@ -212,6 +214,7 @@ def average(
     weight: an observable that is not negative. Each orbit then counts with the product of its values at all steps.
     time: the time that a step takes, as for `escape_rate`. The result is then the sum of the observable for each unit
         of time. For the mean over time of a quantity A of the flow, give A*time as the observable.
+    rtol: the relative error that is wanted. A loose one is quicker, and one that cannot be met is refused.
 
     Returns an `Average`, with its `value`, its `error` and the `method`, which says if that error is `statistical`.
 
@@ -221,7 +224,7 @@ def average(
     See also: `Average`, `variance`, `correlation`, `lyapunov`, `average_series`.
     Explained in: `quantities.statistics`, `cover.averages`.
     """
-    request = partial(checked, f, observable, sigma, noise, window, digits, walls, start)
+    request = partial(checked, f, observable, sigma, noise, window, digits, walls, start, rtol=rtol)
     return _average(partial(_statistic, 1), request, weight, time)
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #75b78d96
@@ -237,10 +240,12 @@ def variance(
     walls: Walls = "absorb",
     start: Starts | None = None,
     weight: ObservableLike | None = None,
+    rtol: float | None = None,
 ) -> Average:
     """The central-limit variance of an observable: that of its sum over n steps, divided by n, for large n.
 
     f, observable, sigma, noise, window, digits, walls, start, weight: as for `average`.
+    rtol: the relative error that is wanted. A loose one is quicker, and one that cannot be met is refused.
 
     Returns an `Average`.
 
@@ -250,7 +255,7 @@ def variance(
     See also: `average`, `correlation`.
     Explained in: `quantities.statistics`.
     """
-    request = partial(checked, f, observable, sigma, noise, window, digits, walls, start)
+    request = partial(checked, f, observable, sigma, noise, window, digits, walls, start, rtol=rtol)
     return _average(partial(_statistic, 2), request, weight)
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #94fd55dc
@@ -278,10 +283,12 @@ def lyapunov(
     start: Starts | None = None,
     weight: ObservableLike | None = None,
     time: ObservableLike | None = None,
+    rtol: float | None = None,
 ) -> Average:
     """The Lyapunov exponent of the orbits that survive: the `average` of log|f'|, if there is one variable.
 
     f, sigma, noise, window, digits, walls, start, weight, time: as for `average`.
+    rtol: the relative error that is wanted. A loose one is quicker, and one that cannot be met is refused.
 
     Returns an `Average`. With several variables or earlier values, it holds all the `Exponents`.
 
@@ -291,7 +298,7 @@ def lyapunov(
     See also: `average`, `Exponents`, `dimension`.
     Explained in: `tutorials.logistic_map`, `cover.averages`.
     """
-    request = partial(checked, f, stretching(f), sigma, noise, window, digits, walls, start)
+    request = partial(checked, f, stretching(f), sigma, noise, window, digits, walls, start, rtol=rtol)
     return _average(exponents_of, request, weight, time)
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #c4808e46

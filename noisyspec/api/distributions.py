@@ -689,10 +689,10 @@ def from_file(kind: type, data: dict[str, Any], **known: Any) -> Any:
 
 # %% ../../nbs/11_internals/api/21_distributions.ipynb #dddbf3e8
 def _asked(
-    f: Any, sigma: Any, noise: Any, window: Any, walls: Any, start: Any, steps: int | None = None
+    f: Any, sigma: Any, noise: Any, window: Any, walls: Any, start: Any, steps: int | None, rtol: float | None
 ) -> Asked:
     window, walls, start = (dict(each) if isinstance(each, dict) else each for each in (window, walls, start))
-    return Asked(f, check_real("sigma", sigma, 0, HUGE), noise, window, walls, start, steps)
+    return Asked(f, check_real("sigma", sigma, 0, HUGE), noise, window, walls, start, steps, rtol=rtol)
 
 # %% ../../nbs/11_internals/api/21_distributions.ipynb #c29f090d
 @recorded(f=as_model, noise=as_noise)
@@ -703,12 +703,15 @@ def stationary(
     window: Windows | None = None,
     walls: Walls = "absorb",
     start: Starts | None = None,
+    *,
+    rtol: float | None = None,
 ) -> Distribution:
     """The distribution of the state in the long run, or that of the survivors if points are lost.
 
     f, noise, window, walls: as for `spectrum`.
     sigma: the noise strength. A model with its own draws needs none.
     start: where orbits begin, if the long run depends on that: a number, or a dict by variable.
+    rtol: the relative error that is wanted. A loose one is quicker, and one that cannot be met is refused.
 
     Returns a `Distribution`, which is used as one of SciPy's is. A process that has none is refused.
 
@@ -719,7 +722,7 @@ def stationary(
     See also: `evolve`, `average`, `lifetime`.
     Explained in: `quantities.distributions`, `quantities.power_tails`.
     """
-    found = (asked := _asked(f, sigma, noise, window, walls, start)).solve(DEPTH)
+    found = (asked := _asked(f, sigma, noise, window, walls, start, None, rtol)).solve(DEPTH)
     return Distribution(asked.variables, None, found.method, asked).about(found)
 
 # %% ../../nbs/11_internals/api/21_distributions.ipynb #d3be150f
@@ -732,6 +735,8 @@ def evolve(
     noise: NoiseLike = "gaussian",
     window: Windows | None = None,
     walls: Walls = "absorb",
+    *,
+    rtol: float | None = None,
 ) -> Evolution:
     """A forecast: the distribution of the state after each step. The model need not have a stationary distribution.
 
@@ -741,6 +746,7 @@ def evolve(
         or a dict of those by variable, which are then independent. Walls clip or reflect a distribution, and a part
         of it that they absorb is left out from the first step on.
     steps: how many steps, up to 5000.
+    rtol: the relative error that is wanted. A loose one is quicker, and one that cannot be met is refused.
 
     Returns an `Evolution`, in which `[n]` is the `Distribution` after n steps. Its `plot()` is a fan chart.
 
@@ -754,5 +760,5 @@ def evolve(
     if start is None:
         raise NoisyspecError("evolve needs start=, to say where the point begins.")
     steps = check_integer("steps", steps, 1, MAX_STEPS)
-    found = (asked := _asked(f, sigma, noise, window, walls, start, steps)).solve(DEPTH)
+    found = (asked := _asked(f, sigma, noise, window, walls, start, steps, rtol)).solve(DEPTH)
     return Evolution(asked.variables, steps, found.method, asked).about(found)

@@ -124,6 +124,7 @@ class Asked(Portable):
     start: Any
     steps: int | None = None
     known: dict[float, Laws | None] = field(default_factory=dict)
+    rtol: float | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
@@ -140,7 +141,9 @@ class Asked(Portable):
         return replace(found, boundaries=self._request(None).boundaries)
 
     def _request(self, start: Any) -> Request:
-        return Request(self.f, model_of(self.f), self.sigma, self.noise, self.window, self.walls, start)
+        return Request(
+            self.f, model_of(self.f), self.sigma, self.noise, self.window, self.walls, start, rtol=self.rtol
+        )
 
     @cached_property
     def request(self) -> Request:
@@ -164,7 +167,13 @@ class Asked(Portable):
         request, yielded = self.request, False
         if self.steps is None:
             problem = problem_of(
-                self.f, self.sigma, self.noise, self.window, walls=self.walls, start=self.start
+                self.f,
+                self.sigma,
+                self.noise,
+                self.window,
+                walls=self.walls,
+                start=self.start,
+                rtol=self.rtol,
             )
             if isinstance(problem, Problem) and problem.sigma:
                 require_stationary(problem)
@@ -178,7 +187,9 @@ class Asked(Portable):
                 if problem.kind[1] == "none" or not isinstance(problem, Problem):
                     return
         elif (given := request.as_map() or request.line(request.general)) and not request.hops:
-            problem = walled_problem(*(given[name] for name in ("f", "sigma", "noise", "window", "walls")))
+            problem = walled_problem(
+                *(given[name] for name in ("f", "sigma", "noise", "window", "walls", "rtol"))
+            )
             own, edges = (
                 self.begun.boundaries[self.variables[0]],
                 self.begun.marginals[self.variables[0]](DEPTH).edges,
@@ -217,7 +228,11 @@ class Asked(Portable):
                 answers.append(self._on(problem, depth))
             except Unsuited as reason:
                 reasons.append(reason)
-            if depth < DEPTH or answers and (answers[-1].settled or answers[-1].errors[0] < SOUND):
+            if (
+                depth < DEPTH
+                or answers
+                and (answers[-1].settled or answers[-1].errors[0] < problem.goal(SOUND))
+            ):
                 break
         if not answers:
             raise next((reason for reason in reasons if reason.cause), Unsuited(_UNRESOLVED, "Use simulate."))

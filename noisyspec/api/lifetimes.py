@@ -96,12 +96,14 @@ def _require_plain_walls(request: Request, system: System, walls: MovingWalls, h
         )
 
 # %% ../../nbs/11_internals/api/07_lifetimes.ipynb #e1f81927
-def setting_of(f: Any, sigma: Any, start: Any, noise: Any, window: Any, walls: Any) -> Setting:
+def setting_of(
+    f: Any, sigma: Any, start: Any, noise: Any, window: Any, walls: Any, rtol: float | None = None
+) -> Setting:
     """The setting for the arguments of `lifetime`."""
     strength = check_real("sigma", 0 if sigma is None else sigma, 0, HUGE)
     window, spread = read_window(model_of(f), window, strength), read_start(f, start)
     if start is None or not (spread or moves(window)):
-        return Setting(*lifetime_problem_of(f, sigma, noise, window, walls, start))
+        return Setting(*lifetime_problem_of(f, sigma, noise, window, walls, start, rtol))
     request = Request(f, model_of(f), strength, noise, window, walls, None if spread else start)
     moving, lines = _moving(request, window) if moves(window) else (None, request.boundaries)
     law = Inside(spread, lines) if spread else None
@@ -111,7 +113,7 @@ def setting_of(f: Any, sigma: Any, start: Any, noise: Any, window: Any, walls: A
         start = {
             k: x.clip(*window[k]) if moving and k in window else x for k, x in law.spots(RESOLVED).items()
         }
-    problem, starts = lifetime_problem_of(f, sigma, noise, window, walls, start)
+    problem, starts = lifetime_problem_of(f, sigma, noise, window, walls, start, rtol)
     if moving and isinstance(problem, Problem):
         moving = MovingWalls(*({"x": next(iter(each.values()))} for each in (moving.ends, moving.kinds)))
     elif moving and isinstance(problem, System):
@@ -473,6 +475,8 @@ def lifetime(
     noise: NoiseLike = "gaussian",
     window: Windows | Any = None,
     walls: Walls = "absorb",
+    *,
+    rtol: float | None = None,
 ) -> Lifetime:
     """How many steps a point of x' = f(x) + σξ, or of a whole equation, lasts in a window.
 
@@ -487,6 +491,7 @@ def lifetime(
         If two walls meet, no point outlasts that step.
     walls: "absorb" (the point is lost), "clip" (it is put on the wall) or "reflect", or a pair for the two ends;
         or a dict of those by variable.
+    rtol: the relative error that is wanted. A loose one is quicker, and one that cannot be met is refused.
 
     Returns a `Lifetime`, with the mean and the standard deviation, the survival curve, its quantiles and the `Exits`.
 
@@ -504,7 +509,7 @@ def lifetime(
     Explained in: `tutorials.extinction`, `quantities.lifetimes`, `quantities.exits`, `quantities.histories`.
     """
     arguments = {"f": f, "sigma": sigma, "start": start, "noise": noise, "window": window, "walls": walls}
-    problem = (setting := setting_of(**arguments)).problem
+    problem = (setting := setting_of(**arguments, rtol=rtol)).problem
     _check(setting, start, read_window(model_of(as_model(f)), window, float(sigma or 0)))
     first = next(iter(setting.starts.values())).ravel()
     line = [problem.boundary.wrap(first)] if isinstance(problem, Problem) else []

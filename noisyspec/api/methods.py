@@ -87,10 +87,19 @@ def problem_of(
     observable: Any = None,
     walls: Any = "absorb",
     start: Any = None,
+    rtol: float | None = None,
 ) -> Problem | PlaneProblem | System:
     """The problem for any kind of model, from a user's arguments. A `sigma` of None was left out."""
     request = _request(
-        f, sigma, noise, window=window, walls=walls, start=start, weight=weight, observable=observable
+        f,
+        sigma,
+        noise,
+        window=window,
+        walls=walls,
+        start=start,
+        weight=weight,
+        observable=observable,
+        rtol=rtol,
     )
     if given := request.as_map():
         return from_start(make_problem(**given))
@@ -100,16 +109,18 @@ def problem_of(
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #0dbb945f
 def lifetime_problem_of(
-    f: Any, sigma: Any, noise: Any, window: Any, walls: Any, start: Any
+    f: Any, sigma: Any, noise: Any, window: Any, walls: Any, start: Any, rtol: float | None = None
 ) -> tuple[Problem | System, dict[str, Array]]:
     """The problem between its walls, and the starts by name, as arrays of one shape."""
     if sigma is None:
         require_sigma(as_model(f), "Give a positive one.")
-    request = _request(f, sigma, noise, window=window, walls=walls, start=start)
+    request = _request(f, sigma, noise, window=window, walls=walls, start=start, rtol=rtol)
     if start is None:
         raise NoisyspecError("lifetime needs start=, to say where the point begins.")
     if (given := request.as_map() or request.line(request.general)) and not request.hops:
-        problem = walled_problem(*(given[name] for name in ("f", "sigma", "noise", "window", "walls")))
+        problem = walled_problem(
+            *(given[name] for name in ("f", "sigma", "noise", "window", "walls", "rtol"))
+        )
         return problem, {request.model.variables[0]: checked_points("start", given["start"])}
     return request.system, request.starts
 

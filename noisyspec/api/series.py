@@ -88,6 +88,7 @@ def weak_noise(
     max_length: int | None = None,
     depth: int | None = None,
     size: int | None = None,
+    rtol: float | None = None,
 ) -> Series:
     """An eigenvalue of the evolution operator of x' = f(x) + σξ, as a series in σ.
 
@@ -100,6 +101,7 @@ def weak_noise(
     method: "cycles", "cover", or "auto", which takes the cover unless `max_length` is given.
     max_length, depth, size: the longest cycles, the depth of the cover, and the Taylor terms of either method.
         They adapt by default. If they are set, the errors include what that choice costs.
+    rtol: the relative error that is wanted. A loose one is quicker, and one that cannot be met is refused.
 
     Returns a `Series`, with its `coefficients` and their `errors`.
 
@@ -122,6 +124,6 @@ def weak_noise(
             "max_length belongs to method='cycles', and depth to method='cover'.", "Leave one out."
         )
     options = {"max_length": length, "depth": depth, "digits": digits, "size": size}
-    problem = with_weight(partial(series_problem_of, f, noise, order=order), f, weight)
+    problem = with_weight(partial(series_problem_of, f, noise, order=order, rtol=rtol), f, weight)
     found: Series = ask("series", problem, order, index, method=method, **options)
     return found

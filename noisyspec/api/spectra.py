@@ -344,6 +344,7 @@ def spectrum(
     start: Starts | None = None,
     size: int | None = None,
     digits: int | None = None,
+    rtol: float | None = None,
 ) -> Spectrum:
     """The first k eigenvalues of the evolution operator of a noisy map, each with an error estimate.
 
@@ -362,6 +363,7 @@ def spectrum(
         Without noise, its neighbours choose the attractor.
     size: the most unknowns (quadrature), the number of terms (polynomial) or of cells (lattice).
     digits: at sigma = 0, the correct digits of each eigenvalue, however small it is. They come as mpmath numbers.
+    rtol: the relative error that is wanted. A loose one is quicker, and one that cannot be met is refused.
 
     Returns a `Spectrum`, with the eigenvalues, the escape rate, the density and lifetimes. With several variables,
     draws or regimes, or discrete noise, it is a `SystemSpectrum`.
@@ -374,7 +376,9 @@ def spectrum(
     """
     k, method = check_integer("k", k, 1, MAX_EIGENVALUES), check_choice("method", method, _SIZES)
     size = None if size is None else check_integer("size", size, *_SIZES[method])
-    problem = with_weight(partial(problem_of, f, sigma, noise, window, walls=walls, start=start), f, weight)
+    problem = with_weight(
+        partial(problem_of, f, sigma, noise, window, walls=walls, start=start, rtol=rtol), f, weight
+    )
     if check_digits(digits) and (problem.sigma or method != "auto"):
         raise NoisyspecError(
             "spectrum takes digits= only at sigma = 0, with no method. For faint noise, sum the series of weak_noise."

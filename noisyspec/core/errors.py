@@ -132,6 +132,13 @@ def check_digits(digits: Any) -> int | None:
     """`None`, which stands for float64, or a number of decimal digits."""
     return None if digits is None else check_integer("digits", digits, 1, MAX_DIGITS)
 
+# %% ../../nbs/11_internals/core/00_errors.ipynb #dd221da9
+def check_rtol(rtol: Any) -> float | None:
+    """`None`, which leaves the accuracy to the method, or a relative error."""
+    if rtol is not None and not 0 < check_real("rtol", rtol) < 1:
+        raise NoisyspecError(f"rtol must lie strictly between 0 and 1, not {brief(rtol)}.", "Try rtol=1e-6.")
+    return None if rtol is None else float(rtol)
+
 # %% ../../nbs/11_internals/core/00_errors.ipynb #eab3ed18
 Found = TypeVar("Found")
 

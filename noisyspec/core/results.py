@@ -15,7 +15,7 @@ from typing import Any, ParamSpec, Self, TypeVar
 
 import numpy as np
 
-from noisyspec.core.errors import NoisyspecError
+from noisyspec.core.errors import NoisyspecError, check_rtol
 
 # %% ../../nbs/11_internals/core/03_results.ipynb #bd35f766
 def _binary(kind: str, *parts: tuple[int, int]) -> Any:
@@ -202,6 +202,8 @@ def recorded(
             bound.apply_defaults()
             given = bound.arguments
             given.update({name: read(given[name]) for name, read in readers.items()})
+            if "rtol" in given and (rtol := check_rtol(given.pop("rtol"))):
+                given["rtol"] = rtol
             try:
                 result = call(*bound.args, **bound.kwargs)
             except NoisyspecError as refusal:

@@ -110,6 +110,8 @@ class Answer:
     source: Any = None
     settled: bool = True
     guess: bool = False
+    scale: float = 0.0  # the size of what is averaged, by which a mean that cannot be told from 0 is judged
+    limit: str = ""  # what keeps the error from being smaller, as in "the map has a kink"
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -65,7 +65,7 @@ def require_density(noise: Noise, sigma: float) -> None:
         )
 
 # %% ../../nbs/11_internals/model/17_arguments.ipynb #8523d9ef
-def _free(f: Any, sigma: Any, noise: Any) -> Problem:
+def _free(f: Any, sigma: Any, noise: Any, rtol: float | None) -> Problem:
     """The process with no walls, wherever it may be."""
     f, sigma, noise = as_map(f), check_real("sigma", sigma, 0, HUGE), as_noise(noise)
     stated, inside = sigma if f.equation else None, False
@@ -77,7 +77,7 @@ def _free(f: Any, sigma: Any, noise: Any) -> Problem:
     require_density(noise, sigma)
     if 0 < sigma < SMALL:
         raise NoisyspecError(f"sigma={sigma:g} is below the limit of 1e-100.", "Use sigma=0.")
-    return Problem(f, sigma, noise, f.boundary, inside=inside, stated=stated)
+    return Problem(f, sigma, noise, f.boundary, inside=inside, stated=stated, rtol=rtol)
 
 # %% ../../nbs/11_internals/model/17_arguments.ipynb #c4635751
 def _floors(expr: Expr) -> dict[int, float]:
@@ -124,9 +124,11 @@ def walled(space: Line, window: Any, walls: Any) -> Line:
     return boundary if kinds == boundary.kinds else replace(boundary, kinds=kinds)
 
 # %% ../../nbs/11_internals/model/17_arguments.ipynb #9bef6024
-def walled_problem(f: Any, sigma: Any, noise: Any, window: Any, walls: Any) -> Problem:
+def walled_problem(
+    f: Any, sigma: Any, noise: Any, window: Any, walls: Any, rtol: float | None = None
+) -> Problem:
     """A `Problem` between its walls, from a user's arguments, with the domain that its map came with."""
-    problem = _free(f, sigma, noise)
+    problem = _free(f, sigma, noise, rtol)
     return _with_floors(replace(problem, boundary=walled(problem.boundary, window, walls)))
 
 # %% ../../nbs/11_internals/model/17_arguments.ipynb #ad17275d
@@ -139,9 +141,10 @@ def make_problem(
     observable: Any = None,
     walls: Any = "absorb",
     start: Any = None,
+    rtol: float | None = None,
 ) -> Problem:
     """A `Problem` from a user's arguments, each of them checked."""
-    problem = located(walled_problem(f, sigma, noise, window, walls))
+    problem = located(walled_problem(f, sigma, noise, window, walls, rtol))
     weight, observable = (as_observable(each, problem.f, problem.boundary) for each in (weight, observable))
     if observable and observable.equation and observable.equation.lasting and not problem.sigma:
         raise lasting_noise()

@@ -161,6 +161,7 @@ class Request:
     start: Any = None
     weight: Any = None
     observable: Any = None
+    rtol: float | None = None
 
     @cached_property
     def windows(self) -> dict[str, tuple[Any, Any]]:
@@ -257,7 +258,12 @@ class Request:
             return None
         (window, walls), start = self.windows["x"], by_variable(self.model, "start", self.start).get("x")
         given = {"f": f, "sigma": self.sigma, "noise": self.noise, "window": window, "walls": walls}
-        return given | {"weight": self.weight, "observable": self.observable, "start": start}
+        return given | {
+            "weight": self.weight,
+            "observable": self.observable,
+            "start": start,
+            "rtol": self.rtol,
+        }
 
     def _law(self, name: str) -> Noise:
         return self.model.draws.get(name, self.noise)
@@ -308,7 +314,7 @@ class Request:
         window, walls = self.windows[at.name]
         sigma, start = self.sigma * bool(form.others), self.starts[at.name].tolist() if self.starts else None
         given = {"f": f, "sigma": sigma, "noise": draw.law, "window": window, "walls": walls}
-        return given | {"weight": weight, "observable": observable, "start": start}
+        return given | {"weight": weight, "observable": observable, "start": start, "rtol": self.rtol}
 
     def plane(self, form: Explicit) -> dict[str, Any] | None:
         """The fields of a `PlaneProblem`, if two variables have no walls, and independent added kicks of one law."""
@@ -354,6 +360,7 @@ class Request:
             "weight": weight,
             "observable": observable,
             "start": np.concatenate(list(start.values())) if start else None,
+            "rtol": self.rtol,
         }
 
     def _space(self, at: At) -> Line:
@@ -411,6 +418,7 @@ class Request:
             boundaries=boundaries,
             draws=draws,
             regimes=regimes,
+            rtol=self.rtol,
         )
 
     def no_series(self, form: Explicit) -> Unsuited:

@@ -103,6 +103,11 @@ class Problem:
     inside: bool = False  # whether the noise is inside the map; `sigma` is then 1, or 0 for none
     start: float | None = None  # without noise, a point that leads to the attractor that is meant
     stated: float | None = None  # the σ of the formula, if the map is a whole equation
+    rtol: float | None = None  # the relative error that is wanted of the answer
+
+    def goal(self, usual: float) -> float:
+        """The relative error at which a method stops: its `usual` one, or half of `rtol`, to leave some room."""
+        return usual if self.rtol is None else self.rtol / 2
 
     @property
     def strength(self) -> float:
@@ -183,7 +188,7 @@ class Problem:
             each and Observable(ZERO, f, each.name).adopt(*_between_walls(each, self.f, f))
             for each in (self.weight, self.observable)
         )
-        return Problem(f, self.sigma, self.noise, f.boundary, weight, observable)
+        return Problem(f, self.sigma, self.noise, f.boundary, weight, observable, rtol=self.rtol)
 
     def repeller(self, order: int = 0, digits: int | None = None) -> Repeller:
         """The repeller in the domain, once it is known that a series to this order and these digits can exist."""

@@ -45,6 +45,11 @@ class System:
     boundaries: Mapping[str, Line]
     draws: Mapping[str, Noise] = field(default_factory=dict)
     regimes: Mapping[str, Regimes] = field(default_factory=dict)
+    rtol: float | None = None  # the relative error that is wanted of the answer
+
+    def goal(self, usual: float) -> float:
+        """The relative error at which a method stops, as for a `Problem`."""
+        return usual if self.rtol is None else self.rtol / 2
 
     @property
     def kind(self) -> tuple[str, str]:
