@@ -3520,6 +3520,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                                  'noisyspec/model/distributions.py'),
                                                'noisyspec.model.distributions._Shape.error': ( '11_internals/model/distributions.html#_shape.error',
                                                                                                'noisyspec/model/distributions.py'),
+                                               'noisyspec.model.distributions._Shape.formula': ( '11_internals/model/distributions.html#_shape.formula',
+                                                                                                 'noisyspec/model/distributions.py'),
                                                'noisyspec.model.distributions._Shape.lacks': ( '11_internals/model/distributions.html#_shape.lacks',
                                                                                                'noisyspec/model/distributions.py'),
                                                'noisyspec.model.distributions._Shape.tail': ( '11_internals/model/distributions.html#_shape.tail',

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, SHARP, TINY, UNFELT, Array, ArrayFunction
+from noisyspec.core.arithmetic import EPS, HALF_DIGITS, SHARP, TINY, UNFELT, Array, ArrayFunction
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.smoothness import Survey, noise_level, survey
 from noisyspec.model.moments import HeavyTails, too_heavy
@@ -213,7 +213,6 @@ def _cap(density: Density, origin: float, rim: float, end: float) -> _Cap:
 # %% ../../nbs/11_internals/model/09_densities.ipynb #c2fe20be
 _MAX_PANELS = 1500  # added to the first ones; a density that needs more is rough
 _HALVINGS = 12  # of a panel, at most: one that is still poor at a 4096th of its width holds a singularity
-_STEEPEST = 1e8  # the fall of a tail across one panel that 24 nodes follow to rounding
 
 
 def _weighed(density: Density, low: Array, high: Array) -> Array:
@@ -240,7 +239,7 @@ def _panels(density: Density, caps: list[_Cap]) -> Array:
         sums = np.cumsum([np.append(0, side[:-1]) for side in (masses, masses[::-1])], axis=1)
         shares = change / masses
         poor = (change > rounding) & ((shares > RESOLVED) | (shares < before / 2**NOISE_BITS))
-        poor |= masses > _STEEPEST * np.minimum(sums[0], sums[1, ::-1])
+        poor |= masses * HALF_DIGITS > np.minimum(sums[0], sums[1, ::-1])  # 24 nodes follow no steeper fall
         poor &= (masses > TINY) & (high - low > SHARP * np.abs(high))
         for cap in caps:
             poor &= ~cap.holds(low, high)
@@ -345,7 +344,6 @@ class Masses:
 
 # %% ../../nbs/11_internals/model/09_densities.ipynb #caef957e
 _DEPTHS = math.log(2) * 1.1 ** np.arange(73)  # minus the logarithm of a tail, from the median to underflow
-_BATCH = 25  # points at once, so that a slow formula is not asked far beyond its first failure
 
 
 @np.errstate(all="ignore")
@@ -360,14 +358,16 @@ def trusted_end(masses: Masses, cdf: ArrayFunction, sf: ArrayFunction, upper: bo
         last = np.append(end + (np.nextafter(end, x[0]) - end) * 3.0 ** np.arange(34 if end else 0), end)
         x = np.append(x, last[outwards * (last - x[0]) > 0])
     x = np.unique(x)[::outwards]
-    for first in range(0, len(x), _BATCH):
-        points = x[first : first + _BATCH]
+    first = 0
+    while first < len(x):  # in batches that grow, so that a slow formula is not asked far beyond its failure
+        points = x[first : 4 * (first + 1)]
         small, large = (sf(points), cdf(points))[::outwards]
         true = masses.tail(points, upper)
         allowed = masses.doubt(points, upper) * true + TINY
         wrong = ~((np.abs(small - true) <= allowed) & (np.abs(1 - large - true) <= allowed + 4 * EPS))
         if wrong.any():
             return float(x[max(first + int(wrong.argmax()) - 2, 0)])
+        first += len(points)
     return float(x[-1])
 
 # %% ../../nbs/11_internals/model/09_densities.ipynb #804cd103

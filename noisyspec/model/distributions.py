@@ -310,6 +310,19 @@ class _Shape:
         kind = type(getattr(self.standard, "dist", None))
         return getattr(kind, method, None) is getattr(rv_continuous, method)
 
+    def formula(self, method: str, z: Array) -> Any:
+        "SciPy's `method` at z. Inside the support of its own families, its checks of the arguments are skipped."
+        if (
+            self.family
+            and z.size
+            and self.ends[0] < z.min()
+            and z.max() < self.ends[1]
+            and self.lacks(method)
+        ):
+            bare, shapes = getattr(self.standard.dist, "_" + method), np.reshape(self.shapes, (-1, 1))
+            return np.reshape(_quietly(bare, z.ravel(), *shapes), z.shape)
+        return _quietly(getattr(self.standard, method), z)
+
     @cached_property
     def density(self) -> Density:
         known = _KNOWN_KINKS[self.family](*self.shapes) if self.family in _KNOWN_KINKS else ()
@@ -320,7 +333,7 @@ class _Shape:
             core = _quietly(self.standard.ppf, np.array([0.2371, 0.7853])).tolist()
         if not -math.inf < core[0] < core[1] < math.inf:
             raise NoisyspecError(f"The quartiles of {self.name} cannot be found.", "Check its density.")
-        logpdf = partial(_quietly, self.standard.logpdf)
+        logpdf = partial(self.formula, "logpdf")
         return Density(self.name, logpdf, self.ends, core, known, self.family in _ANALYTIC)
 
     @cached_property
@@ -330,7 +343,7 @@ class _Shape:
             return (middle := sum(self.density.core) / 2), middle
         if (masses := attempt(lambda: self.density.table, catching=NoisyspecError)) is None:
             return -math.inf, math.inf
-        cdf, sf = (partial(_quietly, function) for function in (self.standard.cdf, self.standard.sf))
+        cdf, sf = (partial(self.formula, method) for method in ("cdf", "sf"))
         low, high = (trusted_end(masses, cdf, sf, upper) for upper in (False, True))
         return min(low, high), high
 
@@ -339,7 +352,7 @@ class _Shape:
         (low, high), values = self.trusted, np.where(np.isnan(z), np.nan, (z <= self.ends[0]) == upper)
         inside = (self.ends[0] < z) & (z < self.ends[1])
         if (chosen := (low < z) & (z < high)).any():
-            values[chosen] = _quietly(self.standard.sf if upper else self.standard.cdf, z[chosen])
+            values[chosen] = self.formula("sf" if upper else "cdf", z[chosen])
         for side, chosen in ((False, inside & (z <= low)), (True, inside & (z >= high))):
             if chosen.any():
                 small = self.density.table.tail(z[chosen], side)
@@ -406,7 +419,7 @@ class _Continuous(_SciPy):
         if function != "pdf":
             return self.shape.tail(self._standardised(x), upper=function == "sf")
         self.shape.density.afford(x.size)
-        values = _quietly(self.standard.pdf, z := (x - self.loc) / self.scale)
+        values = self.shape.formula("pdf", z := (x - self.loc) / self.scale)
         return np.where(np.isnan(values) & ~np.isnan(z), 0, values) / self.scale  # some overflow far out
 
     def tail_error(self, x: Array) -> Array:
@@ -415,7 +428,8 @@ class _Continuous(_SciPy):
         return self.shape.error(self._standardised(x)) + _shift_error(self, x, rounded, self.loc)
 
     def _standard_logpdf(self, z: Array) -> Array:
-        logs = _quietly(_LOG_DENSITIES.get(self.family, self.standard.logpdf), z)
+        own = _LOG_DENSITIES.get(self.family)
+        logs = _quietly(own, z) if own else self.shape.formula("logpdf", z)
         return np.where(np.isnan(logs) & ~np.isnan(z), -np.inf, logs)
 
     def log_value(self, function: str, x: Array) -> Array:

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import as_fraction, log_size
+from noisyspec.core.arithmetic import SHARP, as_fraction, log_size
 from noisyspec.core.errors import NoisyspecError, Unsuited
-from noisyspec.numerics.refinement import Error, Measured, refine
+from noisyspec.numerics.refinement import NOISE_BITS, Error, Measured, refine
 
 # %% ../../nbs/11_internals/model/08_moments.ipynb #8385a8c9
 def _table(values: Sequence[Fraction | int], factors: Sequence[int]) -> list[Fraction]:
@@ -214,9 +214,6 @@ def transcendental_moments(
     return to_digits(compute, digits)
 
 # %% ../../nbs/11_internals/model/08_moments.ipynb #c1e2d762
-_ROUNDED = 1e-11  # how far the rounding of one typed moment can push an eigenvalue below zero
-
-
 def _indefinite(moments: Sequence[Fraction]) -> bool:
     if any(moment <= 0 for moment in moments[::2]):
         return any(moments[1:])  # only the noise that is always 0 has a vanishing even moment
@@ -224,7 +221,8 @@ def _indefinite(moments: Sequence[Fraction]) -> bool:
     logs, signs = np.array([log_size(a) for a in moments]), np.array([-1 if a < 0 else 1 for a in moments])
     total = index[:, None] + index
     sizes = np.minimum(logs[total] - (logs[2 * index, None] + logs[2 * index]) / 2, 1)
-    return bool(np.linalg.eigvalsh(signs[total] * np.exp(sizes))[0] < -_ROUNDED * len(moments))
+    least = np.linalg.eigvalsh(signs[total] * np.exp(sizes))[0]
+    return bool(least < -(2**NOISE_BITS) * SHARP * len(moments))  # typed moments are rounded
 
 # %% ../../nbs/11_internals/model/08_moments.ipynb #55d12a81
 def _contradicts_atoms(moments: Sequence[Fraction]) -> bool:
