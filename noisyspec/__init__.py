@@ -14,6 +14,7 @@ __all__ = ['Noise', 'Map', 'Model', 'Regimes', 'prime_cycles', 'cycle_expansion'
 
 # %% ../nbs/11_internals/api/09_package.ipynb #e560ca6b
 from .api import compat
+from .api import promises as _promises  # noqa: F401 (this registers what rtol holds for)
 from noisyspec.api.averages import (
     Average,
     Correlation,

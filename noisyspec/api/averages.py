@@ -178,7 +178,7 @@ def _in_time(compute: Ask, problem: Any, digits: int | None) -> Answer:
         errors = [
             a.error + (abs(b.value - a.value) if a.value != b.value else 0) for a, b in zip(found, moved)
         ]
-    return replace(answers[0], values=[each.value for each in found], errors=errors, lost=lost)
+    return replace(answers[0], values=[each.value for each in found], errors=errors, lost=lost, scale=0.0)
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #fb472a49
 def _average(compute: Ask, request: Callable[[Any], Any], weight: Any, time: Any = None) -> Average:
@@ -214,7 +214,9 @@ def average(
     weight: an observable that is not negative. Each orbit then counts with the product of its values at all steps.
     time: the time that a step takes, as for `escape_rate`. The result is then the sum of the observable for each unit
         of time. For the mean over time of a quantity A of the flow, give A*time as the observable.
-    rtol: the relative error that is wanted. A loose one is quicker, and one that cannot be met is refused.
+    rtol: the relative error that is wanted. A loose one is quicker. A tight one refines further or runs longer orbits,
+        and is refused if it cannot be met. A mean that cannot be told from 0 counts from the size of the observable.
+        It cannot be combined with `digits`.
 
     Returns an `Average`, with its `value`, its `error` and the `method`, which says if that error is `statistical`.
 
@@ -245,7 +247,7 @@ def variance(
     """The central-limit variance of an observable: that of its sum over n steps, divided by n, for large n.
 
     f, observable, sigma, noise, window, digits, walls, start, weight: as for `average`.
-    rtol: the relative error that is wanted. A loose one is quicker, and one that cannot be met is refused.
+    rtol: as for `average`.
 
     Returns an `Average`.
 
@@ -288,7 +290,7 @@ def lyapunov(
     """The Lyapunov exponent of the orbits that survive: the `average` of log|f'|, if there is one variable.
 
     f, sigma, noise, window, digits, walls, start, weight, time: as for `average`.
-    rtol: the relative error that is wanted. A loose one is quicker, and one that cannot be met is refused.
+    rtol: as for `average`.
 
     Returns an `Average`. With several variables or earlier values, it holds all the `Exponents`.
 
@@ -309,11 +311,14 @@ def average_series(
     order: int = 6,
     noise: NoiseLike = "gaussian",
     digits: int | None = None,
+    *,
+    rtol: float | None = None,
 ) -> Series:
     """The `average` of an observable as a series in σ.
 
     f, order, noise, digits: as for `weak_noise`.
     observable: as for `average`.
+    rtol: the relative error that is wanted of each coefficient.
 
     Returns a `Series`.
 
@@ -324,7 +329,7 @@ def average_series(
     Explained in: `cover.averages`.
     """
     order, digits = check_integer("order", order, 0, MAX_ORDER), check_digits(digits)
-    problem = series_problem_of(f, noise, None, order, observable=observable)
+    problem = series_problem_of(f, noise, None, order, observable=observable, rtol=rtol)
     found = ask("mean series", problem, order, digits=digits)
     about: dict[str, Any] = {"map": problem.f, "noise": problem.noise, "observable": problem.observable}
     return Series(found.values, found.errors, "⟨A⟩", digits, found.method, **about).about(found)
@@ -364,12 +369,14 @@ def correlation(
     *,
     walls: Walls = "absorb",
     start: Starts | None = None,
+    rtol: float | None = None,
 ) -> Correlation:
     """The autocovariance of an observable along the orbits that survive.
 
     f, observable, sigma, noise, window, walls, start: as for `average`.
     lags: the longest lag, up to 1000 steps.
     digits: as for `average`, counted from the first digit of the value at lag 0.
+    rtol: as for `average`, counted from the value at lag 0.
 
     Returns a `Correlation`, with `values` and `errors` for the lags from 0.
 
@@ -379,7 +386,7 @@ def correlation(
     See also: `Correlation`, `variance`, `spectrum`.
     Explained in: `quantities.statistics`.
     """
-    problem, digits = checked(f, observable, sigma, noise, window, digits, walls, start)
+    problem, digits = checked(f, observable, sigma, noise, window, digits, walls, start, rtol=rtol)
     found = ask("statistic", problem, Statistic(2, check_integer("lags", lags, 0, MAX_LAGS)), digits=digits)
     values, errors = frozen(found.values), frozen(found.errors)
     return Correlation(values, errors, digits, method=found.method, cycle=found.cycle).about(found)

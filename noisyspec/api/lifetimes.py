@@ -491,7 +491,7 @@ def lifetime(
         If two walls meet, no point outlasts that step.
     walls: "absorb" (the point is lost), "clip" (it is put on the wall) or "reflect", or a pair for the two ends;
         or a dict of those by variable.
-    rtol: the relative error that is wanted. A loose one is quicker, and one that cannot be met is refused.
+    rtol: the relative error that is wanted of the mean from each start, as for `average`.
 
     Returns a `Lifetime`, with the mean and the standard deviation, the survival curve, its quantiles and the `Exits`.
 
@@ -520,4 +520,4 @@ def lifetime(
         str
     )
     vars(found)["_options"] = options
-    return found if line else found.about(answer)
+    return found.about(answer)

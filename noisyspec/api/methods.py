@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisyspec.core.arithmetic import HUGE, Array
+from noisyspec.core.arithmetic import HUGE, SHARP, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, check_real
 from noisyspec.cover.series import cover_series_of, cycle_series, expansion_of
 from noisyspec.finite.averages import statistic
@@ -269,14 +269,22 @@ def _candidates(question: str, problem: Any, method: str, options: dict[str, Any
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #bc1a215b
 def _better(first: Answer, second: Answer) -> Answer:
-    if abs(first.values[0] - second.values[0]) > first.errors[0] + second.errors[0]:
-        return first if second.guess else second
-    return max(first, second, key=lambda each: (len(each.values), -each.errors[0]))
+    if np.any(abs(first.values[0] - second.values[0]) > first.errors[0] + second.errors[0]):
+        return first if second.guess or first.settled else second
+    return max(first, second, key=lambda each: (len(each.values), -np.max(each.errors[0])))
+
+# %% ../../nbs/11_internals/api/08_methods.ipynb #e39aa819
+def _enough(found: Any, question: str, rtol: float | None) -> bool:
+    if not (rtol and isinstance(found, Answer)) or question in ("curve", "exits"):
+        return bool(getattr(found, "settled", True))
+    if found.relative <= rtol:
+        return found.settled or question != "eigenvalues"  # of which some may be missing
+    return found.settled and (found.relative < SHARP or not found.limit)
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #9e0a8ca9
 @np.errstate(all="ignore")
 def ask(question: str, problem: Any, *arguments: Any, method: str = "auto", **options: Any) -> Any:
-    """The first answer that is settled, or the best. An option that is None is not set."""
+    """The first answer that is good enough, or the best. An option that is None is not set."""
     options = {name: value for name, value in options.items() if value is not None}
     best, reasons = None, list[Unsuited]()
     for row in _candidates(question, problem, method, options):
@@ -285,8 +293,12 @@ def ask(question: str, problem: Any, *arguments: Any, method: str = "auto", **op
         except Unsuited as reason:
             reasons.append(reason)
             continue
+        except NoisyspecError:
+            if best is None or not best.settled:
+                raise
+            break
         best = found if best is None else _better(best, found)
-        if getattr(found, "settled", True):
+        if _enough(found, question, problem.rtol):
             break
     if best is None:
         raise next((reason for reason in reasons if reason.cause), reasons[0])

@@ -85,7 +85,7 @@ def _over(
                 found.append(to_digits(partial(lambda p, d: compute(_number(p, d), d), point), digits))
             except NoisyspecError as refusal:
                 place = f"At {names[0]} = {float(point):.10g}: " * points.ndim
-                raise NoisyspecError(place + refusal.cause, refusal.remedy) from None
+                raise type(refusal)(place + refusal.cause, refusal.remedy) from None
             bar.update()
     if not points.ndim:
         return _one(found[0], digits, source())
@@ -101,9 +101,17 @@ def _curve(
 
 # %% ../../nbs/11_internals/api/11_pressure.ipynb #3a20ccad
 def _growth(
-    f: Any, observable: Any, sigma: Any, noise: Any, window: Any, digits: Any, walls: Any, start: Any
+    f: Any,
+    observable: Any,
+    sigma: Any,
+    noise: Any,
+    window: Any,
+    digits: Any,
+    walls: Any,
+    start: Any,
+    rtol: Any,
 ) -> Weighted:
-    problem = problem_of(f, sigma, noise, window, observable=observable, walls=walls, start=start)
+    problem = problem_of(f, sigma, noise, window, observable=observable, walls=walls, start=start, rtol=rtol)
     if check_digits(digits) and not (isinstance(problem, Problem) and not problem.sigma):
         raise NoisyspecError("digits= serves only maps of the line at sigma=0.", "Leave it out.")
     return Weighted(problem)
@@ -120,6 +128,7 @@ def pressure(
     *,
     walls: Walls = "absorb",
     start: Starts | None = None,
+    rtol: float | None = None,
 ) -> Any:
     """The topological pressure P(q): the logarithm of the leading eigenvalue with the weight |f'|**(1 - q).
 
@@ -127,6 +136,7 @@ def pressure(
 
     q: a number, or a list of numbers.
     f, sigma, noise, window, digits, walls, start: as for `average`.
+    rtol: as for `average`.
 
     Returns an `Average`, or for a list a `Curve`. A q at which the pressure may have a phase transition is refused.
 
@@ -136,14 +146,17 @@ def pressure(
     See also: `entropy`, `dimension`, `escape_rate`, `lyapunov`.
     Explained in: `quantities.pressure`.
     """
-    points, growth = _points("q", q, MAX_Q), _growth(f, None, sigma, noise, window, digits, walls, start)
+    points, growth = (
+        _points("q", q, MAX_Q),
+        _growth(f, None, sigma, noise, window, digits, walls, start, rtol),
+    )
 
     def compute(q: Any, digits: int | None) -> Estimate:
         try:
             return formulas.pressure(growth, q, digits)
         except Unsuited as reason:
             if growth.noisy and q > 1 and len(getattr(growth.problem, "steps", "x")) == 1:
-                raise NoisyspecError(
+                raise Unsuited(
                     "The pressure cannot be resolved. If noise reaches a point with the slope 0, the weight has a "
                     f"pole there, and the pressure is infinite past a phase transition. {reason.cause}",
                     "Lower q, or give a window that leaves that point out.",
@@ -155,12 +168,18 @@ def pressure(
 # %% ../../nbs/11_internals/api/11_pressure.ipynb #9a845df1
 @recorded(f=as_model)
 def entropy(
-    f: MapLike, digits: int | None = None, *, window: Windows | None = None, walls: Walls = "absorb"
+    f: MapLike,
+    digits: int | None = None,
+    *,
+    window: Windows | None = None,
+    walls: Walls = "absorb",
+    rtol: float | None = None,
 ) -> Average:
     """The topological entropy: the rate at which the number of different orbits grows, without noise.
 
     f: a piecewise monotone map, with any turning points, jumps and holes; or a hyperbolic `PlaneMap`.
     digits, window, walls: as for `dimension`.
+    rtol: as for `average`.
 
     Returns an `Average`, in units of the natural logarithm.
 
@@ -170,7 +189,10 @@ def entropy(
     See also: `pressure`, `lyapunov`, `prime_cycles`.
     Explained in: `noiseless.kneading`, `quantities.pressure`.
     """
-    growth, digits = Weighted(series_problem_of(f, window=window, walls=walls)), check_digits(digits)
+    growth, digits = (
+        Weighted(series_problem_of(f, window=window, walls=walls, rtol=rtol)),
+        check_digits(digits),
+    )
     return _one(to_digits(partial(formulas.pressure, growth, 0), digits), digits, growth.source)
 
 # %% ../../nbs/11_internals/api/11_pressure.ipynb #fa5d295e
@@ -195,9 +217,11 @@ def _information(exponents: Answer, growth: Weighted, digits: int | None) -> Est
     return Estimate(_number(1, digits) * middle, max(high - middle, middle - low) + rounding, digits)
 
 # %% ../../nbs/11_internals/api/11_pressure.ipynb #8b9432f9
-def _repeller(f: Any, window: Any, walls: Any, digits: int | None) -> Callable[[bool], Weighted]:
+def _repeller(
+    f: Any, window: Any, walls: Any, digits: int | None, rtol: float | None
+) -> Callable[[bool], Weighted]:
     """The function that gives the growth on the natural part, or on the whole."""
-    whole = Weighted(problem := series_problem_of(f, window=window, walls=walls))
+    whole = Weighted(problem := series_problem_of(f, window=window, walls=walls, rtol=rtol))
     if not isinstance(problem, Problem):
         return lambda natural: whole
     require_expanding(problem, digits)
@@ -223,6 +247,7 @@ def dimension(
     window: Windows | None = None,
     walls: Walls = "absorb",
     start: Starts | None = None,
+    rtol: float | None = None,
 ) -> Any:
     """Rényi's dimension of the natural measure. For q=0 it is the Hausdorff dimension of the set that never escapes.
 
@@ -232,6 +257,7 @@ def dimension(
     q: a number, or a list of numbers. 1 gives the information dimension, and 2 the correlation dimension.
     window: a pair (a, b) to take the place of the domain. On a circle it leaves a hole.
     walls, start: as for `spectrum`. A start serves only q=1.
+    rtol: as for `average`.
 
     Returns an `Average`, or for a list a `Curve`.
 
@@ -242,11 +268,13 @@ def dimension(
     Explained in: `quantities.pressure`.
     """
     points, digits, sources = _points("q", q, MAX_Q), check_digits(digits), list[Any]()
-    repeller = cache(lambda: _repeller(f, window, walls, digits))
+    repeller = cache(lambda: _repeller(f, window, walls, digits, rtol))
 
     def compute(q: Any, digits: int | None) -> Estimate:
         if abs(q - 1) <= (0 if digits else ROUNDED):  # which is what a range of floats may make of 1
-            problem = problem_of(f, 0, window=window, observable=stretching(f), walls=walls, start=start)
+            problem = problem_of(
+                f, 0, window=window, observable=stretching(f), walls=walls, start=start, rtol=rtol
+            )
             if (growth := Weighted(problem)).noisy:
                 raise NoisyspecError("The model has noise even at sigma = 0, which leaves no fractal.")
             found = exponents_of(problem, digits)
@@ -275,12 +303,18 @@ _SOME_Q = tuple(np.round(np.sinh(np.linspace(-3, 3, 21)), 2).tolist())  # from -
 
 @recorded(f=as_model)
 def multifractal_spectrum(
-    f: MapLike, q: ArrayLike | None = None, *, window: Windows | None = None, walls: Walls = "absorb"
+    f: MapLike,
+    q: ArrayLike | None = None,
+    *,
+    window: Windows | None = None,
+    walls: Walls = "absorb",
+    rtol: float | None = None,
 ) -> Curve:
     """The spectrum f(α): the dimension of the set of points near which the natural measure scales like length**α.
 
     f, window, walls: as for `dimension`. The map must have a repeller, or expand.
     q: the numbers q, each of which gives one α. By default there are 21, from -10 to 10.
+    rtol: as for `average`.
 
     Returns a `Curve`, whose `points` are the α and whose `values` are the f(α).
 
@@ -292,7 +326,7 @@ def multifractal_spectrum(
     Explained in: `quantities.pressure`.
     """
     points = _points("q", _SOME_Q if q is None else q, MAX_Q).astype(float)
-    growth, alphas, dimensions = _repeller(f, window, walls, None)(True), list[Any](), list[Any]()
+    growth, alphas, dimensions = _repeller(f, window, walls, None, rtol)(True), list[Any](), list[Any]()
     with progress(points.size, "points") as bar:
         for at in points.flat:
             alpha, size = map(
@@ -351,6 +385,7 @@ def rate_function(
     *,
     walls: Walls = "absorb",
     start: Starts | None = None,
+    rtol: float | None = None,
 ) -> Any:
     """The rate I of a large deviation: the mean of the observable over n steps is `value` with the chance exp(-nI).
 
@@ -358,6 +393,7 @@ def rate_function(
 
     value: a number, or a list of numbers. One that the mean cannot reach has an infinite rate, and is refused.
     f, observable, sigma, noise, window, digits, walls, start: as for `average`.
+    rtol: as for `average`.
 
     Returns an `Average`, or for a list a `Curve`.
 
@@ -369,7 +405,7 @@ def rate_function(
     """
     points, growth = (
         _points("value", value),
-        _growth(f, observable, sigma, noise, window, digits, walls, start),
+        _growth(f, observable, sigma, noise, window, digits, walls, start, rtol),
     )
     if growth.observable is None:
         raise NoisyspecError("rate_function needs an observable.")
@@ -380,7 +416,7 @@ def rate_function(
         try:
             found = formulas.rate(growth, a, beta, digits, partial(_require_reach, growth, a))
         except Unsuited as reason:
-            raise NoisyspecError(
+            raise Unsuited(
                 f"No weight that can be resolved takes the mean to {float(a):.10g}. Either the mean cannot reach it, "
                 "and the rate is infinite; or it is too rare; or the observable's tails are too heavy for a rate. "
                 f"{reason.cause}",
@@ -402,12 +438,14 @@ def escape_rate(
     walls: Walls = "absorb",
     start: Starts | None = None,
     time: ObservableLike | None = None,
+    rtol: float | None = None,
 ) -> Average:
     """The rate γ at which points escape: the share that survives for a time t falls like exp(-γt).
 
     f, sigma, noise, window, digits, walls, start: as for `average`.
     time: the time that a step takes, as an observable, if the map is a section of a flow. It must be positive.
         Without it, each step counts as 1.
+    rtol: as for `average`.
 
     Returns an `Average`. It is exactly 0 if no point is lost.
 
@@ -417,6 +455,6 @@ def escape_rate(
     See also: `spectrum`, `lifetime`, `pressure`.
     Explained in: `quantities.pressure`.
     """
-    growth = _growth(f, time, sigma, noise, window, digits, walls, start)
+    growth = _growth(f, time, sigma, noise, window, digits, walls, start, rtol)
     found = to_digits(lambda d: -growth(Tilt(), d) if time is None else escape_in_time(growth, d), digits)
     return _one(replace(found, value=max(0 * found.error, found.value)), digits, growth.source)

@@ -44,6 +44,7 @@ def cycle_expansion(
     weight: ObservableLike | None = None,
     *,
     size: int | None = None,
+    rtol: float | None = None,
 ) -> CycleExpansion:
     """The paper's periodic-orbit calculation for the map f: traces, cumulants and the eigenvalue by cycle length.
 
@@ -54,6 +55,7 @@ def cycle_expansion(
     digits: None for float64, or the number of correct digits, as mpmath numbers.
     weight: a formula in x and df, or a function, by which each step is multiplied. It may be complex.
     size: the rows of every local matrix. By default each cycle gets as many as it needs.
+    rtol: the relative error that is wanted of each coefficient of its `series()`.
 
     Returns a `CycleExpansion`, which displays as the paper's table.
 
@@ -70,7 +72,7 @@ def cycle_expansion(
         "digits": check_digits(digits),
         "size": _optional("size", size, order + 1, MAX_ROWS),
     }
-    problem = with_weight(partial(series_problem_of, f, noise, order=order), f, weight)
+    problem = with_weight(partial(series_problem_of, f, noise, order=order, rtol=rtol), f, weight)
     found: CycleExpansion = ask("expansion", problem, order, max_length=length, **options)
     return found
 
@@ -101,7 +103,7 @@ def weak_noise(
     method: "cycles", "cover", or "auto", which takes the cover unless `max_length` is given.
     max_length, depth, size: the longest cycles, the depth of the cover, and the Taylor terms of either method.
         They adapt by default. If they are set, the errors include what that choice costs.
-    rtol: the relative error that is wanted. A loose one is quicker, and one that cannot be met is refused.
+    rtol: the relative error that is wanted of each coefficient, as for `average`.
 
     Returns a `Series`, with its `coefficients` and their `errors`.
 

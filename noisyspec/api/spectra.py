@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from noisyspec.api.methods import as_model, ask, problem_of
 from noisyspec.api.plane import spectrum_of, spectrum_table
-from noisyspec.core.arithmetic import EPS, Array, arithmetic
+from noisyspec.core.arithmetic import EPS, SHARP, Array, arithmetic
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_error
 from noisyspec.core.errors import (
     MAX_EIGENVALUES,
@@ -327,7 +327,10 @@ def solved(
         extent = first_extent(problem) if problem.sigma else Extent(problem.core)
         modes = extent.modes(found.values, Error(found.errors), found.source)
     more = {"cycle": found.cycle, "digits": digits, "_said": found.remarks}
-    return Spectrum(frozen(values), errors, k, found.method, problem, modes, **more)
+    result = Spectrum(frozen(values), errors, k, found.method, problem, modes, **more).about(found)
+    if problem.rtol and result._held and errors[0] > SHARP and not (result.statistical or result.closed):
+        return solved(replace(problem, rtol=None), k, method, size)  # a slow leak must not pass for none
+    return result
 
 # %% ../../nbs/11_internals/api/02_spectra.ipynb #21406464
 @recorded(f=as_model, noise=as_noise)
@@ -363,7 +366,7 @@ def spectrum(
         Without noise, its neighbours choose the attractor.
     size: the most unknowns (quadrature), the number of terms (polynomial) or of cells (lattice).
     digits: at sigma = 0, the correct digits of each eigenvalue, however small it is. They come as mpmath numbers.
-    rtol: the relative error that is wanted. A loose one is quicker, and one that cannot be met is refused.
+    rtol: the relative error that is wanted of each eigenvalue and of the escape rate, as for `average`.
 
     Returns a `Spectrum`, with the eigenvalues, the escape rate, the density and lifetimes. With several variables,
     draws or regimes, or discrete noise, it is a `SystemSpectrum`.

@@ -61,6 +61,11 @@ class _Together:
     remarks: tuple[str, ...]
 
     @property
+    def answer(self) -> Answer:
+        """The one that tells most about the digits."""
+        return next((each for each in self.answers if each.limit), self.answers[0])
+
+    @property
     def method(self) -> str:
         methods = [each.method for each in self.answers]
         return STATISTICAL if STATISTICAL in methods else methods[0]
@@ -97,6 +102,7 @@ def diffusion(
     variable: str | None = None,
     walls: Walls = "absorb",
     start: Starts | None = None,
+    rtol: float | None = None,
 ) -> Diffusion:
     """The diffusion coefficient of a periodic map: the limit of var(xₙ)/2n, with x followed along the whole line.
 
@@ -104,6 +110,7 @@ def diffusion(
         is continued by f(x + L) = f(x) + L. So write it without a modulus, which would hide the hops.
     variable: the periodic variable that is followed, if several could be meant. The others stay on their circles.
     sigma, noise, window, digits, walls, start: as for `average`.
+    rtol: as for `average`. It holds for the coefficient.
 
     Returns a `Diffusion`, with its `value` and `error`, and the `drift`.
 
@@ -115,7 +122,7 @@ def diffusion(
     Explained in: `tutorials.diffusion`, `quantities.transport`.
     """
     name, displacement, notes = _displacement(f, variable, sigma, noise, window)
-    problem, digits = checked(f, displacement, sigma, noise, window, digits, walls, start)
+    problem, digits = checked(f, displacement, sigma, noise, window, digits, walls, start, rtol=rtol)
     spread = ask("statistic", problem, Statistic(2, with_mean=True), digits=digits)
     mean = spread if len(spread.values) > 1 else ask("statistic", problem, Statistic(1), digits=digits)
     with arithmetic(working_digits(digits)) as ar:
@@ -153,7 +160,9 @@ def _powers(problem: Any, omega: Array) -> Iterator[tuple[Array, Answer, dict[fl
     while len(left):
         found = ask("statistic", problem, quantity := Power(omega=tuple(omega[left])))
         yield left, found, quantity.lines
-        swamped = (found.errors > SOUND * found.values) & (found.values < RESOLVED * found.values.max())
+        swamped = (found.errors > (problem.rtol or SOUND) * found.values) & (
+            found.values < RESOLVED * found.values.max()
+        )
         left = left[swamped & ~swamped.all() & (found.method in ("quadrature", "collocation"))]
     if not omega.all():
         yield np.flatnonzero(omega == 0), ask("statistic", problem, Statistic(2)), {}
@@ -173,6 +182,7 @@ def power_spectrum(
     *,
     walls: Walls = "absorb",
     start: Starts | None = None,
+    rtol: float | None = None,
 ) -> PowerSpectrum:
     """The power spectrum of an observable: the sum of C(n) exp(-iωn) over all whole n, where C is its `correlation`.
 
@@ -182,6 +192,7 @@ def power_spectrum(
 
     f, observable, sigma, noise, window, walls, start: as for `average`.
     omega: a frequency in radians per step, or a list of up to 2000.
+    rtol: the relative error that is wanted at each frequency, as for `average`.
 
     Returns a `PowerSpectrum`, with `values` and `errors` for the frequencies.
 
@@ -196,7 +207,7 @@ def power_spectrum(
         raise NoisyspecError(
             f"omega has the shape {omega.shape}.", "Give a frequency, or a flat list of them."
         )
-    problem, _ = checked(f, observable, sigma, noise, window, None, walls, start)
+    problem, _ = checked(f, observable, sigma, noise, window, None, walls, start, rtol=rtol)
     angles = np.abs(np.angle(np.exp(1j * omega)))
     angles[angles < np.minimum(2 * EPS * np.abs(omega), SOUND) + TINY] = 0  # a whole number of turns
     (values, errors), answers, lines = np.zeros((2, omega.size)), [], dict[float, float]()

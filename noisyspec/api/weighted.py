@@ -82,11 +82,15 @@ class Weighted:
         """An answer that was used, for its method and its notes."""
         return self._answer or self._spectrum
 
-    def statistic(self, rule: Callable[[Expr], Expr] | None = None, order: int = 1) -> Estimate:
-        """The mean or the variance of the observable, or of what a rule makes of it, in float64."""
+    def statistic(
+        self, rule: Callable[[Expr], Expr] | None = None, order: int = 1, **changes: Any
+    ) -> Estimate:
+        """The mean or the variance of the observable, or of what a rule makes of it, with `changes` to the problem."""
         name = getattr(self.observable, "name", "")
         problem = replace(
-            self.problem, observable=derived(rule, name, self.observable) if rule else self.observable
+            self.problem,
+            observable=derived(rule, name, self.observable) if rule else self.observable,
+            **changes,
         )
         if isinstance(problem, Problem) and self.noisy:
             require_stationary(problem)
@@ -99,7 +103,7 @@ class Weighted:
             values = sampled(self.problem, derived(margin, "", self.observable))
             if np.any(values > 0) and not np.any(values <= 0):
                 return Estimate(0.0, 0.0)
-        return self.statistic(lambda a: call("where", margin(a), ZERO, ONE))
+        return self.statistic(lambda a: call("where", margin(a), ZERO, ONE), rtol=None)
 
 # %% ../../nbs/11_internals/api/12_weighted.ipynb #26cfacdf
 def by_slope(problem: Any) -> Answer:

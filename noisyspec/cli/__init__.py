@@ -206,6 +206,7 @@ _OPTIONS: dict[str, tuple[Callable[[str], Any], Any, str]] = {
     "order": (int, "N", "the highest power of sigma"),
     "noise": (str.strip, "NOISE", 'gaussian, uniform, laplace, exponential, "t(12)" or moments 1,0,1,0,3'),
     "digits": (precision, "N", "the number of correct digits (float64)"),
+    "rtol": (float, "RTOL", "the relative error that is wanted, such as 1e-4; a loose one is quicker"),
     "index": (int, "N", "which eigenvalue, by falling modulus"),
     "k": (int, "N", "how many eigenvalues"),
     "window": (
@@ -473,10 +474,13 @@ def _calculate(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     """The result of a command, and a record of its inputs and attributes."""
     command, options = _COMMANDS[given.command], vars(given)
     if given.command == "table" and given.formula is None and not given.piece:
-        options = _PAPER | {name: value for name, value in options.items() if name != "formula"}
+        paper = {"formula": _PAPER["formula"]} if "rtol" in options else _PAPER
+        options = paper | {name: value for name, value in options.items() if name != "formula"}
     values = read_names(given)
     f, params = read_model(argparse.Namespace(**options), values), fixed_params(values)
     inputs = {p.name: options.get(p.name, p.default) for p in command.parameters}
+    if inputs.get("rtol", 0) is None:
+        del inputs["rtol"]
     if "sigma" in options:
         inputs["sigma"] = read_number(options["sigma"], "sigma", params)
     if "start" in options:
@@ -525,15 +529,19 @@ def _varied(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     name, params, problems = given.wrt, assignments(given.param), []
     own = name in ("sigma", "start") and name not in params
 
-    def call(**values: float) -> Any:
+    def call(rtol: float | None = None, **values: float) -> Any:
         text = repr(values[name])
-        changed = {"param": [f"{k}={v}" for k, v in (params | ({} if own else {name: text})).items()]}
+        changed: dict[str, Any] = {
+            "param": [f"{k}={v}" for k, v in (params | ({} if own else {name: text})).items()]
+        }
+        changed |= {"rtol": rtol}
         changed |= {name: [text] if name == "start" else text} if own else {}
         result, _ = _calculate(argparse.Namespace(**vars(given) | changed | {"command": given.call}))
         problems.append(result.problem)
         return result
 
     asked: dict[str, Any] = {"wrt": name, "quantity": given.quantity}
+    asked |= {"rtol": given.rtol} if "rtol" in given else {}
     if given.command == "solve":
         asked |= {"target": read_number(given.target, "--target"), "bracket": given.bracket}
     elif text := "".join(vars(given).get(name, "")) if own else params.get(name):
@@ -555,7 +563,9 @@ def _value(name: str, params: dict[str, str], text: str) -> Any:
     try:
         return _OPTIONS[name][0](text)
     except ValueError:
-        raise NoisyspecError(f"{name} must be an integer, not {brief(text)}.") from None
+        raise NoisyspecError(
+            f"{name} must be {'a number' if name == 'rtol' else 'an integer'}, not {brief(text)}."
+        ) from None
 
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #04014961
 def _one_or_all(values: list[Any]) -> Any:

@@ -133,10 +133,12 @@ def check_digits(digits: Any) -> int | None:
     return None if digits is None else check_integer("digits", digits, 1, MAX_DIGITS)
 
 # %% ../../nbs/11_internals/core/00_errors.ipynb #dd221da9
-def check_rtol(rtol: Any) -> float | None:
+def check_rtol(rtol: Any, digits: Any = None) -> float | None:
     """`None`, which leaves the accuracy to the method, or a relative error."""
     if rtol is not None and not 0 < check_real("rtol", rtol) < 1:
         raise NoisyspecError(f"rtol must lie strictly between 0 and 1, not {brief(rtol)}.", "Try rtol=1e-6.")
+    if rtol is not None and digits is not None:
+        raise NoisyspecError("rtol= and digits= both set the accuracy.", "Leave one out.")
     return None if rtol is None else float(rtol)
 
 # %% ../../nbs/11_internals/core/00_errors.ipynb #eab3ed18

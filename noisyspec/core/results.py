@@ -16,6 +16,7 @@ from typing import Any, ParamSpec, Self, TypeVar
 import numpy as np
 
 from noisyspec.core.errors import NoisyspecError, check_rtol
+from noisyspec.core.tolerances import Aim, accuracy_notes, within
 
 # %% ../../nbs/11_internals/core/03_results.ipynb #bd35f766
 def _binary(kind: str, *parts: tuple[int, int]) -> Any:
@@ -134,10 +135,12 @@ class Result(Portable):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader of these numbers should know, such as a part of the dynamics that they leave out."""
-        arguments = self._asked[1] if self._asked else {}
+        (call, arguments), said = self._asked or ("", {}), self._remarks()
+        if call in CALLS and "of" not in arguments:
+            said = (*said, *accuracy_notes(self, arguments.get("rtol"), said))
         if hasattr(model := next(iter(arguments.values()), None), "worded"):
-            return (*model.idle(arguments), *map(model.worded, self._remarks()))  # type: ignore[union-attr]
-        return self._remarks()
+            return (*model.idle(arguments), *map(model.worded, said))  # type: ignore[union-attr]
+        return said
 
     @cached_property
     def problem(self) -> dict[str, Any]:
@@ -190,7 +193,7 @@ def recorded(
 ) -> Callable[[Callable[_Arguments, _Result]], Callable[_Arguments, _Result]]:
     """Make a call leave its arguments on its result, which is about the first unless it says otherwise.
 
-    `readers` turn arguments into the objects that they stand for.
+    `readers` turn arguments into the objects that they stand for. If the call is given an `rtol`, it is held to that.
     """
 
     def decorate(call: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
@@ -202,18 +205,24 @@ def recorded(
             bound.apply_defaults()
             given = bound.arguments
             given.update({name: read(given[name]) for name, read in readers.items()})
-            if "rtol" in given and (rtol := check_rtol(given.pop("rtol"))):
-                given["rtol"] = rtol
+            rtol = given.pop("rtol", None)
+            kept = {name: _snapshot(value) for name, value in given.items()}
+            if rtol is not None:
+                kept["rtol"] = rtol if isinstance(rtol, Aim) else check_rtol(rtol, given.get("digits"))
+
+            def compute(goal: float | None) -> _Result:
+                more: dict[str, Any] = {"rtol": goal} if goal else {}
+                result = call(*bound.args, **bound.kwargs | more)
+                vars(result)["_asked"] = call.__name__, kept
+                vars(result).setdefault("_subject", next(iter(given.values())))
+                return result
+
             try:
-                result = call(*bound.args, **bound.kwargs)
+                return compute(None) if rtol is None else within(kept["rtol"], compute)
             except NoisyspecError as refusal:
                 if worded := getattr(next(iter(given.values())), "worded", None):
                     refusal.reword(worded)
                 raise
-            kept = {name: _snapshot(value) for name, value in given.items()}
-            vars(result)["_asked"] = call.__name__, kept
-            vars(result).setdefault("_subject", next(iter(given.values())))
-            return result
 
         if call.__module__.startswith("noisyspec."):
             CALLS[call.__name__] = recording

@@ -114,5 +114,12 @@ class Answer:
     limit: str = ""  # what keeps the error from being smaller, as in "the map has a kink"
 
     @property
+    def relative(self) -> float:
+        """The relative error of the first value, or the greatest if that is an array. A 0 counts from the scale."""
+        values, errors = (np.abs(np.ravel(each[0]).astype(complex)) for each in (self.values, self.errors))
+        sizes = np.where(values > errors, values, self.scale or np.where(values, math.inf, 1))
+        return float(np.max(errors / sizes, where=values < math.inf, initial=0))
+
+    @property
     def notes(self) -> tuple[str, ...]:
         return (*survivors_note(self.lost()), *self.remarks, *self.kept.notes)

@@ -34,14 +34,14 @@ def changing(rounds: list[list[float]], known: dict[float, Estimate]) -> tuple[E
 
 # %% ../../nbs/05_quantities/09_responses.ipynb #468e6eea
 Valued: TypeAlias = Callable[[float], Estimate]
-_FIRST_STEP = math.exp(-2)  # of the parameter's size
+_LONGEST_STEP = math.exp(-2)  # of the parameter's size
 _STRIDE = math.exp(0.75)  # about 2, but no fraction
 
 
-def approaching(v: Valued, p: float, size: float, sides: list[int]) -> Iterator[tuple[Estimate, float]]:
-    """For each smaller step, the best slope and its change."""
-    known, rounds, h = {0.0: v(p)}, list[list[float]](), _FIRST_STEP * size
-    while sides and h > HALF_DIGITS * size:
+def approaching(v: Valued, p: float, h: float, sides: list[int]) -> Iterator[tuple[Estimate, float]]:
+    """For each smaller step after h, the best slope and its change."""
+    known, rounds = {0.0: v(p)}, list[list[float]]()
+    while sides and h > HALF_DIGITS * (abs(p) or 1):
         offsets, stride = [(p + side * h) - p for side in sides], _STRIDE**3
         if all(values := [attempt(v, p + t, catching=NoisyspecError) for t in offsets]):
             known |= {t: value for t, value in zip(offsets, values) if value}
@@ -54,14 +54,15 @@ def approaching(v: Valued, p: float, size: float, sides: list[int]) -> Iterator[
         h /= stride
 
 # %% ../../nbs/05_quantities/09_responses.ipynb #dc2e29c5
-def settled_slope(v: Valued, p: float, size: float, sides: list[int]) -> Estimate:
-    """The slope, from steps that begin at a share of `size`."""
+def settled_slope(v: Valued, p: float, h: float, sides: list[int], rtol: float) -> Estimate:
+    """The slope, from steps that begin at h."""
     changes, slopes = [], []
-    for found, change in approaching(v, p, size, sides):
+    for found, change in approaching(v, p, h, sides):
         changes.append(change)
         slopes.append(found.value)
+        if (error := found.error + 3 * change) <= rtol * abs(found.value):
+            return Estimate(found.value, error)
         if change <= found.error:
-            error = found.error + 3 * change
             if len(changes) <= 3 or 8 * error <= max(changes):
                 return Estimate(found.value, error)
             break
@@ -74,21 +75,22 @@ def settled_slope(v: Valued, p: float, size: float, sides: list[int]) -> Estimat
     )
 
 # %% ../../nbs/05_quantities/09_responses.ipynb #7ac5fde2
-def derivative(v: Valued, p: float) -> tuple[Estimate, list[int]]:
+def derivative(v: Valued, p: float, rtol: float = 0.0) -> tuple[Estimate, list[int]]:
     """The derivative at p of a value with an error, and the sides of p on which there are values."""
 
     def rounded(q: float) -> Estimate:
         return Estimate((found := v(q)).value, found.error + EPS * abs(found.value))
 
-    size = abs(p) or 1
+    middle, size = rounded(p), abs(p) or 1
+    share = min((middle.error / abs(middle.value)) ** (1 / 6) if middle.value else 1, _LONGEST_STEP)
     sides = [
         side
         for side in (-1, 1)
-        if any(attempt(v, p + side * h * size, catching=NoisyspecError) for h in (_FIRST_STEP, DISTINCT))
+        if any(attempt(v, p + side * (h * size), catching=NoisyspecError) for h in (share, DISTINCT))
     ]
-    first = settled_slope(rounded, p, size, sides)
-    if 0 < abs(p) < _FIRST_STEP and first.error > DISTINCT * abs(first.value):
-        second = attempt(settled_slope, rounded, p, 1, sides)
+    first = settled_slope(rounded, p, share * size, sides, rtol)
+    if 0 < abs(p) < share and first.error > max(DISTINCT, rtol) * abs(first.value):
+        second = attempt(settled_slope, rounded, p, share, sides, rtol)
         if second and second.error < first.error >= abs(second.value - first.value):
             return second, sides
     return first, sides

@@ -26,6 +26,7 @@ class Search:
     v: Valued
     target: Estimate
     name: str = "p"
+    rough: Valued | None = None  # the same value, with few digits and quickly
     known: dict[float, Estimate] = field(default_factory=dict)
     refused: dict[float, NoisyspecError] = field(default_factory=dict)
 
@@ -39,8 +40,12 @@ class Search:
         )
 
     def look(self, p: float) -> None:
-        """Ask for the value at p, or keep the refusal."""
+        """Ask for the value at p, roughly if that leaves the miss a digit; or keep the refusal."""
         try:
+            if self.rough and p not in self.known:
+                found = self.rough(float(p))
+                if abs(found.value - self.target.value) > 8 * (found.error + self.target.error):
+                    self.known[float(p)] = found
             self.miss(p)
         except NoisyspecError as refusal:
             self.refused[float(p)] = refusal

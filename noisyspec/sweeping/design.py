@@ -10,17 +10,25 @@ import cmath
 import inspect
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
+
 from noisyspec.api.distributions import Distribution
+from noisyspec.api.lifetimes import Lifetime
 from noisyspec.api.methods import problem_of
-from noisyspec.core.arithmetic import GOLDEN, HALF_DIGITS, is_complex
+from noisyspec.core.arithmetic import GOLDEN, HALF_DIGITS, SHARP, is_complex
 from noisyspec.core.display import Estimate
 from noisyspec.core.errors import NoisyspecError, Unsuited, brief, check_real
 from noisyspec.core.results import recorded
+from noisyspec.core.tolerances import Aim, promises
 from noisyspec.formulas.expressions import evaluate
 from noisyspec.formulas.parsing import constant
 from noisyspec.formulas.sides import spelling
+from noisyspec.model.answers import Answer
+from noisyspec.numerics.refinement import NO_DIGIT
 from noisyspec.quantities.responses import derivative
 from noisyspec.quantities.targets import Search, meeting, passed_over
 from noisyspec.sweeping.grids import call_signature, plan
@@ -62,6 +70,7 @@ class Varied:
         if not isinstance(wrt, str):
             raise NoisyspecError(f'wrt must be one name, such as "sigma", not {brief(wrt)}.')
         self.call, self.name, self.quantity, self.results = call, wrt, quantity, dict[float, Any]()
+        self.aims = dict[float, float | None]()
         self.arguments, self.keywords = by_keyword(call, arguments, keywords, wrt)
         self.params = dict(self.keywords.pop("params", None) or {})
         if wrt in getattr(next(iter(arguments), None), "laws", ()):
@@ -71,6 +80,7 @@ class Varied:
             )
         own = {spelling(name): value for name, value in (model_params(self.arguments) | self.params).items()}
         self.of_model = spelling(wrt) in own
+        self.takes_rtol = "rtol" in call_signature(call).parameters and self.keywords.get("digits") is None
         default = getattr(call_signature(call).parameters.get(wrt), "default", None)
         self.given = own.get(spelling(wrt), default)
         if not (self.of_model and wrt in call_signature(call).parameters and wrt != "sigma"):
@@ -86,22 +96,30 @@ class Varied:
         for name in grid.axes.keys() - axis.keys():
             raise NoisyspecError(f"{name} has several values.", "Give one, or put this call inside ns.sweep.")
 
-    def __call__(self, p: float) -> Estimate:
-        if p not in self.results:
-            self.results[p] = self.task({self.name: p})
+    def __call__(self, p: float, aim: float | None = None) -> Estimate:
+        """The value at p, with about the relative error `aim`, or with the usual one."""
+        aim = aim if self.takes_rtol and aim and aim > SHARP else None
+        if self.aims.get(p, math.nan) != aim:
+            self.results[p] = self.task({self.name: p} | ({"rtol": Aim(aim)} if aim else {}))
+            self.aims[p] = aim
         return _one_value(self.results[p], self.quantity)
 
-    def finished(self, found: Estimate, p: float, *notes: str) -> Estimate:
+    def finished(self, found: Estimate, p: float, *notes: str, scale: float = 0.0) -> Estimate:
         """The answer, with these notes and those of the call at p, or at the nearest point that was asked."""
         result = self.results[min(self.results, key=lambda q: abs(q - p))]
-        vars(found).update(
-            notes=(*getattr(result, "notes", ()), *notes), equation=getattr(result, "equation", "")
+        kept = SimpleNamespace(
+            notes=(*(n for n in getattr(result, "notes", ()) if "sure digit" not in n), *notes)
         )
-        return found
+        limit = next((each.limit for each in promises(result) if each.limit), "")
+        method = str(getattr(result, "method", ""))
+        vars(found)["equation"] = getattr(result, "equation", "")
+        return found.about(Answer([found.value], [found.error], method, kept, scale=scale, limit=limit))
 
 # %% ../../nbs/11_internals/sweeping/05_design.ipynb #99dbfdc4
 def _one_value(result: Any, quantity: str | None) -> Estimate:
     quick = result.summary(quantity) if quantity and isinstance(result, Distribution) else None
+    if isinstance(result, Lifetime) and quantity in (None, "std"):  # which spares the exits
+        quick = quantities.dispatch(object)(result) if not np.ndim(result.value) else None
     found = quick or quantities(result)
     named = [name for name in found if name]
     if quantity is None and "" not in found and len(found) > 1:
@@ -131,7 +149,13 @@ def _chaotic(result: Any) -> bool:
 # %% ../../nbs/11_internals/sweeping/05_design.ipynb #88f17613
 @recorded()
 def response(
-    call: Callable[..., Any], /, *arguments: Any, wrt: str, quantity: str | None = None, **keywords: Any
+    call: Callable[..., Any],
+    /,
+    *arguments: Any,
+    wrt: str,
+    quantity: str | None = None,
+    rtol: float | None = None,
+    **keywords: Any,
 ) -> Estimate:
     """The derivative of a call's value with respect to a parameter.
 
@@ -139,6 +163,7 @@ def response(
     arguments, keywords: what the call takes. A keyword may also give a value to a parameter of the model or the window.
     wrt: the name that is varied: "sigma", a parameter of the model or the window, or a number that the call takes.
     quantity: which number is meant, if the result has several, such as "escape_rate". The names are those of a sweep.
+    rtol: the relative error that is wanted of the derivative. A call that takes `rtol` is asked for no more.
 
     Returns an `Estimate`, whose error includes that of the call. A value that has no derivative is refused.
 
@@ -156,7 +181,10 @@ def response(
         )
     v.planned(p := number_of(wrt, v.given))
     where = f"at {wrt} = {p:.10g}"
-    if not cmath.isfinite(v(p).value):
+    value = partial(
+        v, aim=rtol and rtol ** (6 / 5) / 100
+    )  # whose noise, after the usual steps, is within rtol
+    if not cmath.isfinite(value(p).value):
         raise NoisyspecError(f"The value is infinite {where}, so it has no derivative.")
     if _chaotic(v.results[p]):
         raise NoisyspecError(
@@ -166,19 +194,20 @@ def response(
         )
 
     def finite(q: float) -> Estimate:
-        if not cmath.isfinite((found := v(q)).value) or _chaotic(v.results[q]):
+        if not cmath.isfinite((found := value(q)).value) or _chaotic(v.results[q]):
             raise Unsuited("The value is infinite or rough.")
         return found
 
     try:
-        found, sides = derivative(finite, p)
+        found, sides = derivative(finite, p, rtol or 0.0)
     except Unsuited as reason:
         raise NoisyspecError(
             f"The value is not differentiable {where}: {reason.cause}.",
             "Sweep over it to see its shape. Continuous noise makes most values smooth.",
         ) from None
     edge = f"The derivative is from {'above' if sides[0] > 0 else 'below'}, since there is no value on the other side."
-    return v.finished(found, p, *([edge] if len(sides) == 1 else []))
+    size = max([abs(value(p).value), *(each.size for each in promises(v.results[p]) if quantity is None)])
+    return v.finished(found, p, *([edge] if len(sides) == 1 else []), scale=size / (abs(p) or 1))
 
 # %% ../../nbs/11_internals/sweeping/05_design.ipynb #3b3ca29e
 @recorded()
@@ -190,6 +219,7 @@ def solve(
     target: float | Estimate,
     bracket: tuple[float, float],
     quantity: str | None = None,
+    rtol: float | None = None,
     **keywords: Any,
 ) -> Estimate:
     """The value of a parameter at which a call's value meets a target.
@@ -198,6 +228,7 @@ def solve(
     target: the value that is wanted: a number, or a result with its own error.
     bracket: the least and the greatest value of `wrt` to search. It is sampled at nine points, and at more if the
         values turn, so a narrow spike between them can be missed.
+    rtol: the relative error that is wanted of the parameter, as for `response`.
 
     Returns an `Estimate`, whose error includes that of the call. A target that the bracket does not hold, holds more
     than once or only jumps over is refused.
@@ -218,12 +249,13 @@ def solve(
     v.planned(low + GOLDEN * (high - low))
     goal = Estimate(number_of("target", getattr(target, "value", target)), float(getattr(target, "error", 0)))
 
-    def real(p: float) -> Estimate:
-        if (found := v(p)).value.imag:
+    def real(aim: float | None, p: float) -> Estimate:
+        if (found := v(p, aim)).value.imag:
             raise NoisyspecError(
                 f"The value is complex at {wrt} = {p:.6g}.", "Solve for its abs or its real part."
             )
         return Estimate(found.value.real, found.error)
 
-    found = meeting(search := Search(real, goal, wrt), low, high)
+    rough = partial(real, NO_DIGIT) if v.takes_rtol else None
+    found = meeting(search := Search(partial(real, rtol and rtol / 10), goal, wrt, rough), low, high)
     return v.finished(found, found.value, *passed_over(search))
