@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, Array, arithmetic
+from noisyspec.core.arithmetic import EPS, HALF_DIGITS, Array, arithmetic
 from noisyspec.core.display import Plottable, format_number
 from noisyspec.core.errors import Unsuited, attempt, check_integer
 from noisyspec.core.results import Result
@@ -26,13 +26,14 @@ from noisyspec.formulas.expressions import ZERO
 from noisyspec.model.answers import Answer
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.noiseless.listing import Cycle, Cycles
-from noisyspec.numerics.refinement import Error, Measured
+from noisyspec.numerics.refinement import NO_DIGIT, Error, Measured
 from noisyspec.paper.cycles import least_rotation
 from noisyspec.paper.expansion import Determinant
 from noisyspec.quantities.statistics import Statistic
 from noisyspec.systems.boxes import has_attractor, hull_of
 from noisyspec.systems.breaks import contact
 from noisyspec.systems.cycles import cycle_errors, cycle_notes, itineraries, multipliers, orbits_of_length
+from noisyspec.systems.cylinders import cover_series
 from noisyspec.systems.operators import PlaneProblem, plane_eigenvalues
 from noisyspec.systems.statistics import plane_statistic
 from noisyspec.systems.swarms import BLOCK, swarm_of
@@ -158,16 +159,16 @@ def _expansion(
             "In the plane, a series in σ takes no weight.",
             "Ask for order=0, or use spectrum at a finite sigma.",
         )
-    f, noise = _without_attractor(problem.f), problem.noise
+    f, noise, goal = _without_attractor(problem.f), problem.noise, problem.goal(0.0)
     kicks, weighted = (
         plane_kicks(f, noise, order),
         partial(weighted_traces, f, _log_weight(problem), no_total, 0, False),
     )
 
     def sums(n: int, repeats: int) -> tuple[Array, Array]:
-        return length_traces(f, n, kicks, repeats) if problem.weight is None else weighted(n, repeats)
+        return length_traces(f, n, kicks, repeats, goal) if problem.weight is None else weighted(n, repeats)
 
-    found = plane_determinant(f, kicks, sums, length, index)
+    found = plane_determinant(f, kicks, sums, length, index, goal=goal)
     about: dict[str, Any] = {"map": f, "noise": noise, "weight": problem.weight, "index": index}
     blank = Series(np.zeros(1), np.zeros(1), "ν", None, "cycles", **about)
     return found, blank.about(_from_cycles(f, len(found.traces)))
@@ -182,6 +183,29 @@ def plane_expansion(problem: PlaneProblem, order: int, max_length: int | None = 
 def plane_series(problem: PlaneProblem, order: int, index: int, max_length: int | None = None) -> Series:
     """Eigenvalue number `index` as a series in σ."""
     return plane_reference(*_expansion(problem, order, max_length, index), index)
+
+# %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #d277ec07
+def plane_cover_series(problem: PlaneProblem, order: int, index: int) -> Series:
+    """The leading eigenvalue as a series in σ, if the map has cells."""
+    if (
+        index
+        or not 0 < order <= MAX_PLANE_ORDER
+        or problem.weight is not None
+        or contact(problem.f) != "none"
+    ):
+        raise Unsuited
+    found, blank = _expansion(replace(problem, rtol=problem.rtol or HALF_DIGITS), 0, None)
+    (nu,), (error,) = plane_limit(found)
+    kicks = plane_kicks(problem.f, problem.noise, order)
+    series = cover_series(problem.f, kicks, len(found.traces), problem.rtol and problem.goal(0.0))
+    no_digit = not series.settled and not np.all(series.errors < NO_DIGIT * np.abs(series.values))
+    if no_digit or not abs(series.values[0] - nu) <= series.errors[0] + error:
+        raise Unsuited
+    with arithmetic(None):
+        values, errors = map(
+            kicks.expanded, (series.values, series.errors + kicks.doubts * np.abs(series.values))
+        )
+    return replace(blank, coefficients=values, errors=errors, method="cover").about(blank)
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #1db43021
 @zeta_factors.register
@@ -243,7 +267,7 @@ def leading_eigenvalue(
         parts = np.array([weight(loops), stretch_power * stretch(loops), shrink_power * shrink(loops)])
         return np.array([parts[:, 0].sum(axis=0), np.abs(parts[:, 1]).sum(axis=0)])
 
-    found = cycle_growth(f, logs)
+    found = cycle_growth(f, logs, goal=problem.goal(0.0))
     nu = np.exp(found.logs)
     errors = np.abs(nu) * found.errors
     return _from_cycles(f, found.longest, nu if abs(nu[0].imag) > errors[0] else nu.real, errors)
@@ -278,12 +302,14 @@ def _map_of(problem: PlaneProblem, repeller: bool) -> PlaneMap:
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #03c5407a
 def _along_cycles(problem: PlaneProblem, total: Total, order: int = 1) -> Growth:
-    return cycle_growth(_map_of(problem, repeller=True), _log_weight(problem), total, order)
+    return cycle_growth(
+        _map_of(problem, repeller=True), _log_weight(problem), total, order, problem.goal(0.0)
+    )
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #13ae5168
-def _of_survivors(f: PlaneMap, longest: int, values: Any, errors: Any) -> Answer:
-    (log,), (error,), _ = cycle_growth(f)
-    return _from_cycles(f, longest, values, errors, -math.expm1(log) if -log > 2 * error else 0.0)
+def _of_survivors(problem: PlaneProblem, longest: int, values: Any, errors: Any) -> Answer:
+    (log,), (error,), _ = cycle_growth(problem.f, goal=problem.goal(0.0))
+    return _from_cycles(problem.f, longest, values, errors, -math.expm1(log) if -log > 2 * error else 0.0)
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #6caae0d7
 def cycle_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
@@ -292,7 +318,9 @@ def cycle_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
     if quantity not in (Statistic(1), Statistic(2)):
         raise Unsuited("On a repeller in the plane, correlations need sigma > 0.", "Give a little noise.")
     logs, errors, longest = _along_cycles(problem, formula_total(f, problem.observable or ZERO), order)
-    return _of_survivors(f, longest, logs[1:] if order == 1 else 2 * logs[2:].clip(0), order * errors[order:])
+    return _of_survivors(
+        problem, longest, logs[1:] if order == 1 else 2 * logs[2:].clip(0), order * errors[order:]
+    )
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #f77e5f5d
 def swarm_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
@@ -307,11 +335,11 @@ def repeller_exponents(problem: PlaneProblem) -> Answer:
     first, second = np.abs(loops_of(problem.f, 1).multipliers)
     if np.any(second < EPS * first):
         return _of_survivors(
-            problem.f, greater.longest, np.array([greater.logs[1], -np.inf]), np.array([greater.errors[1], 0])
+            problem, greater.longest, np.array([greater.logs[1], -np.inf]), np.array([greater.errors[1], 0])
         )
     smaller = _along_cycles(problem, partial(log_multiplier, 1))
     values, errors = np.array([(each.logs[1], each.errors[1]) for each in (greater, smaller)]).T
-    return _of_survivors(problem.f, max(greater.longest, smaller.longest), values, errors)
+    return _of_survivors(problem, max(greater.longest, smaller.longest), values, errors)
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #93fcd17f
 def swarm_exponents(problem: PlaneProblem) -> Answer:

@@ -76,7 +76,7 @@ def newton(f: PlaneMap, orbits: Array, units: Array, steps: int = 14, longest: f
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #3e774111
 _SIZES = np.geomspace(1e-6, 1e6, 19) * GOLDEN  # a factor of five apart, which Newton's method bridges
-_MOST_FIXED = 150  # more short cycles than this, out to the furthest seeds, go on for ever
+MOST_SHORT = 200  # cycles of length 1 or 2; more are a curve, or a row that goes on for ever
 _RESIDUE = LAST_STEP * _SIZES[0]  # what Newton's method or a long orbit leaves of a 0
 
 
@@ -115,11 +115,10 @@ def branches(exprs: Sequence[Expr], points: Array) -> Array:
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #732823d7
 _SCATTERED = 60_000  # points, which meet a branch that has a thousandth of the range of each size
-_MORE_SEEDS = 1000  # from among them, which is about as many as there are others
 
 
 def _branch_seeds(f: PlaneMap, seeds: Array) -> Array:
-    """Points at which the map has a value, shared evenly among its branches, if it has more than one."""
+    """As many more points at which the map has a value, shared evenly among its branches, if it has more than one."""
     if not any(expr.has_switch for expr in f.exprs) and not np.isnan(f.lift(seeds)).any():
         return seeds[:, :0]
     rng = np.random.default_rng(0)
@@ -128,7 +127,26 @@ def _branch_seeds(f: PlaneMap, seeds: Array) -> Array:
     points = points[:, np.isfinite(f.lift(points)).all(axis=0)]
     names = np.sin(1 + np.arange(len(taken := branches(f.exprs, points)))) @ taken
     _, labels, counts = np.unique(names, return_inverse=True, return_counts=True)
-    return points[:, np.argsort(rng.random(len(labels)) * counts[labels])[:_MORE_SEEDS]]
+    return points[:, np.argsort(rng.random(len(labels)) * counts[labels])[: seeds.shape[1]]]
+
+# %% ../../nbs/08_systems/02_boxes.ipynb #df528123
+def _late_points(f: PlaneMap, seeds: Array) -> tuple[Array, Array]:
+    """The last points of the orbits whose size has stopped changing, and two guesses from each other orbit."""
+    step = partial(_stepped, f, np.random.default_rng(0))
+    for stage in np.arange(100).reshape(5, -1):
+        seeds = reduce(step, stage, seeds)
+        if not (seeds := seeds[:, (np.abs(seeds) < HUGE).all(axis=0)]).size:
+            return seeds, seeds
+    first, last = np.split(np.array(list(accumulate(range(100, 400), step, initial=seeds))), [150])
+    early, late = np.abs(first).max(axis=0), np.abs(last).max(axis=0)
+    steady, gone = late >= early / 1.1, late < _RESIDUE
+    one_way = (last[1:] > last[:-1]).all(axis=0) | (last[1:] < last[:-1]).all(axis=0)
+    drifts = one_way & (np.abs(last[-1] - last[-2]) > np.abs(first[1] - first[0]) / 1.1)
+    held = np.all((late <= 1.1 * early) & (steady | gone) & (late < HUGE) & ~drifts, axis=0)
+    closing = np.all(late <= 1.1 * early, axis=0) & ~np.all(gone, axis=0)
+    return np.hstack(list(last[-20:, :, held])), np.hstack([last[-1], last.mean(axis=0)])[
+        :, np.tile(closing, 2)
+    ]
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #d739f025
 @np.errstate(all="ignore")
@@ -137,24 +155,18 @@ def _first_landmarks(f: PlaneMap) -> Array:
     line, shares = np.append(_SIZES, -_SIZES), np.linspace(0, 1, 23)[1:-1] + GOLDEN / 99
     axes = [line if side is None else side[0] + np.ptp(side) * shares for side in f.domain]
     seeds = np.array(np.meshgrid(*axes)).reshape(2, -1)
-    more = _branch_seeds(f, seeds)
+    more, (held, ends) = _branch_seeds(f, seeds), _late_points(f, seeds)
     pairs = np.hstack(
         [np.stack([seeds, seeds[:, ::-1] * GOLDEN], axis=2), np.stack([more, more[:, ::-1]], axis=2)]
     )
-    guesses = np.hstack([seeds, more])[:, :, None], pairs
+    guesses = np.hstack([seeds, more, ends])[:, :, None], pairs
     found = _genuine(f, np.hstack([_short_cycles(f, each) for each in guesses]))
     found = found[:, np.unique(found.astype(np.float32), axis=1, return_index=True)[1]]
     far = np.abs(found[[side is None for side in f.domain]]).max(axis=0, initial=0) > _SIZES[-1] / 1e3
     apart = np.unique(np.round(found.T / (np.abs(found).max(axis=1, initial=0) + TINY), 7), axis=0)
-    if far.sum() > _MOST_FIXED / 10 and len(apart) > _MOST_FIXED:
+    if far.sum() > MOST_SHORT / 10 and len(apart) > MOST_SHORT:
         raise _endless()
-    orbit = list(accumulate(range(400), partial(_stepped, f, np.random.default_rng(0)), initial=seeds))
-    early, late = (np.abs(np.array(part)).max(axis=0) for part in (orbit[100:250], orbit[250:]))
-    steady, gone = late >= early / 1.1, late < _RESIDUE
-    first, last = np.diff(orbit[100:250], axis=0), np.diff(orbit[250:], axis=0)
-    drifts = (np.abs(np.sign(last).sum(axis=0)) == len(last)) & (np.abs(last[-1]) > np.abs(first[0]) / 1.1)
-    held = np.all((late <= 1.1 * early) & (steady | gone) & (late < HUGE) & ~drifts, axis=0)
-    found = _genuine(f, np.hstack([found, *(points[:, held] for points in orbit[-20:])]))
+    found = _genuine(f, np.hstack([found, held]))
     return found[:, _in_domain(f, found)]
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #03600441
@@ -195,6 +207,11 @@ def _landmarks(f: PlaneMap) -> Array:
         strays = _in_domain(f, orbits).all(axis=1) & (np.abs(orbits.T - middle) > half).any(axis=(0, 2))
         known = np.hstack([known, _genuine(f, orbits[:, isolated & strays].reshape(2, -1))])
     return known
+
+# %% ../../nbs/08_systems/02_boxes.ipynb #525d93ef
+def landmarks_of(f: PlaneMap) -> Array:
+    """Some points [2, point] of short cycles and of attractors."""
+    return f.remember("landmarks", _landmarks)
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #d1073a1d
 @dataclass(frozen=True)
@@ -251,8 +268,9 @@ def _recurrent(f: PlaneMap, rectangle: Array, side: int, places: Array, known: A
 def halved(f: PlaneMap, boxes: Boxes) -> Boxes:
     """The recurrent boxes of half the size, among the quarters of these and a rim round them."""
     halves = (2 * boxes.places[:, :, None] + np.indices((4, 4)).reshape(2, 1, -1) - 1).reshape(2, -1)
-    halves = np.unique(halves.clip(0, 2 * boxes.side - 1), axis=1)
-    return _recurrent(f, boxes.rectangle, 2 * boxes.side, halves, f.remember("landmarks", _landmarks))
+    grid = 2 * boxes.side, 2 * boxes.side
+    halves = np.array(np.unravel_index(np.unique(np.ravel_multi_index(tuple(halves), grid, "clip")), grid))
+    return _recurrent(f, boxes.rectangle, 2 * boxes.side, halves, landmarks_of(f))
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #a718cec8
 _FIRST_SIDE = 32  # boxes along a side at first: a third of them span the landmarks
@@ -260,7 +278,7 @@ BOXES = 512  # enough to follow the folds of an attractor; halving stops at so m
 
 
 def _cover(f: PlaneMap) -> Boxes:
-    known, free = f.remember("landmarks", _landmarks), np.array([side is None for side in f.domain])
+    known, free = landmarks_of(f), np.array([side is None for side in f.domain])
     if not known.size and free.any():
         raise NoisyspecError(
             "The map has no short cycle and no attractor.", "Check its formulas, or give a domain."
@@ -300,7 +318,7 @@ def hull_of(f: PlaneMap) -> Array:
 # %% ../../nbs/08_systems/02_boxes.ipynb #1141c7c6
 def units_of(f: PlaneMap) -> Array:
     """A length for each variable, such that the two can be compared."""
-    units, known = np.diff(hull_of(f))[:, 0], f.remember("landmarks", _landmarks)
+    units, known = np.diff(hull_of(f))[:, 0], landmarks_of(f)
     if not known.size or not (flat := _flat(known) & (f.periods == 0)).any():
         return units
     (_, b), (c, _) = np.abs(np.nan_to_num(f.jacobian(known))).mean(axis=2)
@@ -308,7 +326,7 @@ def units_of(f: PlaneMap) -> Array:
     return np.asarray(np.array([1, ratio]) * (units[0] if flat[1] else units[1] / ratio))
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #c1e98d19
-_SPAN = 600  # steps in which no orbit may be lost, after half as many to settle
+SPAN = 600  # steps in which no orbit may be lost, after half as many to settle
 _DOUBLINGS = 3  # of that span; orbits that are still leaving after them have no attractor
 _FOLLOWED = 1000  # orbits, so that the shortest span shows a loss of a few in a million a step
 
@@ -318,11 +336,13 @@ def _orbits_stay(f: PlaneMap) -> bool:
     boxes, rng = cover_of(f), np.random.default_rng(0)
     chosen = np.resize(np.arange(boxes.places.shape[1]), max(_FOLLOWED, boxes.places.shape[1]))
     points, middle = boxes.points(chosen, rng.random((2, len(chosen)))), boxes.rectangle.mean(axis=1)[:, None]
-    for span in _SPAN // 2, *(_SPAN * 2**n for n in range(_DOUBLINGS + 1)):
+    for span in SPAN // 2, *(SPAN * 2**n for n in range(_DOUBLINGS + 1)):
         points = points + LAST_STEP * boxes.sizes[:, None] * rng.standard_normal(points.shape)
-        points = reduce(partial(_stepped, f, rng), range(span), points)
+        for stage in np.array_split(np.arange(span), 10):
+            if np.isfinite(points).all(axis=0).any():  # on most repellers, none is left after the first stage
+                points = reduce(partial(_stepped, f, rng), stage, points)
         near = np.all(np.abs(points - middle) <= np.diff(boxes.rectangle), axis=0)
-        if not near.any() or near.all() and span >= _SPAN:
+        if not near.any() or near.all() and span >= SPAN:
             return bool(near.any())
         points = points[:, near]
     return False
@@ -330,10 +350,10 @@ def _orbits_stay(f: PlaneMap) -> bool:
 # %% ../../nbs/08_systems/02_boxes.ipynb #1860078e
 @np.errstate(all="ignore")
 def _landmark_is_stable(f: PlaneMap) -> bool:
-    points, rng = np.unique(f.remember("landmarks", _landmarks), axis=1), np.random.default_rng(0)
+    points, rng = np.unique(landmarks_of(f), axis=1), np.random.default_rng(0)
     points = points[:, :: 1 + points.shape[1] // _FOLLOWED]
     arrows, rectangle = np.ones(points.shape) * [[1], [GOLDEN]], cover_of(f).rectangle
-    for step in range(_SPAN):
+    for step in range(SPAN):
         arrows, points = (f.jacobian(points) * arrows).sum(axis=1), _stepped(f, rng, points, step)
         near = np.all(np.abs(points - rectangle.mean(axis=1)[:, None]) <= np.diff(rectangle), axis=0)
         if not (points := points[:, near]).size:

@@ -16,7 +16,7 @@ from noisyspec.core.arithmetic import BLURRED, DISTINCT, FEW_FLOATS, Array
 from noisyspec.formulas.expressions import Expr, taylor
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.numerics.refinement import MAX_HALVINGS
-from noisyspec.systems.boxes import BOXES, Boxes, branches, cover_of, halved
+from noisyspec.systems.boxes import BOXES, SPAN, Boxes, branches, cover_of, halved
 
 # %% ../../nbs/11_internals/systems/01_breaks.ipynb #813279fe
 def _crossings(exprs: Sequence[Expr], boxes: Boxes) -> Array:
@@ -53,7 +53,6 @@ def _breaks(f: PlaneMap, exprs: Sequence[Expr], boxes: Boxes) -> Array:
 
 # %% ../../nbs/11_internals/systems/01_breaks.ipynb #0277c6e5
 _SOON = 4  # steps, which even the shortest list of cycles looks ahead
-_FOLLOWED = 400  # steps, in which a stretch of 1.1 uses up the digits of a float
 
 
 def _at_edges(f: PlaneMap, exprs: Sequence[Expr], pairs: Array) -> Array:
@@ -62,7 +61,7 @@ def _at_edges(f: PlaneMap, exprs: Sequence[Expr], pairs: Array) -> Array:
     middle, units = rectangle.mean(axis=1)[:, None], np.diff(rectangle)
     slips, taken = np.spacing(np.abs(middle) + units) * np.eye(2)[..., None] + 0 * points, list[Array]()
     stays, soon = np.ones((2, points.shape[1]), bool)
-    for step in range(_FOLLOWED):
+    for step in range(SPAN):
         known = stays & (np.abs(slips) < BLURRED * units[..., None]).all(axis=(0, 1))
         if not known.any():
             break

@@ -13,17 +13,29 @@ from itertools import accumulate, chain
 
 import numpy as np
 
-from noisyspec.core.arithmetic import BLURRED, DISTINCT, EPS, GOLDEN, ROUNDED, TINY, Array
+from noisyspec.core.arithmetic import BLURRED, DISTINCT, EPS, GOLDEN, HALF_DIGITS, ROUNDED, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import evaluate, rounding
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.numerics.graphs import arrow_graph
 from noisyspec.numerics.refinement import TooLarge
-from noisyspec.systems.boxes import BOXES, Boxes, branches, cover_of, cycle_matrices, hull_of, newton
+from noisyspec.systems.boxes import (
+    BOXES,
+    MOST_SHORT,
+    Boxes,
+    branches,
+    cover_of,
+    cycle_matrices,
+    has_attractor,
+    hull_of,
+    newton,
+    units_of,
+)
+from noisyspec.systems.cells import Cells, following, groupings, nearest, words
 from noisyspec.systems.indices import cells_of, far_sum, index_sums, points_in
 
 # %% ../../nbs/08_systems/03_cycles.ipynb #66216c87
-_SHORT = 6  # steps, up to which the powers of the graph are sparse enough to be cheap
+SHORT = 6  # steps: cycles up to this length are few, and the powers of the graph of boxes are still sparse
 
 
 def _closed_paths(boxes: Boxes, length: int, count: int, rng: "np.random.Generator") -> Array:
@@ -32,7 +44,7 @@ def _closed_paths(boxes: Boxes, length: int, count: int, rng: "np.random.Generat
 
     size = boxes.places.shape[1]
     graph, starts = arrow_graph(boxes.sources, boxes.targets, size), rng.permutation(size)
-    if length <= _SHORT:
+    if length <= SHORT:
         out, back = (matrix_power(graph, n) for n in (length // 2, length - length // 2))
         starts = starts[np.ravel(out.multiply(back.T).sum(axis=1))[starts] > 0]
     starts = starts[:BOXES]
@@ -63,7 +75,6 @@ def _is_prime(f: PlaneMap, orbits: Array, units: Array) -> Array:
     return np.asarray(prime)
 
 # %% ../../nbs/08_systems/03_cycles.ipynb #c171d2af
-_MOST_SHORT = 250  # cycles of length 1 or 2; more are a curve
 MAX_PLANE_POINTS = 60_000  # of one length, which take some ten seconds to find
 
 
@@ -77,9 +88,9 @@ def _distinct(f: PlaneMap, orbits: Array, hull: Array) -> Array:
     waves = np.sin(turns[0] + 1) + np.sin(np.roll(turns[1], 1, axis=1) + 2) / 2 + np.sin(turns[1] + 4) / 3
     keys, first = np.unique(np.exp(waves).sum(axis=1), return_index=True)
     orbits, kept = orbits[:, first], np.ones(len(keys), bool)
-    for n in np.flatnonzero(np.diff(keys) < 1e-9 * orbits.shape[2]):
-        gaps = f.wrap(orbits[:, n + 1] - orbits[:, n, :1], True) / units[:, 0]
-        kept[n + 1] = np.abs(gaps).max(axis=0).min() > DISTINCT
+    alike = np.flatnonzero(np.diff(keys) < 1e-9 * orbits.shape[2])
+    gaps = f.wrap(orbits[:, alike + 1] - orbits[:, alike, :1], True) / units
+    kept[alike + 1] = np.abs(gaps).max(axis=0).min(axis=1) > DISTINCT
     return orbits[:, kept]
 
 # %% ../../nbs/08_systems/03_cycles.ipynb #14a39975
@@ -144,6 +155,17 @@ def _lengthened(fixed: Array, orbits: Array) -> Array:
     turned = orbits[:, :, np.add.outer(np.arange(n), np.arange(n)) % n].reshape(2, -1, n)
     return np.dstack([np.repeat(turned, fixed.shape[1], axis=1), np.tile(fixed, (1, turned.shape[1], 1))])
 
+# %% ../../nbs/08_systems/03_cycles.ipynb #5b5e36b5
+def _fitting(f: PlaneMap, lists: Sequence[Array]) -> Cells | None:
+    """The coarsest cells that have as many words as there are cycles in each of these lists."""
+    counts = [each.shape[1] for each in lists]
+    return next((cells for cells in groupings(f) if cells.counts(len(lists)) == counts), None)
+
+# %% ../../nbs/08_systems/03_cycles.ipynb #e3ffe96e
+def _require_few(count: int, length: int) -> None:
+    if count * length > MAX_PLANE_POINTS:
+        raise TooLarge(f"The cycles have too many points: for this map the limit is length {length - 1}.")
+
 # %% ../../nbs/08_systems/03_cycles.ipynb #20860826
 _IDLE = 2  # batches in a row that bring nothing new end the search, since the sum rule then checks it
 _IDLE_IF_BROKEN = 5  # if that rule fails; a marginal cycle breaks it for good, so there must be an end
@@ -155,8 +177,7 @@ def _search(length: int, f: PlaneMap) -> Array:
     expected = max([0, *(each.shape[1] for each in shorter)])
     left: Array | None = None  # of the sum rule, if the last batch brought nothing new and it is broken
     while idle < (_IDLE if left is None else _IDLE_IF_BROKEN):
-        if (size := max(expected, found.shape[1])) * length > MAX_PLANE_POINTS:
-            raise TooLarge(f"The cycles have too many points: for this map the limit is length {length - 1}.")
+        _require_few(size := max(expected, found.shape[1]), length)
         shaken = np.tile(found, (1, 2, 1))
         shaken = shaken + boxes.sizes[:, None, None] * rng.standard_normal(shaken.shape) / 2
         paths = _closed_paths(boxes, length, 300 + 3 * size, rng)
@@ -166,19 +187,58 @@ def _search(length: int, f: PlaneMap) -> Array:
         if shorter and not (idle or found.size) and _rule(f, 1) is None:
             guesses.append(_lengthened(shorter[0], shorter[-1]))
         more = _distinct(f, np.hstack([found, newton(f, np.hstack(guesses), np.diff(hull)[:, 0])]), hull)
-        if length <= 2 and more.shape[1] > _MOST_SHORT:
+        if length <= 2 and more.shape[1] > MOST_SHORT:
             cause = f"A whole curve of points has period {length}, so the cycles cannot be listed."
             raise NoisyspecError(cause)
         found, idle = more, (idle + 1) * (more.shape[1] <= found.shape[1])
-        left = _unexplained(f, found) if idle else None
+        counted = length <= SHORT and found.size and _fitting(f, [*shorter, found])
+        left = _unexplained(f, found) if idle or counted else None
         left = left if left is not None and left.any() else None
+        if counted and left is None:
+            break
     return found
+
+# %% ../../nbs/08_systems/03_cycles.ipynb #662bfb2c
+NEAR = 0.1  # of the size of a set: points that are closer than this belong to one part of it
+
+
+def _trusted_cells(f: PlaneMap) -> Cells | None:
+    lists, boxes = [orbits_of_length(f, n + 1) for n in range(SHORT)], cover_of(f)
+    if (cells := _fitting(f, lists)) is None or has_attractor(f):
+        return None
+    points, centres = (
+        np.hstack([each.reshape(2, -1) for each in lists]),
+        boxes.points(np.arange(len(cells.labels))),
+    )
+    return cells if nearest(points, centres, units_of(f))[0].max() < NEAR else None
+
+# %% ../../nbs/08_systems/03_cycles.ipynb #0e509775
+def cells_for(f: PlaneMap) -> Cells | None:
+    """The cells whose words are the cycles of a map, if it has such."""
+    return f.remember("trusted cells", _trusted_cells)
+
+# %% ../../nbs/08_systems/03_cycles.ipynb #ae153df4
+def _spelled(length: int, f: PlaneMap) -> Array | None:
+    """The cycles of a length from their words, or None if those do not serve."""
+    if length <= SHORT or (cells := cells_for(f)) is None:
+        return None
+    _require_few(cells.counts(length)[-1], length)
+    if not len(paths := words(cells.graph, length)):
+        return np.zeros((2, 0, length))
+    tried, hull = np.resize(paths, (len(paths) + 2**SHORT, length)), hull_of(f)
+    orbits = newton(f, cells.guesses(tried, np.random.default_rng(length)), np.diff(hull)[:, 0])
+    found = _distinct(f, orbits, hull)
+    return found if (orbits.shape[1], found.shape[1]) == (len(tried), len(paths)) else None
+
+# %% ../../nbs/08_systems/03_cycles.ipynb #ab285b20
+def _from_words(f: PlaneMap, length: int) -> Array | None:
+    return f.remember(("spelled", length), partial(_spelled, length))
 
 # %% ../../nbs/08_systems/03_cycles.ipynb #dc297c38
 def orbits_of_length(f: PlaneMap, length: int) -> Array:
     """The points [2, cycle, step] of the prime cycles of one length."""
-    orbits: Array = f.remember(("cycles", length), partial(_search, length))
-    return orbits
+    spelled = _from_words(f, length)
+    return f.remember(("cycles", length), partial(_search, length)) if spelled is None else spelled
 
 # %% ../../nbs/08_systems/03_cycles.ipynb #ca0da483
 def _some_outside(f: PlaneMap, period: int) -> bool:
@@ -189,7 +249,10 @@ def _some_outside(f: PlaneMap, period: int) -> bool:
 # %% ../../nbs/08_systems/03_cycles.ipynb #6e338894
 def cycle_notes(f: PlaneMap, longest: int) -> tuple[str, ...]:
     """What a result that rests on the cycles up to some length must say about them."""
-    lefts = {n: _unexplained(f, orbits_of_length(f, n)) for n in range(1, longest + 1)}
+    searched = (n for n in range(1, longest + 1) if _rule(f, 1) is None or _from_words(f, n) is None)
+    lefts = {
+        n: f.remember(("left", n), partial(_unexplained, orbits=orbits_of_length(f, n))) for n in searched
+    }
     causes = {
         "the sum rule finds more outside the region that was searched, so give a wider domain": [
             n for n in lefts if _some_outside(f, n)
@@ -229,9 +292,6 @@ def frames(jacobians: Array) -> Array:
     return found
 
 # %% ../../nbs/08_systems/03_cycles.ipynb #43401552
-_MAGNIFIED = 1e4  # a move of one error would be lost in the rounding of the multiplier
-
-
 def cycle_errors(f: PlaneMap, orbits: Array) -> tuple[Array, Array]:
     """For each cycle, the greatest error of its points, and the error of its greater multiplier."""
     units, jacobians, (count, length) = np.diff(hull_of(f))[:, :, None], f.jacobian(orbits), orbits.shape[1:]
@@ -244,8 +304,8 @@ def cycle_errors(f: PlaneMap, orbits: Array) -> tuple[Array, Array]:
     doubts = 8 * EPS * length * np.abs(greater)
     for axis, step in np.ndindex(2, length):
         moved = orbits.copy()
-        moved[axis, :, step] += _MAGNIFIED * moves[axis, :, step]
-        doubts += np.abs(multipliers(f.jacobian(moved))[0] - greater) / _MAGNIFIED
+        moved[axis, :, step] += (move := np.maximum(HALF_DIGITS * units[axis, 0], moves[axis, :, step]))
+        doubts += np.abs(multipliers(f.jacobian(moved))[0] - greater) * moves[axis, :, step] / move
     return moves.max(axis=(0, 2)), doubts
 
 # %% ../../nbs/08_systems/03_cycles.ipynb #7b635110
@@ -277,10 +337,7 @@ def _digits(f: PlaneMap, lists: Sequence[Array]) -> Iterator[Array]:
 # %% ../../nbs/08_systems/03_cycles.ipynb #309c2344
 def itineraries(f: PlaneMap, lists: Sequence[Array]) -> list[Array]:
     """The symbols [cycle, step] of the cycles in each of some lists [2, cycle, step], which go by length."""
-    sizes = [each[0].size for each in lists]
-    ahead = np.concatenate(
-        [np.roll(np.arange(n).reshape(each[0].shape), -1, 1).ravel() for n, each in zip(sizes, lists)]
-    ) + np.repeat(np.cumsum(sizes) - sizes, sizes)
+    sizes, ahead = [each[0].size for each in lists], following(lists)
 
     def told(marks: list[Array]) -> int:
         """How many different futures the points have. Two cycles differ within the sum of their lengths."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from noisyspec.core.arithmetic import EPS, GOLDEN, Array
 from noisyspec.model.plane_maps import PlaneMap
+from noisyspec.numerics.refinement import AT_ONCE
 from noisyspec.systems.boxes import hull_of, units_of
 
 # %% ../../nbs/08_systems/04_indices.ipynb #e4b1e49c
@@ -75,7 +76,6 @@ def _vectors(f: PlaneMap, period: int, marks: Array, far: bool) -> tuple[Array, 
 # %% ../../nbs/08_systems/04_indices.ipynb #61f3d089
 _CORNERS = np.array([[0, 1, 1, 0, 0], [0, 0, 1, 1, 0]])
 _FIRST_PIECES = 64  # to a side of the region, so that each is a tenth of what is trusted not to fold
-_CHUNK = 8000  # pieces that are mapped at once, and stay in the processor's cache
 
 
 def edge_vectors(
@@ -87,8 +87,9 @@ def edge_vectors(
     """
     starts = np.arange(0, cuts**2, first := cuts / (4 * _FIRST_PIECES))
     waiting, places, vectors = np.array([starts, 0 * starts + first]), [], []
+    chunk = AT_ONCE // 100  # a piece needs some hundred floats on its way
     while waiting.size:
-        (starts, width), waiting = waiting[:, -_CHUNK:], waiting[:, :-_CHUNK]
+        (starts, width), waiting = waiting[:, -chunk:], waiting[:, :-chunk]
         if (work := work - 3 * period * len(starts)) < 0 or width.min() < EPS * cuts**2:
             return None
         cells = starts.astype(int)
@@ -111,16 +112,19 @@ def _zeros_below(values: Array, period: float) -> Array:
     return np.floor(values / period) if period else 1.0 * (values > 0)
 
 # %% ../../nbs/08_systems/04_indices.ipynb #3628cc4a
-def turns(f: PlaneMap, vectors: Array) -> int:
-    """How often the tip of the vector goes round its zeros, along one closed edge."""
-    steps = f.wrap(np.roll(vectors, -1, axis=1) - vectors, True)
-    path = np.hstack([vectors, vectors[:, :1]])
-    for axis in np.flatnonzero(f.periods):
-        path[axis] = np.unwrap(path[axis], period=f.periods[axis])
-    crossings = np.diff(_zeros_below(path[1], f.periods[1]))
-    at = np.flatnonzero(crossings)
-    x = path[0, at] - steps[0, at] * vectors[1, at] / steps[1, at]
-    return int(crossings[at] @ _zeros_below(x, f.periods[0]))
+def turns(f: PlaneMap, vectors: Array, cells: Array) -> Array:
+    """How often the tip of the vector goes round its zeros, along the edge of each cell."""
+    ahead, firsts = np.arange(1, len(cells) + 1), np.flatnonzero(np.diff(cells, prepend=-1))
+    ahead[firsts - 1] = np.roll(firsts, 1)  # the last vector of an edge leads to its first
+    steps = f.wrap(changes := vectors[:, ahead] - vectors, True)
+    wraps = np.round(
+        (steps - changes) / np.where(f.periods, f.periods, 1)[:, None]
+    )  # whole turns of an angle
+    below = _zeros_below(vectors[1], f.periods[1])
+    at = np.flatnonzero(crossings := below[ahead] + wraps[1] - below)
+    x = vectors[0, at] - steps[0, at] * vectors[1, at] / steps[1, at]
+    to_the_left = _zeros_below(x, f.periods[0]) + (np.cumsum(wraps[0]) - wraps[0])[at]
+    return np.bincount(cells[at], crossings[at] * to_the_left, len(firsts)).astype(int)
 
 # %% ../../nbs/08_systems/04_indices.ipynb #ec1bdc17
 _MOST_WORK = 1e8  # steps of the map for one cell, which take about as long as the longest search
@@ -130,17 +134,10 @@ _CHEAP = 1e6  # steps of the map for more cells, which take a tenth of a second
 @np.errstate(all="ignore")
 def index_sums(period: int, f: PlaneMap) -> Array | None:
     """The sum of the indices of the points of a period in each cell [row, column], or None if there is no count."""
-    sums, cuts = None, 1
-    while cuts < _FIRST_PIECES:  # a side of a cell has several pieces
-        if (found := edge_vectors(f, period, cuts, _MOST_WORK if cuts == 1 else _CHEAP)) is None:
-            break
-        vectors, cells = found
-        edges = np.split(vectors, np.flatnonzero(np.diff(cells)) + 1, axis=1)
-        sums = np.reshape([turns(f, each) for each in edges], (cuts, cuts))
-        if 4 * 6 * period * len(cells) > _CHEAP:  # four times the edge, and six orbits for each piece kept
-            break
-        cuts *= 4
-    return sums
+    for cuts, work in (_FIRST_PIECES // 4, _CHEAP), (4, _CHEAP), (1, _MOST_WORK):
+        if found := edge_vectors(f, period, cuts, work):
+            return turns(f, *found).reshape(cuts, cuts)
+    return None
 
 # %% ../../nbs/08_systems/04_indices.ipynb #702701c5
 @np.errstate(all="ignore")
@@ -150,4 +147,4 @@ def far_sum(period: int, f: PlaneMap) -> int | None:
     if None not in f.domain or too_dear:
         return None
     found = edge_vectors(f, period, 1, _CHEAP / 10, far=True)
-    return found and turns(f, found[0])
+    return found and int(turns(f, *found)[0])

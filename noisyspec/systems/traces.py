@@ -16,7 +16,7 @@ import numpy as np
 
 from noisyspec.core import jets
 from noisyspec.core.arithmetic import EPS, ROUNDED, TINY, Array, arithmetic
-from noisyspec.core.errors import NoisyspecError, Unsuited
+from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.formulas.expressions import taylor
 from noisyspec.model.noise import Noise
 from noisyspec.model.plane_maps import PlaneMap
@@ -29,6 +29,7 @@ from noisyspec.systems.boxes import has_attractor, units_of
 from noisyspec.systems.breaks import contact
 from noisyspec.systems.cycles import (
     MAX_PLANE_POINTS,
+    SHORT,
     cycle_errors,
     cycle_notes,
     frames,
@@ -55,7 +56,7 @@ class Powers:
         return np.pad(series, ((0, 0), (0, 1)))[:, self._lags]
 
 # %% ../../nbs/08_systems/05_traces.ipynb #e6377a92
-def _sides(f: PlaneMap, points: Array, here: Array, there: Array, saddle: bool, size: int) -> Array:
+def sides_of(f: PlaneMap, points: Array, here: Array, there: Array, saddle: bool, size: int) -> Array:
     """The coefficients [U or V, degree, power of the second variable, point] of some steps, through degree `size`.
 
     `here` are the frames [point, 2, 2] that the steps leave, and `there` the inverses of those that they reach.
@@ -114,8 +115,8 @@ def _kick_means(pushes: Array, saddle: bool, kicks: Kicks) -> Array:
     return means
 
 # %% ../../nbs/08_systems/05_traces.ipynb #9fa30fd3
-def plane_kicker(pairs: Powers, saddle: bool, kicks: Kicks, count: int) -> Callable[[Array, Array], Array]:
-    """The function that kicks `count` series of matrices [point, term, row, column], given their pushes."""
+def plane_kicker(pairs: Powers, saddle: bool, kicks: Kicks, count: int) -> Callable[[Array], Any]:
+    """The function from the pushes of `count` points to their sparse K, whose rows are [point, term, pair]."""
     from scipy.sparse import csr_array
     from scipy.special import poch
 
@@ -129,15 +130,22 @@ def plane_kicker(pairs: Powers, saddle: bool, kicks: Kicks, count: int) -> Calla
     columns = (earlier * n + column + size * np.arange(count)[:, None]).ravel()
     heads = np.append(0, np.cumsum(np.tile(np.bincount(term * n + row), count)))
 
-    def kicked(series: Array, pushes: Array) -> Array:
-        entries = (_kick_means(pushes, saddle, kicks)[:, a, b] * ways).ravel()
-        return np.asarray(csr_array((entries, columns, heads)) @ series.reshape(-1, n)).reshape(series.shape)
-
-    return kicked
+    return lambda pushes: csr_array(
+        ((_kick_means(pushes, saddle, kicks)[:, a, b] * ways).ravel(), columns, heads)
+    )
 
 # %% ../../nbs/08_systems/05_traces.ipynb #daf547b2
 def _series_product(first: list[Array], second: list[Array]) -> list[Array]:
     return [np.asarray(sum(first[i] @ second[j - i] for i in range(j + 1))) for j in range(len(first))]
+
+# %% ../../nbs/08_systems/05_traces.ipynb #bc434108
+def axes_of(f: PlaneMap, orbits: Array) -> tuple[Array, bool]:
+    """The frames [step, cycle, 2, 2] of some cycles of one kind, and whether these are saddles."""
+    units, jacobians = units_of(f) / 4, f.jacobian(orbits)
+    saddle = bool(abs(multipliers(jacobians)[1, 0]) < 1)
+    plain = np.eye(2)[..., None, None] + 0 * jacobians
+    axes = frames((jacobians.T * units[:, None] / units).T) if saddle else plain
+    return (axes.T * units).transpose(0, 1, 3, 2), saddle
 
 # %% ../../nbs/08_systems/05_traces.ipynb #e8cc5aef
 def cycle_traces(f: PlaneMap, orbits: Array, kicks: Kicks, size: int, repeats: int) -> tuple[Array, Array]:
@@ -147,16 +155,16 @@ def cycle_traces(f: PlaneMap, orbits: Array, kicks: Kicks, size: int, repeats: i
         halves = (cycle_traces(f, half, kicks, size, repeats) for half in np.array_split(orbits, 2, axis=1))
         traces, moduli = map(np.concatenate, zip(*halves))
         return traces, moduli
-    units, jacobians = units_of(f) / 4, f.jacobian(orbits)
-    saddle = bool(abs(multipliers(jacobians)[1, 0]) < 1)
-    plain = np.eye(2)[..., None, None] + 0 * jacobians
-    axes = frames((jacobians.T * units[:, None] / units).T) if saddle else plain
-    axes, kicked = (axes.T * units).transpose(0, 1, 3, 2), plane_kicker(pairs, saddle, kicks, count)
+    axes, saddle = axes_of(f, orbits)
+    kicker = plane_kicker(pairs, saddle, kicks, count)
     series = np.eye(len(pairs.m)) * (np.arange(kicks.terms) == 0)[:, None, None]
     for i in range(n):
         there = np.linalg.inv(axes[(i + 1) % n])
-        b = b_matrices_of(_sides(f, orbits[:, :, i], axes[i], there, saddle, size), pairs, saddle)
-        series = kicked(b[:, None] @ series, (there * f.kick).swapaxes(1, 2))
+        b = b_matrices_of(sides_of(f, orbits[:, :, i], axes[i], there, saddle, size), pairs, saddle)
+        moved = b[:, None] @ series
+        series = (kicker((there * f.kick).swapaxes(1, 2)) @ moved.reshape(-1, len(pairs.m))).reshape(
+            moved.shape
+        )
     power = loop = list(series.swapaxes(0, 1))
     degrees, diagonals = pairs.m + pairs.k, list[Array]()
     for repeat in range(1, repeats + 1):
@@ -195,7 +203,7 @@ def cycle_weights(f: PlaneMap, orbits: Array, repeats: int) -> Array:
 
 # %% ../../nbs/08_systems/05_traces.ipynb #43563081
 _MOST_WORK = 5e10  # operations on the cycles of one length, which take some seconds
-_FEWEST_ROWS = 3  # beyond the order, whose rows the kicks use up
+FEWEST_ROWS = 3  # beyond the order, whose rows the kicks use up
 
 
 def affordable_size(points: int, kicks: Kicks) -> int:
@@ -218,7 +226,9 @@ def step_rounding(f: PlaneMap) -> float:
     return float(f.remember("rounding", measured))
 
 # %% ../../nbs/08_systems/05_traces.ipynb #6765f5f5
-def length_traces(f: PlaneMap, length: int, kicks: Kicks, repeats: int) -> tuple[Array, Array]:
+def length_traces(
+    f: PlaneMap, length: int, kicks: Kicks, repeats: int, goal: float = 0.0
+) -> tuple[Array, Array]:
     """The sums [repeat, term] of the traces of the prime cycles of one length, and their errors."""
     found, errors = np.zeros((2, repeats, kicks.terms))
     if not (orbits := orbits_of_length(f, length)).size:
@@ -233,14 +243,14 @@ def length_traces(f: PlaneMap, length: int, kicks: Kicks, repeats: int) -> tuple
             while size <= MAX_PLANE_SIZE:
                 traces, moduli = cycle_traces(f, probes, kicks, size, 1)
                 change = (np.abs(traces - before) / (moduli + TINY)).max(axis=(0, 1))
-                missing = shortfall(change[1:], ROUNDED * kicks.powers[1:])
+                missing = shortfall(change[1:], np.maximum(ROUNDED * kicks.powers[1:], goal**2))
                 yield Measured(traces, Error(change), shortfall=missing, source=smaller or size)
                 before, smaller, size = traces, size, size + 1 + size // 12 + size // 16
 
         stretch = -math.log2(weights.max() * 0.5)
         first = min(2 * kicks.order + max(1, int(20 / max(stretch, 1)) - kicks.order), MAX_PLANE_SIZE - 8)
         settled = refine(sizes(first), "sizes", patience=3, gain=1)  # the change is the smaller size's error
-        size = min(settled.source, max(affordable_size(orbits[0].size, kicks), kicks.order + _FEWEST_ROWS))
+        size = min(settled.source, max(affordable_size(orbits[0].size, kicks), kicks.order + FEWEST_ROWS))
         size = settled.source if orbits.shape[1] <= 2 * probes.shape[1] else size
         traces, moduli = cycle_traces(f, orbits, kicks, size, repeats)
         slips = np.minimum(settled.error.discretisation, 1) + roundings * (1 + kicks.powers) + kicks.doubts
@@ -273,8 +283,12 @@ def plane_cumulants(
     index: int = 0,
     cheap: bool = False,
     least: int = 1,
+    goal: float = 0.0,
 ) -> Determinant:
-    """The determinant from the cycles up to a length, or from as many as are of use. `cheap` sums need no matrices."""
+    """The determinant from the cycles up to a length, or from as many as are of use. `cheap` sums need no matrices.
+
+    No more are of use once the last two lengths have changed the eigenvalue by less than the share `goal`.
+    """
     longest, matrices = length or _LONGEST, kicks.order > 0 and not cheap
     if contact(f) == "cut" or contact(f) == "edge" and matrices:
         raise Unsuited(
@@ -297,9 +311,12 @@ def plane_cumulants(
             doubts = cumulant_errors(slips, q)
             found = Determinant(traces[:n].copy(), slips, q, doubts, kicks, _LONGEST + 1, int, None)
             points = sum(orbits_of_length(f, k)[0].size for k in range(max(1, n - 1), n + 1))
-            costly = matrices and affordable_size(3 * points // 2, kicks) < kicks.order + _FEWEST_ROWS
+            costly = matrices and affordable_size(3 * points // 2, kicks) < kicks.order + FEWEST_ROWS
             costly = costly or points > MAX_PLANE_POINTS / (8 * min(kicks.order, 4) if matrices else 8)
             done = n > index + 2 and found.resolved <= n - 2 or costly
+            if goal and not done and n >= max(SHORT, index + 3):
+                nu, _, moves = attempt(eigenvalue_with_errors, q, slips, index) or (0, 0, q + np.inf)
+                done = bool(np.all(2 * moves[-2:] <= goal * np.abs(nu)))
             yield Measured(q[-1], Error(), shortfall=not (length or done), source=found)
 
     with arithmetic(None):
@@ -315,9 +332,10 @@ def plane_determinant(
     index: int = 0,
     cheap: bool = False,
     least: int = 1,
+    goal: float = 0.0,
 ) -> Determinant:
     """`plane_cumulants`, with a refusal if the length was left open and the cumulants do not fall."""
-    found = plane_cumulants(f, kicks, sums, length, index, cheap, least)
+    found = plane_cumulants(f, kicks, sums, length, index, cheap, least, goal)
     if length:
         return found
     with arithmetic(None):

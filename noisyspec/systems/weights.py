@@ -21,7 +21,7 @@ from noisyspec.formulas.expressions import Expr, evaluate, rounding
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.paper.assembly import Kicks
 from noisyspec.systems.boxes import units_of
-from noisyspec.systems.cycles import multipliers, orbits_of_length
+from noisyspec.systems.cycles import NEAR, multipliers, orbits_of_length
 from noisyspec.systems.traces import (
     cycle_weights,
     plane_cumulants,
@@ -125,16 +125,21 @@ def _in_beta(order: int) -> Kicks:
     return Kicks(order, 1, 0, [Fraction(1)] * (order + 1), np.zeros(order + 1))
 
 # %% ../../nbs/08_systems/16_weights.ipynb #a928d303
-def needed_length(f: PlaneMap) -> int:
-    """The length of the longest cycles that are of use with no weight."""
+def needed_length(f: PlaneMap, goal: float = 0.0) -> int:
+    """The length of the longest cycles that are of use with no weight, for this relative error or for rounding."""
     sums = partial(weighted_traces, f, no_total, no_total, 0, False)
-    return int(f.remember("needed", lambda f: len(plane_cumulants(f, _in_beta(0), sums, cheap=True).traces)))
+    found = f.remember(
+        ("needed", goal), lambda f: plane_cumulants(f, _in_beta(0), sums, cheap=True, goal=goal)
+    )
+    return len(found.traces)
 
 # %% ../../nbs/08_systems/16_weights.ipynb #ff3da1c6
 @np.errstate(divide="ignore")
-def cycle_growth(f: PlaneMap, logs: Total = no_total, total: Total = no_total, order: int = 0) -> Growth:
+def cycle_growth(
+    f: PlaneMap, logs: Total = no_total, total: Total = no_total, order: int = 0, goal: float = 0.0
+) -> Growth:
     """The logarithm of the leading eigenvalue, if a cycle has the weight exp(logs + β*total)."""
-    least, kicks = needed_length(f), _in_beta(order)
+    least, kicks = needed_length(f, goal), _in_beta(order)
     shortest = {n: loops_of(f, n) for n in range(1, min(least, 4) + 1)}
     rates = np.concatenate([(logs(each)[0] - stretch(each)[0]) / n for n, each in shortest.items()])
     common = rates.real[np.isfinite(rates)].max(initial=-np.inf)
@@ -146,7 +151,7 @@ def cycle_growth(f: PlaneMap, logs: Total = no_total, total: Total = no_total, o
     sums = partial(weighted_traces, f, scaled, total, order)
     found = plane_cumulants(f, kicks, partial(sums, True), least, cheap=True)
     if np.iscomplexobj(found.traces) or not 0 < found.resolved <= least // 2:
-        found = plane_determinant(f, kicks, partial(sums, False), cheap=True, least=least)
+        found = plane_determinant(f, kicks, partial(sums, False), cheap=True, least=least, goal=goal)
     nu, errors = plane_limit(found)
     series = jets.log(nu + 0j if np.iscomplexobj(found.traces) else nu, order + 1)
     series[0] += common
@@ -154,7 +159,6 @@ def cycle_growth(f: PlaneMap, logs: Total = no_total, total: Total = no_total, o
     return Growth(series, errors + EPS * np.abs(series), len(found.traces))
 
 # %% ../../nbs/08_systems/16_weights.ipynb #43550ec7
-_FAR = 0.1  # of the set's size: a point halfway between two sheets lands further away than this
 _ALONG_EDGES = 4  # times the root of their number: the points along the edges of a few sheets
 
 
@@ -172,18 +176,14 @@ def overlaps(f: PlaneMap, points: Array) -> bool:
     misses, gaps = (
         np.hypot(*f.wrap(each - images, True) / units) for each in (f.lift(halfway), images[:, other])
     )
-    return bool(np.sum(~(misses < _FAR + gaps)) > _ALONG_EDGES * math.sqrt(len(misses)))
+    return bool(np.sum(~(misses < NEAR + gaps)) > _ALONG_EDGES * math.sqrt(len(misses)))
 
 # %% ../../nbs/08_systems/16_weights.ipynb #b7ae27df
-_FEWEST_POINTS = 400  # of which a fifth may lie along edges
-_AMPLE = 8  # the length of cycles at which two branches have that many
-
-
 def _lies_over_itself(f: PlaneMap) -> bool:
     """Whether the stable strips of a repeller overlap, as they must if their widths add up to more than the whole."""
-    points = np.zeros((2, 0))
-    for n in range(1, max(needed_length(f), _AMPLE) + 1):
-        if n <= needed_length(f) or points.shape[1] < _FEWEST_POINTS:
+    points, fewest = np.zeros((2, 0)), (5 * _ALONG_EDGES) ** 2  # of which a fifth may lie along edges
+    for n in range(1, max(needed_length(f), int(math.log2(fewest))) + 1):
+        if n <= needed_length(f) or points.shape[1] < fewest:
             points = np.hstack([points, orbits_of_length(f, n).reshape(2, -1)])
     if overlaps(f, points):
         return True
