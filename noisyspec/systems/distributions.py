@@ -11,30 +11,31 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import product
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, HUGE, Array
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, Array, Interval
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.formulas.expressions import values_of
 from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Answer
 from noisyspec.model.boundaries import Window
+from noisyspec.model.noise import Noise
 from noisyspec.model.systems import System
 from noisyspec.numerics.gauss import gauss_rule, legendre_values
 from noisyspec.numerics.orbit_means import GROUPS, STANDARD_ERRORS, UNSEEN
 from noisyspec.numerics.profiles import Plain, Profile, Shape, of_atoms, of_sample
-from noisyspec.numerics.refinement import RESOLVED, TooLarge, progress
+from noisyspec.numerics.refinement import RESOLVED, SOUND, TooLarge, progress
 from noisyspec.numerics.starts import DEPTH, Start, Weighted
 from noisyspec.numerics.swarms import DiedOut
 from noisyspec.quantities.distributions import Laws, Meshed, forecast, long_run, resolved
 from noisyspec.systems.axes import Axis, Panels
-from noisyspec.systems.draws import Rule, pieces_of
+from noisyspec.systems.draws import Rule, merged, pieces_of
 from noisyspec.systems.grids import Resolution, home, landing
 from noisyspec.systems.ladder import Budget
 from noisyspec.systems.lifetimes import open_ends
-from noisyspec.systems.questions import MAX_VARIABLES
-from noisyspec.systems.scouting import Cloud, first_resolution, limits_of, scouted
+from noisyspec.systems.questions import MAX_VARIABLES, SLOW
+from noisyspec.systems.scouting import Cloud, first_resolution, limits_of, reachable, scouted
 from noisyspec.systems.solves import Grid
 from noisyspec.systems.swarms import (
     Step,
@@ -51,25 +52,23 @@ from noisyspec.systems.tallies import span_of
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #9f2866db
 def _size(system: System) -> int:
-    """The number of variables, or of continuous draws if that is greater."""
-    return max(len(system.steps), len(system.smooth))
+    """The number of variables, or of continuous draws if that is greater. Draws that only add count as one."""
+    laws = {name: law for name, law in system.draws.items() if name in system.smooth}
+    return max(len(system.steps), len(merged([*system.steps.values()], laws, Rule().tail)[1]))
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #f1dd81fd
 _GOALS = 1e-10, 3e-7, 1e-4  # for the sizes 1, 2 and 3
-_SHALLOWER = 1, 1e7, 1e8  # factors on the depth, for the same
 _TERMS = 16, 18, 14  # on a panel, for the same
-_SPLITS = (
-    (0.02, 0.3, 0.7, 0.98),
-    (0.1, 0.9),
-    (0.5,),
-)  # the quantiles at which the first grid has edges, for the same
-_NESTED_TERMS = 10  # the most that the rule for an outer draw can follow
-_WORK = 1.5e9  # in about nanoseconds; a ladder may take four times that
 _STAYS = (
     30  # a point that passes an end is taken to stay beyond it so many times as long as the process remembers
 )
 
 
+def _goal(system: System) -> float:
+    """The relative error of a coefficient that is good enough. A chance is some digits better than that."""
+    return float(np.clip(system.goal(_GOALS[_size(system) - 1]), FEW_FLOATS, RESOLVED))
+
+# %% ../../nbs/11_internals/systems/30_distributions.ipynb #a6332d01
 class OnGrid(Grid, Meshed):
     """The grid of a system. What its ladder has spent is counted in one `budget`."""
 
@@ -77,8 +76,8 @@ class OnGrid(Grid, Meshed):
         self, system: System, resolution: Resolution, depth: float, budget: Budget, check: bool = False
     ) -> None:
         super().__init__(system, resolution, 0.0, budget.add)
-        self.depth, self.goal, self.omitted = depth, _GOALS[_size(system) - 1], resolution.rule.tail
-        self.bold = _size(system) == 1
+        self.depth, self.goal, self.omitted = depth, _goal(system), resolution.rule.tail
+        self.bold, self.residual, self._rough = _size(system) == 1, depth / 1000, 0.0
         self._shown = [name for name in system.steps if name in resolution.axes or "[" not in name]
         self._budget, self._check, self._before, self._stay = budget, check, budget.spent, float(_STAYS)
 
@@ -99,7 +98,11 @@ class OnGrid(Grid, Meshed):
     def shapes(self, density: Array) -> dict[str, Shape]:
         if "gap" in vars(self):
             self._stay = _STAYS / min(self.gap + EPS, 1)
-        return {name: self._shape(density, name) for name in self._shown}
+        found = {name: self._shape(density, name) for name in self._shown}
+        for each in found.values():
+            last = np.abs(each.series[..., 1:][..., -2:]).sum() / each.series.shape[2]
+            self._rough = max(self._rough, last + each.escaping.sum())
+        return found
 
     def launched(self, start: Start) -> tuple[Array, Array]:
         cuts = {name: getattr(axis, "edges", ()) for name, axis in self.resolution.axes.items()}
@@ -133,20 +136,32 @@ class OnGrid(Grid, Meshed):
         )
         if growth == 1:
             raise TooLarge("The grid cannot be refined any further.", "Use simulate.")
-        spent = self._budget.spent
-        self._budget(
-            2 * growth**1.5 * (spent - self._before)
-        )  # which refuses, if it and its check are too dear
-        self._budget.spent = spent
-        found = type(self)(self.system, replace(self.resolution, axes=axes), self.depth, self._budget)
+        budget, spent = self._budget, self._budget.spent
+        budget.rungs.append((spent - self._before, self._rough))
+        work = growth**1.5 * (spent - self._before)
+        if self.system.rtol:
+            content = self._rough < self.goal / 30 or not budget.reaches(self.goal)
+        else:
+            slow = budget.slow or any(self.system.draws[k].kinks for k in self.system.smooth)
+            content = not self.bold and self._rough < max(budget.goal(work, slow), self.goal / 30)
+        if content and self.depth >= DEPTH:
+            raise TooLarge("A finer grid is not worth its work.", "Give rtol=.")
+        budget(2 * work)  # which refuses, if it and its check are too dear
+        budget.spent = spent
+        found = type(self)(self.system, replace(self.resolution, axes=axes), self.depth, budget)
         found._before = spent
+        found.follow(self)
         return found
 
     def checking(self) -> Self:
         old = self.resolution
         axes = {k: replace(v, terms=v.terms - 2) if isinstance(v, Panels) else v for k, v in old.axes.items()}
         resolution = replace(old, axes=axes, rule=replace(old.rule, nodes=old.rule.nodes - 2))
-        return type(self)(self.system, resolution, self.depth, self._budget, True)
+        found = type(self)(self.system, resolution, self.depth, self._budget, True)
+        found.follow(self)
+        if "gap" in vars(self):
+            found.gap = self.gap
+        return found
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #0f8139ee
 def _grown(axis: Axis, edges: Array, strays: Array) -> Axis:
@@ -175,28 +190,64 @@ def _atoms(system: System, name: str, cloud: Cloud) -> Array:
     return np.asarray(found[np.isfinite(found)])
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #631449b3
-def _first(system: System, cloud: Cloud, transient: bool, depth: float) -> OnGrid:
-    count = _size(system) - 1
-    depth *= _SHALLOWER[count]
-    resolution = first_resolution(system, cloud, transient, Rule(tail=min(Rule().tail, depth / 100)), {})
-    axes, terms = (
-        dict(resolution.axes),
-        _NESTED_TERMS if len(system.smooth) > len(system.steps) else _TERMS[count],
-    )
-    for name, axis in axes.items():
-        if isinstance(axis, Panels):
-            atoms = _atoms(system, name, cloud)
-            atoms = atoms[(atoms >= axis.limits[0]) & (atoms <= axis.limits[1])]
-            breaks = np.sort(np.concatenate([np.setdiff1d(axis.breaks, atoms), atoms, atoms]))
-            x, edges = cloud.named[name], axis.edges
-            if (
-                count == 2
-            ):  # whose first grid is likely to be its last, so it should hold little that is empty
-                edges = np.clip([x.min() - np.ptp(x) / 5, x.max() + np.ptp(x) / 5], *axis.ends)
-                edges = np.where(np.equal(axis.ends, axis.limits), axis.ends, edges)
-            edges = np.union1d(edges, [*atoms, *np.quantile(x, _SPLITS[count])])
-            axes[name] = replace(axis, edges=edges, breaks=breaks, terms=terms).broken()
-    return OnGrid(system, replace(resolution, axes=axes, pointwise=True), depth, Budget(_WORK * (1 + count)))
+def _ends(system: System, axis: Panels, x: Array, depth: float) -> Interval:
+    """Where the tails of the scouts' values x fall far below the depth, if they go on as those of the draws do."""
+    laws = [Noise(), *(system.draws[name] for name in system.smooth)]
+    reach = max(np.ptp(law.reach(depth * SOUND)) / np.ptp(law.reach(2 * RESOLVED)) for law in laws)
+    low, middle, high = axis.coordinate.of(np.quantile(x, [RESOLVED, 0.5, 1 - RESOLVED]))
+    ends = axis.coordinate.back(middle + min(reach, 4) * np.array([low - middle, high - middle]))
+    low, high = np.where(np.equal(axis.ends, axis.limits), axis.ends, ends).clip(*axis.limits)
+    return min(low, x.min()), max(high, x.max())
+
+# %% ../../nbs/11_internals/systems/30_distributions.ipynb #63b0995a
+def _edges(system: System, axes: Mapping[str, Axis], cloud: Cloud, depth: float) -> dict[str, Array]:
+    """The first edges of the panels. With several variables they are dear, so they hold little that is empty."""
+    size, panels = _size(system), {name: axis for name, axis in axes.items() if isinstance(axis, Panels)}
+    shares = ([0.02, 0.3, 0.7, 0.98], [RESOLVED, 0.5, 1 - RESOLVED], [0.5])[size - 1]
+    inner = {name: np.quantile(cloud.named[name], shares) for name in panels}
+    if len(system.steps) == 1:
+        return {name: np.union1d(axis.edges, inner[name]) for name, axis in panels.items()}
+    box = {name: (cloud.named[name].min(), cloud.named[name].max()) for name in axes}
+    wanted = box | {name: _ends(system, axis, cloud.named[name], depth) for name, axis in panels.items()}
+    ends = reachable(system, box, wanted, Rule().tail)
+    return {k: np.union1d(ends[k], inner[k]) if np.ptp(ends[k]) else axis.edges for k, axis in panels.items()}
+
+# %% ../../nbs/11_internals/systems/30_distributions.ipynb #7c731494
+def _first_kinks(system: System, start: Start) -> dict[str, Array]:
+    """For each variable, where the kinks of the draws lead from the start, if that is a point."""
+    marginals = [each(DEPTH) for each in start.marginals.values()]
+    named = dict(_from_points(system, {k: np.array([x]) for k, x in start.typical.items()}).start or {})
+    if any(len(each.series) > 1 for each in marginals) or system.steps.keys() - named or system.regimes:
+        return {}
+    found = {name: np.zeros(0) for name in system.steps}
+    for _ in system.steps:
+        for name, law in system.draws.items():
+            kinks, count = () if law.discrete else law.kinks, len(next(iter(named.values())))
+            named = {k: np.repeat(v, len(kinks) or 1) for k, v in named.items()}
+            named[name] = np.tile(kinks or [np.nan], count)
+        named = system.step(named)
+        found = {name: np.union1d(found[name], x[np.isfinite(x)]) for name, x in named.items()}
+    return found
+
+# %% ../../nbs/11_internals/systems/30_distributions.ipynb #3474c1b9
+def _first(system: System, cloud: Cloud, start: Start | None, depth: float) -> OnGrid:
+    size, goal = _size(system), _goal(system)
+    if size > 1 or system.rtol:
+        depth *= max(goal**1.2 / DEPTH, 1)
+    resolution = first_resolution(system, cloud, bool(start), Rule(tail=min(Rule().tail, depth / 100)), {})
+    axes, terms = dict(resolution.axes), _TERMS[size - 1]
+    terms = min(terms, 6 + 2 * math.ceil(-math.log10(goal))) if system.rtol else terms
+    if size > len(system.steps):
+        terms = resolution.rule.nodes + 2  # the most that the rule for an outer draw can follow
+    kinks = _first_kinks(system, start) if start and size < MAX_VARIABLES else {}
+    for name, edges in _edges(system, axes, cloud, depth).items():
+        axis = cast(Panels, axes[name])
+        atoms = _atoms(system, name, cloud)
+        atoms = atoms[(atoms >= axis.limits[0]) & (atoms <= axis.limits[1])]
+        breaks = np.sort(np.concatenate([np.setdiff1d(axis.breaks, atoms), atoms, atoms]))
+        breaks = np.sort(np.append(breaks, np.setdiff1d(kinks.get(name, ()), breaks)))
+        axes[name] = replace(axis, edges=np.union1d(edges, atoms), breaks=breaks, terms=terms).broken()
+    return OnGrid(system, replace(resolution, axes=axes, pointwise=True), depth, Budget.of(size))
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #7fe9dce0
 def _require_small(system: System) -> None:
@@ -222,7 +273,7 @@ def _answer(system: System, laws: Laws) -> Answer:
     if any(system.draws[name].singular for name in system.smooth):
         doubted = partial(_with_cut_pieces, system)
         laws = replace(laws, profiles={name: [*map(doubted, each)] for name, each in laws.profiles.items()})
-    return Answer(0 * error, error, "grid", system.f, source=laws, settled=error[0] < RESOLVED)
+    return Answer(0 * error, error, "grid", system.f, source=laws, settled=error[0] < RESOLVED, limit=SLOW)
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #6348a5d9
 @np.errstate(all="ignore")
@@ -245,7 +296,7 @@ def require_pull(system: System) -> None:
 def stationary_on_grid(problem: System, depth: float) -> Answer:
     """The stationary distribution, or that of the survivors."""
     _require_small(problem)
-    grid = _first(problem, cloud := scouted(problem, False), False, depth)
+    grid = _first(problem, cloud := scouted(problem, False), None, depth)
     if any(isinstance(axis, Panels) and is_dry(problem, name) for name, axis in grid.resolution.axes.items()):
         raise Unsuited
     laws = resolved(grid, long_run)
@@ -362,7 +413,7 @@ def forecast_on_grid(problem: System, start: Start, steps: int, depth: float) ->
     counted = _reached(problem, smooth, problem.smooth, steps)
     if not all(len(each) for each in cloud.named.values()):
         raise Unsuited
-    grid = _first(problem, cloud, True, depth)
+    grid = _first(problem, cloud, start, depth)
     counted = {k: v | (not isinstance(grid.rows.axes[k], Panels)) for k, v in counted.items()}
     if not all(counted[name].any() for name in grid.resolution.axes):
         raise Unsuited

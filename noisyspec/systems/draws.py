@@ -9,23 +9,27 @@ __all__ = []
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import product
-from typing import NamedTuple
+from itertools import combinations, product
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebvander
 
-from noisyspec.core.arithmetic import EPS, HUGE, ROUNDED, TINY, Array
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, ROUNDED, TINY, Array
 from noisyspec.formulas.equations import fixed
-from noisyspec.formulas.expressions import SWITCHES, Expr, values_of
+from noisyspec.formulas.expressions import SWITCHES, Expr, rebuilt, values_of
 from noisyspec.model.boundaries import check_copies
 from noisyspec.model.noise import Noise
 from noisyspec.numerics.gauss import panel_rule
+from noisyspec.numerics.refinement import MAX_HALVINGS
 from noisyspec.numerics.roots import crossings
 
 # %% ../../nbs/08_systems/10_draws.ipynb #8450f767
 @lru_cache(maxsize=64)
 def pieces_of(law: Noise, tail: float) -> tuple[Array, Array]:
     """The edges of pieces that hold all but `tail` of a law, and the mass of each that no rule gets, or else 0."""
+    if not isinstance(law, Noise):  # a sum of draws comes with its pieces
+        return law.edges, np.zeros(len(law.edges) - 1)
     (low, high), (a, b) = np.clip(law.reach(tail), -HUGE, HUGE), law.reach(0.3)
     edges = np.unique(np.clip([low, high, (a + b) / 2, *law.kinks], low, high))
     while True:
@@ -188,3 +192,95 @@ def _over(
         pieces = pieces.cut(cut.expr, rule.levels(cut), name, named)
     values, weights = panel_rule(pieces.low, pieces.high, nodes)
     return pieces.owner, values, weights * law.pdf(values) * pieces.factor[:, None]
+
+# %% ../../nbs/08_systems/10_draws.ipynb #f4f4e161
+def _convolved(first: Any, second: Any, factor: float, tail: float, s: Array) -> Array:
+    """The density of the first draw plus `factor` times the second, at these points."""
+    own, other = pieces_of(second, tail)[0], (s[:, None] - pieces_of(first, tail)[0]) / factor
+    edges = np.sort(np.hstack([np.tile(own, (len(s), 1)), other.clip(own[0], own[-1])]))
+    edges = edges.clip(other.min(axis=1, keepdims=True), other.max(axis=1, keepdims=True))
+    point, piece = np.nonzero(np.diff(edges))
+    eta, weights = panel_rule(edges[point, piece], edges[point, piece + 1], 16)
+    parts = weights * first.pdf(s[point, None] - factor * eta) * second.pdf(eta)
+    return np.bincount(point, parts.sum(axis=1), len(s))
+
+# %% ../../nbs/08_systems/10_draws.ipynb #a29df74f
+@dataclass(frozen=True, eq=False)
+class Sum:
+    """The law of a sum of draws, by the Chebyshev `series` [degree, piece] of its density between some `edges`."""
+
+    edges: Array
+    series: Array
+    kinks: tuple[float, ...]
+    discrete, singular = False, ()
+
+    def pdf(self, x: Array) -> Array:
+        piece = np.searchsorted(self.edges[1:-1], x)
+        t = 2 * ((x - self.edges[piece]) / np.diff(self.edges)[piece]).clip(0, 1) - 1
+        found, last = np.zeros(x.shape), np.zeros(x.shape)
+        for coefficients in self.series[::-1]:  # Clenshaw's recurrence
+            found, last = coefficients[piece] + 2 * t * found - last, found
+        return np.asarray(np.maximum(found - t * last, 0))
+
+    def reach(self, tail: float) -> tuple[float, float]:
+        """Roughly, by whole pieces."""
+        masses = self.series[0] * np.diff(self.edges)
+        below, above = (np.searchsorted(each.cumsum(), tail / 2) for each in (masses, masses[::-1]))
+        return self.edges[below], self.edges[-1 - above]
+
+
+@lru_cache(maxsize=16)
+def _sum_of(first: Any, second: Any, factor: float, tail: float) -> Sum | None:
+    """The law of the first draw plus `factor` times the second, unless a few polynomials cannot hold it."""
+    if any(law.singular or pieces_of(law, tail)[1].any() for law in (first, second)):
+        return None
+    ends = pieces_of(first, tail)[0][[0, -1]] + np.sort(factor * pieces_of(second, tail)[0][[0, -1]])
+    kinks = np.unique(np.add.outer(first.kinks, factor * np.array(second.kinks)))
+    edges, t, done = np.union1d(ends, kinks.clip(*ends)), chebpts1(24), list[Array]()
+    low, high, transform = edges[:-1], edges[1:], np.linalg.inv(chebvander(t, len(t) - 1))
+    while 0 < len(low) < MAX_HALVINGS > len(done):
+        s = (low + high)[:, None] / 2 + np.outer(high - low, t) / 2
+        series = transform @ _convolved(first, second, factor, tail, s.ravel()).reshape(s.shape).T
+        fine = np.abs(series[-2:]).max(axis=0) <= FEW_FLOATS * series[0] + tail / (high - low)
+        done.append(np.vstack([low, high, series])[:, fine & (series[0] * (high - low) > tail)])
+        middles = (low + high)[~fine] / 2
+        low, high = np.append(low[~fine], middles), np.append(middles, high[~fine])
+    table = np.hstack(done)[:, np.argsort(np.hstack(done)[0])]
+    if len(low) or np.any(table[0, 1:] != table[1, :-1]):
+        return None
+    return Sum(np.append(table[0], table[1, -1]), table[2:], tuple(kinks))
+
+# %% ../../nbs/08_systems/10_draws.ipynb #4dfd82f6
+@lru_cache(maxsize=64)
+def as_sum(
+    exprs: tuple[Expr, ...], draws: tuple[str, ...], names: frozenset[str]
+) -> tuple[Expr, list[float], list[Expr]] | None:
+    """A part that is linear in the draws and hides the `names`, its factors, and the formulas with "sum" for it."""
+    for total, _ in reversed(exprs[0].steps):
+        if not total.names.issuperset(draws) or not names <= total.names:
+            continue
+        switches = (node.args[0] for node, _ in total.steps if node.op in SWITCHES)
+        if any(each.names.intersection(draws) for each in switches):
+            continue
+        slopes = [total.derivative(name) for name in draws]
+        if not any(slope.names for slope in slopes):
+            found = [_with_sum(expr, total) for expr in exprs]
+            factors = [float(values_of(slope, {})) for slope in slopes]
+            if all(factors) and not any(expr.names & names for expr in found):
+                return total, factors, found
+    return None
+
+
+def _with_sum(expr: Expr, part: Expr) -> Expr:
+    return expr.fold(lambda node, *args: Expr("name", (), "sum") if node == part else rebuilt(node, args))
+
+# %% ../../nbs/08_systems/10_draws.ipynb #4d432a00
+def merged(exprs: Sequence[Expr], laws: Mapping[str, Any], tail: float) -> tuple[list[Expr], dict[str, Any]]:
+    """The formulas and the laws, with one draw for any continuous ones that only add."""
+    for a, b in combinations((name for name, law in laws.items() if not law.discrete), 2):
+        own = tuple(expr for expr in exprs if expr.names & {a, b})
+        if own and (found := as_sum(own, (a, b), frozenset((a, b)))):
+            if law := _sum_of(laws[b], laws[a], found[1][0] / found[1][1], tail / 100):
+                others = {name: each for name, each in laws.items() if name != a}
+                return merged([fixed(expr, **{a: 0}) for expr in exprs], others | {b: law}, tail)
+    return list(exprs), dict(laws)

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import HUGE, Array
-from noisyspec.formulas.expressions import Expr, call, rebuilt, snapped, values_of
+from noisyspec.formulas.expressions import Expr, call, snapped, values_of
 from noisyspec.formulas.parsing import constant
 from noisyspec.model.noise import Noise
 from noisyspec.model.systems import System
@@ -24,7 +24,7 @@ from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.graphs import ranges
 from noisyspec.numerics.refinement import AT_ONCE, check_memory
 from noisyspec.systems.axes import Axis, Panels, Points
-from noisyspec.systems.draws import Cut, Pieces, Rule, own_cuts, pieces_of
+from noisyspec.systems.draws import Cut, Pieces, Rule, as_sum, merged, own_cuts, pieces_of
 
 # %% ../../nbs/08_systems/11_grids.ipynb #e31de82d
 def landing(system: System, name: str) -> Expr:
@@ -68,10 +68,10 @@ def groups(system: System, carried: Expr | None = None) -> list[tuple[list[str],
     for name, step in system.steps.items():
         draws = set(step.names & system.draws.keys())
         linked = [each for each in found if each[1] & draws]
-        merged = [*(v for names, _ in linked for v in names), name], draws.union(*(d for _, d in linked))
+        whole = [*(v for names, _ in linked for v in names), name], draws.union(*(d for _, d in linked))
         place = found.index(linked[0]) if linked else len(found)
         found = [each for each in found if each not in linked]
-        found.insert(place, merged)
+        found.insert(place, whole)
     return found if carried else sorted(found, key=lambda each: not each[1])
 
 # %% ../../nbs/08_systems/11_grids.ipynb #53a36fb3
@@ -101,7 +101,7 @@ def _blocks(axes: list[Axis], ends: list[Array], owner: Array, weights: list[Arr
     cells = [axis.cells(y[:, y.shape[1] // 2]) for axis, y in zip(axes, ends)]
     counts = [len(axis.nodes) // axis.terms for axis in axes]
     keys, back = np.unique(np.ravel_multi_index([owner, *cells], [rows, *counts]), return_inverse=True)
-    merged = csr_array((np.ones(len(back)), (back, np.arange(len(back)))), shape=(len(keys), len(back)))
+    joined = csr_array((np.ones(len(back)), (back, np.arange(len(back)))), shape=(len(keys), len(back)))
     owners, *places = np.unravel_index(keys, [rows, *counts])
     columns, found = np.zeros((len(keys), 1), np.int32), []
     bases = [axis.basis(y, own) for axis, y, own in zip(axes, ends, cells)]
@@ -114,7 +114,7 @@ def _blocks(axes: list[Axis], ends: list[Array], owner: Array, weights: list[Arr
         for basis in bases[:-1]:
             left = (left[..., None] * basis[:, :, None]).reshape(*each.shape, -1)
         sums = (left.transpose(0, 2, 1) @ np.ascontiguousarray(bases[-1])) if bases else left.sum(axis=1)
-        sums = merged @ sums.reshape(len(back), -1)
+        sums = joined @ sums.reshape(len(back), -1)
         for axis in reversed(axes):
             sums = sums.reshape(-1, axis.terms) @ axis.to_nodes
             sums = sums.reshape(len(keys), -1, axis.terms).transpose(0, 2, 1)
@@ -130,7 +130,7 @@ class _Group:
     system: System
     resolution: Resolution
     names: list[str]
-    draws: set[str]
+    laws: dict[str, Any]
     steps: list[Expr]
     carried: Expr | None = None
     powers: int = 1
@@ -162,8 +162,7 @@ class _Group:
 
     def _summed(self, named: Mapping[str, Array], rows: int) -> tuple[list[Any], Array, int]:
         """The matrices; the nodes used; and between them each row's loss, size, misses and any ways out."""
-        laws = {name: law for name, law in self.resolution.laws.items() if name in self.draws}
-        owner, values, weights = self.resolution.rule.spread(named, laws, self.cuts, self.degree)
+        owner, values, weights = self.resolution.rule.spread(named, self.laws, self.cuts, self.degree)
         weights = weights / np.bincount(owner, weights.sum(axis=1))[owner, None]
         return *self.landed(owner, values, weights, rows), weights.size
 
@@ -205,60 +204,102 @@ class _Group:
         from scipy.sparse import vstack
 
         size = len(next(iter(named.values())))
-        trial = np.unique(np.linspace(0, size - 1, 8 if len(self.draws) < 3 else 2).astype(int))
-        matrices, _, nodes = self._summed({name: each[trial] for name, each in named.items()}, len(trial))
+        trial = np.unique(np.linspace(0, size - 1, 8 if len(self.laws) < 3 else 2).astype(int))
+        matrices, sums, nodes = self._summed({name: each[trial] for name, each in named.items()}, len(trial))
+        if len(trial) == size:
+            return matrices, sums
         spend((self.work - 1e6) * size / len(trial) + 2e6)
         check_grid(24 * self.powers * matrices[0].nnz * size / len(trial))
         count, found = 1 + AT_ONCE * len(trial) // (nodes * (1 + self.degree)), []
         for n in range(0, size, count):
             found.append(self._summed({k: v[n : n + count] for k, v in named.items()}, min(count, size - n)))
-        blocks, sums, _ = zip(*found)
-        return [vstack(each, "csr") for each in zip(*blocks)], np.hstack(sums)
+        blocks, tallies, _ = zip(*found)
+        return [vstack(each, "csr") for each in zip(*blocks)], np.hstack(tallies)
+
+# %% ../../nbs/08_systems/11_grids.ipynb #37d948c9
+def _shares(rule: Panels, law: Any, reach: Array, c: float, m: Array) -> Array:
+    """For each m, the weights on the nodes of a `rule` for the sum m + cξ. The draws end at their `reach`."""
+    draws = (rule.nodes - m[:, None]) / c
+    shares, inside = np.zeros(draws.shape), (draws > reach[0]) & (draws < reach[1])
+    shares[inside] = law.pdf(draws[inside])
+    shares = (
+        shares.reshape(len(m), -1, rule.terms) * panel_rule(rule.edges[:-1], rule.edges[1:], rule.terms)[1]
+    )
+    for kink in law.kinks:
+        piece = rule.cells(at := np.clip(m + c * kink, *rule.ends))
+        sides = (
+            panel_rule(rule.edges[piece], at, rule.terms),
+            panel_rule(at, rule.edges[piece + 1], rule.terms),
+        )
+        s, weights = np.concatenate(sides, axis=2)
+        means = (weights * law.pdf((s - m[:, None]) / c))[:, None] @ rule.basis(s, piece)
+        shares[np.arange(len(m)), piece] = means[:, 0] @ rule.to_nodes
+    return shares.reshape(draws.shape) / shares.sum(axis=(1, 2))[:, None]
 
 # %% ../../nbs/08_systems/11_grids.ipynb #2903f6dc
 def _added(
     group: _Group, named: Mapping[str, Array], spend: Callable[[float], None]
 ) -> tuple[list[Any], Array] | None:
-    """The same as `group.rows`, or None if the noise is not of this kind."""
-    from scipy.sparse import csr_array
-
-    rule, size, draw = group.resolution.rule, len(next(iter(named.values()))), min(group.draws, default="")
-    if len(group.draws) != 1 or len(group.names) != 1 or draw not in group.steps[0].names:
+    """The same as `group.rows`, or None if the noise is not of this kind, or is too narrow for it to pay."""
+    if len(group.laws) != 1 or len(group.names) != 1:
         return None
-    if (law := group.system.draws[draw]).discrete or law.kinks:
+    ((draw, law),), (step,), rule = group.laws.items(), group.steps, group.resolution.rule
+    if isinstance(axis := group.axes[0], Panels) and axis.coordinate.kind == "log":
+        step = call("exp", _logarithm(step))
+    exprs = tuple(filter(None, [step, group.carried]))
+    form = as_sum(exprs, (draw,), frozenset().union(*(each.names for each in exprs)))
+    if law.discrete or law.singular or not form:
         return None
-    sums = (node for node, _ in reversed(group.steps[0].steps) if draw in node.names and not node.has_switch)
-    total = next(node for node in sums if not node.derivative(draw).names)
-    steps, carried = ([e and _renamed(e, total) for e in exprs] for exprs in (group.steps, [group.carried]))
-    if any(e and e.names - {"sum"} for e in (*steps, *carried)):
+    total, (c,), (step, *carried) = form
+    m, back = np.unique(values_of(total, {**named, draw: np.zeros(1)}), return_inverse=True)
+    own = np.sort(c * pieces_of(law, rule.tail)[0])
+    width = np.diff(own).min()
+    core = np.append(own[:-1][np.diff(own) < 3 * width], own[1:][np.diff(own) < 3 * width])
+    core = np.append(core, c * np.array(law.kinks)).clip(own[0], own[-1])
+    low, high = m[0] + core.min(), m[-1] + core.max()
+    if not (count := (high - low) / width) < 10 * len(own) + len(axis.nodes):
         return None
-    m, c = values_of(total, {**named, draw: np.zeros(1)}), float(values_of(total.derivative(draw), {}))
-    (edges, _), nodes = pieces_of(law, rule.tail), rule.nodes + 2 + group.degree // 2
-    low, high = np.sort(c * edges[[0, -1]]) + [m.min(), m.max()]
-    count = (high - low) / abs(c) / np.diff(edges).min() if c else np.inf
-    if not count < 10 * len(edges) + len(group.axes[0].nodes):
-        return None
-    once, y = replace(group, steps=steps, carried=carried[0]), np.linspace(low, high, math.ceil(count) + 1)  # type: ignore[arg-type]
-    pieces = Pieces(np.zeros(len(y) - 1, int), y[:-1], y[1:], y[1:])
+    edges = np.linspace(low, high, math.ceil(count) + 1)
+    edges = np.concatenate([m[0] + own[own < core.min()], edges, m[-1] + own[own > core.max()]])
+    once = replace(group, steps=[step], carried=carried[0] if carried else None)
+    pieces = Pieces(np.zeros(len(edges) - 1, int), edges[:-1], edges[1:], edges[1:])
     for cut in once.cuts:
         pieces = pieces.cut(cut.expr, rule.levels(cut), "sum", {}) if cut.expr.names else pieces
-    y, weights = (each.reshape(-1, 1) for each in panel_rule(pieces.low, pieces.high, nodes))
-    matrices, tallies = once.landed(np.arange(len(y)), {"sum": y}, np.ones(y.shape), len(y))
-    (m, back), width = np.unique(m, return_inverse=True), matrices[0].shape[1]
-    spend(len(m) * len(y) * (20 + group.powers * width / 15) + 3e6)
-    check_grid(12 * group.powers * size * width / 2)
-    table, found = np.hstack([*(each.toarray() for each in matrices), tallies.T]), []
-    for batch in np.array_split(m, 1 + len(m) * len(y) // AT_ONCE):
-        draws = (y.T - batch[:, None]) / c
-        shares = weights.T * law.pdf(draws) * ((draws > edges[0]) & (draws < edges[-1]))
-        found.append(shares @ table / shares.sum(axis=1, keepdims=True))
-    *rows, tallies = np.split(np.vstack(found), width * np.arange(1, group.powers + 1), axis=1)
-    return [csr_array(each)[back] for each in rows], tallies[back].T
+    terms = max(rule.nodes + 2 + group.degree // 2, (rule.nodes // 2 + group.degree) * bool(law.kinks))
+    s = Panels(np.append(pieces.low, edges[-1]), terms)
+    breaks = np.subtract.outer(np.setdiff1d(pieces.low, edges), c * np.array(law.kinks)).clip(m[0], m[-1])
+    even = np.linspace(m[0], m[-1], 2 + int((m[-1] - m[0]) / width))
+    places = Panels(np.union1d(even, breaks), rule.nodes + max(16, group.degree))
+    at = places.nodes if 0 < 2 * len(places.nodes) < len(m) else m
+    columns = group.powers * len(axis.nodes)
+    spend(len(at) * len(s.nodes) * (15 + columns / 15) + 5 * len(back) * columns + 2e6)
+    check_grid(8 * columns * (len(back) + len(s.nodes)))
+    points = s.nodes[:, None]
+    matrices, tallies = once.landed(
+        np.arange(len(points)), {"sum": points}, np.ones(points.shape), len(points)
+    )
+    table, reach = np.hstack([*(each.toarray() for each in matrices), tallies.T]), np.sort(own[[0, -1]] / c)
+    batches = np.array_split(at, min(len(at), 1 + len(at) * len(points) // AT_ONCE))
+    table = np.vstack([_shares(s, law, reach, c, batch) @ table for batch in batches])
+    table = table if at is m else _interpolated(places, table, m)
+    *rows, tallies = np.split(table, len(axis.nodes) * np.arange(1, group.powers + 1), axis=1)
+    return [each[back] for each in rows], np.abs(tallies[back].T)
+
+# %% ../../nbs/08_systems/11_grids.ipynb #7dc0c870
+def _interpolated(axis: Panels, table: Array, x: Array) -> Array:
+    """From the rows at the nodes of an axis, those at some rising points."""
+    cells, found = axis.cells(x), np.empty((len(x), table.shape[1]))
+    weights = axis.basis(x[:, None], cells)[:, 0] @ axis.to_nodes
+    starts = np.searchsorted(cells, np.arange(len(axis.edges)))
+    for rows, a, b in zip(table.reshape(-1, axis.terms, table.shape[1]), starts, starts[1:]):
+        found[a:b] = weights[a:b] @ rows
+    return found
 
 # %% ../../nbs/08_systems/11_grids.ipynb #ca8f0ae8
-def _renamed(expr: Expr, part: Expr) -> Expr:
-    """The formula with the name "sum" wherever that part stood."""
-    return expr.fold(lambda node, *args: Expr("name", (), "sum") if node == part else rebuilt(node, args))
+def _logarithm(expr: Expr) -> Expr:
+    if expr.op in ("mul", "div"):
+        return call("add" if expr.op == "mul" else "sub", *map(_logarithm, expr.args))
+    return expr.args[0] if expr.op == "exp" else call("log", expr)
 
 # %% ../../nbs/08_systems/11_grids.ipynb #88a0e354
 def check_grid(needed: float) -> None:
@@ -279,37 +320,71 @@ def _outer_rows(a: Any, b: Any) -> Any:
     shape = a.shape[0], a.shape[1] * b.shape[1]
     return csr_array((a.data[first] * b.data[second], columns, heads), shape=shape)
 
+# %% ../../nbs/08_systems/11_grids.ipynb #04eaf78f
+def _multiplied(factors: list[Any]) -> Any:
+    from scipy.sparse import csr_array
+
+    return reduce(lambda later, earlier: _outer_rows(earlier, later), map(csr_array, reversed(factors)))
+
 # %% ../../nbs/08_systems/11_grids.ipynb #4108d413
 class Product:
-    """The matrix whose rows are the outer products of those of some sparse `factors`. A step takes about `work`."""
+    """The matrix whose rows are the outer products of those of some `factors`. A step takes about `work`.
+
+    Each factor is an array or a sparse matrix.
+    """
 
     def __init__(self, factors: list[Any]) -> None:
         self.factors, (rows, width) = factors, factors[0].shape
         rest = math.prod(each.shape[1] for each in factors[1:])
-        entries = np.prod([np.diff(each.indptr) for each in factors], axis=0, dtype=float).sum()
-        self.work = min(entries, rows * rest * (width / 12 + 2))
-        self.is_sparse = self.work == entries or len(factors) == 1
-        check_grid(24 * entries if self.is_sparse else 8 * rows * (width + 2 * rest))
+        counts = [
+            np.count_nonzero(a, axis=1) if isinstance(a, np.ndarray) else np.diff(a.indptr) for a in factors
+        ]
+        entries = np.prod(counts, axis=0, dtype=float).sum()
+        self.picks = False  # whether the rest only pick a column, each for its turn of equally many rows
+        if rows % rest == 0 and all(np.all(each == 1) for each in counts[1:]):
+            others = _multiplied([np.ones((rows, 1)), *factors[1:]])
+            self.picks = np.all(others.indices == np.arange(rows) // (rows // rest)) and np.all(
+                others.data == 1
+            )
+        dense = rows * width / 2 if self.picks else rows * rest * (width / 16 + 2)
+        self.is_sparse = 2 * entries < dense  # to multiply them out costs as much again as the steps
+        self.work = entries if self.is_sparse else dense
+        check_grid(24 * entries if self.is_sparse else 8 * rows * (width + 2 * rest * (not self.picks)))
 
     @cached_property
     def sparse(self) -> Any:
-        return reduce(lambda later, earlier: _outer_rows(earlier, later), reversed(self.factors))
+        return _multiplied(self.factors)
 
     @cached_property
-    def _dense(self) -> tuple[Array, Array]:
-        first, *rest = (each.toarray() for each in self.factors)
-        return first, reduce(lambda a, b: (a[:, :, None] * b[:, None]).reshape(len(a), -1), rest)
+    def _dense(self) -> tuple[Array, Any]:
+        arrays = (each if isinstance(each, np.ndarray) else each.toarray() for each in self.factors)
+        first = next(arrays)
+        if self.picks:
+            return first.reshape(
+                math.prod(each.shape[1] for each in self.factors[1:]), -1, first.shape[1]
+            ), None
+        ones = np.ones((len(first), 1))
+        return first, reduce(lambda a, b: (a[:, :, None] * b[:, None]).reshape(len(a), -1), arrays, ones)
 
     def backward(self, function: Array) -> Array:
         if self.is_sparse:
             return np.asarray(self.sparse @ function)
+        if np.iscomplexobj(function):
+            return self.backward(function.real) + 1j * self.backward(function.imag)
         a, b = self._dense
-        return np.asarray(np.einsum("ib,ib->i", a @ function.reshape(a.shape[1], -1), b))
+        table = function.reshape(a.shape[-1], -1)
+        if self.picks:
+            return np.asarray(a @ np.ascontiguousarray(table.T)[..., None]).ravel()
+        return np.asarray(np.einsum("ib,ib->i", a @ table, b))
 
     def forward(self, density: Array) -> Array:
         if self.is_sparse:
             return np.asarray(self.sparse.T @ density)
+        if np.iscomplexobj(density):
+            return self.forward(density.real) + 1j * self.forward(density.imag)
         a, b = self._dense
+        if self.picks:
+            return np.asarray(np.ascontiguousarray(density).reshape(len(a), 1, -1) @ a)[:, 0].T.ravel()
         return np.asarray((a * density[:, None]).T @ b).ravel()
 
 # %% ../../nbs/08_systems/11_grids.ipynb #cdf86005
@@ -334,11 +409,13 @@ class Rows:
         from scipy.sparse import csr_array
 
         moving = walled_by(states and resolution.opening or system, resolution.walls or ())
-        parts = [
-            _Group(system, resolution, names, draws, [landing(moving, v) for v in names])
-            for names, draws in groups(system, carried)
-        ]
-        parts[0] = replace(parts[0], carried=carried, powers=powers)
+        parts = list[_Group]()
+        for names, draws in groups(system, carried):
+            exprs = [landing(moving, name) for name in names] + ([carried] if carried and not parts else [])
+            laws = {name: law for name, law in resolution.laws.items() if name in draws}
+            exprs, laws = merged(exprs, laws, resolution.rule.tail)
+            own = (exprs.pop(), powers) if len(exprs) > len(names) else (None, 1)
+            parts.append(_Group(system, resolution, names, laws, exprs, *own))
         self.axes = {name: axis for part in parts for name, axis in zip(part.names, part.axes)}
         self.axes |= {name: Points(np.arange(len(each.values))) for name, each in system.regimes.items()}
         self.shape = tuple(len(axis.nodes) for axis in self.axes.values())
@@ -351,7 +428,7 @@ class Rows:
         self.misses, self.strays = dict[str, Array](), dict[str, Array]()
         self.ways = dict[tuple[str, ...], Array]()
         for part in parts:
-            if places and part.names and not part.draws and home(system, part.names[0]) != part.names[0]:
+            if places and part.names and not part.laws and home(system, part.names[0]) != part.names[0]:
                 copied = np.ones(size), places[system.steps[part.names[0]].value], np.arange(size + 1)
                 factors.append([csr_array(copied, shape=(size, len(part.axes[0].nodes)))])
                 continue

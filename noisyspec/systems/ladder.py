@@ -6,18 +6,28 @@
 __all__ = []
 
 # %% ../../nbs/08_systems/12_ladder.ipynb #ca0b1444
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import ROUNDED, TINY, Array
+from noisyspec.core.arithmetic import EPS, ROUNDED, TINY, Array
 from noisyspec.core.errors import Unsuited
 from noisyspec.model.systems import System
-from noisyspec.numerics.refinement import RESOLVED, Error, Measured, TooLarge, refine, sharper, shortfall
+from noisyspec.numerics.refinement import (
+    NO_DIGIT,
+    RESOLVED,
+    Error,
+    Measured,
+    TooLarge,
+    refine,
+    sharper,
+    shortfall,
+)
 from noisyspec.quantities.operators import Reading
 from noisyspec.systems.axes import Panels
 from noisyspec.systems.grids import Resolution, groups, home
@@ -65,14 +75,17 @@ class Causes:
         return float(30 * (self.rare + sum(each[:2].sum() for each in self.missed.values())))
 
 # %% ../../nbs/08_systems/12_ladder.ipynb #4995d547
-def _finer(axis: Panels, errors: Array, goal: float, most: int) -> Panels:
+def _finer(axis: Panels, errors: Array, goal: float, most: int, slow: bool) -> Panels:
     marked = errors > max(errors.max() / 30, goal / len(errors))
-    if 4 < axis.terms < most and 2 * marked.sum() >= len(np.unique(axis.edges)) - 1 and len(errors) < 8:
-        return replace(axis, terms=axis.terms + (4 if errors.sum() > 1e2 * goal else 2))
-    return axis.split(marked)
+    even = 2 * marked.sum() >= len(np.unique(axis.edges)) - 1 and len(errors) < 8 and not slow
+    if even and 4 < axis.terms < (limit := most * 3 // 2 if len(errors) == 1 else most):
+        growth = np.log(goal) / np.log(min(errors.sum(), RESOLVED))  # of the digits
+        more = 2 * math.ceil(axis.terms * np.clip(growth ** (3 / 4) - 1, 0.01, 0.5) / 2)
+        return replace(axis, terms=min(axis.terms + more, limit))
+    return replace(axis, terms=min(axis.terms, most) if len(errors) == 1 else axis.terms).split(marked)
 
 # %% ../../nbs/08_systems/12_ladder.ipynb #4e0b6011
-def _next(grid: Grid, causes: list[Causes], goal: float) -> Resolution:
+def _next(grid: Grid, causes: list[Causes], goal: float, slow: bool) -> Resolution:
     """The resolution that mends the greatest causes."""
     old = grid.resolution
     axes, goal = dict(old.axes), goal / (4 * len(old.axes))
@@ -86,7 +99,7 @@ def _next(grid: Grid, causes: list[Causes], goal: float) -> Resolution:
         strays = grid.rows.strays[name]
         strays = np.append(strays, grid.started[0].strays[name]) if "started" in vars(grid) else strays
         if isinstance(axis, Panels):
-            axis = _finer(axis, errors, goal, 13 if shared else 20) if np.sum(errors) > inner else axis
+            axis = _finer(axis, errors, goal, 14 if shared else 20, slow) if np.sum(errors) > inner else axis
         elif missed[2]:
             axis = axis.holding(strays[(strays > box[name][0]) & (strays < box[name][1])])
         for side in np.flatnonzero(60 * missed[:2] > goal).tolist():
@@ -121,6 +134,11 @@ class Budget:
 
     enough: float
     spent: float = 0.0
+    rungs: list[tuple[float, float]] = field(default_factory=list)  # the work and the error of each
+
+    @classmethod
+    def of(cls, variables: int) -> "Budget":
+        return cls((2e9, 2.5e9, 6e9)[variables - 1])
 
     def __call__(self, work: float) -> None:
         if self.spent + work > 4 * self.enough:
@@ -130,20 +148,47 @@ class Budget:
     def add(self, work: float) -> None:
         self.spent += work
 
-    def goal(self, last: float) -> float:
+    @property
+    def pace(self) -> float:
+        """The digits that were gained for each doubling of the work, since the first rung that had any."""
+        known = [rung for rung in self.rungs if rung[1] < NO_DIGIT]
+        if len(known) < 2:
+            return math.inf
+        growth, fall = np.log(np.add(known[-1], TINY) / np.add(known[0], TINY))
+        return float(-fall / max(growth, 0.1) * math.log10(2))
+
+    @property
+    def slow(self) -> bool:
+        return self.pace < 1.5
+
+    def goal(self, last: float, slow: bool) -> float:
         """The relative error to aim for, if the last grid took this work. The next and its check would take more."""
-        share = (self.spent + 2 * last) / self.enough
-        return float(10 ** np.interp(share, [0.1, 0.5, 1], [-12, -7, np.log10(RESOLVED)]))
+        shares = [0.02, 0.06, 0.15, 0.5, 1]
+        digits = [12, 7, 4.5, 3.7, 3] if slow else [12, 12, 9, 7, 3]
+        return float(10 ** -np.interp((self.spent + 2 * last) / self.enough, shares, digits))
+
+    def reaches(self, goal: float) -> bool:
+        """Whether the work that is left may bring the error down to this. A short run foretells nothing."""
+        work, error = self.rungs[-1]
+        doublings = math.log2(4 * self.enough / (work + 1))
+        return work < self.enough / 20 or math.log10(error / goal + TINY) < max(self.pace, 0.5) * doublings
 
 # %% ../../nbs/08_systems/12_ladder.ipynb #7606e55a
 def _beyond_budget() -> TooLarge:
     return TooLarge("No grid within the limit on work resolves this.", "Raise the noise, or use simulate.")
 
+# %% ../../nbs/08_systems/12_ladder.ipynb #dda1c408
+def _wanted(system: System, readings: list[Reading]) -> float:
+    shares = np.array([np.max(np.abs(each.values) / each.size) for each in readings])
+    goal = system.goal(0)
+    least = np.where(shares < goal / 30, 1, shares).min()  # such a value cannot be told from 0
+    return float(min(goal * least, RESOLVED))
+
 # %% ../../nbs/08_systems/12_ladder.ipynb #c58ddad8
 def _rungs(
     system: System, resolution: Resolution, read: Callable[[Grid], list[Reading]], level: float, apart: Any
 ) -> Iterator[Measured]:
-    budget = Budget((2e9, 2.5e9, 6e9)[len(system.steps) - 1])
+    budget = Budget.of(len(system.steps))
 
     def checked(grid: Grid, readings: list[Reading], causes: list[Causes], goal: float) -> Measured:
         def spread(kind: str) -> Array:
@@ -151,7 +196,8 @@ def _rungs(
             return np.concatenate(list(parts))
 
         def change(resolution: Resolution) -> Array:
-            other = read(Grid(system, resolution, level, budget.add))
+            (coarse := Grid(system, resolution, level, budget.add)).follow(grid)
+            other = read(coarse)
             return np.asarray(apart(values, np.concatenate([each.values for each in other])))
 
         values = np.concatenate([each.values for each in readings])
@@ -167,29 +213,42 @@ def _rungs(
                 changes = np.maximum(changes, change(_halved(grid.resolution)))
         error = Error(2 * (changes + spread("inner")), rounding, spread("outer"))
         missing = shortfall(changes + spread("inner") + spread("outer"), 30 * goal * sizes + 3 * rounding)
+        if system.rtol:
+            missing = shortfall(sum(error.parts), np.maximum(_wanted(system, readings) * sizes, 2 * rounding))
         return Measured(values, error, shortfall=missing, source=(grid, sizes))
 
-    def measured(resolution: Resolution) -> tuple[Grid, list[Reading], list[Causes]]:
-        readings = read(grid := Grid(system, resolution, level, budget))
+    def measured(resolution: Resolution, last: Grid | None) -> tuple[Grid, list[Reading], list[Causes]]:
+        before, grid = budget.spent, Grid(system, resolution, level, budget)
+        if last:
+            grid.follow(last)
+        readings = read(grid)
         causes = [Causes(grid, each) for each in readings]
-        if not np.isfinite(sum(each.inner + each.outer for each in causes)):
+        budget.rungs.append((budget.spent - before, sum(each.inner + each.outer for each in causes)))
+        if not np.isfinite(budget.rungs[-1][1]):
             raise Unsuited("A formula is infinite or has no value where the process goes.", "Give window=.")
         return grid, readings, causes
 
-    before, rung = 0.0, measured(resolution)
+    rung = measured(resolution, None)
     while True:
-        (grid, _, causes), goal, before = rung, budget.goal(budget.spent - before), budget.spent
+        (grid, readings, causes), (work, total) = rung, budget.rungs[-1]
+        goal = max(_wanted(system, readings) / 30, EPS) if system.rtol else budget.goal(work, budget.slow)
         goal = goal if grid.small else max(goal, min(each.rounding for each in causes) / 10)
-        if done := (total := sum(each.inner + each.outer for each in causes)) < goal:
+        if done := total < goal:
             yield checked(*rung, goal)
         hopeless = causes[0].inner + causes[0].outer > 30 * RESOLVED and not resolution.pointwise
         if hopeless and budget.spent > budget.enough:
             raise _beyond_budget()
         try:
-            resolution = _shifted(grid.resolution, 2, 2) if done else _next(grid, causes, min(goal, total))
+            if system.rtol and not budget.reaches(30 * goal):
+                raise _beyond_budget()
+            resolution = (
+                _shifted(grid.resolution, 2, 2)
+                if done
+                else _next(grid, causes, min(goal, total), budget.slow)
+            )
             if _extent(resolution) == _extent(grid.resolution):
                 raise TooLarge("The grid cannot be refined any further.", "Use simulate.")
-            rung = measured(resolution)
+            rung = measured(resolution, grid)
         except Unsuited:
             if not done:
                 yield checked(*rung, goal)

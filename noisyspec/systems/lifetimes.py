@@ -31,7 +31,14 @@ from noisyspec.quantities.statistics import Statistic
 from noisyspec.systems.axes import Panels
 from noisyspec.systems.grids import Rows, cliffs, home, walled_by
 from noisyspec.systems.ladder import climbed
-from noisyspec.systems.questions import delayed, first_grid, grid_statistic, require_digits
+from noisyspec.systems.questions import (
+    delayed,
+    first_grid,
+    grid_statistic,
+    limit_of,
+    predicted,
+    require_digits,
+)
 from noisyspec.systems.solves import Grid
 from noisyspec.systems.swarms import BLOCK, Step, absorbing, first_state, reduced
 
@@ -120,6 +127,7 @@ def _climbed(
         moved, opening = delayed(walled_by(system, first))
         system = replace(moved, boundaries=system.boundaries)
         opening = opening and replace(opening, boundaries=system.boundaries)
+    system = system if walls or law or opening else predicted(system)
 
     def reading(grid: Grid) -> list[Reading]:
         other = read(GridPassage(grid, law, True)).values if law and law.start.joint else None
@@ -182,6 +190,7 @@ def _mean_step(system: System, far: Mapping[str, float], name: str, sample: Arra
         steps={each: steps[each] for each in steps if each not in held},
         boundaries={each: line for each, line in system.boundaries.items() if each not in held},
         observable=steps[name] - constant(far[name]),
+        rtol=None,
     )
     found = attempt(grid_statistic, rest, Statistic(1), catching=NoisyspecError)
     return (
@@ -280,7 +289,7 @@ def grid_lifetimes(problem: System, walls: MovingWalls | None = None, law: Insid
     require_digits(found, "The lifetime")
     values, errors = zip((found.values[0], found.errors[0]), spread_of(found.values, found.errors))
     found_ = np.where(endless, np.inf, values), np.where(endless, 0, errors)
-    return Answer(*found_, "grid", problem.f, source=(None, ["lost"] * count))
+    return Answer(*found_, "grid", problem.f, source=(None, ["lost"] * count), limit=limit_of(found))
 
 # %% ../../nbs/11_internals/systems/20_lifetimes.ipynb #a13ae220
 def certain_exit(problem: System, fates: Array, walls: MovingWalls | None, returns: bool) -> Array | None:

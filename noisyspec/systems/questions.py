@@ -14,19 +14,21 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, TINY, Array
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, SHARP, TINY, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
+from noisyspec.formulas.equations import fixed
 from noisyspec.formulas.expressions import ZERO, Expr, renamed, values_of
+from noisyspec.formulas.parsing import constant
 from noisyspec.model.answers import Answer
 from noisyspec.model.boundaries import Line
 from noisyspec.model.systems import System
 from noisyspec.numerics.eigensolvers import arnoldi, dense
 from noisyspec.numerics.operators import DENSE, changes, nearest
-from noisyspec.numerics.refinement import RESOLVED, Measured
+from noisyspec.numerics.refinement import RESOLVED, SOUND, Measured
 from noisyspec.quantities.operators import ROUGH, Reading
 from noisyspec.quantities.statistics import Statistic
 from noisyspec.systems.axes import Panels
-from noisyspec.systems.draws import Rule, own_cuts
+from noisyspec.systems.draws import Rule, as_sum, own_cuts
 from noisyspec.systems.grids import Resolution, cliffs, groups, home, landing
 from noisyspec.systems.ladder import climbed
 from noisyspec.systems.reach import (
@@ -67,6 +69,15 @@ def require_digits(found: Measured, what: str) -> None:
             "Give a narrower window=, raise the noise, or use simulate.",
         )
 
+# %% ../../nbs/11_internals/systems/13_questions.ipynb #8d058010
+SLOW = "a grid converges slowly here, as it does where the noise is weak or leaves kinks across its panels"
+
+
+def limit_of(found: Measured) -> str:
+    """What keeps the greatest error from being smaller."""
+    reasons = SLOW, "rounding adds up over a long memory", "the tails reach further than the grid"
+    return reasons[int(np.argmax([np.max(part) for part in found.error.parts]))]
+
 # %% ../../nbs/11_internals/systems/13_questions.ipynb #92ea7055
 def _part(system: System) -> System:
     part = reduced(system, system.observable.names if system.observable else ())
@@ -93,6 +104,25 @@ def delayed(system: System) -> tuple[System, System | None]:
     weight, observable = (each and later(each) for each in (system.weight, system.observable))
     opening = replace(system, steps={**steps, **{name: Expr("name", (), name) for name in drivers}})
     return replace(system, steps=new, weight=weight, observable=observable), opening
+
+# %% ../../nbs/11_internals/systems/13_questions.ipynb #37deb914
+def predicted(system: System) -> System:
+    """The system with the next value before its draw in place of the oldest value, if that helps."""
+    steps, start = dict(system.steps), system.start or {}
+    own = [name for name in steps if home(system, name) == name]
+    if len(own) != 1 or len(steps) == 1 or len(system.draws) != 1 or system.regimes or steps.keys() - start:
+        return system
+    (name,), ((draw, law),) = own, system.draws.items()
+    oldest = steps.keys() - {steps[each].value for each in steps if each != name}
+    form = as_sum((steps[name],), (draw,), steps[name].names)
+    if law.discrete or np.isinf(law.support).all() or len(oldest) != 1 or not form:
+        return system
+    (last,), (total, (c,), (outer,)) = oldest, form
+    steps[name] = renamed(outer, lambda _: Expr("name", (), last) + constant(c) * Expr("name", (), draw))
+    m, later = fixed(total, **{draw: 0}), replace(system, steps=dict(steps))
+    steps[last] = renamed(m, lambda each: landing(later, each) if each == name else steps[each])
+    boundaries = {**system.boundaries, last: Line()}
+    return replace(system, steps=steps, boundaries=boundaries, start={**start, last: values_of(m, start)})
 
 # %% ../../nbs/11_internals/systems/13_questions.ipynb #8ee6c06e
 def _smoothed(system: System, observable: Expr) -> Expr:
@@ -140,8 +170,10 @@ def grid_statistic(problem: System, quantity: Statistic) -> Answer:
     require_digits(found, "The mean" if quantity.order == 1 else "The variance")
     require_one_attractor(found.source[0], cloud)
     require_reached(found.source[0], cloud)
-    lost = _lost(found.source[0])
-    return Answer(found.values, found.errors, "grid", problem.f, lost=lambda: lost)
+    lost, size = _lost(found.source[0]), float(found.source[1].max())
+    return Answer(
+        found.values, found.errors, "grid", problem.f, lost=lambda: lost, scale=size, limit=limit_of(found)
+    )
 
 # %% ../../nbs/11_internals/systems/13_questions.ipynb #51f50f67
 def _modes(grid: Grid, count: int) -> list[tuple[Any, Array, Array]]:
@@ -177,21 +209,38 @@ def _eigenvalues(count: int, grid: Grid) -> list[Reading]:
     return found
 
 # %% ../../nbs/11_internals/systems/13_questions.ipynb #c0c0662b
-def _within_range(found: Measured) -> int:
-    """How many of the resolved eigenvalues stay where they are on a wider grid."""
-    grid, axes = found.source[0], dict(found.source[0].resolution.axes)
+def _within_range(grid: Grid, values: Array, errors: Array) -> int:
+    """How many of these eigenvalues, from the first, stay within their errors on a wider grid."""
+    axes = dict(grid.resolution.axes)
     for name, side in product(axes, (0, 1)):
         if grid.rows.misses[name][side].any():
             axes[name] = axes[name].wider(side, grid.rows.strays[name])
     if axes == grid.resolution.axes:
-        return found.resolved
-    wider = attempt(lambda: _modes(Grid(grid.system, replace(grid.resolution, axes=axes)), len(found.values)))
+        return len(values)
+    wider = attempt(lambda: _modes(Grid(grid.system, replace(grid.resolution, axes=axes)), len(values)))
     if not wider:
         return 1
-    moved = changes(found.values, np.array([each[0] for each in wider])) > 2 * found.errors
-    return int(np.clip(np.argmax([*moved, True]), 1, found.resolved))
+    moved = changes(values, np.array([each[0] for each in wider])) > 2 * errors
+    return max(int(np.argmax([*moved, True])), 1)
+
+# %% ../../nbs/11_internals/systems/13_questions.ipynb #373dead7
+def _walks(grid: Grid) -> bool:
+    """Whether some variable is a random walk along a side that the grid cuts off."""
+    for name, side in product(grid.resolution.axes, (0, 1)):
+        far = (2 * side - 1) / EPS**2 * (1 + np.abs(grid.rows.axes[name].ends).max())
+        named = {each: np.mean(law.reach(0.3)) for each, law in grid.system.draws.items()} | grid.rows.named
+        named |= {each: np.array(far) for each in grid.system.steps if home(grid.system, each) == name}
+        if grid.rows.misses[name][side].any() and np.allclose(grid.system.step(named)[name], far, SHARP, 0):
+            return True
+    return False
 
 # %% ../../nbs/11_internals/systems/13_questions.ipynb #d321779a
+_CONTINUOUS = (
+    "Far out the process is a random walk, so the rest of its spectrum is continuous: "
+    "the other eigenvalues of a grid move with its range."
+)
+
+
 def grid_eigenvalues(problem: System, k: int) -> Answer:
     """The first k eigenvalues, or as many as are resolved."""
     system = delayed(problem)[0]
@@ -203,15 +252,24 @@ def grid_eigenvalues(problem: System, k: int) -> Answer:
             "The leading eigenvalue cannot be resolved on a grid.", "Raise the noise, or use simulate."
         )
     require_reached(found.source[0], cloud)
-    if k > 1 and (more := attempt(climbed, system, resolution, partial(_eigenvalues, k), 0.0, changes)):
+    grid, remarks = first.source[0], ()
+    if k > 1 and _walks(grid) and (modes := attempt(_modes, grid, k)):
+        values = np.array([each[0] for each in modes])
+        if (isolated := _within_range(grid, values, SOUND * np.abs(values))) < k:
+            k, remarks = isolated, (_CONTINUOUS,)
+    if k > 1 and (more := attempt(climbed, system, grid.resolution, partial(_eigenvalues, k), 0.0, changes)):
         found = more if more.resolved > 1 else found
-    count = _within_range(found) if found is not first else 1
+    count = (
+        min(_within_range(found.source[0], found.values, found.errors), found.resolved)
+        if found is not first
+        else 1
+    )
     if count > 1 and (unreached := unreached_nodes(found.source[0], cloud)).any():
         trapped = [is_trapped(density, unreached) for _, density, _ in _modes(found.source[0], count)[1:]]
         count = 1 + int(np.argmax([*trapped, True]))
     values, errors = found.values[:count].astype(complex), found.errors[:count]
     values.imag[np.abs(values.imag) <= errors] = 0
-    return Answer(values, errors, "grid", problem.f)
+    return Answer(values, errors, "grid", problem.f, remarks=remarks, limit=limit_of(found))
 
 # %% ../../nbs/11_internals/systems/13_questions.ipynb #2bd07911
 def _readers(grid: Grid, names: Collection[str]) -> dict[str, Callable[[Array], Array]]:

@@ -61,7 +61,13 @@ def _perron(matrix: Array) -> Array:
 
 # %% ../../nbs/11_internals/systems/10_solves.ipynb #bb92eeaf
 class Grid(Operator):
-    """The operator of a system at one resolution. `level` is about the mean of its observable."""
+    """The operator of a system at one resolution. `level` is about the mean of its observable.
+
+    A stationary density is found to the relative `residual`, from a `guess` if there is one.
+    """
+
+    residual = EPS / 100
+    guess: Array | None = None
 
     def __init__(
         self,
@@ -83,7 +89,8 @@ class Grid(Operator):
         self._products = rows.products[1:] if drawn and system.weight else rows.products
         self._weight: Any = self.values if system.weight and not drawn else 1.0
         self._scale: Any = 1.0
-        self._work = self._products[0].work + 60 * self.size + 1e5  # of a step, in about nanoseconds
+        self._pin: tuple[int, Callable[..., Array]] | None = None
+        self._work = self._products[0].work + 60 * self.size + 5e4  # of a step, in about nanoseconds
 
     def forward(self, density: Array, weight: Any = 1.0) -> Array:
         self.spend(self._work)
@@ -104,7 +111,10 @@ class Grid(Operator):
     @cached_property
     def small(self) -> bool:
         """Whether a dense matrix is quicker than an iteration."""
-        return bool(self.size**3 / 40 < 200 * self._work and self.size < 2000)
+        several = (
+            sum(axis.terms > 1 for axis in self.rows.axes.values()) > 1
+        )  # whose rows must be multiplied out
+        return bool(self.size**3 / 40 < (30 if several else 250) * self._work and self.size < 2000)
 
     @cached_property
     def is_chain(self) -> bool:
@@ -144,17 +154,16 @@ class Grid(Operator):
         step = self.backward if backward else self.forward
         return self._iterated(lambda v: v - z * step(v), vector * (1 + 0 * z), backward, EPS)
 
-    def _pinned(self, value: float, node: int) -> Callable[..., Array]:
+    def _pinned(self, value: float, masses: Array) -> tuple[int, Callable[..., Array]]:
+        """A node with about the most mass, and the solves with the points that reach it removed."""
         from scipy.sparse import csr_array
 
-        self.spend(min(self.size**3 / 40, 1e8))
-        matrix = self.matrix / value - csr_array(([1.0], ([node], [node])), shape=self.matrix.shape)
-        return factorised(shifted(matrix.toarray() if self.small else matrix, 1.0))
-
-    @cached_property
-    def _relaxing(self) -> Callable[..., Array]:
-        nu, r, l = self.leading
-        return self._pinned(nu, int(np.argmax(r * l)))
+        if not self._pin or not masses[self._pin[0]] > masses.max() / 10:
+            self.spend(min(self.size**3 / 40, 1e8))
+            node = int(np.argmax(masses))
+            matrix = self.matrix / value - csr_array(([1.0], ([node], [node])), shape=self.matrix.shape)
+            self._pin = node, factorised(shifted(matrix.toarray() if self.small else matrix, 1.0))
+        return self._pin
 
     def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
         nu, r, l = self.leading
@@ -163,7 +172,7 @@ class Grid(Operator):
             return self._iterated(
                 lambda v: v - step(v) / nu + along * (across @ v), vector, backward, residual
             )
-        found = self._relaxing(vector - along * (across @ vector), backward)
+        found = self._pinned(nu, r * l)[1](vector - along * (across @ vector), backward)
         return np.asarray(found - along * (across @ found))
 
     def marginal(self, vector: Array, name: str) -> Array:
@@ -179,21 +188,41 @@ class Grid(Operator):
             masses.append(np.repeat(panels, axis.terms))
         return np.asarray(np.sqrt(reduce(np.minimum.outer, masses).ravel() + EPS**4))
 
+    def follow(self, other: "Grid") -> None:
+        """Take the stationary density of another grid as the guess, with each mass shared among the nodes around it."""
+        if "leading" in vars(other) and not other.losses.any():
+            table = other.leading.density.reshape(other.rows.shape)
+            for old, new in zip(other.rows.axes.values(), self.rows.axes.values()):
+                cells, shares = (
+                    new.cells(old.nodes),
+                    np.zeros((len(old.nodes), len(new.nodes) // new.terms, new.terms)),
+                )
+                shares[np.arange(len(cells)), cells] = (
+                    new.basis(old.nodes[:, None], cells)[:, 0] @ new.to_nodes
+                )
+                table = np.tensordot(table, shares.reshape(len(cells), -1), (0, 0))
+            self.guess = table.ravel()
+
     def _stationary(self) -> Array:
-        r = np.full(self.size, 1 / self.size)
-        for _ in range(4):
+        r = np.full(self.size, 1 / self.size) if self.guess is None else self.guess
+        for _ in range(3):
             r = self.forward(r)
         if self.direct:
             for _ in range(2):  # the first finds the node with the most mass
-                r = self._pinned(1.0, node := int(np.argmax(r)))(1.0 * (np.arange(self.size) == node), False)
+                node, solve = self._pinned(1.0, r)
+                r = solve(1.0 * (np.arange(self.size) == node), False)
                 r = r / r.sum()
             return r
 
         def bordered(v: Array) -> Array:
             return np.asarray(v - self.forward(v) + r * v.sum())
 
-        for _ in range(2):  # the second round gets the last digits, and those of the tails
-            r = self.forward(r + self._iterated(bordered, self.forward(r) - r, False, ROUGH**3))
+        for share in (1 / 2, 1):  # the second round gets the last digits, and those of the tails
+            left = self.forward(r) - r
+            fall = (
+                self.residual * np.linalg.norm(r / self._scale) / (np.linalg.norm(left / self._scale) + TINY)
+            )
+            r = self.forward(r + self._iterated(bordered, left, False, np.clip(fall**share, ROUGH**3, 0.1)))
             self._scale = self._envelope(r)
         return r
 
