@@ -14,9 +14,8 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 
-from noisyspec.core.arithmetic import DISTINCT, EPS, GOLDEN, HALF_DIGITS, HUGE, ROUNDED, TINY, Array, widened
+from noisyspec.core.arithmetic import DISTINCT, EPS, GOLDEN, HALF_DIGITS, HUGE, ROUNDED, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.extents import PLAIN, PLATEAU, Decades
 from noisyspec.finite.galerkin import Factors, basis, defined, gathered
@@ -29,10 +28,10 @@ from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
 from noisyspec.model.segments import singularities
 from noisyspec.numerics.eigenvalues import eigenpairs
-from noisyspec.numerics.gauss import divided, legendre_transform, panel_rule
+from noisyspec.numerics.gauss import divided, gauss_rule, legendre_transform, panel_rule
 from noisyspec.numerics.graphs import ranges
 from noisyspec.numerics.operators import block_matrix
-from noisyspec.numerics.refinement import check_memory
+from noisyspec.numerics.refinement import AT_ONCE, check_memory
 from noisyspec.numerics.roots import crossings
 
 # %% ../../nbs/06_finite/06_draws.ipynb #8e06a4f5
@@ -128,6 +127,30 @@ def _put_back(noise: Noise, parts: Parts, span: Array, chances: Array) -> None:
     upper = 1 * (above < below)[near]
     chances[np.searchsorted(span, near + upper) - upper, -upper] += lacking
 
+# %% ../../nbs/06_finite/06_draws.ipynb #3310dbba
+def _batches(rows: Array) -> list[slice]:
+    count = AT_ONCE // rows.shape[1] ** 2
+    return [slice(first, first + count) for first in range(0, len(rows), count)]
+
+# %% ../../nbs/06_finite/06_draws.ipynb #8316e9f9
+@cache
+def _from_chebyshev(terms: int) -> Array:
+    halves, rows = [math.comb(2 * k, k) / 4**k for k in range(terms)], np.zeros((terms, terms))
+    for n, k in zip(*np.tril_indices(terms)):
+        rows[n, abs(n - 2 * k)] += halves[k] * halves[n - k]
+    return rows
+
+# %% ../../nbs/06_finite/06_draws.ipynb #86d205f8
+def _legendre_sums(t: Array, masses: Array, terms: int) -> Array:
+    """The sums [n, row] of the masses times Pₙ(t)."""
+    sums, ones = np.empty((terms, len(t)), masses.dtype), np.ones(t.shape[1])
+    for at in _batches(t):
+        twice, term, before = 2 * t[at], masses[at].copy("K"), masses[at] * t[at]
+        for n in range(terms):
+            sums[n, at] = term @ ones
+            term, before = np.subtract(twice * term, before, out=before), term
+    return np.asarray(_from_chebyshev(terms) @ sums)
+
 # %% ../../nbs/06_finite/06_draws.ipynb #5ca578e1
 class Draws:
     """Cuts the range of ξ for each of many points, and integrates over the parts.
@@ -168,12 +191,15 @@ class Draws:
         return np.repeat(cell // count, around.shape[1]), np.clip(around.ravel(), *self.grid[[0, -1]])
 
     @cached_property
-    def sharp(self) -> Array:
-        """The draws at which the density or the formula has a kink, whatever the point."""
+    def turns(self) -> Array:
+        """The draws at which the formula has a kink or turns back, whatever the point."""
         steady = [marker._replace(singular=False) for marker in self.markers if marker.steady]
-        return np.unique(
-            [*self.kernel.kinks, *(xi for each in steady for xi in self.marked(each, np.zeros(1))[1])]
-        )
+        return np.unique([xi for each in steady for xi in self.marked(each, np.zeros(1))[1]])
+
+    @cached_property
+    def sharp(self) -> Array:
+        """Those, and the kinks of the density."""
+        return np.union1d(self.kernel.kinks, self.turns)
 
     def _crossings(self, x: Array, names: Array, marks: list[tuple[Array, Array]]) -> tuple[Array, Array]:
         """The points and the draws at which a step passes one of the `names`. It is monotone between the marks."""
@@ -214,13 +240,15 @@ class Draws:
         ends, pieces = self.ends, self.kernel.edges
         first, last = np.searchsorted(ends, low, "right") - 1, np.searchsorted(ends, high)
         span, piece = ranges(np.maximum(first, 0), np.minimum(last, len(ends) - 1))
-        floats = 2 * len(span) * nodes**2  # the polynomials at each node, and a copy
+        floats = 2 * len(span) * nodes**2  # with the arrays that are made from them
         check_memory(8 * floats, "The steps are cut into too many parts", "Use simulate.")
         start, stop = np.maximum(low[span], ends[piece]), np.minimum(high[span], ends[piece + 1])
-        past, weights = panel_rule(0 * start, stop - start, nodes)
-        xi = start[:, None] + past
+        (t, weights), half = gauss_rule(nodes), (stop - start) / 2
+        past, weights = np.outer(1 + t, half).T, np.outer(weights, half).T  # stored by columns, for speed
+        xi, density = start[:, None] + past, np.empty_like(past)
         piece = np.searchsorted(pieces, ends[piece], "right") - 1
-        density = self.kernel.density(piece.clip(0, len(pieces) - 2), start, past.T).T
+        for at in _batches(xi):
+            density[at] = self.kernel.density(piece[at].clip(0, len(pieces) - 2), start[at], past[at].T).T
         beyond = (piece < 0) | (piece > len(pieces) - 2)
         if self.kernel.deep and any(each.equation for each in self.problem.carried):
             # A question about rare draws may rest on the low end of a piece, which its polynomial rounds badly.
@@ -232,10 +260,13 @@ class Draws:
     def steps(self, parts: Parts, left: Array, right: Array, nodes: int) -> tuple[Array, Array, Array, Array]:
         """That rule on parts that end between `left` and `right`, and where each node lands, from -1 to 1."""
         span, xi, chances = self.rule(parts.low, parts.high, nodes)
-        x, y, end, left, right = (each[span, None] for each in (parts.x, parts.y, parts.end, left, right))
-        facing, of = self.problem.boundary.facing(y), self.coordinate.of
-        places, left, right = of(end - facing * y + facing * self.problem.step(x, xi)), of(left), of(right)
-        return span, xi, chances, np.clip(np.nan_to_num((places - left) * (2 / (right - left)) - 1), -1, 1)
+        facing, of, t = self.problem.boundary.facing(parts.y), self.coordinate.of, np.empty_like(xi)
+        columns = np.array([parts.x, parts.end - facing * parts.y, facing, of(left), of(right) - of(left)])
+        for at in _batches(xi):
+            x, shift, facing, start, width = columns[:, span[at], None]
+            places = of(shift + facing * self.problem.step(x, xi[at]))
+            t[at] = np.fmin(np.fmax((places - start) * (2 / width) - 1, -1), 1)
+        return span, xi, chances, t
 
     def rows(self, parts: Parts, left: Array, right: Array, nodes: int) -> Array:
         """For each part, the means of the polynomials that interpolate at the Gauss nodes of its panel."""
@@ -248,7 +279,7 @@ class Draws:
         span, _, chances, t = self.steps(parts._replace(low=low, high=high), left, right, nodes + 2)
         if self.problem.noise.singular:
             _put_back(self.problem.noise, parts, span, chances)
-        means = gathered((chances[:, None] @ legvander(t, nodes - 1))[:, 0], span, len(left) * nodes)
+        means = gathered(_legendre_sums(t, chances, nodes).T, span, len(left) * nodes)
         return np.asarray(means.reshape(-1, nodes) @ legendre_transform(nodes).T)
 
 # %% ../../nbs/06_finite/06_draws.ipynb #5992912a
@@ -268,7 +299,7 @@ class Steps(NamedTuple):
     panel: Array
     xi: Array
     chances: Array
-    t: Array  # NaN on a shelf
+    t: Array
     holes: Array  # for each point, the chance that the formula has no value
 
 # %% ../../nbs/06_finite/06_draws.ipynb #17259a31
@@ -277,7 +308,7 @@ QUADRUPLING = math.log(4)  # of a distance, over which a polynomial can follow i
 
 def steps_from(draws: Draws, edges: Array, x: Array, nodes: int) -> Steps:
     """The steps from the points x that end between the edges."""
-    problem, (a, b) = draws.problem, draws.problem.boundary.limits
+    problem, a = draws.problem, draws.problem.boundary.limits[0]
     s, folds = draws.coordinate.of(edges), np.abs(np.diff(np.log(draws.coordinate.stretch(edges))))
     _, low, _ = divided(s[:-1], s[1:], np.ceil(folds / QUADRUPLING - 0.1).astype(int))
     parts = draws.parts(x, np.union1d(edges, draws.coordinate.back(np.setdiff1d(low, s))))
@@ -287,29 +318,7 @@ def steps_from(draws: Draws, edges: Array, x: Array, nodes: int) -> Steps:
     panel = np.clip(np.searchsorted(edges, parts.end, "right") - 1, 0, len(edges) - 2)
     panel -= (parts.end == a) & (edges[0] < a)
     span, xi, chances, t = draws.steps(parts, edges[panel], edges[panel + 1], nodes)
-    point, panel = parts.point[span], panel[span]
-    t[(edges[panel] < a) | (edges[panel] >= b)] = np.nan
-    return Steps(point, panel, xi, chances, t, holes)
-
-# %% ../../nbs/06_finite/06_draws.ipynb #4b561d82
-def _arriving(steps: Steps, edges: Array, terms: int, rows: Any = slice(None)) -> Array:
-    """The basis functions [term, row, node] where these rows of steps land, times their chances."""
-    t, widths = steps.t[rows], np.diff(edges)[steps.panel[rows], None]
-    values = np.moveaxis(legvander(np.where(shelf := np.isnan(t), 0, t), terms - 1), -1, 0)
-    values[1:, shelf[:, 0]] = 0
-    values = widened(values, steps.chances)  # they hold any weight
-    values *= steps.chances[rows] / np.sqrt(widths)
-    values *= np.sqrt(2 * np.arange(terms) + 1)[:, None, None]
-    return values
-
-# %% ../../nbs/06_finite/06_draws.ipynb #876353a5
-_ROWS = 500  # whose basis functions fit in the cache
-
-
-def _arrived(steps: Steps, edges: Array, terms: int) -> Array:
-    """The sums [term, row] of those over the nodes."""
-    ones, firsts = np.ones(steps.t.shape[1]), range(0, len(steps.t) or 1, _ROWS)
-    return np.hstack([_arriving(steps, edges, terms, slice(n, n + _ROWS)) @ ones for n in firsts])
+    return Steps(parts.point[span], panel[span], xi, chances, t, holes)
 
 # %% ../../nbs/06_finite/06_draws.ipynb #25212f53
 _SMOOTH = 4  # kicks: the length of an image over which the inner mean is smooth
@@ -346,11 +355,11 @@ def _first_cuts(draws: Draws, edges: Array, fixed: Array, terms: int) -> Array:
     return np.unique([*kept, *of(fixed)])
 
 # %% ../../nbs/06_finite/06_draws.ipynb #06357d2f
-def _rough(problem: Problem, steps: Steps, x: Array) -> Array:
-    """For each row of points x, an estimate of the relative error of its Gauss rule."""
-    signs = np.cos(steps.panel * 2.4)[:, None] + np.cos(2 * np.nan_to_num(steps.t)) + 3
+def _rough(problem: Problem, steps: Steps, x: Array, functions: list[Observable | None]) -> Array:
+    """For each row of points x, about the relative error of its Gauss rule for these functions. None stands for 1."""
+    signs = np.cos(steps.panel * 2.4)[:, None] + 4 - 1.5 * steps.t * steps.t
     worst, nodes = np.zeros(len(x)), x.shape[1]
-    for each in (None, *problem.carried):
+    for each in functions:
         values = steps.chances * signs * defined(problem.sample(each, x.ravel()[steps.point, None], steps.xi))
         sums = values.sum(axis=1)  # of a complex weight, a rough part shows in the sum of the two
         means = np.bincount(steps.point, sums.real + sums.imag, x.size).reshape(x.shape)
@@ -360,6 +369,31 @@ def _rough(problem: Problem, steps: Steps, x: Array) -> Array:
         scale = 4.0 if each is None else np.maximum(moduli.max(axis=1), moduli.mean()) + TINY
         worst = np.maximum(worst, tail / scale * (tail / (middle + TINY)) ** 1.5)
     return worst
+
+# %% ../../nbs/06_finite/06_draws.ipynb #492ddffd
+def _pieces(draws: Draws, edges: Array, terms: int) -> Array:
+    """Into how many pieces each panel must be cut, for the images of its nodes to be a few kicks apart."""
+    problem, of = draws.problem, draws.coordinate.of
+    x = draws.coordinate.back(np.linspace(of(edges[:-1]), of(edges[1:]), terms))
+    y = of(problem.step(x[..., None], np.linspace(*problem.bulk, 5)))
+    images, kicks = (
+        np.clip(y[..., 2], *of(np.array(problem.boundary.unwrapped(*edges[[0, -1]])))),
+        np.ptp(y, axis=2),
+    )
+    length = np.nansum(np.abs(np.diff(images, axis=0)) / np.maximum(kicks[1:], kicks[:-1]) * 2, axis=0)
+    return np.asarray(np.ceil(np.pi / 2 * length / terms / _SMOOTH).clip(1, _MOST_PARTS).astype(int))
+
+# %% ../../nbs/06_finite/06_draws.ipynb #769b309f
+def _suits_nodes(draws: Draws, edges: Array, breaks: Array, terms: int) -> bool:
+    problem, x = draws.problem, np.linspace(*draws.problem.core, terms)
+    walls = np.array([end for end in problem.boundary.limits if math.isfinite(end)])
+    if len(draws.sharp) and len(walls) + len(breaks) or problem.noise.singular:
+        return False
+    for point, xi in (draws.marked(marker, x) for marker in draws.markers if not marker.steady):
+        misses = np.abs(problem.step(x[point], xi)[:, None] - walls).min(axis=1, initial=np.inf)
+        if not np.all(misses < HALF_DIGITS * problem.spread):
+            return False
+    return bool(np.median(_pieces(draws, np.unique(np.clip(edges, *problem.core)), terms)) <= 2)
 
 # %% ../../nbs/06_finite/06_draws.ipynb #eb3c343d
 @dataclass(frozen=True)
@@ -371,7 +405,7 @@ class DrawnFactors(Factors):
 
     problem: Problem
     single: tuple[Array, Array, Array]  # for each row, its point, its draws, and its place in `arrive`
-    landed: Callable[[], Array]  # the basis where each step lands
+    arrived: Callable[[Any], Array]  # the means of the basis over each row, with a factor at each draw
 
     def sample(self, observable: Observable) -> tuple[Array, Array]:
         if observable.equation is None:
@@ -381,9 +415,7 @@ class DrawnFactors(Factors):
     def landing(self, factor: Array | float) -> tuple[Array, Array]:
         if np.shape(factor) != self.single[1].shape:
             return super().landing(factor)
-        return _summed(
-            np.einsum("nrq,rq->nr", self.landed(), factor), self.single[2], self.arrive.shape
-        ), self.weights
+        return _summed(self.arrived(factor), self.single[2], self.arrive.shape), self.weights
 
 # %% ../../nbs/06_finite/06_draws.ipynb #2713fd39
 def _summed(sums: Array, places: Array, shape: tuple[int, ...]) -> Array:
@@ -400,6 +432,7 @@ class DrawnDiscretiser:
     """A `Discretiser` that integrates over the draws. Its kernel is that of ξ itself.
 
     The basis is made of polynomials in the `coordinate`, and a density is one for each unit of that.
+    If it may be `nodal`, and the problem suits that, steps are taken only from the Gauss nodes.
     """
 
     def __init__(
@@ -410,26 +443,33 @@ class DrawnDiscretiser:
         terms: int,
         checks: Any = None,
         coordinate: Decades = PLAIN,
+        nodal: bool = False,
     ) -> None:
         self.problem, self.terms, self.draws = problem, terms, Draws(problem, kernel)
         self.coordinate = self.draws.coordinate = coordinate
         self.least = 256 if checks else 16  # roundings from a singularity; the check shows what is left
         self.breaks = problem.breaks(*np.clip(edges[[0, -1]], *problem.boundary.limits))
+        self.nodal = nodal and (
+            checks.nodal if checks else _suits_nodes(self.draws, edges, self.breaks, terms)
+        )
 
     def first_step(self, edges: Array, x: Array) -> tuple[Array, Array, Array]:
         """The density after one step from each point: the point, the panel, and the coefficients."""
         kept = np.flatnonzero((x >= edges[0]) & (x <= edges[-1]))
         steps = steps_from(self.draws, edges, x[kept], self.terms + 4)
-        return (
-            kept[steps.point],
-            steps.panel,
-            _arrived(steps, self.coordinate.of(edges), self.terms).T,
-        )
+        return kept[steps.point], steps.panel, self._arrived(steps, edges).T
+
+    def _arrived(self, steps: Steps, edges: Array, factor: Any = 1.0) -> Array:
+        """The means [term, row] of the basis functions where each row of steps lands."""
+        (a, b), widths = self.problem.boundary.limits, np.diff(self.coordinate.of(edges))[steps.panel]
+        sums = _legendre_sums(steps.t, steps.chances * factor, self.terms)
+        sums[1:, ((edges < a) | (edges >= b))[steps.panel]] = 0  # a shelf is filled evenly
+        return np.asarray(sums * np.sqrt(np.outer(2 * np.arange(self.terms) + 1, 1 / widths)))
 
     def _rule(self, low: Array, high: Array) -> tuple[Array, Array]:
         """Nodes and weights. Where a step turns back on an edge, the mean has a square root, which sin² absorbs."""
-        if len(self.draws.sharp) == len(self.draws.kernel.kinks) and not self.problem.noise.singular:
-            return panel_rule(low, high, self.terms + 8)
+        if self.nodal or not len(self.draws.turns) and not self.problem.noise.singular:
+            return panel_rule(low, high, self.terms + (0 if self.nodal else 8))
         (angles,), (weights,) = panel_rule(np.zeros(1), np.full(1, np.pi / 2), 2 * self.terms + 4)
         widths = (high - low)[:, None]
         return low[:, None] + widths * np.sin(angles) ** 2, widths * np.sin(2 * angles) * weights
@@ -438,20 +478,22 @@ class DrawnDiscretiser:
         """Batches of nodes and weights in the coordinate, with their steps. A part that was cut again has no weight."""
         problem, limits, coordinate = self.problem, self.problem.boundary.limits, self.coordinate
         fixed, ends = np.union1d(np.clip(edges, *limits), self.breaks), coordinate.of(edges)
-        cuts = np.union1d(_first_cuts(self.draws, edges, fixed, self.terms), ends)
-        low, high, count, sharp = (
-            cuts[:-1],
-            cuts[1:],
-            0,
-            coordinate.of(np.append(self.breaks, fixed[[0, -1]])),
-        )
+        breaks, sharp = coordinate.of(self.breaks), coordinate.of(np.append(self.breaks, fixed[[0, -1]]))
+        if self.nodal:
+            s, counts = coordinate.of(fixed), _pieces(self.draws, fixed, self.terms).clip(max=self.terms)
+            cuts = np.union1d(np.append(divided(s[:-1], s[1:], counts)[1], s), ends)
+        else:
+            cuts = np.union1d(_first_cuts(self.draws, edges, fixed, self.terms), ends)
+        low, high, count, functions = cuts[:-1], cuts[1:], 0, [None, *problem.carried][self.nodal :]
         while True:
             s, weights = self._rule(low, high)
             x = np.clip(coordinate.back(s), *limits)
             steps = steps_from(self.draws, edges, x.ravel(), self.terms + 4)
             width, whole = high - low, np.diff(ends)[np.searchsorted(ends, low, "right") - 1]
             grain = self.least * np.maximum(coordinate.grain(x).max(axis=1), EPS * whole / 64)
-            again = _rough(problem, steps, x) * width > ROUNDED * whole + grain
+            again = np.isin([low, high], breaks).any(axis=0) | (count > 0 or not self.nodal)
+            if again.any():
+                again &= _rough(problem, steps, x, functions) * width > ROUNDED * whole + grain
             again &= (width > 4 * grain) & ((count := count + len(low)) < _MOST_PARTS)
             yield s, weights * ~again[:, None], steps
             if not again.any():
@@ -469,7 +511,7 @@ class DrawnDiscretiser:
         """The operator on this mesh, or None if every point is lost."""
         problem, panels, batches, done = self.problem, len(edges) - 1, [], 0
         for s, weights, steps in self._parts(edges):
-            kept = weights.ravel()[steps.point] > 0
+            kept = slice(None) if weights.all() else weights.ravel()[steps.point] > 0
             rows = (steps.point[kept] + done, *(each[kept] for each in steps[1:-1]))
             batches.append((s, weights, *rows, steps.holes))
             done += s.size
@@ -492,13 +534,13 @@ class DrawnDiscretiser:
         if problem.weight is not None:
             given = np.broadcast_to(problem.sample(problem.weight, points, steps.xi), steps.xi.shape)
             steps, undefined = steps._replace(chances=steps.chances * defined(given)), defined(given) != given
-        arrive = _summed(_arrived(steps, ends, self.terms), places, (len(pairs), nodes, self.terms))
+        arrive = _summed(self._arrived(steps, edges), places, (len(pairs), nodes, self.terms))
         each = np.arange(panels)
         same = block_matrix(np.tile(np.eye(self.terms), (panels, 1, 1)), each, each, (panels, panels))
         parts = same, x[part], weights[part], undefined, arrive, leave[part], target, source[part]
-        landed = cache(partial(_arriving, steps, ends, self.terms))
+        arrived = partial(self._arrived, steps, edges)
         return DrawnFactors(
-            *parts, problem, (points, steps.xi, places), landed, weighted=bool(problem.weight), holes=holes
+            *parts, problem, (points, steps.xi, places), arrived, weighted=bool(problem.weight), holes=holes
         )
 
 # %% ../../nbs/06_finite/06_draws.ipynb #91f6df23
