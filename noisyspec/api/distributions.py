@@ -25,6 +25,7 @@ from noisyspec.core.arithmetic import EPS, HUGE, TINY, Array
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, row_of
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, brief, check_integer, check_real
 from noisyspec.core.results import recorded
+from noisyspec.core.tolerances import Aim
 from noisyspec.finite.extents import Decades
 from noisyspec.model.answers import STATISTICAL
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
@@ -67,7 +68,7 @@ _FAR = 1e-5  # a chance below which a tail counts as far
 
 
 @np.errstate(all="ignore")
-def _depths_at(x: Array, profile: Profile, _: Any) -> Array:
+def _depths_at(sharp: float, x: Array, profile: Profile, _: Any) -> Array:
     """The depth that the tail at each point needs. Where that tail is not yet known, its fall is continued."""
     (low, first), (high, second) = profile.tail(x), profile.tail(x, True)
     tails, logs = np.minimum(low, high), np.log(min(1e3 * profile.depth, _FAR)) * np.array([0.5, 1])
@@ -77,7 +78,7 @@ def _depths_at(x: Array, profile: Profile, _: Any) -> Array:
         guess = np.exp(logs[1] * (np.abs(x - middle) / far) ** np.clip(np.log(2) / np.log(far / near), 0, 2))
         tails = np.where(own & (tails < 10 * profile.depth), np.fmin(guess, profile.depth), tails)
     hopeful = (tails < _FAR) & (tails > TINY) & (slack > 0) & (slack < 1e3 * profile.depth)
-    return np.where(hopeful, _SHARP * tails, np.inf)
+    return np.where(hopeful, sharp * tails, np.inf)
 
 # %% ../../nbs/11_internals/api/21_distributions.ipynb #e62957ae
 _FEW = 4  # points of one question that are each worth a call of `average`
@@ -115,10 +116,15 @@ class Distribution(Tabular, Plottable):
 
     def _part(self, variables: tuple[str, ...], step: int | None) -> "Distribution":
         found = Distribution(variables, step, self.method, self._laws)
-        vars(found).update({name: getattr(self, name) for name in ("notes", "problem", "equation")})
+        vars(found).update({name: getattr(self, name) for name in ("notes", "problem", "equation", "_sharp")})
         return found
 
     __iter__ = None
+
+    @cached_property
+    def _sharp(self) -> float:
+        """The relative error of a number that is not worth another solution."""
+        return self._laws.rtol / 2 if self._laws.rtol else _SHARP
 
     @property
     def _name(self) -> str:
@@ -144,8 +150,10 @@ class Distribution(Tabular, Plottable):
     def _deepened(self, read: Callable[[Profile], Pair], needs: Callable[[Profile, Array], Any]) -> Pair:
         """The sharpest of what is read from ever deeper profiles. `needs` gives the depth for each value."""
         values, errors = read(profile := self.profile())
-        depth, least = DEPTH, _SHARP if self.step and self.lost > 1 - _FAR else np.inf  # few survive
-        while depth > DEPTHS[-1] and profile.depth and (rough := ~(errors < _SHARP * np.abs(values))).any():
+        depth, least = DEPTH, self._sharp if self.step and self.lost > 1 - _FAR else np.inf  # few survive
+        while (
+            depth > DEPTHS[-1] and profile.depth and (rough := ~(errors < self._sharp * np.abs(values))).any()
+        ):
             if not (gain := np.min(needs(profile, errors), where=rough, initial=least) / profile.depth) < 1:
                 break
             depth = next(
@@ -167,13 +175,21 @@ class Distribution(Tabular, Plottable):
         asked = self._laws
         if formula not in self._known:
             given = dict[str, Any](window=asked.window, walls=asked.walls, start=asked.start)
-            mean = partial(average, asked.f, formula, asked.sigma, asked.noise, **given)
+            mean = partial(
+                average,
+                asked.f,
+                formula,
+                asked.sigma,
+                asked.noise,
+                rtol=asked.rtol and Aim(asked.rtol),
+                **given,
+            )
             self._known[formula] = attempt(mean, catching=NoisyspecError)
         return self._known[formula]  # type: ignore[no-any-return]
 
     def _averaged(self, formula: str, value: float, error: float) -> tuple[float, float]:
         """The value with its error, or the mean of the formula if that is the same thing and is sharper."""
-        if self.step is not None or self.lost or error <= _SHARP * abs(value):
+        if self.step is not None or self.lost or error <= self._sharp * abs(value):
             return value, error
         found = self._mean_of(formula)
         return (found.value, found.error) if found and not found.error > error else (value, error)
@@ -190,8 +206,10 @@ class Distribution(Tabular, Plottable):
             values[n], errors[n] = self._averaged(
                 f"{self._name} {'>' if upper else '<='} {at!r}", values[n], errors[n]
             )
-        at = flat[rough := errors > 100 * _SHARP * values]
-        more, doubts = self._deepened(lambda profile: profile.tail(at, upper), partial(_depths_at, at))
+        at = flat[rough := errors > (self._laws.rtol or 100 * self._sharp) * values]
+        more, doubts = self._deepened(
+            lambda profile: profile.tail(at, upper), partial(_depths_at, self._sharp, at)
+        )
         values[rough], errors[rough] = np.where(
             doubts < errors[rough], [more, doubts], [values[rough], errors[rough]]
         )
@@ -216,7 +234,8 @@ class Distribution(Tabular, Plottable):
     def _pdf(self, x: ArrayLike) -> Pair:
         flat = (points := _points("x", x)).ravel()
         return _shaped(
-            points, *self._deepened(lambda profile: profile.density(flat), partial(_depths_at, flat))
+            points,
+            *self._deepened(lambda profile: profile.density(flat), partial(_depths_at, self._sharp, flat)),
         )
 
     def pdf(self, x: ArrayLike) -> Any:
@@ -231,7 +250,10 @@ class Distribution(Tabular, Plottable):
         flat = (points := _points("x", x)).ravel()
         if (first := self.profile()).series.shape[1] > 1:  # it is no lattice, so a tail has no atoms
             return _shaped(points, *replace(first, beyond=(0.0, 0.0)).mass(flat))
-        return _shaped(points, *self._deepened(lambda profile: profile.mass(flat), partial(_depths_at, flat)))
+        return _shaped(
+            points,
+            *self._deepened(lambda profile: profile.mass(flat), partial(_depths_at, self._sharp, flat)),
+        )
 
     def pmf(self, x: ArrayLike) -> Any:
         """The chance of exactly the value x."""
@@ -268,7 +290,7 @@ class Distribution(Tabular, Plottable):
     def _quantile(self, q: ArrayLike, upper: bool = False) -> Pair:
         flat = (chances := _chances("q", q)).ravel()
         tails = np.minimum(flat, 1 - flat)
-        needs = np.where((tails > 0) & (tails < _FAR), _SHARP * tails, np.inf)
+        needs = np.where((tails > 0) & (tails < _FAR), self._sharp * tails, np.inf)
         found = self._deepened(lambda profile: profile.quantile(flat, upper), lambda *_: needs)
         unknown = np.isinf(found[0]) & ((tails > 0) | ((tails == 0).any() and self._laws.bounded_draws))
         return _shaped(chances, found[0], np.where(unknown, np.inf, found[1]))
@@ -341,6 +363,7 @@ class Distribution(Tabular, Plottable):
                 raise Unsuited(f"The tail index is too near to {order} to tell whether that moment exists.")
             return -math.inf if order % 2 and not heavy[1] else math.inf, 0.0
         growth, sizes = 1 + order / (min(indices)[0] - order), list[float]()
+        enough = self._laws.rtol or SOUND  # and then a deeper solution is not worth its cost
 
         def read(profile: Profile) -> Pair:
             value, error, size = profile.moment(order, centre, growth)
@@ -351,11 +374,11 @@ class Distribution(Tabular, Plottable):
             inner = replace(
                 profile, slack=np.maximum(profile.slack - 100 * profile.depth, 0), beyond=(0.0, 0.0)
             )
-            blamed = error > max(SOUND * sizes[0], 10 * inner.moment(order, centre)[1])
+            blamed = error > max(enough * sizes[0], 10 * inner.moment(order, centre)[1])
             return profile.depth / 2 if blamed else math.inf
 
         value, error = map(float, read(self.profile()))
-        if not error <= _SHARP * sizes[0]:
+        if not error <= self._sharp * sizes[0]:
             value, error = self._averaged(f"({self._name} - ({centre!r}))**{order}", value, error)
         left = DEPTHS[2] ** (1 - order / min(indices)[0])  # of the moment, past any depth that is affordable
         if left > NO_DIGIT and not error < NO_DIGIT * sizes[0]:
@@ -364,7 +387,7 @@ class Distribution(Tabular, Plottable):
                 "much of it lies too far out to resolve.",
                 "Ask for a quantile instead.",
             )
-        if not error < max(SOUND, 100 * left) * sizes[0]:
+        if not error < max(enough, 100 * left) * sizes[0]:
             deeper, doubt = map(float, self._deepened(read, needs))
             value, error = (value, error) if error < doubt else (deeper, doubt)
         if (
@@ -538,6 +561,12 @@ class Distribution(Tabular, Plottable):
         when = "in the long run" if self.step is None else f"after {self.step} step{'s' * (self.step != 1)}"
         caption = f"The distribution of {', '.join(self.variables)} {when} ({self.method})."
         return Table(["", "value", "error"], rows, self._with_notes(caption, " "))
+
+    def _excerpt(self) -> Table:
+        """The table, but a display is not worth another solution once it has six digits."""
+        glance = self._part(self.variables, self.step)
+        vars(glance)["_sharp"] = self._sharp if self._laws.rtol else SOUND
+        return glance.table()
 
     def stored(self) -> dict[str, Any]:
         """What a file must hold, beside the attributes, for the methods to go on working."""

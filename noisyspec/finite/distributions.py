@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #a5828660
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -15,7 +15,18 @@ from typing import Any, Self
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, ROUNDED, SMALL, TINY, UNFELT, Array, Interval
+from noisyspec.core.arithmetic import (
+    EPS,
+    FEW_FLOATS,
+    HALF_DIGITS,
+    HUGE,
+    ROUNDED,
+    SMALL,
+    TINY,
+    UNFELT,
+    Array,
+    Interval,
+)
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.finite.draws import DrawnDiscretiser, shelves, undefined_at
 from noisyspec.finite.eigenfunctions import fit_density
@@ -25,6 +36,7 @@ from noisyspec.finite.galerkin import Discretiser, Grid, basis, gathered
 from noisyspec.finite.meshes import Mesh, recurrent
 from noisyspec.finite.noise_kernels import Kernel, make_kernel
 from noisyspec.finite.spectra import quadrature_eigenvalues
+from noisyspec.finite.walks import MOST_KINKS, NODES
 from noisyspec.model.answers import Answer, Kept
 from noisyspec.model.maps import interval_text
 from noisyspec.model.problems import Problem
@@ -33,14 +45,12 @@ from noisyspec.numerics.gauss import legendre_transform, panel_rule
 from noisyspec.numerics.linear import pinned_solver
 from noisyspec.numerics.profiles import Profile, Shape, from_nearer_end, of_atoms
 from noisyspec.numerics.refinement import RESOLVED, SOUND, TooLarge
+from noisyspec.numerics.remeshing import eased
 from noisyspec.numerics.starts import DEPTH, Start
 from noisyspec.quantities.distributions import Laws, Masses, Meshed, forecast, long_run, resolved
-from noisyspec.quantities.operators import Mode
+from noisyspec.quantities.operators import Mode, inverted
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #7acbc0c7
-_TERMS, _CHECK_TERMS = 16, 14
-_GOAL = 3e-12
-_DEEP_GOAL = 1e-8  # which gives a far tail about ten digits
 _MOST_PANELS = 700
 _MOST_ENTRIES = 4e7  # of all the matrices of one ladder, which take some ten seconds
 _WASHES = 150  # steps, which cost about as much as an elimination
@@ -54,23 +64,28 @@ class OnLine(Meshed):
     edges: Array
     limits: Interval
     depth: float
-    kernel: Kernel | None = None
-    checks: Any = None
+    kernel: Kernel
+    checks: "OnLine | None" = None
     entries: float = 0.0
     coordinate: Decades = PLAIN
 
     def __post_init__(self) -> None:
-        problem, self.terms = self.problem, _CHECK_TERMS if self.checks else _TERMS
-        self.goal = min(max(_GOAL, 1e3 * self.depth), SOUND) if self.depth >= DEPTH else _DEEP_GOAL
+        problem = self.problem
+        self.terms = int(np.clip(4 - math.log10(problem.goal(EPS)), NODES / 2, NODES)) - 2 * bool(self.checks)
         self.omitted = min(UNFELT, self.depth / 100)
-        self.kernel = self.kernel or make_kernel(problem, self.omitted, not problem.plain)
         self._edges = np.union1d(self.edges, shelves(problem))
         kind: Any = Discretiser if problem.plain else partial(DrawnDiscretiser, coordinate=self.coordinate)
-        self._discretiser = kind(problem, self.kernel, self._edges, self.terms, self.checks)
+        self._discretiser = kind(
+            problem, self.kernel, self._edges, self.terms, self.checks and self.checks._discretiser
+        )
         self.factors, self.size = self._discretiser.factors(self._edges), self.terms * (len(self._edges) - 1)
         if self.factors is None:
             raise Unsuited("No point survives a step, so there is no distribution.", "Widen the window.")
         self.matrix = self.factors.matrix()
+        draws = getattr(self.factors, "single", [np.zeros(0)] * 2)[1].size
+        self._own = self.matrix.data.size + draws * self.terms / 8
+        usual = min(max(SETTLED, 1e3 * self.depth), SOUND) if self.depth >= DEPTH else HALF_DIGITS
+        self.goal = problem.goal(max(usual, eased(SETTLED, 100 * (self.entries + self._own) / _MOST_ENTRIES)))
         self._units = np.sqrt(
             np.outer(np.diff(self.coordinate.of(self._edges)), 2 * np.arange(self.terms) + 1)
         )
@@ -110,21 +125,20 @@ class OnLine(Meshed):
             (r,) = pinned_solver(self.matrix / nu, pin)(pin[None], False)
         return Mode(nu, r, l / (r @ l))
 
+    def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
+        (nu, r, l), step = self.leading, self.matrix.T if backward else self.matrix
+        along, across = (l, r) if backward else (r, l)
+        return inverted(lambda v: v - step @ v / nu + along * (across @ v), vector, residual)
+
+    def disturbance(self) -> Array:
+        r = self.leading.density
+        shares = np.cumsum(r[:: self.terms] * self._units[:, 0])
+        return np.asarray(r * np.repeat(shares + np.cos(5 * shares) / 4, self.terms))
+
     @cached_property
     def gap(self) -> float:
-        """From how soon a disturbance dies away, or if it lasts, from the second eigenvalue."""
-        _, r, l = mode = self.leading
-        shares = np.cumsum(r[:: self.terms] * self._units[:, 0])
-        density = r * np.repeat(shares + np.cos(5 * shares) / 4, self.terms)
-        units = self._units.ravel() / np.abs(r * self._units.ravel()).sum()
-        for steps in range(1, 10 * _WASHES):  # which cost about as much as a second eigenvalue
-            density = self.matrix @ (density - r * (density @ l)) / mode.value
-            if (left := np.abs(density) @ units) < SOUND:
-                return -math.log(SOUND) / steps / 2
-            if steps > _WASHES and left > SOUND ** (steps / _WASHES / 10):  # it will not be gone in time
-                break
-        values = eigenpairs(self._core[1], 2).values
-        return max(float(abs(values[1] / values[0] - 1)), EPS)
+        """Half of the estimate, for safety. A check has the gap of the operator that it checks."""
+        return self.checks.gap if self.checks else super().gap / 2
 
     def shapes(self, density: Array) -> dict[str, Shape]:
         series = density.reshape(-1, self.terms) * self._units
@@ -152,24 +166,22 @@ class OnLine(Meshed):
         gaps = np.diff(s, prepend=-np.inf, append=np.inf)
         near = self.coordinate.back(Grid(self.problem).near(s, np.minimum(gaps[1:], gaps[:-1])))
         more = np.where(np.isin(every, self.limits), every, near.clip(*self.limits))[new]
-        own = (
-            self.matrix.data.size
-            + getattr(self.factors, "single", [np.zeros(0)] * 2)[1].size * self.terms / 8
-        )
+        blur = self.problem.unit * max((width for width, _ in self.kernel.unresolved), default=0)
+        more = more[np.abs(more[:, None] - self.edges).min(axis=1) > blur / 2]  # the kernel shows no more
         for stride in (1, 2, 4):
             edges_now = _with_edges(self.edges, np.append(more[::stride], more[-1:]))
             growth = len(edges_now) / len(self.edges)
             if (
                 1 < growth
                 and len(edges_now) < _MOST_PANELS
-                and self.entries + own * (1 + growth**2) < _MOST_ENTRIES
+                and self.entries + self._own * (1 + growth**2) < _MOST_ENTRIES
             ):
                 with suppress(TooLarge):
-                    return replace(self, edges=edges_now, entries=self.entries + own)
+                    return replace(self, edges=edges_now, entries=self.entries + self._own)
         raise TooLarge("The distribution is too fine to resolve.", "Raise sigma, or use simulate.")
 
     def checking(self) -> Self:
-        return replace(self, checks=self._discretiser)
+        return replace(self, checks=self)
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #9f7bc0dc
 def _with_edges(edges: Array, more: Array) -> Array:
@@ -179,29 +191,48 @@ def _with_edges(edges: Array, more: Array) -> Array:
     clear = (np.diff(more, prepend=-np.inf) > least) & (np.abs(more[:, None] - edges).min(axis=1) > least)
     return np.union1d(edges, more[clear])
 
+# %% ../../nbs/11_internals/finite/20_distributions.ipynb #7dde8726
+_SCOUTS = 200
+
+
+def _scouted(problem: Problem, x: Array, steps: int) -> Array:
+    """The places [step, walker] of walkers from these points, with NaN for those that are lost."""
+    rng, seen = np.random.default_rng(1), [x]
+    for xi in problem.noise.sample(rng, steps * len(x)).reshape(steps, -1):
+        seen.append(problem.boundary.land(problem.step(seen[-1], xi)))
+    return np.array(seen)
+
+# %% ../../nbs/11_internals/finite/20_distributions.ipynb #b4c09b4f
+def _spread_over(problem: Problem, x: Array) -> Array:
+    """Rising places that part a sample evenly, with two more to each side."""
+    places = np.nanquantile(x, np.linspace(0, 1, 13))
+    room = max(np.ptp(places), 20 * float(problem.spreads(places[6:7])[0])) or 1.0
+    return np.concatenate(
+        [places[0] - room * np.array([1, 0.3]), places, places[-1] + room * np.array([0.3, 1])]
+    )
+
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #1fbc9a80
-_GENERATIONS, _MOST_KINKS = 8, 40  # later kinks are smooth enough, or many enough, to leave to the ladder
-
-
-def _kinks(problem: Problem, sources: Array) -> Array:
-    found, draws = sources, np.array(problem.noise.kinks)
-    for _ in range(_GENERATIONS if len(draws) else 0):
+def _kinks(problem: Problem, kernel: Kernel, sources: Array) -> Array:
+    draws, blurs = (
+        np.array(problem.noise.kinks),
+        [sign * each[0] for each in kernel.unresolved[:2] for sign in (-1, 1)],
+    )
+    jumps = np.add.outer(problem.noise.singular, blurs).ravel().clip(*problem.noise.support)
+    found = np.append(sources, problem.step(sources[:, None], np.setdiff1d(jumps, draws)))
+    for _ in range(NODES // 2 if len(draws) else 0):
         images = problem.boundary.land(problem.step(sources[:, None], draws))
         sources = np.setdiff1d(images[np.isfinite(images)], found)
-        if len(found) + len(sources) > _MOST_KINKS:
+        if len(found) + len(sources) > MOST_KINKS:
             break
         found = np.append(found, sources)
     return found
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #b6a794ee
-_ENDLESS = 1e50  # a step that reaches so far has no bound
-
-
 def _limits(problem: Problem, span: Interval, steps: int) -> Interval:
     """An interval that no point leaves in so many steps from the span."""
     if problem.boundary.period:
         return problem.core
-    (a, b), (low, high) = problem.boundary.limits, span
+    (a, b), (low, high), endless = problem.boundary.limits, span, math.sqrt(HUGE)
     if "reflect" in problem.boundary.kinds:
         return a, b
     for side in (1, -1) if problem.inside else ():  # a factor may keep the sign of the state
@@ -209,14 +240,14 @@ def _limits(problem: Problem, span: Interval, steps: int) -> Interval:
         if min(side * low, side * high) >= 0 and not np.any(side * np.array(problem.reach(x, UNFELT)) < 0):
             a, b = (max(a, 0), b) if side > 0 else (a, min(b, 0))
     for _ in range(steps):
-        if max(-low, high) > _ENDLESS:
+        if max(-low, high) > endless:
             return a, b
         turns = attempt(problem.marks, problem.typical.turning_points, low, high) if low < high else None
         x = np.append(np.linspace(low, high, 201), [] if turns is None else turns)
         ends = np.clip([low, high, *np.ravel(problem.reach(x))], a, b)
         low, high = float(np.nanmin(ends)), float(np.nanmax(ends))
     room = (high - low) / 8  # for what lies between the samples
-    return (max(a, low - room) if low > -_ENDLESS else a), (min(b, high + room) if high < _ENDLESS else b)
+    return (max(a, low - room) if low > -endless else a), (min(b, high + room) if high < endless else b)
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #8bfb6d1c
 _LONGEST_KICK = 1e4  # widths of the bulk of the noise
@@ -242,7 +273,8 @@ def _near_zero(problem: Problem, places: Array, limits: Interval) -> Decades:
 def _first(problem: Problem, places: Array, sources: Any, limits: Interval, depth: float) -> OnLine:
     """The operator on a mesh through the places, with edges at the walls and at the kinks that the sources cause."""
     if depth == DEPTH:
-        depth = max(depth, _unaffordable(problem))
+        depth = max(depth, _unaffordable(problem), SOUND * problem.goal(0))
+    kernel = make_kernel(problem, min(UNFELT, depth / 100), not problem.plain)
     walls = [
         end
         for end in (problem.core if problem.boundary.period else problem.boundary.limits)
@@ -261,8 +293,21 @@ def _first(problem: Problem, places: Array, sources: Any, limits: Interval, dept
         (min(limits[0], low), max(limits[1], high)),
         problem.breaks(low, high)[: _MOST_PANELS // 4],
     )
+    if problem.noise.kinks:  # where the map turns or levels off, it piles up mass
+        sources = [
+            *sources,
+            *breaks,
+            *problem.marks(problem.typical.turning_points, low, high),
+            -HUGE,
+            HUGE,
+        ]
     fixed = np.concatenate(
-        [_kinks(problem, np.unique([*sources, *walls])), breaks, [0.0] * problem.inside, coordinate.joints]
+        [
+            _kinks(problem, kernel, np.unique([*sources, *walls])),
+            breaks,
+            [0.0] * problem.inside,
+            coordinate.joints,
+        ]
     )
     edges = _with_edges(np.array([low, high]), fixed[(fixed > low) & (fixed < high)])
     s = coordinate.of(np.unique(places))
@@ -273,13 +318,14 @@ def _first(problem: Problem, places: Array, sources: Any, limits: Interval, dept
         _with_edges(edges, places[clear & (places > low) & (places < high)]),
         limits,
         depth,
+        kernel,
         coordinate=coordinate,
     )
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #1b050a43
 def _with_misplaced(laws: Laws, operator: OnLine) -> Laws:
     """The laws, with errors that include what the kernel does not resolve."""
-    if not (operator.kernel and operator.kernel.unresolved):
+    if not operator.kernel.unresolved:
         return laws
     widths, masses = np.array(operator.kernel.unresolved).T[..., None]
 
@@ -310,25 +356,43 @@ def _confined(problem: Problem, bounds: Interval) -> bool:
     return bool(attempt(problem.keeps_all, bounds))
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #f2a8cb6a
-def _answer(laws: Laws, method: str, kept: Any, remarks: tuple[str, ...] = ()) -> Answer:
+def _answer(laws: Laws, kept: Any, enough: float = 1.0, **more: Any) -> Answer:
+    """The answer with these laws. It is settled if their error is within what is `enough`."""
     if not (error := np.array([laws.error + laws.neglected])) < 10 * RESOLVED:
         raise Unsuited("The distribution cannot be resolved.", "Raise sigma, or use simulate.")
     return Answer(
         0 * error,
         error,
-        method,
+        "quadrature",
         kept,
         source=laws,
-        settled=laws.error < SOUND * RESOLVED + laws.neglected,
-        remarks=remarks,
+        settled=laws.error < enough + laws.neglected,
+        **more,
     )
+
+# %% ../../nbs/11_internals/finite/20_distributions.ipynb #e78c1e62
+def _climbed(operator: OnLine, read: Callable[[Meshed], Masses], kept: Callable[[Laws], Any]) -> Answer:
+    """What `read` finds at the top of the ladder that begins with this operator."""
+    goals, memories = [HALF_DIGITS, *(10 * mass for _, mass in operator.kernel.unresolved)], []
+
+    def noted(operator: Meshed) -> Masses:
+        found = read(operator)
+        goals.append(operator.goal)
+        memories.append(found.memory.max())
+        return found
+
+    laws = _with_misplaced(resolved(operator, noted), operator)
+    limit = "a finer mesh would take too long"
+    if NODES * ROUNDED * memories[-1] > laws.error:
+        limit = "the process forgets its past very slowly"
+    return _answer(laws, kept(laws), operator.problem.goal(max(goals)), limit=limit)
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #6b81d457
 def stationary_on_line(problem: Problem, depth: float) -> Answer:
     """The stationary distribution, or that of the survivors between walls."""
     if (point := resting_point(problem)) is not None:
         laws = Laws({"x": [of_atoms(np.array([point]), np.ones(1))]}, np.ones(1), np.zeros(1))
-        return _answer(laws, "quadrature", problem.f, (f"Every orbit comes to rest at {point:g}.",))
+        return _answer(laws, problem.f, remarks=(f"Every orbit comes to rest at {point:g}.",))
     extent = first_extent(problem)
     confined = _confined(problem, extent.bounds())
     limits = np.clip(problem.core if problem.boundary.period else problem.boundary.limits, *problem.barriers)
@@ -339,21 +403,24 @@ def stationary_on_line(problem: Problem, depth: float) -> Answer:
         found = long_run(operator)
         if not confined and abs(1 - found.surviving[0]) > RESOLVED and operator.entries:  # type: ignore[attr-defined]
             raise Unsuited
+        if ROUNDED > RESOLVED * operator.gap:  # rounding would decide the shares of two wells
+            raise Unsuited
         operator.forward(operator.leading.density)  # which refuses a formula with holes
         return found
 
+    def kept(laws: Laws) -> Kept:
+        (profile,) = laws.profiles["x"]
+        leaks = not confined and 1 - laws.surviving[0] > laws.surviving_errors[0] + SETTLED
+        if leaks or profile.depth > max(SOUND, problem.goal(0)) + 10 * _unaffordable(problem):
+            raise Unsuited
+        return Kept(problem, tuple(profile.edges[[0, -1]]), True)
+
     places = np.concatenate([np.linspace(*extent.core, 7), extent.bounds(0.5), extent.bounds()])
-    operator = _first(problem, places, (), (float(limits[0]), float(limits[1])), depth)
-    laws = resolved(operator, read)
-    (profile,) = laws.profiles["x"]
-    if (
-        profile.depth > SOUND + 10 * _unaffordable(problem)
-        or not confined
-        and 1 - laws.surviving[0] > laws.surviving_errors[0] + SETTLED
-    ):
-        raise Unsuited
-    found = _answer(laws, "quadrature", Kept(problem, tuple(profile.edges[[0, -1]]), True))
-    return replace(found, source=_with_misplaced(laws, operator))
+    if confined and not problem.plain:  # the kicks may carry the state far past the core
+        x = _scouted(problem, np.linspace(*extent.core, _SCOUTS), _SCOUTS // 5)[_SCOUTS // 10 :]
+        more = _spread_over(problem, x) if np.abs(x).max() < math.sqrt(HUGE) else places
+        places = np.append(places, more[(more < places.min()) | (more > places.max())][::2])
+    return _climbed(_first(problem, places, (), (float(limits[0]), float(limits[1])), depth), read, kept)
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #a7bb8c7e
 def stationary_by_modes(problem: Problem, depth: float) -> Answer:
@@ -370,9 +437,9 @@ def stationary_by_modes(problem: Problem, depth: float) -> Answer:
         )
     density = fit_density(problem, modes, modes.extent.core, whole and any(modes.extent.margins))
     edges = density.edges if whole else np.unique(np.clip(density.edges, *modes.extent.core))
-    x = panel_rule(edges[:-1], edges[1:], _TERMS)[0]
+    x = panel_rule(edges[:-1], edges[1:], NODES)[0]
     heights, errors = (each.reshape(x.shape) * np.diff(edges)[:, None] for each in density(x.ravel()))
-    series, errors = heights @ legendre_transform(_TERMS), errors[:, 0]
+    series, errors = heights @ legendre_transform(NODES), errors[:, 0]
     edges = np.clip(edges, *problem.boundary.limits)
     series[np.diff(edges) == 0, 1:] = 0
     series, errors = series / series[:, 0].sum(), errors / series[:, 0].sum()
@@ -383,33 +450,24 @@ def stationary_by_modes(problem: Problem, depth: float) -> Answer:
     within = interval_text(*modes.extent.core)
     note = f"Points run off to infinity, and this is the distribution of those within {within}."
     laws = Laws({"x": [profile]}, np.array([min(nu, 1)]), np.array([error]))
-    return _answer(laws, "quadrature", Kept(problem, modes.extent.bounds(), whole), () if whole else (note,))
+    kept = Kept(problem, modes.extent.bounds(), whole)
+    return _answer(laws, kept, problem.goal(SOUND * RESOLVED), remarks=() if whole else (note,))
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #28e0764f
-_SCOUTS = 200
-
-
 def forecast_on_line(problem: Problem, start: Start, steps: int, depth: float) -> Answer:
     """The distribution after each step."""
-    rng, profile = np.random.default_rng(0), start.marginals["x"](depth)
-    seen = [start.sample(rng, _SCOUTS)["x"]]
-    for _ in range(steps):
-        seen.append(problem.boundary.land(problem.step(seen[-1], problem.noise.sample(rng, _SCOUTS))))
-    own, x = problem.boundary.land(profile.edges), np.array(seen)
+    profile = start.marginals["x"](depth)
+    x = _scouted(problem, start.sample(np.random.default_rng(0), _SCOUTS)["x"], steps)
+    own = problem.boundary.land(profile.edges)
     if not len(own := own[np.isfinite(own)]) and np.isnan(x).all():
         raise NoisyspecError("The start lies outside the window.", "Move one of them.")
     if np.any(np.abs(x) > math.sqrt(HUGE)):
         raise Unsuited
-    places = np.nanquantile(np.append(x, own[:1]), np.linspace(0, 1, 13))
-    room = max(np.ptp(places), 20 * float(problem.spreads(places[6:7])[0])) or 1.0
-    places = np.concatenate(
-        [places, own, places[0] - room * np.array([1, 0.3]), places[-1] + room * np.array([1, 0.3])]
-    )
+    places = np.append(_spread_over(problem, np.append(x, own[:1])), own)
     limits = _limits(problem, profile.limits, steps)
     sources = [
-        *profile.edges[:-1][profile.is_atom][:_MOST_KINKS],
+        *profile.edges[:-1][profile.is_atom][:MOST_KINKS],
         *(end for end in profile.limits if abs(end) < HUGE),
     ]
     operator = _first(problem, places, sources, limits, depth)
-    laws = resolved(operator, partial(forecast, start, steps))
-    return replace(_answer(laws, "quadrature", problem.f), source=_with_misplaced(laws, operator))
+    return _climbed(operator, partial(forecast, start, steps), lambda _: problem.f)

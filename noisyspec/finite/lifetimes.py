@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, ROUNDED, UNFELT, Array, Interval
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, ROUNDED, SHARP, TINY, UNFELT, Array
 from noisyspec.core.errors import attempt
 from noisyspec.finite.draws import Draws, undefined_at
 from noisyspec.finite.extents import PLATEAU, Extent, by_comparison, widening
@@ -32,10 +32,10 @@ from noisyspec.finite.walks import (
     with_edges,
 )
 from noisyspec.model.problems import Problem
-from noisyspec.model.walls import Inside
+from noisyspec.model.walls import Inside, MovingWalls
 from noisyspec.numerics.gauss import divided, legendre_transform, panel_rule
+from noisyspec.numerics.profiles import Shape
 from noisyspec.numerics.refinement import (
-    MAX_HALVINGS,
     RESOLVED,
     Error,
     Measured,
@@ -44,12 +44,13 @@ from noisyspec.numerics.refinement import (
     sharper,
     shortfall,
 )
+from noisyspec.numerics.remeshing import Edges, Survey, cuts_for, eased, further, meshes
 from noisyspec.quantities.lifetimes import LONGEST, settled_life
 from noisyspec.quantities.operators import Reading
 
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #d48741f0
 _WIDEST = 40  # spreads across a panel, at which its nodes are four apart
-_FIRST_PANELS = 40  # whose matrix is inverted in some hundredths of a second
+_QUICK = 30  # panels, whose matrix is built and inverted in some hundredths of a second
 MAX_WALK_PANELS = 140  # whose matrix is inverted in about a second
 _THINNEST = 1e-2  # of the usual kick, or of x: the panels for a fainter kick are left to refinement
 
@@ -61,9 +62,11 @@ def _kicks(problem: Problem, x: Array) -> Array:
     return np.maximum(problem.spreads(x), _THINNEST * problem.spread * scale)
 
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #b6239ef8
-def _sizes(problem: Problem, edges: Array) -> Array:
-    """The length of each panel, or that of its image if it is greater, in spreads."""
+def _sizes(problem: Problem, edges: Array, far: bool = False) -> Array:
+    """The length of each panel, or that of its image if it is greater, in spreads; or if it is `far` out, in steps."""
     kicks = _kicks(problem, x := panel_rule(edges[:-1], edges[1:], 4 * NODES)[0])
+    if far:
+        kicks = np.fmax(kicks, np.abs(problem.image(x) + problem.push - x))
     ends = problem.boundary.unwrapped(edges[0] - ROOM * kicks[0, 0], edges[-1] + ROOM * kicks[-1, -1])
     rises = np.abs(np.diff(np.clip(problem.typical.lift(x) + problem.push, *ends))) / kicks[:, 1:]
     (a, b), least = problem.boundary.limits, _THINNEST * np.abs(x) * problem.inside
@@ -73,30 +76,50 @@ def _sizes(problem: Problem, edges: Array) -> Array:
     return np.asarray(np.maximum(lengths, np.nansum(rises, axis=1)))
 
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #42d4d06c
-def _divided(problem: Problem, edges: Array, span: Array | float) -> Array:
-    """The panels, cut up until none is longer than the `span` of the one that it came from."""
-    spans = np.broadcast_to(span, len(edges) - 1)
-    while len(edges) <= MAX_WALK_PANELS + 1:
+def _divided(problem: Problem, edges: Array, span: float, far: bool = False) -> Array:
+    """The panels, cut up until none is longer than the `span`."""
+    while True:
+        _check_count(edges)
         most = 2 if problem.inside else MAX_WALK_PANELS  # kicks that vary need panels that vary
-        parts = np.clip(np.ceil(_sizes(problem, edges) / spans), 1, most).astype(int)
+        parts = np.clip(np.ceil(_sizes(problem, edges, far) / span), 1, most).astype(int)
         parts[np.diff(edges) < FEW_FLOATS * np.abs(edges[1:])] = 1
         if parts.max() == 1:
             return edges
-        owner, low, _ = divided(edges[:-1], edges[1:], parts)
-        edges, spans = np.append(low, edges[-1]), spans[owner]
-    raise TooLarge(
-        "The walk covers too many kicks' lengths to resolve.",
-        "Raise sigma or narrow the window; for faint noise "
-        "between walls that absorb, use spectrum(...).lifetime(x0).",
-    )
+        edges = np.append(divided(edges[:-1], edges[1:], parts)[1], edges[-1])
+
+# %% ../../nbs/06_finite/13_lifetimes.ipynb #14365dd7
+def _check_count(edges: Array) -> None:
+    if len(edges) > MAX_WALK_PANELS + 1:
+        raise TooLarge(
+            "The walk covers too many kicks' lengths to resolve.",
+            "Raise sigma or narrow the window; for faint noise "
+            "between walls that absorb, use spectrum(...).lifetime(x0).",
+        )
 
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #ad80a7ee
-def _extended(draws: Draws, edges: Array, stretch: Interval, first: bool = False) -> Array:
-    """The mesh on a stretch: the given edges, if any, and new panels round them."""
-    new = with_edges(problem := draws.problem, np.union1d(edges, stretch), kinks_of(draws, stretch))
-    count = _FIRST_PANELS // (1 if first else 3)  # little of the walk happens in a part that is added
+def _first_mesh(draws: Draws, starts: Array, marks: Any, walls: MovingWalls | None) -> Array:
+    stretch = first_stretch(problem := draws.problem, np.append(starts, marks))
+    # A wall that moves makes new kinks at each step, and the first steps matter most.
+    kinks = kinks_of(draws, stretch, walls.places(np.arange(1.0, NODES)).ravel() if walls else ())
+    edges = with_edges(problem, with_edges(problem, np.array(stretch), np.array(marks)), kinks)
+    count = _QUICK // 2
     span = np.clip(_sizes(problem, np.linspace(*stretch, count)).sum() / count, NARROW, _WIDEST)
-    return _divided(problem, new, float(span))
+    return _divided(problem, edges, float(span))
+
+# %% ../../nbs/06_finite/13_lifetimes.ipynb #4e8dbc4e
+_Mesh = tuple[Array, float]  # its edges, and the work of all the meshes so far
+
+
+def _refined(draws: Draws, mesh: _Mesh, more: Edges) -> _Mesh:
+    problem, (old, work) = draws.problem, mesh
+    edges = np.union1d(old, more["x"])
+    if edges[0] < old[0] or edges[-1] > old[-1]:
+        edges = with_edges(problem, edges, kinks_of(draws, (edges[0], edges[-1])))
+    for added in edges[edges <= old[0]], edges[edges >= old[-1]]:
+        if len(added) > 1:
+            edges = np.union1d(edges, _divided(problem, added, _WIDEST, far=True))
+    _check_count(edges)
+    return edges, work + (len(edges) / _QUICK) ** 2
 
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #2c29d9a8
 _SUMS = 100  # roundings in the sums of the elimination, with room; also about the nodes that share one kick
@@ -122,12 +145,12 @@ def _rounding(problem: Problem, walk: Walk, found: Reading, visits: Array) -> fl
     return float(EPS * (_SUMS + effect * float((slips * np.fmin(1, _SUMS * visits)).max())))
 
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #8db59573
-def _roughness(profile: Array, visits: Array, nodes: int) -> Array:
-    """For each panel, the relative error that the polynomial for this function may cause."""
-    panels = profile[:-2].reshape(-1, nodes)
-    tails = np.abs(panels @ legendre_transform(nodes)[:, -2:]).sum(axis=1) / np.abs(panels).max(axis=1)
+def _roughness(u: Array, worth: Array) -> Array:
+    """For each panel, the relative error that the polynomial for u may cause. `worth` is u times the visits."""
+    panels = u[:-2].reshape(-1, NODES)
+    tails = np.abs(panels @ legendre_transform(NODES)[:, -2:]).sum(axis=1) / np.abs(panels).max(axis=1)
     widest = np.abs(panels).max(axis=1, keepdims=True) / np.abs(panels)
-    return np.asarray((visits[:-2].reshape(panels.shape) * widest).sum(axis=1) * tails * (tails > ROUNDED))
+    return np.asarray((worth[:-2].reshape(panels.shape) * widest).sum(axis=1) * tails * (tails > ROUNDED))
 
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #1b89b254
 Starts = Array | Inside
@@ -145,43 +168,51 @@ def _begun(
 _COARSE = 11  # nodes on a panel of the walk that serves as a check
 _MARGIN = 3  # by which two rules may be nearer to each other than to the truth, beside a kink
 _OVERSHOOT = 10  # a point that passes the end of the stretch is taken to live at most this many times longer
-_WORST = 30  # panels within this factor of the worst are cut in the same round
 
 
-def _meshes(
-    draws: Draws, starts: Starts, edges: Array, read: Callable[[Walk], Reading]
-) -> Iterator[Measured]:
-    problem, (a, b) = draws.problem, draws.problem.boundary.limits
-    for _ in range(MAX_HALVINGS):
-        build = partial(walk_on, draws, edges)
-        fine, coarse = (_begun(build, nodes, starts, edges, nodes < NODES) for nodes in (NODES, _COARSE))
-        found, (low, high) = read(fine), edges[[0, -1]]
-        worths = [(profile, np.abs(density * profile)) for density, profile in found.pairs()]
-        _check_holes(problem, fine, worth := np.sum([each for _, each in worths], axis=0))
-        change = np.nan_to_num(_MARGIN * np.abs(found.values - read(coarse).values) / found.size, nan=np.inf)
-        visits = np.nan_to_num(worth, nan=HUGE, posinf=HUGE)
-        reached = _OVERSHOOT * visits[-2:] * [low > a, high < b]
-        visits = visits[:-2].reshape(-1, NODES).sum(axis=1)
-        rough = np.nan_to_num([_roughness(*each, NODES) for each in worths], posinf=HUGE).sum(axis=0)
-        rounding = (
-            _rounding(problem, fine, found, worth) + draws.kernel.defect + fine.doubt(problem.noise, worth)
-        )
+def _survey(draws: Draws, starts: Starts, read: Callable[[Walk], Reading], mesh: _Mesh) -> Survey:
+    edges, work = mesh
+    problem, limits, build = draws.problem, draws.problem.boundary.limits, partial(walk_on, draws, edges)
+    found = read(fine := _begun(build, NODES, starts, edges, False))
+    densities, functions = np.swapaxes(found.pairs(), 0, 1)
+    _check_holes(problem, fine, worth := (worths := np.abs(densities * functions)).sum(axis=0))
+    rounding = _rounding(problem, fine, found, worth) + draws.kernel.defect + fine.doubt(problem.noise, worth)
+    goal = _goal(problem, found, rounding, work)
+    worth = np.nan_to_num(worth, nan=HUGE, posinf=HUGE)
+    reached = _OVERSHOOT * worth[-2:] * (edges[[0, -1]] != limits)
+    rough = np.nan_to_num([*map(_roughness, functions, worths)], posinf=HUGE)
+    visits = worth[:-2].reshape(-1, NODES).sum(axis=1)
+    masses = Shape(edges, (visits / (visits.sum() + TINY))[None, :, None], limits)
+    ends = np.concatenate([further(masses, side, 4 * reached[side] / goal) for side in (0, 1)])
+    shape = Shape(
+        edges,
+        functions[:, :-2].reshape(*rough.shape, NODES) @ legendre_transform(NODES),
+        (-math.inf, math.inf),
+    )
+    # Until the stretch holds the walk, its panels say little.
+    cuts = cuts_for(shape, rough * rough.size / goal * (reached.sum() < 1), True)
+
+    def check() -> tuple[Measured, Edges]:
+        coarse = read(_begun(build, _COARSE, starts, edges, True))
+        change = np.nan_to_num(_MARGIN * np.abs(found.values - coarse.values) / found.size, nan=np.inf)
         errors = change + rough.sum(), rounding, reached.sum()
-        dearer = max(1, len(edges) / _FIRST_PANELS) ** 3  # ask for less as the cost grows
-        goal = dearer * (found.goal + _MARGIN * rounding)
-        missing = shortfall(errors[0] + errors[2], goal)
         error = Error(*(found.size * part for part in errors)) + Error(rounding=found.blur)
-        yield Measured(found.values, error, shortfall=missing, source=edges)
-        grow = reached > goal / 4
-        sizes, cut = _sizes(problem, edges), rough > max(rough.max(), goal) / _WORST
-        if not grow.any() and (not cut.any() or change.max() > _WORST * rough.sum() + goal):
-            cut |= (sizes := sizes * (visits > UNFELT)) >= sizes.max() / 2
-        if not grow.any() or reached.sum() < 1:  # until the stretch holds the walk, its panels say little
-            edges = _divided(problem, np.union1d(edges, (edges[:-1] + np.diff(edges) / 2)[cut]), _WIDEST)
-        if grow.any():
-            more = grow * (high - low)
-            stretch = max(a, low - more[0]), min(b, high + more[1])
-            edges = _extended(draws, edges, stretch)
+        missing = shortfall(errors[0] + errors[2], goal)
+        more = cuts
+        if missing > 0 and (not len(cuts) or change.max() > NODES * rough.sum() + goal):
+            sizes = _sizes(problem, edges) * (visits > UNFELT)
+            more = np.append(cuts, (edges[:-1] + np.diff(edges) / 2)[sizes >= sizes.max() / 2])
+        return Measured(found.values, error, shortfall=missing, source=edges), {"x": more}
+
+    more = np.append(ends, cuts)
+    return Survey({"x": more} if len(ends) or len(cuts) and rough.sum() > goal / 2 else {}, check)
+
+# %% ../../nbs/06_finite/13_lifetimes.ipynb #5a61323b
+def _goal(problem: Problem, found: Reading, rounding: float, work: float) -> float:
+    if problem.rtol is None:
+        return eased(found.goal + _MARGIN * rounding, work)
+    least = found.goal * (found.goal > SHARP)  # if the question itself cannot use more digits
+    return max(problem.goal(SHARP), least) + _MARGIN * rounding
 
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #99fbece0
 def _check_holes(problem: Problem, walk: Walk, visits: Array) -> None:
@@ -202,7 +233,7 @@ def _rules(
         rounding = _rounding(
             problem, walk, found, np.abs([density * u for density, u in found.pairs()]).sum(axis=0)
         )
-        missing = shortfall(change / found.size, found.goal + _MARGIN * rounding)
+        missing = shortfall(change / found.size, _goal(problem, found, rounding, 1))
         yield Measured(found.values, Error(change, rounding * found.size + found.blur), shortfall=missing)
 
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #cbf916b1
@@ -214,7 +245,7 @@ def measured(
     edges: Array | None = None,
     marks: Any = (),
     law: Inside | None = None,
-    moving: bool = False,
+    moving: MovingWalls | None = None,
 ) -> Measured:
     """What `read` finds in the walk from these starts, with its error. The `source` is the mesh, if it took one.
 
@@ -222,17 +253,22 @@ def measured(
     then only say where it lies. Walls that are `moving` interpolate, which takes twice the nodes of a Gauss rule.
     """
     if edges is None and not len(marks) and (nodes := smooth_nodes(problem)):
-        if (found := refine(_rules(problem, law or starts, nodes * (1 + moving), read), "rules")).settled:
+        if (
+            found := refine(_rules(problem, law or starts, nodes * (1 + bool(moving)), read), "rules")
+        ).settled:
             return found
     draws = far_reaching(problem)
-    if edges is None:
-        stretch = first_stretch(problem, np.append(starts, marks))
-        edges = _extended(draws, with_edges(problem, np.array(stretch), np.array(marks)), stretch, first=True)
+    edges = _first_mesh(draws, starts, marks, moving) if edges is None else edges
 
     def better(first: Measured, second: Measured) -> Measured:
         return second if second.shortfall <= first.shortfall else first
 
-    return refine(_meshes(draws, law or starts, edges, read), "meshes", best=sharper if moving else better)
+    ladder = meshes(
+        (edges, (len(edges) / _QUICK) ** 2),
+        partial(_survey, draws, law or starts, read),
+        partial(_refined, draws),
+    )
+    return refine(ladder, "meshes", best=sharper if moving else better)
 
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #b07d3eab
 def within_walls(

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, Array
+from noisyspec.core.arithmetic import EPS, ROUNDED, Array
 from noisyspec.core.errors import Unsuited, attempt
-from noisyspec.finite.extents import PLATEAU, TILTED_PLATEAU, Extent, Modes, first_plateau
+from noisyspec.finite.extents import ENOUGH, PLATEAU, TILTED_PLATEAU, Extent, Modes, first_plateau
 from noisyspec.finite.fates import fate, open_end, runs_off, trap_ends
 from noisyspec.finite.galerkin import Factors, integrals
 from noisyspec.finite.lifetimes import measured, within_walls
@@ -131,7 +131,7 @@ def _asked(
     edges: Array | None = None,
     marks: Any = (),
 ) -> Measured:
-    return measured(problem, starts, asking(read, walls, *at), edges, marks, law, bool(walls))
+    return measured(problem, starts, asking(read, walls, *at, rtol=problem.rtol), edges, marks, law, walls)
 
 # %% ../../nbs/11_internals/finite/10_mean_lifetimes.ipynb #d9f78f0a
 def mean_and_spread(
@@ -150,9 +150,6 @@ def mean_and_spread(
     return columns, found.source
 
 # %% ../../nbs/11_internals/finite/10_mean_lifetimes.ipynb #d7164051
-_SHORT = 1e4  # steps: a solve with subtractions keeps ten digits of such a lifetime
-
-
 def mean_lifetimes(problem: Problem, modes: Modes, starts: Array) -> tuple[Array, Array]:
     """The mean number of steps in the window, or else in the domain, from each start; and the errors."""
     problem, extent, (a, b) = replace(problem, weight=None), modes.extent, problem.boundary.limits
@@ -174,7 +171,8 @@ def mean_lifetimes(problem: Problem, modes: Modes, starts: Array) -> tuple[Array
         return Measured(values, Error(errors))
 
     open_end = problem.window is not None and not problem.boundary.bounded
-    long = abs(1 - modes.values[0]) < 1 / _SHORT and not problem.boundary.joined
+    # A solve with subtractions multiplies its rounding by the lifetime.
+    long = ROUNDED > problem.goal(ENOUGH) * abs(1 - modes.values[0]) and not problem.boundary.joined
     if not (open_end or long) or not 0 < len(starts) <= MAX_STARTS:
         found = by_matrix()
     elif abs(1 - modes.values[0]) <= 2 * modes.errors[0] or runs_off(problem):

@@ -45,7 +45,11 @@ def first_stretch(problem: Problem, starts: Array) -> Interval:
     places = np.concatenate([starts, problem.drift(starts), haunts(problem) or []])
     room = ROOM * problem.spread
     low, high = np.clip([np.nanmin(places), np.nanmax(places)], a, b)
-    return max(a, low - room), min(b, high + room)
+    ends = np.array([max(a, low - room), min(b, high + room)])
+    for _ in range(NODES * problem.inside):  # the kicks may die away towards one side, where no step leads
+        down, up = problem.reach(np.linspace(low, high, NODES), UNFELT)
+        low, high = np.clip([np.nanmin([low, *down]), np.nanmax([high, *up])], *ends)
+    return (float(low), float(high)) if problem.inside and low < high else (float(ends[0]), float(ends[1]))
 
 # %% ../../nbs/06_finite/11_walks.ipynb #872465be
 SAMPLES = 2001  # points of the stretch, between which a preimage is looked for
@@ -65,19 +69,19 @@ def with_edges(problem: Problem, edges: Array, more: Array) -> Array:
     return np.union1d(edges, more[clear])
 
 # %% ../../nbs/06_finite/11_walks.ipynb #55f68ea5
-_MOST_KINKS = 60  # more are many enough to leave to refinement
+MOST_KINKS = 60  # more are many enough to leave to refinement
 
 
-def kinks_of(draws: Draws, stretch: Interval) -> Array:
-    """The ends of the stretch, and the points in it at which a lifetime is not smooth."""
+def kinks_of(draws: Draws, stretch: Interval, walls: Any = ()) -> Array:
+    """The ends of the stretch, and the points in it at which a lifetime is not smooth, also from further `walls`."""
     problem, sharp = draws.problem, draws.sharp
     edges = with_edges(problem, np.array(stretch), breaks := problem.breaks(*stretch))
-    latest = np.append(breaks, [end for end in problem.boundary.limits if math.isfinite(end)])
+    latest = np.append(breaks, [end for end in (*problem.boundary.limits, *walls) if math.isfinite(end)])
     for _ in range(NODES if len(sharp) and len(latest) else 0):
         names = all_names(problem, latest, problem.step(np.linspace(*stretch, SAMPLES)[:, None], sharp))
         more = np.concatenate([_preimages(problem, stretch, xi, names) for xi in sharp])
         more = with_edges(problem, edges, more)
-        if not len(edges) < len(more) <= len(breaks) + _MOST_KINKS:
+        if not len(edges) < len(more) <= len(breaks) + MOST_KINKS:
             break
         edges, latest = more, np.setdiff1d(more, edges)
     return edges
@@ -268,7 +272,7 @@ def walk_on(draws: Draws, edges: Array, nodes: int, starts: Array) -> Walk:
     return Walk(x, nodes, rows, ways, moved, cost, _brinks(problem, x, parts))
 
 # %% ../../nbs/06_finite/11_walks.ipynb #7bbba064
-_PER_KICK, _SPARE_NODES, _MOST_NODES = 2.2, 6, 400
+_PER_KICK, _SPARE_NODES = 2.2, 6
 
 
 def smooth_nodes(problem: Problem) -> int:
@@ -282,7 +286,7 @@ def smooth_nodes(problem: Problem) -> int:
     y = np.minimum(np.maximum(y, a - room), b + room)
     length = max(np.abs(y[1:] - y[:-1]).max() * (len(y) - 1), b - a)  # NaN if the map has a hole
     nodes = _PER_KICK * length / problem.spread + _SPARE_NODES
-    return 2 * math.ceil(nodes / 2) if nodes < _MOST_NODES else 0
+    return 2 * math.ceil(nodes / 2) if length <= WHOLE * problem.spread else 0
 
 # %% ../../nbs/06_finite/11_walks.ipynb #0504f40d
 @cache

@@ -17,6 +17,7 @@ from numpy.polynomial.legendre import legint, legval
 from noisyspec.core.arithmetic import EPS, TINY, Array, Interval
 from noisyspec.numerics.gauss import gauss_rule, legendre_values, panel_rule
 from noisyspec.numerics.orbit_means import STANDARD_ERRORS, UNSEEN
+from noisyspec.numerics.refinement import MAX_HALVINGS
 
 # %% ../../nbs/11_internals/numerics/30_profiles.ipynb #105a9f2c
 @dataclass(frozen=True)
@@ -45,8 +46,7 @@ class Shape(NamedTuple):
     escaping: Any = (math.inf, math.inf)
 
 # %% ../../nbs/11_internals/numerics/30_profiles.ipynb #4fcde628
-_NEWTON_STEPS = 60  # enough for plain halving to reach rounding
-_MOMENT_NODES = 40  # on a panel, which also integrate a power of an exponential coordinate
+_SMOOTH_TERMS = 24  # on a panel, which follow the density of a law, or a power of an exponential coordinate
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,7 +154,7 @@ class Profile:
         part = np.clip(np.where(right, mass - (tail - above[k + 1]), tail - below[k]), 0, mass)
         low, high, t = -np.ones(len(q)), np.ones(len(q)), np.nan_to_num(2 * part / mass - 1)
         going = np.flatnonzero(~self.is_atom[k] & (np.abs(t) < 1))
-        for _ in range(_NEWTON_STEPS):
+        for _ in range(MAX_HALVINGS):
             if not len(going):
                 break
             at, own = t[going], k[going]
@@ -200,7 +200,7 @@ class Profile:
 
         The mass past an end counts as lying at that end, and then `growth` times.
         """
-        x, weights, *_ = self.rule(np.zeros(0), max(_MOMENT_NODES, order // 2 + self.series.shape[1]))
+        x, weights, *_ = self.rule(np.zeros(0), max(_SMOOTH_TERMS, order // 2) + self.series.shape[1])
         weights, ways, powers = weights / weights.sum(), self.edges - centre, (x - centre) ** order
         reach, size = np.sign(ways) * np.abs(ways) ** order, np.abs(weights) @ np.abs(powers)
         moved = np.abs(weights) @ ((np.abs(x - centre) + self.blur) ** order - np.abs(powers))
@@ -222,15 +222,12 @@ def from_nearer_end(parts: Array) -> Array:
     return np.asarray(np.minimum(parts.cumsum(axis=-1), parts[..., ::-1].cumsum(axis=-1)[..., ::-1]))
 
 # %% ../../nbs/11_internals/numerics/30_profiles.ipynb #8a4fe3d5
-_LAW_TERMS = 24  # more than twice the nodes with which a piece of a law is integrated
-
-
 @np.errstate(all="ignore")
 def of_density(law: Any, edges: Array) -> Profile:
     """The profile of a continuous law that is smooth between the edges, or holds next to no mass where it is not."""
-    (t, weights), x = gauss_rule(_LAW_TERMS), panel_rule(edges[:-1], edges[1:], _LAW_TERMS)[0]
+    (t, weights), x = gauss_rule(_SMOOTH_TERMS), panel_rule(edges[:-1], edges[1:], _SMOOTH_TERMS)[0]
     heights = np.nan_to_num(law.pdf(x), posinf=0) * np.diff(edges)[:, None]
-    series = (heights * weights) @ legendre_values(t, _LAW_TERMS) * (np.arange(_LAW_TERMS) + 0.5)
+    series = (heights * weights) @ legendre_values(t, _SMOOTH_TERMS) * (np.arange(_SMOOTH_TERMS) + 0.5)
     below, above = law.cdf(edges), law.sf(edges)
     masses = np.where(below[1:] < above[:-1], np.diff(below), -np.diff(above))
     rounding = 64 * EPS * np.minimum(below[1:], above[:-1])

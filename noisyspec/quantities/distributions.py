@@ -6,8 +6,9 @@
 __all__ = []
 
 # %% ../../nbs/05_quantities/05_distributions.ipynb #1f4972d2
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -15,16 +16,8 @@ import numpy as np
 from noisyspec.core.arithmetic import EPS, TINY, Array
 from noisyspec.core.errors import Unsuited
 from noisyspec.numerics.profiles import Profile, Shape, from_nearer_end
-from noisyspec.numerics.refinement import (
-    MAX_HALVINGS,
-    Error,
-    Measured,
-    TooLarge,
-    check_memory,
-    refine,
-    shortfall,
-)
-from noisyspec.numerics.remeshing import cuts_for, rim
+from noisyspec.numerics.refinement import Error, Measured, check_memory, refine, shortfall
+from noisyspec.numerics.remeshing import Edges, Survey, cut_off, cuts_for, further, meshes
 from noisyspec.numerics.starts import Start, Weighted
 from noisyspec.quantities.operators import Operator
 
@@ -134,7 +127,7 @@ def _rounding(shape: Shape, memory: Array) -> Array:
 def _profiles(operator: Meshed, found: Masses, name: str, changes: Array) -> list[Profile]:
     shape, weights = found.shapes[name], np.maximum(found.surviving, TINY)
     masses, moved = np.abs(shape.series[..., 0]), _doubted(found, name)
-    past = [rim(each, side, np.inf)[0] for each in found.shapes.values() for side in (0, 1)]
+    past = [cut_off(each, side) for each in found.shapes.values() for side in (0, 1)]
     neglected = (np.cumsum(weights * sum(past)) + operator.omitted * found.memory) / weights
     rounding = _rounding(shape, found.memory)
     errors = 3 * changes.sum(axis=2) + moved + 8 * rounding * masses + neglected[:, None]
@@ -205,28 +198,18 @@ def _checked(
 _CHECK_MARGIN = 100  # two terms fewer make a check about so much worse
 
 
-def _rungs(
-    operator: Meshed, read: Callable[[Meshed], Masses], counted: Mapping[str, Array]
-) -> Iterator[Measured]:
-    for rung in range(MAX_HALVINGS + 1):
-        found, measured = read(operator), None
-        last = {
-            name: np.abs(shape.series[..., 1:][..., -2:]).sum(axis=2) for name, shape in found.shapes.items()
-        }
-        edges, _ = _mending(operator, found, last, counted)
-        if not edges:
-            laws, changes = _checked(operator, found, read)
-            edges, excess = _mending(
-                operator, found, {k: v / _CHECK_MARGIN for k, v in changes.items()}, counted
-            )
-            yield (measured := _rung(laws, shortfall(excess, 1)))
-        try:
-            if not edges or rung == MAX_HALVINGS:
-                raise TooLarge("The distribution cannot be resolved.", "Raise the noise, or use simulate.")
-            operator = operator.refined(edges)
-        except TooLarge:
-            yield measured or _rung(_checked(operator, found, read)[0], 1)
-            return
+def _survey(read: Callable[[Meshed], Masses], counted: Mapping[str, Array], operator: Meshed) -> Survey:
+    found = read(operator)
+    last = {name: np.abs(shape.series[..., 1:][..., -2:]).sum(axis=2) for name, shape in found.shapes.items()}
+    edges, _ = _mending(operator, found, last, counted)
+
+    def check() -> tuple[Measured, Edges]:
+        laws, changes = _checked(operator, found, read)
+        more, excess = _mending(operator, found, {k: v / _CHECK_MARGIN for k, v in changes.items()}, counted)
+        missing = 1 if edges else shortfall(excess, 1)
+        return Measured(np.zeros(1), Error(laws.error), shortfall=missing, source=laws), more
+
+    return Survey(edges, check)
 
 # %% ../../nbs/05_quantities/05_distributions.ipynb #3be81999
 def _mending(
@@ -240,14 +223,10 @@ def _mending(
         )
         if not np.isfinite(excess).all():
             raise Unsuited("The distribution cannot be resolved.", "Raise the noise, or use simulate.")
-        ends = [rim(shape, side, operator.depth)[1] for side in (0, 1)]
+        ends = [further(shape, side, cut_off(shape, side).max() / operator.depth) for side in (0, 1)]
         edges[name] = np.concatenate([cuts_for(shape, excess, operator.bold), *ends])
         worst = max(worst, float(excess.max()))
     return {name: each for name, each in edges.items() if len(each)}, worst
-
-# %% ../../nbs/05_quantities/05_distributions.ipynb #c2985785
-def _rung(laws: Laws, missing: float) -> Measured:
-    return Measured(np.zeros(1), Error(laws.error), shortfall=missing, source=laws)
 
 # %% ../../nbs/05_quantities/05_distributions.ipynb #668d97e4
 @np.errstate(all="ignore")
@@ -255,5 +234,6 @@ def resolved(
     operator: Meshed, read: Callable[[Meshed], Masses], counted: Mapping[str, Array] | None = None
 ) -> Laws:
     """What `read` finds, on a mesh that resolves each variable at the times that are `counted`, by default all."""
-    laws: Laws = refine(_rungs(operator, read, counted or {}), "meshes", patience=2, gain=1).source
+    ladder = meshes(operator, partial(_survey, read, counted or {}), lambda old, edges: old.refined(edges))
+    laws: Laws = refine(ladder, "meshes", patience=2, gain=1).source
     return laws

@@ -14,8 +14,9 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HALF_DIGITS, TINY, UNFELT, Array, Interval
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HALF_DIGITS, SHARP, TINY, UNFELT, Array, Interval
 from noisyspec.numerics.refinement import MOST_FLOATS, RESOLVED, TooLarge, check_memory
+from noisyspec.numerics.remeshing import eased
 from noisyspec.quantities.exits import Passage, leaving, remainder, with_start_error
 from noisyspec.quantities.lifetimes import LONGEST, crossing, moments, surviving
 from noisyspec.quantities.operators import Reading
@@ -241,9 +242,12 @@ def _undecided(history: History, question: Question) -> Array:
 _PATIENCE = 3e9  # nanoseconds of work, after which a history is not doubled again
 
 
-def _read(passage: Passage, walls: Walls, beat: int, question: Question) -> tuple[Reading, float]:
+def _read(
+    passage: Passage, walls: Walls, beat: int, question: Question, rtol: float | None
+) -> tuple[Reading, float]:
     """The answer, and the work that it took."""
     answers, pairs, (first, period) = list[Array](), list[tuple[Array, Array]](), walls.cycle
+    enough = FEW_FLOATS if rtol is None else max(FEW_FLOATS, rtol / 10)
     for history, change, pair, work in _followed(passage, walls, beat):
         values, size = question(history)
         answers, pairs = [*answers[-2:], values], [*pairs, pair]
@@ -253,7 +257,7 @@ def _read(passage: Passage, walls: Walls, beat: int, question: Question) -> tupl
             break
         repeats = period > 0 and history.steps - 2 * history.lap >= first
         trend = remainder(answers[0], answers[1], values, FEW_FLOATS * size) if len(answers) == 3 else blur
-        if repeats and change < FEW_FLOATS and np.all(trend <= FEW_FLOATS * size):
+        if repeats and change < enough and np.all(trend <= enough * size):
             blur = trend
             break
         if work > _PATIENCE or not period and history.steps >= walls.last:
@@ -262,7 +266,7 @@ def _read(passage: Passage, walls: Walls, beat: int, question: Question) -> tupl
             )
             break
     blur = blur + EPS * history.steps * size
-    goal = float(np.clip(np.max(blur / size), HALF_DIGITS if walls.grows else 1e-12, RESOLVED))
+    goal = float(np.clip(np.max(blur / size), HALF_DIGITS if walls.grows and not rtol else SHARP, RESOLVED))
     if (
         question is _moments and (endless := values[0] == LONGEST).any()
     ):  # it rests on the survivors, however few
@@ -280,7 +284,12 @@ _OF_HISTORY: dict[Any, Any] = {
 
 
 def asking(
-    read: Callable[..., Reading], walls: Walls | None, *at: Array, beat: int = 1, **options: Any
+    read: Callable[..., Reading],
+    walls: Walls | None,
+    *at: Array,
+    beat: int = 1,
+    rtol: float | None = None,
+    **options: Any,
 ) -> Callable[[Any], Reading]:
     """The function of a passage that finds `read` between these walls, at some points if it is a curve.
 
@@ -297,9 +306,11 @@ def asking(
             raise TooLarge(
                 "The walls move for too many steps to follow.", "Close them at the last step of interest."
             )
-        found, work = _read(passage, walls, beat, (lambda history: own(*at, history)) if at else own)
+        found, work = _read(passage, walls, beat, (lambda history: own(*at, history)) if at else own, rtol)
         spent += work
-        goal = min(RESOLVED, 1e-12 * 10 ** (3 * spent / _PATIENCE))
+        goal = min(RESOLVED, SHARP * 10 ** (3 * spent / _PATIENCE))
+        if rtol is None:
+            goal = max(goal, eased(SHARP, 30 * spent / _PATIENCE))
         return with_start_error(passage, found._replace(goal=max(found.goal, goal)))
 
     return ask
