@@ -9,7 +9,7 @@ parser = ConfigParser()
 parser.read_string(Path("settings.ini").read_text(encoding="utf-8"))
 settings = parser["DEFAULT"]
 name = settings["lib_name"]
-dask, notebooks, tools = (settings[f"{extra}_requirements"].split() for extra in ("dask", "notebooks", "dev"))
+extras = {key: settings[f"{key}_requirements"].split() for key in ("dask", "notebooks", "benchmarks", "dev")}
 
 setup(
     name=name,
@@ -32,6 +32,6 @@ setup(
     package_data={name: ["py.typed"]},
     python_requires=f">={settings['min_python']}",
     install_requires=settings["requirements"].split(),
-    extras_require={"dask": dask, "notebooks": notebooks, "dev": tools + dask},
+    extras_require=extras | {"dev": extras["dev"] + extras["dask"]},
     entry_points={"console_scripts": settings["console_scripts"].split()},
 )

@@ -53,6 +53,7 @@ check("spectrum", ns.spectrum("x/2", 0.1, k=3, noise="uniform").eigenvalues, [1,
 check("spectrum on a circle", ns.spectrum(ns.Map("2*x", periodic=True), 0.1, k=1).eigenvalues, [1])
 check("average", ns.average(lambda x: x / 2, "x**2", 1, stats.logistic()).value, 4 * math.pi**2 / 9)
 check("average of an equation", ns.average("x/2 + 1 + sigma*x*xi", "x", 0.1).value, 2)
+check("average with rtol", ns.average("x/2", "x**2", 1, "laplace", rtol=1e-4).value, 4 / 3, 1e-4)
 check("variance", ns.variance(sympy.Symbol("x") / 2, "x", 0.1).value, 0.04)
 check("correlation", ns.correlation("x/2", "x", lags=2, sigma=0.3).values, [0.12, 0.06, 0.03])
 check("power_spectrum", ns.power_spectrum("x/2", "x", [0, math.pi], 1).values, [4, 4 / 9])

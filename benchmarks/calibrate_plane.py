@@ -13,6 +13,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from loosely import in_full
 from numpy.random import Generator
 from scipy import linalg, optimize, stats
 from scipy.sparse.linalg import LinearOperator, eigs
@@ -288,7 +289,7 @@ def judge(number: int, seed: int) -> tuple[str, float, float, float]:
     """The verdict on one problem, its greatest miss over allowance, its digits and its time."""
     cases = list(KINDS[number % len(KINDS)](np.random.default_rng([seed, number])))
     call, reference = cases[number // len(KINDS) % len(cases)]
-    (known, doubts), start = map(np.atleast_1d, reference()), time.perf_counter()
+    (known, doubts), start = map(np.atleast_1d, in_full(reference)), time.perf_counter()
     try:
         result = eval(call)
     except ns.NoisyspecError as refusal:

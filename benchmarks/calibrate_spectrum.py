@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from independent import NOISES, as_argument, collocation, distances, fourier
+from loosely import RTOL
 
 import noisyspec as ns
 from noisyspec.finite.extents import Extent
@@ -183,7 +184,7 @@ def main(cases=280, seed=0):
         ratio = np.median((errors / np.maximum(misses, 2.0**-52))[sharp])
         print(f"{name:10} {len(found):7} {sharp.sum():6} {ratio:13.1f} {errors[index == 0].max():20.0e}")
     print(f"{cases} cases: {refused} refused, {short} with a true error above its estimate")
-    return int(short > 0 or ratio > 100)
+    return int(short > 0 or ratio > 100 and not RTOL.get())  # a rough estimate may be far too cautious
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from collections.abc import Callable
 from math import comb, inf
 
 import numpy as np
+from loosely import RTOL, in_full
 from scipy import stats
 
 import noisyspec as ns
@@ -155,7 +156,7 @@ def judge(number: int, seed: int) -> tuple[str, float, float]:
     name, ask, reference = kind(rng, noise)
     name = f"{number} {kind.__name__}: {name}, {ns.Noise(noise).name}"
     try:
-        known, doubts = reference()
+        known, doubts = in_full(reference)
     except ns.NoisyspecError:
         return "no reference", 0, 0
     try:
@@ -166,7 +167,7 @@ def judge(number: int, seed: int) -> tuple[str, float, float]:
     with np.errstate(invalid="ignore"):
         worst = np.max(np.where(values == known, 0, np.abs(values - known) / (errors + doubts)))
         loose = np.nanmax(np.append(errors / np.abs(values), 0))
-    if not worst <= 1 or loose > 1e-8 or time.perf_counter() - start > 8:
+    if not worst <= 1 or loose > (RTOL.get() or 1e-8) or time.perf_counter() - start > 8:
         print(
             name,
             f"{worst:.2g} of the allowance, in {time.perf_counter() - start:.1f} s",

@@ -2,8 +2,10 @@
 
 A call's time includes making its model and printing its result. With words, only the families or questions that
 they name are run. The script fails if a call is refused, or if the times or the memory pass their targets.
+A whole run, with no words and no fewer cases than the default, writes measured/waits.json for the benchmarks page.
 """
 
+import json
 import resource
 import signal
 import sys
@@ -11,6 +13,7 @@ import time
 from collections.abc import Callable
 from itertools import islice
 from math import inf
+from pathlib import Path
 from statistics import median
 
 import numpy as np
@@ -27,6 +30,8 @@ USUAL, SHARE, LONGEST = (
 )  # this share of the calls within the first number of recipes, and all in the last
 MOST_MEGABYTES = 1000
 PATIENCE = 25  # recipes, after which a call is stopped
+WHOLE = 10 * len(FAMILIES)
+FILE = Path(__file__).parent / "measured" / "waits.json"
 
 
 class Stopped(BaseException):
@@ -59,15 +64,27 @@ def timed(call: str, recipe: float) -> tuple[float, str]:
     return time.process_time() - start, fault
 
 
-def main(cases: int = 220, seed: int = 0, *words: str) -> str | None:
+def write(families: list[str], times: np.ndarray, seed: int) -> None:
+    """Keep the times, in recipes, with a line for each family."""
+    data = {"seed": seed} | {
+        family: [float(f"{t:.2g}") for each, t in zip(families, times) if each == family]
+        for family in families
+    }
+    FILE.write_text(
+        "{\n" + ",\n".join(f"{json.dumps(k)}: {json.dumps(v)}" for k, v in data.items()) + "\n}\n"
+    )
+
+
+def main(cases: int = WHOLE, seed: int = 0, *words: str) -> str | None:
     ns.average("x/2", "x**2", 1, stats.t(6)), ns.lyapunov("4*x*(1 - x)")  # the imports
-    recipes, seconds, faults = [processor_time(paper_recipe)], [], 0
+    recipes, seconds, families, faults = [processor_time(paper_recipe)], [], [], 0
     asked = (case for case in calls(seed) if not words or set(words) & set(case[:2]))
     for n, (family, question, call) in enumerate(islice(asked, cases)):
         if n % len(FAMILIES) == 0:
             recipes.append(processor_time(paper_recipe))
         spent, fault = timed(call, median(recipes))
         seconds.append(spent)
+        families.append(family)
         faults += bool(fault)
         if fault or spent > USUAL * median(recipes):
             print(f"{spent / median(recipes):5.1f} {family} {question}: {call} {fault}", flush=True)
@@ -75,6 +92,8 @@ def main(cases: int = 220, seed: int = 0, *words: str) -> str | None:
     share, memory = np.mean(times <= USUAL), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     quantiles = ", ".join(f"{q}% {np.percentile(times, q):.2g}" for q in (25, 50, 75, 90, 95, 100))
     print(f"{quantiles}; {share:.1%} within {USUAL}; {faults} refused or stopped; {memory:.0f} MB at most")
+    if cases >= WHOLE and not words:
+        write(families, times, seed)
     missed = faults or share < SHARE or times.max() > LONGEST or memory > MOST_MEGABYTES
     return "Missed a target." if missed else None
 

@@ -18,13 +18,13 @@ from numpy.typing import ArrayLike
 from noisyspec.api.averages import Average, exponents_of, stretching
 from noisyspec.api.methods import as_model, problem_of, series_problem_of
 from noisyspec.api.weighted import Weighted, escape_in_time, to_digits
-from noisyspec.core.arithmetic import DOUBLE, EPS, HUGE, ROUNDED, UNFELT, Array, arithmetic
+from noisyspec.core.arithmetic import DOUBLE, EPS, HUGE, ROUNDED, SHARP, UNFELT, Array, arithmetic
 from noisyspec.core.curves import Curve
 from noisyspec.core.display import Estimate
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, check_digits
 from noisyspec.core.results import recorded
 from noisyspec.core.series import GUARD_DIGITS, frozen
-from noisyspec.formulas.expressions import evaluate
+from noisyspec.formulas.expressions import Expr, evaluate
 from noisyspec.formulas.parsing import constant
 from noisyspec.model.answers import Answer
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
@@ -35,7 +35,7 @@ from noisyspec.model.problems import Problem
 from noisyspec.model.weights import exact
 from noisyspec.noiseless.weighted import natural_part, require_expanding
 from noisyspec.numerics.convex import Point
-from noisyspec.numerics.refinement import progress
+from noisyspec.numerics.refinement import NO_DIGIT, RESOLVED, progress
 from noisyspec.quantities import pressure as formulas
 from noisyspec.quantities.pressure import Tilt
 from noisyspec.systems.answers import require_one_to_one
@@ -98,6 +98,10 @@ def _curve(
     values, errors = np.array([(each.value, each.error) for each in found], object if digits else float).T
     labels: dict[str, Any] = {"at": frozen(at), "variable": variable, "name": name, "method": source.method}
     return Curve(frozen(values), frozen(errors), digits, **labels).about(source)
+
+# %% ../../nbs/11_internals/api/11_pressure.ipynb #dc524ecb
+def _searched(rtol: float | None) -> float | None:
+    return rtol * RESOLVED if rtol and rtol * RESOLVED > SHARP else None
 
 # %% ../../nbs/11_internals/api/11_pressure.ipynb #3a20ccad
 def _growth(
@@ -221,7 +225,7 @@ def _repeller(
     f: Any, window: Any, walls: Any, digits: int | None, rtol: float | None
 ) -> Callable[[bool], Weighted]:
     """The function that gives the growth on the natural part, or on the whole."""
-    whole = Weighted(problem := series_problem_of(f, window=window, walls=walls, rtol=rtol))
+    whole = Weighted(problem := series_problem_of(f, window=window, walls=walls, rtol=_searched(rtol)))
     if not isinstance(problem, Problem):
         return lambda natural: whole
     require_expanding(problem, digits)
@@ -342,16 +346,14 @@ def multifractal_spectrum(
 # %% ../../nbs/11_internals/api/11_pressure.ipynb #b4f3f449
 def _guesses(growth: Weighted) -> Callable[[float], float]:
     """The function that guesses the best β for a value."""
-    mean = growth.statistic().value
-    square = attempt(
-        growth.statistic, lambda a: (a - exact(mean)) * (a - exact(mean)), catching=NoisyspecError
-    )
-    variance = square and attempt(growth.statistic, None, 2, catching=NoisyspecError) or square
+    mean = growth.statistic(rtol=NO_DIGIT**2).value
+    variance = attempt(partial(growth.statistic, order=2, rtol=NO_DIGIT), catching=NoisyspecError)
+    spread = variance.value**0.5 if variance and variance.value > variance.error else 0
 
     def guess(value: float) -> float:
         distance = abs(value - mean)
-        size = max(abs(square.value) ** 0.5 if square else 0, distance) or 1
-        beta = distance / variance.value if variance and variance.value > variance.error else math.inf
+        size = max(spread, distance) or 1
+        beta = distance / spread**2 if spread else math.inf
         return math.copysign(min(max(beta, DOUBLE / size), 1 / size), value - mean)
 
     return guess
@@ -362,9 +364,15 @@ def _require_reach(growth: Weighted, value: Any, row: list[Point]) -> None:
     beta, beyond = row[-1].t, None
     if not growth.noisy:
         beyond = attempt(formulas.out_of_reach, growth, beta, value, catching=NoisyspecError)
-    elif len(row) == 3:
+    elif len(row) == 5:
         level, sign = exact(value), exact(math.copysign(1, beta))
-        share = attempt(growth.share, lambda a: sign * (level - a), catching=NoisyspecError)
+
+        def margin(a: Expr) -> Expr:
+            return sign * (level - a)
+
+        if getattr(growth.problem, "reaches_anywhere", False) and np.any(growth.seen(margin) < 0):
+            return
+        share = attempt(growth.share, margin, catching=NoisyspecError)
         beyond = share is not None and not share.value and share.error < UNFELT
     if beyond:
         raise NoisyspecError(
@@ -405,7 +413,7 @@ def rate_function(
     """
     points, growth = (
         _points("value", value),
-        _growth(f, observable, sigma, noise, window, digits, walls, start, rtol),
+        _growth(f, observable, sigma, noise, window, digits, walls, start, _searched(rtol)),
     )
     if growth.observable is None:
         raise NoisyspecError("rate_function needs an observable.")
@@ -455,6 +463,8 @@ def escape_rate(
     See also: `spectrum`, `lifetime`, `pressure`.
     Explained in: `quantities.pressure`.
     """
-    growth = _growth(f, time, sigma, noise, window, digits, walls, start, rtol)
+    growth = _growth(
+        f, time, sigma, noise, window, digits, walls, start, rtol if time is None else _searched(rtol)
+    )
     found = to_digits(lambda d: -growth(Tilt(), d) if time is None else escape_in_time(growth, d), digits)
     return _one(replace(found, value=max(0 * found.error, found.value)), digits, growth.source)

@@ -16,7 +16,7 @@ import numpy as np
 
 from noisyspec.api.methods import ask
 from noisyspec.api.spectra import solved
-from noisyspec.core.arithmetic import EPS, HALF_DIGITS, SHARP, as_fraction, log_size, mpmath_digits
+from noisyspec.core.arithmetic import EPS, HALF_DIGITS, SHARP, Array, as_fraction, log_size, mpmath_digits
 from noisyspec.core.display import Estimate
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.core.series import GUARD_DIGITS
@@ -97,10 +97,14 @@ class Weighted:
         found = ask("statistic", problem, Statistic(order))
         return Estimate(float(found.values[0]), float(found.errors[0]))
 
+    def seen(self, rule: Callable[[Expr], Expr]) -> Array:
+        """The values of a formula in the observable at many points, whether or not orbits go there."""
+        return sampled(self.problem, derived(rule, "", self.observable))
+
     def share(self, margin: Callable[[Expr], Expr]) -> Estimate:
         """The share of the steps at which a formula in the observable is not positive."""
         if self.noisy or isinstance(self.problem, Problem):  # a mean would search far and wide for a break
-            values = sampled(self.problem, derived(margin, "", self.observable))
+            values = self.seen(margin)
             if np.any(values > 0) and not np.any(values <= 0):
                 return Estimate(0.0, 0.0)
         return self.statistic(lambda a: call("where", margin(a), ZERO, ONE), rtol=None)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 from noisyspec.core.arithmetic import EPS, FLOAT_DIGITS, GOLDEN, as_fraction, log_size
 from noisyspec.core.display import Estimate
 from noisyspec.core.errors import Unsuited
-from noisyspec.numerics.refinement import RESOLVED
+from noisyspec.numerics.refinement import MAX_HALVINGS, NOISE_BITS, RESOLVED
 
 # %% ../../nbs/11_internals/numerics/40_convex.ipynb #eda7de2b
 Function: TypeAlias = Callable[
@@ -80,14 +80,11 @@ def _secant(known: list[Point]) -> tuple[Any, Any, Any]:
     return t, noise * (1 + min(doubt, 1)), doubt * abs(t - c.t)
 
 # %% ../../nbs/11_internals/numerics/40_convex.ipynb #9f29dad1
-_MOST_STEPS = 100  # enough for golden sections to reach rounding, where the function has a corner
-
-
 def zero(g: Function, first: Any, second: Any, digits: int | None = None) -> Estimate:
     """The zero of a convex function that only rises or only falls, from two guesses."""
     probe, precision = Probe(g), None
     known = [probe(first, None, first), probe(second, None, first)]
-    for _ in range(_MOST_STEPS):
+    for _ in range(MAX_HALVINGS):
         t, noise, missed = _secant(known)
         if precision == digits and missed <= noise:
             return Estimate(t, noise + missed + (0 if digits else EPS * abs(t)), digits)
@@ -122,9 +119,6 @@ def _between(known: list[Point], a: Point, b: Point, c: Point) -> Any:
     return b.t + step if shrinking and a.t < b.t + step < c.t else golden
 
 # %% ../../nbs/11_internals/numerics/40_convex.ipynb #d0a42571
-_ENOUGH = 8  # errors of one value: a bound on the depth that further points could hardly improve
-
-
 def least(g: Function, guess: Any, digits: int | None, going_on: Callable[[list[Point]], Any]) -> Estimate:
     """The least value of a convex function that falls from 0 towards `guess`.
 
@@ -133,13 +127,15 @@ def least(g: Function, guess: Any, digits: int | None, going_on: Callable[[list[
     probe = Probe(g)
     known = [probe(0 * guess, digits), probe(guess * 3 / 4, digits)]
     known.append(probe(known[-1].t * 4 / 3, digits, known[-1].t))
-    for _ in range(_MOST_STEPS):
+    while len(known) <= (
+        most := 2 * MAX_HALVINGS
+    ):  # at a corner, two golden sections do better than a halving
         row = sorted(known, key=lambda p: p.t / guess)
         b = row[k := min(range(len(row)), key=lambda n: row[n].value)]
         if 0 < k < len(row) - 1:
             a, c = sorted((row[k - 1], row[k + 1]))
             error = b.error + depth(a, b, c)
-            if error <= _ENOUGH * max(a.error, b.error, c.error) or len(known) == _MOST_STEPS:
+            if error <= 2**NOISE_BITS * max(a.error, b.error, c.error) or len(known) == most:
                 return Estimate(b.value, error, digits)
             t = _between(known, a, b, c)
         else:
@@ -150,6 +146,9 @@ def least(g: Function, guess: Any, digits: int | None, going_on: Callable[[list[
             if k and not level[0]:
                 going_on(row)
             stride = min(2 * (b.t - inner.t), b.t, key=abs) if k else b.t - inner.t
+            if (curved := bend(further, inner, b)) > 0:
+                to_tip = (inner.t - b.t - slope(inner, b) / curved) / 2
+                stride = min(stride, max(3 * to_tip / 2, stride / 8, key=lambda step: step / stride), key=abs)
             t = (inner.t + b.t) / 2 if level[0] else b.t + stride
         known.append(probe(t, digits, b.t))
     raise Unsuited("The search for the least value does not converge.")

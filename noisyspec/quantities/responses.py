@@ -82,7 +82,7 @@ def derivative(v: Valued, p: float, rtol: float = 0.0) -> tuple[Estimate, list[i
         return Estimate((found := v(q)).value, found.error + EPS * abs(found.value))
 
     middle, size = rounded(p), abs(p) or 1
-    share = min((middle.error / abs(middle.value)) ** (1 / 6) if middle.value else 1, _LONGEST_STEP)
+    share = min((middle.error / abs(middle.value)) ** (1 / 7) if middle.value else 1, _LONGEST_STEP)
     sides = [
         side
         for side in (-1, 1)

@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import DOUBLE, HALF_DIGITS, SHARP, Array
+from noisyspec.core.arithmetic import DOUBLE, EPS, HALF_DIGITS, SHARP, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited
+from noisyspec.numerics.refinement import SOUND
 from noisyspec.numerics.resolvents import Resolvent
 from noisyspec.quantities.operators import ROUGH, Operator, Reading
 from noisyspec.quantities.statistics import Centred, Statistic, average, second_order, tally
@@ -65,14 +66,12 @@ def lines_text(lines: Mapping[float, float]) -> str:
     return f"{'lines' if len(felt) > 1 else 'a line'} at omega = {listed}{more}"
 
 # %% ../../nbs/05_quantities/11_transport.ipynb #6655839c
-_NARROW = 1e-10  # the width of a peak below which rounding would leave its height too few digits
-
-
 def _lines(solved: Resolvent, tallies: Array, square: float, blur: float) -> dict[float, float]:
-    if solved.radius < 1 - _NARROW:
+    narrow = EPS / SOUND  # the width of a peak below which rounding would leave its height too few digits
+    if solved.radius < 1 - narrow:
         return {}
     poles, residues = solved.poles(tallies)
-    on_circle = (np.abs(np.abs(poles) - 1) < _NARROW) & (np.abs(residues) > SHARP * square + blur**2)
+    on_circle = (np.abs(np.abs(poles) - 1) < narrow) & (np.abs(residues) > SHARP * square + blur**2)
     found = {
         abs(float(np.angle(pole))): float(abs(c)) for pole, c in zip(poles[on_circle], residues[on_circle])
     }

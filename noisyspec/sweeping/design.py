@@ -182,7 +182,7 @@ def response(
     v.planned(p := number_of(wrt, v.given))
     where = f"at {wrt} = {p:.10g}"
     value = partial(
-        v, aim=rtol and rtol ** (6 / 5) / 100
+        v, aim=rtol and (rtol / 30) ** (7 / 6)
     )  # whose noise, after the usual steps, is within rtol
     if not cmath.isfinite(value(p).value):
         raise NoisyspecError(f"The value is infinite {where}, so it has no derivative.")
