@@ -51,6 +51,7 @@ from noisyspec.systems.distributions import (
 from noisyspec.systems.lifetimes import grid_curve, grid_exits, grid_lifetimes
 from noisyspec.systems.operators import PlaneProblem
 from noisyspec.systems.paths import forecast_by_paths
+from noisyspec.systems.polynomials import polynomial_eigenvalues, polynomial_statistic, slopes_if_contracting
 from noisyspec.systems.simulation import simulated_eigenvalues, system_simulation
 from noisyspec.systems.survival import simulated_curve, simulated_exits, simulated_lifetimes
 from noisyspec.systems.tallies import simulated_exponents, simulated_statistic
@@ -104,8 +105,9 @@ def problem_of(
     if given := request.as_map():
         return from_start(make_problem(**given))
     found = _placed(request, request.general) or _placed(request, request.present)
-    endless = isinstance(found, PlaneProblem) and found.f.origin and not attempt(cover_of, found.f)
-    return request.system if found is None or endless else found
+    if isinstance(found, PlaneProblem) and found.f.origin and slopes_if_contracting(found) is None:
+        found = found if attempt(cover_of, found.f) else None  # its recurrent orbits may have no end
+    return found or request.system
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #0dbb945f
 def lifetime_problem_of(
@@ -177,6 +179,7 @@ METHODS = [
     Row("expansion", "plane", "none", plane.plane_expansion),
     Row("series", "line", "none", cover_series_of, "auto cover"),
     Row("series", "line", "none", cycle_series, "auto cycles"),
+    Row("series", "plane", "none", plane.plane_cover_series, "auto cover"),
     Row("series", "plane", "none", plane.plane_series, "auto cycles"),
     Row("eigenvalues", "line", "none", noiseless_eigenvalues),
     Row("eigenvalues", "line", NOISY, partial(faint_eigenvalues, FAINT)),
@@ -185,6 +188,7 @@ METHODS = [
     Row("eigenvalues", "line", NOISY, partial(guarded_eigenvalues, "polynomial"), "polynomial"),
     Row("eigenvalues", "line", NOISY, partial(guarded_eigenvalues, "lattice"), "lattice"),
     Row("eigenvalues", "plane", "none", plane.cycle_eigenvalues),
+    Row("eigenvalues", "plane", "added", polynomial_eigenvalues),
     Row("eigenvalues", "plane", "added", plane.on_grid(True, grid.grid_eigenvalues)),
     Row("eigenvalues", "plane", "added", plane.fourier_eigenvalues),
     Row("eigenvalues", "plane", "added", plane.on_grid(False, grid.grid_eigenvalues)),
@@ -196,6 +200,7 @@ METHODS = [
     Row("statistic", "line", NOISY, statistic),
     Row("statistic", "plane", "none", plane.cycle_statistic),
     Row("statistic", "plane", "none", plane.swarm_statistic),
+    Row("statistic", "plane", "added", polynomial_statistic),
     Row("statistic", "plane", "added", plane.on_grid(True, grid.grid_statistic)),
     Row("statistic", "plane", "added", plane.fourier_statistic),
     Row("statistic", "plane", "added", plane.on_grid(False, grid.grid_statistic)),

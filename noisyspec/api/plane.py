@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from noisyspec.core.arithmetic import Array, Interval
 from noisyspec.core.display import Plottable, Table, Tabular, format_error, row_of
-from noisyspec.core.errors import NoisyspecError, check_integer
+from noisyspec.core.errors import NoisyspecError, attempt, check_integer
 from noisyspec.model.answers import STATISTICAL, setting
 from noisyspec.model.arguments import checked_points
 from noisyspec.model.models import by_name
@@ -51,8 +51,8 @@ class SystemSpectrum(Tabular, Plottable):
     """The leading eigenvalues of a model with several variables, draws or regimes.
 
     eigenvalues, errors, k: as for a `Spectrum`.
-    method: "grid"; for two variables with added noise and no walls "fourier", or "cycles" without noise; and
-        "long orbits" where only simulation serves, which gives the first eigenvalue with a statistical error.
+    method: "grid"; for two variables with added noise and no walls "polynomials" or "fourier", or "cycles" without
+        noise; and "long orbits" where only simulation serves, which gives one eigenvalue with a statistical error.
 
     >>> found = ns.spectrum("y[t+1] = 0.5*y[t] + 0.14*y[t-1]", sigma=1, k=2)
     >>> print(found.eigenvalues.real.round(6), found.variables)
@@ -158,7 +158,8 @@ class SystemSpectrum(Tabular, Plottable):
         if not isinstance(problem := self._problem, PlaneProblem) or self.method == "grid":
             return grid_density(problem, flat, index)
         points = np.array(np.broadcast_arrays(*(flat.get(name, np.nan) for name in "xy")))
-        return plane_reading(problem, partial(density_on, problem.f.wrap(points), index), index + 1)
+        read = partial(density_on, problem.f.wrap(points), index)
+        return attempt(plane_reading, problem, read, index + 1) or grid_density(problem, flat, index)
 
     def _function(self, points: tuple[Any, ...], named: Mapping[str, Any], index: int) -> tuple[Any, Any]:
         given = self._points(points, named)

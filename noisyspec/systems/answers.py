@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, HALF_DIGITS, Array, arithmetic
+from noisyspec.core.arithmetic import EPS, HALF_DIGITS, TINY, Array, arithmetic
 from noisyspec.core.display import Plottable, format_number
 from noisyspec.core.errors import Unsuited, attempt, check_integer
 from noisyspec.core.results import Result
@@ -230,13 +230,22 @@ def on_grid(first: bool, compute: Callable[[Any, Any], Answer]) -> Callable[[Pla
 
     def method(problem: PlaneProblem, question: Any) -> Answer:
         f, carried = problem.f, problem.weight or problem.observable
-        on_attractor = problem.observable and has_attractor(f)
-        wide = on_attractor and np.all(8 * problem.spreads > np.ptp(hull_of(f), axis=1))
+        delicate = problem.observable or not problem.noise.gaussian
+        wide = delicate and np.all(8 * problem.spreads > np.ptp(hull_of(f), axis=1)) and has_attractor(f)
         if first != bool(wide or carried and f.is_rough(carried)):
             raise Unsuited
         return compute(problem, question)
 
     return method
+
+# %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #ed2907cc
+def _limit(problem: PlaneProblem, error: float) -> str:
+    """Why the Fourier grid has left this relative error, if it is well above the goal."""
+    if error < 10 * problem.goal(HALF_DIGITS):
+        return ""
+    if problem.rough or problem.observable and problem.f.is_rough(problem.observable):
+        return "a formula has a kink or a jump"
+    return "a finer grid would take too long" if problem.noise.gaussian else "the noise is not Gaussian"
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #41e108da
 def _resolved(found: Measured) -> tuple[Array, Array]:
@@ -253,7 +262,8 @@ MAX_PLANE_EIGENVALUES = 30  # Arnoldi's method holds several vectors of the whol
 def fourier_eigenvalues(problem: PlaneProblem, k: int) -> Answer:
     """The first k eigenvalues with noise."""
     found = plane_eigenvalues(problem, check_integer("k", k, 1, MAX_PLANE_EIGENVALUES))
-    return Answer(*_resolved(found), "fourier", problem.f)
+    values, errors = _resolved(found)
+    return Answer(values, errors, "fourier", problem.f, limit=_limit(problem, (errors / abs(values)).max()))
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #178db8a5
 def leading_eigenvalue(
@@ -289,7 +299,11 @@ def fourier_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
     found = plane_statistic(problem, quantity)
     if not np.any(found.values) and problem.observable and problem.f.is_rough(problem.observable):
         raise Unsuited  # all of it may lie between the points of the grid
-    return Answer(found.values, found.errors, "fourier", problem.f, lost=lambda: found.source)
+    size, _, lost = found.source
+    limit = _limit(problem, found.errors.max() / (size + TINY))
+    return Answer(
+        found.values, found.errors, "fourier", problem.f, lost=lambda: lost, scale=size, limit=limit
+    )
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #a0e20ed2
 def _map_of(problem: PlaneProblem, repeller: bool) -> PlaneMap:

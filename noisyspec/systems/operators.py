@@ -8,7 +8,6 @@ __all__ = []
 # %% ../../nbs/08_systems/06_operator.ipynb #5b308bd4
 import math
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -16,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import DOUBLE, EPS, FLOAT, GOLDEN, HUGE, TINY, UNFELT, Array
+from noisyspec.core.arithmetic import DOUBLE, EPS, FLOAT, GOLDEN, HALF_DIGITS, HUGE, TINY, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.formulas.expressions import Expr, evaluate, number
 from noisyspec.model.boundaries import Circle, Line
@@ -149,8 +148,7 @@ def _points_along(problem: PlaneProblem, margins: Array, whole: Array, own: Arra
 # %% ../../nbs/08_systems/06_operator.ipynb #406eb3f0
 _DEPTH = 31  # all that the transforms can give in float64
 _FINER = 1.12  # from one grid to the next, which gains some digits; a smooth cut-off moves by its square
-_POINT_BYTES = 700  # mostly the eigen-solver's vectors
-_MODE_BYTES = 130  # FINUFFT's finer grids
+_POINT_BYTES = 700  # mostly the eigen-solver's vectors; a mode costs a sixth of a point, in time as in memory
 
 
 class PlaneGrid(Operator):
@@ -176,13 +174,13 @@ class PlaneGrid(Operator):
         self.steps, self.lengths = sides / counts, np.where(f.periods, f.periods, sides + 2 * reach)
         modes = 2 * np.ceil(whole * (1 + _FALL * cut) * self.lengths / (2 * np.pi)) + 1
         check_memory(
-            float(_POINT_BYTES * counts.prod() + _MODE_BYTES * modes.prod()),
+            float(_POINT_BYTES * (counts.prod() + modes.prod() / 6)),
             f"The grid for sigma={problem.sigma:g} needs {counts.prod():.2g} points",
             "Raise sigma; or use simulate, or weak_noise for a repeller.",
         )
         shift = GOLDEN * fineness % 1
         axes = [a + h * (np.arange(n) + shift) for a, h, n in zip(self.rectangle[:, 0], self.steps, counts)]
-        self.x, self.images = _pruned(f, axes, self.rectangle, reach)
+        self.axes, (self.x, self.images) = axes, _pruned(f, axes, self.rectangle, reach)
         self.weights = 1.0 if problem.weight is None else evaluate(problem.weight, *self.x)
         if not self.x.size or not np.all(np.isfinite(self.weights)):
             cause = "No point survives, or the weight has no value where points go."
@@ -203,31 +201,28 @@ class PlaneGrid(Operator):
         step = heavy * (points + self.blur.size * ratio ** (1 + cut) / 6)
         return float(step * depth / _DEPTH * (4 if count > 1 else 1))
 
-    def transform(self, kind: int, points: Array, sign: int, least: float = 0) -> Callable[[Array], Array]:
+    def angles(self, points: Array) -> Array:
+        """The places of some points on the periodic rectangle, from -π to π."""
+        return np.asarray(((points.T - self.rectangle[:, 0]) / self.lengths % 1 - 0.5).T * 2 * np.pi)
+
+    def transform(
+        self, kind: int, points: Array, sign: int, least: float = 0, shape: Any = None
+    ) -> Callable[[Array], Array]:
         """FINUFFT's transform from some points to the modes (kind 1), or back (kind 2)."""
         least = max(least, 0.6 * self.unfelt, 2 * EPS * max(self.blur.shape))  # the angles are rounded
-        plan = _finufft().Plan(kind, self.blur.shape, eps=least, isign=sign, nthreads=1)
-        angles = ((points.T - self.rectangle[:, 0]) / self.lengths % 1 - 0.5) * 2 * np.pi
-        plan.setpts(*map(np.ascontiguousarray, angles.T))
-        return lambda values: np.asarray(plan.execute(np.asarray(values, complex)))
-
-    def carrier(self, starts: Array, ends: Array, back: bool = False) -> Callable[[Array], Array]:
-        """From masses at the `starts` to the density at the `ends` after a kick; or with `back`, the transpose."""
-        sources, targets, sign = (ends, starts, -1) if back else (starts, ends, 1)
-        there, here = self.transform(1, sources, -sign), self.transform(2, targets, sign)
-        return lambda values: here(there(values) * self.blur)
+        plan = _finufft().Plan(kind, shape or self.blur.shape, eps=least, isign=sign, nthreads=1)
+        plan.setpts(*map(np.ascontiguousarray, self.angles(points)))
+        return lambda values: np.asarray(plan.execute(np.ascontiguousarray(values, complex)))
 
     @cached_property
-    def _carriers(self) -> list[Callable[[Array], Array]]:
-        return [self.carrier(self.images, self.x, back) for back in (False, True)]
+    def _carriers(self) -> list["Carrier"]:
+        return [Carrier(self, self.images, self, back) for back in (False, True)]
 
     def forward(self, density: Array, weight: Any = 1.0) -> Array:
-        moved = self._carriers[0](density * (weight * self.weights * self.steps.prod()))
-        return moved if np.iscomplexobj(density) else moved.real
+        return self._carriers[0](density * (weight * self.weights * self.steps.prod()))
 
     def backward(self, function: Array, weight: Any = 1.0) -> Array:
-        moved = self._carriers[1](function) * (weight * self.weights * self.steps.prod())
-        return np.asarray(moved if np.iscomplexobj(function) else moved.real)
+        return np.asarray(self._carriers[1](function) * (weight * self.weights * self.steps.prod()))
 
     def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
         return super().relaxed(vector, backward, max(residual, self.unfelt))
@@ -243,20 +238,69 @@ class PlaneGrid(Operator):
         inward = (self.x[:, None] - self.rectangle[:, :, None]) * [[1], [-1]]
         return np.asarray((inward < self.margins[..., None] / 5) & (self.margins[..., None] > 0))
 
+# %% ../../nbs/08_systems/06_operator.ipynb #16f084d3
+class Carrier:
+    """From masses at the `starts` to the density at the points of `ends` after a kick; or with `back`, the transpose.
+
+    It uses the modes of the grid `by`.
+    """
+
+    def __init__(self, by: PlaneGrid, starts: Array, ends: PlaneGrid, back: bool = False) -> None:
+        (half, middle), self.back = np.array(by.blur.shape) // 2, back
+        numbers = np.arange(half + 1), np.arange(-middle, middle + 1)
+        self.blur = by.blur[half:] * np.where(numbers[0], 2, 1)[:, None]
+        self.transform = by.transform(1 + back, starts, -1, shape=self.blur.shape)
+        self.phases = np.exp(-1j * ((half + 1) // 2) * by.angles(starts)[0])  # FINUFFT's modes lie round 0
+        angles = (by.angles(np.array([axis, axis]))[n] for n, axis in enumerate(ends.axes))
+        first, self.second = (np.exp(1j * np.outer(k, angle)) for k, angle in zip(numbers, angles))
+        self.first, self.shape = np.vstack([first.real, -first.imag]), tuple(map(len, ends.axes))
+        self.places = np.ravel_multi_index([*map(np.searchsorted, ends.axes, ends.x)], self.shape)
+
+    def __call__(self, vector: Array) -> Array:
+        if np.iscomplexobj(vector):
+            return self(vector.real) + 1j * (self(vector.imag) if vector.imag.any() else 0)
+        if not self.back:
+            partly = (self.transform(vector * self.phases) * self.blur) @ self.second
+            return np.asarray((self.first.T @ np.vstack([partly.real, partly.imag])).take(self.places))
+        (table := np.zeros(self.shape)).put(self.places, vector)
+        real, imaginary = np.split(self.first @ table, 2)
+        return np.asarray(
+            (self.transform((real - 1j * imaginary) @ self.second.T * self.blur) * self.phases).real
+        )
+
 # %% ../../nbs/08_systems/06_operator.ipynb #805d64e5
+def _rightmost(step: Callable[[Array], Array], start: Array, tolerance: float) -> tuple[Array, Array] | None:
+    """A library's search checks only at its restarts, and so would waste most of a good start."""
+    basis = np.empty((49, len(start)))
+    for _ in range(15):
+        basis[0], small = start / np.linalg.norm(start), np.zeros((len(basis), len(basis) - 1))
+        for m in range(1, len(basis)):
+            vector = step(basis[m - 1])
+            for _ in range(2):  # the second pass removes what rounding has left
+                small[:m, m - 1] += (parts := basis[:m] @ vector)
+                vector = vector - parts @ basis[:m]
+            small[m, m - 1] = np.linalg.norm(vector)
+            basis[m] = vector / (small[m, m - 1] + TINY)
+            values, vectors = np.linalg.eig(small[:m, :m])
+            value, mixture = values[best := values.real.argmax()], vectors[:, best]
+            if abs(small[m, m - 1] * mixture[-1]) <= tolerance * abs(value):
+                return np.array([value]), (mixture @ basis[:m] if value.imag else mixture.real @ basis[:m])[
+                    :, None
+                ]
+        start = mixture.real @ basis[:-1]
+    return None
+
+# %% ../../nbs/08_systems/06_operator.ipynb #08fdc544
 def _vectors(
     step: Callable[[Array], Array], start: Array, count: int, tolerance: float
 ) -> tuple[Array, Array]:
     """The first eigenvalues of a real operator, and their vectors as rows."""
-    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
+    from scipy.sparse.linalg import LinearOperator
 
-    size = len(start)
-    operator, side = LinearOperator((size, size), lambda v: step(np.ravel(v)).real, dtype=float), None
-    with suppress(ArpackError):
-        if count == 1:
-            side = eigs(operator, 1, v0=start, ncv=min(size, 16), tol=tolerance, maxiter=60, which="LR")
-        else:
-            side = arnoldi(operator, count, tolerance, ties=True)
+    operator = LinearOperator((len(start),) * 2, lambda v: step(np.ravel(v)), dtype=float)
+    side = (
+        _rightmost(step, start, tolerance) if count == 1 else arnoldi(operator, count, tolerance, ties=True)
+    )
     if side is None:
         raise Unsuited(
             "Too many eigenvalues are nearly equal for the search to converge.", "Raise sigma, or lower k."
@@ -273,7 +317,10 @@ class Solved:
     def __init__(self, grid: PlaneGrid, count: int, digits: float, known: "Solved | None" = None) -> None:
         self.grid, tolerance = grid, (grid.unfelt / 3) ** digits
         known = known if count == 1 else None
-        starts = [each[0].real for each in known.on(grid)] if known else [grid.disturbance()] * 2
+        ramp = (
+            1 / grid.disturbance()
+        )  # not that of `gap`, which must differ from the leading vector in every slow mode
+        starts = [each[0].real for each in known.on(grid)] if known else [ramp, ramp]
         values, right = _vectors(grid.forward, starts[0], count, tolerance)
         mirrored, left = _vectors(grid.backward, starts[1], count, tolerance)
         wanted = np.abs(values) > abs(values[:count][-1]) * (1 - DOUBLE)  # with all that tie with the last
@@ -295,8 +342,8 @@ class Solved:
 
     def on(self, finer: PlaneGrid) -> tuple[Array, Array]:
         """The right and the left vectors, carried to another grid by one step."""
-        ahead = finer.carrier(self.grid.images, finer.x)
-        behind = finer.carrier(finer.images, self.grid.x, back=True)
+        ahead = Carrier(finer, self.grid.images, finer)
+        behind = Carrier(finer, finer.images, self.grid, back=True)
         right = np.array([ahead(row * self.grid.weights) for row in self.right])
         return right, np.array([behind(row) * finer.weights for row in self.left])
 
@@ -324,6 +371,7 @@ def _reached(grid: PlaneGrid, start: Array, cuts: int = 200) -> Array:
         return np.asarray(np.floor((f.wrap((points.T + drift).T).T - low) / sizes).T)
 
     seen, points = np.zeros((cuts, cuts), bool), start[:, None]
+    own = tuple(((grid.x.T - low) / sizes).astype(int).clip(0, cuts - 1).T)
     for _ in range(10 * cuts):
         places, hit = cells(images := f.lift(points)), np.zeros_like(seen)
         nearest_ = np.nan_to_num(places).clip(0, cuts - 1)
@@ -331,14 +379,14 @@ def _reached(grid: PlaneGrid, start: Array, cuts: int = 200) -> Array:
         new = maximum_filter(hit, 2 * reach + 1, mode=modes) & ~seen
         if not (seen := seen | new).any():  # the start is still on its way to the grid
             points = (images.T + drift).T
-        elif new.any():
+        elif new.any() and not seen[own].all():
             within = np.argwhere(np.ones((4, 4))) / 3
             points = (low + sizes * (np.argwhere(new)[:, None] + within)).reshape(-1, 2).T
         else:
             break
     radius = np.ceil(np.minimum(2 * problem.spreads / sizes, cuts)).astype(int)
     near = maximum_filter(seen, 2 * radius + 1, mode=modes)
-    return np.asarray(near[tuple(((grid.x.T - low) / sizes).astype(int).clip(0, cuts - 1).T)])
+    return np.asarray(near[own])
 
 # %% ../../nbs/08_systems/06_operator.ipynb #f1d0ebdf
 def check_start_is_forgotten(grid: PlaneGrid) -> None:
@@ -387,7 +435,24 @@ def _margins(grid: PlaneGrid, count: int, digits: float, solved: Solved | None =
         grid = PlaneGrid(problem, grid.margins * np.where(shares > goal, factors, 1), depth=grid.depth)
 
 # %% ../../nbs/08_systems/06_operator.ipynb #46039f1e
-def wide_enough(problem: PlaneProblem, count: int, digits: float, deepest: int = _DEPTH) -> Solved:
+def _depth(shallow: PlaneGrid, count: int, deepest: int, brisk: bool) -> int:
+    """A `brisk` question takes many steps, and gets more than eight digits only if they are cheap."""
+    problem = shallow.problem
+
+    def worthwhile(depth: int) -> bool:
+        spare = brisk and not problem.rtol and 100 * math.exp(1 - depth) < 2 * HALF_DIGITS
+        return shallow.work(depth, count) < _WORTHWHILE * (4 if problem.rtol else 1 / 20 if spare else 1)
+
+    deepest = min(deepest, math.ceil(math.log(100 / problem.goal(TINY))))  # an error is some tens of `unfelt`
+    least = _LEAST_DEPTH + (not problem.rtol) * (
+        1 + 5 * _too_dear(shallow, 2)
+    )  # a gain worth a second search
+    return next(filter(worthwhile, range(deepest, least, -1)), _LEAST_DEPTH)
+
+# %% ../../nbs/08_systems/06_operator.ipynb #9918d664
+def wide_enough(
+    problem: PlaneProblem, count: int, digits: float, deepest: int = _DEPTH, brisk: bool = False
+) -> Solved:
     """The first eigenvalues on the least margins that hold them, with the greatest depth that is worth its time."""
 
     def widened(*start: Any) -> Solved:
@@ -404,13 +469,15 @@ def wide_enough(problem: PlaneProblem, count: int, digits: float, deepest: int =
     shallow = widened(PlaneGrid(problem, margins, depth=_LEAST_DEPTH), 1, 1)
     if problem.start is not None or problem.observable is not None:
         check_start_is_forgotten(shallow.grid)
-    least = _LEAST_DEPTH + 1 + 5 * _too_dear(shallow.grid, 2)  # a gain that is worth a second search
-    depths = range(min(deepest, _ROUGH_DEPTH if problem.rough else _DEPTH), least, -1)
-    depth = next((each for each in depths if shallow.grid.work(each, count) < _WORTHWHILE), _LEAST_DEPTH)
+    depth = _depth(shallow.grid, count, min(deepest, _ROUGH_DEPTH if problem.rough else _DEPTH), brisk)
     if depth == _LEAST_DEPTH and count == 1:
         return shallow
-    margins = shallow.grid.margins * problem.growth(depth / _LEAST_DEPTH)
-    return widened(PlaneGrid(problem, margins, depth=depth), count, digits, shallow)
+    tight = shallow.shares[0] ** (ratio := depth / _LEAST_DEPTH) > math.exp(-depth)
+    margins = shallow.grid.margins * problem.growth(ratio) * np.where(tight, 1.4, 1)
+    found = widened(PlaneGrid(problem, margins, depth=depth), count, digits, shallow)
+    if brisk and shallow.grid.gap > RESOLVED**0.5:  # five digits are enough for a wide one
+        found.grid.gap = shallow.grid.gap
+    return found
 
 # %% ../../nbs/08_systems/06_operator.ipynb #71acf98d
 def _finer(solved: Solved, more: float = 1.0, wider: Any = 1.0) -> PlaneGrid:
@@ -450,7 +517,8 @@ def plane_eigenvalues(problem: PlaneProblem, count: int) -> Measured:
             floor = abs(solved.values[0]) * _floor(solved) + 30 * solved.residuals
             order = by_modulus(values)[:count]
             error = Error(margin * change[order], floor[order])
-            yield Measured(values[order], error, shortfall=shortfall(change, 5 * floor), source=finer.margins)
+            enough = np.maximum(5 * floor, problem.goal(0) * np.abs(values) / margin)
+            yield Measured(values[order], error, shortfall=shortfall(change, enough), source=finer.margins)
             if _too_dear(finer, count):
                 return
             solved = Solved(finer, count, _HALF, solved)
@@ -468,7 +536,9 @@ def _in_margins(found: Reading, grid: PlaneGrid) -> Array:
     return np.asarray(sum((grid.outer @ np.abs(r * l) for r, l in found.pairs()), np.zeros((2, 2))))
 
 # %% ../../nbs/08_systems/06_operator.ipynb #a62df169
-def plane_reading(problem: PlaneProblem, read: Callable[[Solved], Reading], count: int = 1) -> Measured:
+def plane_reading(
+    problem: PlaneProblem, read: Callable[[Solved], Reading], count: int = 1, brisk: bool = False
+) -> Measured:
     """What `read` finds in the first vectors, with its error.
 
     The source has its size, its blur, and the share of orbits that is lost at each step, if that shows.
@@ -480,20 +550,25 @@ def plane_reading(problem: PlaneProblem, read: Callable[[Solved], Reading], coun
         floor = slowness * found.size * _floor(solved).max() + found.blur
         for _ in range(5):
             before, coarser, wider = found.values, solved.values[0], np.where(cut > np.max(floor), 1.4, 1)
-            found = read(solved := Solved(_finer(solved, wider=wider), count, 1))
+            known = solved if slowness * RESOLVED < 1 else None  # a slow exchange keeps its first shares
+            (finer := _finer(solved, wider=wider)).gap = solved.grid.gap
+            found = read(solved := Solved(finer, count, 1, known))
             floor = slowness * found.size * _floor(solved).max() + found.blur
             cut = _in_margins(found, solved.grid) if wider.max() > 1 else cut
             lost, doubt = 1 - abs(solved.values[0]), 4 * abs(solved.values[0] - coarser) + _floor(solved)[0]
             others = [read(Solved(other, count, 1, solved)).values for other in _others(solved, _FINER**-4)]
             change = np.abs(found.values - np.array([before, *others])).max(axis=0)
             change = np.maximum(change, np.sqrt(np.mean(change**2)))  # one point may agree by chance
-            error, missing = Error(4 * change, floor, cut.sum()), shortfall(change + cut.max(), 5 * floor)
+            enough = np.maximum(5 * floor, problem.goal(0) * np.abs(found.values).max() / 8)
+            error, missing = Error(4 * change, floor, cut.sum()), shortfall(change + cut.max(), enough)
             source = found.size, found.blur, float(lost * (lost > 2 * doubt))
             yield Measured(found.values, error, shortfall=missing, source=source)
             if _too_dear(solved.grid, count + problem.rough):
                 return
 
-    return refine(grids(wide_enough(problem, count, 1)), "grids", patience=1, gain=3, best=sharper)
+    return refine(
+        grids(wide_enough(problem, count, 1, brisk=brisk)), "grids", patience=1, gain=3, best=sharper
+    )
 
 # %% ../../nbs/08_systems/06_operator.ipynb #d2e338dd
 def density_on(points: Array, index: int, solved: Solved) -> Reading:

@@ -8,7 +8,6 @@ __all__ = []
 # %% ../../nbs/08_systems/07_statistics.ipynb #bf1715be
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,7 +16,7 @@ import numpy as np
 from noisyspec.core.arithmetic import EPS, GOLDEN, HUGE, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.equations import depends
-from noisyspec.formulas.expressions import Expr, evaluate, rounding
+from noisyspec.formulas.expressions import ZERO, Expr, evaluate, rounding
 from noisyspec.numerics.refinement import NO_DIGIT, RESOLVED, Measured
 from noisyspec.quantities.operators import Mode, Operator, Reading
 from noisyspec.quantities.statistics import Statistic
@@ -68,10 +67,10 @@ def beyond(
     return float(max(sums))
 
 # %% ../../nbs/08_systems/07_statistics.ipynb #c79467db
-def check_plane_mean_exists(problem: PlaneProblem, observable: Expr, order: int) -> None:
-    """Refuse an observable whose power `order` has no mean."""
-    centre, turns = hull_of(problem.f).mean(axis=1), 2 * np.pi * GOLDEN * np.arange(1, 22)
-    rim = centre[:, None] + problem.spreads[:, None] * np.array([np.cos(turns), np.sin(turns)])
+def check_plane_mean_exists(problem: PlaneProblem, order: int, centre: Array, spreads: Array) -> None:
+    """Refuse an observable whose power `order` has no mean. The rim is an ellipse with these half axes."""
+    observable, turns = problem.observable or ZERO, 2 * np.pi * GOLDEN * np.arange(1, 22)
+    rim = centre[:, None] + spreads[:, None] * np.array([np.cos(turns), np.sin(turns)])
     moment = beyond(problem, lambda x: np.abs(evaluate(observable, *x)) ** order, centre, rim, 0.1, np.inf)
     if moment > HUGE**order:
         raise NoisyspecError(
@@ -182,6 +181,8 @@ def statistic_on(observable: Expr, quantity: Statistic, solved: Solved) -> Readi
 
     slips = EPS * np.nan_to_num(evaluate(rounding(observable), *grid.x), posinf=0) * trusted
     found, worth = quantity(grid, clipped(grid.x), slips), np.abs(clipped(grid.x) - usual) ** order
+    if order == 1 and top < 10 * found.size:  # the pairs of so tame an observable need no solve to bound them
+        found = found._replace(pairs=lambda: [(masses, 2 * top / grid.gap)])
     missed = np.minimum(masses, floors) @ worth + _unseen(grid, excess)
     if grid.problem.f.is_rough(observable):  # it may exceed its values at the trusted points, as at a pole
         cells = trusted & (masses * (worth + found.size) > 1e-9 * masses.max() * found.size)
@@ -195,13 +196,13 @@ def statistic_on(observable: Expr, quantity: Statistic, solved: Solved) -> Readi
 # %% ../../nbs/08_systems/07_statistics.ipynb #134af575
 @np.errstate(all="ignore")
 def plane_statistic(problem: PlaneProblem, quantity: Statistic) -> Measured:
-    """A statistic of the problem's observable. The source is the share of orbits that is lost at each step."""
+    """A statistic of the problem's observable. The source is that of `plane_reading`."""
     assert problem.observable is not None
-    check_plane_mean_exists(problem, problem.observable, quantity.order)
-    found = plane_reading(problem, partial(statistic_on, problem.observable, quantity))
-    (size, blur, lost), error = found.source, found.errors.max()
+    check_plane_mean_exists(problem, quantity.order, hull_of(problem.f).mean(axis=1), problem.spreads)
+    found = plane_reading(problem, partial(statistic_on, problem.observable, quantity), brisk=True)
+    (size, blur, _), error = found.source, found.errors.max()
     if error <= NO_DIGIT * (size + np.abs(found.values).max()) or not depends(problem.observable, "x", "y"):
-        return replace(found, source=lost)
+        return found
     if not np.max(blur) < error / 10:
         raise NoisyspecError(
             "The grid cannot resolve this statistic: it comes from points that orbits visit too rarely, or from a "

@@ -17,10 +17,10 @@ def axes():
     return Figure().subplots()
 
 
-@pytest.fixture(scope="module", params=["fourier", "grid"])
+@pytest.fixture(scope="module", params=["polynomials", "grid"])
 def pair(request):
     """Two independent Gaussians, whose names are the plane's in the other order."""
-    second = Z if request.param == "fourier" else stats.expon()
+    second = Z if request.param == "polynomials" else stats.expon()
     found = ns.spectrum(ns.Model("y' = y/2 + u; x' = x/3 + 2*v", u=Z, v=second), k=2)
     assert found.method == request.param and found.variables == ("y", "x")
     return found

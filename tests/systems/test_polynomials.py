@@ -1,0 +1,127 @@
+"""Thin and tilted densities in the plane, against closed forms, the line and the Fourier grid."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.linalg import solve_discrete_lyapunov
+
+import noisyspec as ns
+from noisyspec.api.methods import problem_of
+from noisyspec.core.errors import Unsuited
+from noisyspec.quantities.statistics import Statistic
+from noisyspec.systems.answers import fourier_eigenvalues, fourier_statistic
+from noisyspec.systems.polynomials import polynomial_statistic
+
+
+def agree(found, exact, below, slack=0.0):
+    values = getattr(found, "eigenvalues", getattr(found, "values", None))
+    values, errors = (found.value, found.error) if values is None else (values, found.errors)
+    assert np.all(np.abs(values - exact) <= errors + slack) and np.max(errors) < below
+
+
+def oscillator(force, step=0.2, damping=0.8, **options):
+    return ns.PlaneMap(f"x + {step}*y", f"{damping}*y - {step}*({force})", kick=(0, 1), **options)
+
+
+@pytest.mark.parametrize("noise", ["gaussian", "laplace", "uniform", "exponential"])
+@pytest.mark.parametrize(
+    "a, kick",
+    [
+        ([[1, 0.1], [-0.1, 0.7]], (0, 1)),
+        ([[0.5, 0.495], [0.495, 0.5]], (1, 1)),
+        ([[1.9, -0.905], [1, 0]], (1, 0)),
+        ([[0.6, 300], [-0.001, 0.5]], (100, 0.5)),
+    ],
+)
+def test_linear_maps_with_any_noise(a, kick, noise):
+    f, a = ns.PlaneMap(*(f"7 + {p}*x + {q}*y" for p, q in a), kick=kick), np.array(a)
+    square = solve_discrete_lyapunov(a, np.diag(kick) ** 2)
+    lagged = [(np.linalg.matrix_power(a, n) @ square)[0, 0] for n in range(30)]
+    agree(found := ns.correlation(f, "x", 29, 1, noise), lagged, 1e-8 * lagged[0], 1e-13 * lagged[0])
+    assert found.method == "polynomials"
+    omega = np.array([0, 0.1, 2])
+    rows = [np.linalg.inv(np.exp(1j * w) * np.eye(2) - a)[0] * kick for w in omega]
+    power = np.sum(np.abs(rows) ** 2, axis=1)
+    agree(ns.power_spectrum(f, "x", omega, 1, noise), power, 1e-8 * power.max(), 1e-13 * power)
+    found = ns.spectrum(f, 1, 2, noise)
+    assert np.abs(np.linalg.eigvals(a) - found.eigenvalues[1]).min() < found.errors[1] < 1e-9
+
+
+def test_a_double_root_widens_the_error():
+    agree(ns.spectrum(oscillator("x", 0.1), 0.1, 3), [1, 0.9, 0.9], 1e-6)
+
+
+def test_the_fourth_cumulant_of_a_noise_is_kept():
+    found = ns.average(ns.PlaneMap("x/2", "x/4 + y/4"), "x**4", 1, "laplace")
+    agree(found, 3 * (4 / 3) ** 2 + 3 * 16 / 15, 1e-10)
+
+
+@pytest.mark.parametrize(
+    "force, sigma", [("tanh(x - 5) - 0.3", 0.3), ("x + x**3 - 0.2", 0.2), ("x**3 - x + 0.05", 0.3)]
+)
+def test_the_mean_force_is_zero(force, sigma):
+    found = ns.average(oscillator(force, 0.1), f"{force} + 1", sigma)
+    assert found.method == "polynomials"
+    agree(found, 1, 1e-6)
+
+
+def test_a_pendulum_turns_as_its_torque_says():
+    f = oscillator("sin(x) - 0.2", domain=((-math.pi, math.pi), None), periodic=(True, False))
+    agree(ns.average(f, "y + sin(x)", 0.4), 0.2, 1e-7)  # 0.2 ⟨y⟩ = -0.2 ⟨sin x - 0.2⟩
+
+
+def test_a_map_of_the_line_that_is_seen_through_a_shear():
+    line, f = "0.9*tanh(x) + 0.1", ns.PlaneMap("0.9*tanh(x) + 0.1", "0.5*y + 2*x", kick=(1, 0.3))
+    known, found = ns.variance(line, "x", 0.5), ns.variance(f, "y", 0.5)
+    assert found.method == "polynomials"
+    agree(found, (4 * known.value + 0.15**2) * 4, 1e-6, 16 * known.error)
+
+
+def test_the_fourier_grid_agrees():
+    f = ns.PlaneMap("0.8*tanh(x) + 0.3*y", "0.5*y - 0.3*x", kick=(1, 0.7))
+    grid = fourier_statistic(problem_of(f, 0.6, observable="x*y"), Statistic(2, 3))
+    agree(ns.correlation(f, "x*y", 3, 0.6), grid.values, 1e-8, grid.errors)
+    grid = fourier_eigenvalues(problem_of(f, 0.6), 3)
+    agree(ns.spectrum(f, 0.6, 3), grid.values, 1e-6, grid.errors)
+
+
+def test_the_fourier_grid_on_a_linear_map():
+    f = ns.PlaneMap("0.5*x - 0.4*y", "0.4*x + 0.5*y")
+    agree(fourier_eigenvalues(problem_of(f, 1), 3), [1, 0.5 + 0.4j, 0.5 - 0.4j], 1e-10)
+    agree(fourier_statistic(problem_of(f, 1, observable="x"), Statistic(2)), 1 / 0.41, 1e-9)
+
+
+@pytest.mark.parametrize(
+    "f, observable, sigma",
+    [
+        (ns.PlaneMap("1 - 1.4*x**2 + 0.3*y", "x"), "x", 0.05),
+        (ns.PlaneMap("1.5*tanh(x)", "0.3*y"), "x", 0.07),  # two attractors
+        (oscillator("x - x**3"), "x", 0.3),  # escape
+        (oscillator("x"), "1/x", 0.3),  # symmetry gives 0 on every rung
+    ],
+)
+def test_what_polynomials_leave_to_others(f, observable, sigma):
+    with pytest.raises(Unsuited), np.errstate(all="ignore"):
+        polynomial_statistic(problem_of(f, sigma, observable=observable), Statistic(1))
+
+
+def test_a_mean_that_only_the_far_tail_makes_infinite():
+    with pytest.raises(ns.NoisyspecError, match="no finite mean"):
+        ns.average(oscillator("x"), "exp(y**2)", 0.1, stats.laplace())
+
+
+@pytest.mark.parametrize(
+    "f, observable, sigma, tight",
+    [
+        (oscillator("tanh(x)", 0.3), "x**2", 0.5, 1e-10),
+        (ns.PlaneMap("1 - 1.3*x**2 + 0.2*y", "x"), "x", 0.07, 1e-11),
+    ],
+)
+def test_tolerances(f, observable, sigma, tight):
+    best = ns.average(f, observable, sigma, rtol=tight)
+    assert best.error <= tight * best.value
+    agree(rough := ns.average(f, observable, sigma, rtol=1e-3), best.value, 1e-3 * best.value, best.error)
+    agree(usual := ns.average(f, observable, sigma), best.value, 1e-7, best.error)
+    assert usual.error < rough.error
