@@ -11,7 +11,7 @@ import math
 import sys
 import time
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from statistics import median
 
@@ -56,10 +56,11 @@ def tauchen_square(rho: float, size: int, width: float, _: int = 0) -> float:
 def mean_square(rho: float) -> tuple[dict, bool]:
     exact, theirs = 1 / (1 - rho**2), []
     tauchen_square(rho, 9, 3)
+    width = 2.0
     for size in 11, 31, 101, 301, 601:
-        width = min(
-            (2, 2.5, 3, 3.5, 4, 5, 6), key=lambda width: abs(tauchen_square(rho, size, width) - exact)
-        )
+        miss = cache(lambda width, size=size: abs(tauchen_square(rho, size, width) - exact))
+        while miss(width + 0.5) < miss(width):
+            width += 0.5
         seconds, value = timed(partial(tauchen_square, rho, size, width))
         theirs.append((seconds, abs(value / exact - 1)))
     points, results = ours(lambda nudge, rtol: ns.average(f"{rho + nudge}*x", "x**2", 1, rtol=rtol))
