@@ -11,14 +11,14 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, HALF_DIGITS, HUGE, SMALL, TINY, UNFELT, Array, Interval
 from noisyspec.core.errors import NoisyspecError, Unsuited
-from noisyspec.finite.excursions import TooFine
-from noisyspec.finite.extents import PLATEAU, SETTLED, Extent, Modes, first_extent, first_plateau
+from noisyspec.finite.excursions import Exchange, TooFine
+from noisyspec.finite.extents import ENOUGH, PLATEAU, SETTLED, Extent, Modes, first_extent, first_plateau
 from noisyspec.finite.fates import resting_point
 from noisyspec.finite.galerkin import Factors
 from noisyspec.finite.meshes import (
@@ -31,16 +31,26 @@ from noisyspec.finite.meshes import (
     recurrent,
 )
 from noisyspec.finite.tails import FAINTEST, check_mean_exists, moduli, rare_worth, surprise
-from noisyspec.finite.wells import MAX_WELLS, NEGLIGIBLE, Found, deepest, mixture_job, over_wells
+from noisyspec.finite.wells import (
+    MAX_WELLS,
+    NEGLIGIBLE,
+    Found,
+    crossing_kick,
+    deepest,
+    mixture_job,
+    over_wells,
+    quick_chain,
+)
 from noisyspec.model.answers import Answer, Kept
 from noisyspec.model.maps import interval_text
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.linear import linear_solver, pinned_solver
 from noisyspec.numerics.operators import DENSE, TIE, BlockMatrix
-from noisyspec.numerics.refinement import RESOLVED, Error, best_of, refine, sharper, shortfall
-from noisyspec.quantities.operators import Mode, Operator
+from noisyspec.numerics.refinement import NO_DIGIT, RESOLVED, Error, best_of, refine, sharper, shortfall
+from noisyspec.quantities.operators import ROUGH, Mode, Operator, Reading
 from noisyspec.quantities.statistics import Statistic, average, tally
+from noisyspec.quantities.transport import Power
 
 # %% ../../nbs/06_finite/09_averages.ipynb #c096387d
 class _MoreWells(Exception):
@@ -48,15 +58,17 @@ class _MoreWells(Exception):
 
 # %% ../../nbs/06_finite/09_averages.ipynb #2a84210e
 class _TooShallow(Exception):
-    """The answer may lie where the matrix has no digits. The argument is a tail that is more likely to do."""
+    """The answer may lie where the matrix has no digits. The argument is the tail to try next."""
 
 # %% ../../nbs/06_finite/09_averages.ipynb #d33e589c
 class Panels(Operator):
     """The operator on the `unknowns` that can recur. If it is `deep`, even tiny entries of its vectors have digits."""
 
+    flux = math.inf  # the least chance of a crossing between wells, if that is followed
+
     def __init__(self, factors: Factors, unknowns: Array, whole: int, core: BlockMatrix, deep: bool) -> None:
         self.factors, self.unknowns, self.whole, self.size = factors, unknowns, whole, len(unknowns)
-        pairs, self.matrix = eigenpairs(core, 1), core.matrix
+        pairs, self.matrix, self.deep = eigenpairs(core, 1), core.matrix, deep
         nu, l, r, self.residual = abs(pairs.values[0]), pairs.left.real, pairs.right.real, pairs.residual[0]
         if nu > SMALL and deep:
             pin = np.arange(self.size) == core.block * np.argmax((l * r)[0, :: core.block])
@@ -105,61 +117,140 @@ def _by_nodes(operator: Panels, values: Array) -> Callable[[Array], Any]:
     at_nodes = values.shape == operator.factors.x.shape  # and not at each draw
     return lambda rho: np.sum(operator.stays * values) if rho is r and at_nodes else stepped(rho)
 
+# %% ../../nbs/06_finite/09_averages.ipynb #cb5f84c7
+class Exchanging(Panels):
+    """The operator for wells that exchange points, however seldom."""
+
+    def __init__(
+        self, factors: Factors, unknowns: Array, whole: int, core: BlockMatrix, homes: Array
+    ) -> None:
+        self.factors, self.unknowns, self.whole, self.size = factors, unknowns, whole, len(unknowns)
+        self.matrix, self.residual, self.wells = core.matrix, 0.0, Exchange(core, homes)
+        self.leading, self.flux, self.deep = (
+            Mode(1.0, self.wells.density, self.wells.masses),
+            self.wells.flux,
+            True,
+        )
+
+    def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
+        """A `ROUGH` result only weighs the errors within the wells, so it leaves out the slow exchange."""
+        wells, (_, r, l) = self.wells, self.leading
+        if residual < ROUGH and not backward:
+            starts = wells.arrivals @ vector @ wells.inverses[np.argmax(wells.shares)]
+            found = wells.solve(vector[None], False)[0] + starts @ wells.visits
+            return np.asarray(found - r * (l @ found))
+        along, across = (wells.arrivals, wells.visits) if backward else (wells.visits, wells.arrivals)
+        (found,) = wells.solve((vector - across @ vector / wells.times @ along)[None], backward)
+        return np.asarray(found - across @ found / wells.times @ along)
+
+    def slip(self, values: Array, doubt: Array, variance: float) -> float:
+        """What the rounding of the mean in each well does to a variance, which counts it over a whole stay."""
+        wells = self.wells
+        blurs = np.abs(wells.arrivals @ self.forward(wells.density, 32 * EPS * np.abs(values) + doubt))
+        moved = np.sort(wells.shares)[:-1].sum() * np.max(blurs / wells.shares) / math.sqrt(self.flux)
+        return float(2 * moved * (2 * math.sqrt(variance) + moved))
+
+    def crossing(self, mesh: Mesh) -> tuple[Array, Array]:
+        """The indicator and the worth of each panel, for the relative errors of the shares."""
+        r, harms = self.spread(self.leading.density[None]), self.spread(self.wells.harms())
+        found = np.array([[mesh.indicator(each, r), mesh.norms(each) * mesh.norms(r)] for each in harms])
+        indicator, worth = found.min(axis=0).sum(axis=1) / 2
+        return indicator, worth
+
+# %% ../../nbs/06_finite/09_averages.ipynb #593d7013
+class Wells(NamedTuple):
+    """A point of each well, and the least chance that a kick leads out of one, or 0 if that is of no use."""
+
+    points: Array = np.zeros(0)
+    kick: float = 0.0
+
+
+def _operator(refiner: Refiner, mesh: Mesh, factors: Factors, wells: Wells) -> tuple[Mesh, Panels | None]:
+    problem, full = refiner.problem, factors.matrix()
+    mesh, unknowns, core = recurrent(mesh, full, factors.weighted)
+    if core is None:
+        return mesh, None
+    if wells.kick and refiner.tail < UNFELT:
+        homes = core.block * (np.searchsorted(mesh.edges, wells.points) - 1)
+        if not np.isin(homes, unknowns).all():
+            raise Unsuited
+        return mesh, Exchanging(factors, unknowns, full.shape[0], core, np.searchsorted(unknowns, homes))
+    deep = refiner.tail < UNFELT or problem.inside and len(unknowns) < 6 * DENSE
+    if (operator := Panels(factors, unknowns, full.shape[0], core, deep)).leading.value < SMALL:
+        return mesh, None
+    if len(wells.points) and operator.gap * problem.goal(SETTLED if wells.kick else HALF_DIGITS) < PLATEAU:
+        raise _TooShallow(min(wells.kick, RESOLVED) * UNFELT) if wells.kick else Unsuited()
+    return mesh, operator
+
+# %% ../../nbs/06_finite/09_averages.ipynb #db746598
+def _harms(mesh: Mesh, extent: Extent, operator: Panels, found: Reading) -> tuple[Array, Array]:
+    """The indicators and the worths, each with a row for ν and one for the reading."""
+    nu, r, l = operator.leading
+    right, left = (operator.spread(np.array(each)) for each in zip((r, nu * l), *found.pairs()))
+    products = np.abs((left * right).reshape(len(left), len(mesh.widths), -1).sum(axis=2))
+    indicator, worth, products = (
+        np.array([rows[0], rows[1:].sum(axis=0)])
+        for rows in (mesh.indicator(left, right), mesh.norms(left) * mesh.norms(right), products)
+    )
+    overstated = extent.outer(mesh.middles).any(axis=0) & (100 * products[1] < worth[1])
+    indicator[1] += overstated * worth[1]
+    if isinstance(operator, Exchanging):
+        errors, sizes = operator.crossing(mesh)
+        indicator[1] += found.size * errors
+        worth[1] += found.size * sizes
+    return indicator, worth
+
 # %% ../../nbs/06_finite/09_averages.ipynb #843c20ec
-def _goal(refiner: Refiner, quantity: Statistic, beyond: Array, unseen: float) -> Goal:
+def _goal(refiner: Refiner, quantity: Statistic, wells: Wells, beyond: Array, unseen: float) -> Goal:
     """The values are ν, and then those of the quantity. The observable is worth `beyond` more past each cut.
 
     The kicks that are left out may add `unseen`.
     """
 
     def goal(mesh: Mesh, factors: Factors) -> Trial | None:
-        full = factors.matrix()
-        mesh, unknowns, core = recurrent(mesh, full, factors.weighted)
-        if core is None:
-            return None
         values, doubt = factors.sample(refiner.problem.carried[-1])
-        values = np.where(undefined := ~(np.abs(values) < HUGE), 0, values)
-        contrast = np.abs(values).max() / (np.median(np.abs(values)) or np.inf)
-        deep = refiner.tail < UNFELT or refiner.problem.inside and len(unknowns) < 6 * DENSE
-        if not deep and contrast > EPS ** (-2 / quantity.order):
-            raise _TooShallow(1.0)  # the rounding of a density would outweigh all else
-        operator = Panels(factors, unknowns, full.shape[0], core, deep)
-        nu, r, l = operator.leading
-        if nu < SMALL:
+        values, tail = np.where(undefined := ~(np.abs(values) < HUGE), 0, values), refiner.tail
+        mesh, operator = _operator(refiner, mesh, factors, wells)
+        if operator is None:
             return None
-        found = quantity(operator, values, doubt)
-        right, left = (operator.spread(np.array(each)) for each in zip((r, nu * l), *found.pairs()))
-        indicator, worth = (
-            np.array([rows[0], rows[1:].sum(axis=0)])
-            for rows in (mesh.indicator(left, right), mesh.norms(left) * mesh.norms(right))
-        )
+        contrast = np.abs(values).max() / (np.median(np.abs(values)) or np.inf)
+        if not operator.deep and contrast > EPS ** (-2 / quantity.order):
+            raise _TooShallow(UNFELT**2)  # the rounding of a density would outweigh all else
+        nu, found = operator.leading.value, quantity(operator, values, doubt)
+        if isinstance(operator, Exchanging) and quantity == Statistic(2):
+            found = found._replace(blur=found.blur + operator.slip(values, doubt, found.size))
+        indicator, worth = _harms(mesh, refiner.extent, operator, found)
         scale = worth.sum(axis=1) + [TINY, found.blur + TINY]
-        if unseen > (SETTLED if refiner.tail == UNFELT else PLATEAU) * scale[1] and refiner.tail > FAINTEST:
-            raise _TooShallow(UNFELT * refiner.tail * scale[1] / unseen if found.size else 1.0)
+        least = np.abs(found.values[: None if isinstance(quantity, Power) else 1]).min()
+        size, lapse = min(least, found.size) / scale[1], found.size / operator.flux
+        own, asked = refiner.extent.shares(mesh.middles, worth / scale[:, None])
+        shares = np.maximum(own, asked + own * (beyond + lapse) / scale[1]).clip(max=1)
+        rare = unseen + tail * lapse * (shares.max() < NO_DIGIT)
+        if rare > max(refiner.goals(size), SETTLED * (tail == UNFELT)) * scale[1] and tail > FAINTEST:
+            raise _TooShallow(
+                min(tail**2, UNFELT * tail * scale[1] / unseen if found.size and unseen else 1.0)
+            )
         rounding = worth @ (16 * EPS + 2 * mesh.grain + operator.residual / nu + refiner.kernel.defect)
         rounding[1] += found.blur
-        own, asked = refiner.extent.shares(mesh.middles, worth / scale[:, None])
-        shares = np.maximum(own, asked + own * beyond / scale[1]).clip(max=1)
         # A panel over which the observable spans many decades rounds badly, and that too calls for a finer mesh.
         most = [np.inf, RESOLVED / 10 * found.size + 10 * found.blur + TINY]
         tolerance = np.minimum(2 * rounding + scale * PLATEAU, most)
         tolerance += scale * min(RESOLVED, shares.max() / 10)
         details = dict(operator=operator, reading=found, scale=scale, values=values, undefined=undefined)
-        return Trial(np.append(nu, found.values), indicator, tolerance, rounding, shares[None], details, own)
+        values = np.append(nu, found.values)
+        return Trial(values, indicator, tolerance, rounding, shares[None], details, own, scale, size)
 
     return goal
 
 # %% ../../nbs/06_finite/09_averages.ipynb #30ad46c6
-_SPIKE = 1e10  # times the usual values, or below an overflow: what comes from beyond this is not resolved
-
-
 def _judged(order: int, found: Modes, tail: float, unseen: float) -> Found:
     """The statistic with all its errors. The source has the most that rarer kicks can add, the blur, and the cut."""
     operator, reading, (_, scale), values, undefined = found.source.details.values()
     sizes, share = np.abs(values), partial(average, operator)
+    unseen += tail * reading.size / operator.flux
     check_defined(holes := abs(share(1.0 * undefined)), "observable")
-    overflow = abs(share(sizes**order * (sizes > HUGE / _SPIKE))) * undefined.any()
-    seen, spikes = sizes.max() ** order, sizes * (sizes > _SPIKE * (usual := abs(share(sizes))))
+    overflow = abs(share(sizes**order * (sizes > HUGE * ENOUGH))) * undefined.any()
+    seen, spikes = sizes.max() ** order, sizes * (ENOUGH * sizes > (usual := abs(share(sizes))))
     # The two sides of a pole may cancel in the mean of A, but they weigh on that of |A|. A rare event is no pole.
     pole = abs(share(spikes)) > usual / 20 > 0 and np.mean(sizes > sizes.max() / 10) < RESOLVED
     rarity = math.log1p(seen / scale) * (tail < UNFELT)  # rounding a rare kick changes its chance much more
@@ -172,9 +263,10 @@ def _judged(order: int, found: Modes, tail: float, unseen: float) -> Found:
     return Found(found.values[1:], error, size, found.extent.bounds(), lost, source=source)
 
 # %% ../../nbs/06_finite/09_averages.ipynb #038d7271
-def _on_panels(problem: Problem, quantity: Statistic, known: int, tail: float) -> Found:
-    """The statistic without the rarest `tail` of the kicks."""
-    refiner, extent, order = Refiner(problem, tail=tail, decades=True), first_extent(problem), quantity.order
+def _on_panels(refiner: Refiner, quantity: Statistic, known: int, wells: Wells) -> Found:
+    """The statistic without the rarest kicks, from the refiner's last mesh if it has one."""
+    problem, tail, order = refiner.problem, refiner.tail, quantity.order
+    extent = refiner.extent if len(refiner.edges) and problem.plain else first_extent(problem)
 
     def surprises(cuts: Interval) -> Array:
         return np.array([surprise(problem, side, cut) for side, cut in zip((-1, 1), cuts)]).T
@@ -183,18 +275,19 @@ def _on_panels(problem: Problem, quantity: Statistic, known: int, tail: float) -
     ends = np.union1d(np.linspace(a, b, 30), problem.breaks(a, b))
     sizes = moduli(problem, (ends[1:] + ends[:-1]) / 2)
     rare, landings = rare_worth(problem, order, tail)
-    unseen = rare + tail * (worth.max() + sizes[sizes < HUGE].max(initial=0)) ** order
+    usual = sizes[sizes < HUGE].max(initial=0)
+    unseen = rare + tail * (worth.max() + usual) ** order
     extent = replace(extent.holding(*landings), nearest=FAINTEST)
 
     def solve(extent: Extent, final: bool) -> Modes:
-        refiner.start(extent)
-        goal = _goal(refiner, quantity, surprises(extent.bounds())[0] ** order, unseen)
+        refiner.start(extent, tuple((wells.points[1:] + wells.points[:-1]) / 2))
+        goal = _goal(refiner, quantity, wells, surprises(extent.bounds())[0] ** order, unseen)
         if not (modes := refiner.modes(goal, final)).size:
             return modes
         return replace(modes, scales=modes.source.each(modes.source.details["scale"]))
 
     if tail < UNFELT:
-        extent = extent.holding(*np.where(worth, places, extent.bounds(0)))
+        extent = extent.holding(*np.where(RESOLVED * worth > usual, places, extent.bounds(0)))
     found = first_plateau(problem, extent, solve, later=False)
     if not replace(found, error=replace(found.error, range=0)).resolved:  # the cut is judged later
         raise Unsuited(
@@ -202,30 +295,44 @@ def _on_panels(problem: Problem, quantity: Statistic, known: int, tail: float) -
             "Raise sigma, or check the domain and the window.",
         )
     if not problem.f.searched and any(found.extent.margins) and known < MAX_WELLS:
-        if len(wells := problem.wells(*found.extent.bounds())) > max(known, 1):
-            raise _MoreWells(wells)
+        if len(more := problem.wells(*found.extent.bounds())) > max(known, 1):
+            raise _MoreWells(more)
     return _judged(order, found, tail, unseen)
 
 # %% ../../nbs/06_finite/09_averages.ipynb #26a7876f
-def _depths(problem: Problem, quantity: Statistic, known: int) -> Iterator[Found]:
+def _depths(problem: Problem, quantity: Statistic, known: int, wells: Wells) -> Iterator[Found]:
     """The statistic on panels, with ever rarer kicks for as long as those may matter."""
-    tail = UNFELT
-    while tail:
+    refiner = Refiner(problem, decades=True)
+    while True:
         try:
-            found = _on_panels(problem, quantity, known, tail)
+            found, tail = _on_panels(refiner, quantity, known, wells), refiner.tail**2
         except _TooShallow as reason:
-            tail = max(FAINTEST, min(tail**2, *reason.args))
-            continue
-        (rare, blur, cut), error = found.source, found.errors.max()
-        blamed = shortfall(rare, RESOLVED * min(error, found.size))  # can the rare kicks explain the error?
-        yield replace(
-            found, shortfall=min(blamed, shortfall(error, RESOLVED**3 * found.size + 10 * (blur + cut)))
-        )
-        tail = max(FAINTEST, tail**2) * (tail > FAINTEST)
+            (tail,) = reason.args
+        else:
+            (rare, blur, cut), error = found.source, found.errors.max()
+            blamed = shortfall(
+                rare, RESOLVED * min(error, found.size)
+            )  # can the rare kicks explain the error?
+            goal = problem.goal(RESOLVED**3) * min(
+                found.size, np.abs(found.values).max() if problem.rtol else np.inf
+            )
+            yield replace(found, shortfall=min(blamed, shortfall(error, goal + 10 * (blur + cut))))
+            if refiner.tail <= FAINTEST:
+                return
+        tail = max(FAINTEST, tail)
+        if problem.plain:
+            refiner.leave_out(tail)
+            refiner.work = (
+                refiner.work if wells.kick else -math.inf
+            )  # a rare event's shares are of far more than it
+        else:
+            refiner = Refiner(problem, tail=tail, decades=True)
 
 # %% ../../nbs/06_finite/09_averages.ipynb #e421f8a2
-def _settled(problem: Problem, quantity: Statistic, known: int = MAX_WELLS) -> Found:
-    found = refine(_depths(problem, quantity, known), "tails", best=sharper, stops=Unsuited)
+def _settled(
+    problem: Problem, quantity: Statistic, known: int = MAX_WELLS, wells: Wells | None = None
+) -> Found:
+    found = refine(_depths(problem, quantity, known, wells or Wells()), "tails", best=sharper, stops=Unsuited)
     allowed = RESOLVED * found.size + SMALL**2
     if problem.inside:  # all the mass may gather at a point where the noise vanishes, and the observable too
         usual = np.abs(problem.sample(problem.observable, np.linspace(*problem.core, 12)[1:-1]))
@@ -262,13 +369,16 @@ def _in_deepest(problem: Problem, wells: Array, quantity: Statistic) -> Found:
 
 # %% ../../nbs/06_finite/09_averages.ipynb #ee6647a1
 def _methods(problem: Problem, wells: Array, quantity: Statistic, known: int) -> Iterator[Found]:
-    """The statistic at a resting point, by excursions if there are several wells, and then on panels."""
+    """The statistic at a resting point, or by each method that suits so many wells."""
     if not problem.weight and not problem.carried[-1].equation and (p := resting_point(problem)) is not None:
         near = np.clip(p + np.array([0, -1, 1]) * (EPS * abs(p) + TINY), *problem.boundary.limits)
         value, *beside = problem.sample(problem.observable, near)
         if (error := np.abs(beside - value).max() + EPS * abs(value)) <= SETTLED * abs(value) + SMALL:
             values = np.full(quantity.count, value if quantity.order == 1 else 0.0)
             yield Found(values, Error(error**quantity.order), abs(value), problem.core, 0.0)
+    if len(wells) > 1 and not quick_chain(problem, wells):
+        with suppress(Unsuited):
+            yield _settled(problem, quantity, known, Wells(wells, crossing_kick(problem, wells)))
     with suppress(Unsuited):
         try:
             if len(wells) > 1:
@@ -276,7 +386,7 @@ def _methods(problem: Problem, wells: Array, quantity: Statistic, known: int) ->
                 ends = [*found.bounds, *(() if problem.boundary.bounded else problem.core)]
                 if found.errors.max() <= RESOLVED * found.size:
                     hopeless = found.source.chances.max() < SETTLED  # the panels could only refuse
-                    missing = 0 if hopeless else shortfall(found.errors, SETTLED * found.size)
+                    missing = 0 if hopeless else shortfall(found.errors, problem.goal(SETTLED) * found.size)
                     yield replace(found, bounds=(min(ends), max(ends)), shortfall=missing)
         except TooFine:
             yield _in_deepest(problem, wells, quantity)

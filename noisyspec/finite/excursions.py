@@ -8,11 +8,11 @@ __all__ = []
 # %% ../../nbs/06_finite/10_excursions.ipynb #2a22598e
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HALF_DIGITS, Array, Interval
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HALF_DIGITS, TINY, Array, Interval
 from noisyspec.core.errors import Unsuited
 from noisyspec.finite.draws import Draws
 from noisyspec.finite.extents import PLATEAU
@@ -21,7 +21,7 @@ from noisyspec.finite.walks import NODES, with_edges
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import divided, legendre_transform, panel_rule
 from noisyspec.numerics.graphs import least_costs
-from noisyspec.numerics.linear import unpivoted
+from noisyspec.numerics.linear import Elimination, pinned_solver, unpivoted
 from noisyspec.numerics.operators import BlockMatrix
 from noisyspec.numerics.refinement import MOST_FLOATS
 
@@ -246,8 +246,36 @@ def excursions(chain: Chain, well: int, eigenvalue: float = 1.0) -> Excursions:
     away, start = np.ones(size), np.zeros(size)
     away[chain.homes], start[chain.homes[well]] = 0, 1
     try:
-        factors = unpivoted(np.ones(size), (step := matrix[:, :size].tocsr()) * away)
+        solve = unpivoted(np.ones(size), (step := matrix[:, :size].tocsr()) * away)
     except RuntimeError:  # a trap without a home
         raise Unsuited from None
-    arrivals = factors.solve(matrix[:, [*chain.homes, size]].toarray())
-    return Excursions(climb, BlockMatrix(step, NODES), factors.solve(start, "T"), arrivals, away)
+    arrivals = solve(matrix[:, [*chain.homes, size]].toarray(), False)
+    return Excursions(climb, BlockMatrix(step, NODES), solve(start, True), arrivals, away)
+
+# %% ../../nbs/06_finite/10_excursions.ipynb #ca6aa502
+class Exchange:
+    """The excursions between the `homes`, which are unknowns of a matrix that loses nothing."""
+
+    def __init__(self, core: BlockMatrix, homes: Array) -> None:
+        self.masses = m = cast(Array, core.masses)
+        units, wells = 1.0 * (np.arange(len(m)) == homes[:, None]), np.arange(len(homes))
+        self.solve = pinned_solver(core.matrix, units.sum(axis=0))
+        self.visits, self.arrivals = self.solve(units / m[homes, None], False), self.solve(units * m, True)
+        self.times, chances = self.visits @ m, np.abs(self.visits[:, homes] * m[homes]) + TINY
+        self.inverses = np.zeros(
+            (len(homes),) * 3
+        )  # the mean visits to each home before the first is reached
+        for first in wells:
+            rest = np.ix_(others := wells[wells != first], others)
+            self.inverses[first][rest] = Elimination(chances[rest], chances[others, first]).inverse
+        starts = (wells == 0) + chances[0] @ self.inverses[0]
+        starts /= starts @ self.times
+        self.density, self.shares = starts @ self.visits, starts * self.times
+        self.flux = float(1 / np.max(np.einsum("gww->gw", self.inverses) / starts))  # the least in a step
+
+    def harms(self) -> Array:
+        """The ℓ' of each well's share, relative to that share, as an array [well where it vanishes, well, unknown]."""
+        inside, outside = self.arrivals, (1 - np.eye(len(self.times))) @ self.arrivals
+        sources = inside / (inside @ self.density)[:, None] - outside / (outside @ self.density)[:, None]
+        levels = (self.inverses @ (self.visits @ sources.T)).swapaxes(1, 2)
+        return np.asarray(self.solve(sources, True) + levels @ self.arrivals)

@@ -67,10 +67,14 @@ class Extent:
         """Values on this extent from a method that does not measure their shares."""
         return Modes(values, error, np.zeros((len(values), 2)), self, size, shortfall=shortfall)
 
+    def outer(self, x: Array) -> Array:
+        """Whether each point lies in the left outer half-margin, and whether in the right one."""
+        low, high = np.where(self.margins, self.bounds(0.5), [-np.inf, np.inf])
+        return np.array([x < low, x > high])
+
     def shares(self, x: Array, worth: Array) -> Array:
         """For each row of `worth`, its sums over the points `x` in the two outer half-margins."""
-        low, high = np.where(self.margins, self.bounds(0.5), [-np.inf, np.inf])
-        return np.stack([worth[:, x < low].sum(axis=1), worth[:, x > high].sum(axis=1)], axis=1)
+        return np.stack([worth[:, side].sum(axis=1) for side in self.outer(x)], axis=1)
 
 # %% ../../nbs/06_finite/02_extents.ipynb #2034ecf0
 _LONGEST_KICK = 50  # spreads, which exponential tails pass less often than rounding shows
@@ -134,6 +138,18 @@ class Modes(Measured):
     size: int
     scales: Array | None = field(default=None, kw_only=True)  # what the shares are of, if not the values
     powers: Any = field(default=math.inf, kw_only=True)  # of each margin, by which its shares fall
+    goal: float = field(default=PLATEAU, kw_only=True)  # the share that is small enough
+
+# %% ../../nbs/06_finite/02_extents.ipynb #f83c0f1d
+def tolerated(problem: Problem, sizes: Any, usual: float = PLATEAU) -> Array:
+    """The share that is small enough, for answers that are these multiples of what the shares are of."""
+    wanted = problem.goal(0) / (2 * CUT) * np.asarray(sizes)
+    return np.asarray(wanted.clip(PLATEAU if problem.rtol else usual, TILTED_PLATEAU / 10))
+
+# %% ../../nbs/06_finite/02_extents.ipynb #63abb010
+def eigenvalue_sizes(values: Array) -> Array:
+    """1 for each eigenvalue but the first. That one is read as its logarithm too, which may be far less."""
+    return np.append(min(1.0, abs(math.log(abs(values[0]) + TINY))), np.ones(len(values) - 1))
 
 # %% ../../nbs/06_finite/02_extents.ipynb #50c58b45
 def range_error(modes: Modes) -> Error:
@@ -170,7 +186,6 @@ def _for_thin_margins(problem: Problem, solve: Solve) -> Solve:
 
 # %% ../../nbs/06_finite/02_extents.ipynb #381f3751
 _LONG_STRIDE = 32.0  # the first under a power law: it gains some digits, and measures the power well
-_TRUST = 8  # a power that was measured over one stride is trusted over so many
 _SLOW = 4  # a power below which a share is taken to follow a power law, even if that was measured only once
 
 
@@ -184,13 +199,12 @@ def _strides(old: Modes, new: Modes, factors: Array, before: Array) -> tuple[Arr
     powers = np.where(measured, np.log(falls) / np.log(growths), before)
     steady = (powers < _CLEAR * before) & (before < np.inf) & (growths > _CLEAR**2)
     slow = (steady | (powers < _SLOW)) & measured & (old.shares[0] < NO_DIGIT)
-    longest = np.where(factors > 2, factors**_TRUST, _LONG_STRIDE)
-    return np.where(slow, np.clip((10 * shares / PLATEAU) ** (1 / powers), 2, longest), 2.0), powers
+    longest = np.where(factors > 2, _WIDEST, _LONG_STRIDE)
+    return np.where(slow, np.clip((10 * shares / new.goal) ** (1 / powers), 2, longest), 2.0), powers
 
 # %% ../../nbs/06_finite/02_extents.ipynb #8d82a1fe
 _FURTHEST = 3e3  # sizes of the problem, beyond which a share that has not begun to fall never will
 _WIDEST = math.sqrt(HUGE) / 10  # a margin whose square is still handled
-_SURGE = 1 / 30  # a share that grows thirtyfold is more than diffusion can explain
 _CLEAR = 1.2  # a smaller factor, in a share or a margin, changes no more than a new mesh may
 
 
@@ -203,9 +217,9 @@ def widening(problem: Problem, extent: Extent, solve: Solve, leaps: bool = True)
     fell, limit = False, _FURTHEST * max(problem.length, problem.spread, *extent.margins)
     while True:
         share = modes.shares[0].max() * any(modes.extent.margins)
-        yield replace(modes, powers=powers, shortfall=shortfall(share, PLATEAU))
+        yield replace(modes, powers=powers, shortfall=shortfall(share, modes.goal))
         patience = 1 if share > NO_DIGIT else 30 if share > TILTED_PLATEAU and not fell else np.inf
-        margins = np.multiply(modes.extent.margins, factors ** (modes.shares[0] > PLATEAU))
+        margins = np.multiply(modes.extent.margins, factors ** (modes.shares[0] > modes.goal))
         extent = modes.extent.with_margins(margins.clip(max=max(_WIDEST, limit)))
         stuck = extent.bounds() == modes.extent.bounds()  # floats allow no wider one
         if stuck or math.isnan(share) or max(modes.extent.margins) > limit * patience:
@@ -219,7 +233,7 @@ def widening(problem: Problem, extent: Extent, solve: Solve, leaps: bool = True)
             continue
         fall = share / max(wider.shares[0].max(), TINY)
         # A share also starts small, and grows eightfold, where a slow diffusion meets the cut.
-        turned = fall < (1 if fell or share < SETTLED else _SURGE)
+        turned = fall < (1 if fell or share < SETTLED else NO_DIGIT)
         if share < TILTED_PLATEAU and (turned or _moved(modes, wider)):
             if factors.max() < _CLEAR:
                 return
@@ -227,7 +241,45 @@ def widening(problem: Problem, extent: Extent, solve: Solve, leaps: bool = True)
         else:
             if leaps and factors.min() >= 2:
                 factors, powers = _strides(modes, wider, factors, powers)
+                factors = factors.clip(
+                    max=_LONG_STRIDE**2 if problem.plain else None
+                )  # each decade costs more
             modes, fell = wider, fall > _CLEAR
+
+# %% ../../nbs/06_finite/02_extents.ipynb #890b06da
+@np.errstate(all="ignore")
+def _past_kicks(problem: Problem, extent: Extent) -> Extent:
+    """The extent, with inner half-margins that hold all but the rarest kicks."""
+    if not problem.plain or problem.weight or not any(extent.margins):
+        return extent
+    middle, margins = sum(extent.core) / 2, list(extent.margins)
+    kicks = problem.sigma * np.abs(problem.noise.reach(float(tolerated(problem, 1.0)) / 100))
+    for side, kick in enumerate(kicks.clip(max=_FURTHEST * problem.spread)):
+        if 0 < margins[side] < 2 * kick:
+            x = extent.core[side] + (2 * side - 1) * np.geomspace(margins[side] / 2, 2 * kick, 200)
+            signs = np.sign(np.diff(y := problem.image(x)))
+            if np.all(np.abs(y - middle) < np.abs(x - middle)):
+                turns = np.cumsum(signs[1:] * signs[:-1] < 0)
+                margins[side] = max(margins[side], abs(x[2:][turns <= 2][-1] - extent.core[side]))
+    return extent.with_margins(margins)
+
+# %% ../../nbs/06_finite/02_extents.ipynb #d6c83245
+def _for_later(problem: Problem, modes: Modes, solve: Solve) -> Modes:
+    """Later eigenfunctions reach further than the first. Double the margins while that frees some from the cut."""
+    goal, before = tolerated(problem, 1.0, modes.goal), math.inf
+    with suppress(TooLarge):
+        while True:
+            harm = CUT * np.abs(modes.values)[:, None] * modes.shares
+            felt = ((harm > 3 * modes.errors[:, None] + SETTLED / 10) & (modes.shares > goal))[
+                : modes.resolved
+            ]
+            if not 0 < (count := felt.any(axis=1).sum()) < before:
+                break
+            wider = solve(modes.extent.scaled(2 ** felt.any(axis=0)), True)
+            if _moved(modes, wider) or wider.resolved < modes.resolved or wider.shares[0].max() > wider.goal:
+                break
+            modes, before = wider, count
+    return modes
 
 # %% ../../nbs/06_finite/02_extents.ipynb #85b8f2b1
 def _plateau(problem: Problem, extent: Extent, solve: Solve, later: bool) -> Modes:
@@ -240,13 +292,8 @@ def _plateau(problem: Problem, extent: Extent, solve: Solve, later: bool) -> Mod
                 "Give window=(a, b), with two finite ends, to say where a point counts as lost.",
             )
         modes = replace(solve(modes.extent, True), powers=modes.powers)
-    elif later and any(extent.margins):  # The later eigenfunctions reach further than the first.
-        felt = CUT * np.abs(modes.values)[:, None] * modes.shares > 3 * modes.errors[:, None] + 5 * PLATEAU
-        if (shares := (modes.shares * felt)[: modes.resolved].max(axis=0, initial=0)).max() > PLATEAU:
-            with suppress(TooLarge):
-                wider = solve(modes.extent.scaled(2 ** (shares > PLATEAU)), True)
-                if not _moved(modes, wider) and wider.resolved >= modes.resolved:
-                    modes = wider if wider.shares[0].max() <= PLATEAU else modes
+    elif later and any(extent.margins):
+        modes = _for_later(problem, modes, solve)
     return replace(modes, error=modes.error + range_error(modes))
 
 # %% ../../nbs/06_finite/02_extents.ipynb #c87ec7fc
@@ -257,7 +304,7 @@ def first_plateau(problem: Problem, extent: Extent, solve: Solve, later: bool = 
     With `later`, the margins may grow once more for the sake of the later eigenvalues.
     """
     solve = _for_thin_margins(problem, solve)
-    modes = _plateau(problem, extent, solve, later)
+    modes = _plateau(problem, _past_kicks(problem, extent), solve, later)
     if modes.extent != extent and not problem.f.searched:  # the margins may hold part of another well
         if (wider := _round_wells(problem, modes.extent, throughout=True)) != modes.extent:
             return _plateau(problem, wider, solve, later)

@@ -23,13 +23,13 @@ from noisyspec.model.weights import above_rounding
 from noisyspec.numerics.gauss import gauss_rule, legendre_transform, legendre_values, panel_rule
 from noisyspec.numerics.graphs import ranges
 from noisyspec.numerics.operators import BlockMatrix, block_matrix
-from noisyspec.numerics.refinement import MOST_FLOATS, TooLarge
+from noisyspec.numerics.refinement import MOST_FLOATS, RESOLVED, TooLarge
 from noisyspec.numerics.roots import crossings
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #ef2781dd
 MAX_BLOCKS = 40_000  # of a matrix, which take some seconds to build
 MAX_PANELS = 2500  # of any rule on the line, which take about as long
-_CHUNK = 2000  # starts or blocks that are worked on at once, so that temporary arrays stay small
+_CHUNK = 500  # starts or blocks that are worked on at once, so that temporary arrays stay small
 
 
 def chunks(chosen: Array, size: int = _CHUNK) -> list[Array]:
@@ -75,6 +75,11 @@ def smoothed(kernel: Kernel, starts: Array, widths: Array, terms: int) -> Array:
     sums *= np.sqrt((2 * np.arange(terms) + 1) / width[:, None])
     return np.asarray(sums.reshape(*starts.shape, terms).swapaxes(1, 2))
 
+# %% ../../nbs/06_finite/05_galerkin.ipynb #bff2225c
+def _check_blocks(count: int, limit: int) -> None:
+    if count > limit:
+        raise TooLarge(f"The matrix would have more than {limit} blocks.", "Give a narrower window=.")
+
 # %% ../../nbs/06_finite/05_galerkin.ipynb #f0ddb12b
 def in_reach(
     problem: Problem, kernel: Kernel, edges: Array, low: Array, high: Array, limit: int = MAX_BLOCKS
@@ -86,8 +91,7 @@ def in_reach(
     lefts, rights = (np.add.outer(shifts, ends).ravel() for ends in (edges[:-1], edges[1:]))
     starts = np.searchsorted(rights, low + kernel.edges[0])
     stops = np.searchsorted(lefts, high + kernel.edges[-1], "right")
-    if np.maximum(stops - starts, 0).sum() > limit:
-        raise TooLarge(f"The matrix would have more than {limit} blocks.", "Give a narrower window=.")
+    _check_blocks(np.maximum(stops - starts, 0).sum(), limit)
     owner, panel = ranges(starts, stops)
     return owner, panel % (len(edges) - 1), lefts[panel]
 
@@ -118,12 +122,53 @@ def _cells(problem: Problem, kernel: Kernel, edges: Array) -> Array:
     kinks = kernel.edges if kernel.cubic else kernel.kinks
     points = [np.subtract.outer(edges, kinks).ravel(), edges[[0, -1]] - kernel.edges[[-1, 0]]]
     if not kernel.cubic:
-        steps = (grid := Grid(problem)).step(np.diff(kernel.edges) / (2 if kernel.deep else 1))
+        widths, grid = np.diff(kernel.edges), Grid(problem)
+        faint = kernel.deep & (
+            kernel.powers[:, 0] * widths < RESOLVED
+        )  # these need more digits than their mass asks
+        steps = grid.step(np.where(faint, widths / 2, widths))
         for ends in (kernel.edges[:-1], kernel.edges[1:]):
             below = grid.below(problem.boundary.wrap(np.subtract.outer(edges, ends)), steps)
             points += [below.ravel(), (below + steps).ravel()]
     turn = [edges[0], edges[0] + problem.boundary.period] if problem.boundary.period else []
     return np.union1d(problem.boundary.wrap(np.concatenate(points)), turn)
+
+# %% ../../nbs/06_finite/05_galerkin.ipynb #61d7978a
+def _groups(problem: Problem, kernel: Kernel, edges: Array, low: Array, high: Array) -> list[Array]:
+    """For each block of G: the first and the last cell of its group, its panel, and the panel's left edge."""
+    count, found = len(low), list[list[Array]]()
+    within = np.max(np.searchsorted(low, low + np.ptp(kernel.edges)) - np.arange(count))  # one kick's reach
+    size = 4 ** max(int(math.log(max(within, 1), 4)) - 2, 0)
+    first = np.arange(0, count, size)
+    group, panel, left = in_reach(
+        problem, kernel, edges, low[first], high[np.minimum(first + size, count) - 1]
+    )
+    first = first[group]
+    while len(first):
+        last, ends = np.minimum(first + size, count) - 1, np.array([left, left + np.diff(edges)[panel]])
+        shortest, longest = ends - high[last], ends - low[first]
+        reached = (shortest[0] <= kernel.edges[-1]) & (longest[1] >= kernel.edges[0])
+        smooth = size == 1 or np.all(kernel.detail(longest) - kernel.detail(shortest) <= 1 / 3, axis=0)
+        found.append([each[reached & smooth] for each in (first, last, panel, left)])
+        size //= 4
+        firsts = first[:, None] + size * np.arange(4)
+        group, part = np.nonzero((firsts < count) & (reached & np.logical_not(smooth))[:, None])
+        first, panel, left = firsts[group, part], panel[group], left[group]
+        _check_blocks(len(first) + sum(len(each[0]) for each in found), MAX_BLOCKS)
+    return [np.concatenate(each) for each in zip(*found)]
+
+# %% ../../nbs/06_finite/05_galerkin.ipynb #478f1f30
+def _nesting(low: Array, high: Array, first: Array, last: Array, terms: int) -> Any:
+    """The matrix that takes the coefficients on the groups to those of their sum on the cells."""
+    group, cell = ranges(first, last + 1)
+    start = low[cell] - low[first[group]]
+    t = (
+        panel_rule(start, start + (high - low)[cell], terms)[0] * (2 / (high[last] - low[first]))[group, None]
+        - 1
+    )
+    blocks = legendre_transform(terms).T @ legendre_values(t, terms)
+    blocks[(first == last)[group]] = np.eye(terms)
+    return block_matrix(blocks, cell, group, (len(low), len(first)))
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #b0262587
 _SAMPLES = -np.cos(np.pi * np.arange(17) / 16)  # Chebyshev points: a panel's twelve terms, and five to test
@@ -236,6 +281,7 @@ class Factors:
     panel: Array
     weighted: bool = field(default=True, kw_only=True)
     holes: Array | None = field(default=None, kw_only=True)  # the chance of no value, in the basis
+    nesting: tuple[Any, ...] = field(default=(), kw_only=True)  # from groups to cells, if G has groups
 
     def matrix(self, factor: Array | float = 1.0) -> Any:
         """The Galerkin matrix, with the weight multiplied by `factor` at the nodes `x`."""
@@ -244,14 +290,17 @@ class Factors:
 
     def pulled(self, left: Array) -> Array:
         """The mean after a kick of a function, for each row of nodes, in the basis `arrive`."""
-        return np.asarray((self.smoothing @ left).reshape(-1, self.arrive.shape[2])[self.cell])
+        for stage in self.smoothing, *self.nesting:
+            left = stage @ left
+        return np.asarray(left.reshape(-1, self.arrive.shape[2])[self.cell])
 
     def pushed(self, parts: Array) -> Array:
         """The transpose of `pulled`."""
-        kicks = self.smoothing
-        cells = gathered(parts, self.cell, kicks.shape[0]).reshape(-1, 1, parts.shape[1])
-        moved = cells.repeat(np.diff(kicks.indptr), axis=0) @ kicks.data
-        return gathered(moved[:, 0], kicks.indices, kicks.shape[1])
+        places = self.cell
+        for stage in *self.nesting, self.smoothing:
+            cells = gathered(parts, places, stage.shape[0]).reshape(-1, 1, parts.shape[1])
+            parts, places = (cells.repeat(np.diff(stage.indptr), axis=0) @ stage.data)[:, 0], stage.indices
+        return gathered(parts, places, self.smoothing.shape[1])
 
     def landing(self, factor: Array | float) -> tuple[Array, Array]:
         """`arrive` and `weights`, with the weight multiplied by `factor`."""
@@ -278,13 +327,17 @@ class Factors:
 
     def blocks(self, blocks: Array) -> Any:
         """The matrix, given the block of B for each row of nodes."""
-        kicks, panels = self.smoothing, self.smoothing.shape[1] // blocks.shape[2]
-        row, kick = ranges(kicks.indptr[self.cell], kicks.indptr[self.cell + 1])
-        places = kicks.indices[kick].astype(int) * panels + self.panel[row]
-        pairs = np.array([kick, row])[:, np.argsort(places, kind="stable")]
-        places, counts = np.unique(places, return_counts=True)
-        sums = _sums_of_products(kicks.data, blocks, pairs, counts)
-        return block_matrix(sums, places // panels, places % panels, (panels, panels))
+        rows, columns, panels = self.cell, self.panel, self.smoothing.shape[1] // blocks.shape[2]
+        for stage in *self.nesting, self.smoothing:
+            row, kick = ranges(stage.indptr[rows], stage.indptr[rows + 1])
+            places = stage.indices[kick].astype(int) * panels + columns[row]
+            pairs = np.array([kick, row])[:, np.argsort(places, kind="stable")]
+            places, counts = np.unique(places, return_counts=True)
+            blocks, (rows, columns) = (
+                _sums_of_products(stage.data, blocks, pairs, counts),
+                np.divmod(places, panels),
+            )
+        return block_matrix(blocks, rows, columns, (panels, panels))
 
     def sample(self, observable: Observable) -> tuple[Array, Array]:
         """The values of an observable as `matrix` takes them, and how far they may be off."""
@@ -330,10 +383,16 @@ class Discretiser:
         self.kernel.blocks[self.terms] = keys, blocks
         return blocks[kind]
 
-    def _smoothing(self, edges: Array, low: Array, high: Array) -> Any:
-        cell, panel, left = in_reach(self.problem, self.kernel, edges, low, high)
-        blocks = self._blocks(np.column_stack([low[cell] - left, (high - low)[cell], np.diff(edges)[panel]]))
-        return block_matrix(blocks, cell, panel, (len(low), len(edges) - 1))
+    def _smoothing(self, edges: Array, low: Array, high: Array) -> list[Any]:
+        first, last, panel, left = _groups(self.problem, self.kernel, edges, low, high)
+        blocks = self._blocks(
+            np.column_stack([low[first] - left, high[last] - low[first], np.diff(edges)[panel]])
+        )
+        if np.array_equal(first, last):
+            return [block_matrix(blocks, first, panel, (len(low), len(edges) - 1))]
+        keys, group = np.unique(first * len(low) + last, return_inverse=True)
+        nesting = _nesting(low, high, *np.divmod(keys, len(low)), self.terms + 4)
+        return [block_matrix(blocks, group, panel, (len(keys), len(edges) - 1)), nesting]
 
     def first_step(self, edges: Array, x: Array) -> tuple[Array, Array, Array]:
         """The density after one step from each point: the point, the panel, and the coefficients."""
@@ -378,7 +437,7 @@ class Discretiser:
         weights, undefined = np.where(np.isnan(t), 0, weights * defined(given)), defined(given) != given
         arrive = legendre_values(np.clip(np.nan_to_num(t), -1, 1), self.terms + 4)
         used, cell = np.unique(cell % (len(one_turn) - 1), return_inverse=True)
-        smoothing = self._smoothing(edges, one_turn[used], one_turn[used + 1])
+        smoothing, *nesting = self._smoothing(edges, one_turn[used], one_turn[used + 1])
         leave = basis(edges, panel[:, None], x, self.terms)
         parts = smoothing, x, weights, undefined, arrive, leave, cell, panel
-        return Factors(*parts, weighted=bool(problem.weight))
+        return Factors(*parts, weighted=bool(problem.weight), nesting=tuple(nesting))

@@ -15,7 +15,18 @@ import numpy as np
 
 from noisyspec.core.arithmetic import EPS, HALF_DIGITS, HUGE, TINY, Array
 from noisyspec.core.errors import Unsuited
-from noisyspec.finite.extents import ENOUGH, SETTLED, Extent, Modes, first_extent, first_plateau, no_modes
+from noisyspec.finite.extents import (
+    ENOUGH,
+    PLATEAU,
+    SETTLED,
+    Extent,
+    Modes,
+    eigenvalue_sizes,
+    first_extent,
+    first_plateau,
+    no_modes,
+    tolerated,
+)
 from noisyspec.finite.galerkin import MAX_PANELS
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.eigenvalues import eigenpairs
@@ -175,8 +186,10 @@ def _rules(problem: Problem, extent: Extent, count: int) -> Iterator[Modes]:
         floor = pairs.residual + 4 * pairs.rounding + jitter * max(map(abs, extent.bounds())) / problem.spread
         shares = extent.shares(x.ravel(), np.abs(worth)) / np.maximum(sizes, TINY)[:, None]
         lost = np.logical_or.accumulate((floor > RESOLVED / 10 * sizes) | (sizes < ENOUGH * sizes[0]))
-        missing = shortfall(change[~lost], 10 * floor[~lost])
-        yield Modes(pairs.values, Error(2 * change, floor), shares, extent, grid.unknowns, shortfall=missing)
+        goals = tolerated(problem, eigenvalue_sizes(pairs.values))
+        missing = shortfall(change[~lost], (10 * floor + (goals - PLATEAU) * sizes)[~lost])
+        found = Modes(pairs.values, Error(2 * change, floor), shares, extent, grid.unknowns)
+        yield replace(found, shortfall=missing, goal=float(goals[0]))
 
 # %% ../../nbs/06_finite/04_gaussian.ipynb #4b937b66
 def gaussian_modes(problem: Problem, count: int) -> Modes | None:

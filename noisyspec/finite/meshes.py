@@ -27,9 +27,11 @@ from noisyspec.finite.extents import (
     Extent,
     Modes,
     coordinate_of,
+    eigenvalue_sizes,
     first_extent,
     first_plateau,
     no_modes,
+    tolerated,
 )
 from noisyspec.finite.galerkin import Discretiser, Factors, Grid
 from noisyspec.finite.gaussian import gaussian_modes
@@ -124,6 +126,8 @@ class Trial:
     shares: Array = field(default_factory=lambda: np.zeros((1, 2)))
     details: dict[str, Any] = field(default_factory=dict)
     own: Any = (0.0, 0.0)  # the outer shares of the leading eigenvalue alone
+    scales: Any = 0.0  # what the errors in each row are shares of
+    sizes: Any = 0.0  # the multiple of that from which a user's goal counts
 
     def each(self, rows: Array) -> Array:
         """The rows, with one for each value."""
@@ -164,6 +168,8 @@ def _still_points(problem: Problem, extent: Extent) -> Array:
 # %% ../../nbs/06_finite/07_meshes.ipynb #89451a2d
 _SLIVER = 1e-3  # an edge within this share of a panel from a fixed one is dropped
 
+_LONG = 4e5  # nodes of the rules for B and G, over all meshes, which take some tenths of a second
+
 
 Goal = Callable[[Mesh, Factors], Trial | None]
 
@@ -179,8 +185,8 @@ class Refiner:
     def __init__(
         self, problem: Problem, size: int | None = None, *, tail: float = UNFELT, decades: bool = False
     ) -> None:
-        self.problem, self.size, self.tail = problem, size or DEFAULT_SIZE, tail
-        self.kernel, self._shorter = (make_kernel(problem, n * tail, not problem.plain) for n in (1, 30))
+        self.problem, self.size = problem, size or DEFAULT_SIZE
+        self.leave_out(tail)
         self.edges, self._grid = np.zeros(0), Grid(problem)
         self.coordinate = (
             coordinate_of(problem, first_extent(problem)) if decades and problem.inside else PLAIN
@@ -188,9 +194,20 @@ class Refiner:
         self._kind: Any = (
             Discretiser if problem.plain else partial(DrawnDiscretiser, coordinate=self.coordinate)
         )
-        self._built: Any = None  # the terms and the edges of the last matrix
         self._own: Any = (0.0, 0.0)  # the last outer shares of the leading eigenvalue
         self._first = 0.0  # the sum of the indicators on the first mesh
+        self.work = 0.0
+
+    def leave_out(self, tail: float) -> None:
+        """Leave out this `tail` of the kicks, from the next `start` on."""
+        self.tail, bare = tail, not self.problem.plain
+        self.kernel, self._shorter = (make_kernel(self.problem, n * tail, bare) for n in (1, 30))
+        self._built: Any = None  # the terms and the edges of the last matrix
+
+    def goals(self, sizes: Any) -> Array:
+        """The shares that are small enough, for answers of these sizes."""
+        spent = self.work / _LONG
+        return tolerated(self.problem, sizes, PLATEAU if spent < 1 else min(ENOUGH * spent**3, RESOLVED**3))
 
     def start(self, extent: Extent, wanted: tuple[float, ...] = ()) -> None:
         """Move to an extent, and put edges at its half-margins, at breaks and at the `wanted` points."""
@@ -220,12 +237,14 @@ class Refiner:
         at_break = np.isin(edges[1:], [*self._breaks, edges[-1]])
         if (key := (discretiser.terms, edges.tobytes())) != self._built:
             self._factors, self._built = discretiser.factors(edges), key
-        factors = self._factors
-        return (
-            goal(Mesh(edges, joined, at_break, self.problem.spread, self.coordinate), factors)
-            if factors
-            else None
-        )
+            if self._factors and self.problem.plain and discretiser is self.fine:
+                self.work += self._factors.x.size + TERMS * len(self._factors.smoothing.data)
+        mesh = Mesh(edges, joined, at_break, self.problem.spread, self.coordinate)
+        if not self._factors or not (trial := goal(mesh, self._factors)):
+            return None
+        hidden = trial.indicator @ np.maximum(mesh.widths / (mesh.spread * TERMS**2), 1) + TINY
+        leeway = (self.goals(trial.sizes) - PLATEAU) * trial.scales * trial.indicator.sum(axis=1) / hidden
+        return replace(trial, tolerance=trial.tolerance + leeway)
 
     def _split(self, trial: Trial, size: int) -> Array | None:
         """The next mesh, or None if there is nothing to gain or no room."""
@@ -313,14 +332,15 @@ class Refiner:
         if self._factors is not None:
             check_holes(self._factors, self.edges, self.coordinate)
         moves: Any = 0.0
-        self._own = trial.own
-        if final or trial.shares[0].max() <= PLATEAU:
+        self._own, enough = trial.own, float(self.goals(np.min(trial.sizes)))
+        if final or trial.shares[0].max() <= enough:
             trial, check = (trial, self.check(wider)) if wider else self.confirm(trial, goal)
             compare = changes if wider else np.subtract
             moves = np.abs(compare(trial.values, check.values)) if check else np.inf
             moves = np.inf if self._blind(trial) else moves
         error, unknowns = trial.measured.error + Error(2 * moves), TERMS * (len(self.edges) - 1)
-        return Modes(trial.values, error, trial.each(trial.shares), self.extent, unknowns, source=trial)
+        shares = trial.each(trial.shares)
+        return Modes(trial.values, error, shares, self.extent, unknowns, source=trial, goal=enough)
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #4390d993
 def recurrent(mesh: Mesh, matrix: Any, weighted: bool = True) -> tuple[Mesh, Array, BlockMatrix | None]:
@@ -383,7 +403,8 @@ def eigenvalue_goal(extent: Extent, count: int, final: bool) -> Goal:
             tolerance[first + 1 - hopeless :] = np.inf
         holes = left[0] @ (factors.matrix(factors.undefined) @ right[0]) if factors.undefined.any() else 0
         details = {"undefined": abs(holes) / max(sizes[0], TINY)}
-        return Trial(pairs.values, indicator, tolerance, rounding + abs(holes), shares, details, shares[0])
+        found = Trial(pairs.values, indicator, tolerance, rounding + abs(holes), shares, details, shares[0])
+        return replace(found, scales=sizes, sizes=eigenvalue_sizes(pairs.values))
 
     return goal
 
@@ -391,7 +412,7 @@ def eigenvalue_goal(extent: Extent, count: int, final: bool) -> Goal:
 def _eigenvalues(refiner: Refiner, count: int, final: bool, size: int | None = None) -> Modes:
     goal, wider = (eigenvalue_goal(refiner.extent, n, final) for n in (count, count + 1))
     modes = refiner.modes(goal, final, size, wider if count > 1 else None)
-    if modes.size and (final or modes.shares[0].max() <= PLATEAU):
+    if modes.size and (final or modes.shares[0].max() <= modes.goal):
         check_defined(modes.source.details["undefined"], "weight")
     defect = Error(rounding=refiner.kernel.defect * np.abs(modes.values) + UNFELT)
     return replace(modes, error=modes.error + defect, source=None)
@@ -403,7 +424,7 @@ def panel_modes(refiner: Refiner, count: int) -> Modes:
     def solve(extent: Extent, final: bool) -> Modes:
         refiner.start(extent)
         first = _eigenvalues(refiner, 1, final)
-        if count == 1 or first.resolved == 0 or not (final or first.shares[0].max() <= PLATEAU):
+        if count == 1 or first.resolved == 0 or not (final or first.shares[0].max() <= first.goal):
             return first
         edges = refiner.edges
         modes = _eigenvalues(refiner, count, True, min(refiner.size, first.size + refiner.size // 2))
@@ -412,7 +433,9 @@ def panel_modes(refiner: Refiner, count: int) -> Modes:
             return first
         earlier = (np.arange(len(modes.values)) == 0) & (first.errors[0] < modes.errors[0])
         error = Error(*(np.where(earlier, a, b) for a, b in zip(first.error.parts, modes.error.parts)))
-        return replace(modes, values=np.where(earlier, first.values, modes.values), error=error)
+        return replace(
+            modes, values=np.where(earlier, first.values, modes.values), error=error, goal=first.goal
+        )
 
     return first_plateau(refiner.problem, first_extent(refiner.problem), solve)
 

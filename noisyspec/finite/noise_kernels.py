@@ -49,6 +49,11 @@ class Kernel:
             total += coefficient
         return np.asarray(total)
 
+    def detail(self, kick: Array) -> Array:
+        """The number of pieces below each kick, in fractions. A kink or an end counts as one more."""
+        pieces = np.interp(kick, self.edges, np.arange(len(self.edges)))
+        return np.asarray(pieces + np.searchsorted(np.union1d(self.kinks, self.edges[[0, -1]]), kick))
+
     @property
     def cubic(self) -> bool:
         """Whether no piece has a degree above 3, as for a uniform or a triangular density."""

@@ -20,7 +20,7 @@ from noisyspec.numerics.eigenvalues import eigenpairs, eigenvalues
 from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.graphs import ranges
 from noisyspec.numerics.operators import TIE, BlockMatrix, changes
-from noisyspec.numerics.refinement import Error, TooLarge, refine, shortfall
+from noisyspec.numerics.refinement import MOST_FLOATS, Error, TooLarge, refine, shortfall
 
 # %% ../../nbs/06_finite/03_plain_matrices.ipynb #c1ff80b3
 MAX_TERMS = 300  # the square root of the factorial of a greater number overflows
@@ -90,13 +90,12 @@ def polynomial_modes(problem: Problem, extent: Extent, count: int, size: int | N
 
 # %% ../../nbs/06_finite/03_plain_matrices.ipynb #58035d9c
 MAX_CELLS = 100_000  # whose eigenvalues take some seconds
-_MAX_ENTRIES = 4_000_000  # which take some 300 MB while they are built
 
 
 def _check_size(cells: int, entries: float) -> None:
-    if cells > MAX_CELLS or entries > _MAX_ENTRIES:
+    if cells > MAX_CELLS or 10 * entries > MOST_FLOATS:  # an entry takes ten floats while it is built
         raise TooLarge(
-            f"The lattice would need more than {MAX_CELLS} cells or {_MAX_ENTRIES} entries.",
+            f"The lattice would need more than {MAX_CELLS} cells, or too much memory.",
             'Use method="quadrature", or a smaller size.',
         )
 

@@ -14,12 +14,14 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, HUGE, SMALL, TINY, Array, Interval
-from noisyspec.core.errors import NoisyspecError, Unsuited
+from noisyspec.core.arithmetic import EPS, HUGE, SMALL, TINY, UNFELT, Array, Interval
+from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.finite.excursions import Chain, Excursions, Landscape, excursions
 from noisyspec.finite.extents import SETTLED, Extent, Modes, no_modes, widening
 from noisyspec.finite.fates import reaches
+from noisyspec.finite.galerkin import MAX_PANELS
 from noisyspec.finite.meshes import check_defined
+from noisyspec.finite.tails import FAINTEST
 from noisyspec.finite.walks import SAMPLES
 from noisyspec.model.maps import interval_text
 from noisyspec.model.observables import Observable
@@ -34,7 +36,11 @@ from noisyspec.quantities.transport import Power
 def _reach(problem: Problem, well: float, bounds: Interval) -> Interval:
     """An interval that holds every point that noise can bring an orbit to from a well, as far as the bounds."""
     if not problem.boundary.period and np.isfinite(problem.noise.support).any():
-        *_, (low, high, closed) = (well, well, False), *reaches(problem.within(bounds), well)
+        ends = well, well, False
+        for ends in reaches(problem.within(bounds), well):
+            if ends[2]:
+                break
+        low, high, closed = ends
         x = np.linspace(max(low, bounds[0]), min(high, bounds[1]), SAMPLES)
         if closed or not np.isnan(problem.image(x)).any():
             return low, high
@@ -182,7 +188,6 @@ def _counted(operator: Stacked, values: Array) -> Callable[[Array], Any]:
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #0a189bf6
 MAX_WELLS = 24  # each takes a solve of its own
-_SHALLOW = 3e-3  # a chance of leaving a well in one step, at which the panels still keep eleven digits
 _SPANS = 5 * 0.73 ** np.arange(9)  # spreads in a panel: 16 nodes integrate a Gaussian over 5 to rounding
 _DEPTHS = 70 + 15 * np.arange(9)  # e**-37 is rounding; the rest allows for the grid and the observable
 _WIDEST = 4  # spans of the wells: a margin beyond which no other fate is looked for
@@ -224,6 +229,36 @@ def _landscape(problem: Problem, wells: Array, extent: Extent | None = None) -> 
     _open_routes(problem, wells, bounds)  # refuses before any work
     return Landscape(problem, wells, bounds), walls
 
+# %% ../../nbs/11_internals/finite/04_wells.ipynb #2b57bb43
+@np.errstate(all="ignore")
+def crossing_kick(problem: Problem, wells: Array) -> float:
+    """The least chance that one kick leads out of a well, or 0 if points are lost or that is too small to follow."""
+    if len(wells) > MAX_WELLS or problem.boundary.period and problem.window:
+        return 0.0
+    bounds, _ = _bounds(problem, wells, _first_margins(problem, wells))
+    if (
+        not _open_routes(problem, wells, bounds)[:, :-1].all()
+        or problem.weight
+        or not problem.keeps_all(bounds)
+    ):
+        return 0.0
+    y = x = np.linspace(*bounds, SAMPLES)
+    for _ in range(100):
+        y = problem.drift(y)
+    (low, high), noise, chances = problem.floors(wells), problem.noise, []
+    fates = np.maximum(low - y[:, None], y[:, None] - high).argmin(axis=1)
+    for well, (a, b) in enumerate(zip(low - problem.push, high - problem.push)):
+        others = x[fates != well]
+        down, up = others[others < b].max(initial=-np.inf) - a, others[others > a].min(initial=np.inf) - b
+        log = max(noise.logcdf(down / problem.sigma), noise.logsf(up / problem.sigma))
+        chances.append(np.exp(log) if log > -np.inf else 1.0)  # bounded noise has no rare kicks
+    return float(min(chances)) * (min(chances) * UNFELT > FAINTEST)
+
+# %% ../../nbs/11_internals/finite/04_wells.ipynb #0bcd626c
+def quick_chain(problem: Problem, wells: Array) -> bool:
+    """Whether a chain is the first choice: the noise is Gaussian, and no well is much wider than a kick."""
+    return problem.noise.gaussian and np.ptp(problem.floors(wells), axis=0).max() < problem.spread
+
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #1fbeb76f
 def _room(land: Landscape, walls: list[bool]) -> tuple[float, bool]:
     """The least cost of leaving the landscape, and whether the fate of a point that does is known or unimportant."""
@@ -263,13 +298,11 @@ def _chains(land: Landscape, walls: list[bool], job: Job) -> Iterator[Found]:
     needed = 2 if land.problem.noise.kinks or len(breaks) else 1
     for turn in range(len(_SPANS)):
         values, size = job(mixture := mixture_of(_chain(land, walls, turn), routes))
-        if needed > 1 and min(mixture.chances.sum(axis=1) / mixture.times) > _SHALLOW:
-            raise Unsuited  # the panels, which refine themselves at a kink, have digits enough
         found.append(values)
         if turn:
             rounding = np.abs(job(mixture.nudged())[0] - values) + size * (32 * EPS + 4 * mixture.grain)
             moves = np.abs(np.diff(found[-3:], axis=0))
-            goal = 4 * rounding + SETTLED / 100 * size
+            goal = 4 * rounding + land.problem.goal(SETTLED) / 100 * size
             missing = shortfall(moves[-needed:], goal) if turn >= needed else math.inf
             change = 2 * moves[-1] + moves[:-1].sum(axis=0) * (missing > 0)
             error = Error(change, rounding, _lapped(mixture) * size)
@@ -289,7 +322,7 @@ def over_wells(problem: Problem, wells: Array, job: Job) -> Found:
             return no_modes(extent)
         found = refine(_chains(land, walls, job), "chains", patience=2, gain=1, stops=Unsuited)
         share = found.errors.max() / (found.size + TINY)  # the error includes the effect of keeping less
-        share *= share > SETTLED and leaving <= _DEPTHS[0]
+        share *= share > problem.goal(SETTLED) and leaving <= _DEPTHS[0]
         return Modes(found.values, found.error, np.full((1, 2), share), extent, len(land.x), source=found)
 
     rungs = (each for each in widening(problem, first, solve) if each.size)
@@ -326,17 +359,16 @@ def mixture_job(observable: Observable, quantity: Statistic) -> Job:
     return job
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #459a2c05
-NEGLIGIBLE = 1e-30  # a share that rounding would hide, even in a square
-_AFFORDABLE = 700  # spreads across the wells, for which a chain takes about a second
+NEGLIGIBLE = UNFELT * EPS  # a share that rounding would hide, even in a square
 _STRONGER = 1.4  # the ratio of the two strengths, which halves the costs of Gaussian noise
 _LIGHT_TAILS = 2.1  # twice the logarithm of a chance doubles the reach of exponential tails, and no more
 
 
 @np.errstate(all="ignore")
-def deepest(problem: Problem, wells: Array, lasting: bool = False) -> list[tuple[float, float]]:
-    """A window round each well that matters. With `lasting`, one matters if its share times its lifetime does."""
+def _windows(problem: Problem, wells: Array, lasting: bool, spreads: float) -> list[Interval]:
+    """The result of `deepest`, from chains across at most so many spreads."""
     (low, high), _ = _bounds(problem, wells, _first_margins(problem, wells))
-    factor, weights = max(3, (high - low) / problem.spread / _AFFORDABLE), []
+    factor, weights = max(3, (high - low) / problem.spread / spreads), []
     near, far = (np.ptp(problem.noise.reach(tail)) for tail in (SMALL, 1e-200))
     if problem.push or far > _LIGHT_TAILS * near or np.isfinite(problem.noise.support).all():
         raise Unsuited
@@ -359,3 +391,9 @@ def deepest(problem: Problem, wells: Array, lasting: bool = False) -> list[tuple
             a, b = np.clip([a, b], *problem.boundary.limits)
             windows.append((float(a), float(b)))
     return windows
+
+# %% ../../nbs/11_internals/finite/04_wells.ipynb #5465a1b2
+def deepest(problem: Problem, wells: Array, lasting: bool = False) -> list[Interval]:
+    """A window round each well that matters. With `lasting`, one matters if its share times its lifetime does."""
+    quick = attempt(_windows, problem, wells, lasting, MAX_PANELS / 16)
+    return quick if quick and len(quick) == 1 else _windows(problem, wells, lasting, MAX_PANELS / 3.5)

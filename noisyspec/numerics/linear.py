@@ -7,13 +7,14 @@ __all__ = []
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #e44d3fad
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, FLOAT_DIGITS, ROUNDED, TINY, Array
 from noisyspec.numerics.operators import DENSE, factorised, shifted
+from noisyspec.numerics.refinement import MOST_FLOATS
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #971bb212
 def linear_solver(matrix: Any, right: Array | None = None, left: Array | None = None) -> Callable[..., Array]:
@@ -58,20 +59,59 @@ def linear_solver(matrix: Any, right: Array | None = None, left: Array | None = 
 
     return lambda rows, transposed, residual=0: np.array([solve_one(r, transposed, residual) for r in rows])
 
+# %% ../../nbs/11_internals/numerics/07_linear.ipynb #bf62d07e
+def _eliminate(a: Array) -> None:
+    """Overwrite a matrix with its two triangular factors, half of the rows at a time."""
+    from scipy.linalg import solve_triangular
+
+    if (half := len(a) // 2) < 16:
+        for k in range(1, len(a)):
+            a[k:, k - 1] /= a[k - 1, k - 1]
+            a[k:, k:] -= a[k:, k - 1, None] * a[k - 1, k:]
+        return
+    _eliminate(first := a[:half, :half])
+    solve = partial(solve_triangular, np.asfortranarray(first), check_finite=False)
+    a[:half, half:] = solve(a[:half, half:], lower=True, unit_diagonal=True)
+    a[half:, :half] = solve(a[half:, :half].T, trans="T").T
+    a[half:, half:] -= a[half:, :half] @ a[:half, half:]
+    _eliminate(a[half:, half:])
+
+# %% ../../nbs/11_internals/numerics/07_linear.ipynb #c444af5f
+_SPARSE_SLOWNESS = 20  # the time of an operation in a sparse elimination, over that in a product of matrices
+
+
+def _fills_in(matrix: Any) -> bool:
+    """Whether the elimination of a sparse matrix would take longer than that of a full one."""
+    size, entries, counts = matrix.shape[0], matrix.tocoo(), []
+    for own, other in (entries.row, entries.col), (entries.col, entries.row):
+        np.minimum.at(first := np.arange(size, dtype=own.dtype), own, other)
+        counts.append(np.cumsum(np.bincount(first, minlength=size) - 1.0))
+    return bool(_SPARSE_SLOWNESS * counts[0] @ counts[1] > size**3 / 3 and size**2 < MOST_FLOATS)
+
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #115561c9
-def unpivoted(diagonal: Array, matrix: Any) -> Any:
-    """The sparse factors of diag(diagonal) - matrix, found without any exchange of rows."""
+def unpivoted(diagonal: Array, matrix: Any) -> Callable[[Array, bool], Array]:
+    """A function that solves for columns with diag(diagonal) - matrix or its transpose. No rows are exchanged."""
     from scipy import sparse
+    from scipy.linalg import lu_solve
     from scipy.sparse.linalg import splu
 
-    system = sparse.csc_array(sparse.diags_array(diagonal) - sparse.csc_array(matrix))
-    return splu(system, "NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    if sparse.issparse(matrix) and not _fills_in(matrix):
+        system = sparse.csc_array(sparse.diags_array(diagonal) - sparse.csc_array(matrix))
+        factors = splu(system, "NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        return lambda columns, transposed: factors.solve(columns, "T" if transposed else "N")
+    full = np.negative(matrix.toarray() if sparse.issparse(matrix) else matrix, order="F")
+    np.einsum("ii->i", full)[:] += diagonal
+    with np.errstate(all="ignore"):
+        _eliminate(full)
+    return lambda columns, transposed: lu_solve(
+        (full, np.arange(len(full))), columns, transposed, check_finite=False
+    )
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #9fa5d1d8
 def pinned_solver(matrix: Any, pin: Array) -> Callable[..., Array]:
     """The same as `linear_solver`, for 1 - matrix + diag(pin)."""
-    factors = unpivoted(1.0 + pin, matrix)
-    return lambda rows, transposed, residual=0: factors.solve(rows.T, "T" if transposed else "N").T
+    solve = unpivoted(1.0 + pin, matrix)
+    return lambda rows, transposed, residual=0: solve(rows.T, transposed).T
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #a4566786
 @cache

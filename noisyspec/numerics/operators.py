@@ -78,8 +78,13 @@ class Step(NamedTuple):
 DENSE = 350  # rows, below which dense algebra is quicker than sparse
 
 
+def _quicker_dense(matrix: Any) -> bool:
+    size = matrix.shape[0]
+    return bool(size <= DENSE or size <= 6 * DENSE and 2 * matrix.nnz > size**2)
+
+# %% ../../nbs/11_internals/numerics/03_operators.ipynb #2246f278
 class BlockMatrix:
-    """A real matrix whose unknowns come in cells of `block`. The matrix is float64, and dense if it is small.
+    """A real matrix whose unknowns come in cells of `block`. The matrix is float64, and dense if it is small or full.
 
     If it is `graded`, its entries span many orders of magnitude and its small eigenvalues have a meaning.
     If it is `contracting`, it moves chances about, so that its leading eigenvalue is the nearest to 1.
@@ -92,7 +97,7 @@ class BlockMatrix:
     links: tuple[Array, Array]  # for each block, the cell that it leads to and the one that it comes from
 
     def __init__(self, matrix: Any, block: int = 1, graded: bool = False, contracting: bool = False) -> None:
-        if not isinstance(matrix, np.ndarray) and matrix.shape[0] <= DENSE:
+        if not isinstance(matrix, np.ndarray) and _quicker_dense(matrix):
             matrix = matrix.toarray()
         elif not isinstance(matrix, np.ndarray) and matrix.format != "bsr":  # blocks multiply more quickly
             matrix = matrix.tocsr()

@@ -12,16 +12,16 @@ from functools import cached_property
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, TINY, Array
+from noisyspec.numerics.operators import DENSE
 from noisyspec.numerics.refinement import MOST_FLOATS, progress
 
 # %% ../../nbs/11_internals/numerics/11_resolvents.ipynb #f4d84b19
-_FEWEST_STEPS = 300  # that are allowed, as for GMRES, however long the vectors are
-_MOST_STEPS = 1200  # whose small matrix takes some seconds to make triangular
+KRYLOV = 300  # steps that are always allowed, which sum a memory of some thousand steps to rounding
 
 
 def _arnoldi(step: Callable[[Array], Array], first: Array, w: Array, residual: float) -> tuple[Array, Array]:
     """The basis as rows, and the matrix H, which has one row more than it has columns."""
-    most = min(len(first), int(np.clip(MOST_FLOATS / len(first), _FEWEST_STEPS, _MOST_STEPS)))
+    most = min(len(first), int(np.clip(MOST_FLOATS / len(first), KRYLOV, 4 * DENSE)))
     basis, small, p = np.empty((most + 1, len(first))), np.zeros((most + 1, most)), np.ones((1, len(w)))
     basis[0] = first
     with progress(None, "steps") as bar:

@@ -17,6 +17,7 @@ from noisyspec.core.errors import Unsuited
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.linear import Elimination
 from noisyspec.numerics.operators import BlockMatrix
+from noisyspec.numerics.resolvents import KRYLOV
 
 # %% ../../nbs/05_quantities/01_operators.ipynb #4185613f
 class Mode(NamedTuple):
@@ -28,7 +29,6 @@ class Mode(NamedTuple):
 
 # %% ../../nbs/05_quantities/01_operators.ipynb #91eb9df9
 ROUGH = 1e-3  # the residual of a vector that only weighs an error
-_QUICK = 20  # steps: a memory this short adds nothing to an error that matters
 
 # %% ../../nbs/05_quantities/01_operators.ipynb #dbf600b1
 class Operator:
@@ -73,30 +73,28 @@ class Operator:
     @cached_property
     def gap(self) -> float:
         """About the distance from 1 to the nearest other eigenvalue over ν: `relaxed` stretches by one over that."""
-        (_, r, l), vector = self.leading, self.disturbance()
-        for turn in range(8):
+        (_, r, l), vector, stretch = self.leading, self.disturbance(), 0.0
+        for _ in range(8):
             vector = vector - r * (vector @ l)
             vector = self.relaxed(vector / (np.linalg.norm(vector) + TINY), False, ROUGH)
-            if turn and np.linalg.norm(vector) < _QUICK:
+            before, stretch = stretch, float(np.linalg.norm(vector))
+            if stretch < 2 * before:  # no slower mode is coming through
                 break
-        return float(np.nan_to_num(1 / (np.linalg.norm(vector) + TINY)))
+        return float(np.nan_to_num(1 / (stretch + TINY)))
 
 # %% ../../nbs/05_quantities/01_operators.ipynb #03620b9d
-_KRYLOV = 300  # steps, which sum a memory of some thousand steps to rounding
-
-
 def inverted(apply: Callable[[Array], Array], vector: Array, residual: float) -> Array:
     """The v for which `apply(v)` is this vector, by GMRES."""
     from scipy.sparse.linalg import LinearOperator, gmres
 
     system = LinearOperator((len(vector),) * 2, apply, dtype=vector.dtype)
-    found = gmres(system, vector, rtol=max(residual, ROUGH**3), restart=_KRYLOV, maxiter=1)[0]
+    found = gmres(system, vector, rtol=max(residual, ROUGH**3), restart=KRYLOV, maxiter=1)[0]
     if (
         residual < ROUGH**3
     ):  # now we know the size of the answer, and so the residual that its rounding leaves
         floor = 2 * EPS * np.linalg.norm(found)
         found = gmres(
-            system, vector, found, rtol=max(residual, 16 * EPS), atol=floor, restart=_KRYLOV, maxiter=1
+            system, vector, found, rtol=max(residual, 16 * EPS), atol=floor, restart=KRYLOV, maxiter=1
         )[0]
     if not np.linalg.norm(apply(found) - vector) <= residual**0.5 * np.linalg.norm(vector):
         raise Unsuited(

@@ -357,3 +357,19 @@ def test_a_size_that_stops_the_mesh_short_of_a_layer_is_refused(size):
 def test_a_small_size_that_reaches_the_layer_has_an_honest_error():
     small, full = (ns.spectrum(QUARTIC, 1e-6, k=1, window=(0, 1), size=size) for size in (800, None))
     assert abs(small.eigenvalues[0] - full.eigenvalues[0]) < small.errors[0] < 1e-6
+
+
+@pytest.mark.parametrize("rtol", [1e-2, 1e-5, 1e-11])
+@pytest.mark.parametrize("noise", ["gaussian", "laplace", stats.t(6)])
+def test_a_goal_is_met_with_an_honest_error(noise, rtol):
+    square = ns.Noise(noise).std ** 2 / (1 - 0.7**2)
+    found = ns.average("0.7*x", "x**2", 1, noise, rtol=max(rtol, 1e-9))
+    assert abs(found.value - square) <= found.error <= max(rtol, 1e-9) * square
+    found = ns.spectrum("0.7*x", 1, 2, noise, rtol=rtol)
+    assert np.all(np.abs(found.eigenvalues - [1, 0.7]) <= found.errors) and found.errors.max() <= rtol
+
+
+def test_a_loose_goal_takes_fewer_unknowns_and_misses_no_layer():
+    options = {"sigma": 1e-6, "k": 1, "window": (0, 1), "method": "quadrature"}
+    usual, loose = (ns.spectrum("20*(1/16 - (1/2 - x)**4)", rtol=rtol, **options) for rtol in (None, 1e-3))
+    assert abs(usual.eigenvalues[0] - loose.eigenvalues[0]) <= loose.errors[0] and loose.size < usual.size

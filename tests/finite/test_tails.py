@@ -40,6 +40,14 @@ ALLEE = "x*exp(exp(-3 + 0.5*xi)*(1 - x/500)*(1 - 4/x))"
         ),  # the same, in a piece that falls a thousandfold
         ("0.01*x", "x < -5.9", 1, {}, NORMAL.sf(5.9 * 0.9999**0.5), 1e-10),
         ("0.5*x", "exp(5*x)", 1, {}, math.exp(50 / 3), 1e-10),
+        (
+            "-0.0309*x",
+            "exp(1.03*x)",
+            1,
+            {"noise": "laplace"},
+            2.1307788732069217,
+            1e-9,
+        ),  # a product over lags
         ("0.5*x", "1", 0.1, {"noise": stats.t(5)}, 1, 1e-14),
         ("1e-5 + x*(0.1*xi**2 + 0.85)", "x", 1, {}, 2e-4, 1e-10),
         ("x - sigma**2*x + sigma*xi", "x**2", 0.5, {}, 4 / 7, 1e-11),

@@ -83,3 +83,28 @@ def test_a_well_whose_share_underflows_still_adds_to_the_variance():
         (found,), _ = wells.mixture_job(problem.observable, Statistic(2))(mixture)
     down, up = stats.norm.logsf(np.array([0.829, 1.171]) / 0.02)
     assert float(min(mixture.shares)) == 0 and found == pytest.approx(8 * np.exp(up - 2 * down), rel=0.02)
+
+
+@pytest.mark.parametrize("noise, sigma", [("laplace", 0.06), (stats.logistic(), 0.04), ("gaussian", 0.07)])
+def test_chaotic_wells_of_unequal_depth(noise, sigma):
+    """The mirror image of a map has the opposite mean, and another mesh."""
+    found, mirror = (ns.average(f"2.8*sin(x) + {shift}", "x", sigma, noise) for shift in (0.01, -0.01))
+    assert abs(found.value + mirror.value) <= found.error + mirror.error < 1e-7 < abs(found.value)
+
+
+def test_excursions_on_panels_agree_with_those_on_nodes():
+    problem = make_problem("2.8*sin(x) + 0.005", 0.06, observable="x")
+    with np.errstate(all="ignore"):
+        chain = wells.over_wells(
+            problem, problem.wells(), wells.mixture_job(problem.observable, Statistic(2))
+        )
+    found = ns.variance("2.8*sin(x) + 0.005", "x", 0.06)
+    assert abs(found.value - chain.values[0]) <= found.error + chain.errors[0] < 1e-7 * found.value
+
+
+@pytest.mark.parametrize("law", [stats.t(6, scale=0.02), stats.logistic(scale=0.02)])
+def test_rare_crossings_with_other_tails(law):
+    down, up, f = law.sf(0.99), law.sf(1.01), "sign(x - 0.01)"
+    found = ns.variance(f, f, 1, law)
+    exact = 4 * up * down * (2 - up - down) / (up + down) ** 3
+    assert abs(found.value - exact) <= found.error + 1e-13 * exact < 1e-8 * exact
