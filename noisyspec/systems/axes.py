@@ -42,7 +42,7 @@ class Coordinate:
         return {"plain": np.ones_like(x), "log": x, "asinh": np.hypot(self.unit, x - self.centre)}[self.kind]
 
 # %% ../../nbs/08_systems/09_axes.ipynb #149dd8d3
-def _coarseness(density: Array, function: Array, joined: Array) -> Array:
+def _coarseness(density: Array, function: Array, joined: Array, slanting: bool) -> Array:
     """That estimate for each panel, from arrays [line, panel, node]. `joined` marks the edges without a break."""
     terms = function.shape[-1]
     series, masses = function @ legendre_transform(terms), np.abs(density).sum(axis=2)
@@ -50,7 +50,9 @@ def _coarseness(density: Array, function: Array, joined: Array) -> Array:
     last = np.maximum(c[..., -2:].sum(axis=2) - floor, 0)
     fall = np.minimum(last / (c[..., terms // 2 - 1 : terms // 2 + 1].sum(axis=2) + TINY), 1)
     moments = np.abs(density @ legendre_values(gauss_rule(terms)[0], terms)[:, -2:]).sum(axis=2)
-    found = (last * (moments / 2 + fall**2 * masses)).sum(axis=0)
+    kappa = np.abs((masses[..., None] * series[..., -2:]).sum(axis=0)).sum(axis=1)
+    kappa = kappa / ((masses * last).sum(axis=0) + TINY) if slanting else 1
+    found = (last * (moments / 2 + fall**2 * masses * np.clip(kappa**2, 1 / len(c), 1))).sum(axis=0)
     gaps = np.abs(series[:, :-1].sum(axis=2) - series[:, 1:] @ (-1.0) ** np.arange(terms))
     gaps = np.maximum(gaps - terms * ((last + floor)[:, :-1] + (last + floor)[:, 1:]), 0) * joined
     found[:-1] += (gaps * np.abs(density[:, :-1, -1])).sum(axis=0)
@@ -108,11 +110,13 @@ class Panels:
         low, high = self.ends + FEW_FLOATS * np.abs(self.ends) * [-1, 1]
         return np.array([y < low, y > high, np.zeros(y.shape, bool)])
 
-    def coarseness(self, density: Array, function: Array) -> Array:
+    def coarseness(self, density: Array, function: Array, slanting: bool = False) -> Array:
         """The error that each panel causes in a pair, given as arrays [line, node]."""
         shape = -1, len(self.edges) - 1, self.terms
         joined = ~np.isin(self.edges[1:-1], self.breaks)
-        return _coarseness(density.reshape(shape), function.reshape(shape), joined) * self._divisible
+        return (
+            _coarseness(density.reshape(shape), function.reshape(shape), joined, slanting) * self._divisible
+        )
 
     @property
     def _divisible(self) -> Array:

@@ -32,12 +32,14 @@ from noisyspec.quantities.distributions import Laws, Meshed, forecast, long_run,
 from noisyspec.systems.axes import Axis, Panels
 from noisyspec.systems.draws import Rule, merged, pieces_of
 from noisyspec.systems.grids import Resolution, home, landing
-from noisyspec.systems.ladder import Budget
+from noisyspec.systems.ladder import Budget, kinks_of
 from noisyspec.systems.lifetimes import open_ends
+from noisyspec.systems.paths import MOST_POINTS
 from noisyspec.systems.questions import MAX_VARIABLES, SLOW
-from noisyspec.systems.scouting import Cloud, first_resolution, limits_of, reachable, scouted
+from noisyspec.systems.scouting import SCOUTED, SCOUTS, Cloud, first_resolution, limits_of, reachable, scouted
 from noisyspec.systems.solves import Grid
 from noisyspec.systems.swarms import (
+    BLOCK,
     Step,
     absorbing,
     all_lost,
@@ -58,7 +60,6 @@ def _size(system: System) -> int:
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #f1dd81fd
 _GOALS = 1e-10, 3e-7, 1e-4  # for the sizes 1, 2 and 3
-_TERMS = 16, 18, 14  # on a panel, for the same
 _STAYS = (
     30  # a point that passes an end is taken to stay beyond it so many times as long as the process remembers
 )
@@ -142,8 +143,8 @@ class OnGrid(Grid, Meshed):
         if self.system.rtol:
             content = self._rough < self.goal / 30 or not budget.reaches(self.goal)
         else:
-            slow = budget.slow or any(self.system.draws[k].kinks for k in self.system.smooth)
-            content = not self.bold and self._rough < max(budget.goal(work, slow), self.goal / 30)
+            enough = max(budget.goal(work, bool(kinks_of(self.system))), self.goal / 30)
+            content = not self.bold and self._rough < enough
         if content and self.depth >= DEPTH:
             raise TooLarge("A finer grid is not worth its work.", "Give rtol=.")
         budget(2 * work)  # which refuses, if it and its check are too dear
@@ -235,8 +236,7 @@ def _first(system: System, cloud: Cloud, start: Start | None, depth: float) -> O
     if size > 1 or system.rtol:
         depth *= max(goal**1.2 / DEPTH, 1)
     resolution = first_resolution(system, cloud, bool(start), Rule(tail=min(Rule().tail, depth / 100)), {})
-    axes, terms = dict(resolution.axes), _TERMS[size - 1]
-    terms = min(terms, 6 + 2 * math.ceil(-math.log10(goal))) if system.rtol else terms
+    axes, terms = dict(resolution.axes), 2 * math.ceil(math.sqrt(-5 * math.log(goal)))
     if size > len(system.steps):
         terms = resolution.rule.nodes + 2  # the most that the rule for an outer draw can follow
     kinks = _first_kinks(system, start) if start and size < MAX_VARIABLES else {}
@@ -343,7 +343,7 @@ def _reached(system: System, first: set[str], draws: set[str], steps: int) -> di
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #6e416f87
 _WALKER_STEPS = 1e7  # for each variable's sample, which take a second or two
-_FEWEST, _MOST = 4000, 400_000
+_WALKERS, _MOST = 4096, 400_000  # the usual number, and that for a short forecast
 
 
 @np.errstate(all="ignore")
@@ -352,7 +352,7 @@ def simulated_forecast(problem: System, start: Start, steps: int, depth: float) 
     if depth < DEPTH:
         raise Unsuited
     count, profiles = (
-        int(np.clip(_WALKER_STEPS / steps / len(problem.steps), _FEWEST, _MOST)),
+        int(np.clip(_WALKER_STEPS / steps / len(problem.steps), _WALKERS, _MOST)),
         dict[str, list[Profile]](),
     )
     spread = {name for name, each in start.marginals.items() if len(each(DEPTH).series) > 1}
@@ -387,11 +387,8 @@ def _sampled(system: System, name: str, x: Array, random: bool, inherited: float
     return replace(found, slack=found.slack + 2 * inherited)
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #18bf7173
-_KEPT = 100_000  # walkers that stand for a joint distribution
-
-
 def _joint(system: System, named: Mapping[str, Array]) -> tuple[Weighted, Weighted] | None:
-    points = {name: named[name][:_KEPT] for name in (*system.steps, *system.regimes)}
+    points = {name: named[name][:MOST_POINTS] for name in (*system.steps, *system.regimes)}
     if len(points) < 2 or not (count := len(next(iter(points.values())))):
         return None
     weights = np.full(count, 1 / count)
@@ -399,15 +396,12 @@ def _joint(system: System, named: Mapping[str, Array]) -> tuple[Weighted, Weight
     return found, found
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #208209bc
-_SCOUTS = 40_000  # steps of walkers, which show where the first grid should lie
-
-
 def forecast_on_grid(problem: System, start: Start, steps: int, depth: float) -> Answer:
     """The distribution after each step."""
     _require_small(problem)
     if start.statistical:
         raise Unsuited
-    seen = [*_walk(problem, start, steps, max(_SCOUTS // steps, 100))][1:]
+    seen = [*_walk(problem, start, steps, max(SCOUTS * SCOUTED // steps, 100))][1:]
     cloud = Cloud({name: np.concatenate([each[name] for each in seen]) for name in seen[0]}, False, True)
     smooth = {name for name, each in start.marginals.items() if not each(DEPTH).is_atom.any()}
     counted = _reached(problem, smooth, problem.smooth, steps)
@@ -425,9 +419,6 @@ def forecast_on_grid(problem: System, start: Start, steps: int, depth: float) ->
     return _answer(problem, laws)
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #a2c24ec2
-_WALKERS, _RECORDED = 4096, 256  # and the steps whose values are kept
-
-
 @np.errstate(all="ignore")
 def simulated_stationary(problem: System, depth: float) -> Answer:
     """The stationary distribution, or that of the survivors, from a swarm."""
@@ -443,8 +434,8 @@ def simulated_stationary(problem: System, depth: float) -> Answer:
                 "Give more noise, or a start on one attractor; or ask evolve for a forecast.",
             )
         swarm.run(4 * span)
-        states, growth = np.empty((_RECORDED, *swarm.points.shape)), np.empty(_RECORDED)
-        for n in range(_RECORDED):
+        states, growth = np.empty((BLOCK, *swarm.points.shape)), np.empty(BLOCK)
+        for n in range(BLOCK):
             before, steps = (
                 swarm.growth,
                 int(rng.integers(1, max(2, span // 4))),
@@ -454,12 +445,12 @@ def simulated_stationary(problem: System, depth: float) -> Answer:
     except DiedOut:
         raise all_lost(problem) from None
     require_return(swarm)
-    time, walker = np.indices((_RECORDED, _WALKERS)).reshape(2, -1)
-    groups, x = np.array([walker * GROUPS // _WALKERS, time * 16 // _RECORDED]), states.swapaxes(0, 1)
+    time, walker = np.indices((BLOCK, _WALKERS)).reshape(2, -1)
+    groups, x = np.array([walker * GROUPS // _WALKERS, time * 16 // BLOCK]), states.swapaxes(0, 1)
     x = x.reshape(len(x), -1)
     profiles = {k: [of_sample(v, limits_of(problem, k), groups, 1 / 16)] for k, v in zip(problem.steps, x)}
     error = STANDARD_ERRORS * growth.reshape(16, -1).mean(axis=1).std(ddof=1) / 4 + UNSEEN / x[0].size
-    joint = _joint(problem, step.named(x[:, rng.choice(x.shape[1], _KEPT, replace=False)]))
+    joint = _joint(problem, step.named(x[:, rng.choice(x.shape[1], MOST_POINTS, replace=False)]))
     lost = bool(growth.any() or absorbing(problem))
     laws = Laws(profiles, np.exp([growth.mean()]), np.array([error * lost]), joint)
     return Answer(

@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/08_systems/11_grids.ipynb #5fa61662
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import Any
@@ -303,9 +303,9 @@ def _logarithm(expr: Expr) -> Expr:
 
 # %% ../../nbs/08_systems/11_grids.ipynb #88a0e354
 def check_grid(needed: float) -> None:
-    """Refuse a grid that would take so many bytes, with as much again for its solves."""
+    """Refuse a grid that would take so many bytes, with room for its solves, the grid before it and its check."""
     remedy = "Give a narrower window=, raise the noise, or use simulate."
-    check_memory(3 * needed, "The grid is too large", remedy)
+    check_memory(5 * needed, "The grid is too large", remedy)
 
 # %% ../../nbs/08_systems/11_grids.ipynb #89d4eed2
 def _outer_rows(a: Any, b: Any) -> Any:
@@ -346,46 +346,54 @@ class Product:
             self.picks = np.all(others.indices == np.arange(rows) // (rows // rest)) and np.all(
                 others.data == 1
             )
-        dense = rows * width / 2 if self.picks else rows * rest * (width / 16 + 2)
+        dense = rows * width / 2 if self.picks else rows * rest * (width / 24 + 1)
         self.is_sparse = 2 * entries < dense  # to multiply them out costs as much again as the steps
         self.work = entries if self.is_sparse else dense
-        check_grid(24 * entries if self.is_sparse else 8 * rows * (width + 2 * rest * (not self.picks)))
+        check_grid(24 * entries if self.is_sparse else 8 * rows * sum(each.shape[1] for each in factors))
+        self._width, self._rest, self._batch = width, rest, 1 + AT_ONCE // 10 // (width + rest)
 
     @cached_property
     def sparse(self) -> Any:
         return _multiplied(self.factors)
 
     @cached_property
-    def _dense(self) -> tuple[Array, Any]:
-        arrays = (each if isinstance(each, np.ndarray) else each.toarray() for each in self.factors)
-        first = next(arrays)
-        if self.picks:
-            return first.reshape(
-                math.prod(each.shape[1] for each in self.factors[1:]), -1, first.shape[1]
-            ), None
-        ones = np.ones((len(first), 1))
-        return first, reduce(lambda a, b: (a[:, :, None] * b[:, None]).reshape(len(a), -1), arrays, ones)
+    def _dense(self) -> list[Array]:
+        own = self.factors[:1] if self.picks else self.factors
+        return [each if isinstance(each, np.ndarray) else each.toarray() for each in own]
+
+    def _batches(self, *more: Array) -> Iterator[list[Array]]:
+        """The factors and any more arrays, by as many rows at a time as stay in the cache."""
+        for n in range(0, len(self._dense[0]), self._batch):
+            yield [each[n : n + self._batch] for each in (*more, *self._dense)]
 
     def backward(self, function: Array) -> Array:
         if self.is_sparse:
             return np.asarray(self.sparse @ function)
         if np.iscomplexobj(function):
             return self.backward(function.real) + 1j * self.backward(function.imag)
-        a, b = self._dense
-        table = function.reshape(a.shape[-1], -1)
+        table, found = np.ascontiguousarray(function).reshape(self._width, -1), []
         if self.picks:
-            return np.asarray(a @ np.ascontiguousarray(table.T)[..., None]).ravel()
-        return np.asarray(np.einsum("ib,ib->i", a @ table, b))
+            turns = self._dense[0].reshape(table.shape[1], -1, self._width)
+            return np.asarray(turns @ np.ascontiguousarray(table.T)[..., None]).ravel()
+        for a, *rest in self._batches():
+            means = a @ table
+            for b in reversed(rest):
+                means = np.einsum("ikl,il->ik", means.reshape(len(b), -1, b.shape[1]), b)
+            found.append(means.ravel())
+        return np.concatenate(found)
 
     def forward(self, density: Array) -> Array:
         if self.is_sparse:
             return np.asarray(self.sparse.T @ density)
         if np.iscomplexobj(density):
             return self.forward(density.real) + 1j * self.forward(density.imag)
-        a, b = self._dense
         if self.picks:
-            return np.asarray(np.ascontiguousarray(density).reshape(len(a), 1, -1) @ a)[:, 0].T.ravel()
-        return np.asarray((a * density[:, None]).T @ b).ravel()
+            columns = np.ascontiguousarray(density).reshape(self._rest, 1, -1)
+            return np.asarray(columns @ self._dense[0].reshape(len(columns), -1, self._width))[:, 0].T.ravel()
+        found: Any = 0.0
+        for masses, a, *rest in self._batches(density[:, None]):
+            found += a.T @ reduce(lambda p, b: (p[:, :, None] * b[:, None]).reshape(len(b), -1), rest, masses)
+        return np.asarray(found).ravel()
 
 # %% ../../nbs/08_systems/11_grids.ipynb #cdf86005
 class Rows:

@@ -30,11 +30,24 @@ from noisyspec.numerics.refinement import (
 )
 from noisyspec.quantities.operators import Reading
 from noisyspec.systems.axes import Panels
-from noisyspec.systems.grids import Resolution, groups, home
+from noisyspec.systems.grids import Resolution, cliffs, groups, home, landing
 from noisyspec.systems.scouting import reachable
 from noisyspec.systems.solves import Grid
 
 # %% ../../nbs/08_systems/12_ladder.ipynb #2fe22c42
+def kinks_of(system: System) -> set[str]:
+    """Of the kinks of the "noise" and any "other" causes, those that a model has."""
+    exprs = filter(
+        None, [*(landing(system, name) for name in system.steps), system.weight, system.observable]
+    )
+    walled = (
+        step for name, step in system.steps.items() if cliffs(system, name) and home(system, name) == name
+    )
+    other = system.draws.keys() - system.smooth or any(not step.names & system.smooth for step in walled)
+    found = {"other"} if other or any(expr.has_switch for expr in exprs) else set()
+    return found | {"noise" for name in system.smooth if system.draws[name].kinks}
+
+# %% ../../nbs/08_systems/12_ladder.ipynb #0eba624e
 class Causes:
     """The relative errors of a reading: `coarse` for each panel, `missed` for each side and between, and the `rare`."""
 
@@ -43,6 +56,7 @@ class Causes:
         self.rare = self.rounding = 0.0
         system = grid.system
         bounded = all(np.isfinite(law.support).all() for law in system.draws.values())
+        slanting = kinks_of(system) == {"noise"} and len(system.steps) > 1 and not grid.resolution.pointwise
         for density, function in reading.pairs():
             masses, sizes = np.abs(density), np.abs(function)
             self.rare += (not bounded) * grid.resolution.rule.tail * masses.sum() * sizes.max()
@@ -53,7 +67,7 @@ class Causes:
                 if isinstance(axis, Panels):
                     parts = (np.real, np.imag)[: 1 + np.iscomplexobj(function)]
                     rho, v = grid.marginal(density, name), grid.marginal(function, name)
-                    self.coarse[own] += sum(axis.coarseness(rho, part(v)) for part in parts)
+                    self.coarse[own] += sum(axis.coarseness(rho, part(v), slanting) for part in parts)
                 flows = grid.rows.misses[name] @ masses if name in grid.rows.misses else np.zeros(3)
                 if "started" in vars(grid):
                     flows = flows + grid.started[0].misses[name].max(axis=1) / reading.steps
@@ -82,6 +96,7 @@ def _finer(axis: Panels, errors: Array, goal: float, most: int, slow: bool) -> P
         growth = np.log(goal) / np.log(min(errors.sum(), RESOLVED))  # of the digits
         more = 2 * math.ceil(axis.terms * np.clip(growth ** (3 / 4) - 1, 0.01, 0.5) / 2)
         return replace(axis, terms=min(axis.terms + more, limit))
+    marked = marked if slow else errors > max(errors.max() * RESOLVED, goal / len(errors))
     return replace(axis, terms=min(axis.terms, most) if len(errors) == 1 else axis.terms).split(marked)
 
 # %% ../../nbs/08_systems/12_ladder.ipynb #4e0b6011
@@ -93,6 +108,7 @@ def _next(grid: Grid, causes: list[Causes], goal: float, slow: bool) -> Resoluti
     wanted = {name: (axis.further(0), axis.further(1)) for name, axis in axes.items()}
     inner = max(goal, sum(each.inner for each in causes) / 300)  # what is far below the worst can wait
     shared = any(len(names) > 1 for names, _ in groups(grid.system))  # shared draws make full blocks
+    slow = slow or shared and "noise" in kinks_of(grid.system)
     for name, axis in old.axes.items():
         missed = np.sum([each.missed[name] for each in causes], axis=0)
         errors = np.sum([each.coarse[name] for each in causes], axis=0)
@@ -157,15 +173,11 @@ class Budget:
         growth, fall = np.log(np.add(known[-1], TINY) / np.add(known[0], TINY))
         return float(-fall / max(growth, 0.1) * math.log10(2))
 
-    @property
-    def slow(self) -> bool:
-        return self.pace < 1.5
-
     def goal(self, last: float, slow: bool) -> float:
         """The relative error to aim for, if the last grid took this work. The next and its check would take more."""
         shares = [0.02, 0.06, 0.15, 0.5, 1]
         digits = [12, 7, 4.5, 3.7, 3] if slow else [12, 12, 9, 7, 3]
-        return float(10 ** -np.interp((self.spent + 2 * last) / self.enough, shares, digits))
+        return float(10 ** -np.interp((self.spent + (8 if slow else 2) * last) / self.enough, shares, digits))
 
     def reaches(self, goal: float) -> bool:
         """Whether the work that is left may bring the error down to this. A short run foretells nothing."""
@@ -197,6 +209,7 @@ def _rungs(
 
         def change(resolution: Resolution) -> Array:
             (coarse := Grid(system, resolution, level, budget.add)).follow(grid)
+            coarse.residual = grid.residual
             other = read(coarse)
             return np.asarray(apart(values, np.concatenate([each.values for each in other])))
 
@@ -217,8 +230,11 @@ def _rungs(
             missing = shortfall(sum(error.parts), np.maximum(_wanted(system, readings) * sizes, 2 * rounding))
         return Measured(values, error, shortfall=missing, source=(grid, sizes))
 
-    def measured(resolution: Resolution, last: Grid | None) -> tuple[Grid, list[Reading], list[Causes]]:
+    def measured(
+        resolution: Resolution, last: Grid | None, goal: float
+    ) -> tuple[Grid, list[Reading], list[Causes]]:
         before, grid = budget.spent, Grid(system, resolution, level, budget)
+        grid.residual = max(grid.residual, goal * RESOLVED / 30)
         if last:
             grid.follow(last)
         readings = read(grid)
@@ -228,10 +244,15 @@ def _rungs(
             raise Unsuited("A formula is infinite or has no value where the process goes.", "Give window=.")
         return grid, readings, causes
 
-    rung = measured(resolution, None)
+    rung = measured(resolution, None, min(system.goal(0), RESOLVED) / 30)
     while True:
         (grid, readings, causes), (work, total) = rung, budget.rungs[-1]
-        goal = max(_wanted(system, readings) / 30, EPS) if system.rtol else budget.goal(work, budget.slow)
+        slow = budget.pace < 1.5 and bool(kinks_of(system))
+        goal = (
+            max(_wanted(system, readings) / (3 if slow else 8), EPS)
+            if system.rtol
+            else budget.goal(work, slow)
+        )
         goal = goal if grid.small else max(goal, min(each.rounding for each in causes) / 10)
         if done := total < goal:
             yield checked(*rung, goal)
@@ -239,16 +260,14 @@ def _rungs(
         if hopeless and budget.spent > budget.enough:
             raise _beyond_budget()
         try:
-            if system.rtol and not budget.reaches(30 * goal):
+            if system.rtol and not budget.reaches(3 * goal):
                 raise _beyond_budget()
             resolution = (
-                _shifted(grid.resolution, 2, 2)
-                if done
-                else _next(grid, causes, min(goal, total), budget.slow)
+                _shifted(grid.resolution, 2, 2) if done else _next(grid, causes, min(goal, total), slow)
             )
             if _extent(resolution) == _extent(grid.resolution):
                 raise TooLarge("The grid cannot be refined any further.", "Use simulate.")
-            rung = measured(resolution, grid)
+            rung = measured(resolution, grid, goal)
         except Unsuited:
             if not done:
                 yield checked(*rung, goal)

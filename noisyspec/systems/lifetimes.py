@@ -39,6 +39,7 @@ from noisyspec.systems.questions import (
     predicted,
     require_digits,
 )
+from noisyspec.systems.scouting import scouted
 from noisyspec.systems.solves import Grid
 from noisyspec.systems.swarms import BLOCK, Step, absorbing, first_state, reduced
 
@@ -156,7 +157,9 @@ def _never_lost(problem: System, walls: MovingWalls | None, law: Inside | None) 
         return True
     if walls or not all(np.isfinite(each.support).all() for each in problem.draws.values()):
         return False
-    grid = Grid(part := reduced(problem, ()), first_grid(part, True))
+    if scouted(part := reduced(problem, ()), True).loses:
+        return False
+    grid = Grid(part, first_grid(part, True))
     missing = any(each.any() for each in grid.rows.misses.values())
     return not (grid.losses.any() or GridPassage(grid, law).first[:, -1].any() or missing)
 

@@ -22,13 +22,13 @@ from noisyspec.quantities.distributions import Laws
 from noisyspec.systems.scouting import limits_of
 
 # %% ../../nbs/11_internals/systems/32_paths.ipynb #bfda5fb7
-_MOST_PATHS = 100_000  # of one step, whose profile then takes some megabytes
+MOST_POINTS = 100_000  # of one distribution, whose profile then takes some megabytes
 _MOST_IN_ALL = 2_000_000  # which take about a second
 
 
 def _branched(paths: Weighted, name: str, values: Array, chances: Array) -> Weighted:
     """Each path with each of these values for a name. The chances are a row for all paths, or one for each."""
-    if len(paths.weights) * len(values) > _MOST_PATHS:
+    if len(paths.weights) * len(values) > MOST_POINTS:
         raise Unsuited
     chances = np.broadcast_to(chances, (len(paths.weights), len(values)))
     path, value = np.nonzero(chances)

@@ -105,7 +105,7 @@ def delayed(system: System) -> tuple[System, System | None]:
     opening = replace(system, steps={**steps, **{name: Expr("name", (), name) for name in drivers}})
     return replace(system, steps=new, weight=weight, observable=observable), opening
 
-# %% ../../nbs/11_internals/systems/13_questions.ipynb #37deb914
+# %% ../../nbs/11_internals/systems/13_questions.ipynb #67d38310
 def predicted(system: System) -> System:
     """The system with the next value before its draw in place of the oldest value, if that helps."""
     steps, start = dict(system.steps), system.start or {}
@@ -115,7 +115,7 @@ def predicted(system: System) -> System:
     (name,), ((draw, law),) = own, system.draws.items()
     oldest = steps.keys() - {steps[each].value for each in steps if each != name}
     form = as_sum((steps[name],), (draw,), steps[name].names)
-    if law.discrete or np.isinf(law.support).all() or len(oldest) != 1 or not form:
+    if law.discrete or np.isinf(law.support).all() or len(oldest) != 1 or not form or len(form[0].names) < 3:
         return system
     (last,), (total, (c,), (outer,)) = oldest, form
     steps[name] = renamed(outer, lambda _: Expr("name", (), last) + constant(c) * Expr("name", (), draw))

@@ -42,15 +42,15 @@ class Cloud(NamedTuple):
     loses: bool
 
 # %% ../../nbs/11_internals/systems/11_scouting.ipynb #55778ce6
-_WALKERS = 400  # so many cost little more than one, since the cost of a step is mostly its overhead
-_STEPS = 100  # which give 40 000 points, and so the quantiles down to a thousandth
+SCOUTS = 400  # so many cost little more than one, since the cost of a step is mostly its overhead
+SCOUTED = 100  # which give 40 000 points, and so the quantiles down to a thousandth
 
 
 def _cloud(step: Step, first: Array, again: bool) -> Cloud:
     """The next steps from a state. Lost walkers start `again`, or else are replaced by others."""
-    state, seen, doomed = first.copy(), [], np.zeros((_STEPS, first.shape[1]), bool)
+    state, seen, doomed = first.copy(), [], np.zeros((SCOUTED, first.shape[1]), bool)
     loses = False
-    for n in range(_STEPS):
+    for n in range(SCOUTED):
         seen.append({name: each.copy() for name, each in step.named(state).items()})
         fallen = step.advance(state, seen[-1], None if step.system.start else n)[0]
         gone = ~(np.abs(state) < HUGE).all(axis=0)
@@ -79,16 +79,16 @@ def scouted(system: System, transient: bool) -> Cloud:
     if not transient:
         with suppress(DiedOut):  # few survive a step, or all run off
             if plane := isinstance(system, PlaneProblem):
-                swarm = swarm_of(system, _WALKERS, 0)
+                swarm = swarm_of(system, SCOUTS, 0)
             else:
-                swarm = _near_or_held(settled(system, rng, _WALKERS, 64))
-            swarm.resize(_WALKERS)
-            swarm.run(_STEPS * plane)
+                swarm = _near_or_held(settled(system, rng, SCOUTS, 64))
+            swarm.resize(SCOUTS)
+            swarm.run(SCOUTED * plane)
             cloud = _cloud(step_of(swarm), swarm.points, False)
             return cloud._replace(runs_off=cloud.runs_off or plane and swarm.growth < 0)
     step = Step(system, rng)
     step.strict = system.start is not None
-    return _cloud(step, first_state(system, np.arange(_WALKERS) % starts, rng, _NEAR), transient)
+    return _cloud(step, first_state(system, np.arange(SCOUTS) % starts, rng, _NEAR), transient)
 
 # %% ../../nbs/11_internals/systems/11_scouting.ipynb #71b089eb
 def reachable(

@@ -63,7 +63,7 @@ def _perron(matrix: Array) -> Array:
 class Grid(Operator):
     """The operator of a system at one resolution. `level` is about the mean of its observable.
 
-    A stationary density is found to the relative `residual`, from a `guess` if there is one.
+    Iterations stop at the relative `residual`. That for a stationary density starts from a `guess`, if there is one.
     """
 
     residual = EPS / 100
@@ -140,7 +140,7 @@ class Grid(Operator):
         self, apply: Callable[[Array], Array], vector: Array, backward: bool, residual: float
     ) -> Array:
         scale = self._scale if backward else 1 / self._scale
-        found = inverted(lambda v: scale * apply(v / scale), scale * vector, residual)
+        found = inverted(lambda v: scale * apply(v / scale), scale * vector, max(residual, self.residual))
         if residual == EPS:
             left = np.linalg.norm(scale * (apply(found / scale) - vector))
             self.doubt = max(self.doubt, float(left / (np.linalg.norm(found) + TINY)))

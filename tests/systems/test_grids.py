@@ -371,3 +371,79 @@ def test_a_narrow_interval_of_a_contraction_has_its_chance(width):
     halves = ns.Model("x' = (x + a)/2", a={0: 0.5, 1: 0.5})
     found = ns.average(halves, f"(x > 0.4)*(x < 0.4 + {width})")
     assert abs(found.value - width) <= found.error < 5e-6
+
+
+@pytest.mark.parametrize(
+    "a, b",
+    [
+        (stats.laplace(3, 2), stats.uniform(-1, 5)),
+        (stats.gamma(3), stats.expon(scale=0.01)),
+        (stats.norm(1000, 1), stats.t(12)),
+        (stats.gamma(0.5), U),
+    ],
+)
+def test_draws_that_only_add(a, b):
+    f, mean = ns.Model("x' = x/2 + a - 3*b", a=a, b=b), 2 * (a.mean() - 3 * b.mean())
+    right(ns.average(f, f"(x - {mean})**2"), (a.var() + 9 * b.var()) * 4 / 3, 1e-7, 1e-13)
+
+
+def test_a_far_tail_of_the_queue():
+    right(ns.average(QUEUE, "w > 100"), 0.7 * math.exp(-30), 1e-9, 1e-14)
+
+
+def test_a_queue_says_that_its_spectrum_is_continuous():
+    found = ns.spectrum(QUEUE, k=3)
+    right(found, [1], 1e-10)
+    assert "continuous" in str(found)
+
+
+def test_a_random_walk_keeps_its_isolated_eigenvalues():
+    """The regimes forget at the rate 0.98, and the walk at 0.6."""
+    slow = ns.Regimes([1, 2], [[0.99, 0.01], [0.01, 0.99]])
+    right(ns.spectrum(ns.Model("n' = max(0, n + d*a**0)", d={-1: 0.9, 1: 0.1}, a=slow), k=3), [1, 0.98], 1e-9)
+
+
+@pytest.mark.parametrize("law", [stats.uniform(-1, 2), stats.expon(-1), stats.laplace(0, 0.6), stats.t(4)])
+@pytest.mark.parametrize("rtol", [None, 1e-3])
+def test_even_and_odd_times_survive_independently(law, rtol):
+    f, window, n = ns.Model("x[t+1] = 0.7*x[t-1] + z", z=law), (-1.2, 1.4), np.arange(600)
+    odd, even = (ns.lifetime("0.7*x", 1, x, law, window).survival for x in (-0.3, 0.9))
+    found = ns.lifetime(f, start={"x": 0.9, "x[t-1]": -0.3}, window=window, rtol=rtol)
+    right(found, odd((n + 1) // 2) @ even(n // 2), rtol or 1e-5, 1e-11)
+
+
+def test_noise_that_multiplies():
+    """The mean of each logarithm's step is 0."""
+    f = ns.Model(
+        "n' = n*exp(0.8*(1 - n) - 0.3*p + u); p' = p*exp((n - p)/2 + v/3)", u=stats.norm(0, 0.15), v=U
+    )
+    right(ns.average(f, "n"), 0.7 / 1.1, 1e-6, 1e-15)
+
+
+def test_the_grid_obeys_rtol():
+    f = ns.Model("p' = 0.9*p + u; q' = q/2 + p/5 + v", u=stats.norm(0, 0.5), v=stats.norm())
+    start, window = {"p": 0, "q": 0}, {"p": (-3, 3), "q": (-14, 14)}  # which q never reaches
+    exact = ns.lifetime("0.9*x", 0.5, 0, window=(-3, 3))
+    loose, tight = (ns.lifetime(f, start=start, window=window, rtol=rtol) for rtol in (1e-3, 1e-11))
+    right(loose, exact.value, 1e-3)
+    right(tight, exact.value, 1e-11, exact.error / exact.value)
+    assert loose.error > 100 * tight.error
+    with pytest.raises(ns.NoisyspecError, match="rtol"):
+        ns.lifetime(ns.Model("Z' = 0.8*Z + 0.2*c", c=stats.poisson(4)), start=4, window=(0, 5), rtol=1e-9)
+
+
+@pytest.mark.parametrize("rtol", [None, 1e-3])
+def test_a_slanting_kink_of_the_lifetime(rtol):
+    """The reference is a chain of cells, whose error falls as the square of their width."""
+
+    def by_cells(count):
+        edges = np.linspace(-3, 3, count + 1)
+        x, life = (edges[1:] + edges[:-1]) / 2, np.ones((count, count))
+        rows = np.diff(stats.uniform.cdf(edges - (0.5 * x[:, None] + 0.2 * x)[..., None], -2, 4))
+        for _ in range(900):
+            life = 1 + (rows @ life.T[..., None])[..., 0]
+        return life[count // 2, count // 2]
+
+    f = ns.Model("x[t+1] = 0.5*x[t] + 0.2*x[t-1] + z", z=stats.uniform(-2, 4))
+    found, coarse, fine = ns.lifetime(f, start=0, window=(-3, 3), rtol=rtol), by_cells(45), by_cells(91)
+    right(found, fine, rtol or 3e-4, abs(coarse / fine - 1))
