@@ -211,6 +211,31 @@ def rows_of(exprs: Sequence[Expr], named: Mapping[str, Array], size: int) -> Arr
         row[:] = _run(expr._in_floats, named)
     return found
 
+# %% ../../nbs/11_internals/formulas/00_expressions.ipynb #51e5e90c
+def joined(exprs: Sequence[Expr]) -> Callable[[Mapping[str, Array], int], Array]:
+    """`rows_of` for these formulas, as a function of the arrays and their size."""
+    numbers, program = dict[Any, int](), list[tuple[Any, list[int]]]()
+
+    def placed(node: Expr, *places: int) -> int:
+        key = node.op, places, id(node) if node.op == "chebyshev" else node.value
+        if key not in numbers:
+            numbers[key] = len(program)
+            program.append((_operation(node, FLOAT), list(places)))
+        return numbers[key]
+
+    ends = [expr.fold(placed) for expr in exprs]
+
+    def rows(named: Mapping[str, Array], size: int) -> Array:
+        def gathered(*values: Any) -> Array:
+            found = np.empty((len(values), size))
+            for row, value in zip(found, values):
+                row[:] = value
+            return found
+
+        return _run([*program, (gathered, ends)], named) if ends else gathered()
+
+    return rows
+
 # %% ../../nbs/11_internals/formulas/00_expressions.ipynb #a80a27c0
 def evaluate(expr: Expr, x: Any = 0.0, df: Any = np.nan, xi: Any = 0.0, sigma: Any = 0.0) -> Array:
     """The values of a formula at the points x: floats, or high-precision numbers in an array of objects.

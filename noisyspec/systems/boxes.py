@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, GOLDEN, HUGE, LAST_STEP, SMALL, TINY, Array
+from noisyspec.core.arithmetic import DISTINCT, EPS, FEW_FLOATS, GOLDEN, HUGE, LAST_STEP, SMALL, TINY, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited
-from noisyspec.formulas.expressions import SWITCHES, Expr, evaluate, rounding
+from noisyspec.formulas.expressions import SWITCHES, Expr, evaluate, joined, rounding
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.numerics.graphs import arrow_components, arrow_graph
 from noisyspec.numerics.refinement import AT_ONCE, RESOLVED
@@ -99,10 +99,12 @@ def _short_cycles(f: PlaneMap, guesses: Array, steps: int = 50) -> Array:
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #6ef0c961
 def _stepped(f: PlaneMap, rng: "np.random.Generator", points: Array, step: int) -> Array:
-    images = f.wrap(f.lift(points))
+    lift, roundings = f.remember("programs", lambda f: (joined(f.exprs), joined([*map(rounding, f.exprs)])))
+    named, count = dict(zip("xy", points)), points.shape[1]
+    images = f.wrap(lift(named, count)) if any(f.periodic) else lift(named, count)
     if step % 10:
         return images
-    slips = np.nan_to_num([evaluate(rounding(each), *points) for each in f.exprs], posinf=0)
+    slips = np.nan_to_num(roundings(named, count), posinf=0)
     return np.asarray(images + FEW_FLOATS * (np.abs(images) + slips) * rng.standard_normal(images.shape))
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #9c1f3f1f
@@ -163,7 +165,9 @@ def _first_landmarks(f: PlaneMap) -> Array:
     found = _genuine(f, np.hstack([_short_cycles(f, each) for each in guesses]))
     found = found[:, np.unique(found.astype(np.float32), axis=1, return_index=True)[1]]
     far = np.abs(found[[side is None for side in f.domain]]).max(axis=0, initial=0) > _SIZES[-1] / 1e3
-    apart = np.unique(np.round(found.T / (np.abs(found).max(axis=1, initial=0) + TINY), 7), axis=0)
+    apart = np.unique(
+        np.round(found.T / (np.abs(found).max(axis=1, initial=0) + LAST_STEP / DISTINCT), 7), axis=0
+    )
     if far.sum() > MOST_SHORT / 10 and len(apart) > MOST_SHORT:
         raise _endless()
     found = _genuine(f, np.hstack([found, held]))
@@ -328,13 +332,13 @@ def units_of(f: PlaneMap) -> Array:
 # %% ../../nbs/08_systems/02_boxes.ipynb #c1e98d19
 SPAN = 600  # steps in which no orbit may be lost, after half as many to settle
 _DOUBLINGS = 3  # of that span; orbits that are still leaving after them have no attractor
-_FOLLOWED = 1000  # orbits, so that the shortest span shows a loss of a few in a million a step
+SCOUTS = 1024  # orbits: enough to find a basin that holds a hundredth of them, or a loss of a few in a million a step
 
 
 @np.errstate(all="ignore")
 def _orbits_stay(f: PlaneMap) -> bool:
     boxes, rng = cover_of(f), np.random.default_rng(0)
-    chosen = np.resize(np.arange(boxes.places.shape[1]), max(_FOLLOWED, boxes.places.shape[1]))
+    chosen = np.resize(np.arange(boxes.places.shape[1]), max(SCOUTS, boxes.places.shape[1]))
     points, middle = boxes.points(chosen, rng.random((2, len(chosen)))), boxes.rectangle.mean(axis=1)[:, None]
     for span in SPAN // 2, *(SPAN * 2**n for n in range(_DOUBLINGS + 1)):
         points = points + LAST_STEP * boxes.sizes[:, None] * rng.standard_normal(points.shape)
@@ -351,7 +355,7 @@ def _orbits_stay(f: PlaneMap) -> bool:
 @np.errstate(all="ignore")
 def _landmark_is_stable(f: PlaneMap) -> bool:
     points, rng = np.unique(landmarks_of(f), axis=1), np.random.default_rng(0)
-    points = points[:, :: 1 + points.shape[1] // _FOLLOWED]
+    points = points[:, :: 1 + points.shape[1] // SCOUTS]
     arrows, rectangle = np.ones(points.shape) * [[1], [GOLDEN]], cover_of(f).rectangle
     for step in range(SPAN):
         arrows, points = (f.jacobian(points) * arrows).sum(axis=1), _stepped(f, rng, points, step)

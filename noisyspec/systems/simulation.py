@@ -36,7 +36,16 @@ from noisyspec.systems.swarms import (
     step_of,
     swarm_of,
 )
-from noisyspec.systems.tallies import STILL, require_mean, span_of, unseen_by
+from noisyspec.systems.tallies import (
+    MAX_REPEATS,
+    SHORT_BLOCK,
+    STILL,
+    WALKERS,
+    require_mean,
+    span_of,
+    too_long_a_run,
+    unseen_by,
+)
 
 # %% ../../nbs/11_internals/systems/15_simulation.ipynb #726fcf96
 def names_of(system: System) -> dict[str, str]:
@@ -214,10 +223,6 @@ def system_simulation(problem: System, walkers: int, steps: int, seed: int) -> S
     return kind(*rates, walkers, block * ALL_BLOCKS, seed, problem)
 
 # %% ../../nbs/11_internals/systems/15_simulation.ipynb #9b6f5ef7
-_WALKERS = 16384  # which give some three digits of an escape rate of 0.01
-_BLOCK = 96  # steps: most swarms settle in the first five such blocks, which do not count
-
-
 @np.errstate(all="ignore")
 def simulated_eigenvalues(problem: System, k: int) -> Answer:
     """The leading eigenvalue alone."""
@@ -226,11 +231,19 @@ def simulated_eigenvalues(problem: System, k: int) -> Answer:
             "A weight needs an operator, and this model has none.",
             "Leave out weight=, or use fewer variables.",
         )
-    swarm = swarm_of(problem, _WALKERS // 4, 0)
+    swarm, repeats, limit = swarm_of(problem, WALKERS, 0), 1.0, ""
     try:
-        block = max(_BLOCK, span_of(swarm) or 0)
+        block = max(SHORT_BLOCK, span_of(swarm) or 0)
     except DiedOut:
         raise all_lost(problem) from None
-    swarm.resize(max(_WALKERS * _BLOCK // block, _WALKERS // 8))
-    nu = _rates(swarm, block)[0]
-    return Answer(np.array([nu.value]), np.array([nu.error]), STATISTICAL, problem.f, remarks=(BY_CHANCE,))
+    walkers = max(WALKERS * SHORT_BLOCK // block, WALKERS // 2)
+    while True:
+        swarm.resize(int(walkers * repeats))
+        nu = _rates(swarm, block)[0]
+        if not problem.rtol or (miss := nu.error / (problem.rtol * nu.value)) <= 1:
+            break
+        if (repeats := 1.3 * repeats * miss**2) > MAX_REPEATS / 4:  # its run has 25 blocks
+            limit = too_long_a_run(miss)
+            break
+    values, errors = np.array([nu.value]), np.array([nu.error])
+    return Answer(values, errors, STATISTICAL, problem.f, remarks=(BY_CHANCE,), limit=limit)

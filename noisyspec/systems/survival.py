@@ -28,11 +28,11 @@ from noisyspec.quantities.lifetimes import surviving
 from noisyspec.systems.grids import landing, walled_by
 from noisyspec.systems.lifetimes import ENDLESS, NEVER_LOST, certain_exit, count_of, exit_shares, open_ends
 from noisyspec.systems.swarms import Step, absorbing, first_state, reduced
+from noisyspec.systems.tallies import MAX_REPEATS, MEMORY, WALKERS
 
 # %% ../../nbs/08_systems/15_survival.ipynb #39b07087
 MAX_LIFE = 150_000  # steps, which take some seconds
 _TRIAL = 256  # walkers for each start; fewer give a mean to worse than a quarter
-_FIRST_LOOK = 2048  # steps: points may need a while to come near a wall
 
 
 def _too_long(steps: int, share: float) -> NoisyspecError:
@@ -116,13 +116,13 @@ def _lives(swarm: _Walkers, walkers: int, horizon: float, least: float, tally: A
             if not n & (n - 1):
                 rates, before = np.log((before + UNSEEN) / np.maximum(left, 1)) / (n / 2), left
                 needed = n + np.log(np.maximum(left, 1) / max(least * walkers, 1)) / rates
-                if n > _FIRST_LOOK and min(needed.max(), horizon) > MAX_LIFE:
+                if n > MEMORY and min(needed.max(), horizon) > MAX_LIFE:
                     break
     raise _too_long(n, np.bincount(alive // walkers).max() / walkers)
 
 # %% ../../nbs/08_systems/15_survival.ipynb #d22cc21b
 _MOST = 2**20  # walkers at once
-_WORK = 4e7  # steps of all the walkers, which take some seconds
+_WORK = 1.6e7  # steps of all the walkers, which take a third of a second
 
 
 def _sample(
@@ -133,10 +133,14 @@ def _sample(
         raise NoisyspecError(
             f"A simulation takes at most {_MOST // _TRIAL} starts.", "Ask for fewer at once."
         )
-    times = _lives(swarm, _TRIAL, look := min(horizon, _FIRST_LOOK), least)
+    times = _lives(swarm, _TRIAL, look := min(horizon, MEMORY), least)
     lives = np.minimum(times, look).sum(axis=1) / np.maximum(np.isfinite(times).sum(axis=1), 1)
-    walkers = int(np.clip(_WORK / np.minimum(lives, horizon).sum(), _TRIAL, _MOST / swarm.starts))
-    return _lives(swarm, walkers, horizon, least, tally)
+    affordable = _WORK / np.minimum(lives, horizon).sum()
+    walkers = max(affordable, min(3 * affordable, WALKERS / swarm.starts))  # so few cost little more than one
+    if rtol := swarm.system.rtol:  # the spread of a lifetime is about its mean
+        needed, most = (1.1 * _ERRORS / rtol) ** 2, min(MAX_REPEATS * affordable, _MOST / swarm.starts)
+        walkers = max(needed, min(walkers, WALKERS)) if needed <= most else walkers
+    return _lives(swarm, int(np.clip(walkers, _TRIAL, _MOST / swarm.starts)), horizon, least, tally)
 
 # %% ../../nbs/08_systems/15_survival.ipynb #6b8b1976
 _LONGEST = 64  # lives, which give γ to an eighth
@@ -287,9 +291,9 @@ def simulated_exits(
     if (values := certain_exit(problem, fates, walls, returns)) is not None:
         return replace(_answer(problem, values, 0 * values), source=names)
     tally = np.zeros((swarm.starts, len(SIDES) * len(names)))
-    times = _sample(swarm, _FIRST_LOOK if endless else math.inf, tally=tally)
+    times = _sample(swarm, MEMORY if endless else math.inf, tally=tally)
     values = np.column_stack([tally, np.isinf(times).sum(axis=1)]) / (walkers := times.shape[1])
-    quarter, half, whole = ((times <= _FIRST_LOOK / n).mean(axis=1) for n in (4, 2, 1))
+    quarter, half, whole = ((times <= MEMORY / n).mean(axis=1) for n in (4, 2, 1))
     later = remainder(quarter, half, whole, _counting_error(0, walkers)) if endless else 0 * whole
     if later.max() > NO_DIGIT:
         raise NoisyspecError(

@@ -15,11 +15,11 @@ import numpy as np
 
 from noisyspec.core.arithmetic import FEW_FLOATS, HUGE, TINY, Array
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.formulas.expressions import Expr, X, evaluate, rounding, rows_of, snapped
+from noisyspec.formulas.expressions import Expr, X, evaluate, joined, rounding, rows_of, snapped
 from noisyspec.model.systems import System
 from noisyspec.numerics.orbit_means import GROUPS, Shake, beside, nudge
 from noisyspec.numerics.swarms import DiedOut, Swarm
-from noisyspec.systems.boxes import cover_of, has_attractor, hull_of, units_of
+from noisyspec.systems.boxes import SCOUTS, cover_of, has_attractor, hull_of, units_of
 from noisyspec.systems.grids import cliffs
 from noisyspec.systems.operators import PlaneProblem
 
@@ -56,6 +56,7 @@ def reduced(system: System, names: Iterable[str]) -> System:
 # %% ../../nbs/11_internals/systems/14_walkers.ipynb #ca3327c9
 BLOCK = 256  # steps, in which most processes forget their past; settling takes eight blocks
 _LOOK = 64  # steps in which an orbit shows what it does: it moves on, or is drawn in, or runs off
+GOAL = 3e-3  # the error of a short run's mean, as a share of the size of what is averaged or of its scatter
 FAR = 1e6  # units from the centre, beyond which a walker may be on its way to infinity
 Observable = Callable[[dict[str, Array], Array], Sequence[Array]]  # of the value of each name, and the state
 
@@ -69,6 +70,7 @@ class Step:
     def __init__(self, system: System, rng: np.random.Generator) -> None:
         self.system, self.rng, self.strict = system, rng, True
         self.names, self.exprs, self.size = list(system.steps), list(system.steps.values()), len(system.steps)
+        self._images = joined(self.exprs)
         self.centre, self.units = np.zeros((self.size, 1)), np.ones((self.size, 1))
         switching = any(each.chances.max(axis=1).min() < 1 for each in system.regimes.values())
         self.random = bool(system.draws) or switching
@@ -143,7 +145,7 @@ class Step:
     ) -> tuple[Array | None, bool]:
         """Take a step in place, which is shaken if it has a number. Returns the walkers that the walls lose, and
         whether all are of a moderate size. A `trial` step refuses nothing."""
-        images = rows_of(self.exprs, named, state.shape[1])
+        images = self._images(named, state.shape[1])
         if self._moving and n is not None:
             self._shaken(images, state, named, n)
         lost = self._land(images, state)
@@ -179,7 +181,8 @@ def _chosen(chances: Array, rows: Array, rng: np.random.Generator) -> Array:
 # %% ../../nbs/11_internals/systems/14_walkers.ipynb #3f4fcc3c
 def formulas(*exprs: Expr) -> Observable:
     """The observable whose values are these formulas."""
-    return lambda named, state: list(rows_of(exprs, named, state.shape[1]))
+    rows = joined(exprs)
+    return lambda named, state: list(rows(named, state.shape[1]))
 
 # %% ../../nbs/11_internals/systems/14_walkers.ipynb #18bececa
 def _seeds(system: System, name: str, count: int, rng: np.random.Generator, reach: float) -> Array:
@@ -222,10 +225,6 @@ def first_state(system: System, which: Array, rng: np.random.Generator, reach: f
     return np.array(state, float).reshape(-1, count)
 
 # %% ../../nbs/11_internals/systems/14_walkers.ipynb #1fc7330e
-_SCOUTS = 1024  # walkers that settle: enough to find a basin that holds a hundredth of the seeds
-_AT_REST = 1e-3  # a range that shrinks so much in three blocks is that of a variable which comes to rest
-
-
 def _ranges(swarm: Swarm, size: int, steps: int) -> Array:
     """The least and the greatest value [end, variable, walker] that each walker has in the next steps."""
 
@@ -252,7 +251,7 @@ def drawn_in(step: Step, state: Array) -> Array:
     return ~(total >= 0)
 
 # %% ../../nbs/11_internals/systems/14_walkers.ipynb #c3ea9edb
-def settled(system: System, rng: np.random.Generator, walkers: int = _SCOUTS, stretch: int = BLOCK) -> Swarm:
+def settled(system: System, rng: np.random.Generator, walkers: int = SCOUTS, stretch: int = BLOCK) -> Swarm:
     """Up to so many walkers, after eight stretches of steps from the start or from seeds."""
     if any(len(values) > 1 for values in (system.start or {}).values()):
         raise NoisyspecError("start must be one point for this call.", "Give one number for each variable.")
@@ -272,7 +271,7 @@ def settled(system: System, rng: np.random.Generator, walkers: int = _SCOUTS, st
     origin = origin[swarm.origin]
     late, step.strict = _ranges(swarm, size, stretch), True
     early, widths = early[:, :, origin[swarm.origin]], late[1] - late[0]
-    resting = (widths <= _AT_REST * (early[1] - early[0])) | (widths <= nudge(late[1], np.inf))
+    resting = (widths <= GOAL * (early[1] - early[0])) | (widths <= nudge(late[1], np.inf))
     kept, resting = np.ones(walkers, bool), resting & (drawn_in(step, swarm.points) if step.random else True)
     moving = (late[0] <= early[1]) & (early[0] <= late[1]) & (widths > nudge(late[1], np.inf))
     for arrived in resting | moving if seeded else ():
@@ -323,7 +322,7 @@ class _NearHull(Step):
         """Which walkers are not lost. Beside an attractor, it takes the map itself to drive one off."""
         if not self.held or not self.random:
             return np.asarray(self.within(points, self.margins).all(axis=(0, 1)))
-        kept, f = np.asarray(self.within(points, FAR * self.units).all(axis=(0, 1))), self.system.f
+        kept, f = np.asarray((np.abs(points - self.centre) < FAR * self.units).all(axis=0)), self.system.f
         if n >= self.due:
             out = np.flatnonzero(kept & ~self.within(points, self.margins).all(axis=(0, 1)))
             before = kept.sum()
@@ -345,8 +344,6 @@ class _NearHull(Step):
 
 # %% ../../nbs/11_internals/systems/14_walkers.ipynb #b5328181
 LAG = 30  # steps that an orbit must survive after a mean, which at a slope of 2 test nine of its digits
-_OUTER_SHARE = 3e-3  # of the survivors' time may lie in the outer third of a margin: about a mean's error
-_WIDENINGS = 18  # which take a margin to some thousand kicks
 
 
 def _near_hull(problem: PlaneProblem, walkers: int, rng: np.random.Generator) -> Swarm:
@@ -360,10 +357,10 @@ def _near_hull(problem: PlaneProblem, walkers: int, rng: np.random.Generator) ->
         _beside_start(swarm, step)
     if step.held or not step.random:
         return swarm
-    for _ in range(_WIDENINGS):
+    while np.all(step.margins <= math.sqrt(FAR) * problem.spreads[:, None]):
         swarm.run(LAG)
         outer = swarm.blocks(LAG, lambda _, x: [*~step.within(x, step.margins * 2 / 3).reshape(4, -1)], lag=1)
-        if not (narrow := (next(outer)[0] + next(outer)[0]).mean(axis=1) > 2 * _OUTER_SHARE).any():
+        if not (narrow := (next(outer)[0] + next(outer)[0]).mean(axis=1) > 2 * GOAL).any():
             return swarm
         step.margins = step.margins * np.where(narrow, 1.4, 1).reshape(2, 2)
     raise NoisyspecError(
@@ -408,6 +405,8 @@ def swarm_of(system: System, walkers: int, seed: int) -> Swarm:
 def require_stationary(swarm: Swarm) -> None:
     """Refuse a process whose orbits get ever further from where they were."""
     step = step_of(swarm)
+    if not (step.random or absorbing(step.system)):
+        return
     first = swarm.points[:, [np.argmin(step.distance(swarm.points))]]
     trial, distances = Swarm(np.repeat(first, BLOCK, axis=1), step, swarm.rng), []
     try:
@@ -422,7 +421,7 @@ def require_stationary(swarm: Swarm) -> None:
     far = distances[1] > np.maximum(
         (trial.steps / BLOCK) ** (1 / 4) * distances[0], step.units[:, 0] * step.random
     )
-    for row in np.flatnonzero(free & far)[:1] if step.random or absorbing(step.system) else ():
+    for row in np.flatnonzero(free & far)[:1]:
         raise NoisyspecError(
             f"The process is not stationary, or settles too slowly: after {trial.steps} steps {step.names[row]} is "
             "still getting further from where it began.",

@@ -10,26 +10,40 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from itertools import count, tee
 from typing import Any
 
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, HALF_DIGITS, HUGE, ROUNDED, TINY, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
-from noisyspec.formulas.expressions import ZERO, Expr, rows_of
+from noisyspec.formulas.expressions import ZERO, Expr, joined, number, rows_of
 from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Answer, survivors_note
 from noisyspec.model.systems import System
 from noisyspec.model.unseen import beyond, probed
-from noisyspec.numerics.orbit_means import GROUPS, UNSEEN, Gaps, block_error, long_run, nudge
+from noisyspec.numerics.orbit_means import (
+    GROUPS,
+    STANDARD_ERRORS,
+    UNSEEN,
+    Gaps,
+    block_error,
+    long_run,
+    nudge,
+    standard_error,
+)
 from noisyspec.numerics.periodograms import jointly, periodogram, products, tapers
-from noisyspec.numerics.refinement import Measured
+from noisyspec.numerics.refinement import Measured, progress
 from noisyspec.numerics.swarms import THIN, DiedOut, Swarm
 from noisyspec.quantities.statistics import Statistic
 from noisyspec.quantities.transport import Power
 from noisyspec.systems.swarms import (
     BLOCK,
+    GOAL,
     LAG,
     Observable,
+    Step,
     absorbing,
     all_lost,
     formulas,
@@ -42,7 +56,7 @@ from noisyspec.systems.swarms import (
 
 # %% ../../nbs/08_systems/14_tallies.ipynb #60813671
 _FORGOTTEN = 0.1  # a correlation that some thousands of walkers can tell from none
-_SPANS = 16 * 2 ** np.arange(8)  # the last is as long as a short run, which a longer memory would spoil
+MEMORY = 2048  # steps: the longest that we wait for walkers to forget their start, or to come near a wall
 STILL = 1e-6  # units: a variable that varies less has come to rest
 
 
@@ -54,7 +68,7 @@ def span_of(swarm: Swarm) -> int | None:
         x = np.tanh((state[: step.size] - step.centre) / step.units)
         return [*x, *np.abs(x), *state[step.size : step.size + len(step.system.regimes)].copy()]
 
-    for steps in _SPANS.tolist():
+    for steps in (2**n for n in range(4, MEMORY.bit_length())):
         first, second = swarm.run(steps, places), swarm.run(steps, places)
         first = first[:, swarm.origin] - first[:, swarm.origin].mean(axis=1, keepdims=True)
         scatter = math.sqrt(2 * np.mean(np.bincount(swarm.origin)[swarm.origin]) / swarm.walkers)
@@ -65,20 +79,42 @@ def span_of(swarm: Swarm) -> int | None:
         passed = bool(forgotten)
     return None
 
+# %% ../../nbs/08_systems/14_tallies.ipynb #14bce096
+MAX_REPEATS = 500  # times the work of a short run, which is a few minutes
+
+
+def too_long_a_run(miss: float) -> str:
+    """Why a statistical error stays so many times above its goal."""
+    return f"the error is statistical, and the simulation would have to be {miss**2:.2g} times as long"
+
+# %% ../../nbs/08_systems/14_tallies.ipynb #4c30a35c
+def _miss(found: Answer, rtol: float) -> float:
+    """A value that cannot be told from 0 is judged by the size of what is averaged."""
+    size, errors = np.abs(found.values[0]), found.errors[np.isfinite(found.values)]
+    size = size if size > found.errors[0] else found.scale
+    return float(errors.max(initial=0) / (rtol * size + TINY))
+
 # %% ../../nbs/08_systems/14_tallies.ipynb #303dbf6e
-_WALKERS = 4096  # a block of their steps is a million samples, which give three digits of a quick process
+WALKERS = 4096  # a block of their steps is near a million samples, which give three digits of a quick process
 _RELATED = 0.2  # copyings per walker in two blocks, beyond which the walkers are not independent
-_DOUBLINGS = 3  # of a run of eight blocks, which then takes a few seconds
-_GOAL = 1.5e-3  # of the size of what is averaged, or of its scatter: what a short run usually reaches
+_DOUBLINGS = 3  # of a run of seven whole blocks, which then takes a few seconds
+SHORT_BLOCK = (
+    96  # steps with noise, which helps walkers to forget; cycles of 2, 3, 4, 6, 8... steps fit into it
+)
 
 
 class _Run:
     """The swarm of a system, and what it has lost in each stretch of its run."""
 
-    def __init__(self, system: System, walkers: int = _WALKERS) -> None:
-        self.system, self.swarm = system, swarm_of(system, walkers, 0)
+    def __init__(self, system: System, walkers: int = WALKERS) -> None:
+        rough = system.goal(0) > 3 * GOAL / 2  # so that a quarter of the walkers serve
+        self.system, self.swarm = (
+            system,
+            swarm_of(system, min(walkers, WALKERS // 4) if rough else walkers, 0),
+        )
         self.step, self.growth, self.lengths = step_of(self.swarm), list[float](), list[int]()
-        self.dear = walkers < _WALKERS // 2  # whether the cost of a step is mostly its overhead
+        self.block, self.repeats = SHORT_BLOCK * (1 if self.step.random else 2), 1
+        self.dear = walkers < WALKERS // 2  # whether the cost of a step is mostly its overhead
         self.leaks = self.step.random or bool(absorbing(system))  # whether a loss is no mere transient
 
     @contextmanager
@@ -99,16 +135,16 @@ class _Run:
         """Take the first steps. Find how often walkers are `copied`, and their `span` if that is needed."""
         swarm, before = self.swarm, self.swarm.growth
         with self._leaving():
-            swarm.run(BLOCK, observable)
+            swarm.run(steps := self.block if self.step.random else BLOCK)
             middle = swarm.growth
-            swarm.run(BLOCK, observable)
+            swarm.run(steps, observable)
             if self.system.start and not self.leaks and swarm.growth - before < -1:
                 raise DiedOut("Most walkers are lost.")
-            self.copied = 2 * (middle - swarm.growth) * self.leaks
+            self.copied = 2 * BLOCK / steps * (middle - swarm.growth) * self.leaks
             span = span_of(swarm) if remembering or self.copied else 0
         if span is None and (remembering or self.copied > _RELATED):
             raise self._unmixed(stuck=True)
-        self.span = span or 0
+        self.span, self.remembering = span or 0, remembering
 
     def _unmixed(self, stuck: bool) -> NoisyspecError:
         require_stationary(self.swarm)
@@ -125,6 +161,43 @@ class _Run:
             f"Give {'more noise' if noisy else 'sigma > 0, or a start nearer to the attractor'}.",
         )
 
+    def _doublings(self, short: Measured) -> int:
+        """How often a short run may be doubled."""
+        means, stuck = short.source.blocks.mean(axis=0), short.source.stuck[0]
+        changes = np.diff(short.source.blocks[:, 0], axis=0)
+        apart = (
+            stuck and not self.step.random and means[0].std() > 2 * changes.std() + np.ravel(self.goals)[0]
+        )
+        if (
+            apart
+            or self.repeats > 1
+            or short.settled
+            and np.all(short.errors <= self.goals + short.error.rounding)
+        ):
+            return 0
+        # Where many are copied, or stretches are long, digits come too slowly for a long run.
+        most = max(0, _DOUBLINGS - (self.copied > 1) - max(0, self.span.bit_length() - 8) - self.dear)
+        if self.remembering:  # covariances have few digits in any case
+            return most
+        most += 1  # since the blocks of a mean are short
+        if not math.isfinite(short.shortfall + short.errors.sum()):
+            return most
+        if self.copied > _RELATED:
+            return 0
+        shared = short.errors[0] > 2 * STANDARD_ERRORS * standard_error(means[0])
+        return most if shared else 1
+
+    def within_rtol(self, answer: Callable[[], Answer]) -> Answer:
+        """The answer of a run that is long enough for the system's `rtol`, unless that is out of reach."""
+        found = answer()
+        while self.system.rtol and (miss := _miss(found, self.system.rtol)) > 1:
+            done = sum(self.lengths) / self.lengths[0] / 7
+            if not (needed := 1.3 * done * miss**2) <= MAX_REPEATS:
+                return replace(found, limit=too_long_a_run(miss))
+            self.repeats = math.ceil(needed)
+            found = answer()
+        return found
+
     def measure(
         self,
         stretch: Callable[[], tuple[Array, Any, float]],
@@ -132,7 +205,8 @@ class _Run:
         skipped: Callable[[], float] = float,
     ) -> Measured:
         """The means of what each `stretch()` gives, as `long_run` takes it. A drift is harmless if it is `turning`."""
-        swarm = self.swarm
+        swarm, self.growth, self.lengths = self.swarm, [], []
+        growth = self.growth if self.copied > _RELATED else ()
 
         def counted() -> tuple[Array, Any, float]:
             before, begun, found = swarm.growth, swarm.steps, stretch()
@@ -145,13 +219,22 @@ class _Run:
                 raise NoisyspecError(
                     "The observable or the exponent is undefined or infinite where orbits go."
                 )
+            bar.update()
             return found
 
-        # Where many are copied, or stretches are long, digits come too slowly for a long run.
-        slow = (self.copied > 1) + max(0, self.span.bit_length() - 8) + self.dear
-        growth = self.growth if self.copied > _RELATED else ()
-        with self._leaving():
-            found = long_run(counted, max(0, _DOUBLINGS - slow), growth=growth, skipped=skipped)
+        def repeated() -> tuple[Array, Any, float]:
+            means, self.goals, sway = counted()
+            for _ in range(self.repeats - 1):
+                means = means + counted()[0]
+            return means / self.repeats, self.goals, sway / self.repeats
+
+        with self._leaving(), progress(7 * self.repeats, "orbits", np.inf if self.repeats == 1 else 2) as bar:
+            first, later = tee(
+                repeated() for _ in count()
+            )  # a longer run begins with the blocks of the short one
+            found = long_run(first.__next__, 0, growth=growth, skipped=skipped)
+            if doublings := self._doublings(found):
+                found = long_run(later.__next__, doublings, growth=growth, skipped=skipped)
         require_return(swarm)
         if np.var(self.growth[1:]) > THIN * self.lengths[-1]:
             raise all_lost(self.system)
@@ -169,13 +252,18 @@ class _Run:
         growth = np.divide(self.growth, self.lengths)
         kept, doubt = math.exp(growth.mean()), float(block_error(growth, 0)) + self.rare
         notes = BY_CHANCE, *survivors_note(1 - kept, kept * doubt)
-        return Answer(values, errors, STATISTICAL, self.system.f, remarks=notes)
+        return Answer(
+            values,
+            errors,
+            STATISTICAL,
+            self.system.f,
+            remarks=notes,
+            scale=float(np.ravel(self.goals)[0]) / GOAL,
+        )
 
     def means(self, observable: Observable, **judging: Any) -> Measured:
-        """The means of an observable along the survivors. Many walkers serve best if few have descendants."""
-        swarm, trail = self.swarm, list[Any]()
-        block = max(BLOCK // 4 if self.copied > _RELATED else BLOCK, 2 * self.span)
-        swarm.resize(swarm.walkers * max(1, BLOCK // block))
+        """The means of an observable along the survivors."""
+        swarm, trail, block = self.swarm, list[Any](), max(self.block, 2 * self.span)
 
         def followed(named: dict[str, Array], state: Array) -> Sequence[Array]:
             self.latest = observable(named, state)
@@ -187,17 +275,16 @@ class _Run:
         def stretch() -> tuple[Array, float, float]:
             trail.clear()
             means, _, grown = next(blocks)
-            usual = np.abs(self.latest[0] if self.system.observable else means[0])
-            unit = max(np.median(usual), means[0].std() * math.sqrt(block), TINY)
+            unit = max(np.median(np.abs(self.latest[0])), means[0].std() * math.sqrt(block), TINY)
             strays = np.ptp(np.cumsum(trail - np.mean(trail, axis=0), axis=0), axis=0) / swarm.walkers
-            return means, _GOAL * unit, 0.0 if grown else np.nansum(strays) / 2 / block
+            return means, GOAL * unit, 0.0 if grown else np.nansum(strays) / 2 / block
 
         return self.measure(stretch, **judging)
 
 # %% ../../nbs/08_systems/14_tallies.ipynb #50d0eaf1
 def unseen_by(swarm: Swarm, expr: Expr) -> float:
     """How much a step that the swarm never took may add to a formula."""
-    named = step_of(swarm).named(swarm.points[:, :_WALKERS])
+    named = step_of(swarm).named(swarm.points[:, :WALKERS])
     return beyond(probed(expr, named, doomed=swarm.growth < 0)) if expr.names else 0.0
 
 # %% ../../nbs/08_systems/14_tallies.ipynb #27880042
@@ -267,9 +354,21 @@ def _gap_error(swarm: Swarm, orbit: Array, expr: Expr) -> float:
     gaps = Gaps(orbit, shortest, nudge(np.abs(orbit).max(axis=1, keepdims=True) + step.units, step.units))
     return gaps.error(observe) + gaps.share * unseen_by(swarm, expr)
 
+# %% ../../nbs/08_systems/14_tallies.ipynb #1ab83a4a
+def _beside_poles(step: Step, observe: Observable) -> Observable:
+    def observed(named: dict[str, Array], state: Array) -> Sequence[Array]:
+        (values,) = observe(named, state)
+        if 0 < (poles := np.isinf(values)).sum() < len(values) / GROUPS**2 + 1:
+            x = state[: step.size] + EPS * step.units * np.sign(step.centre - state[: step.size])
+            values = np.where(poles, observe(named | dict(zip(step.names, x)), state)[0], values)
+        return [values]
+
+    return observed
+
 # %% ../../nbs/08_systems/14_tallies.ipynb #b6eb07ea
 def _mean(run: _Run, expr: Expr) -> Answer:
-    system, observe, orbit = run.system, formulas(expr), list[Array]()
+    system, orbit = run.system, list[Array]()
+    observe = formulas(expr) if run.step.random else _beside_poles(run.step, formulas(expr))
 
     def traced(named: dict[str, Array], state: Array) -> Sequence[Array]:
         orbit.append(state[:, 0].copy())
@@ -291,7 +390,7 @@ def _covariances(run: _Run, expr: Expr, lags: int | None) -> Answer:
     swarm, span, observe, sways = run.swarm, run.span, formulas(expr), list[float]()
     longest = 4 * span if lags is None else lags
     steps = 2 ** (max(8 * span, 2 * longest, BLOCK // 4) - 1).bit_length()
-    swarm.resize(max(_WALKERS * BLOCK // steps, 1024 if run.copied else 256))
+    swarm.resize(max(WALKERS * BLOCK // steps, 1024 if run.copied else 256))
     if lags is None:
         weights = np.vstack([tapers(span), np.eye(1, longest + 1)])
 
@@ -300,7 +399,7 @@ def _covariances(run: _Run, expr: Expr, lags: int | None) -> Answer:
         found = products(paths, longest) if lags is not None else weights @ products(paths, longest)
         size = max(abs(found[0].mean()), paths.var(), TINY)
         means = paths.mean(axis=0).reshape(1, found.shape[1], -1).mean(axis=2)
-        goals = 5 * _GOAL * np.array([size**0.5, *[size] * len(found)])
+        goals = 2.5 * GOAL * np.array([size**0.5, *[size] * len(found)])
         trails = np.array([paths.mean(axis=1) * size**0.5, np.square(paths - paths.mean()).mean(axis=1)])
         strays = np.cumsum(trails.T - trails.mean(axis=1), axis=0)
         sways.append(np.ptp(strays, axis=0).sum() / (steps - longest))
@@ -328,13 +427,13 @@ def _power(run: _Run, expr: Expr, omega: Array) -> Answer:
     swarm, observe = run.swarm, formulas(expr)
 
     def paths(steps: int) -> Array:
-        swarm.resize(max(_WALKERS * BLOCK // steps, 1024 if run.copied else 256))
+        swarm.resize(max(WALKERS * BLOCK // steps, 1024 if run.copied else 256))
         return swarm.paths(steps, observe, 2 * run.span * (run.copied > 0))
 
     def measure(block: Callable[[], tuple[Array, Array]]) -> Measured:
         def stretch() -> tuple[Array, Array, float]:
             values, units = block()
-            return values, _GOAL * units, 0.0
+            return values, GOAL / 2 * units, 0.0
 
         return run.measure(stretch)
 
@@ -360,11 +459,13 @@ def simulated_statistic(problem: System, quantity: Statistic) -> Answer:
     run.settle(remembering=quantity.order > 1)
     require_mean(run.swarm, expr, quantity.order)
     if isinstance(quantity, Power):
-        return _power(run, expr, np.array(quantity.omega))
-    return _mean(run, expr) if quantity.order == 1 else _covariances(run, expr, quantity.lags)
+        return run.within_rtol(partial(_power, run, expr, np.array(quantity.omega)))
+    if quantity.order == 1:
+        return run.within_rtol(partial(_mean, run, expr))
+    return run.within_rtol(partial(_covariances, run, expr, quantity.lags))
 
 # %% ../../nbs/08_systems/14_tallies.ipynb #31de05c0
-def _straightened(arrow: Array, earlier: Array) -> Array:
+def _straightened(arrow: Array, earlier: Array) -> tuple[Array, Array]:
     """Take from an arrow [variable, walker] its parts along some unit arrows.
 
     Returns its squared length before and after.
@@ -374,7 +475,7 @@ def _straightened(arrow: Array, earlier: Array) -> Array:
         arrow -= np.einsum("ikw,kw->iw", earlier, np.einsum("ikw,iw->kw", earlier, arrow))
         if np.all((square := np.einsum("iw,iw->w", arrow, arrow)) > HALF_DIGITS * whole):
             break
-    return np.array([whole, square])
+    return whole, square
 
 # %% ../../nbs/08_systems/14_tallies.ipynb #9a6fdadc
 class _Frames:
@@ -383,18 +484,25 @@ class _Frames:
     def __init__(self, system: System) -> None:
         self.names = [name for name in system.steps if system.source(name) in system.steps]
         landings = [system.boundaries[name].held(system.steps[name]) for name in self.names]
-        slopes = {
+        self.slopes = {
             (i, j): e.derivative(name) for i, e in enumerate(landings) for j, name in enumerate(self.names)
         }
-        self.slopes = {at: slope for at, slope in slopes.items() if slope is not ZERO}
         self.size = self.rank = len(self.names)
-        self.units = np.ones(self.size)
-        self.near: Callable[[Array], Any] = lambda state: slice(None)  # the walkers that are not running off
+
+    def measure_in(self, step: Step) -> None:
+        """Let the arrows have the units of this step's variables. A walker is `near` unless it is running off."""
+        units = dict(zip(step.names, step.units[:, 0]))
+        u = [number(Fraction(units.get(name, 1.0))) for name in self.names]
+        slopes = {(i, j): slope if i == j else slope * (u[j] / u[i]) for (i, j), slope in self.slopes.items()}
+        self.slopes = {at: slopes[at] for at, slope in self.slopes.items() if slope is not ZERO}
+        a, b, c, d = slopes.values() if self.size == 2 else [ZERO] * 4
+        self._rows = joined([*self.slopes.values(), *[a * d - b * c, a * d] * (self.size == 2)])
+        self.near = lambda state: step.distance(state) < 10
 
     def _applied(self, slopes: Array, arrows: Array) -> Array:
         found = np.zeros(arrows.shape)
         for (i, j), slope in zip(self.slopes, slopes):
-            found[i] += slope * (self.units[j] / self.units[i]) * arrows[j]
+            found[i] += slope * arrows[j]
         return found
 
     def _flat(self, slopes: Array, arrows: Array) -> bool:
@@ -404,20 +512,27 @@ class _Frames:
         return bool(np.linalg.svd(images, compute_uv=False)[:, -1].min() < ROUNDED)
 
     def __call__(self, named: dict[str, Array], state: Array) -> list[Array]:
-        count, logs = state.shape[1], list[Array]()
-        old = state[-(self.size**2) :].reshape(self.size, self.size, count)[:, : self.rank]
-        new = self._applied(slopes := rows_of([*self.slopes.values()], named, count), old)
-        for k in range(self.rank):
+        walkers, logs, by_area = state.shape[1], list[Array](), self.size == self.rank == 2
+        carried = self.rank - by_area
+        old = state[-(self.size**2) :].reshape(self.size, self.size, walkers)[:, :carried]
+        new = self._applied(slopes := self._rows(named, walkers), old)
+        if by_area:
+            area, product = np.abs(slopes[-2:])
+            if len(flat := np.flatnonzero(area <= ROUNDED * product)) and self.near(state[:, flat]).any():
+                self.rank = 1
+        for k in range(carried):
             whole, square = _straightened(arrow := new[:, k], new[:, :k])
             squashed = np.flatnonzero(square <= ROUNDED**2 * whole)
             squashed = squashed[self.near(state[:, squashed])][:GROUPS] if len(squashed) else squashed
             if len(squashed) and self._flat(slopes[:, squashed], old[:, : k + 1, squashed]):
                 self.rank = k
                 break
-            arrow /= (length := np.sqrt(square) + TINY)
+            arrow *= 1 / (length := np.sqrt(square) + TINY)
             logs.append(np.log(length))
         old[:, : self.rank] = new[:, : self.rank]
-        return logs + [np.zeros(count)] * (self.size - self.rank)
+        if self.size == self.rank == 2:
+            logs.append(np.log(area + TINY) - logs[0])
+        return logs + [np.zeros(walkers)] * (self.size - self.rank)
 
 # %% ../../nbs/08_systems/14_tallies.ipynb #87a2424b
 @np.errstate(all="ignore")
@@ -428,15 +543,20 @@ def simulated_exponents(problem: System) -> Answer:
     if not frames.size:
         return Answer(np.array([-np.inf]), np.zeros(1), STATISTICAL, problem.f, remarks=(BY_CHANCE,))
     system = reduced(replace(problem, observable=None), {n for e in frames.slopes.values() for n in e.names})
-    run = _Run(system, GROUPS * max(4, min(_WALKERS, 4 * _WALKERS // frames.size**2) // GROUPS))
-    swarm, units = run.swarm, dict(zip(run.step.names, run.step.units[:, 0]))
-    frames.units = np.array([units.get(name, 1.0) for name in frames.names])
-    frames.near = lambda state: run.step.distance(state) < 10
+    run = _Run(system, GROUPS * max(4, min(WALKERS, 4 * WALKERS // frames.size**2) // GROUPS))
+    swarm = run.swarm
+    frames.measure_in(run.step)
     swarm.points = np.vstack([swarm.points, swarm.rng.standard_normal((frames.size**2, swarm.walkers))])
     run.settle(frames)
     turned = -math.log(STILL)  # an arrow nears its last direction as exp(-gap * steps)
-    found = run.means(frames, turning=lambda v: frames.rank > 1 and abs(v[0] - v[1]) < turned / swarm.steps)
-    finite = np.arange(frames.size) < frames.rank
-    values, errors = np.where(finite, found.values, -np.inf), found.errors * finite
-    order = np.argsort(-values, kind="stable")
-    return run.answer(values[order], errors[order] * jointly(max(1, frames.rank - 1)))
+
+    def answer() -> Answer:
+        found = run.means(
+            frames, turning=lambda v: frames.rank > 1 and abs(v[0] - v[1]) < turned / swarm.steps
+        )
+        finite = np.arange(frames.size) < frames.rank
+        values, errors = np.where(finite, found.values, -np.inf), found.errors * finite
+        order = np.argsort(-values, kind="stable")
+        return run.answer(values[order], errors[order] * jointly(max(1, frames.rank - 1)))
+
+    return run.within_rtol(answer)

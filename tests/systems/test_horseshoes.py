@@ -242,3 +242,34 @@ def test_fixed_points_in_opposite_corners_are_both_found():
     k, j = np.indices((40, 40))
     exact = np.prod(1 - 0.3 ** (k + 1) / 5.0**j - 0.4 ** (k + 1) / 4.0**j)
     assert covers(ns.cycle_expansion(f, 0).determinant(1), exact)
+
+
+@pytest.mark.parametrize("rtol", [None, 1e-3, 1e-9])
+def test_the_series_of_a_turned_repeller(rtol):
+    u, v = "(0.6*x + 0.8*y)", "(0.6*y - 0.8*x)"
+    one, two = f"6*{u}*(1 - {u})", f"{v}/5"
+    found = ns.weak_noise(ns.PlaneMap(f"0.6*{one} - 0.8*{two}", f"0.8*{one} + 0.6*{two}"), 8, rtol=rtol)
+    line = ns.weak_noise("6*x*(1 - x)", 8)
+    assert found.method == "cover" and np.all(found.errors <= (rtol or 1e-6) * abs(line.coefficients))
+    assert np.all(abs(found.coefficients - line.coefficients) <= found.errors + line.errors)
+
+
+@pytest.mark.parametrize(
+    "f, noise",
+    [(DISKS, "exponential"), (ns.PlaneMap("9*x*(1 - x) + y/9", "20*y + x**2", kick=(1, 3)), "uniform")],
+)
+def test_the_cover_and_the_cycles_give_one_series(f, noise):
+    cover, cycles = (ns.weak_noise(f, 3, noise, method=method) for method in ("cover", "cycles"))
+    assert np.all(abs(cover.coefficients - cycles.coefficients) <= cover.errors + cycles.errors)
+    assert cover.errors.max() < 1e-10 * abs(cover.coefficients).max()
+
+
+def test_a_loose_rtol_needs_only_short_cycles():
+    f = examples.henon(6)
+    rough = ns.escape_rate(f, rtol=1e-4)
+    assert covers(rough, 0.834923217050736, 1e-4) and rough.error > 1e-9
+
+
+def test_a_flat_force_hides_no_fixed_point():
+    (fixed,) = ns.prime_cycles(ns.PlaneMap("x + 0.02*y", "0.66*y - 0.33*tanh((x - 0.42)/0.065)"), 1)
+    assert np.allclose(fixed.points, [[0.42, 0]], rtol=0, atol=1e-12)

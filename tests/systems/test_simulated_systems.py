@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -36,7 +37,7 @@ def covers(found, exact, most):
 @pytest.fixture
 def quick(monkeypatch):
     """Shorter runs, with wider errors."""
-    monkeypatch.setattr(tallies, "_WALKERS", 1024)
+    monkeypatch.setattr(tallies, "WALKERS", 1024)
     monkeypatch.setattr(tallies, "_DOUBLINGS", 1)
     monkeypatch.setattr(survival, "_WORK", 2e6)
 
@@ -292,3 +293,34 @@ def test_an_open_window_with_a_drift_to_the_wall(quick):
 def test_a_listed_value_that_is_too_rare_to_see(s, exact, quick):
     f = ns.Model("y[t] = y[t-4]/2 + s + u", u=Z, s=s)
     assert covers(simulated_statistic(system(f, observable="y"), Statistic(1)), exact, 0.1)
+
+
+@pytest.mark.parametrize("rtol", [3e-2, 1.5e-3])
+def test_a_run_is_as_long_as_rtol_needs(rtol):
+    found = ns.average(FIVE, "x**2", 1, rtol=rtol)
+    assert (
+        rtol / 8 < found.error / found.value <= rtol and abs(found.value - 1.200338123415046) <= found.error
+    )
+
+
+def test_a_run_that_would_be_too_long_is_not_begun():
+    with pytest.raises(ns.NoisyspecError, match=r"times as long.*reached.*1\.\d+ ±"):
+        ns.average(FIVE, "x**2", 1, rtol=1e-6)
+
+
+def test_lives_and_eigenvalues_obey_rtol():
+    ruin = replace(system(WALK, window=(0.5, 9.5), start=3), rtol=6e-3)
+    found = simulated_lifetimes(ruin)
+    assert abs(found.values[0] - 21) <= found.errors[0] <= 21 * ruin.rtol
+    found = simulated_eigenvalues(replace(ruin, rtol=3e-4), 1)
+    assert covers(found, [math.cos(math.pi / 10)], 3e-4)
+
+
+def test_two_attractors_are_refused_after_one_short_run(monkeypatch):
+    runs, long_run = [], tallies.long_run
+    monkeypatch.setattr(tallies, "long_run", lambda *a, **k: runs.append(a[1]) or long_run(*a, **k))
+    turn = "(0.4 - 6/(1 + x**2 + y**2))"
+    ikeda = ns.PlaneMap(f"1 + 0.9*(x*cos{turn} - y*sin{turn})", f"0.9*(x*sin{turn} + y*cos{turn})")
+    with pytest.raises(ns.NoisyspecError, match="depends on where an orbit starts"):
+        ns.average(ikeda, "x")
+    assert runs == [0]
