@@ -81,6 +81,12 @@ ROWS: list[Row] = [
     ),
     ("many decades", lambda n: ns.average(f"x*exp(2.{n:06}*(1 - x) + sigma*xi)", "x", 0.5), paper_recipe, 4),
     ("a mean that does not exist", no_mean, paper_recipe, 1),
+    (
+        "two variables",
+        lambda n: ns.lifetime(f"x[t+1] = 0.5{n:06}*x[t] + 0.3*x[t-1]", 1, start=0, window=(-4, 4)),
+        paper_recipe,
+        0.25,
+    ),
     ("wealth, mean", lambda n: ns.average(wealth(n), "w"), paper_recipe, 2),
     ("wealth, mean square", lambda n: ns.average(wealth(n), "w**2"), paper_recipe, 4),
     ("wealth, far tail", lambda n: ns.stationary(wealth(n)).sf(1e6), paper_recipe, 4),
