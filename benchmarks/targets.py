@@ -31,6 +31,10 @@ def chart(share: float, limit: float, n: int) -> object:
     return ns.lifetime(f"{1 - share - n * 1e-9:.9f}*x", share, start=0, window=(-wall, wall))
 
 
+def henon(a: float, n: int) -> ns.PlaneMap:
+    return ns.PlaneMap(f"1 - {a + n * 1e-7:.7f}*x**2 + 0.3*y", "x")
+
+
 def wealth(n: int) -> ns.Model:
     return ns.Model(f"w' = 1 + exp(-0.1{n:06} + 0.3*z)*w", z=stats.norm())
 
@@ -91,6 +95,9 @@ ROWS: list[Row] = [
     ("wealth, mean square", lambda n: ns.average(wealth(n), "w**2"), paper_recipe, 4),
     ("wealth, far tail", lambda n: ns.stationary(wealth(n)).sf(1e6), paper_recipe, 4),
     ("wealth, forecast", lambda n: ns.evolve(wealth(n), start=1, steps=60), paper_recipe, 4),
+    ("the plane's series", lambda n: ns.weak_noise(henon(6, n), 10), paper_recipe, 5),
+    ("a horseshoe's escape rate", lambda n: ns.escape_rate(henon(6, n)), paper_recipe, 2),
+    ("Hénon's exponents", lambda n: ns.lyapunov(henon(1.4, n)), paper_recipe, 2),
     ("slow relaxation", lambda n: ns.average(f"{0.9995 + n * 1e-9:.9f}*x", "x**2", 0.3), paper_recipe, 1),
     ("faint noise", lambda n: ns.lyapunov(f"{3.7 + n * 1e-8:.8f}*x*(1 - x)", 1e-4), paper_recipe, 2),
     (

@@ -37,7 +37,7 @@ from noisyspec.systems.cylinders import cover_series
 from noisyspec.systems.operators import PlaneProblem, plane_eigenvalues
 from noisyspec.systems.statistics import plane_statistic
 from noisyspec.systems.swarms import BLOCK, swarm_of
-from noisyspec.systems.tallies import simulated_exponents, simulated_statistic
+from noisyspec.systems.tallies import WALKERS, simulated_exponents, simulated_statistic
 from noisyspec.systems.traces import (
     length_traces,
     not_hyperbolic,
@@ -108,7 +108,7 @@ def listed(found: Iterable[PlaneCycle]) -> PlaneCycles:
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #582c3a6c
 def _from_cycles(
-    f: PlaneMap, longest: int, values: Any = None, errors: Any = None, lost: float = 0.0
+    f: PlaneMap, longest: int, values: Any = (0.0,), errors: Any = (0.0,), lost: float = 0.0
 ) -> Answer:
     """An answer from the cycles up to this length, which says if their list is not confirmed."""
     return Answer(values, errors, "cycles", f, remarks=cycle_notes(f, longest), lost=lambda: lost)
@@ -362,9 +362,6 @@ def swarm_exponents(problem: PlaneProblem) -> Answer:
     return simulated_exponents(problem)
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #a9dc3841
-_SAMPLE = 4096  # points of an attractor, of which a sixteenth may then lie along edges
-
-
 def require_one_to_one(problem: Any, exponents: Array) -> None:
     """Refuse a map of the plane if its exponents are not enough to give its dimension."""
     if (
@@ -376,6 +373,6 @@ def require_one_to_one(problem: Any, exponents: Array) -> None:
     if problem.start is None and not has_attractor(problem.f):
         shrink_of(problem.f)
         return
-    (swarm := swarm_of(problem, _SAMPLE, 0)).run(BLOCK)
+    (swarm := swarm_of(problem, WALKERS, 0)).run(BLOCK)
     if overlaps(problem.f, swarm.points):
         raise overlapping("attractor")
