@@ -30,7 +30,7 @@ from noisyspec.finite.meshes import (
     checked_gap,
     recurrent,
 )
-from noisyspec.finite.tails import FAINTEST, check_mean_exists, moduli, rare_worth, surprise
+from noisyspec.finite.tails import FAINTEST, check_mean_exists, moduli, rare_share, rare_worth, surprise
 from noisyspec.finite.wells import (
     MAX_WELLS,
     NEGLIGIBLE,
@@ -238,7 +238,7 @@ def _goal(refiner: Refiner, quantity: Statistic, wells: Wells, beyond: Array, un
         tolerance += scale * min(RESOLVED, shares.max() / 10)
         details = dict(operator=operator, reading=found, scale=scale, values=values, undefined=undefined)
         values = np.append(nu, found.values)
-        return Trial(values, indicator, tolerance, rounding, shares[None], details, own, scale, size)
+        return Trial(values, indicator, tolerance, rounding, shares[None], details, scale, size)
 
     return goal
 
@@ -277,7 +277,7 @@ def _on_panels(refiner: Refiner, quantity: Statistic, known: int, wells: Wells) 
     rare, landings = rare_worth(problem, order, tail)
     usual = sizes[sizes < HUGE].max(initial=0)
     unseen = rare + tail * (worth.max() + usual) ** order
-    extent = replace(extent.holding(*landings), nearest=FAINTEST)
+    extent = refiner.first(replace(extent.holding(*landings), nearest=FAINTEST), order)
 
     def solve(extent: Extent, final: bool) -> Modes:
         refiner.start(extent, tuple((wells.points[1:] + wells.points[:-1]) / 2))
@@ -302,7 +302,8 @@ def _on_panels(refiner: Refiner, quantity: Statistic, known: int, wells: Wells) 
 # %% ../../nbs/06_finite/09_averages.ipynb #26a7876f
 def _depths(problem: Problem, quantity: Statistic, known: int, wells: Wells) -> Iterator[Found]:
     """The statistic on panels, with ever rarer kicks for as long as those may matter."""
-    refiner = Refiner(problem, decades=True)
+    heavy = not problem.plain and rare_share(problem, quantity.order) > problem.goal(RESOLVED**3)
+    refiner = Refiner(problem, tail=UNFELT**2 if heavy else UNFELT, decades=True)
     while True:
         try:
             found, tail = _on_panels(refiner, quantity, known, wells), refiner.tail**2

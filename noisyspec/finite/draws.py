@@ -18,7 +18,7 @@ import numpy as np
 from noisyspec.core.arithmetic import DISTINCT, EPS, GOLDEN, HALF_DIGITS, HUGE, ROUNDED, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.extents import PLAIN, PLATEAU, Decades
-from noisyspec.finite.galerkin import Factors, basis, defined, gathered
+from noisyspec.finite.galerkin import MAX_PANELS, Factors, basis, defined, gathered
 from noisyspec.finite.noise_kernels import Kernel, make_kernel
 from noisyspec.formulas.equations import depends
 from noisyspec.formulas.expressions import SWITCHES, Expr, evaluate
@@ -381,7 +381,7 @@ def _pieces(draws: Draws, edges: Array, terms: int) -> Array:
         np.ptp(y, axis=2),
     )
     length = np.nansum(np.abs(np.diff(images, axis=0)) / np.maximum(kicks[1:], kicks[:-1]) * 2, axis=0)
-    return np.asarray(np.ceil(np.pi / 2 * length / terms / _SMOOTH).clip(1, _MOST_PARTS).astype(int))
+    return np.asarray(np.ceil(np.pi / 2 * length / terms / _SMOOTH).clip(1, terms).astype(int))
 
 # %% ../../nbs/06_finite/06_draws.ipynb #769b309f
 def _suits_nodes(draws: Draws, edges: Array, breaks: Array, terms: int) -> bool:
@@ -425,9 +425,6 @@ def _summed(sums: Array, places: Array, shape: tuple[int, ...]) -> Array:
     return np.array([np.bincount(places, row, shape[0] * shape[1]) for row in sums]).T.reshape(shape)
 
 # %% ../../nbs/06_finite/06_draws.ipynb #66e86cac
-_MOST_PARTS = 1500  # which take some seconds; what is left after so many shows in the check
-
-
 class DrawnDiscretiser:
     """A `Discretiser` that integrates over the draws. Its kernel is that of ξ itself.
 
@@ -480,7 +477,7 @@ class DrawnDiscretiser:
         fixed, ends = np.union1d(np.clip(edges, *limits), self.breaks), coordinate.of(edges)
         breaks, sharp = coordinate.of(self.breaks), coordinate.of(np.append(self.breaks, fixed[[0, -1]]))
         if self.nodal:
-            s, counts = coordinate.of(fixed), _pieces(self.draws, fixed, self.terms).clip(max=self.terms)
+            s, counts = coordinate.of(fixed), _pieces(self.draws, fixed, self.terms)
             cuts = np.union1d(np.append(divided(s[:-1], s[1:], counts)[1], s), ends)
         else:
             cuts = np.union1d(_first_cuts(self.draws, edges, fixed, self.terms), ends)
@@ -494,7 +491,9 @@ class DrawnDiscretiser:
             again = np.isin([low, high], breaks).any(axis=0) | (count > 0 or not self.nodal)
             if again.any():
                 again &= _rough(problem, steps, x, functions) * width > ROUNDED * whole + grain
-            again &= (width > 4 * grain) & ((count := count + len(low)) < _MOST_PARTS)
+            again &= (width > 4 * grain) & (
+                (count := count + len(low)) < MAX_PANELS
+            )  # the check shows the rest
             yield s, weights * ~again[:, None], steps
             if not again.any():
                 return

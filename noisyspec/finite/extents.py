@@ -33,6 +33,10 @@ class Extent:
     margins: tuple[float, float] = (0.0, 0.0)
     gaps: tuple[float, float] = (0.0, 0.0)  # from each barrier to the nearest well
     nearest: float = SMALL**0.6  # of a gap: the least distance from a barrier, which panels in x can afford
+    powers: tuple[float, float] = (
+        math.inf,
+        math.inf,
+    )  # by which the shares fall with each margin, if that is foreseen
 
     def _beyond(self, side: int, part: float) -> float:
         margin, gap = self.margins[side], self.gaps[side]
@@ -199,12 +203,12 @@ def _strides(old: Modes, new: Modes, factors: Array, before: Array) -> tuple[Arr
     powers = np.where(measured, np.log(falls) / np.log(growths), before)
     steady = (powers < _CLEAR * before) & (before < np.inf) & (growths > _CLEAR**2)
     slow = (steady | (powers < _SLOW)) & measured & (old.shares[0] < NO_DIGIT)
-    longest = np.where(factors > 2, _WIDEST, _LONG_STRIDE)
+    longest = np.where(factors > 2, WIDEST_MARGIN, _LONG_STRIDE)
     return np.where(slow, np.clip((10 * shares / new.goal) ** (1 / powers), 2, longest), 2.0), powers
 
 # %% ../../nbs/06_finite/02_extents.ipynb #8d82a1fe
 _FURTHEST = 3e3  # sizes of the problem, beyond which a share that has not begun to fall never will
-_WIDEST = math.sqrt(HUGE) / 10  # a margin whose square is still handled
+WIDEST_MARGIN = math.sqrt(HUGE) / 10  # a margin whose square is still handled
 _CLEAR = 1.2  # a smaller factor, in a share or a margin, changes no more than a new mesh may
 
 
@@ -213,14 +217,15 @@ def widening(problem: Problem, extent: Extent, solve: Solve, leaps: bool = True)
 
     Without `leaps`, the margins never grow by more than a factor of two at once.
     """
-    modes, factors, powers = solve(extent, not any(extent.margins)), np.full(2, 2.0), np.full(2, np.inf)
+    modes, factors, powers = solve(extent, not any(extent.margins)), np.full(2, 2.0), np.array(extent.powers)
+    widest = max(WIDEST_MARGIN, _FURTHEST * max(problem.length, problem.spread))
     fell, limit = False, _FURTHEST * max(problem.length, problem.spread, *extent.margins)
     while True:
         share = modes.shares[0].max() * any(modes.extent.margins)
         yield replace(modes, powers=powers, shortfall=shortfall(share, modes.goal))
         patience = 1 if share > NO_DIGIT else 30 if share > TILTED_PLATEAU and not fell else np.inf
         margins = np.multiply(modes.extent.margins, factors ** (modes.shares[0] > modes.goal))
-        extent = modes.extent.with_margins(margins.clip(max=max(_WIDEST, limit)))
+        extent = modes.extent.with_margins(margins.clip(max=widest))
         stuck = extent.bounds() == modes.extent.bounds()  # floats allow no wider one
         if stuck or math.isnan(share) or max(modes.extent.margins) > limit * patience:
             return

@@ -15,9 +15,9 @@ from typing import Any, cast
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HALF_DIGITS, SHARP, SMALL, TINY, UNFELT, Array
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HALF_DIGITS, ROUNDED, SHARP, SMALL, TINY, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited
-from noisyspec.finite.draws import QUADRUPLING, DrawnDiscretiser, check_holes, shelves
+from noisyspec.finite.draws import DrawnDiscretiser, DrawnFactors, check_holes, shelves
 from noisyspec.finite.extents import (
     ENOUGH,
     PLAIN,
@@ -36,6 +36,7 @@ from noisyspec.finite.extents import (
 from noisyspec.finite.galerkin import Discretiser, Factors, Grid
 from noisyspec.finite.gaussian import gaussian_modes
 from noisyspec.finite.noise_kernels import make_kernel
+from noisyspec.finite.tails import foreseen
 from noisyspec.model.problems import WIDE, Problem
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.graphs import arrow_components
@@ -67,6 +68,7 @@ class Mesh:
     at_break: Array
     spread: float
     coordinate: Decades = PLAIN
+    nodal: bool = False  # whether steps were taken only from the Gauss nodes
 
     @cached_property
     def widths(self) -> Array:
@@ -93,7 +95,15 @@ class Mesh:
         # Rounding pairs with no neighbour's jump.
         plain = np.minimum(plain, a * b + 2 * noise * sizes[0] * sizes[1])
         hidden = a * b * self.widths / (self.spread * TERMS**2)
-        return np.asarray(np.clip(hidden, plain, np.maximum(plain, np.minimum(a * sizes[1], b * sizes[0]))))
+        found = np.clip(hidden, plain, np.maximum(plain, np.minimum(a * sizes[1], b * sizes[0])))
+        return np.asarray(found + self.aliased(left) * sizes[1] if self.nodal else found)
+
+    def aliased(self, left: Array) -> Array:
+        """About the first term of a function that the Gauss rule of a panel takes for a constant."""
+        terms = left.reshape(len(left), len(self.widths), -1)
+        before, last = (np.linalg.norm(each, axis=2) for each in (terms[..., -6:-3], terms[..., -3:]))
+        last = np.maximum(last - ROUNDED * self.norms(left), 0) * ~(self.at_break | np.roll(self.at_break, 1))
+        return np.asarray(last * np.minimum(last / (before + TINY), 1) ** (terms.shape[2] / 3))
 
     @property
     def middles(self) -> Array:
@@ -125,7 +135,6 @@ class Trial:
     rounding: Array
     shares: Array = field(default_factory=lambda: np.zeros((1, 2)))
     details: dict[str, Any] = field(default_factory=dict)
-    own: Any = (0.0, 0.0)  # the outer shares of the leading eigenvalue alone
     scales: Any = 0.0  # what the errors in each row are shares of
     sizes: Any = 0.0  # the multiple of that from which a user's goal counts
 
@@ -138,25 +147,6 @@ class Trial:
         totals = self.indicator.sum(axis=1)
         error = Error(2 * self.each(totals), self.each(self.rounding))
         return Measured(self.values, error, shortfall=shortfall(totals, self.tolerance), source=self)
-
-# %% ../../nbs/06_finite/07_meshes.ipynb #3b1a92dd
-_FALL = math.log(100)  # the logarithm of the factor by which a density may fall over a panel
-
-
-def _tail_edges(coordinate: Decades, edges: Array, old: Extent | None, shares: Any, new: Extent) -> Array:
-    """The edges, continued past each joint by panels over which a density with these `old` shares falls alike."""
-    for side, (sign, joint, pole) in enumerate(zip((-1, 1), coordinate.joints, coordinate.poles)):
-        if math.isinf(joint) or old and old.margins[side] == new.margins[side]:
-            continue
-        known = old.bounds(0.5)[side] if old else joint
-        edges, unit = np.append(edges[sign * edges < sign * known], joint), abs(joint - pole)
-        way = float(sign * (coordinate.of(known) - joint) / unit)
-        width = max(QUADRUPLING, _FALL * way / max(-math.log(shares[side] + TINY), _FALL))
-        start, stop = coordinate.of(np.array([edges[np.argmax(sign * edges)], new.bounds(0.5)[side]]))
-        steps = np.linspace(start, stop, 1 + math.ceil(max(sign * (stop - start), 0) / unit / width))
-        rest = np.arange(stop, float(coordinate.of(new.bounds()[side])), 2 * sign * unit * width)
-        edges = np.union1d(edges, coordinate.back(np.append(steps[1:-1], rest[1:])))
-    return edges
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #33e67d58
 def _still_points(problem: Problem, extent: Extent) -> Array:
@@ -191,10 +181,7 @@ class Refiner:
         self.coordinate = (
             coordinate_of(problem, first_extent(problem)) if decades and problem.inside else PLAIN
         )
-        self._kind: Any = (
-            Discretiser if problem.plain else partial(DrawnDiscretiser, coordinate=self.coordinate)
-        )
-        self._own: Any = (0.0, 0.0)  # the last outer shares of the leading eigenvalue
+        self._nodal, self._ahead = decades and not problem.plain, np.zeros(0)  # the edges that are foreseen
         self._first = 0.0  # the sum of the indicators on the first mesh
         self.work = 0.0
 
@@ -212,7 +199,7 @@ class Refiner:
     def start(self, extent: Extent, wanted: tuple[float, ...] = ()) -> None:
         """Move to an extent, and put edges at its half-margins, at breaks and at the `wanted` points."""
         problem, (a, b), (low, high) = self.problem, extent.core, extent.bounds()
-        old, of = self.extent if len(self.edges) else None, self.coordinate.of
+        of, joints = self.coordinate.of, np.array(self.coordinate.joints)
         self.extent, self._breaks = extent, problem.breaks(low, high)
         fixed = np.unique([low, high, *extent.bounds(0.5), *wanted, *self._breaks[: self.size // 48]])
         fixed = fixed[np.append(np.diff(fixed) > FEW_FLOATS * np.abs(fixed[1:]), True)]
@@ -224,12 +211,33 @@ class Refiner:
         far = (b - a) * 1.03 * 4.0 ** np.arange(70)
         near = extent.core + np.outer(0.97 / 4.0 ** np.arange(110), np.multiply(extent.gaps, (1, -1)))
         free = np.r_[a - far, b + far, near[:, np.flatnonzero(extent.gaps)].ravel()]
-        free = free[(free > self.coordinate.joints[0]) & (free < self.coordinate.joints[1])]
-        free = np.union1d(free, _tail_edges(self.coordinate, self.edges, old, self._own, extent))
+        inner = np.clip(extent.core, *joints) if self.ample else joints
+        known = self.edges[[0, -1]] if self._built else (math.inf, -math.inf)
+        ahead = self._ahead[(self._ahead < known[0]) | (self._ahead > known[1])]
+        free = free[(free > inner[0]) & (free < inner[1])]
+        free = np.unique([*self.edges, *free, *ahead, *joints[np.isfinite(joints)]])
         clear = np.abs(of(free)[:, None] - of(fixed)).min(axis=1) > _SLIVER * np.gradient(of(free))
         self.edges = np.union1d([*fixed, *shelves(problem)], free[clear & (free > low) & (free < high)])
-        self.fine = self._kind(problem, self.kernel, self.edges, TERMS)
-        self.coarse = self._kind(problem, self._shorter, self.edges, CHECK_TERMS, self.fine)
+        self._discretise()
+
+    def _discretise(self) -> None:
+        kind: Any = partial(DrawnDiscretiser, coordinate=self.coordinate, nodal=self._nodal)
+        kind = Discretiser if self.problem.plain else kind
+        self.fine = kind(self.problem, self.kernel, self.edges, TERMS)
+        self.coarse = kind(self.problem, self._shorter, self.edges, CHECK_TERMS, self.fine)
+        self._nodal = self._nodal and self.fine.nodal
+
+    @property
+    def ample(self) -> bool:
+        """Whether the extent was foreseen, with room to spare."""
+        return len(self._ahead) > 0
+
+    def first(self, extent: Extent, order: int = 0) -> Extent:
+        """The extent to begin with, for this power of the observable."""
+        if not self.problem.plain and any(extent.margins):
+            share = float(self.goals(1.0))
+            extent, self._ahead = foreseen(self.problem, self.coordinate, extent, order, share)
+        return extent
 
     def _trial(self, goal: Goal, discretiser: Discretiser, edges: Array) -> Trial | None:
         joined = ~np.isin(edges[1:], list(self.problem.boundary.of_kind("clip").values()))
@@ -237,9 +245,11 @@ class Refiner:
         at_break = np.isin(edges[1:], [*self._breaks, edges[-1]])
         if (key := (discretiser.terms, edges.tobytes())) != self._built:
             self._factors, self._built = discretiser.factors(edges), key
-            if self._factors and self.problem.plain and discretiser is self.fine:
+            if isinstance(self._factors, DrawnFactors) and discretiser is self.fine:
+                self.work += self._factors.single[1].size / 2
+            elif self._factors and discretiser is self.fine:
                 self.work += self._factors.x.size + TERMS * len(self._factors.smoothing.data)
-        mesh = Mesh(edges, joined, at_break, self.problem.spread, self.coordinate)
+        mesh = Mesh(edges, joined, at_break, self.problem.spread, self.coordinate, self._nodal)
         if not self._factors or not (trial := goal(mesh, self._factors)):
             return None
         hidden = trial.indicator @ np.maximum(mesh.widths / (mesh.spread * TERMS**2), 1) + TINY
@@ -278,10 +288,15 @@ class Refiner:
     def _meshes(self, goal: Goal, size: int) -> Iterator[Measured]:
         trial = self._trial(goal, self.fine, self.edges)
         self._first = self._first or (trial.indicator[0].sum() if trial else 0.0)
-        while True:
+        for turn in range(MAX_HALVINGS):
             yield trial.measured if trial else Measured(np.zeros(0), Error())
             if trial is None or (edges := self._split(trial, size)) is None:
                 return
+            if self.ample and turn > 1 and trial.shares[1:2].sum() > NO_DIGIT:
+                return  # What still lives in the margins is no artefact of their first panels.
+            if self._nodal and turn == 3:  # a smooth function would have been resolved by now
+                self._nodal = False
+                self._discretise()
             finer = self._trial(goal, self.fine, edges)
             if finer and finer.rounding[0] > RESOLVED * abs(finer.values[0]) > trial.rounding[0] / SOUND:
                 if trial.indicator[0].sum() < math.sqrt(EPS) * abs(trial.values[0]):
@@ -290,8 +305,7 @@ class Refiner:
 
     def refine(self, goal: Goal, size: int | None = None) -> Trial | None:
         """The goal on a mesh that meets it, or on the finest that is allowed; None if every point is lost."""
-        meshes = islice(self._meshes(goal, size or self.size), MAX_HALVINGS)
-        return cast(Trial | None, refine(meshes, "meshes").source)
+        return cast(Trial | None, refine(self._meshes(goal, size or self.size), "meshes").source)
 
     def check(self, goal: Goal) -> Trial | None:
         """The goal on the present mesh, with fewer terms."""
@@ -332,8 +346,10 @@ class Refiner:
         if self._factors is not None:
             check_holes(self._factors, self.edges, self.coordinate)
         moves: Any = 0.0
-        self._own, enough = trial.own, float(self.goals(np.min(trial.sizes)))
-        if final or trial.shares[0].max() <= enough:
+        enough = float(self.goals(np.min(trial.sizes)))
+        if wider and self.ample and trial.shares[1:2].sum() > NO_DIGIT:
+            moves = np.inf  # this is no eigenvalue, but a part of a continuous spectrum
+        elif final or trial.shares[0].max() <= enough:
             trial, check = (trial, self.check(wider)) if wider else self.confirm(trial, goal)
             compare = changes if wider else np.subtract
             moves = np.abs(compare(trial.values, check.values)) if check else np.inf
@@ -374,8 +390,11 @@ def check_defined(share: float, subject: str) -> None:
         raise no_value(subject)
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #e887869d
-def eigenvalue_goal(extent: Extent, count: int, final: bool) -> Goal:
-    """The first `count` eigenvalues; unless `final`, only as well as the cut at the extent lets them be known."""
+def eigenvalue_goal(extent: Extent, count: int, final: bool, ample: bool = False) -> Goal:
+    """The first `count` eigenvalues; unless `final`, only as well as the cut at the extent lets them be known.
+
+    On an `ample` extent, one that lives in the margins is resolved only so far that it is no artefact of the mesh.
+    """
 
     def goal(mesh: Mesh, factors: Factors) -> Trial | None:
         matrix = factors.matrix()
@@ -393,6 +412,7 @@ def eigenvalue_goal(extent: Extent, count: int, final: bool) -> Goal:
         tolerance = PLATEAU * sizes[0] + np.minimum(floor, RESOLVED / 5 * sizes)
         if not final:
             tolerance += sizes * min(RESOLVED, shares[0].max() / 10) * min(1, abs(1 - sizes[0]) + 1e-4)
+        tolerance[1:] += ample * RESOLVED / 10 * (sizes * (shares.sum(axis=1) > NO_DIGIT))[1:]
         # Work on one doubtful eigenvalue at a time, and give up on it when only rounding is left.
         errors = indicator.sum(axis=1)
         doubtful = np.flatnonzero(errors + rounding > RESOLVED * sizes)
@@ -403,14 +423,14 @@ def eigenvalue_goal(extent: Extent, count: int, final: bool) -> Goal:
             tolerance[first + 1 - hopeless :] = np.inf
         holes = left[0] @ (factors.matrix(factors.undefined) @ right[0]) if factors.undefined.any() else 0
         details = {"undefined": abs(holes) / max(sizes[0], TINY)}
-        found = Trial(pairs.values, indicator, tolerance, rounding + abs(holes), shares, details, shares[0])
+        found = Trial(pairs.values, indicator, tolerance, rounding + abs(holes), shares, details)
         return replace(found, scales=sizes, sizes=eigenvalue_sizes(pairs.values))
 
     return goal
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #dd47c83c
 def _eigenvalues(refiner: Refiner, count: int, final: bool, size: int | None = None) -> Modes:
-    goal, wider = (eigenvalue_goal(refiner.extent, n, final) for n in (count, count + 1))
+    goal, wider = (eigenvalue_goal(refiner.extent, n, final, refiner.ample) for n in (count, count + 1))
     modes = refiner.modes(goal, final, size, wider if count > 1 else None)
     if modes.size and (final or modes.shares[0].max() <= modes.goal):
         check_defined(modes.source.details["undefined"], "weight")
@@ -426,18 +446,21 @@ def panel_modes(refiner: Refiner, count: int) -> Modes:
         first = _eigenvalues(refiner, 1, final)
         if count == 1 or first.resolved == 0 or not (final or first.shares[0].max() <= first.goal):
             return first
-        edges = refiner.edges
+        edges, plain = refiner.edges, refiner.problem.plain
+        refiner.work += 0 if plain else 6 * first.size**2  # that of the eigen-solves which will follow
         modes = _eigenvalues(refiner, count, True, min(refiner.size, first.size + refiner.size // 2))
-        refiner.edges, modes.shares[0] = edges, first.shares[0]
+        refiner.edges, modes.shares[0] = edges if plain else refiner.edges, first.shares[0]
         if not abs(modes.values[0] - first.values[0]) <= modes.errors[0] + first.errors[0] < np.inf:
             return first
         earlier = (np.arange(len(modes.values)) == 0) & (first.errors[0] < modes.errors[0])
         error = Error(*(np.where(earlier, a, b) for a, b in zip(first.error.parts, modes.error.parts)))
-        return replace(
-            modes, values=np.where(earlier, first.values, modes.values), error=error, goal=first.goal
-        )
+        goal = first.goal if plain or first.shares[0].max() > first.goal else modes.goal
+        return replace(modes, values=np.where(earlier, first.values, modes.values), error=error, goal=goal)
 
-    return first_plateau(refiner.problem, first_extent(refiner.problem), solve)
+    extent = refiner.first(first_extent(refiner.problem))
+    return first_plateau(
+        refiner.problem, extent, solve, later=not refiner.ample or bool(refiner.problem.rtol)
+    )
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #e3291b8c
 def quadrature_modes(problem: Problem, count: int, size: int | None = None) -> Modes:

@@ -7,12 +7,13 @@ __all__ = []
 
 # %% ../../nbs/06_finite/08_tails.ipynb #f9ed5158
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, SMALL, TINY, UNFELT, Array, Interval
 from noisyspec.core.errors import NoisyspecError, attempt
-from noisyspec.finite.extents import TILTED_PLATEAU, Decades, Extent
+from noisyspec.finite.extents import TILTED_PLATEAU, WIDEST_MARGIN, Decades, Extent
 from noisyspec.formulas.expressions import Expr, evaluate
 from noisyspec.model.problems import WIDE, Problem
 from noisyspec.numerics.gauss import panel_rule
@@ -43,11 +44,14 @@ def surprise(problem: Problem, side: int, cut: float) -> tuple[float, float]:
     """By how much the observable exceeds its trend beyond a cut, and the place where it begins to."""
     if len(x := ray(problem, side, cut)) < 2:
         return 0.0, cut
-    finite = np.logical_and.accumulate(moduli(problem, x[1 : len(x) // 6 + 1]) < HUGE).sum()
-    stretch, near = _STRETCHES[: len(x)], sorted(x[[0, finite]])
+    stretch, breaks = _STRETCHES[: len(x)], None
+    formula = problem.carried[-1].pieces[0].expr
     if (
-        breaks := attempt(problem.breaks_of, problem.observable, *near) if finite else None
-    ) is not None and len(breaks):
+        formula.op != "log" or formula.args[0].op != "abs" or formula.args[0].args[0].has_switch
+    ):  # else it has only zeros
+        finite = np.logical_and.accumulate(moduli(problem, x[1 : len(x) // 6 + 1]) < HUGE).sum()
+        breaks = attempt(problem.breaks_of, problem.observable, *sorted(x[[0, max(finite, 1)]]))
+    if breaks is not None and len(breaks):
         x, known = np.union1d(side * x, side * (breaks[1:] + breaks[:-1]) / 2) * side, x
         stretch = np.interp(side * x, side * known, stretch)
     sizes = np.maximum.accumulate(moduli(problem, x))
@@ -118,7 +122,7 @@ def depths(problem: Problem, coordinate: Decades, core: Interval) -> list[tuple[
     (a, b), (xi, chances) = coordinate.of(np.array(core)), far_draws(problem, UNFELT)
     ways = (b - a) / 4 * (_STRETCHES[: len(_STRETCHES) // 8] - 1)
     x = coordinate.back(s := np.array([a - ways, b + ways, np.linspace(a, b, len(ways))]))
-    low, high = np.clip(problem.boundary.limits, -_STRETCHES[-1], _STRETCHES[-1])
+    low, high = np.clip(problem.boundary.limits, -HUGE, HUGE)
     valid = (x >= low) & (x <= high) & (coordinate.stretch(x) > FAINTEST)
     y = np.where(
         valid[..., None], coordinate.of(problem.boundary.land(problem.step(x[..., None], xi))), np.nan
@@ -163,24 +167,24 @@ def foreseen(
 ) -> tuple[Extent, Array]:
     """An extent that should miss only this share of a power of the observable, and edges out to any distance."""
     core, ends, edges = np.clip(extent.core, *coordinate.joints), list(extent.bounds(0)), [np.zeros(0)]
+    powers, furthest = [math.inf, math.inf], WIDEST_MARGIN / 3
     for side, (s, depth, returns) in enumerate(depths(problem, coordinate, core)):
-        if extent.margins[side] and len(s) > 1:
-            rarity = depth
-            if order:
-                sizes = np.nan_to_num(
-                    moduli(problem, np.append(np.linspace(*core, 12), coordinate.back(s))), posinf=0
-                )
-                rarity = depth - order * np.log(np.maximum.accumulate(sizes)[12:] + TINY)
-            rarity = rarity - rarity.min()
-            goal = min(-math.log(share / 100), rarity[-1] - 1)  # the guess may be off by such a factor
-            if returns and not problem.weight and goal > -math.log(TILTED_PLATEAU):
-                last = np.flatnonzero(rarity <= goal)[-1]
-                ends[side] = float(
-                    coordinate.back(np.interp(goal, rarity[last : last + 2], s[last : last + 2]))
-                )
-            unit = min(np.ptp(core) / 4, abs(coordinate.joints[side] - coordinate.poles[side]) / 2)
-            edges.append(_tail_edges(s, depth, rarity, unit, goal))
-    return extent.holding(*ends), coordinate.back(np.concatenate(edges))
+        if not extent.margins[side] or len(s) < 2:
+            continue
+        x, inner = coordinate.back(s), np.linspace(*core, 12)
+        sizes = np.nan_to_num(moduli(problem, np.append(inner, x)), posinf=0)
+        rarity = depth - order * np.log(np.maximum.accumulate(sizes)[len(inner) :] + TINY)
+        rarity -= rarity.min()
+        goal = min(-math.log(share / 100), rarity[-1] - 1)  # the guess may be off by such a factor
+        if returns and not problem.weight and goal > -math.log(TILTED_PLATEAU):
+            last = np.flatnonzero(rarity <= goal)[-1] + np.arange(2)
+            ends[side] = np.clip(coordinate.back(np.interp(goal, rarity[last], s[last])), -furthest, furthest)
+            if not extent.gaps[side]:
+                powers[side] = np.ptp(rarity[last]) / np.ptp(np.log(np.abs(x[last] - core.mean())))
+        edges.append(_tail_edges(s, depth, rarity, np.ptp(core) / 4, goal))
+    return replace(extent.holding(*ends), powers=(powers[0], powers[1])), coordinate.back(
+        np.concatenate(edges)
+    )
 
 # %% ../../nbs/06_finite/08_tails.ipynb #42411a79
 def _logs(problem: Problem, x: Array) -> Array:

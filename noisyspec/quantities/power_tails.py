@@ -50,9 +50,6 @@ def measured_index(profile: Profile, upper: bool) -> tuple[float, float]:
     return index, error + index * shift if index < math.inf else 0.0
 
 # %% ../../nbs/05_quantities/06_power_tails.ipynb #d14b9422
-_GREATEST_INDEX = 256.0  # a tail that falls faster has every moment that a float can hold
-
-
 @np.errstate(all="ignore")
 def kesten_index(factors: Array, chances: Array, moves: Array, nu: float = 1.0) -> float:
     """The positive root of that equation, or infinity. Step n has a factor, a chance, and the cases `moves[:, n]`."""
@@ -63,9 +60,9 @@ def kesten_index(factors: Array, chances: Array, moves: Array, nu: float = 1.0) 
         np.add.at(matrix, tuple(moves), np.exp(np.log(chances) + index * np.log(factors)).clip(max=HUGE))
         return float(np.abs(np.linalg.eigvals(matrix)).max() - nu)
 
-    index = _GREATEST_INDEX
+    index = greatest = math.log(HUGE)  # a tail that falls faster has every moment that a float can hold
     while growth(index) > 0 and index > RESOLVED:
         index /= 2
-    if index == _GREATEST_INDEX:
+    if index == greatest:
         return math.inf
     return float(brentq(growth, index, 2 * index, xtol=1e-15)) if index > RESOLVED else 0.0

@@ -12,6 +12,10 @@ from scipy import integrate, special, stats
 
 import noisyspec as ns
 from noisyspec.cli import main
+from noisyspec.finite.draws import DrawnDiscretiser, Draws
+from noisyspec.finite.noise_kernels import make_kernel
+from noisyspec.finite.walks import walk_on
+from noisyspec.model.arguments import make_problem
 
 LOGISTIC, RICKER = "(6 + sigma*xi)*x*(1 - x)", "x*exp(1.5*(1 - x) + sigma*xi)"
 # From frozen maps in multiprecision, averaged over the noise.
@@ -254,3 +258,60 @@ def test_a_series_owns_up_to_the_rounding_of_a_formula_that_cancels():
     bent = ns.Map(f"(exp(0.28*6.2*{u}*(1 - {u})) - 1)/0.28", domain=(-0.05, 1.2117367962653887))
     found, known = ns.weak_noise(bent, 6, method="cover"), ns.weak_noise("6.2*x*(1 - x)", 6, digits=20)
     assert np.all(abs(found.coefficients - known.coefficients.astype(float)) <= found.errors)
+
+
+def garch_mean(law, a, b):
+    return 0.1 / (1 - a * law.moment(2) - b)
+
+
+LAPLACE, STUDENT, FLAT = stats.laplace(scale=0.7), stats.t(9, scale=0.9), stats.uniform(0, 1.5)
+
+
+@pytest.mark.parametrize("rtol", [None, 1e-4])
+@pytest.mark.parametrize(
+    "equation, law, observable, exact",
+    [
+        ("x' = 0.1 + (0.1*z**2 + 0.7)*x", LAPLACE, "x", garch_mean(LAPLACE, 0.1, 0.7)),
+        ("x' = 0.1 + (0.1*z**2 + 0.7)*x", STUDENT, "x", garch_mean(STUDENT, 0.1, 0.7)),
+        ("x' = 0.1 + (0.2*z**2*(z < 0) + 0.7)*x", LAPLACE, "x", garch_mean(LAPLACE, 0.1, 0.7)),
+        ("x' = sqrt(1 + 0.9*x**2)*z", stats.norm(), "x**2", 10),  # whose tail has the index 2.3
+        ("x' = z*(x + 1)", FLAT, "x**2", 21),
+        ("x' = x*exp(1.2*(1 - x/40) + 0.2*z)", LAPLACE, "x", 40),
+        ("x' = max(0, x + z - 2)", stats.expon(), "x", -1 / (1 + 2 / special.lambertw(-2 / math.e**2).real)),
+    ],
+)
+def test_means_whose_range_is_foreseen(equation, law, observable, exact, rtol):
+    assert agrees(ns.average(ns.Model(equation, z=law), observable, rtol=rtol), exact, 4 if rtol else 8)
+
+
+def test_the_second_eigenvalue_of_a_variance_process_is_its_mean_factor():
+    found = ns.spectrum(ns.Model("x' = 0.07 + (0.1*z**2 + 0.8)*x", z=STUDENT), k=2)
+    assert abs(found.eigenvalues[1] - 0.8 - 0.1 * STUDENT.var()) <= found.errors[1] < 1e-7
+
+
+def test_the_continuous_spectrum_of_a_queue_gives_no_eigenvalue():
+    assert len(ns.spectrum("max(0, x - 0.5 + xi)", 1, k=2).eigenvalues) == 1
+
+
+@pytest.mark.parametrize(
+    "f, sigma, noise, nodal",
+    [
+        ("max(0, x - 0.5 + xi)", 1, "gaussian", True),
+        ("1 + (0.1*xi**2 + 0.7)*x", 1, "laplace", True),
+        ("max(0, x - 0.5 + xi)", 1, "laplace", False),  # the kink of the noise hands the floor on
+        ("max(0, x/2 - 1 + xi**2)", 1, "gaussian", False),  # and so does a turn of the step
+        ("3.8*x*(1 - x)*exp(sigma*xi)", 2e-4, "gaussian", False),
+    ],
+)
+def test_the_nodal_rule_serves_only_smooth_functions(f, sigma, noise, nodal):
+    problem = make_problem(f, sigma, noise)
+    kernel, edges = make_kernel(problem, bare=True), np.linspace(*problem.core, 8)
+    assert DrawnDiscretiser(problem, kernel, edges, 12, nodal=True).nodal == nodal
+
+
+def test_the_nodal_matrix_is_the_chain_of_the_walk():
+    problem, edges = make_problem(RICKER, 0.3, window=(0.2, 3)), np.array([0.2, 0.6, 1.2, 2, 3])
+    rule = DrawnDiscretiser(problem, make_kernel(problem, bare=True), edges, 12, nodal=True)
+    matrices = rule.factors(edges).matrix().toarray(), walk_on(Draws(problem), edges, 12, np.zeros(0)).chances
+    first, second = (np.sort(np.abs(np.linalg.eigvals(each)))[-3:] for each in matrices)
+    assert rule.nodal and np.allclose(first, second, rtol=0, atol=1e-10)
