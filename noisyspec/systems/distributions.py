@@ -7,8 +7,8 @@ __all__ = []
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #c35c65f6
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from typing import Self, cast
@@ -28,10 +28,10 @@ from noisyspec.numerics.profiles import Plain, Profile, Shape, of_atoms, of_samp
 from noisyspec.numerics.refinement import RESOLVED, SOUND, TooLarge, progress
 from noisyspec.numerics.starts import DEPTH, Start, Weighted
 from noisyspec.numerics.swarms import DiedOut
-from noisyspec.quantities.distributions import Laws, Meshed, forecast, long_run, resolved
+from noisyspec.quantities.distributions import Laws, Masses, Meshed, forecast, long_run, resolved
 from noisyspec.systems.axes import Axis, Panels
 from noisyspec.systems.draws import Rule, merged, pieces_of
-from noisyspec.systems.grids import Resolution, home, landing
+from noisyspec.systems.grids import Resolution, groups, home, landing
 from noisyspec.systems.ladder import Budget, kinks_of
 from noisyspec.systems.lifetimes import open_ends
 from noisyspec.systems.paths import MOST_POINTS
@@ -70,17 +70,25 @@ def _goal(system: System) -> float:
     return float(np.clip(system.goal(_GOALS[_size(system) - 1]), FEW_FLOATS, RESOLVED))
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #a6332d01
+@dataclass
+class _Effort(Budget):
+    """The budget of a ladder, and the grid with which it was `content`, unless it is `patient`."""
+
+    content: "OnGrid | None" = None
+    patient: bool = False
+
+
 class OnGrid(Grid, Meshed):
     """The grid of a system. What its ladder has spent is counted in one `budget`."""
 
     def __init__(
-        self, system: System, resolution: Resolution, depth: float, budget: Budget, check: bool = False
+        self, system: System, resolution: Resolution, depth: float, budget: _Effort, check: bool = False
     ) -> None:
+        self._budget, self._check, self._before, self._stay = budget, check, budget.spent, float(_STAYS)
         super().__init__(system, resolution, 0.0, budget.add)
         self.depth, self.goal, self.omitted = depth, _goal(system), resolution.rule.tail
         self.bold, self.residual, self._rough = _size(system) == 1, depth / 1000, 0.0
         self._shown = [name for name in system.steps if name in resolution.axes or "[" not in name]
-        self._budget, self._check, self._before, self._stay = budget, check, budget.spent, float(_STAYS)
 
     def _shape(self, density: Array, name: str) -> Shape:
         axis, masses = self.rows.axes[name], self.marginal(density, name).sum(axis=0)
@@ -131,6 +139,13 @@ class OnGrid(Grid, Meshed):
                 self.rows.strays[name],
                 *([self.started[0].strays[name]] if "started" in vars(self) else []),
             ]
+            if self._budget.patient and isinstance(axis := axes[name], Panels):
+                widths = np.diff(axis.coordinate.of(axis.edges))
+                axes[name] = axis.split(widths > widths.max() / 3)
+                edges = {
+                    **edges,
+                    name: edges[name][(edges[name] < axis.ends[0]) | (edges[name] > axis.ends[1])],
+                }
             axes[name] = _grown(axes[name], edges[name], np.concatenate(strays))
         growth = math.prod(
             len(axes[home(self.system, k)].nodes) / len(self.rows.axes[k].nodes) for k in self.system.steps
@@ -145,12 +160,12 @@ class OnGrid(Grid, Meshed):
         else:
             enough = max(budget.goal(work, bool(kinks_of(self.system))), self.goal / 30)
             content = not self.bold and self._rough < enough
-        if content and self.depth >= DEPTH:
+        if content and self.depth >= DEPTH and not budget.patient:
+            budget.content = self
             raise TooLarge("A finer grid is not worth its work.", "Give rtol=.")
         budget(2 * work)  # which refuses, if it and its check are too dear
         budget.spent = spent
         found = type(self)(self.system, replace(self.resolution, axes=axes), self.depth, budget)
-        found._before = spent
         found.follow(self)
         return found
 
@@ -205,13 +220,17 @@ def _edges(system: System, axes: Mapping[str, Axis], cloud: Cloud, depth: float)
     """The first edges of the panels. With several variables they are dear, so they hold little that is empty."""
     size, panels = _size(system), {name: axis for name, axis in axes.items() if isinstance(axis, Panels)}
     shares = ([0.02, 0.3, 0.7, 0.98], [RESOLVED, 0.5, 1 - RESOLVED], [0.5])[size - 1]
-    inner = {name: np.quantile(cloud.named[name], shares) for name in panels}
+    after = system.step(cloud.named)  # which shows where a variable goes, even if no scout survives the step
+    seen = {name: np.append(cloud.named[name], after[name][np.abs(after[name]) < HUGE]) for name in axes}
+    inner = {name: np.quantile(seen[name], shares) for name in panels}
     if len(system.steps) == 1:
         return {name: np.union1d(axis.edges, inner[name]) for name, axis in panels.items()}
-    box = {name: (cloud.named[name].min(), cloud.named[name].max()) for name in axes}
-    wanted = box | {name: _ends(system, axis, cloud.named[name], depth) for name, axis in panels.items()}
-    ends = reachable(system, box, wanted, Rule().tail)
-    return {k: np.union1d(ends[k], inner[k]) if np.ptp(ends[k]) else axis.edges for k, axis in panels.items()}
+    box = {name: (x.min(), x.max()) for name, x in seen.items()}
+    wanted = box | {name: _ends(system, axis, seen[name], depth) for name, axis in panels.items()}
+    spans = reachable(system, box, wanted, Rule().tail)
+    return {
+        k: np.union1d(spans[k], inner[k]) if np.ptp(spans[k]) else axis.edges for k, axis in panels.items()
+    }
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #7c731494
 def _first_kinks(system: System, start: Start) -> dict[str, Array]:
@@ -237,6 +256,8 @@ def _first(system: System, cloud: Cloud, start: Start | None, depth: float) -> O
         depth *= max(goal**1.2 / DEPTH, 1)
     resolution = first_resolution(system, cloud, bool(start), Rule(tail=min(Rule().tail, depth / 100)), {})
     axes, terms = dict(resolution.axes), 2 * math.ceil(math.sqrt(-5 * math.log(goal)))
+    if any(len(names) > 1 for names, _ in groups(system)):
+        terms = terms // 3 * 2 + 2  # a shared draw makes full blocks, whose cost goes as the square of this
     if size > len(system.steps):
         terms = resolution.rule.nodes + 2  # the most that the rule for an outer draw can follow
     kinks = _first_kinks(system, start) if start and size < MAX_VARIABLES else {}
@@ -247,7 +268,15 @@ def _first(system: System, cloud: Cloud, start: Start | None, depth: float) -> O
         breaks = np.sort(np.concatenate([np.setdiff1d(axis.breaks, atoms), atoms, atoms]))
         breaks = np.sort(np.append(breaks, np.setdiff1d(kinks.get(name, ()), breaks)))
         axes[name] = replace(axis, edges=np.union1d(edges, atoms), breaks=breaks, terms=terms).broken()
-    return OnGrid(system, replace(resolution, axes=axes, pointwise=True), depth, Budget.of(size))
+    return OnGrid(system, replace(resolution, axes=axes, pointwise=True), depth, _Effort.of(size))
+
+# %% ../../nbs/11_internals/systems/30_distributions.ipynb #16c22d9f
+def _resolved(grid: OnGrid, read: Callable[[Meshed], Masses], counted: Mapping[str, Array]) -> Laws:
+    laws, effort = resolved(grid, read, counted), grid._budget
+    if (last := effort.content) and laws.error > 100 * last._rough + grid.goal:
+        effort.patient = True
+        return min(laws, resolved(last, read, counted), key=lambda each: each.error)
+    return laws
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #7fe9dce0
 def _require_small(system: System) -> None:
@@ -299,7 +328,7 @@ def stationary_on_grid(problem: System, depth: float) -> Answer:
     grid = _first(problem, cloud := scouted(problem, False), None, depth)
     if any(isinstance(axis, Panels) and is_dry(problem, name) for name, axis in grid.resolution.axes.items()):
         raise Unsuited
-    laws = resolved(grid, long_run)
+    laws = _resolved(grid, long_run, {})
     for name, (profile,) in laws.profiles.items():
         low, high = np.quantile(cloud.named[name], [0.004, 0.996], keepdims=True)
         tails = profile.tail(low)[0][0], profile.tail(np.nextafter(high, -np.inf), upper=True)[0][0]
@@ -411,7 +440,7 @@ def forecast_on_grid(problem: System, start: Start, steps: int, depth: float) ->
     counted = {k: v | (not isinstance(grid.rows.axes[k], Panels)) for k, v in counted.items()}
     if not all(counted[name].any() for name in grid.resolution.axes):
         raise Unsuited
-    laws = resolved(grid, partial(forecast, start, steps), counted)
+    laws = _resolved(grid, partial(forecast, start, steps), counted)
     if early := max(int(np.argmax(counted[name])) for name in laws.profiles):
         sampled = simulated_forecast(problem, start, early, DEPTH).source.profiles
         for name, profiles in laws.profiles.items():

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -153,7 +153,7 @@ class Budget:
     rungs: list[tuple[float, float]] = field(default_factory=list)  # the work and the error of each
 
     @classmethod
-    def of(cls, variables: int) -> "Budget":
+    def of(cls, variables: int) -> Self:
         return cls((2e9, 2.5e9, 6e9)[variables - 1])
 
     def __call__(self, work: float) -> None:

@@ -9,6 +9,7 @@ __all__ = []
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from noisyspec.formulas.equations import fixed
 from noisyspec.formulas.expressions import Expr, call, snapped, values_of
 from noisyspec.formulas.parsing import constant
 from noisyspec.model.systems import System
+from noisyspec.numerics.refinement import SOUND
 from noisyspec.numerics.swarms import DiedOut, Swarm
 from noisyspec.systems.axes import Axis, Coordinate, Panels, Points
 from noisyspec.systems.draws import ORIGIN, Cut, Pieces, Rule, left_by, own_cuts
@@ -155,6 +157,8 @@ def breaks_of(system: System, name: str, x: Array) -> Array:
 # %% ../../nbs/11_internals/systems/11_scouting.ipynb #499e192d
 def _lattice(system: System, name: str, cloud: Cloud) -> Array | None:
     """The values of a variable, if they are on a lattice."""
+    if system.smooth and len(np.unique(snapped(cloud.named[name][-SCOUTS:]))) == SCOUTS:
+        return None
     x, after = snapped(cloud.named[name]), snapped(system.step(cloud.named)[name])
     on = (np.round(x, 6) == x) | bool(system.start)
     distinct, counts = np.unique(x[on], return_counts=True)
@@ -221,7 +225,12 @@ def first_resolution(
         around = coordinate.back(np.linspace(2 * a - b, 2 * b - a, 100))
         breaks = breaks_of(system, name, np.unique(np.clip([*np.linspace(low, high, 200), *around], *limits)))
         terms = 4 if _stepped(system, name) else 14 - 2 * len(system.steps)
-        axes[name] = Panels(edges, terms, limits, coordinate, breaks).broken()
+        axes[name] = axis = Panels(edges, terms, limits, coordinate, breaks).broken()
+        smooth = system.draws.keys() == system.smooth and not any(law.kinks for law in system.draws.values())
+        if len(axis.edges) == 2 and smooth and system.goal(0) < SOUND and terms > 4:
+            axes[name] = replace(
+                axis, terms=terms + 2 * (terms // 3)
+            )  # one panel must do the work of several
     order = sorted(system.draws, key=lambda k: -1 if system.draws[k].discrete else _effect(system, cloud, k))
     laws = {name: system.draws[name] for name in order}
     axes = _seeing(system, cloud, axes)
