@@ -31,7 +31,7 @@ from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.gauss import divided, gauss_rule, legendre_transform, panel_rule
 from noisyspec.numerics.graphs import ranges
 from noisyspec.numerics.operators import block_matrix
-from noisyspec.numerics.refinement import AT_ONCE, check_memory
+from noisyspec.numerics.refinement import check_memory
 from noisyspec.numerics.roots import crossings
 
 # %% ../../nbs/06_finite/06_draws.ipynb #8e06a4f5
@@ -128,9 +128,11 @@ def _put_back(noise: Noise, parts: Parts, span: Array, chances: Array) -> None:
     chances[np.searchsorted(span, near + upper) - upper, -upper] += lacking
 
 # %% ../../nbs/06_finite/06_draws.ipynb #3310dbba
+_ROWS = 1000  # of nodes: a few arrays of so many fit in the cache, which halves the time
+
+
 def _batches(rows: Array) -> list[slice]:
-    count = AT_ONCE // rows.shape[1] ** 2
-    return [slice(first, first + count) for first in range(0, len(rows), count)]
+    return [slice(first, first + _ROWS) for first in range(0, len(rows), _ROWS)]
 
 # %% ../../nbs/06_finite/06_draws.ipynb #8316e9f9
 @cache
@@ -533,11 +535,20 @@ class DrawnDiscretiser:
         if problem.weight is not None:
             given = np.broadcast_to(problem.sample(problem.weight, points, steps.xi), steps.xi.shape)
             steps, undefined = steps._replace(chances=steps.chances * defined(given)), defined(given) != given
-        arrive = _summed(self._arrived(steps, edges), places, (len(pairs), nodes, self.terms))
+        means = self._arrived(steps, edges)
+        arrive = _summed(means, places, (len(pairs), nodes, self.terms))
         each = np.arange(panels)
         same = block_matrix(np.tile(np.eye(self.terms), (panels, 1, 1)), each, each, (panels, panels))
         parts = same, x[part], weights[part], undefined, arrive, leave[part], target, source[part]
-        arrived = partial(self._arrived, steps, edges)
+
+        def arrived(factor: Array) -> Array:
+            uneven = (factor != factor[:, :1]).any(axis=1)  # a threshold or a count of turns is not
+            if uneven.mean() > 0.5:
+                return self._arrived(steps, edges, factor)
+            found, rows = means * factor[:, 0], Steps(*(each[uneven] for each in steps[:-1]), steps.holes)
+            found[:, uneven] = self._arrived(rows, edges, factor[uneven])
+            return np.asarray(found)
+
         return DrawnFactors(
             *parts, problem, (points, steps.xi, places), arrived, weighted=bool(problem.weight), holes=holes
         )

@@ -45,10 +45,9 @@ def surprise(problem: Problem, side: int, cut: float) -> tuple[float, float]:
     if len(x := ray(problem, side, cut)) < 2:
         return 0.0, cut
     stretch, breaks = _STRETCHES[: len(x)], None
-    formula = problem.carried[-1].pieces[0].expr
-    if (
-        formula.op != "log" or formula.args[0].op != "abs" or formula.args[0].args[0].has_switch
-    ):  # else it has only zeros
+    outer = problem.carried[-1].pieces[0].expr
+    only_zeros = outer.op == "log" and outer.args[0].op == "abs" and not outer.args[0].args[0].has_switch
+    if not only_zeros:  # as for a Lyapunov exponent, whose many breaks hide no bump
         finite = np.logical_and.accumulate(moduli(problem, x[1 : len(x) // 6 + 1]) < HUGE).sum()
         breaks = attempt(problem.breaks_of, problem.observable, *sorted(x[[0, max(finite, 1)]]))
     if breaks is not None and len(breaks):
@@ -93,7 +92,8 @@ def rare_share(problem: Problem, order: int) -> float:
     (low, high), (xi, chances) = problem.noise.reach(UNFELT), far_draws(problem)
     y = problem.boundary.land(problem.step(np.full(len(xi), sum(problem.core) / 2), xi))
     parts = np.nan_to_num(chances * moduli(problem, y) ** order, posinf=0)
-    return float(parts @ ((xi < low) | (xi > high)) / (parts.sum() + TINY))
+    usual = np.median(moduli(problem, np.linspace(*problem.core, 12)[1:-1])) ** order
+    return float(parts @ ((xi < low) | (xi > high)) / (parts.sum() + usual + TINY))
 
 # %% ../../nbs/06_finite/08_tails.ipynb #5010deb5
 def _slopes(moves: Array, chances: Array) -> Array:
