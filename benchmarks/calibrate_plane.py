@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from loosely import in_full
 from numpy.random import Generator
-from scipy import linalg, optimize, stats
+from scipy import linalg, optimize, sparse, stats
 from scipy.sparse.linalg import LinearOperator, eigs
 
 import noisyspec as ns
@@ -30,7 +30,9 @@ def numbers(result: Any) -> Numbers:
     if isinstance(result, tuple):
         return result
     if hasattr(result, "errors"):
-        name = next(name for name in ("eigenvalues", "exponents", "coefficients") if hasattr(result, name))
+        name = next(
+            name for name in ("eigenvalues", "exponents", "coefficients", "values") if hasattr(result, name)
+        )
         return getattr(result, name), result.errors
     return result.value, result.error
 
@@ -204,6 +206,40 @@ def trapezoid(rng: Generator) -> Iterator[Case]:
     yield f"density(ns.spectrum({f}, {s}, 2), {X}, {Y}, index=1)", lambda: known(2)
 
 
+def oscillator(rng: Generator) -> Iterator[Case]:
+    """x' = x + h y, with kicks on y alone. If the step in x is h times that in y, x' lies on the grid again."""
+    h, keep, s, lean = draw(rng, 0.2, 0.35), draw(rng, 0.55, 0.75), draw(rng, 0.15, 0.4), draw(rng, -0.2, 0.2)
+    forces = [("np.tanh(x)", 14), ("np.arctan(2*x)", 10), ("x + np.sin(3*x)/4", 5), ("x - 1.5*np.tanh(x)", 7)]
+    force, reach = forces[rng.integers(4)]
+    f = plane(f"x + {h}*y", f"{keep}*y - {h}*({force.replace('np.', '')} - {lean})", ", kick=(0, 1)")
+    rtol = [None, None, 1e-4][rng.integers(3)]
+
+    def solve(step: float, reach: float) -> list[Any]:
+        n, m = int(reach / h / step), int(17 * s / step)
+        i, j = (each.ravel() for each in np.meshgrid(np.arange(-n, n), np.arange(-m, m), indexing="ij"))
+        x, inside = i * h * step, abs(i + j + 0.5) < n
+        means = keep * j * step - h * (eval(force, {"np": np, "x": x}) - lean)
+        chances = step * stats.norm.pdf(np.arange(-m, m) * step, means[inside, None], s)
+        columns = (i + j + n)[inside, None] * 2 * m + np.arange(2 * m)
+        heads = np.append(0, np.cumsum(inside * 2 * m))
+        forth = sparse.csr_array((chances.ravel(), columns.ravel(), heads), shape=(len(x),) * 2).T
+        values, vectors = eigs(forth, 2, v0=2 + np.sin(x + j), ncv=40, tol=1e-14)
+        mass = vectors[:, values.real.argmax()].real
+        mean = mass @ x**2 / mass.sum()
+        later, lagged = mass / mass.sum() * (x**2 - mean), []
+        for _ in range(11):
+            lagged, later = [*lagged, later @ x**2], forth @ later
+        return [values[np.argsort(-abs(values))], mean, np.array(lagged)]
+
+    def known(which: int) -> Numbers:
+        coarse, fine = solve(0.62 * s, reach)[which], solve(0.56 * s, 1.15 * reach)[which]
+        return fine, abs(abs(fine) - abs(coarse)) + 1e-13 * np.abs(fine).max()
+
+    yield f"ns.average({f}, 'x**2', {s}, rtol={rtol})", lambda: known(1)
+    yield f"ns.spectrum({f}, {s}, 2, rtol={rtol})", lambda: known(0)
+    yield f"ns.correlation({f}, 'x**2', 10, {s}, rtol={rtol})", lambda: known(2)
+
+
 def root(function: Callable[[float], float]) -> float:
     return optimize.brentq(function, -40, 40, xtol=1e-16)
 
@@ -282,7 +318,7 @@ def disks(rng: Generator) -> Iterator[Case]:
     yield f"ns.escape_rate(ns.examples.three_disks({distance}), time='flight')", rate
 
 
-KINDS = [linear, saddle, pair, turned, skew, classic, trapezoid, baker, suspended, disks]
+KINDS = [linear, saddle, pair, turned, skew, classic, trapezoid, baker, suspended, disks, oscillator]
 
 
 def judge(number: int, seed: int) -> tuple[str, float, float, float]:

@@ -163,7 +163,7 @@ def _powers(problem: Any, omega: Array) -> Iterator[tuple[Array, Answer, dict[fl
         swamped = (found.errors > (problem.rtol or SOUND) * found.values) & (
             found.values < RESOLVED * found.values.max()
         )
-        left = left[swamped & ~swamped.all() & (found.method in ("quadrature", "collocation"))]
+        left = left[swamped & ~swamped.all() & (found.method in ("quadrature", "collocation", "polynomials"))]
     if not omega.all():
         yield np.flatnonzero(omega == 0), ask("statistic", problem, Statistic(2)), {}
 

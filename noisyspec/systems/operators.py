@@ -15,7 +15,18 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import DOUBLE, EPS, FLOAT, GOLDEN, HALF_DIGITS, HUGE, TINY, UNFELT, Array
+from noisyspec.core.arithmetic import (
+    DOUBLE,
+    EPS,
+    FLOAT,
+    GOLDEN,
+    HALF_DIGITS,
+    HUGE,
+    SHARP,
+    TINY,
+    UNFELT,
+    Array,
+)
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.formulas.expressions import Expr, evaluate, number
 from noisyspec.model.boundaries import Circle, Line
@@ -25,7 +36,16 @@ from noisyspec.model.systems import System
 from noisyspec.numerics.eigensolvers import arnoldi
 from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.operators import by_modulus, nearest
-from noisyspec.numerics.refinement import RESOLVED, Error, Measured, check_memory, refine, sharper, shortfall
+from noisyspec.numerics.refinement import (
+    NO_DIGIT,
+    RESOLVED,
+    Error,
+    Measured,
+    check_memory,
+    refine,
+    sharper,
+    shortfall,
+)
 from noisyspec.quantities.operators import Mode, Operator, Reading
 from noisyspec.systems.boxes import hull_of, units_of
 
@@ -408,6 +428,23 @@ def check_start_is_forgotten(grid: PlaneGrid) -> None:
                 "Pick one attractor with domain=((a, b), (c, d)), or use simulate on that domain.",
             )
 
+# %% ../../nbs/08_systems/06_operator.ipynb #5f1792f0
+def check_one_mean(grid: PlaneGrid) -> None:
+    problem, ramp = grid.problem, grid.disturbance()
+    if problem.observable is None or problem.start or problem.weight or grid.unfelt > SHARP:
+        return
+    sides, values = (
+        [_rightmost(grid.forward, v, 10 * SHARP) for v in (ramp, 1 / ramp)],
+        evaluate(problem.observable, *grid.x),
+    )
+    masses = [np.abs(side[1][:, 0] * grid.leading.function) for side in sides if side]
+    means = [np.average(values, weights=each) for each in masses]
+    if means and np.ptp(means) > NO_DIGIT * np.average(np.abs(values - means[0]), weights=masses[0]) > 0:
+        raise NoisyspecError(
+            "Two attractors exchange too few points to find their shares.",
+            "Pick one with start= or domain=, or raise sigma.",
+        )
+
 # %% ../../nbs/08_systems/06_operator.ipynb #76c15e1a
 _LEAST_DEPTH = 12  # five digits, which are enough to find the margins
 _ROUGH_DEPTH = 14  # a kink leaves no more digits than this
@@ -469,14 +506,17 @@ def wide_enough(
     shallow = widened(PlaneGrid(problem, margins, depth=_LEAST_DEPTH), 1, 1)
     if problem.start is not None or problem.observable is not None:
         check_start_is_forgotten(shallow.grid)
+    brisk = brisk and shallow.grid.gap > RESOLVED**0.5  # a slow exchange needs every digit, and its own gap
     depth = _depth(shallow.grid, count, min(deepest, _ROUGH_DEPTH if problem.rough else _DEPTH), brisk)
     if depth == _LEAST_DEPTH and count == 1:
         return shallow
     tight = shallow.shares[0] ** (ratio := depth / _LEAST_DEPTH) > math.exp(-depth)
     margins = shallow.grid.margins * problem.growth(ratio) * np.where(tight, 1.4, 1)
     found = widened(PlaneGrid(problem, margins, depth=depth), count, digits, shallow)
-    if brisk and shallow.grid.gap > RESOLVED**0.5:  # five digits are enough for a wide one
+    if brisk:
         found.grid.gap = shallow.grid.gap
+    elif problem.observable and shallow.grid.gap < RESOLVED:
+        check_one_mean(found.grid)
     return found
 
 # %% ../../nbs/08_systems/06_operator.ipynb #71acf98d

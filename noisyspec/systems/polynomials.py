@@ -9,7 +9,7 @@ __all__ = []
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -19,13 +19,14 @@ from noisyspec.core.errors import Unsuited, attempt, check_integer
 from noisyspec.formulas.expressions import Expr, evaluate, rounding
 from noisyspec.model.answers import Answer
 from noisyspec.model.noise import Noise
+from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.operators import by_modulus, changes
 from noisyspec.numerics.refinement import RESOLVED, SOUND, Error, Measured, refine, shortfall
 from noisyspec.quantities.operators import Mode, Operator, Reading
 from noisyspec.quantities.statistics import Statistic
 from noisyspec.systems.answers import MAX_PLANE_EIGENVALUES
 from noisyspec.systems.boxes import landmarks_of
-from noisyspec.systems.draws import rule_of
+from noisyspec.systems.draws import Cut, Pieces, own_cuts, rule_of
 from noisyspec.systems.operators import PlaneProblem
 from noisyspec.systems.statistics import check_plane_mean_exists
 
@@ -47,8 +48,8 @@ class Family:
     def values(self, s: Array, count: int) -> Array:
         """The first functions at some points, along a new first axis. A bell's are 0 beyond its ends."""
         if self.kind == "waves":
-            n = np.arange(count).reshape(-1, *[1] * s.ndim)
-            return np.where(n, math.sqrt(2) * np.cos(np.pi * ((n + 1) // 2 * s - n % 2 / 2)), 1.0)
+            k = np.arange(count).reshape(-1, *[1] * s.ndim)
+            return np.where(k, math.sqrt(2) * np.cos(np.pi * ((k + 1) // 2 * s - k % 2 / 2)), 1.0)
         p, c = np.zeros((count, *s.shape)), self._links(count)
         p[0] = np.abs(s) < (1 if self.kind == "bell" else np.inf)
         for n in range(1, count):
@@ -63,6 +64,14 @@ class Family:
         s = np.linalg.eigvalsh(np.diag(self._links(count)[1:], -1))
         return s, 1 / (self.values(s, count) ** 2).sum(axis=0)
 
+    def broken_rule(self, count: int, breaks: Array) -> tuple[Array, Array]:
+        """A rule that is as good for a function which is smooth only between some points."""
+        end = 1 if self.kind == "bell" else self.rule(count)[0][-1]
+        edges = np.array([-end, *breaks, end])
+        s, widths = map(np.ravel, panel_rule(edges[:-1], edges[1:], count + _POWER))
+        weights = widths * ((1 - s**2) ** _POWER if self.kind == "bell" else np.exp(-(s**2) / 2))
+        return s, weights / weights.sum()
+
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #ad643e32
 @dataclass(frozen=True)
 class Frame:
@@ -74,6 +83,7 @@ class Frame:
     shear: float
     units: Array
     bend: float = HUGE
+    breaks: tuple[float, ...] = ()  # values of the first variable, at which the rule for s is cut
 
     def of(self, x: Any, y: Any) -> tuple[Array, Array]:
         """From the first and the second variable to s and t."""
@@ -117,13 +127,23 @@ def _upright(first: int, centre: Array, covariance: Array) -> Frame:
     return Frame(first, Family("gaussian"), centre[order], xy / xx, units)
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #8266ba8e
+def _switches(problem: PlaneProblem) -> list[Cut]:
+    observable = problem.observable
+    return (
+        [cut for _, cut in own_cuts(observable) if cut.expr.names]
+        if observable and observable.has_switch
+        else []
+    )
+
+# %% ../../nbs/08_systems/07_thin_densities.ipynb #3febbe0d
 def _linear_frame(problem: PlaneProblem, slopes: Array) -> Frame:
     xi, chances = _kick_rule(problem.noise, 3)
     mean, kicks = chances @ xi, problem.kicks
     added = np.diag(kicks**2 * (chances @ (xi - mean) ** 2))
     covariance = np.linalg.solve(np.eye(4) - np.kron(slopes, slopes), added.ravel()).reshape(2, 2)
     centre = np.linalg.solve(np.eye(2) - slopes, problem.f.lift(np.zeros(2)) + kicks * mean)
-    return _upright(int(not kicks[1]), centre, covariance)
+    switched = {name for cut in _switches(problem) for name in cut.expr.names}
+    return _upright(int("y" in switched if switched else not kicks[1]), centre, covariance)
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #f051816a
 def _kick_rule(noise: Noise, count: int) -> tuple[Array, Array]:
@@ -150,13 +170,15 @@ def _hot_points(problem: PlaneProblem, starts: Array) -> Array:
     """Points [variable, point] of the long run with kicks of twice the size."""
     f, rng = problem.f, np.random.default_rng(0)
     points = starts[:, np.resize(np.arange(starts.shape[1]), max(_HOT_WALKERS, starts.shape[1]))]
-    for steps in 40, 300, 600, 1200:
-        path = 2 * problem.kicks[:, None] * problem.noise.sample(rng, (steps, *points.shape))
+    for steps, enough in (40, 0), (300, 1 / 3), (600, 1 / 3), (1200, 0.6):
+        path = problem.kicks[:, None] * (
+            2 * problem.noise.sample(rng, (steps, *points.shape)) - problem.noise.mean
+        )
         for place in path:
             place += f.lift(points)
             points = place
         kept = np.flatnonzero((np.abs(points) < HUGE**0.25).all(axis=0))
-        if len(kept) < (1 if steps == 40 else _HOT_WALKERS / 4):
+        if len(kept) < (_HOT_WALKERS / 4 if enough else 1):
             break
         path = path[steps // 4 : -steps // 4 if len(kept) < points.shape[1] else None, :, kept].swapaxes(0, 1)
         cloud, points = f.wrap(path.reshape(2, -1)), points[:, np.resize(kept, max(_HOT_WALKERS, len(kept)))]
@@ -164,8 +186,11 @@ def _hot_points(problem: PlaneProblem, starts: Array) -> Array:
             break
         for angle in np.flatnonzero(f.periods):
             path[angle] = np.cos(2 * np.pi * path[angle] / f.periods[angle] + 1)
-        apart = (path.mean(axis=1).T - path.mean(axis=(1, 2))) ** 2 / path.var(axis=(1, 2))
-        if steps > 40 and apart.mean(axis=0).max() < 1 / 3 and apart.max() < 16:
+        lows, highs = np.sort(path.min(axis=1)), np.sort(path.max(axis=1))
+        apart = (path.mean(axis=1).var(axis=1) / path.var(axis=(1, 2))).max()
+        if apart < enough and np.all(
+            lows[:, 1:] <= highs[:, :-1]
+        ):  # and no gap parts some walkers from the rest
             return cloud
     raise Unsuited
 
@@ -178,28 +203,40 @@ def _unexplained(problem: PlaneProblem, points: Array) -> float:
     return float((left.var(axis=0) / (new.var(axis=0) + (2 * problem.kicks) ** 2 + TINY)).max())
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #f93a25ba
-def _hot_frame(problem: PlaneProblem, every_cycle: bool) -> Frame:
-    """With `every_cycle` it must hold all short cycles, since even an unstable one has eigenvalues."""
-    f = problem.f
-    if f.periods.all() or not (known := landmarks_of(f)).size:
-        raise Unsuited
-    known = np.unique(known, axis=1)
-    cloud = _hot_points(problem, known := known[:, :: 1 + known.shape[1] // (5 * _HOT_WALKERS)])
-    low, high, centre = cloud.min(axis=1), cloud.max(axis=1), cloud.mean(axis=1)
-    sides = np.array([(-np.inf, np.inf) if p or not side else side for side, p in zip(f.domain, f.periods)])
+def _seen_whole(problem: PlaneProblem, cloud: Array, known: Array, every_cycle: bool) -> bool:
+    """With `every_cycle` the cloud must hold all short cycles, since even an unstable one has eigenvalues."""
+    f, free = problem.f, problem.f.periods == 0
+    ends = np.array([cloud.min(axis=1), cloud.max(axis=1)])
     given = [np.ravel([*problem.start.values()])] if problem.start else []
     held = np.reshape([*given, *(known.T if every_cycle else ())], (-1, 2))
-    if np.any((low < sides[:, 0]) | (high > sides[:, 1])) or np.any(
-        ((held < low) | (held > high)) & (f.periods == 0)
-    ):
+    sides = np.array([side or (-np.inf, np.inf) for side in f.domain]).T
+    if np.any(free & (ends.clip(*sides) != ends)) or np.any(free & (held.clip(*ends) != held)):
+        return False
+    if problem.noise.gaussian:
+        return True
+    kicks = np.outer(problem.kicks, np.resize(problem.noise.reach(UNFELT), _HOT_WALKERS))
+    thrown = reduce(lambda points, _: f.lift(points), range(40), cloud[:, -_HOT_WALKERS:] + kicks)
+    return bool(np.all(np.ptp(known, axis=1) < cloud.std(axis=1)) and np.all(np.abs(thrown) < HUGE**0.25))
+
+# %% ../../nbs/08_systems/07_thin_densities.ipynb #a5090ef6
+def _hot_frame(problem: PlaneProblem, every_cycle: bool) -> Frame:
+    f = problem.f
+    if f.periods.all() or not (known := np.unique(landmarks_of(f), axis=1)).size:
         raise Unsuited
-    reach, covariance = np.maximum(high - centre, centre - low), np.cov(cloud) / 4
+    cloud = _hot_points(problem, known[:, :: 1 + known.shape[1] // (5 * _HOT_WALKERS)])
+    if not _seen_whole(problem, cloud, known, every_cycle):
+        raise Unsuited
+    centre, covariance = cloud.mean(axis=1), np.cov(cloud) / 4
     if f.periods.any():
         frame = _upright(first := int(f.periods.argmax()), centre, np.diag(covariance.diagonal()))
         return replace(frame, family=Family("waves"), units=np.array([f.periods[first] / 2, frame.units[1]]))
-    first = int((reach / cloud.std(axis=1)).argmax() if problem.kicks.all() else problem.kicks.argmin())
-    frame = _upright(first, centre, covariance)
-    frames = (frame.bent(share * frame.units[0], reach[first]) for share in (0.5, 1.3, 8))
+    reach, curved = np.abs(cloud.T - centre).max(axis=0), {name for each in f.slopes for name in each.names}
+    claims = [
+        (not problem.kicks[n], name in curved, reach[n] / cloud[n].std()) for n, name in enumerate("xy")
+    ]
+    frame = _upright(first := claims.index(max(claims)), centre, covariance)
+    shapes = (0.5, 1.5), (1.3, 1.4), (8, 1)  # where s is a logarithm, a wider bell costs little
+    frames = (frame.bent(share * frame.units[0], wider * reach[first]) for share, wider in shapes)
     return min(frames, key=partial(_trial, problem))
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #2b9e2f34
@@ -211,11 +248,9 @@ def frame_of(problem: PlaneProblem, every_cycle: bool = False) -> Frame:
     slopes = slopes_if_contracting(problem)
     if slopes is not None:
         return _linear_frame(problem, slopes)
-    if not problem.noise.gaussian:
-        raise Unsuited
-    key = "frame", problem.sigma * problem.noise.std, every_cycle, str(problem.start)
+    key = "frame", problem.sigma, problem.noise, every_cycle, str(problem.start)
     frame: Frame | None = problem.f.remember(key, lambda _: attempt(_hot_frame, problem, every_cycle))
-    if frame is None:
+    if frame is None or problem.kicks[frame.first] and not problem.noise.gaussian:
         raise Unsuited
     return frame
 
@@ -249,7 +284,9 @@ class Polynomials(Operator):
         self._kept = a * terms[1] + b * terms[0] < math.prod(terms)
         self.degrees = np.array([a[self._kept], b[self._kept]]) / np.reshape(terms, (2, 1))
         families, self.size = (frame.family, Family("gaussian")), self.degrees.shape[1]
-        (s, t), weights = zip(*(each.rule(n * 5 // 4 + 32 * linear) for each, n in zip(families, terms)))
+        counts, breaks = [n * 5 // 4 + 32 * linear for n in terms], frame.of(np.array(frame.breaks), 0)[0]
+        first = frame.family.broken_rule(counts[0], breaks) if frame.breaks else frame.family.rule(counts[0])
+        (s, t), weights = zip(first, families[1].rule(counts[1]))
         self._at = [each.values(nodes, n) for each, nodes, n in zip(families, (s, t), terms)]
         self.weights = np.outer(*weights).ravel()
         self.x = frame.ordered(frame.back(np.repeat(s, len(t)), np.tile(t, len(s))))
@@ -362,7 +399,7 @@ def _rungs(
         if before is not None:
             moved = changes(values, before) if len(readings) > 1 else np.abs(values - before)
             error, top = Error(2 * (moved + rims.sum(axis=1)), floors, blurs), np.abs(values).max()
-            against = np.minimum(sizes, top) if problem.rtol and top > sum(error.parts).max() else sizes
+            against = np.minimum(sizes, top) if problem.rtol and top > np.max(sum(error.parts)) else sizes
             goal = problem.goal(SHARP if 4 * operator.size < most else HALF_DIGITS) * against
             missing = shortfall(sum(error.parts), goal + enough * sizes + 8 * floors)
             yield Measured(values, error, shortfall=missing, source=sizes)
@@ -390,6 +427,22 @@ def _climbed(*ladder: Any) -> Measured:
     return Measured(found.values[:count], error, shortfall=missing, source=found.source[:count])
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #d4596d3e
+def _broken(problem: PlaneProblem, frame: Frame) -> Frame:
+    """Each switch must be in the first variable, and be met where the density has digits."""
+    name, end = "xy"[frame.first], 0.8 if frame.family.kind == "bell" else 7
+    x = frame.back(np.linspace(-end, end, 200) + GOLDEN / 1e3, np.zeros(1))[0]
+    pieces = Pieces(np.zeros(len(x) - 1, int), x[:-1], x[1:], x[1:])
+    for cut in _switches(problem):
+        if cut.singular or cut.expr.names != {name}:
+            raise Unsuited
+        before, pieces = pieces, pieces.cut(cut.expr, cut.levels, name, {})
+        if len(pieces.low) == len(before.low):
+            raise Unsuited
+    if frame.family.kind == "waves" or not 0 < len(breaks := np.setdiff1d(pieces.low, x)) < 6:
+        raise Unsuited
+    return replace(frame, breaks=tuple(breaks))
+
+# %% ../../nbs/08_systems/07_thin_densities.ipynb #b27da250
 def _statistic(observable: Expr, quantity: Statistic, operator: Polynomials) -> list[Reading]:
     values, weights = evaluate(observable, *operator.x), operator.weights
     centred = values - weights @ values
@@ -398,8 +451,12 @@ def _statistic(observable: Expr, quantity: Statistic, operator: Polynomials) -> 
     )
     if not missed <= 1:
         raise Unsuited
+    missed *= not operator.frame.breaks
     found = quantity(operator, values, EPS * evaluate(rounding(observable), *operator.x))
-    far = np.abs(centred).max() ** quantity.order / operator.gap ** (1 if quantity.lags else quantity.order)
+    rate = max(
+        operator.gap, min(getattr(quantity, "omega", [0])) / 2
+    )  # at which the terms of an excursion cancel
+    far = np.abs(centred).max() ** quantity.order / rate ** (1 if quantity.lags else quantity.order)
     blur, unseen = missed * found.size + operator.lost * far, min(operator.lost, ROUNDED / 8) * far
     return [found._replace(blur=found.blur + blur, goal=2 * (found.blur + unseen) / found.size)]
 
@@ -419,11 +476,16 @@ _MOST_TERMS = 1200  # whose matrix is made and factorised in about a tenth of a 
 
 def polynomial_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
     """A mean, a variance, covariances or a power spectrum."""
-    if problem.observable is None or problem.f.is_rough(problem.observable):
+    assert problem.observable is not None
+    if (rough := problem.f.is_rough(problem.observable)) and (
+        quantity.order > 1 or not problem.noise.gaussian
+    ):
         raise Unsuited
-    frame = frame_of(problem)
+    frame = _broken(problem, frame_of(problem)) if rough else frame_of(problem)
     check_plane_mean_exists(problem, quantity.order, *map(frame.ordered, (frame.centre, frame.spreads)))
-    found = _climbed(problem, frame, partial(_statistic, problem.observable, quantity), _MOST_TERMS)
+    found = _climbed(
+        problem, frame, partial(_statistic, problem.observable, quantity), _MOST_TERMS / (1 + rough)
+    )
     if len(found.values) < quantity.count:
         raise Unsuited
     return _answer(problem, found, scale=float(found.source.max()))
@@ -432,17 +494,21 @@ def polynomial_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
 def _eigenvalues(count: int, operator: Polynomials) -> list[Reading]:
     modes, found = [operator.leading], []
     if count > 1:
-        values = np.linalg.eigvals(operator.rows)
+        values: Array = np.linalg.eigvals(operator.rows)
         values = np.delete(values, np.abs(values - modes[0].value).argmin())
         values = np.append(values[np.abs(values) < 1], np.zeros(count))
         for value in values[by_modulus(values)[: count - 1]]:
             modes.append(operator.mode_near(value if value.imag else value.real, 1)._replace(value=value))
     distances = np.abs(operator.x[operator.frame.first] - operator.frame.centre[0])
-    outer = (distances > 0.8 * distances.max()) * operator.weights * (operator.frame.family.kind == "bell")
+    fifths, bell = (
+        np.minimum(5 * distances // distances.max(), 4).astype(int),
+        operator.frame.family.kind == "bell",
+    )
     for value, r, l in modes:
-        blur = operator.lost + 20 * abs(1 - value) * outer @ np.abs(
-            operator.at_nodes(r) * operator.at_nodes(l)
+        *_, inner, outer = np.bincount(
+            fifths, operator.weights * np.abs(operator.at_nodes(r) * operator.at_nodes(l))
         )
+        blur = operator.lost + bell * 20 * abs(1 - value) * outer * min(1, 10 * outer / (inner + TINY))
         found.append(Reading(np.array([value]), abs(value), lambda pair=(r, l): [pair], blur))  # type: ignore[misc]
     return found
 

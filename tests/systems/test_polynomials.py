@@ -67,6 +67,28 @@ def test_the_mean_force_is_zero(force, sigma):
     agree(found, 1, 1e-6)
 
 
+@pytest.mark.parametrize("noise", ["laplace", "uniform", "exponential"])
+def test_the_mean_force_is_zero_with_other_noises(noise):
+    found = ns.average(oscillator("tanh(x) - 0.1", damping=0.7), "tanh(x)", 0.2, noise)
+    assert found.method == "polynomials"
+    agree(found, 0.1, 1e-7)
+
+
+@pytest.mark.parametrize("name", "xy")
+def test_thresholds_and_kinks_on_a_thin_gaussian(name):
+    square = solve_discrete_lyapunov([[1, 0.1], [-0.1, 0.8]], np.diag([0, 1]))
+    f, spread = oscillator("x", 0.1), math.sqrt(square.diagonal()["xy".index(name)])
+    agree(ns.average(f, f"abs({name})", 1), spread * math.sqrt(2 / math.pi), 1e-12)
+    agree(ns.average(f, f"abs({name}) > 7", 1), 2 * stats.norm.sf(7 / spread), 1e-13)
+
+
+def test_a_threshold_against_the_line():
+    known = ns.average("0.9*tanh(x) + 0.1", "x > 0.5", 0.5)
+    found = ns.average(ns.PlaneMap("0.9*tanh(x) + 0.1", "0.5*y + 2*x"), "x > 0.5", 0.5)
+    assert found.method == "polynomials"
+    agree(found, known.value, 1e-6, known.error)
+
+
 def test_a_pendulum_turns_as_its_torque_says():
     f = oscillator("sin(x) - 0.2", domain=((-math.pi, math.pi), None), periodic=(True, False))
     agree(ns.average(f, "y + sin(x)", 0.4), 0.2, 1e-7)  # 0.2 ⟨y⟩ = -0.2 ⟨sin x - 0.2⟩
