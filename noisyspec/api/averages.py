@@ -79,6 +79,7 @@ class Average(Estimate):
     """A mean, a variance or an exponent, with its `value` and `error`.
 
     method: "cover", "stable cycle", "collocation" or "long orbits" without noise; "series" or "quadrature" with it.
+        With several variables and noise it is "polynomials", "fourier", "grid" or "long orbits".
     cycle: the stable cycle on which orbits settle, if there is one.
     """
 
