@@ -98,6 +98,8 @@ ROWS: list[Row] = [
     ("the plane's series", lambda n: ns.weak_noise(henon(6, n), 10), paper_recipe, 5),
     ("a horseshoe's escape rate", lambda n: ns.escape_rate(henon(6, n)), paper_recipe, 2),
     ("Hénon's exponents", lambda n: ns.lyapunov(henon(1.4, n)), paper_recipe, 2),
+    ("near a crisis", lambda n: ns.spectrum(f"4.000001{n:04}*x*(1 - x)", 0, k=1), paper_recipe, 4),
+    ("long orbits", lambda n: ns.lyapunov(f"3.9{n:08}*x*(1 - x)", rtol=1e-4), paper_recipe, 8),
     ("slow relaxation", lambda n: ns.average(f"{0.9995 + n * 1e-9:.9f}*x", "x**2", 0.3), paper_recipe, 1),
     ("faint noise", lambda n: ns.lyapunov(f"{3.7 + n * 1e-8:.8f}*x*(1 - x)", 1e-4), paper_recipe, 2),
     (

@@ -19,11 +19,15 @@ from noisyspec.core.arithmetic import EPS, SHARP, Array, arithmetic
 from noisyspec.core.errors import Unsuited
 from noisyspec.core.series import working_digits
 from noisyspec.cover.convergence import Job, Target, converged, cover_series
-from noisyspec.cover.diagonalising import FAINT_ORDER
+from noisyspec.cover.cylinders import ROUGH, find_cover
+from noisyspec.cover.diagonalising import FAINT_ORDER, diagonalised
+from noisyspec.cover.matrix import terms_for
 from noisyspec.cover.perturbation import CoverPair, perturb
 from noisyspec.cover.spectra import faint_cover
 from noisyspec.model.problems import Problem, over_fits
+from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.gauss import singular_integral
+from noisyspec.numerics.operators import DENSE
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured
 from noisyspec.paper.assembly import Kicks
 from noisyspec.quantities.operators import Mode, Operator
@@ -78,10 +82,12 @@ def variance_job(pair: CoverPair, kicks: Kicks) -> tuple[Array, Array]:
 # %% ../../nbs/03_cover/08_averages.ipynb #b9c5c3c9
 def on_cover(job: Job, problem: Problem, digits: int | None = None, order: int = 0) -> tuple[Any, Any]:
     """A job's numbers and errors for the problem's observable."""
-    return over_fits(
-        lambda p: converged(Target(p.repeller(order, digits), p.noise, order, bool(p.weight)), job, digits),
-        problem,
-    )
+
+    def compute(p: Problem) -> tuple[Any, Any]:
+        target = Target(p.repeller(order, digits), p.noise, order, bool(p.weight), goal=p.goal(0.0))
+        return converged(target, job, digits)
+
+    return over_fits(compute, problem)
 
 # %% ../../nbs/03_cover/08_averages.ipynb #606089eb
 def faint_sum(job: Job, problem: Problem) -> Measured:
@@ -183,11 +189,18 @@ def closed_mean(problem: Problem) -> tuple[float, float]:
 def leading_eigenvalue(problem: Problem, digits: int | None = None) -> tuple[Any, Any]:
     """The leading eigenvalue without noise, for a weight that is nowhere negative, and its error."""
 
+    def of_part(part: Repeller, p: Problem) -> tuple[Any, Any]:
+        target = Target(part, p.noise, 0, bool(p.weight), goal=p.goal(0.0))
+        if not digits and len((cover := find_cover(part, ROUGH)).states) * terms_for(cover, 13) > DENSE:
+            values, errors, _ = diagonalised(
+                part, cover, 1, 0.0, p.noise, target.goal
+            )  # which factorises nothing
+            if len(values) and errors[0] < p.goal(SHARP) * values[0].real:
+                return values.real, errors
+        return cover_series(target, digits)
+
     def compute(p: Problem) -> tuple[Any, Any]:
-        parts = p.repeller(0, digits).parts()
-        values, errors = zip(
-            *(cover_series(Target(part, p.noise, 0, bool(p.weight)), digits) for part in parts)
-        )
+        values, errors = zip(*(of_part(part, p) for part in p.repeller(0, digits).parts()))
         return max(each[0] for each in values), max(each[0] for each in errors)
 
     return over_fits(compute, problem)

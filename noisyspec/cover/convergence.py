@@ -71,6 +71,9 @@ class Target:
     located: tuple[Any, float] | None = None  # the eigenvalue and its relative gap, if they are known
     lost: int = 0  # digits that are expected to cancel
     pair: type[CoverPair] = Eigenpair
+    goal: float = (
+        0.0  # the relative error that is wanted of each number in float64, if the user has named one
+    )
 
 # %% ../../nbs/03_cover/05_convergence.ipynb #9e681d8f
 def _first_guard(target: Target) -> int:
@@ -126,7 +129,13 @@ def _runs(
                 log_error, log_value = ar.log2(3 * change + 2 * floor), ar.log2(values)
                 natural = np.maximum(ar.log2(sizes), ar.log2(pair.value) - _VANISHING * (powers > 0) - powers)
                 goal = np.where(log_value <= log_error, natural, log_value) - 1
-                goal = goal - digits * math.log2(10) if digits else ar.log2(floor) + NOISE_BITS
+                if digits:
+                    goal = goal - digits * math.log2(10)
+                else:
+                    goal = (
+                        np.maximum(ar.log2(floor), goal + ar.log2(np.array(target.goal)) - 2 * NOISE_BITS)
+                        + NOISE_BITS
+                    )
                 previous, missing = missing, np.nan_to_num(log_error - goal, nan=-1, posinf=FLOAT.bits).max()
                 extra = min(extra + terms_for(cover, missing * math.log10(2)) * (1 + turn // 3), size)
                 if missing > previous - NOISE_BITS or ar.log2(floor).max() > goal.max():
@@ -161,7 +170,11 @@ def _settled(target: Target, job: Job, digits: int | None) -> tuple[Measured, Ki
 def first_size(target: Target, digits: int | None) -> tuple[Cover, int]:
     """The cover and the number of terms to start from, or a refusal if they are past the limits."""
     cover, order = _cover_for(target, digits or 16), target.order
-    wanted = digits + 1 + digits // 60 * 3 + target.lost if digits else 14.5
+    wanted = (
+        digits + 1 + digits // 60 * 3 + target.lost
+        if digits
+        else min(14.5, 2 - math.log10(target.goal + TINY))
+    )
     size = target.size or terms_for(cover, wanted, order) + target.index
     stride = 1 if target.rep.equations or any(target.noise.moments(order, digits)[1::2]) else 2
     with arithmetic(digits and digits + _first_guard(target) + 2) as ar:  # the second run is the larger
@@ -200,8 +213,9 @@ def converged(target: Target, job: Job, digits: int | None) -> tuple[Any, Any]:
         values, errors = found.values, found.errors
     if digits is None:
         tame, sizes = found.settled and found.source < 2**NOISE_BITS, np.abs(values)
-        sharp = tame and not np.any((errors < sizes) & (errors > sizes / 10**ENOUGH_DIGITS))
         errors = errors if tame else 2**NOISE_BITS * errors
+        blunt = errors > sizes * (target.goal or 10.0**-ENOUGH_DIGITS)
+        sharp = not np.any(blunt & (errors < sizes)) if tame else target.goal and not blunt.any()
         if not sharp and target.rep.exact and not kicks.doubts.any() and not target.size:
             with suppress(Unsuited):  # or else the float64 result stands, with its wider errors
                 found, kicks = _settled(target, job, FLOAT_DIGITS)

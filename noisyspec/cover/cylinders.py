@@ -14,7 +14,7 @@ from functools import cached_property, lru_cache, partial
 import numpy as np
 
 from noisyspec.core import jets
-from noisyspec.core.arithmetic import ROUNDED, Array
+from noisyspec.core.arithmetic import BLURRED, ROUNDED, Array
 from noisyspec.core.errors import attempt
 from noisyspec.formulas.expressions import degree, rounding
 from noisyspec.model.branches import NeedsRepeller
@@ -136,7 +136,6 @@ def _split(rep: Repeller, cells: dict[Word, Array], known: dict[Word, Array], wo
             del cells[word]
 
 # %% ../../nbs/03_cover/02_cylinders.ipynb #850cd9fe
-LEVEL = 1e-4  # a multiplier this near to 1 in modulus is marginal, as far as the extrapolation can tell
 _DISTANCES = 256.0 ** np.arange(1, 4)  # in roundings of the point: enough for it not to matter
 
 
@@ -154,7 +153,7 @@ def _check_ends(rep: Repeller) -> None:
         for state, side in cycle:
             slope = partial(rep.slope, np.full(len(_DISTANCES), state))
             multiplier *= slope_beside(slope, rep.bounds[state, side], rep.close * (1 - 2 * side))
-        if abs(abs(multiplier) - 1) < LEVEL:
+        if abs(abs(multiplier) - 1) < BLURRED:  # the extrapolation can tell no more
             raise NeedsRepeller(
                 f"The map has a marginal fixed point or cycle at x = {rep.bounds[cycle[0]]:.4g}, with the "
                 f"multiplier {multiplier:.4g}, so it is not expanding."

@@ -16,16 +16,17 @@ import numpy as np
 from noisyspec.core.arithmetic import EPS, FLOAT, FLOAT_DIGITS, HALF_DIGITS, HUGE, TINY, Array, arithmetic
 from noisyspec.cover.convergence import ENOUGH_DIGITS, Target, cover_series
 from noisyspec.cover.cylinders import FINE, Cover, find_cover
-from noisyspec.cover.matrix import OFFSET, CoverOperator, check_cover_size, terms_for, without_seam
+from noisyspec.cover.matrix import OFFSET, CoverOperator, terms_for, without_seam
 from noisyspec.model.noise import Noise, as_noise
 from noisyspec.model.problems import Problem, over_fits
 from noisyspec.model.repeller import Repeller
-from noisyspec.numerics.eigensolvers import falling_eigenvalues
+from noisyspec.numerics.eigensolvers import LOCATED, falling_eigenvalues
 from noisyspec.numerics.eigenvalues import eigenpairs, eigenvalues
 from noisyspec.numerics.operators import BlockMatrix, changes, nearest
 from noisyspec.numerics.polishing import PreciseEigenpair, Unresolved
 from noisyspec.numerics.refinement import (
     NO_DIGIT,
+    NOISE_BITS,
     RESOLVED,
     Error,
     Measured,
@@ -51,7 +52,9 @@ def _with_errors(fine: BlockMatrix, coarse: BlockMatrix, doubt: float, count: in
     double = 4 * np.sqrt(doubt * np.abs(values[0] * values))
     paired = pairs.gaps < NO_DIGIT * double  # the gap is lost in what rounding does to a double root
     if paired.any() or not (moves < HALF_DIGITS * np.abs(values)).all():
-        moves = changes(values, eigenvalues(coarse, len(coarse.matrix)).values)
+        iterated = not isinstance(coarse.matrix, np.ndarray) and abs(values[-1]) > LOCATED * abs(values[0])
+        most = 2 * count + 2 if iterated else coarse.matrix.shape[0]
+        moves = changes(values, eigenvalues(coarse, most).values)
     rounding = np.where(paired, np.fmin(rounding, double), rounding) + 8 * EPS * np.abs(values[0])
     return Measured(values, Error(3 * moves, rounding))
 
@@ -62,20 +65,19 @@ FAINT_ORDER = 12  # at the strongest noise that counts as faint, the terms have 
 def _with_inner_kicks(
     operator: CoverOperator, both: Array, sigma: float, noise: Noise
 ) -> tuple[Array, Array, float]:
-    """The two matrices [cell, row, column] with the noise that is inside the formula, and the error of its means.
+    """The two sets of blocks [link, row, column] with the noise that is inside the formula, and the error of its means.
 
     The second also lacks the last two orders in σ, so that the comparison shows what they are worth.
     """
-    rep, size, cells = operator.rep, operator.size, len(operator.scales)
+    rep, size, (targets, sources) = operator.rep, operator.size, operator.links
     kicks: Any = kicks_on(rep, noise, min(FAINT_ORDER, size - 1), operator.cover.radii.min())
     signed, out = kicks.derivatives(FLOAT, size, operator.scales), 0 * both
     lag, strength = np.subtract.outer(range(size), range(size)), math.ldexp(sigma, -kicks.exponent)
     factors = kicks.factors(rep, operator.cover.states, np.array([operator.centres, operator.scales]), size)
     for (_, k, term), jet in factors.items():
         weights = np.array([1, term * kicks.stride < kicks.order - 1]) * strength ** kicks.powers[term]
-        pushed = both.reshape(2, -1, cells, size).swapaxes(1, 2) @ (jet.T[:, lag] * (lag >= 0))
-        pushed = pushed.swapaxes(1, 2).reshape(both.shape) * weights[:, None, None, None]
-        out[:, :, : size - k] += signed[k, :, : size - k, None] * pushed[:, :, k:]
+        pushed = both @ (jet.T[:, lag] * (lag >= 0))[sources] * weights[:, None, None, None]
+        out[:, :, : size - k] += signed[k, targets, : size - k, None] * pushed[:, :, k:]
     return out[0], out[1], float(kicks.doubts[:3].max())
 
 # %% ../../nbs/03_cover/06_diagonalising.ipynb #d324fed2
@@ -83,21 +85,26 @@ def _operators(
     rep: Repeller, cover: Cover, size: int, sigma: float, noise: Noise
 ) -> tuple[BlockMatrix, BlockMatrix, float]:
     """The operator, the one without the last terms of each cell, and the relative rounding error of their entries."""
-    cells, fewer = len(cover.states), size - 1 - size // 8
-    check_cover_size(cover, size, FLOAT)
+    fewer = size - 1 - size // 8
     operator = CoverOperator(rep, cover, size, FLOAT, rep.weighted)
-    fine, doubt = operator.matrix.reshape(cells, size, -1), (4 + operator.doubt) * EPS
+    fine, doubt = operator.rough, (4 + operator.doubt) * EPS
     coarse = fine.copy()
-    coarse[:, fewer:] = coarse.reshape(-1, size)[:, fewer:] = 0
+    coarse[:, fewer:] = coarse[:, :, fewer:] = 0
     if sigma and rep.equations:
         fine, coarse, slip = _with_inner_kicks(operator, np.array([fine, coarse]), sigma, noise)
         doubt += slip
     elif sigma:
         kicks = kicks_for(noise, size - 1, cover.radii.min())
-        weights = kicks.weights(FLOAT, size, operator.scales)
+        weights = kicks.weights(FLOAT, size, operator.scales)[:, cover.targets]
         fine, coarse = at_noise(np.array([fine, coarse]), weights, kicks, sigma)
         doubt += float(kicks.doubts[:3].max()) * sigma / cover.radii.min()
-    first, second = (BlockMatrix(m.reshape(cells * size, -1), size, graded=True) for m in (fine, coarse))
+    units = np.exp2(
+        np.frexp(operator.scales)[1]
+    )  # masses in place of heights, or tiny cells would skew the vectors
+    balance = (units[cover.targets] / units[cover.sources])[:, None, None]
+    first, second = (
+        BlockMatrix(operator.joined(each * balance), size, graded=True) for each in (fine, coarse)
+    )
     return first, second, doubt
 
 # %% ../../nbs/03_cover/06_diagonalising.ipynb #1530cac1
@@ -109,7 +116,7 @@ def _jumps(rep: Repeller, cover: Cover, size: int, sigma: float, noise: Noise) -
     bounds = np.add.outer(rep.interval, cover.halves.min() * np.array([-1, 1]))  # one cell for each side
     target = (slope < 0).astype(int)  # a negative slope swaps the sides
     sides = Cover(states, bounds, np.full(2, cover.radii.min()), target, first, np.abs(slope), 1)
-    block = _operators(rep, sides, size, sigma, noise)[0].matrix.reshape(2, size, 2, size)[target[0], :, 0]
+    block = _operators(rep, sides, size, sigma, noise)[0].dense.reshape(2, size, 2, size)[target[0], :, 0]
     return np.asarray(eigenvalues(BlockMatrix(block * np.sign(slope), size, graded=True), size).values)
 
 # %% ../../nbs/03_cover/06_diagonalising.ipynb #108ae664
@@ -122,13 +129,10 @@ def _genuine(found: Measured, genuine: Array, count: int) -> tuple[Array, Array]
     return found.values[: (resolved := found.resolved)], found.errors[:resolved]
 
 # %% ../../nbs/03_cover/06_diagonalising.ipynb #a0e5ecb3
-_ABOVE_ROUNDING = 90  # by which truncation may exceed rounding, since it is measured on a smaller matrix
-
-
 def diagonalised(
-    rep: Repeller, cover: Cover, count: int, sigma: float, noise: Noise
+    rep: Repeller, cover: Cover, count: int, sigma: float, noise: Noise, goal: float = 0.0
 ) -> tuple[Array, Array, int]:
-    """At most `count` eigenvalues in float64, their errors, and the number of unknowns."""
+    """At most `count` eigenvalues in float64, their errors, and the number of unknowns. A relative `goal` may do."""
 
     def sizes(size: int) -> Iterator[Measured]:
         for rung in range(6):
@@ -138,15 +142,21 @@ def diagonalised(
             found = _with_errors(*_operators(rep, cover, size, sigma, noise), wanted)
             genuine = without_seam(rep, found.values, rep.weighted, _jumps(rep, cover, size, sigma, noise))
             truncation, rounding = (part[genuine][:count] for part in found.error.parts[:2])
-            missing = shortfall(truncation, _ABOVE_ROUNDING * rounding)
+            # Truncation may exceed rounding, since it is measured on a smaller matrix.
+            missing = shortfall(
+                truncation, np.maximum(4**NOISE_BITS * rounding, goal * np.abs(found.values[genuine][:count]))
+            )
             yield replace(found, shortfall=missing, source=(genuine, size))
             size += 3 + size // 5
 
     # The order in σ at which the terms have fallen to half the digits of float64.
     order = min(-7.5 / np.log10(3 * sigma * noise.std / cover.radii.min() + TINY), 20) if sigma else 0
     order = FAINT_ORDER if rep.equations else max(int(order), 0)
-    first = terms_for(cover, 13, order if rep.equations else min(order, 2))
-    first = max(first, terms_for(cover, 10, order)) + min(count, 24) + 1  # so small a term needs fewer digits
+    digits = min(13, 1 - math.log10(goal + TINY))
+    first = terms_for(cover, digits, order if rep.equations else min(order, 2))
+    first = (
+        max(first, terms_for(cover, digits - 3, order)) + min(count, 24) + 1
+    )  # so small a term needs fewer digits
     found = refine(sizes(first), "covers", patience=1, gain=math.log2(10))
     return *_genuine(found, found.source[0], count), len(cover.states) * found.source[1]
 
@@ -156,9 +166,12 @@ _WITH_DIGITS = 30  # times as many if digits are asked for, since the user then 
 _LOSS = 3  # digits that each decade of an eigenvalue costs
 
 
-def small_eigenvalues(rep: Repeller, count: int, digits: int | None = None) -> tuple[Array, Array]:
+def small_eigenvalues(
+    rep: Repeller, count: int, digits: int | None = None, rtol: float | None = None
+) -> tuple[Array, Array]:
     """At most `count` noiseless eigenvalues from high precision and their errors, as floats without `digits`."""
-    cover, weighted, goal = find_cover(rep, FINE), bool(rep.observables), digits or ENOUGH_DIGITS
+    cover, weighted = find_cover(rep, FINE), bool(rep.observables)
+    goal = digits or min(max(ENOUGH_DIGITS, math.ceil(-math.log10((rtol or 1) / 2))), FLOAT_DIGITS)
     wanted, limit = (count + 1) * (1 + rep.smooth_seam), _MOST_WORK * (_WITH_DIGITS if digits else 1)
 
     def size_for(precision: int) -> int:
@@ -254,7 +267,9 @@ def series_by_cover(
 
     def compute(problem: Problem) -> tuple[Array, Array]:
         rep = problem.repeller(order, digits)
-        target = Target(rep, problem.noise, order, problem.weight is not None, index, size, depth)
+        target = Target(
+            rep, problem.noise, order, problem.weight is not None, index, size, depth, goal=problem.goal(0.0)
+        )
         try:
             return cover_series(target, digits)
         except Unresolved:

@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/03_cover/03_matrix.ipynb #69340307
 import math
 from collections.abc import Iterator
+from contextlib import nullcontext, suppress
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +18,10 @@ from noisyspec.core import jets
 from noisyspec.core.arithmetic import (
     DISTINCT,
     DOUBLE,
+    EPS,
     FLOAT,
+    FLOAT_DIGITS,
+    SHARP,
     SMALL,
     TINY,
     TRUSTED_BITS,
@@ -32,7 +36,7 @@ from noisyspec.cover.cylinders import WIDEST, Cover
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.eigensolvers import LOCATED
 from noisyspec.numerics.eigenvalues import eigenvalues
-from noisyspec.numerics.operators import TIE, BlockMatrix, Step, Terms
+from noisyspec.numerics.operators import DENSE, TIE, BlockMatrix, Step, Terms, block_matrix
 from noisyspec.numerics.refinement import Error, Measured, TooLarge, check_memory, progress, refine, shortfall
 from noisyspec.numerics.tapered import Tapered, plan_for
 from noisyspec.paper.algebra import not_simple, unresolved
@@ -92,9 +96,9 @@ def check_cover_size(cover: Cover, size: int, ar: Arithmetic, series: int = 1) -
         raise TooLarge(f"{subject}, which is past the limit on its matrix.", remedy)
 
 # %% ../../nbs/03_cover/03_matrix.ipynb #22162387
-def _row_sizes(matrix: Array, size: int) -> Array:
+def _row_sizes(matrix: Any, size: int) -> Array:
     """log2 of the terms [cell, m] of the image of a typical density: a constant that has taken a few steps."""
-    image = 1.0 * (np.arange(len(matrix)) % size == 0)
+    image = 1.0 * (np.arange(matrix.shape[0]) % size == 0)
     for _ in range(8):
         image = matrix @ (image / np.abs(image).max())
     return FLOAT.log2(image).reshape(-1, size)
@@ -117,6 +121,7 @@ class CoverOperator(BlockMatrix):
     """The noiseless operator P, with `size` Taylor coefficients on each cell. A density is an array [cell, m].
 
     If it is to serve only for a series of some `order`, its later rows are held with fewer digits.
+    In float64, steps that rounding would spoil are found in high precision, and then rounded.
     """
 
     def __init__(
@@ -136,7 +141,12 @@ class CoverOperator(BlockMatrix):
         self.links, self._batches = (cover.targets, cover.sources), list[Any]()
         self.order = order if ar.digits and size > (order or 0) else None
         self._firsts = np.searchsorted(cover.targets, np.arange(len(cover.states)))
-        self._tapered, (first, series, self.doubt) = None, self._jets()
+        self._tapered, self._placing, (first, series, self.doubt) = None, ar.digits, self._jets(ar)
+        if not ar.digits and rep.exact and self.doubt * EPS > SHARP:
+            with suppress(Unsuited), arithmetic(FLOAT_DIGITS + math.ceil(math.log10(self.doubt))) as high:
+                rep.require_exact(high)
+                first, series = map(high.floats, self._jets(high)[:2])
+                self._placing, self.doubt = high.digits, 1.0
         if self.order is not None and not np.iscomplexobj(ar.floats(first[0])):  # tapered rows are real
             self._slack = _slack(cover, size, self.order, ar.bits)
             matrix = self._assembled(ar.floats(first), ar.floats(series))
@@ -144,30 +154,39 @@ class CoverOperator(BlockMatrix):
             if plan := plan_for(rows, ar.log2(series).T, self._slack, self.order, ar.bits):
                 self._tapered = Tapered(first, series, self.links, plan)
         super().__init__(matrix if self._tapered else self._assembled(first, series), size, graded=True)
-        if not np.isfinite(self.matrix).all():
+        if not np.isfinite(self.rough).all():
             raise Unsuited(
                 "The operator overflows float64 on the repeller.", "Rescale the weight, or the map."
             )
 
-    def _assembled(self, first: Array, series: Array) -> Array:
-        """The matrix in float64. Blocks in high precision are kept for products."""
-        ar, (targets, sources), cells = arithmetic_of(first), self.links, len(self.cover.states)
-        matrix = np.zeros((cells, self.size, cells, self.size), ar.floats(first[0]).dtype)
+    def _assembled(self, first: Array, series: Array) -> Any:
+        """The matrix in float64, whose blocks are kept as `rough`. Those in high precision are kept for products."""
+        ar, (targets, sources) = arithmetic_of(first), self.links
+        self.rough = np.empty((len(targets), self.size, self.size), ar.floats(first[0]).dtype)
         batch = links_at_once(self.size, ar.digits)
         with progress(len(targets), "blocks") as bar:
             for part in (slice(k, k + batch) for k in range(0, len(targets), batch)):
                 blocks = ar.powers(first[:, part], series[:, part], self.size)
-                matrix[targets[part], :, sources[part]] = ar.floats(blocks)
+                self.rough[part] = ar.floats(blocks)
                 self._batches += [(sources[part], ar.multiplier(blocks))] if ar.digits else []
                 bar.update(len(blocks))
                 del blocks  # or they would lie beside the next batch
-        return matrix.reshape(cells * self.size, -1)
+        return self.joined(self.rough)
 
-    def _jets(self) -> tuple[Array, Array, float]:
+    def joined(self, blocks: Array) -> Any:
+        """The matrix with one of these blocks for each link. It is sparse if it is large."""
+        (targets, sources), cells, size = self.links, len(self.cover.states), blocks.shape[1]
+        if cells * size > DENSE:
+            return block_matrix(blocks, targets, sources, (cells, cells)).sorted_indices()  # a copy
+        matrix = np.zeros((cells, size, cells, size), blocks.dtype)
+        matrix[targets, :, sources] = blocks
+        return matrix.reshape(cells * size, -1)
+
+    def _jets(self, ar: Arithmetic) -> tuple[Array, Array, float]:
         """The first column of each block, the ratio of its columns, and the greatest `doubt` of the steps."""
-        centres, scales = self.ar.array(self.centres), self.ar.array(self.scales)
+        centres, scales = ar.array(self.centres), ar.array(self.scales)
         (targets, sources), states = self.links, self.cover.states[self.cover.sources]
-        if self.cover.probes and not self.ar.digits and np.array_equal(centres, self.cover.centres):
+        if self.cover.probes and not ar.digits and np.array_equal(centres, self.cover.centres):
             probes, units = self.cover.probes
             points = probes * (scales[targets] / units) ** np.arange(len(probes))[:, None]
         else:
@@ -180,7 +199,7 @@ class CoverOperator(BlockMatrix):
     def blocks(self) -> list[Array]:  # type: ignore[override]
         """One block for each link, in the working precision. They are computed again, with all their digits."""
         with arithmetic(self.ar.digits):
-            return list(self.ar.powers(*self._jets()[:2], self.size))
+            return list(self.ar.powers(*self._jets(self.ar)[:2], self.size))
 
     def __call__(self, density: Array) -> Array:
         """P applied to a density, in the working precision."""
@@ -191,7 +210,9 @@ class CoverOperator(BlockMatrix):
         if self._tapered:
             return self._tapered(densities)
         if not self.ar.digits:
-            return np.asarray(self.matrix @ densities.reshape(len(self.matrix), -1)).reshape(densities.shape)
+            return np.asarray(self.matrix @ densities.reshape(self.matrix.shape[0], -1)).reshape(
+                densities.shape
+            )
         parts = [multiply(densities[sources]) for sources, multiply in self._batches]
         return np.add.reduceat(np.concatenate(parts), self._firsts)
 
@@ -213,8 +234,10 @@ class CoverOperator(BlockMatrix):
 
     def observable(self, number: int) -> Array:
         """The Taylor coefficients [cell, m] of one of the repeller's observables."""
-        x = self.ar.array(np.array([self.centres, self.scales]))
-        found = self.rep.observables[number].taylor(self.cover.states, x, self.size)
+        with nullcontext(self.ar) if self.ar.digits else arithmetic(self._placing) as ar:
+            x = ar.array(np.array([self.centres, self.scales]))
+            found = self.rep.observables[number].taylor(self.cover.states, x, self.size)
+            found = found if self.ar.digits else ar.floats(found)
         if not np.isfinite(self.ar.floats(found[0])).all():
             raise Unsuited(
                 "The observable is not a finite real number on the repeller.", "Check its formula."
@@ -259,8 +282,8 @@ def rough_eigenvalue(rep: Repeller, cover: Cover, index: int, weighted: bool) ->
             fewer, size = size, size + 3 + size // 4
             operator = CoverOperator(rep, cover, size, FLOAT, weighted, OFFSET * (1 - attempt % 2))
             if attempt == 1:  # the first terms of each cell are the smaller discretisation
-                kept = np.arange(len(operator.matrix)) % size < fewer
-                before = found_in(BlockMatrix(operator.matrix[kept][:, kept], fewer, graded=True))[1]
+                smaller = operator.joined(operator.rough[:, :fewer, :fewer])
+                before = found_in(BlockMatrix(smaller, fewer, graded=True))[1]
             everything, values = found_in(operator)
             change, gap = np.inf, 0.0
             if min(len(before), len(values)) > index and values[index] != 0:

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import Array, arithmetic
+from noisyspec.core.arithmetic import EPS, FLOAT_DIGITS, Array, arithmetic
 from noisyspec.core.display import Plottable, Table, Tabular, format_alone, format_number, subscript
 from noisyspec.core.errors import MAX_EIGENVALUES, NoisyspecError, Unsuited, attempt, check_integer
 from noisyspec.core.series import Series, frozen
@@ -209,6 +209,13 @@ def cycle_series(
     nu, errors = series.coefficients, series.errors
     if max_length is None and not errors[0] < RESOLVED * abs(nu[0]):
         raise unresolved(index)
+    blunt = (
+        problem.rtol and not digits and np.any((errors > problem.rtol * np.abs(nu)) & (errors < np.abs(nu)))
+    )
+    if blunt and not (size or max_length) and problem.repeller(order).exact:
+        if precise := attempt(cycle_series, problem, order, index, None, FLOAT_DIGITS):
+            nu = precise.coefficients.astype(nu.dtype)
+            return replace(series, coefficients=nu, errors=precise.errors.astype(float) + EPS * np.abs(nu))
     if (
         digits
         and not (size or max_length)

@@ -12,6 +12,7 @@ import numpy as np
 
 from noisyspec.core.arithmetic import DISTINCT, FLOAT, HALF_DIGITS, UNFELT, Array, arithmetic
 from noisyspec.core.errors import Unsuited, attempt
+from noisyspec.cover.convergence import ENOUGH_DIGITS
 from noisyspec.cover.cylinders import ROUGH, Cover, find_cover
 from noisyspec.cover.diagonalising import diagonalised, small_eigenvalues
 from noisyspec.cover.matrix import OFFSET, CoverOperator, terms_for
@@ -123,18 +124,19 @@ def faint_cover(rep: Repeller, observables: list[Observable], sigma: float, nois
     return cover
 
 # %% ../../nbs/03_cover/07_spectra.ipynb #73130df3
-_OF_LEADING = 1e-11  # an error of this share of the leading eigenvalue is not worth a run in high precision
-
-
-def _sharpened(rep: Repeller, values: Array, errors: Array, count: int) -> tuple[Array, Array]:
+def _sharpened(
+    rep: Repeller, values: Array, errors: Array, count: int, rtol: float | None
+) -> tuple[Array, Array]:
     """The noiseless eigenvalues, each from high precision if float64 falls short and that is better."""
-    enough = np.minimum(_OF_LEADING * np.abs(values[:1]), HALF_DIGITS * np.abs(values))
+    sizes = np.abs(values)
+    enough = rtol * sizes if rtol else np.minimum(sizes[:1] / 10**ENOUGH_DIGITS, HALF_DIGITS * sizes)
     if len(values) == count and (errors <= enough).all():
         return values, errors
-    better, smaller = attempt(small_eigenvalues, rep, count) or (values, errors)
+    better, smaller = attempt(small_eigenvalues, rep, count, None, rtol) or (values, errors)
     if len(better) < len(values):
         return values, errors
     kept = np.flatnonzero(errors < smaller[: len(values)])
+    better = better.astype(np.result_type(better, values))
     better[kept], smaller[kept] = values[kept], errors[kept]
     return better, smaller
 
@@ -149,10 +151,10 @@ def cover_eigenvalues(problem: Problem, count: int) -> Measured:
     def compute(problem: Problem) -> tuple[Array, Array]:
         rep = problem.repeller(order=bool(sigma))
         cover = faint_cover(rep, problem.carried, sigma, noise) if sigma else find_cover(rep, ROUGH)
-        values, errors, size = diagonalised(rep, cover, count, sigma, noise)
+        values, errors, size = diagonalised(rep, cover, count, sigma, noise, problem.goal(0.0))
         unknowns.append(size)
         if rep.exact and not sigma:
-            values, errors = _sharpened(rep, values, errors, count)
+            values, errors = _sharpened(rep, values, errors, count, problem.rtol)
         if not len(values):
             raise Unsuited(
                 "No eigenvalue of the cover can be resolved.", "Use a finite sigma, or another weight."

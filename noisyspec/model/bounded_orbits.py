@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/11_internals/model/01_bounded_orbits.ipynb #a7634910
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -20,16 +21,26 @@ from noisyspec.numerics.graphs import components, ranges, reachable
 from noisyspec.numerics.refinement import RESOLVED, SOUND
 
 # %% ../../nbs/11_internals/model/01_bounded_orbits.ipynb #a2e17aeb
-def arrows(x: Array, low: Array, high: Array) -> Any:
-    """The graph on the cells between the points x, whose images run from `low` to `high`, or are NaN."""
+def arrows(x: Array, low: Array, high: Array, hubs: bool = False) -> Any:
+    """The graph on the cells between the points x, whose images run from `low` to `high`, or are NaN.
+
+    With `hubs`, further nodes stand for runs of cells, if that saves most of the arrows. The paths stay the same.
+    """
     from scipy.sparse import csr_array
 
     starts = np.searchsorted(x[1:], low, "right")  # to touch a cell at its edge is not to enter it
     stops = np.maximum(np.searchsorted(x[:-1], high), np.minimum(starts + (low >= x[0]), len(low)))
-    stops = np.where(np.isnan(low), 0, stops)
-    targets = ranges(starts, stops)[1]
-    heads = np.append(0, np.cumsum(np.maximum(stops - starts, 0)))
-    return csr_array((np.ones(len(targets)), targets, heads), shape=(len(low), len(low)))
+    starts, stops = starts[:, None], np.where(np.isnan(low), starts, np.maximum(starts, stops))[:, None]
+    if hubs and (stops - starts).sum() > (size := len(low)) * math.log2(size + 1):
+        run = math.isqrt(size)
+        begins = np.minimum(-(-starts // run) * run, stops)
+        ends = np.maximum(stops // run * run, begins)
+        own = np.arange(size // run)[:, None] * run * [1, 0, 0]
+        starts = np.block([[starts, ends, size + begins // run], [own]])
+        stops = np.block([[begins, stops, size + ends // run], [own + np.array([run, 0, 0])]])
+    targets = ranges(starts.ravel(), stops.ravel())[1]
+    heads = np.append(0, np.cumsum((stops - starts).sum(axis=1)))
+    return csr_array((np.ones(len(targets)), targets, heads), shape=(len(starts), len(starts)))
 
 # %% ../../nbs/11_internals/model/01_bounded_orbits.ipynb #93c8936d
 def _sign(change: Array, doubt: Array) -> Array:
@@ -51,9 +62,6 @@ def _dips(change: Array, doubt: Array) -> Array:
     return np.asarray(dips[np.abs(signs[before] + signs[dips] + signs[after]) == 3])
 
 # %% ../../nbs/11_internals/model/01_bounded_orbits.ipynb #b277e036
-_LEAP = 1e6  # a step this many times its neighbours is a jump, not a steep slope
-
-
 @dataclass(frozen=True)
 class Cells:
     """A map sampled at the rising points x: its values y, those of its second iterate z, and the rounding of y."""
@@ -82,7 +90,7 @@ class Cells:
         steps = np.abs(np.diff(y))
         narrow = np.diff(x) <= np.maximum(ROUNDED * np.abs(x[1:]), 2 * SMALL)
         across = (np.diff(y)[:-2] * np.diff(y)[1:-1] < 0) & (np.diff(y)[2:] * np.diff(y)[1:-1] < 0)
-        leaps = np.pad(across | (steps[1:-1] > _LEAP * (steps[2:] + steps[:-2])), 1)
+        leaps = np.pad(across | (SOUND * steps[1:-1] > steps[2:] + steps[:-2]), 1)
         leaps &= RESOLVED * steps > np.minimum(self.doubt[1:], self.doubt[:-1])
         real = np.where(self.trusted & ~(narrow & leaps), 1, np.nan)
         low, high = y - self.doubt, y + self.doubt
@@ -93,7 +101,7 @@ class Cells:
         low, high = self.images
         entered = self.x[1:] >= np.nanmin(low, initial=np.inf)
         entered &= self.x[:-1] <= np.nanmax(high, initial=-np.inf)
-        return arrows(self.x, np.where(entered, low, np.nan), high)
+        return arrows(self.x, np.where(entered, low, np.nan), high, hubs=True)
 
     @cached_property
     def crossings(self) -> Array:
@@ -116,7 +124,7 @@ class Cells:
     @cached_property
     def recurrent(self) -> Array:
         """Whether each cell may hold an orbit that comes back."""
-        labels, (low, high) = components(self.graph), self.images
+        labels, (low, high) = components(self.graph)[: len(self.x) - 1], self.images
         alive = (np.bincount(labels)[labels] > 1) | _changes(self.moves) & ~np.isnan(low)
         swings = _changes(_sign(self.z - self.x, 4 * self.doubt))
         chosen = alive & (swings | _changes(self.moves) | ~(np.diff(self.y) < 0))
@@ -197,7 +205,6 @@ def _doubtful(cells: Cells) -> Array:
     return np.asarray(chosen[np.diff(x)[chosen] > least])
 
 # %% ../../nbs/11_internals/model/01_bounded_orbits.ipynb #47ed15a7
-_ROUNDS = 24  # of five bits each: twice what takes a cell down to rounding
 MAX_FIXED_POINTS = 300  # and bottlenecks
 MARGIN = 0.05  # of the hull's width, by which a domain reaches past it
 _POINT = 1e4  # roundings; the cells round one fixed point stay this wide
@@ -242,7 +249,9 @@ class Orbits:
 
     def _refine(self) -> None:
         covered = np.inf
-        for turn in range(_ROUNDS):
+        for turn in range(
+            2 * math.ceil(math.log(1 / EPS, _PARTS)) + 2
+        ):  # twice what takes a cell down to rounding
             if turn and self.endless:
                 return
             x, chosen = self.cells.x, _doubtful(self.cells)
@@ -342,9 +351,9 @@ class Orbits:
         starts = (cells.x[:-1] >= low) & (cells.x[1:] <= high)
         if not (starts.any() and cells.recurrent.any()):
             return low, high
-        sources, targets = cells.graph.nonzero()
-        returning = reachable(targets, sources, len(starts), np.flatnonzero(cells.recurrent))
-        on_the_way = reachable(sources, targets, len(starts), np.flatnonzero(starts)) & returning
+        (sources, targets), nodes = cells.graph.nonzero(), cells.graph.shape[0]
+        returning = reachable(targets, sources, nodes, np.flatnonzero(cells.recurrent))[: len(starts)]
+        on_the_way = reachable(sources, targets, nodes, np.flatnonzero(starts))[: len(starts)] & returning
         ends = cells.x[:-1][returning].min(), cells.x[1:][returning].max()
         a, b = np.clip([bottom[on_the_way].min(initial=low), top[on_the_way].max(initial=high)], *ends)
         return min(float(a), low), max(float(b), high)

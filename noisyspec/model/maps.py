@@ -39,7 +39,7 @@ from noisyspec.formulas.former import MARK, Former, Unread, vetted_recipe
 from noisyspec.formulas.parsing import Constant, Formula, as_text, constant, formula_text, latex
 from noisyspec.formulas.smoothness import NotSmooth, simplest
 from noisyspec.formulas.vectorising import Vectorised, check_function, vectorise
-from noisyspec.model.bounded_orbits import Orbits, orbits_of
+from noisyspec.model.bounded_orbits import MARGIN, Orbits, orbits_of
 from noisyspec.model.pieces import Piecewise, fitted
 from noisyspec.model.segments import (
     EDGE,
@@ -144,9 +144,6 @@ def _piece_list(given: Sequence[Any], params: Mapping[str, Any]) -> list[tuple[A
     return pieces
 
 # %% ../../nbs/11_internals/model/04_maps.ipynb #f0542c14
-_NEAR_END = 0.05  # how near the samples of a full branch come to 0 and to 1
-
-
 def _fills_unit_interval(f: Piecewise) -> bool:
     y = f.values(np.arange(257) / 256)
     if np.abs(y[[0, -1]]).max() <= SHARP * min(1, np.nanmax(np.abs(y), initial=0)):
@@ -154,7 +151,7 @@ def _fills_unit_interval(f: Piecewise) -> bool:
     try:
         parts = [lap for part in f.segments(0, 1) for lap in part.split([End(x) for x in part.turns], SHARP)]
     except NoisyspecError:  # too many branches to list
-        return bool(np.nanmin(y, initial=1) < _NEAR_END and np.nanmax(y, initial=0) > 1 - _NEAR_END)
+        return bool(np.nanmin(y, initial=1) < MARGIN and np.nanmax(y, initial=0) > 1 - MARGIN)
     branches: list[list[float]] = []  # the values at the two ends of each
     for lap in parts:
         ends = np.array(lap.bounds)

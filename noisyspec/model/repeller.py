@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core import jets
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, FLOAT, GOLDEN, Array, arithmetic_of, widened
+from noisyspec.core.arithmetic import BLURRED, EPS, FEW_FLOATS, FLOAT, GOLDEN, Array, arithmetic_of, widened
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.formulas.equations import NOISE, SIGMA, XI, depends, fixed
 from noisyspec.formulas.expressions import (
@@ -149,9 +149,6 @@ def _no_repeller(f: Map) -> NoisyspecError:
     return NoRepeller(cause, " ".join(remedy))
 
 # %% ../../nbs/11_internals/model/07_repeller.ipynb #bdfd32fe
-_MAX_SLIP = 1e-5  # in widths; a map that is rounded by more has no digits to give
-
-
 class Repeller:
     """The surviving set of an expanding map, with the formulas of some observables on each of its states."""
 
@@ -200,7 +197,7 @@ class Repeller:
     def _check_cancellation(self) -> None:
         """Refuse a formula whose terms, far from the origin, cancel to next to nothing."""
         slips = self.rounding(np.arange(len(self.states)), self.bounds.mean(axis=1))
-        if EPS * slips.max() > _MAX_SLIP * self.width:
+        if EPS * slips.max() > BLURRED * self.width:
             raise Unsuited(
                 "The formula loses nearly all its digits to rounding on this domain.",
                 f"Write it in terms of x - {self.bounds.min():.7g}, or shift x.",

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import FLOAT, SHARP, Arithmetic, Array, Interval, arithmetic_of
+from noisyspec.core.arithmetic import FLOAT, HALF_DIGITS, SHARP, Arithmetic, Array, Interval, arithmetic_of
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.formulas.expressions import ONE, Expr, call, evaluate, number, resolve, rounding
 from noisyspec.formulas.smoothness import SHARES as SHARES
@@ -51,7 +51,6 @@ def _bisect(g: Expr, lo: Array, hi: Array) -> Array:
 
 # %% ../../nbs/11_internals/model/00_segments.ipynb #b7d80f26
 _MISMATCH = 0.02  # values and slopes that disagree by this share show that the grid is too coarse
-_SHALLOW = 1e-9  # a dip that ends within this share of zero may be a double zero
 
 
 def zeros(g: Expr, a: float, b: float) -> Array:
@@ -62,7 +61,12 @@ def zeros(g: Expr, a: float, b: float) -> Array:
             values, slopes = evaluate(g, x), evaluate(g.slope, x)
             size, reach = np.abs(values), np.abs(slopes) * (x[1] - x[0])
             mismatch = np.abs(values[1:] - values[:-1] - (slopes[1:] + slopes[:-1]) * ((x[1] - x[0]) / 2))
-            if np.count_nonzero(mismatch > _MISMATCH * (size[1:] + size[:-1] + reach[1:] + reach[:-1])) < 12:
+            bad = np.flatnonzero(mismatch > _MISMATCH * (size[1:] + size[:-1] + reach[1:] + reach[:-1]))
+            if len(bad) < 12:
+                break
+            rates = (slopes[bad] / values[bad] + slopes[bad + 1] / values[bad + 1]) * ((x[1] - x[0]) / 2)
+            steady = np.abs(np.log(values[bad + 1] / values[bad]) - rates) < _MISMATCH  # as an exponential is
+            if np.count_nonzero(~steady) < 12:
                 break
         signs, turns = np.sign(values), np.sign(slopes)
         crossing = np.flatnonzero(signs[1:] * signs[:-1] < 0)
@@ -75,7 +79,7 @@ def zeros(g: Expr, a: float, b: float) -> Array:
         if len(dip):
             bottom = _bisect(g.slope, x[dip], x[dip + 1])
             depth = evaluate(g, bottom) * signs[dip] / np.maximum(size[dip], size[dip + 1])
-            touches = np.abs(depth) <= _SHALLOW
+            touches = np.abs(depth) <= HALF_DIGITS  # so it may be a double zero
             sure = np.abs(depth) <= SHARP**2  # a double zero squares the error of x
             if (touches & ~sure).any():  # on a coarse grid a real dip can look that shallow
                 real = np.abs(evaluate(g, bottom)) > SOUND * evaluate(rounding(g), bottom)

@@ -15,9 +15,20 @@ from itertools import product
 
 import numpy as np
 
-from noisyspec.core.arithmetic import DISTINCT, DOUBLE, FLOAT, GOLDEN, HUGE, Arithmetic, Array, Interval
+from noisyspec.core.arithmetic import (
+    BLURRED,
+    DISTINCT,
+    DOUBLE,
+    FLOAT,
+    GOLDEN,
+    HUGE,
+    SCATTERED,
+    Arithmetic,
+    Array,
+    Interval,
+)
 from noisyspec.core.errors import NoisyspecError, attempt
-from noisyspec.cover.cylinders import LEVEL, slope_beside
+from noisyspec.cover.cylinders import slope_beside
 from noisyspec.formulas.expressions import ONE, Expr, degree, evaluate, number, resolve, scalar
 from noisyspec.model.maps import Map
 from noisyspec.model.repeller import Formulas, repeller
@@ -121,7 +132,6 @@ def shake_of(f: Map, points: Array) -> Shake:
 # %% ../../nbs/07_noiseless/04_attractors.ipynb #7992ca4b
 _STAGES = 256, 4096, 131_072  # steps: for most cycles, for an exponent, and for a long transient
 _SEEDS = 24  # orbits that are followed one by one; more turning points than this are sampled
-_SWARM = 256  # evenly spread starts, which show a basin that fills a hundredth of the domain
 
 
 class Dynamics:
@@ -186,7 +196,7 @@ class Dynamics:
 
     def _other_cycles(self, known: list[Attractor]) -> None:
         """Add the stable cycles that draw some of a swarm."""
-        (a, b), shares = self.f.domain, (np.arange(_SWARM) + GOLDEN) / _SWARM
+        (a, b), shares = self.f.domain, np.sort(SCATTERED)  # which show a basin that fills a hundredth of it
         monotone = self.turns is not None and not len(self.turns)
         if monotone and np.abs(self.f.slope(np.linspace(a, b, _STAGES[1]))).min() > 1:
             return  # a map that stretches everywhere has none
@@ -197,7 +207,7 @@ class Dynamics:
         late = np.array(orbit[_STAGES[0] // 2 :])
         shrinking = np.log(np.abs(self.f.slope(late))).sum(axis=0) < 0
         x = late[-1, shrinking & np.all((late >= a) & (late <= b), axis=0)]
-        seen = np.concatenate([[], *(each.points[:_SWARM] for each in known)])
+        seen = np.concatenate([[], *(each.points[: len(shares)] for each in known)])
         for _ in range(_SEEDS):
             gaps = np.abs(x[:, None] - seen).min(axis=1, initial=np.inf)
             if not len(x := x[gaps > NEAR / 10 * _length(self.f, np.append(x, 0))]):
@@ -259,7 +269,7 @@ class Dynamics:
         found = []
         for point, side in zip(x[still], close[still]):
             slope = slope_beside(f.slope, point, side)  # a negative one leads to the other side
-            if abs(slope * slope_beside(f.slope, point, side * np.sign(slope)) - 1) < LEVEL:
+            if abs(slope * slope_beside(f.slope, point, side * np.sign(slope)) - 1) < BLURRED:
                 found.append((point, slope))
         return found
 

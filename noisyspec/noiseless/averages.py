@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FLOAT_DIGITS, SHARP, Array, arithmetic, arithmetic_of
+from noisyspec.core.arithmetic import EPS, FLOAT_DIGITS, SCATTERED, SHARP, Array, arithmetic, arithmetic_of
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.core.series import GUARD_DIGITS
 from noisyspec.cover.averages import (
@@ -23,7 +23,7 @@ from noisyspec.cover.averages import (
     on_cover,
     variance_job,
 )
-from noisyspec.model.answers import Answer
+from noisyspec.model.answers import STATISTICAL, Answer
 from noisyspec.model.branches import find_branches
 from noisyspec.model.pieces import precise_values
 from noisyspec.model.problems import Problem, over_fits
@@ -32,7 +32,7 @@ from noisyspec.noiseless.choosing import answer, remedied
 from noisyspec.noiseless.collocation import collocated, statistic_job
 from noisyspec.noiseless.long_orbits import Walkers, orbit_covariances, orbit_mean, orbit_power
 from noisyspec.noiseless.spectra import Eigenvalues, lost_share
-from noisyspec.numerics.refinement import RESOLVED, Error, Measured
+from noisyspec.numerics.refinement import NO_DIGIT, RESOLVED, Error, Measured
 from noisyspec.quantities.operators import Mode, Operator
 from noisyspec.quantities.statistics import Statistic
 from noisyspec.quantities.transport import Power, lines_text
@@ -70,7 +70,7 @@ def _over_cycle(
 def _sharply(points: Array, quantity: Statistic, digits: int | None, problem: Problem) -> tuple[Array, Array]:
     values, errors = _over_cycle(points, quantity, digits and digits + 2 * GUARD_DIGITS, problem)
     exact = not problem.fitted and not any(each.opaque for each in (problem.f, *problem.carried))
-    if not digits and exact and not 3 * errors[0] <= SHARP * abs(values[0]):
+    if not digits and exact and not 3 * errors[0] <= problem.goal(SHARP) * abs(values[0]):
         values, errors = (each.astype(float) for each in _sharply(points, quantity, FLOAT_DIGITS, problem))
         errors += EPS * np.abs(values)
     return values, errors
@@ -92,13 +92,20 @@ def _by_cover(problem: Problem, quantity: Statistic, digits: int | None) -> tupl
             raise Unsuited(reason.cause, remedy) from None
         raise
 
+# %% ../../nbs/11_internals/noiseless/02_averages.ipynb #6905421a
+def _misses(problem: Problem, found: Measured | Answer, scale: float = np.inf) -> bool:
+    """Whether an error is above rtol, of the first value or, if that cannot be told from 0, of the `scale`."""
+    size = abs(found.values[0]) if abs(found.values[0]) > found.errors[0] else scale
+    return bool(problem.rtol and np.max(found.errors) > problem.rtol * size)
+
 # %% ../../nbs/11_internals/noiseless/02_averages.ipynb #5e01c7a4
 @dataclass(frozen=True)
 class Moments:
-    """A statistic of the problem's observable."""
+    """A statistic of the problem's observable. Unless it is `thorough`, a tight rtol gets only the shortest orbits."""
 
     quantity: Statistic
     digits: int | None
+    thorough: bool = False
 
     def by_cover(self, problem: Problem) -> Measured:
         values, errors = _by_cover(problem, self.quantity, self.digits)
@@ -134,17 +141,24 @@ class Moments:
             and inside is not None
             and bool(attempt(find_branches, problem.f))
         )
-        job = statistic_job(self.quantity)
-        found = collocated(problem, job, self.digits, inside, functions=[] if closed else problem.carried)
+        job, fading = statistic_job(self.quantity), self.thorough and inside is not None
+        solved = partial(collocated, problem, job, inside=inside, functions=[] if closed else problem.carried)
+        found = solved(self.digits, fading=fading)
         if self.digits and not found.settled:
             raise Unsuited
+        exact = not problem.fitted and not any(each.opaque for each in (problem.f, *problem.carried))
+        if exact and found.settled and not (self.digits or fading) and _misses(problem, found):
+            if (precise := attempt(solved, FLOAT_DIGITS)) and precise.settled:
+                values, errors = precise.values.astype(float), precise.errors.astype(float)
+                return replace(precise, values=values, error=Error(errors, EPS * np.abs(values)))
         return found
 
     def by_orbits(self, problem: Problem, attractor: Attractor) -> Measured:
         walkers, observable = Walkers(problem.f, attractor), problem.carried[-1]
+        goal = problem.goal(0.0) if self.thorough or not problem.rtol else max(problem.goal(0.0), NO_DIGIT)
         if self.quantity.order == 1:
-            return orbit_mean(walkers, observable)
-        return orbit_covariances(walkers, observable, self.quantity.lags)
+            return orbit_mean(walkers, observable, goal)
+        return orbit_covariances(walkers, observable, self.quantity.lags, goal)
 
 # %% ../../nbs/11_internals/noiseless/02_averages.ipynb #05807ba0
 @dataclass(frozen=True)
@@ -177,6 +191,12 @@ def noiseless_statistic(problem: Problem, quantity: Statistic, digits: int | Non
     """A statistic of the problem's observable."""
     question = Powers(quantity, digits) if isinstance(quantity, Power) else Moments(quantity, digits)
     found = answer(problem, question)
+    if problem.rtol and not digits:
+        x = found.kept.problem.confined.core[0] + np.ptp(found.kept.problem.confined.core) * SCATTERED
+        scale = float(np.nanmedian(np.abs(found.kept.problem.carried[-1](x)))) ** quantity.order
+        if found.method == STATISTICAL and _misses(problem, found, scale):
+            found = answer(problem, replace(question, thorough=True))
+        found = replace(found, scale=scale)
     may_leak = found.method in ("cover", "collocation")
     return replace(found, lost=partial(lost_share, problem)) if may_leak else found
 

@@ -29,6 +29,7 @@ from noisyspec.core.arithmetic import (
     GOLDEN,
     HALF_DIGITS,
     HUGE,
+    LAST_STEP,
     ROUNDED,
     SMALL,
     TINY,
@@ -53,8 +54,7 @@ from noisyspec.numerics.eigensolvers import nearest_to_one
 from noisyspec.numerics.eigenvalues import eigenpairs, eigenvalues, outer_pairs
 from noisyspec.numerics.gauss import crowded_rule, gauss_rule, legendre_values, precise_gauss
 from noisyspec.numerics.graphs import reachable
-from noisyspec.numerics.linear import linear_solver
-from noisyspec.numerics.operators import BlockMatrix, block_matrix, nearest
+from noisyspec.numerics.operators import BlockMatrix, block_matrix, factorised, nearest, shifted
 from noisyspec.numerics.refinement import MOST_FLOATS, NO_DIGIT, RESOLVED, Error, Measured, refine, shortfall
 from noisyspec.quantities.operators import Mode, Operator
 from noisyspec.quantities.statistics import Statistic, average, tally
@@ -76,7 +76,9 @@ class Cuts(NamedTuple):
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #7cb70915
 _OFF_CENTRE = GOLDEN - 0.1  # where a cell is cut in two, so that no symmetry puts a preimage on the edge
-MAX_CUTS = 4000  # or branches that are summed one by one; enough for a tent map with the slope 1.01
+MAX_CUTS = (
+    4000  # or steps of an orbit, or branches summed one by one; enough for a tent map with the slope 1.01
+)
 _LANDING = 3e4  # roundings of the domain: an orbit with a greater error can no longer be seen to land
 _ORBIT_DIGITS = 110  # beyond those that are wanted, since an orbit may stretch far more than its jump shrinks
 
@@ -84,11 +86,13 @@ _ORBIT_DIGITS = 110  # beyond those that are wanted, since an orbit may stretch 
 class Branches:
     """The monotone parts of a map that stay in its domain, with any tails of further ones.
 
-    Given some points `inside` an attractor, only what they lead to counts.
+    Given some points `inside` an attractor, only what they lead to counts. If its spikes are `fading`, they need not
+    land, but are dropped once they are faint.
     """
 
-    def __init__(self, problem: Problem, inside: Array | None = None) -> None:
+    def __init__(self, problem: Problem, inside: Array | None = None, fading: bool = False) -> None:
         self.problem, self.f, self.inside, self.tails = problem, problem.f, inside, list[Tail]()
+        self.fading = fading
         if not all(each.has_formula for each in (self.f, *problem.carried)):
             raise Unsuited
         if not (found := attempt(find_branches, self.f)):
@@ -109,6 +113,18 @@ class Branches:
             sizes = np.abs(jets.padded(taylor(branch.expr, np.array([[end.x], [unit]]), 10), 10)[2:, 0])
             orders.append(2 + int(np.argmax(sizes > BLURRED * sizes.max())))
         return math.lcm(*orders)
+
+    def wanted(self, digits: int | None) -> float:
+        """The relative error at which a ladder may stop before it has come to rounding."""
+        return 0.0 if digits else max(self.problem.goal(0.0), LAST_STEP * self.fading)
+
+    def graded(self) -> Array:
+        """Edges that close in on the ends of the interval, if a turning point is taken only just beyond one."""
+        (a, b), peaks = self.interval, (zip(branch.ends, branch.images) for branch in self.branches)
+        beyond = [max(a - y, y - b) for end, y in itertools.chain(*peaks) if end.kind == CRITICAL]
+        gap = min((each for each in beyond if self.close < each < RESOLVED * (b - a)), default=b - a)
+        ways = gap * 3.0 ** np.arange(math.log((b - a) / gap, 3) - 1)
+        return np.append(a + ways, b - ways)
 
     def ends(self, ar: Arithmetic) -> Array:
         """The two ends of the interval."""
@@ -161,15 +177,19 @@ class Branches:
         """
         (a, b), exact, places = self.interval, list(self.ends(ar)), list(self.interval)
         sizes, left_out, inexact, unit = [-math.inf] * 2, [], False, self.close * 2.0 ** min(0, 60 - bits) / 8
-        order = itertools.count()  # the greatest jump goes first, and a spike counts as infinite
+        order = itertools.count()  # the greatest goes first, and a spike that must land counts as infinite
+        spiky, spike_size = [False, False], 0.0 if self.fading else math.inf
         first = [(y, spike) for y, spike in self._first_images(functions, ar) if self._matters(ar.floats(y))]
-        waiting = sorted((-math.inf if spike else 0.0, next(order), y, 0, unit) for y, spike in first)
+        waiting = sorted(
+            (-spike_size if spike else 0.0, next(order), y, spike, 0, unit) for y, spike in first
+        )
         while waiting:
-            key, _, y, age, error = heappop(waiting)
+            key, _, y, spike, age, error = heappop(waiting)
             size, x = -key, float(ar.floats(y)[0])
             if not a - self.close <= x <= b + self.close:
                 continue
-            if size - age * math.log2(rate) < -bits or size < math.inf and age > oldest:
+            crowded = self.fading and len(places) > MAX_CUTS / 4  # for each spike brings some more edges
+            if size - age * math.log2(rate) < -bits or size < math.inf and age > oldest or crowded:
                 left_out.append((size, age))
                 continue
             if error > _LANDING * unit or len(places) > MAX_CUTS:
@@ -178,16 +198,17 @@ class Branches:
             at = min(range(max(0, k - 1), min(k + 1, len(places))), key=lambda n: abs(places[n] - x))
             if (gap := abs(float(ar.floats(y - exact[at])[0]))) <= error or not a < x < b:
                 inexact |= size == math.inf and gap > 2.0 ** (20 - ar.bits) * (b - a) and bool(ar.digits)
-                if size <= sizes[at]:
+                if (spike, size) <= (spiky[at], sizes[at]):
                     continue
-                y, sizes[at] = np.array([exact[at]]), size
+                y, spiky[at], sizes[at] = np.array([exact[at]]), spike, size
             else:
-                for column, value in ((places, x), (exact, y[0]), (sizes, size)):
+                for column, value in ((places, x), (exact, y[0]), (spiky, spike), (sizes, size)):
                     column.insert(k, value)
             for image, factor in self.images(y):
                 grown = error / max(factor, TINY) + unit if size == math.inf else unit
-                heappush(waiting, (-size - math.log2(max(factor, TINY)), next(order), image, age + 1, grown))
-        spikes, points = np.array(sizes) == math.inf, np.array(exact)
+                later = size + math.log2(max(factor, TINY)) / (self.power if spike else 1)
+                heappush(waiting, (-later, next(order), image, spike, age + 1, grown))
+        spikes, points = np.array(spiky), np.array(exact)
         both = np.flatnonzero(spikes[1:] & spikes[:-1])
         middles = points[both] + (points[both + 1] - points[both]) * _OFF_CENTRE
         points, spikes = np.insert(points, both + 1, middles), np.insert(spikes, both + 1, False)
@@ -196,7 +217,7 @@ class Branches:
     def _slips(self, branch: Branch, cells: "Cells") -> Array:
         """For each cell, by how much the branch misses its spike, if it only nearly takes another spike there."""
         ar, (low, high), slips = cells.ar, branch.bounds, cells.ar.zeros(len(cells.bent))
-        spikes = cells.origin[cells.bent]
+        spikes = cells.origin[cells.bent & (not self.fading)]
         for x in spikes[(ar.floats(spikes) >= low - self.close) & (ar.floats(spikes) <= high + self.close)]:
             misses = evaluate(branch.expr, np.array([x])) - cells.origin
             slips = np.where(cells.bent & (np.abs(ar.floats(misses)) < _LANDING * self.close), misses, slips)
@@ -382,7 +403,7 @@ class Collocation(Operator):
         nu = float(left @ (self.rough @ right))
         if not abs(nu) > SMALL or not np.isfinite(left).all():
             raise Unsuited
-        self._solve = linear_solver(self.rough / nu, right, left)
+        self._solve = _deflated_solver(self.rough / nu, right, left)
         right, left = ar.array(right), ar.array(left)
         for _ in range(ar.bits // TRUSTED_BITS + 1):
             nu = (left @ (moved := self.apply(right))) / (left @ right)
@@ -391,15 +412,15 @@ class Collocation(Operator):
         right = right / (2 * right[:: self.nodes].sum())
         return Mode(ar.settle(nu), right, left / (left @ right))
 
-    def _roughly(self, vector: Array, transposed: bool, residual: float = 0.0) -> Array:
+    def _roughly(self, vector: Array, transposed: bool) -> Array:
         unit = self.ar.number(2) ** int(np.max(self.ar.log2(vector), initial=-1000) if self.ar.digits else 0)
-        (found,) = self._solve(self.ar.floats(vector / unit)[None], transposed, residual)
+        found = self._solve(self.ar.floats(vector / unit), transposed)
         return np.asarray(self.ar.array(found) * unit)
 
     def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
         (nu, r, l), total = self.leading, 0 * vector
         if residual > EPS:
-            return self._roughly(vector, backward, residual)
+            return self._roughly(vector, backward)
         along, across = (l, r) if backward else (r, l)
         vector = vector - along * (across @ vector)
         for _ in range(self.ar.bits // TRUSTED_BITS + 1):
@@ -408,9 +429,22 @@ class Collocation(Operator):
         return np.asarray(total)
 
     @property
+    def closed(self) -> bool:
+        """Whether a step keeps the mass, as far as the accuracy that is wanted can tell."""
+        problem = self.branches.problem
+        leak = problem.goal(0.0) if self.branches.inside is not None and not self.ar.digits else 0.0
+        return not problem.weight and abs(1 - float(self.leading.value)) <= max(leak, HALF_DIGITS)
+
+    @property
     def drift(self) -> float:
-        """The relative error that rounding leaves in the leading density. Guard digits make it negligible."""
-        return 0.0 if self.ar.digits else 4 * EPS / (self.gap + TINY)
+        """The relative error that rounding leaves in the leading density, or the leak of a matrix that is rough.
+
+        Guard digits make it negligible.
+        """
+        if self.ar.digits:
+            return 0.0
+        leak = abs(1 - float(self.leading.value)) if self.branches.problem.rtol and self.closed else 0.0
+        return max(4 * EPS, leak) / (self.gap + TINY)
 
     @cached_property
     def surviving(self) -> Array:
@@ -421,7 +455,7 @@ class Collocation(Operator):
     def measure(self) -> Samples:
         """Samples whose terms add up to the part of a density that survives, to be weighted with the observable."""
         ar, cells, (nu, _, left) = self.cells.ar, self.cells, self.leading
-        if self.branches.tails or self.branches.problem.weight or abs(1 - float(nu)) > HALF_DIGITS:
+        if self.branches.tails or not self.closed:
             worth = (left.reshape(-1, self.nodes) @ self.transform).ravel()
             return self.steps._replace(factors=self.steps.factors * worth[self.rows] / nu)
         breaks = self.branches.breaks(self.branches.problem.carried[-1])
@@ -437,6 +471,21 @@ class Collocation(Operator):
         basis = legendre_values(self.own(2 * shares - 1), self.nodes)
         factors = 2 * np.outer(lengths, weights).ravel()
         return Samples(cells.points(cell, shares), cell, basis, self.own(factors), [])
+
+# %% ../../nbs/07_noiseless/06_collocation.ipynb #f7942b55
+def _deflated_solver(matrix: Any, right: Array, left: Array) -> Callable[[Array, bool], Array]:
+    """A function that solves with 1 - matrix + outer(right, left), or its transpose, if those are its vectors for 1.
+
+    They are projected out, since as a border they would fill the sparse factors.
+    """
+    solve = factorised(shifted(matrix, 1 + ROUNDED))
+
+    def solved(vector: Array, transposed: bool) -> Array:
+        along, across = (left, right) if transposed else (right, left)
+        found = solve(vector - along * (share := across @ vector), transposed)
+        return np.asarray(found + along * (share - across @ found))
+
+    return solved
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #51dbba92
 def _summed(places: Array, rows: Array, count: int) -> Array:
@@ -457,6 +506,7 @@ class Reading(NamedTuple):
     vectors: list[Array]
     slowest: float = 1.0  # the least modulus of an eigenvalue that matters
     goal: float = 400 * EPS  # the last coefficients of a vector that is resolved
+    each: bool = False  # whether each value is judged by its own size, and not by that of the first
     missed: float = 0.0  # by cells that hold a singularity, and converge too slowly for two meshes to show it
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #7eacbae8
@@ -474,46 +524,64 @@ _MANY_CELLS = 40  # from which on they are short enough for half as many nodes
 _RUNGS = 5  # the last has twice the nodes of the first, and so twice the digits
 _SPLITS = 8  # on one rung; only a singularity needs more, and the next rung goes on with it
 _INEXACT_ROUNDINGS = 20  # times the usual rounding, if an orbit only nearly lands
-_MOST_EXTRA = 150  # edges that are added to the cuts: enough to close in on three singularities
 _FALLING_BITS = 5  # from the middle coefficients to the last, unless they are noise or singular
 
 
-def _finer(operator: Collocation, vectors: list[Array], goal: float) -> Array:
-    """New edges for the cells on which some vector is not resolved. The vectors are in one unit."""
-    ar, edges = operator.ar, operator.cells.rough
+def _finer(operator: Collocation, vectors: list[Array], goal: float, wanted: float) -> Array:
+    """New edges for the cells on which some vector is not resolved. The vectors are in one unit, of mass about 1."""
+    ar, cells, edges = operator.ar, operator.cells, operator.cells.rough
     sizes = np.array([ar.log2(vector).reshape(-1, operator.nodes) for vector in vectors])
     tails, middles = sizes[:, :, -2:].max(axis=2), sizes[:, :, operator.nodes // 2 - 1 :].max(axis=2)
     grain = np.log2(64 * np.abs(edges).max() / np.diff(edges)) - ar.bits
+    if not cells.ar.digits:  # the first node of a cell with a spike is nearer to it by this many bits
+        grain += cells.bent * (cells.power - 1) * math.log2(operator.nodes**2 / 2)
     rough = tails > np.maximum(sizes.max() + math.log2(goal), sizes.max(axis=2) + grain)
+    rough &= tails > math.log2(wanted + TINY)
     rough &= (tails > sizes.max() - TRUSTED_BITS) | (tails < middles - _FALLING_BITS)  # or it is rounding
     rough = rough.any(axis=0) & (np.diff(edges) > 100 * FEW_FLOATS * np.abs(edges).max())
-    return np.asarray((edges[:-1] + np.diff(edges) * _OFF_CENTRE)[rough])
+    chosen = np.flatnonzero(rough)
+    return cells.ar.floats(cells.points(chosen, cells.ar.array(np.full(len(chosen), _OFF_CENTRE))))
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #a8cd2ca0
+def _sizes(branches: Branches, digits: int | None, spiked: bool, rung: int) -> tuple[Any, Any, int, float]:
+    """The digits of a rung's matrix and of its points, the bits to which it follows jumps, and its share of nodes."""
+    wanted = branches.wanted(digits)
+    precision = digits and digits + 8 + 3 * rung + digits // 5 * bool(branches.tails)
+    blurred = (
+        spiked and wanted**branches.power < LAST_STEP**2
+    )  # by the rounding of the points next to a spike
+    placing = (precision or 16) + 16 * branches.power if blurred else precision
+    if digits:
+        return precision, placing, math.ceil(3.33 * digits) + 8 + 5 * rung, (digits + 1) / 14
+    bits = -math.log2(max(wanted, ROUNDED))
+    return precision, placing, min(math.ceil(bits) + 5 * rung, 60), bits / -math.log2(ROUNDED)
+
+# %% ../../nbs/07_noiseless/06_collocation.ipynb #e610fc5c
 def _rungs(
     branches: Branches, job: Job, digits: int | None, functions: list[Observable], compare: Any, extra: Array
 ) -> Iterator[Measured]:
     first = branches.cuts([], FLOAT, 50, 1.0, oldest=8)  # a quick look shows most spikes that do not land
-    before, rate, spiked = None, 1.0, bool(first.spikes.any())
+    before, rate, spiked, wanted = None, 1.0, bool(first.spikes.any()), branches.wanted(digits)
     if branches.inside is None:  # jumps are measured against the leading eigenvalue
         rate = abs(Collocation(branches, Cells(first.points, first.spikes, branches.power), 8).leading[0])
     for rung in range(_RUNGS):
-        precision = digits and digits + 8 + 3 * rung + digits // 5 * bool(branches.tails)
-        placing = (precision or 16) + 16 * branches.power if spiked else precision
-        bits = math.ceil(3.33 * digits) + 8 + 5 * rung if digits else min(46 + 5 * rung, 60)
+        precision, placing, bits, share = _sizes(branches, digits, spiked, rung)
         with arithmetic((placing or 0) + _ORBIT_DIGITS) as high:
             cuts = branches.cuts(functions, high, bits, rate, oldest=sys.maxsize)
             points = cuts.points if placing else high.floats(cuts.points)
         with arithmetic(placing) as ar:
-            nodes = (4 if len(points) > _MANY_CELLS else 8) + 4 * spiked
-            nodes = 2 * math.ceil(nodes * (digits + 1 if digits else 14) / 14 * (1 + rung / 4))
+            half = max(4, share * ((4 if len(points) > _MANY_CELLS else 8) + 4 * spiked))
+            nodes = 2 * math.ceil(half * (1 + rung / 4))
+            most = (
+                3 * FLOAT.bits + 2 * len(points) * branches.fading
+            )  # extra edges: a singularity takes one a bit
             for _ in range(_SPLITS):
                 edges, spikes = np.append(points, ar.array(extra)), np.append(cuts.spikes, 0 * extra > 0)
                 order = np.unique(ar.floats(edges), return_index=True)[1]
                 cells = Cells(edges[order], spikes[order], branches.power)
                 found = job(operator := Collocation(branches, cells, nodes, ar if digits else FLOAT), cuts)
-                more = extra[:0] if digits else _finer(operator, found.vectors, found.goal)
-                if not 0 < len(more) < _MOST_EXTRA - len(extra):
+                more = extra[:0] if digits else _finer(operator, found.vectors, max(found.goal, wanted))
+                if not 0 < len(more) < most - len(extra):
                     break
                 extra = np.append(extra, more)
             ar = arithmetic_of(found.values)
@@ -526,6 +594,108 @@ def _rungs(
                 change = 3 * compare(values, before) + found.missed
                 missing = shortfall(ar.floats(change / (goal * sizes + floor + TINY)), 1.0)
                 floor = floor + sizes * (16 * eps * coarse + 10 * dropped)
+                if wanted:
+                    own = np.where(np.abs(values) > change + floor, np.abs(values), sizes)
+                    rest = shortfall(change + floor, wanted * (own if found.each else own[0]))
+                    missing = rest if 10 * dropped > ROUNDED else min(missing, rest)
+                error = Error(ar.output(change), ar.output(floor))
+                mesh = Rung(sizes, cuts, extra, operator.size)
+                yield Measured(ar.output(values), error, shortfall=missing, source=mesh)
+        before, rate = values, abs(found.slowest)
+
+# %% ../../nbs/07_noiseless/06_collocation.ipynb #92631f8c
+def _rungs(
+    branches: Branches, job: Job, digits: int | None, functions: list[Observable], compare: Any, extra: Array
+) -> Iterator[Measured]:
+    first = branches.cuts([], FLOAT, 50, 1.0, oldest=8)  # a quick look shows most spikes that do not land
+    before, rate, spiked, wanted = None, 1.0, bool(first.spikes.any()), branches.wanted(digits)
+    if branches.inside is None:  # jumps are measured against the leading eigenvalue
+        rate = abs(Collocation(branches, Cells(first.points, first.spikes, branches.power), 8).leading[0])
+    for rung in range(_RUNGS):
+        precision, placing, bits, share = _sizes(branches, digits, spiked, rung)
+        with arithmetic((placing or 0) + _ORBIT_DIGITS) as high:
+            cuts = branches.cuts(functions, high, bits, rate, oldest=sys.maxsize)
+            points = cuts.points if placing else high.floats(cuts.points)
+        dropped = sum(2.0 ** (size - age * math.log2(rate)) for size, age in cuts.left_out)
+        if branches.fading and dropped > RESOLVED + len(cuts.left_out) * wanted:  # they fade too slowly
+            raise Unsuited
+        with arithmetic(placing) as ar:
+            half = max(4, share * ((4 if len(points) > _MANY_CELLS else 8) + 4 * spiked))
+            nodes = 2 * math.ceil(half * (1 + rung / 4))
+            most = (
+                3 * FLOAT.bits + 2 * len(points) * branches.fading
+            )  # extra edges: a singularity takes one a bit
+            for _ in range(_SPLITS):
+                edges, spikes = np.append(points, ar.array(extra)), np.append(cuts.spikes, 0 * extra > 0)
+                order = np.unique(ar.floats(edges), return_index=True)[1]
+                cells = Cells(edges[order], spikes[order], branches.power)
+                found = job(operator := Collocation(branches, cells, nodes, ar if digits else FLOAT), cuts)
+                more = extra[:0] if digits else _finer(operator, found.vectors, max(found.goal, wanted))
+                if not 0 < len(more) < most - len(extra):
+                    break
+                extra = np.append(extra, more)
+            ar = arithmetic_of(found.values)
+            values, sizes, floor = map(ar.settle, found[:3])
+            if before is not None:
+                coarse = 1 + _INEXACT_ROUNDINGS * cuts.inexact
+                goal = ar.number(10) ** -(digits + 1) if digits and ar.digits else ROUNDED * coarse
+                eps = ar.number(10) ** -precision if precision and ar.digits else EPS
+                change = 3 * compare(values, before) + found.missed
+                missing = shortfall(ar.floats(change / (goal * sizes + floor + TINY)), 1.0)
+                floor = floor + sizes * (16 * eps * coarse + 10 * dropped)
+                if wanted:
+                    own = np.where(np.abs(values) > change + floor, np.abs(values), sizes)
+                    rest = shortfall(change + floor, wanted * (own if found.each else own[0]))
+                    missing = rest if 10 * dropped > ROUNDED else min(missing, rest)
+                error = Error(ar.output(change), ar.output(floor))
+                mesh = Rung(sizes, cuts, extra, operator.size)
+                yield Measured(ar.output(values), error, shortfall=missing, source=mesh)
+        before, rate = values, abs(found.slowest)
+
+# %% ../../nbs/07_noiseless/06_collocation.ipynb #58399e91
+def _rungs(
+    branches: Branches, job: Job, digits: int | None, functions: list[Observable], compare: Any, extra: Array
+) -> Iterator[Measured]:
+    first = branches.cuts([], FLOAT, 50, 1.0, oldest=8)  # a quick look shows most spikes that do not land
+    before, rate, spiked, wanted = None, 1.0, bool(first.spikes.any()), branches.wanted(digits)
+    if branches.inside is None:  # jumps are measured against the leading eigenvalue
+        rate = abs(Collocation(branches, Cells(first.points, first.spikes, branches.power), 8).leading[0])
+    for rung in range(_RUNGS):
+        precision, placing, bits, share = _sizes(branches, digits, spiked, rung)
+        with arithmetic((placing or 0) + _ORBIT_DIGITS) as high:
+            cuts = branches.cuts(functions, high, bits, rate, oldest=sys.maxsize)
+            points = cuts.points if placing else high.floats(cuts.points)
+        dropped = sum(2.0 ** (size - age * math.log2(rate)) for size, age in cuts.left_out)
+        if branches.fading and dropped > RESOLVED + len(cuts.left_out) * wanted:  # they fade too slowly
+            raise Unsuited
+        with arithmetic(placing) as ar:
+            half = max(4, share * ((4 if len(points) > _MANY_CELLS else 8) + 4 * spiked))
+            nodes = 2 * math.ceil(half * (1 + rung / 4))
+            most = (
+                3 * FLOAT.bits + 2 * len(points) * branches.fading
+            )  # extra edges: a singularity takes one a bit
+            for _ in range(_SPLITS):
+                edges, spikes = np.append(points, ar.array(extra)), np.append(cuts.spikes, 0 * extra > 0)
+                order = np.unique(ar.floats(edges), return_index=True)[1]
+                cells = Cells(edges[order], spikes[order], branches.power)
+                found = job(operator := Collocation(branches, cells, nodes, ar if digits else FLOAT), cuts)
+                more = extra[:0] if digits else _finer(operator, found.vectors, found.goal, wanted)
+                if not 0 < len(more) < most - len(extra):
+                    break
+                extra = np.append(extra, more)
+            ar = arithmetic_of(found.values)
+            values, sizes, floor = map(ar.settle, found[:3])
+            if before is not None:
+                coarse = 1 + _INEXACT_ROUNDINGS * cuts.inexact
+                goal = ar.number(10) ** -(digits + 1) if digits and ar.digits else ROUNDED * coarse
+                eps = ar.number(10) ** -precision if precision and ar.digits else EPS
+                change = 3 * compare(values, before) + found.missed
+                missing = shortfall(ar.floats(change / (goal * sizes + floor + TINY)), 1.0)
+                floor = floor + sizes * (16 * eps * coarse + (1 if branches.fading else 10) * dropped)
+                if wanted:
+                    own = np.where(np.abs(values) > change + floor, np.abs(values), sizes)
+                    rest = shortfall(change + floor, wanted * (own if found.each else own[0]))
+                    missing = rest if 10 * dropped > ROUNDED else min(missing, rest)
                 error = Error(ar.output(change), ar.output(floor))
                 mesh = Rung(sizes, cuts, extra, operator.size)
                 yield Measured(ar.output(values), error, shortfall=missing, source=mesh)
@@ -537,9 +707,10 @@ def collocated(
 ) -> Measured:
     """A job's values with their errors, or Unsuited. With the points `inside` an attractor, the rest is left out.
 
-    The options are the `functions` whose breaks must be followed, and how to `compare` two sets of values.
+    The options are the `functions` whose breaks must be followed, how to `compare` two sets of values, and whether
+    the spikes are `fading`.
     """
-    branches, extra = Branches(problem, inside), np.zeros(0)
+    extra = (branches := Branches(problem, inside, options.get("fading", False))).graded()
     functions = options.get("functions", problem.carried)
     compare = options.get("compare", lambda new, old: np.abs(new - old))
     better = partial(min, key=lambda found: found.shortfall)
@@ -660,7 +831,6 @@ def _last_branches(operator: Collocation) -> float:
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #d1401453
 _RING_GAP = 1.15  # eigenvalues nearer than this to the ring would take too many cuts for all their digits
-_SMOOTH = 8  # polynomials that stand for all smooth densities
 
 
 def eigenvalues_job(count: int) -> Job:
@@ -675,9 +845,9 @@ def eigenvalues_job(count: int) -> Job:
         own = np.arange(len(cells.bent)).repeat(n)
         share = np.tile((1 + gauss_rule(n)[0]) / 2, len(cells.bent))
         x = cells.points(own, cells.ar.array(share))
-        smooth = legendre_values(np.interp(floats(x), cells.rough[[0, -1]], [-1, 1]), _SMOOTH)
+        smooth = legendre_values(np.interp(floats(x), cells.rough[[0, -1]], [-1, 1]), n)
         smooth *= floats(cells.places(own, x)[1])[:, None] / np.ptp(cells.rough)
-        smooth = (floats(operator.transform) @ smooth.reshape(-1, n, _SMOOTH)).reshape(-1, _SMOOTH)
+        smooth = (floats(operator.transform) @ smooth.reshape(-1, n, n)).reshape(-1, n)
         shares = np.abs(pairs.left @ smooth).max(axis=1) * np.abs(pairs.right).sum(axis=1)
         kept = np.flatnonzero((shares > DISTINCT) & (np.abs(pairs.values) > ring))[:count]
         values, sizes = pairs.values[kept], np.abs(pairs.values[kept])
@@ -694,7 +864,7 @@ def eigenvalues_job(count: int) -> Job:
         floor = floor + sizes * (3 * dropped + _last_branches(operator))
         vectors = [] if operator.ar.digits else [operator.leading[1]]
         slowest = min(sizes[0], max(sizes[dropped < NO_DIGIT].min(initial=sizes[0]), _RING_GAP * ring))
-        found = Reading(values, 0 * sizes + sizes[0], floor, vectors, slowest)
+        found = Reading(values, 0 * sizes + sizes[0], floor, vectors, slowest, each=True)
         # Each added edge brings artefacts, so the later eigenvalues are better served by more nodes.
         return found._replace(goal=HALF_DIGITS) if cuts.spikes.any() and count > 1 else found
 

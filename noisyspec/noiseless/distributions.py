@@ -18,7 +18,7 @@ from noisyspec.model.problems import Problem
 from noisyspec.noiseless.attractors import Attractor, stable_cycle
 from noisyspec.noiseless.choosing import answer, remedied
 from noisyspec.noiseless.collocation import Collocation, Cuts, Reading, collocated
-from noisyspec.noiseless.long_orbits import WALKERS, Walkers, orbit_mean
+from noisyspec.noiseless.long_orbits import BLOCK, WALKERS, Walkers, orbit_mean
 from noisyspec.numerics.orbit_means import GROUPS
 from noisyspec.numerics.profiles import Profile, of_atoms, of_sample
 from noisyspec.numerics.refinement import Error, Measured
@@ -71,7 +71,6 @@ def _collocated(operator: Collocation) -> Profile:
 
 # %% ../../nbs/11_internals/noiseless/20_distributions.ipynb #ed9c5120
 _PROBES = np.sort(np.arange(1, 201) * GOLDEN % 1)
-_STEPS = 512  # of each walker, a multiple of the number of bands that period doubling leaves
 
 
 @dataclass
@@ -109,18 +108,18 @@ class _Question:
         return collocated(problem, job, None, inside)
 
     def by_orbits(self, problem: Problem, attractor: Attractor) -> Measured:
-        walkers, x = Walkers(problem.f, attractor), np.empty((_STEPS, WALKERS))
+        walkers, x = Walkers(problem.f, attractor), np.empty((4 * BLOCK, WALKERS))
         orbit_mean(walkers, Observable("x", walkers.f))  # which refuses walkers that do not mix
         for row in x:
             walkers.move()
             row[:] = walkers.points[0]
         time, walker = np.indices(x.shape).reshape(2, -1)
-        found = of_sample(x.ravel(), problem.core, np.array([walker % GROUPS, time * 8 // _STEPS]), 1 / 16)
+        found = of_sample(x.ravel(), problem.core, np.array([walker % GROUPS, time * 8 // len(x)]), 1 / 16)
         apart = (
             not walkers.independent
         )  # then the walkers move as one, and fill the attractor only to its gaps
         return Measured(
-            self._kept(replace(found, slack=found.slack + walkers.gaps.share + apart / _STEPS)), Error()
+            self._kept(replace(found, slack=found.slack + walkers.gaps.share + apart / len(x))), Error()
         )
 
 # %% ../../nbs/11_internals/noiseless/20_distributions.ipynb #8831e456

@@ -21,7 +21,7 @@ from noisyspec.model.branches import CRITICAL, Branch, find_branches
 from noisyspec.model.maps import Map
 from noisyspec.model.segments import precise_roots
 from noisyspec.noiseless.attractors import Dynamics
-from noisyspec.noiseless.collocation import exact_point
+from noisyspec.noiseless.collocation import MAX_CUTS, exact_point
 from noisyspec.numerics.perron import perron_bounds
 from noisyspec.numerics.refinement import Error, Measured, TooLarge, refine
 
@@ -143,15 +143,12 @@ def enclosure(f: Map, depth: int, digits: int) -> tuple[Any, Any]:
     return max(lower, 1), max(min(upper, preimages), 1)
 
 # %% ../../nbs/07_noiseless/09_kneading.ipynb #1c9c2d72
-_DEEPEST = 4096  # steps, which give all the digits of a float for an entropy down to 0.01
-
-
 def lap_growth(f: Map, digits: int | None = None) -> tuple[Any, Any]:
     """The factor exp(h) by which the number of laps grows at each step, and its error."""
     wanted = max(digits or 0, FLOAT_DIGITS) + 1
 
     def depths(depth: int) -> Iterator[Measured]:
-        while depth < 2 * max(_DEEPEST, 8 * wanted):
+        while depth < 2 * max(MAX_CUTS, 8 * wanted):
             lower, upper = enclosure(f, depth, wanted + 2)
             missing = float((upper - lower) * 10**wanted > 1)
             value = lower if lower == 1 else (lower + upper) / 2

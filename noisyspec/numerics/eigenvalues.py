@@ -46,20 +46,20 @@ _FEW_ROWS = 56  # which LAPACK diagonalises sooner than an iteration converges
 def _both_sides(operator: BlockMatrix, count: int) -> tuple[Side, Side, bool]:
     """The right and the left side, and whether the solver converged."""
     matrix, size = operator.matrix, operator.matrix.shape[0]
-    small = isinstance(matrix, np.ndarray) and size <= 2 * _FEW_ROWS
-    if count == 1 and (operator.graded or small) and (sides := dominant(operator.dense)):
+    small = isinstance(matrix, np.ndarray) and (operator.graded or size <= 2 * _FEW_ROWS)
+    if count == 1 and small and (sides := dominant(matrix)):
         return *sides, True
     if size > max(_FEW_ROWS, (12 if operator.graded else 4) * count):
         if count == 1 and operator.contracting and (sides := rightmost(matrix, _SLOW, operator.masses)):
             return *sides, True
         right, done = block_iteration(matrix, count)
-        done = done and not (operator.graded and abs(right[0][count - 1]) < LOCATED * abs(right[0][0]))
-        if done and (mirrored := block_iteration(matrix.T, count))[1]:
+        faint = operator.graded and abs(right[0][count - 1]) < LOCATED * abs(right[0][0])
+        if done and not faint and (mirrored := block_iteration(matrix.T, count))[1]:
             return right, mirrored[0], True
-        if size > min(max(30 * count, DENSE), 4 * DENSE) and not operator.graded:
+        if size > min(max(30 * count, DENSE), 4 * DENSE) and not faint:
             if (first := arnoldi(matrix, count)) and (second := arnoldi(matrix.T, count)):
                 return first, second, True
-            if size > 2 * DENSE:
+            if size > 2 * DENSE and not operator.graded:
                 return right, block_iteration(matrix.T, count)[0], False
     return *dense(operator.dense, count), True
 

@@ -136,10 +136,11 @@ class BlockMatrix:
     @cached_property
     def keeps_degree(self) -> bool:
         """Whether no unknown feeds a later one of any cell, as for Taylor series under straight branches."""
-        degrees = np.arange(len(self.matrix)) % self.block
-        if self.matrix[degrees > 0, :: self.block].any():  # a quick look settles most
+        degrees = np.arange(self.matrix.shape[0]) % self.block
+        if (self.matrix @ (degrees == 0))[degrees > 0].any():  # a quick look settles most
             return False
-        return not self.matrix[degrees[:, None] > degrees].any()
+        rows, columns = self.matrix.nonzero()
+        return not np.any(degrees[rows] > degrees[columns])
 
 # %% ../../nbs/11_internals/numerics/03_operators.ipynb #a72dfac4
 TIE = 1e-9  # the relative distance below which two eigenvalues count as equal

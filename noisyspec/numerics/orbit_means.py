@@ -18,12 +18,12 @@ from noisyspec.core.errors import NoisyspecError
 from noisyspec.numerics.refinement import Error, Measured, progress, shortfall
 
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #6762ac10
-_SLIGHT = 1e-10  # a share that is far more than rounding, and far less than the digits that anyone types
+SLIGHT = 1e-10  # a share that is far more than rounding, and far less than the digits that anyone types
 
 
 def nudge(start: Any, width: Any) -> Any:
     """How far from a start the orbits may begin, in a domain of this width."""
-    return np.minimum(_SLIGHT * (np.abs(start) + (start == 0)), DISTINCT * width)
+    return np.minimum(SLIGHT * (np.abs(start) + (start == 0)), DISTINCT * width)
 
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #19b5e572
 SAMPLE = 32  # steps of an orbit in which thresholds are looked for, or from which its shake is measured
@@ -67,7 +67,7 @@ class Shake:
             return np.max(values, axis=-1, where=np.isfinite(values), initial=0, keepdims=True)
 
         least, slope = _GRAINS * EPS * greatest(slips) + TINY, max(greatest(slopes).max(), 1.0)
-        shares = _SLIGHT * np.ptp(points, axis=-1, keepdims=True) / least
+        shares = SLIGHT * np.ptp(points, axis=-1, keepdims=True) / least
         room = np.min(shares, where=least > 2 * TINY, initial=np.inf)  # for a shake to grow, and stay slight
         self.every = next((n for n in range(_LONGEST, 1, -1) if slope <= max(room, 1) ** (1 / (n - 1))), 1)
         size, middle = least * slope ** (self.every - 1), points.mean(axis=-1, keepdims=True)
@@ -234,16 +234,18 @@ def long_run(
     whole: bool = False,
     growth: Sequence[float] = (),
     skipped: Callable[[], float] = float,
+    spare: int = 0,
 ) -> Measured:
     """The means over a run of walkers that have taken their first block of steps, as `over_run` gives them.
 
     Each `stretch()` takes another such block, and gives its means [value, walker], the errors to aim at, and its sway.
     A `whole` run goes on even when it has met them. If walkers are copied, each stretch adds its `growth` to that list.
-    `skipped()` is the error from the gaps that the run has left so far.
+    `skipped()` is the error from the gaps that the run has left so far. With `spare` further doublings, the run ends
+    as soon as chance is foreseen to keep it from its goals.
     """
     blocks, runs = list[Array](), list[Run]()
-    with np.errstate(all="ignore"), progress(8 * 2**doublings - 1, "orbits") as bar:
-        for doubled in range(doublings + 1):
+    with np.errstate(all="ignore"), progress(None if spare else 8 * 2**doublings - 1, "orbits") as bar:
+        for doubled in range(doublings + spare + 1):
             while len(blocks) < 7:
                 total: Any = 0.0
                 for _ in range(2**doubled):
@@ -254,6 +256,10 @@ def long_run(
             found = over_run(np.array(blocks), goals, sway / 2**doubled, growth)
             runs, between = [*runs[-1:], found.source], skipped()
             if found.settled and not whole and np.all(between <= goals):
+                break
+            chance = shortfall(STANDARD_ERRORS * standard_error(found.source.blocks.mean(axis=0)), goals)
+            hopeless = 2 * chance > doublings + spare - doubled  # each doubling gains half a bit
+            if spare and doubled and (hopeless if found.shortfall < math.inf else doubled >= doublings):
                 break
             blocks = [(one + other) / 2 for one, other in zip(blocks[1::2], blocks[2::2])]
     before, last = runs[0], runs[-1]

@@ -20,6 +20,18 @@ from noisyspec.numerics.refinement import NOISE_BITS, TooLarge
 class Unresolved(Unsuited):
     """The refusal of an eigenvalue that is lost in rounding, or does not exist."""
 
+# %% ../../nbs/11_internals/numerics/06_polishing.ipynb #c6046c35
+def _with_column(system: Any, place: int, column: Array) -> Any:
+    """A matrix from `shifted`, with this column in one place."""
+    from scipy import sparse
+
+    if not isinstance(system, np.ndarray):
+        return sparse.hstack(
+            [system[:, :place], sparse.csc_array(column[:, None]), system[:, place + 1 :]], "csc"
+        )
+    system[:, place] = column
+    return system
+
 # %% ../../nbs/11_internals/numerics/06_polishing.ipynb #a21b8ca2
 Op = TypeVar("Op", bound=BlockMatrix)
 
@@ -29,11 +41,9 @@ class Eigenpair(Generic[Op]):
 
     def __init__(self, operator: Op, guess: complex) -> None:
         self.operator, self.ar, self.shape, matrix = operator, operator.ar, operator.shape, operator.matrix
-        self._degrees = np.arange(len(matrix)) % operator.block
+        self._degrees = np.arange(matrix.shape[0]) % operator.block
         value, vector = self._iterated(guess)
-        bordered = shifted(matrix, value)
-        bordered[:, self._pin] = vector
-        self._solve = factorised(bordered)
+        self._solve = factorised(_with_column(shifted(matrix, value), self._pin, vector))
         highest = self._degrees[np.abs(vector) > ROUNDED].max(initial=0)
         self._degree = highest if operator.keeps_degree else operator.block
         vector[self._degrees > self._degree] = 0
@@ -44,19 +54,21 @@ class Eigenpair(Generic[Op]):
         """The eigenvalue and the vector from inverse iteration. The vector is 1 at its pin."""
         matrix = self.operator.matrix
         solve, value = factorised(shifted(matrix, guess * (1 + FEW_FLOATS))), np.inf
-        vector = (np.cos(np.arange(len(matrix)) + 0.5) + 1.5) * 0.5**self._degrees
+        vector = (np.cos(np.arange(matrix.shape[0]) + 0.5) + 1.5) * 0.5**self._degrees
         for _ in range(40):
             vector = solve(vector)
             self._pin = int(np.argmax(np.abs(vector)))
             vector, before = vector / vector[self._pin], value
-            value = matrix[self._pin] @ vector
+            value = (matrix @ vector)[self._pin]
             if abs(value - before) < ROUNDED * abs(value):
                 break
-        return value, vector
+        if not isinstance(matrix, np.ndarray):  # a pin on a tiny cell of a large cover would cost digits
+            self._pin = int(np.argmax(np.abs(vector * solve(vector.conj(), transposed=True))))
+        return value, vector / vector[self._pin]
 
     def _polish(self, floats: Array) -> None:
         """Newton's method, from a vector of size 1 that is `floats` in float64."""
-        terms = self._weights.ravel() @ (np.abs(self.operator.matrix) @ np.abs(floats))
+        terms = self._weights.ravel() @ (abs(self.operator.matrix) @ np.abs(floats))
         self.magnitude, sizes = self.ar.number(float(terms)), [0.0]
         if self.ar.digits:
             return self._polish_precisely(floats.reshape(self.shape))
@@ -157,7 +169,7 @@ class PreciseEigenpair(Eigenpair[Op]):
     def __init__(self, operator: Op, guess: complex) -> None:
         ar: Any = operator.ar
         self.operator, self.ar, self.shape = operator, ar, operator.shape
-        if (count := len(operator.matrix)) > MAX_INVERTED:
+        if (count := operator.matrix.shape[0]) > MAX_INVERTED:
             raise TooLarge(
                 f"The eigenvalue is too small for float64, and its matrix has more than {MAX_INVERTED} rows."
             )

@@ -88,6 +88,7 @@ class Determinant(Portable):
     patience: int
     least_length: Callable[[], int]  # shorter cycles cannot have seen every feature of the map and the weight
     precision: int | None
+    goal: float = 0.0  # a relative error that is enough in float64
 
     @property
     def resolved(self) -> int:
@@ -111,7 +112,7 @@ class Determinant(Portable):
         if length < min(index, self.resolved) + 1 + self.patience or index >= self.resolved == length:
             return None
         nu, errors, moves = self.eigenvalue(length, index)
-        wanted = ar.log2(nu) - (digits + 1) * math.log2(10) if digits else -np.inf
+        wanted = ar.log2(nu) - (digits + 1) * math.log2(10) if digits else ar.log2(nu * self.goal / 10)
         enough = np.maximum(ar.log2(errors), wanted)
         matter = (ar.log2(moves[: self.resolved]) > enough).any(axis=1)
         last = int(np.max(np.flatnonzero(matter), initial=0))
@@ -161,7 +162,6 @@ def determinant(
 # %% ../../nbs/02_paper/09_expansion.ipynb #10f4afab
 SPARE_DIGITS = 5  # beyond those wanted: what a long calculation, or one more eigenvalue, may cancel
 _RAISES = 3  # of the precision, after which an eigenvalue counts as zero
-_FIRST_WORDS = 7, 4  # log2 of the number of words to start from, in float64 and with digits
 
 
 def converged_determinant(
@@ -173,6 +173,7 @@ def converged_determinant(
     index: int = 0,
     size: int | None = None,
     least_length: Callable[[], int] = int,
+    goal: float = 0.0,
 ) -> Determinant:
     """The determinant from cycles long enough for eigenvalue `index`, or from the longest within the limit."""
 
@@ -180,10 +181,13 @@ def converged_determinant(
         longest, found, raises = max(longest_length(rep, precision, order), 2), None, _RAISES * bool(digits)
         if index >= longest:
             raise unresolved(index)
-        branching = math.log2(max(rep.transitions.sum(axis=1).max(), 2))
-        length = min(longest, max(1, int(_FIRST_WORDS[bool(digits)] / branching)))
+        # A cumulant falls about as slope**(-n**2 / 2), so shorter cycles than these cannot be enough.
+        slope = np.abs(rep.slope(np.arange(len(rep.states)).repeat(2), rep.bounds.ravel())).max()
+        wanted = digits or -math.log10(max(goal, EPS))
+        length = min(longest, max(1, int(math.sqrt(2 * wanted / math.log10(slope + 2)))))
         while length <= longest:
             found = determinant(rep, noise, order, length, precision, weighted, size, found, least_length)
+            found = replace(found, goal=goal)
             with arithmetic(precision) as ar:
                 try:
                     limit = found.limit(index, digits)
@@ -229,7 +233,9 @@ def determinant_of(
     rep, noise, weighted = problem.repeller(order, digits), problem.noise, bool(problem.weight)
     precision = digits
     if length is None:
-        found = converged_determinant(rep, noise, order, digits, weighted, index, size, least_length)
+        found = converged_determinant(
+            rep, noise, order, digits, weighted, index, size, least_length, problem.goal(0.0)
+        )
     else:
         if digits:
             rough = determinant(rep, noise, 0, min(length, 8, longest_length(rep, digits)), None, weighted)
