@@ -166,18 +166,18 @@ class Budget:
 
     @property
     def pace(self) -> float:
-        """The digits that were gained for each doubling of the work, since the first rung that had any."""
+        """The digits that were gained for each doubling of the work: so far, or on the last rung if that is more."""
         known = [rung for rung in self.rungs if rung[1] < NO_DIGIT]
         if len(known) < 2:
             return math.inf
-        growth, fall = np.log(np.add(known[-1], TINY) / np.add(known[0], TINY))
-        return float(-fall / max(growth, 0.1) * math.log10(2))
+        growth, fall = np.log(np.add(known[-1], TINY) / np.add([known[0], known[-2]], TINY)).T
+        return float(np.max(-fall / np.maximum(growth, 0.1)) * math.log10(2))
 
     def goal(self, last: float, slow: bool) -> float:
         """The relative error to aim for, if the last grid took this work. The next and its check would take more."""
-        shares = [0.02, 0.06, 0.15, 0.5, 1]
-        digits = [12, 7, 4.5, 3.7, 3] if slow else [12, 12, 9, 7, 3]
-        return float(10 ** -np.interp((self.spent + (8 if slow else 2) * last) / self.enough, shares, digits))
+        usual = np.interp((self.spent + 2 * last) / self.enough, [0.06, 0.15, 0.5, 1], [12, 9, 7, 3])
+        hurried = np.interp((self.spent + 8 * last) / self.enough, [0.02, 0.06, 0.15, 1], [12, 7, 4.5, 3.3])
+        return float(10 ** -(min(usual, hurried) if slow else usual))
 
     def reaches(self, goal: float) -> bool:
         """Whether the work that is left may bring the error down to this. A short run foretells nothing."""
@@ -267,7 +267,12 @@ def _rungs(
             )
             if _extent(resolution) == _extent(grid.resolution):
                 raise TooLarge("The grid cannot be refined any further.", "Use simulate.")
-            rung = measured(resolution, grid, goal)
+            later = measured(resolution, grid, goal)
+            if resolution.pointwise and total < RESOLVED and budget.rungs[-1][1] > 30 * total:
+                raise TooLarge(
+                    "Narrower panels only show the nodes that the steps come from.", "Use simulate."
+                )
+            rung = later
         except Unsuited:
             if not done:
                 yield checked(*rung, goal)
