@@ -363,7 +363,9 @@ class Distribution(Tabular, Plottable):
                 raise Unsuited(f"The tail index is too near to {order} to tell whether that moment exists.")
             return -math.inf if order % 2 and not heavy[1] else math.inf, 0.0
         growth, sizes = 1 + order / (min(indices)[0] - order), list[float]()
-        enough = self._laws.rtol or SOUND  # and then a deeper solution is not worth its cost
+        enough = self._laws.rtol or max(
+            SOUND, self._sharp
+        )  # and then a deeper solution is not worth its cost
 
         def read(profile: Profile) -> Pair:
             value, error, size = profile.moment(order, centre, growth)
@@ -563,9 +565,9 @@ class Distribution(Tabular, Plottable):
         return Table(["", "value", "error"], rows, self._with_notes(caption, " "))
 
     def _excerpt(self) -> Table:
-        """The table, but a display is not worth another solution once it has six digits."""
+        """The table, but a display is not worth another solution once it has four digits."""
         glance = self._part(self.variables, self.step)
-        vars(glance)["_sharp"] = self._sharp if self._laws.rtol else SOUND
+        vars(glance)["_sharp"] = self._sharp if self._laws.rtol else 100 * SOUND
         return glance.table()
 
     def stored(self) -> dict[str, Any]:

@@ -77,6 +77,8 @@ def _at_point(name: str, given: Any) -> Start:
 # %% ../../nbs/11_internals/api/20_laws.ipynb #04229510
 def read_start(f: Any, start: Any, points: bool = False) -> Start | None:
     """The start of a model as a distribution. Unless `points` count too, it is None if it holds only numbers."""
+    if isinstance(start, Real) and not points:
+        return None
     model = model_of(f := as_model(f))
     known = [*model.variables, *model.regimes, *model.helpers, *model.draws]
     if whole := start_of(start, model.variables[0]) if not isinstance(start, Mapping) else None:

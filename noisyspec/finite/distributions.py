@@ -28,14 +28,15 @@ from noisyspec.core.arithmetic import (
     Interval,
 )
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
-from noisyspec.finite.draws import DrawnDiscretiser, shelves, undefined_at
+from noisyspec.finite.draws import DrawnDiscretiser, DrawnFactors, Draws, undefined_at
 from noisyspec.finite.eigenfunctions import fit_density
-from noisyspec.finite.extents import PLAIN, SETTLED, Decades, first_extent
+from noisyspec.finite.extents import ENOUGH, PLAIN, SETTLED, Decades, Extent, coordinate_of, first_extent
 from noisyspec.finite.fates import resting_point, runs_off
 from noisyspec.finite.galerkin import Discretiser, Grid, basis, gathered
 from noisyspec.finite.meshes import Mesh, recurrent
 from noisyspec.finite.noise_kernels import Kernel, make_kernel
 from noisyspec.finite.spectra import quadrature_eigenvalues
+from noisyspec.finite.tails import depths
 from noisyspec.finite.walks import MOST_KINKS, NODES
 from noisyspec.model.answers import Answer, Kept
 from noisyspec.model.maps import interval_text
@@ -44,7 +45,7 @@ from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.gauss import legendre_transform, panel_rule
 from noisyspec.numerics.linear import pinned_solver
 from noisyspec.numerics.profiles import Profile, Shape, from_nearer_end, of_atoms
-from noisyspec.numerics.refinement import RESOLVED, SOUND, TooLarge
+from noisyspec.numerics.refinement import MAX_HALVINGS, RESOLVED, SOUND, TooLarge
 from noisyspec.numerics.remeshing import eased
 from noisyspec.numerics.starts import DEPTH, Start
 from noisyspec.quantities.distributions import Laws, Masses, Meshed, forecast, long_run, resolved
@@ -52,7 +53,7 @@ from noisyspec.quantities.operators import Mode, inverted
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #7acbc0c7
 _MOST_PANELS = 700
-_MOST_ENTRIES = 4e7  # of all the matrices of one ladder, which take some ten seconds
+_MOST_ENTRIES = 2e7  # of all the matrices of a ladder, which take about a second
 _WASHES = 150  # steps, which cost about as much as an elimination
 
 
@@ -65,31 +66,41 @@ class OnLine(Meshed):
     limits: Interval
     depth: float
     kernel: Kernel
+    omitted: float
     checks: "OnLine | None" = None
     entries: float = 0.0
     coordinate: Decades = PLAIN
+    discretiser: Any = None  # of a coarser mesh with the same ends
 
     def __post_init__(self) -> None:
         problem = self.problem
-        self.terms = int(np.clip(4 - math.log10(problem.goal(EPS)), NODES / 2, NODES)) - 2 * bool(self.checks)
-        self.omitted = min(UNFELT, self.depth / 100)
-        self._edges = np.union1d(self.edges, shelves(problem))
+        digits = -math.log10(problem.goal(EPS) if self.depth >= DEPTH else EPS)
+        self.terms = min(round(NODES / 2 + digits), NODES) - 2 * bool(self.checks)
+        shelves = [end + side * problem.spread for side, end in problem.boundary.of_kind("clip").items()]
+        self._edges = np.union1d(self.edges, shelves)
         kind: Any = Discretiser if problem.plain else partial(DrawnDiscretiser, coordinate=self.coordinate)
-        self._discretiser = kind(
-            problem, self.kernel, self._edges, self.terms, self.checks and self.checks._discretiser
-        )
-        self.factors, self.size = self._discretiser.factors(self._edges), self.terms * (len(self._edges) - 1)
-        if self.factors is None:
-            raise Unsuited("No point survives a step, so there is no distribution.", "Widen the window.")
-        self.matrix = self.factors.matrix()
-        draws = getattr(self.factors, "single", [np.zeros(0)] * 2)[1].size
-        self._own = self.matrix.data.size + draws * self.terms / 8
-        usual = min(max(SETTLED, 1e3 * self.depth), SOUND) if self.depth >= DEPTH else HALF_DIGITS
-        self.goal = problem.goal(max(usual, eased(SETTLED, 100 * (self.entries + self._own) / _MOST_ENTRIES)))
+        checks = self.checks and self.checks.discretiser
+        self.discretiser = self.discretiser or kind(problem, self.kernel, self._edges, self.terms, checks)
+        self.size, self._own = self.terms * (len(self._edges) - 1), self._build()
+        self.goal = problem.goal(eased(SETTLED, 100 * (self.entries + self._own) / _MOST_ENTRIES))
+        if self.depth < DEPTH:
+            self.goal = min(problem.goal(1), HALF_DIGITS)  # which gives a far tail about ten digits
+        elif problem.rtol is None:  # a heavy tail, which allows only a small depth, is not worth a sharp goal
+            self.goal = max(self.goal, min(self.depth / RESOLVED, SOUND))
+        if self.depth >= DEPTH and self.goal > HALF_DIGITS:
+            self.spare = min(self.goal, SOUND) / 100
         self._units = np.sqrt(
             np.outer(np.diff(self.coordinate.of(self._edges)), 2 * np.arange(self.terms) + 1)
         )
         self._shelved = np.diff(np.clip(self._edges, *problem.boundary.limits)) == 0
+
+    def _build(self) -> float:
+        """Make the matrix, and count the entries that it took."""
+        if (factors := self.discretiser.factors(self._edges)) is None:
+            raise Unsuited("No point survives a step, so there is no distribution.", "Widen the window.")
+        self.factors, self.matrix = factors, factors.matrix()
+        drawn = isinstance(factors, DrawnFactors) and factors.single[1].size * self.terms / 8
+        return float(self.matrix.data.size + (drawn or factors.arrive.size))
 
     def forward(self, density: Array, weight: Any = 1.0) -> Array:
         if (holes := self.factors.holes) is not None:
@@ -123,6 +134,9 @@ class OnLine(Meshed):
         else:
             pin = 1.0 * (np.arange(self.size) == self.terms * np.argmax(np.abs(l * r)[:: self.terms]))
             (r,) = pinned_solver(self.matrix / nu, pin)(pin[None], False)
+        if 2 * abs(np.sum(masses := r[:: self.terms] * self._units[:, 0])) < np.abs(masses).sum():
+            # A coarse mesh has put the difference of two wells first. Their sum shows where to refine.
+            r, l = (each * np.repeat(np.sign(masses), self.terms) for each in (r, l))
         return Mode(nu, r, l / (r @ l))
 
     def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
@@ -151,7 +165,7 @@ class OnLine(Meshed):
         rule = rule.only((rule.points["x"] >= self.edges[0]) & (rule.points["x"] <= self.edges[-1]))
         atoms, rest, found = rule.only(rule.atoms), rule.only(~rule.atoms), np.zeros((2, self.size))
         if len(x := atoms.points["x"]):
-            point, panel, terms = self._discretiser.first_step(self._edges, x)
+            point, panel, terms = self.discretiser.first_step(self._edges, x)
             found += [gathered(each[point, None] * terms, panel, self.size) for each in atoms[1:3]]
         if len(x := rest.points["x"]):
             panel = np.searchsorted(self._edges[1:-1], x)
@@ -168,20 +182,22 @@ class OnLine(Meshed):
         more = np.where(np.isin(every, self.limits), every, near.clip(*self.limits))[new]
         blur = self.problem.unit * max((width for width, _ in self.kernel.unresolved), default=0)
         more = more[np.abs(more[:, None] - self.edges).min(axis=1) > blur / 2]  # the kernel shows no more
+        most = _MOST_ENTRIES * (10 if self.depth < DEPTH or self.problem.goal(1) < SOUND else 1)
         for stride in (1, 2, 4):
             edges_now = _with_edges(self.edges, np.append(more[::stride], more[-1:]))
             growth = len(edges_now) / len(self.edges)
             if (
                 1 < growth
                 and len(edges_now) < _MOST_PANELS
-                and self.entries + self._own * (1 + growth**2) < _MOST_ENTRIES
+                and self.entries + self._own * (1 + growth**2) < most
             ):
                 with suppress(TooLarge):
-                    return replace(self, edges=edges_now, entries=self.entries + self._own)
+                    same = self.discretiser if np.all(edges_now[[0, -1]] == self.edges[[0, -1]]) else None
+                    return replace(self, edges=edges_now, entries=self.entries + self._own, discretiser=same)
         raise TooLarge("The distribution is too fine to resolve.", "Raise sigma, or use simulate.")
 
     def checking(self) -> Self:
-        return replace(self, checks=self)
+        return replace(self, checks=self, discretiser=None)
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #9f7bc0dc
 def _with_edges(edges: Array, more: Array) -> Array:
@@ -213,19 +229,23 @@ def _spread_over(problem: Problem, x: Array) -> Array:
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #1fbc9a80
 def _kinks(problem: Problem, kernel: Kernel, sources: Array) -> Array:
-    draws, blurs = (
-        np.array(problem.noise.kinks),
-        [sign * each[0] for each in kernel.unresolved[:2] for sign in (-1, 1)],
+    draws, closing = (
+        Draws(problem, kernel).sharp if problem.inside else np.array(problem.noise.kinks),
+        np.outer([-1, 1], 4.0 ** -np.arange(NODES // 2)),
     )
+    blurs = np.outer([width for width, _ in kernel.unresolved[:2]], closing)
     jumps = np.add.outer(problem.noise.singular, blurs).ravel().clip(*problem.noise.support)
     found = np.append(sources, problem.step(sources[:, None], np.setdiff1d(jumps, draws)))
-    for _ in range(NODES // 2 if len(draws) else 0):
+    for _ in range(NODES if len(draws) else 0):
         images = problem.boundary.land(problem.step(sources[:, None], draws))
         sources = np.setdiff1d(images[np.isfinite(images)], found)
         if len(found) + len(sources) > MOST_KINKS:
             break
         found = np.append(found, sources)
-    return found
+    ends = np.full(len(draws), sum(problem.core) / 2)
+    for _ in range(MAX_HALVINGS if len(draws) else 0):  # where the kinks pile up, the density may end
+        before, ends = ends, problem.boundary.land(problem.step(ends, draws))
+    return np.append(found, ends[np.abs(ends - before) < RESOLVED * problem.spread] if len(draws) else [])
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #b6a794ee
 def _limits(problem: Problem, span: Interval, steps: int) -> Interval:
@@ -270,11 +290,13 @@ def _near_zero(problem: Problem, places: Array, limits: Interval) -> Decades:
     return Decades((joint, math.inf) if joint > 0 else (-math.inf, joint))
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #4eb71955
-def _first(problem: Problem, places: Array, sources: Any, limits: Interval, depth: float) -> OnLine:
+def _first(
+    problem: Problem, places: Array, sources: Any, limits: Interval, depth: float, kind: type[OnLine] = OnLine
+) -> OnLine:
     """The operator on a mesh through the places, with edges at the walls and at the kinks that the sources cause."""
     if depth == DEPTH:
         depth = max(depth, _unaffordable(problem), SOUND * problem.goal(0))
-    kernel = make_kernel(problem, min(UNFELT, depth / 100), not problem.plain)
+    kernel = make_kernel(problem, omitted := min(UNFELT, depth / 100), not problem.plain)
     walls = [
         end
         for end in (problem.core if problem.boundary.period else problem.boundary.limits)
@@ -313,12 +335,13 @@ def _first(problem: Problem, places: Array, sources: Any, limits: Interval, dept
     s = coordinate.of(np.unique(places))
     places = coordinate.back(s := Grid(problem).near(s, np.gradient(s)) if len(s) > 1 else s)
     clear = np.abs(s[:, None] - coordinate.of(edges)).min(axis=1) > np.gradient(s) / 10
-    return OnLine(
+    return kind(
         problem,
         _with_edges(edges, places[clear & (places > low) & (places < high)]),
         limits,
         depth,
         kernel,
+        omitted,
         coordinate=coordinate,
     )
 
@@ -349,6 +372,21 @@ def _trap(problem: Problem) -> Interval:
     return -math.inf, math.inf
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #62efef6c
+def _far_places(problem: Problem, extent: Extent, places: Array, depth: float) -> Array:
+    """Edges past these places, out to where the mass is foreseen to fall below the depth, and as far again."""
+    coordinate, middle, found = coordinate_of(problem, extent), sum(extent.core) / 2, [np.zeros(0)]
+    goal = -math.log(max(depth, SOUND * problem.goal(0)) / 100)
+    for side, (s, levels, returns) in enumerate(
+        depths(problem, coordinate, np.clip(extent.core, *coordinate.joints))
+    ):
+        if returns and extent.margins[side] and not extent.gaps[side] and len(s) > 1 and levels[-1] > goal:
+            ways = np.abs(coordinate.back(s) - middle)
+            near, far = np.abs(np.sort(places)[-side] - middle), 2 * np.interp(goal, levels, ways)
+            count = math.floor(math.log2(far / near))
+            found.append(middle + (2 * side - 1) * far / 2.0 ** np.arange(count if count < MOST_KINKS else 0))
+    return np.concatenate(found)
+
+# %% ../../nbs/11_internals/finite/20_distributions.ipynb #46b66d76
 def _confined(problem: Problem, bounds: Interval) -> bool:
     """Whether no point runs off to infinity."""
     if problem.window is not None or problem.boundary.bounded:
@@ -356,36 +394,32 @@ def _confined(problem: Problem, bounds: Interval) -> bool:
     return bool(attempt(problem.keeps_all, bounds))
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #f2a8cb6a
-def _answer(laws: Laws, kept: Any, enough: float = 1.0, **more: Any) -> Answer:
+def _answer(
+    laws: Laws, kept: Any, enough: float = 1.0, limit: str = "", remarks: tuple[str, ...] = ()
+) -> Answer:
     """The answer with these laws. It is settled if their error is within what is `enough`."""
     if not (error := np.array([laws.error + laws.neglected])) < 10 * RESOLVED:
         raise Unsuited("The distribution cannot be resolved.", "Raise sigma, or use simulate.")
+    settled = laws.error < enough + laws.neglected
     return Answer(
-        0 * error,
-        error,
-        "quadrature",
-        kept,
-        source=laws,
-        settled=laws.error < enough + laws.neglected,
-        **more,
+        0 * error, error, "quadrature", kept, source=laws, settled=settled, limit=limit, remarks=remarks
     )
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #e78c1e62
-def _climbed(operator: OnLine, read: Callable[[Meshed], Masses], kept: Callable[[Laws], Any]) -> Answer:
-    """What `read` finds at the top of the ladder that begins with this operator."""
+def _climbed(operator: OnLine, read: Callable[[Meshed], Masses], counted: Any = 1) -> tuple[Laws, float, str]:
+    """What `read` finds on the last mesh, the error that the goals allow, and what keeps that from being less."""
     goals, memories = [HALF_DIGITS, *(10 * mass for _, mass in operator.kernel.unresolved)], []
 
     def noted(operator: Meshed) -> Masses:
         found = read(operator)
-        goals.append(operator.goal)
+        goals.append(100 * operator.goal)
         memories.append(found.memory.max())
         return found
 
-    laws = _with_misplaced(resolved(operator, noted), operator)
-    limit = "a finer mesh would take too long"
-    if NODES * ROUNDED * memories[-1] > laws.error:
-        limit = "the process forgets its past very slowly"
-    return _answer(laws, kept(laws), operator.problem.goal(max(goals)), limit=limit)
+    laws = _with_misplaced(resolved(operator, noted, {"x": counted}), operator)
+    slow = NODES * ROUNDED * memories[-1] > laws.error + laws.neglected
+    limit = "the process forgets its past very slowly" if slow else "a finer mesh would take too long"
+    return laws, max(operator.problem.goal(max(goals)), ENOUGH), limit * (laws.error > ENOUGH)
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #6b81d457
 def stationary_on_line(problem: Problem, depth: float) -> Answer:
@@ -403,24 +437,24 @@ def stationary_on_line(problem: Problem, depth: float) -> Answer:
         found = long_run(operator)
         if not confined and abs(1 - found.surviving[0]) > RESOLVED and operator.entries:  # type: ignore[attr-defined]
             raise Unsuited
-        if ROUNDED > RESOLVED * operator.gap:  # rounding would decide the shares of two wells
+        if ROUNDED > SOUND * operator.gap:  # rounding would blur the shares of two wells
             raise Unsuited
         operator.forward(operator.leading.density)  # which refuses a formula with holes
         return found
 
-    def kept(laws: Laws) -> Kept:
-        (profile,) = laws.profiles["x"]
-        leaks = not confined and 1 - laws.surviving[0] > laws.surviving_errors[0] + SETTLED
-        if leaks or profile.depth > max(SOUND, problem.goal(0)) + 10 * _unaffordable(problem):
-            raise Unsuited
-        return Kept(problem, tuple(profile.edges[[0, -1]]), True)
-
     places = np.concatenate([np.linspace(*extent.core, 7), extent.bounds(0.5), extent.bounds()])
-    if confined and not problem.plain:  # the kicks may carry the state far past the core
-        x = _scouted(problem, np.linspace(*extent.core, _SCOUTS), _SCOUTS // 5)[_SCOUTS // 10 :]
-        more = _spread_over(problem, x) if np.abs(x).max() < math.sqrt(HUGE) else places
-        places = np.append(places, more[(more < places.min()) | (more > places.max())][::2])
-    return _climbed(_first(problem, places, (), (float(limits[0]), float(limits[1])), depth), read, kept)
+    if confined and not problem.boundary.period:
+        places = np.append(places, _far_places(problem, extent, places, max(depth, _unaffordable(problem))))
+    operator = _first(problem, places, (), (float(limits[0]), float(limits[1])), depth)
+    operator.omitted *= (
+        -math.log(operator.omitted) / 4
+    )  # the way back from so rare a kick outlasts the memory
+    laws, enough, limit = _climbed(operator, read)
+    (profile,) = laws.profiles["x"]
+    leaks = not confined and 1 - laws.surviving[0] > laws.surviving_errors[0] + SETTLED
+    if leaks or profile.depth > max(SOUND, problem.goal(0)) + 10 * _unaffordable(problem):
+        raise Unsuited
+    return _answer(laws, Kept(problem, tuple(profile.edges[[0, -1]]), True), enough, limit)
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #a7bb8c7e
 def stationary_by_modes(problem: Problem, depth: float) -> Answer:
@@ -453,6 +487,19 @@ def stationary_by_modes(problem: Problem, depth: float) -> Answer:
     kept = Kept(problem, modes.extent.bounds(), whole)
     return _answer(laws, kept, problem.goal(SOUND * RESOLVED), remarks=() if whole else (note,))
 
+# %% ../../nbs/11_internals/finite/20_distributions.ipynb #8d6b8148
+@dataclass(eq=False)
+class _Launch(OnLine):
+    """An operator that takes only the first step from some atoms."""
+
+    entries: float = _MOST_ENTRIES / 5  # so its goal is as loose as that of the later steps
+
+    def _build(self) -> float:
+        return 0.0
+
+    def forward(self, density: Array, weight: Any = 1.0) -> Array:
+        return density
+
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #28e0764f
 def forecast_on_line(problem: Problem, start: Start, steps: int, depth: float) -> Answer:
     """The distribution after each step."""
@@ -470,4 +517,12 @@ def forecast_on_line(problem: Problem, start: Start, steps: int, depth: float) -
         *(end for end in profile.limits if abs(end) < HUGE),
     ]
     operator = _first(problem, places, sources, limits, depth)
-    return _climbed(operator, partial(forecast, start, steps), lambda _: problem.f)
+    apart = bool(problem.noise.singular or problem.inside and len(Draws(problem, operator.kernel).turns))
+    apart &= steps > 1 and not profile.series[~profile.is_atom].any()
+    laws, enough, limit = _climbed(operator, partial(forecast, start, steps), np.arange(steps) >= apart)
+    if apart:
+        first = _climbed(
+            _first(problem, places, sources, limits, depth, _Launch), partial(forecast, start, 1)
+        )[0]
+        laws = replace(laws, profiles={"x": first.profiles["x"] + laws.profiles["x"][1:]})
+    return _answer(laws, problem.f, enough, limit)

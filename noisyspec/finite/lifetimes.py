@@ -193,7 +193,8 @@ def _survey(draws: Draws, starts: Starts, read: Callable[[Walk], Reading], mesh:
     cuts = cuts_for(shape, rough * rough.size / goal * (reached.sum() < 1), True)
 
     def check() -> tuple[Measured, Edges]:
-        coarse = read(_begun(build, _COARSE, starts, edges, True))
+        smooth = not len(draws.sharp) + len(problem.breaks(edges[0], edges[-1]))  # then errors fall quickly
+        coarse = read(_begun(build, _COARSE + 2 * smooth, starts, edges, True))
         change = np.nan_to_num(_MARGIN * np.abs(found.values - coarse.values) / found.size, nan=np.inf)
         errors = change + rough.sum(), rounding, reached.sum()
         error = Error(*(found.size * part for part in errors)) + Error(rounding=found.blur)
@@ -268,7 +269,9 @@ def measured(
         partial(_survey, draws, law or starts, read),
         partial(_refined, draws),
     )
-    return refine(ladder, "meshes", best=sharper if moving else better)
+    return refine(
+        ladder, "meshes", best=sharper if moving else better, patience=2 * bool(problem.rtol), gain=1
+    )
 
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #b07d3eab
 def within_walls(

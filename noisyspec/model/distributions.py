@@ -294,6 +294,25 @@ class _SciPy(Law):
     def sample(self, rng: "np.random.Generator", size: Any) -> Any:
         return self.loc + self.scale * self.standard.rvs(size=size, random_state=rng)
 
+# %% ../../nbs/11_internals/model/10_distributions.ipynb #a46543ca
+def _jumps(law: Any, ends: list[float]) -> Array:
+    "The edges of the bins of a histogram, or none for another law. A cell is halved while it is not seen to be flat."
+    from scipy.stats import rv_histogram
+
+    if not isinstance(getattr(law, "dist", None), rv_histogram):
+        return np.zeros(0)
+    cuts, found = np.union1d(ends, np.clip(0, *ends)), []
+    low, high = cuts[:-1], cuts[1:]
+    while len(low):
+        (left, right), masses = law.pdf([low, high]), np.diff(law.cdf([low, high]), axis=0)[0]
+        uneven = (left != right) | (np.abs(masses - left * (high - low)) > 16 * EPS)
+        middle = (low + high) / 2
+        done = (middle == low) | (middle == high) | (high - low < EPS**2 * (ends[1] - ends[0]))
+        found.append(high[uneven & done])
+        low, middle, high = (each[uneven & ~done] for each in (low, middle, high))
+        low, high = np.append(low, middle), np.append(middle, high)
+    return np.concatenate(found)
+
 # %% ../../nbs/11_internals/model/10_distributions.ipynb #b4f880c5
 class _Shape:
     "A continuous law in its standard form, with tails that keep their digits."
@@ -326,7 +345,7 @@ class _Shape:
     @cached_property
     def density(self) -> Density:
         known = _KNOWN_KINKS[self.family](*self.shapes) if self.family in _KNOWN_KINKS else ()
-        known = getattr(getattr(self.standard, "dist", None), "_hbins", known)  # the edges of a histogram
+        known = *known, *_jumps(self.standard, self.ends)
         if self.lacks("_cdf"):
             core = _quietly(rough_core, self.standard.pdf, self.ends)
         else:

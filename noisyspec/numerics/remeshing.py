@@ -89,11 +89,12 @@ def further(shape: Shape, side: int, excess: float) -> Array:
     if outer > 1 / 2:  # the mass piles up against the end
         reach = max(reach, float(np.ptp(shape.coordinate.of(shape.edges))))
     doublings, marks = 1.0, np.unique(ways[(ways > 0.1) & (ways < 0.8)])[-2:]
-    if len(marks) > 1 and outer < 0.01:
+    ended = excess * masses[:, -side].max() < outer  # then only the rim begins too soon
+    if len(marks) > 1 and outer < 0.01 and not ended:
         near, far = (-math.log(masses[:, ways > mark].sum(axis=1).max() + TINY) for mark in marks)
-        power = max((far - near) / math.log(marks[1] / marks[0]), 0.5)
-        doublings = math.log2(excess) / power
-        if (bend := power / (far + TINY)) > 1 / 2:
+        power = (far - near) / math.log(marks[1] / marks[0])
+        doublings = math.log2(excess) / power if power > 1 / 3 else 1  # less is a well, and no tail
+        if near > 0 and (bend := math.log(far / near) / math.log(marks[1] / marks[0])) > 1 / 2:
             doublings = math.log2(1 - math.log(excess) / math.log(outer)) / bend
         doublings = min(doublings, _MOST_DOUBLINGS if shape.coordinate.stretch(end) == 1 else 2)
     factors = 2.0 ** np.arange(1, max(math.ceil(doublings), 1) + 1)

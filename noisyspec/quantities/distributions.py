@@ -27,6 +27,7 @@ class Meshed(Operator):
 
     depth: float
     goal: float  # the relative error of a coefficient that is good enough
+    spare = 0.0  # an error of a mass near the middle that is accepted, however small its tail is
     bold = True  # whether many panels may be cut at once
     omitted: float  # the chance of the rare draws that a step leaves out
 
@@ -110,8 +111,12 @@ def _check_size(shapes: dict[str, Shape], steps: int) -> None:
 # %% ../../nbs/05_quantities/05_distributions.ipynb #f2bf698b
 def _excess(operator: Meshed, shape: Shape, errors: Array, memory: Array) -> Array:
     """By what factor these errors [time, panel] are above what is good enough."""
-    tails = from_nearer_end(np.abs(shape.series[..., 0]))
-    return np.asarray(errors / ((operator.goal + _rounding(shape, memory)) * tails + operator.depth))
+    tails = from_nearer_end(masses := np.abs(shape.series[..., 0]))
+    pooled = masses.sum(axis=0).cumsum()
+    low, high = shape.edges[np.searchsorted(pooled, pooled[-1] * np.array([0.25, 0.75])) + [0, 1]]
+    ways = np.maximum(shape.edges[1:] - low, high - shape.edges[:-1]) / (high - low + TINY)
+    floor = operator.depth + operator.spare / np.maximum(ways, 1) ** 2
+    return np.asarray(errors / ((operator.goal + _rounding(shape, memory)) * tails + floor))
 
 # %% ../../nbs/05_quantities/05_distributions.ipynb #083e308b
 _ROUNDINGS = 16  # of the many sums of a step

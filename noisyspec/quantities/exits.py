@@ -96,7 +96,7 @@ def with_never(found: Measured, far: list[int], whole: bool) -> tuple[Array, Arr
 # %% ../../nbs/05_quantities/07_exits.ipynb #74d6ec50
 def with_start_error(passage: Passage, found: Reading) -> Reading:
     """A reading, with what the errors in the weights of its start may do to it."""
-    if not np.any(error := passage.first_error):
+    if not np.count_nonzero(error := passage.first_error):
         return found
     first = np.abs(passage.first[0, :-1])
     shares = [error[:-1] @ np.abs(u) / (first @ np.abs(u) + TINY) for _, u in found.pairs()]

@@ -22,8 +22,11 @@ def moments(chain: Chain) -> Reading:
     mean = 1 + visits.dot(ones)
     shares = visits * (ahead := t / mean[:, None])
     sizes = np.abs(values := np.array([mean, (1 + 2 * shares.dot(ones)) / mean]))
-    worst = np.abs(visits / mean[:, None] * np.maximum(1, ahead)).max(axis=0)
-    return Reading(values, sizes, lambda: [(worst, t)], steps=float(sizes[0].max()))
+
+    def pairs() -> list[tuple[Array, Array]]:
+        return [(np.abs(visits / mean[:, None] * np.maximum(1, ahead)).max(axis=0), t)]
+
+    return Reading(values, sizes, pairs, steps=float(sizes[0].max()))
 
 # %% ../../nbs/05_quantities/03_lifetimes.ipynb #dd764b12
 def spread_of(values: Array, errors: Array) -> tuple[Array, Array]:

@@ -183,3 +183,31 @@ def test_one_panel_agrees_with_a_mesh(f, window, walls):
     assert one._edges is None and mesh._edges is not None
     assert abs(one.value - mesh.value) <= one.error + mesh.error < 1e-10 * mesh.value
     assert abs(one.survival(7) - mesh.survival(7)) <= one.survival_error(7) + mesh.survival_error(7) < 1e-10
+
+
+@pytest.mark.parametrize("rtol", [1e-3, 1e-7, 1e-11])
+def test_rtol_holds_for_the_mean_the_curve_and_the_exits(rtol):
+    found = ns.lifetime("x - 0.5", 1, 0, window=(0, inf), rtol=rtol)
+    assert abs(found.value - spitzer(0.5)) <= found.error <= rtol * found.value
+    assert abs(found.survival(1) - stats.norm.sf(0.5)) <= found.survival_error(1) <= 2 * rtol
+    # Laplace kicks overshoot a wall by 1 on average, and the game is fair.
+    upper = ns.lifetime("x", 1, 2, stats.laplace(), (0, 9), rtol=rtol).exits["upper"]
+    assert abs(upper.value - 3 / 11) <= upper.error <= rtol * upper.value
+
+
+def test_a_heavy_tail_takes_few_panels():
+    """With a map that forgets all but the sign, the lifetime is that of a chain with two states."""
+    law = stats.t(3)
+    stay = np.array([[law.cdf(-y) - law.cdf(-4 - y), law.sf(-y)] for y in (-1, 1)])
+    known = np.linalg.solve(np.eye(2) - stay, np.ones(2))[1]
+    found = ns.lifetime("sign(x)", 1, 1, law, (-4, inf))
+    assert abs(found.value - known) <= found.error < 1e-10 * known
+    drawn_back = ns.lifetime("0.6*x", 1, 0, stats.t(6), (-4, inf))
+    assert len(drawn_back._edges) < 30 and drawn_back.error < 1e-9 * drawn_back.value
+
+
+def test_a_walk_that_overtakes_a_receding_wall():
+    found = ns.lifetime("x + 1", 1, 0, window=(-inf, "2 + sqrt(t)"), rtol=1e-6)
+    paths = np.cumsum(1 + np.random.default_rng(0).standard_normal((100_000, 60)), axis=1)
+    lives = 1 + np.argmax(paths > 2 + np.sqrt(np.arange(1, 61)), axis=1)
+    assert abs(found.value - lives.mean()) < 4 * lives.std() / sqrt(len(lives))

@@ -384,3 +384,9 @@ def test_logarithms_outside_the_support(source):
 def test_parameters_are_read_by_place_and_by_name(frozen):
     noise = Noise(frozen)
     assert (noise.mean, noise.std) == pytest.approx((frozen.mean(), frozen.std()), rel=1e-14)
+
+
+def test_the_kinks_of_a_histogram_include_those_of_a_thin_bin():
+    edges = [-1, 0, 0.3, 0.3 + 1e-9, 2]
+    noise = Noise(stats.rv_histogram(([1, 2, 5, 2], edges), density=True))
+    assert noise.kinks == pytest.approx(edges, abs=1e-15)

@@ -4,11 +4,14 @@ import json
 import math
 import pickle
 import shlex
+from itertools import product
 from math import inf
 
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.integrate import quad
+from scipy.optimize import brentq
 
 import noisyspec as ns
 from noisyspec import cli
@@ -375,3 +378,57 @@ def test_the_errors_of_a_grid_beside_an_infinite_density_are_honest():
 def test_a_free_variable_beside_one_that_has_a_wall():
     found = ns.stationary("x' = x/2; y' = 0.6*y", 1, window={"x": (-2, math.inf)})["y"]
     assert abs(found.std() - 1.25) <= found.std_error() < 1e-5
+
+
+def test_a_forecast_of_squared_draws():
+    """The density after one step is infinite at its lower end, and each later one has a kink there."""
+    future = ns.evolve(ns.Model("h' = 0.1 + (0.08*z**2 + 0.75)*h", z=NORMAL), start=1, steps=4)
+    square, x = stats.chi2(1), np.array([0.74, 0.8, 0.851, 0.9, 1.5])
+    holds(future[1], "cdf", x[2:], square.cdf((x[2:] - 0.85) / 0.08), 1e-5)
+
+    def second(z, at):
+        return 2 * NORMAL.pdf(z) * square.cdf(((at - 0.1) / (0.85 + 0.08 * z * z) - 0.75) / 0.08)
+
+    ends = np.sqrt(((x - 0.1) / 0.75 - 0.85) / 0.08)
+    true = [quad(second, 0, end, (at,), epsabs=1e-13, epsrel=1e-13)[0] for at, end in zip(x, ends)]
+    holds(future[2], "cdf", x, np.array(true), 1e-3)
+    holds(future[4], "mean", None, 0.83**4 + 0.1 * (1 - 0.83**4) / 0.17, 1e-5)
+
+
+def test_the_long_run_of_squared_draws():
+    law = ns.stationary(ns.Model("h' = 0.1 + (0.05*z**2 + 0.8)*h", z=NORMAL))
+    mean, factor = 0.1 / 0.15, 0.85**2 + 2 * 0.05**2
+    holds(law, "mean", None, mean, 1e-8)
+    holds(law, "moment", 2, (0.01 + 0.2 * 0.85 * mean) / (1 - factor), 1e-8)
+
+
+@pytest.mark.parametrize("rtol", [None, 1e-4, 1e-11])
+def test_a_walk_with_a_floor_and_laplace_kicks(rtol):
+    """The overshoot of a level is exponential, so the tail is that too, with the rate at which exp(rate*x) is fair."""
+    law = ns.stationary(ns.Model("x' = max(0, x + z - 0.7)", z=stats.laplace()), rtol=rtol)
+    rate = brentq(lambda rate: math.exp(-0.7 * rate) - 1 + rate**2, 0.1, 0.99, xtol=1e-16)
+    holds(law, "sf", 3 * SEVERAL, (1 - rate) * np.exp(-3 * rate * SEVERAL), max(rtol or 1e-6, 1e-9))
+
+
+def test_a_loose_rtol_holds_in_a_far_tail_too():
+    rough, usual = ns.stationary("0.8*x", 0.6, rtol=1e-4), ns.stationary("0.8*x", 0.6)
+    assert rough.profile().series.size < usual.profile().series.size * 2 / 3
+    holds(rough, "sf", 2 * SEVERAL, NORMAL.sf(2 * SEVERAL), 1e-4)
+    holds(rough, "isf", [0.1, 1e-4, 1e-20], NORMAL.isf([0.1, 1e-4, 1e-20]), 1e-4)
+    holds(rough, "std", None, 1, 1e-4)
+
+
+@pytest.mark.parametrize("rtol", [None, 1e-4])
+def test_a_forecast_with_uniform_kicks(rtol):
+    """A sum of uniform draws with the widths w has a distribution function with one power for each subset of them."""
+    law, widths = ns.evolve("0.8*x", 1, 0, 6, stats.uniform(), rtol=rtol)[6], 0.8 ** np.arange(6)
+    subsets, x = np.array(list(product((0, 1), repeat=6))), np.linspace(0.5, 1.8, 7)
+    true = np.maximum(x[:, None] - subsets @ widths, 0) ** 6 @ (-1.0) ** subsets.sum(axis=1)
+    holds(law, "cdf", x, true / 720 / widths.prod(), rtol or 1e-7)
+
+
+@pytest.mark.parametrize("floor", [-50, 0, 1, 910])
+def test_a_floor_has_its_atom_wherever_it_is(floor):
+    law = ns.evolve(ns.Model(f"x' = max({floor}, x + z)", z=NORMAL), start=floor, steps=4)[4]
+    assert list(law.atoms) == [floor]
+    holds(law, "pmf", floor, 35 / 128)  # the chance that a fair walk stays below its start
