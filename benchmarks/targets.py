@@ -91,6 +91,23 @@ ROWS: list[Row] = [
         paper_recipe,
         0.25,
     ),
+    (
+        "a thin density",
+        lambda n: ns.average(ns.PlaneMap("x + 0.1*y", f"0.8{n:06}*y - 0.1*x", kick=(0, 1)), "x**2", 0.1),
+        paper_recipe,
+        4,
+    ),
+    *(
+        (
+            f"the plane, {noise} noise",
+            lambda n, noise=noise: ns.spectrum(
+                ns.PlaneMap(f"0.5{n:06}*x + 0.2*y", "0.4*y - 0.3*x"), 1, 3, noise
+            ),
+            paper_recipe,
+            8,
+        )
+        for noise in ("laplace", "uniform")
+    ),
     ("wealth, mean", lambda n: ns.average(wealth(n), "w"), paper_recipe, 2),
     ("wealth, mean square", lambda n: ns.average(wealth(n), "w**2"), paper_recipe, 4),
     ("wealth, far tail", lambda n: ns.stationary(wealth(n)).sf(1e6), paper_recipe, 4),

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, GOLDEN, HALF_DIGITS, HUGE, ROUNDED, SHARP, TINY, UNFELT, Array
-from noisyspec.core.errors import Unsuited, attempt, check_integer
+from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, check_integer
 from noisyspec.formulas.expressions import Expr, evaluate, rounding
 from noisyspec.model.answers import Answer
 from noisyspec.model.noise import Noise
@@ -148,7 +148,7 @@ def _linear_frame(problem: PlaneProblem, slopes: Array) -> Frame:
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #f051816a
 def _kick_rule(noise: Noise, count: int) -> tuple[Array, Array]:
     if not noise.gaussian:
-        return rule_of(noise, count)
+        return noise.atoms() if noise.discrete else rule_of(noise, count)
     xi, chances = Family("gaussian").rule(count)
     return xi * noise.std, chances
 
@@ -161,6 +161,30 @@ def _first_kick(problem: PlaneProblem, frame: Frame, terms: int) -> tuple[Array,
         return _kick_rule(problem.noise, terms)
     xi = np.linspace(*problem.noise.reach(ROUNDED), terms + 4)
     return xi, problem.noise.pdf(xi) / problem.noise.pdf(xi).sum()
+
+# %% ../../nbs/08_systems/07_thin_densities.ipynb #8e790139
+def _degree(expr: Expr) -> float:
+    """Infinite for any other formula, or past the degree 8."""
+    level = {expr}
+    for degree in range(0 if expr.has_switch else 9):
+        if not (level := {each.derivative(name) for each in level for name in each.names}):
+            return degree
+    return math.inf
+
+# %% ../../nbs/08_systems/07_thin_densities.ipynb #bde8a46b
+def _stand_in(noise: Noise, degree: float) -> Noise:
+    if not 0 < degree < math.inf or not (
+        known := attempt(noise.moments, 2 * math.ceil(degree / 2), catching=NoisyspecError)
+    ):
+        raise Unsuited
+    moments, n = np.array([*known, 0], float), np.arange(len(known) // 2 + 1)
+    if np.any(noise.moment_error(len(known) - 1) > ROUNDED * moments[2] ** (np.arange(len(known)) / 2)):
+        raise Unsuited
+    inverse = np.linalg.inv(np.linalg.cholesky(moments[n[:, None] + n]))
+    product = inverse @ moments[n[:, None] + n + 1] @ inverse.T  # with ξ, on the orthonormal polynomials
+    product[-1, -1] = moments[1]  # the one entry that a higher moment would fix
+    values, vectors = np.linalg.eigh(product)
+    return Noise(dict(zip(values.tolist(), (vectors[0] ** 2).tolist())))
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #95e3b684
 _HOT_WALKERS = 200  # which cost little more than one, and in some hundred steps meet a chance of e⁻⁸
@@ -240,10 +264,14 @@ def _hot_frame(problem: PlaneProblem, every_cycle: bool) -> Frame:
     return min(frames, key=partial(_trial, problem))
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #2b9e2f34
+def _heavy(noise: Noise) -> bool:
+    near, far = (np.ptp(noise.reach(tail)) for tail in (UNFELT, UNFELT**2))
+    return not far < 2.1 * near
+
+# %% ../../nbs/08_systems/07_thin_densities.ipynb #27af68cb
 def frame_of(problem: PlaneProblem, every_cycle: bool = False) -> Frame:
     """The coordinates for a smooth problem whose kicks have tails that are no heavier than exponential."""
-    near, far = (np.ptp(problem.noise.reach(tail)) for tail in (UNFELT, UNFELT**2))
-    if problem.rough or problem.weight is not None or not far < 2.1 * near:
+    if problem.rough or problem.weight is not None or _heavy(problem.noise):
         raise Unsuited
     slopes = slopes_if_contracting(problem)
     if slopes is not None:
@@ -481,11 +509,12 @@ def polynomial_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
         quantity.order > 1 or not problem.noise.gaussian
     ):
         raise Unsuited
+    observable = problem.observable
+    if _heavy(problem.noise) and slopes_if_contracting(problem) is not None:
+        problem = replace(problem, noise=_stand_in(problem.noise, quantity.order * _degree(observable)))
     frame = _broken(problem, frame_of(problem)) if rough else frame_of(problem)
     check_plane_mean_exists(problem, quantity.order, *map(frame.ordered, (frame.centre, frame.spreads)))
-    found = _climbed(
-        problem, frame, partial(_statistic, problem.observable, quantity), _MOST_TERMS / (1 + rough)
-    )
+    found = _climbed(problem, frame, partial(_statistic, observable, quantity), _MOST_TERMS / (1 + rough))
     if len(found.values) < quantity.count:
         raise Unsuited
     return _answer(problem, found, scale=float(found.source.max()))

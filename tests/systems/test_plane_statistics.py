@@ -8,6 +8,9 @@ from scipy import optimize, stats
 from scipy.linalg import solve_discrete_lyapunov
 
 import noisyspec as ns
+from noisyspec.api.methods import problem_of
+from noisyspec.quantities.statistics import Statistic
+from noisyspec.systems.answers import fourier_statistic
 
 HALVING, SPREAD = ns.PlaneMap("0.5*x", "0.5*y"), math.sqrt(4 / 3)
 
@@ -67,7 +70,15 @@ def test_a_rare_threshold():
 @pytest.mark.parametrize("observable", ["x**2 + 1e40*(x > 12)", "exp(x**2/2.5)"])
 def test_what_the_grid_cannot_see_is_refused(observable):
     with pytest.raises(ns.NoisyspecError, match="too rarely"):
-        ns.average(HALVING, observable, 1)
+        fourier_statistic(problem_of(HALVING, 1, observable=observable), Statistic(1))
+
+
+@pytest.mark.slow
+def test_what_only_the_product_grid_can_see():
+    exact = 1e40 * stats.norm.sf(12 / SPREAD)
+    agree(ns.average(HALVING, "x**2 + 1e40*(x > 12)", 1), exact, 1e-2 * exact)
+    with pytest.raises(ns.NoisyspecError, match="too rarely"):
+        ns.average(HALVING, "exp(x**2/2.5)", 1)
 
 
 @pytest.mark.slow

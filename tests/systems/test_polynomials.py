@@ -49,6 +49,16 @@ def test_linear_maps_with_any_noise(a, kick, noise):
     assert np.abs(np.linalg.eigvals(a) - found.eigenvalues[1]).min() < found.errors[1] < 1e-9
 
 
+def test_a_power_tail_is_felt_only_through_its_moments():
+    square = solve_discrete_lyapunov([[1, 0.1], [-0.1, 0.8]], np.diag([0, 1]))
+    agree(ns.average(oscillator("x", 0.1), "x**2", 1, stats.t(3)), 3 * square[0, 0], 1e-10)
+    pair, law = ns.PlaneMap("x/2", "x/4 + y/4"), stats.t(4.5)
+    second, fourth = law.stats("v") * 4 / 3, law.stats("k") * law.var() ** 2 * 16 / 15  # the cumulants
+    agree(ns.correlation(pair, "x**2", 2, 1, law), (2 * second**2 + fourth) / 4.0 ** np.arange(3), 1e-8)
+    skewed = stats.pareto(4.5)
+    agree(ns.average(pair, "x**2", 1, skewed), skewed.var() * 4 / 3 + 4 * skewed.mean() ** 2, 1e-10)
+
+
 def test_a_double_root_widens_the_error():
     agree(ns.spectrum(oscillator("x", 0.1), 0.1, 3), [1, 0.9, 0.9], 1e-6)
 
