@@ -234,7 +234,7 @@ def _shares(rule: Panels, law: Any, reach: Array, c: float, m: Array) -> Array:
         s, weights = np.concatenate(sides, axis=2)
         means = (weights * law.pdf((s - m[:, None]) / c))[:, None] @ rule.basis(s, piece)
         shares[np.arange(len(m)), piece] = means[:, 0] @ rule.to_nodes
-    return shares.reshape(draws.shape) / shares.sum(axis=(1, 2))[:, None]
+    return np.asarray(shares.reshape(draws.shape) / shares.sum(axis=(1, 2))[:, None])
 
 # %% ../../nbs/08_systems/11_grids.ipynb #2903f6dc
 def _added(
@@ -343,9 +343,8 @@ class Product:
         self.picks = False  # whether the rest only pick a column, each for its turn of equally many rows
         if rows % rest == 0 and all(np.all(each == 1) for each in counts[1:]):
             others = _multiplied([np.ones((rows, 1)), *factors[1:]])
-            self.picks = np.all(others.indices == np.arange(rows) // (rows // rest)) and np.all(
-                others.data == 1
-            )
+            in_turn = np.array_equal(others.indices, np.arange(rows) // (rows // rest))
+            self.picks = in_turn and bool(np.all(others.data == 1))
         dense = rows * width / 2 if self.picks else rows * rest * (width / 24 + 1)
         self.is_sparse = 2 * entries < dense  # to multiply them out costs as much again as the steps
         self.work = entries if self.is_sparse else dense

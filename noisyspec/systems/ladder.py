@@ -257,7 +257,7 @@ def _rungs(
         if done := total < goal:
             yield checked(*rung, goal)
         hopeless = causes[0].inner + causes[0].outer > 30 * RESOLVED and not resolution.pointwise
-        if hopeless and budget.spent > budget.enough:
+        if hopeless and budget.spent + 2 * work * (total > 1) > budget.enough:
             raise _beyond_budget()
         try:
             if system.rtol and not budget.reaches(3 * goal):

@@ -228,7 +228,8 @@ def _walks(grid: Grid) -> bool:
     """Whether some variable is a random walk along a side that the grid cuts off."""
     for name, side in product(grid.resolution.axes, (0, 1)):
         far = (2 * side - 1) / EPS**2 * (1 + np.abs(grid.rows.axes[name].ends).max())
-        named = {each: np.mean(law.reach(0.3)) for each, law in grid.system.draws.items()} | grid.rows.named
+        named = {each: np.array(np.mean(law.reach(0.3))) for each, law in grid.system.draws.items()}
+        named |= grid.rows.named
         named |= {each: np.array(far) for each in grid.system.steps if home(grid.system, each) == name}
         if grid.rows.misses[name][side].any() and np.allclose(grid.system.step(named)[name], far, SHARP, 0):
             return True
@@ -252,7 +253,7 @@ def grid_eigenvalues(problem: System, k: int) -> Answer:
             "The leading eigenvalue cannot be resolved on a grid.", "Raise the noise, or use simulate."
         )
     require_reached(found.source[0], cloud)
-    grid, remarks = first.source[0], ()
+    grid, remarks = first.source[0], tuple[str, ...]()
     if k > 1 and _walks(grid) and (modes := attempt(_modes, grid, k)):
         values = np.array([each[0] for each in modes])
         if (isolated := _within_range(grid, values, SOUND * np.abs(values))) < k:
