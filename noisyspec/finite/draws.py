@@ -323,7 +323,7 @@ def steps_from(draws: Draws, edges: Array, x: Array, nodes: int) -> Steps:
     return Steps(parts.point[span], panel[span], xi, chances, t, holes)
 
 # %% ../../nbs/06_finite/06_draws.ipynb #25212f53
-_SMOOTH = 4  # kicks: the length of an image over which the inner mean is smooth
+NARROW = 4  # kicks: over so many a mean over the draws is smooth, and eleven nodes integrate a Gaussian
 
 
 def _first_cuts(draws: Draws, edges: Array, fixed: Array, terms: int) -> Array:
@@ -343,7 +343,7 @@ def _first_cuts(draws: Draws, edges: Array, fixed: Array, terms: int) -> Array:
     cell, found, name = crossings(lambda n, x: problem.step(x, xi[n // count]), low, high, names)
     rise = np.abs(of(problem.step(high[cell], xi[cell // count])) - of(y[cell])) / (of(high) - of(low))[cell]
     gaps = np.gradient(ends)[np.searchsorted(ends, xi[cell // count]).clip(0, len(ends) - 1)]
-    wider = np.maximum(_SMOOTH, 2 * gaps / (problem.bulk[1] - problem.bulk[0]))  # heavy tails are smooth
+    wider = np.maximum(NARROW, 2 * gaps / (problem.bulk[1] - problem.bulk[0]))  # heavy tails are smooth
     draws_round = xi[cell // count, None] + np.ptp(problem.bulk) * np.array([-0.5, 0.5])
     kicks = np.ptp(problem.step(found[:, None], draws_round), axis=1) / 2 / stretch(names[name])
     usual = problem.spreads(found) / stretch(problem.step(found[:, None], np.array(problem.bulk))).max(axis=1)
@@ -383,7 +383,7 @@ def _pieces(draws: Draws, edges: Array, terms: int) -> Array:
         np.ptp(y, axis=2),
     )
     length = np.nansum(np.abs(np.diff(images, axis=0)) / np.maximum(kicks[1:], kicks[:-1]) * 2, axis=0)
-    return np.asarray(np.ceil(np.pi / 2 * length / terms / _SMOOTH).clip(1, terms).astype(int))
+    return np.asarray(np.ceil(np.pi / 2 * length / terms / NARROW).clip(1, terms).astype(int))
 
 # %% ../../nbs/06_finite/06_draws.ipynb #769b309f
 def _suits_nodes(draws: Draws, edges: Array, breaks: Array, terms: int) -> bool:
@@ -545,7 +545,10 @@ class DrawnDiscretiser:
             uneven = (factor != factor[:, :1]).any(axis=1)  # a threshold or a count of turns is not
             if uneven.mean() > 0.5:
                 return self._arrived(steps, edges, factor)
-            found, rows = means * factor[:, 0], Steps(*(each[uneven] for each in steps[:-1]), steps.holes)
+            found, rows = (
+                means * factor[:, 0],
+                Steps._make([*(each[uneven] for each in steps[:-1]), steps.holes]),
+            )
             found[:, uneven] = self._arrived(rows, edges, factor[uneven])
             return np.asarray(found)
 

@@ -166,12 +166,13 @@ def foreseen(
     problem: Problem, coordinate: Decades, extent: Extent, order: int, share: float
 ) -> tuple[Extent, Array]:
     """An extent that should miss only this share of a power of the observable, and edges out to any distance."""
-    core, ends, edges = np.clip(extent.core, *coordinate.joints), list(extent.bounds(0)), [np.zeros(0)]
+    a, b = np.clip(extent.core, *coordinate.joints)
+    ends, edges = np.array(extent.bounds(0)), [np.zeros(0)]
     powers, furthest = [math.inf, math.inf], WIDEST_MARGIN / 3
-    for side, (s, depth, returns) in enumerate(depths(problem, coordinate, core)):
+    for side, (s, depth, returns) in enumerate(depths(problem, coordinate, (a, b))):
         if not extent.margins[side] or len(s) < 2:
             continue
-        x, inner = coordinate.back(s), np.linspace(*core, 12)
+        x, inner = coordinate.back(s), np.linspace(a, b, 12)
         sizes = np.nan_to_num(moduli(problem, np.append(inner, x)), posinf=0)
         rarity = depth - order * np.log(np.maximum.accumulate(sizes)[len(inner) :] + TINY)
         rarity -= rarity.min()
@@ -180,8 +181,8 @@ def foreseen(
             last = np.flatnonzero(rarity <= goal)[-1] + np.arange(2)
             ends[side] = np.clip(coordinate.back(np.interp(goal, rarity[last], s[last])), -furthest, furthest)
             if not extent.gaps[side]:
-                powers[side] = np.ptp(rarity[last]) / np.ptp(np.log(np.abs(x[last] - core.mean())))
-        edges.append(_tail_edges(s, depth, rarity, np.ptp(core) / 4, goal))
+                powers[side] = np.ptp(rarity[last]) / np.ptp(np.log(np.abs(x[last] - (a + b) / 2)))
+        edges.append(_tail_edges(s, depth, rarity, (b - a) / 4, goal))
     return replace(extent.holding(*ends), powers=(powers[0], powers[1])), coordinate.back(
         np.concatenate(edges)
     )

@@ -16,6 +16,7 @@ import numpy as np
 
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HALF_DIGITS, HUGE, TINY, UNFELT, Array, Interval
 from noisyspec.core.errors import NoisyspecError, attempt
+from noisyspec.finite.draws import NARROW as NARROW
 from noisyspec.finite.draws import Draws, Parts, all_names, chance_between
 from noisyspec.finite.galerkin import chunks, gathered
 from noisyspec.finite.noise_kernels import make_kernel
@@ -87,7 +88,6 @@ def kinks_of(draws: Draws, stretch: Interval, walls: Any = ()) -> Array:
     return edges
 
 # %% ../../nbs/06_finite/11_walks.ipynb #c2f7720b
-NARROW = 4  # spreads: eleven Gauss nodes integrate a Gaussian over so many to eleven digits
 _STRAIGHT = (
     1.2  # the factor by which the rate may change over the middle half of a panel whose density is smooth
 )

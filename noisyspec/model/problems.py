@@ -79,7 +79,7 @@ def typical_draw(problem: "Problem") -> float:
     chances = np.diff([0, *problem.noise.cdf((xi[1:] + xi[:-1]) / 2), 1])
     xi, chances = np.clip(xi, *problem.noise.support)[chances > 0], chances[chances > 0]
     unit = max(np.nan_to_num(chances @ np.abs(problem.step(np.zeros(1), xi)), nan=1, posinf=1), FEW_FLOATS)
-    x = np.clip(unit * np.sinh(np.linspace(-40, 40, 80)), *problem.boundary.limits)
+    x = np.unique(np.clip(unit * np.sinh(np.linspace(-40, 40, 80)), *problem.boundary.limits))
     steps = np.arcsinh(problem.step(x[:, None], np.append(xi, problem.middle)) / unit)
     steps = steps[(np.abs(steps) < 80).all(axis=1)]  # not where the formula overflows, or has no value
     *misses, usual = np.abs(steps - (steps[:, :-1] @ chances)[:, None]).sum(axis=0)

@@ -290,7 +290,8 @@ def test_the_second_eigenvalue_of_a_variance_process_is_its_mean_factor():
 
 
 def test_the_continuous_spectrum_of_a_queue_gives_no_eigenvalue():
-    assert len(ns.spectrum("max(0, x - 0.5 + xi)", 1, k=2).eigenvalues) == 1
+    found = ns.spectrum("max(0, x - 0.5 + xi)", 1, k=2)
+    assert len(found.eigenvalues) == 1 and found.closed
 
 
 @pytest.mark.parametrize(
