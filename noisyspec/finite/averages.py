@@ -18,10 +18,20 @@ import numpy as np
 from noisyspec.core.arithmetic import EPS, HALF_DIGITS, HUGE, SMALL, TINY, UNFELT, Array, Interval
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.finite.excursions import Exchange, TooFine
-from noisyspec.finite.extents import ENOUGH, PLATEAU, SETTLED, Extent, Modes, first_extent, first_plateau
+from noisyspec.finite.extents import (
+    ENOUGH,
+    LONGEST_KICK,
+    PLATEAU,
+    SETTLED,
+    Extent,
+    Modes,
+    first_extent,
+    first_plateau,
+)
 from noisyspec.finite.fates import resting_point
 from noisyspec.finite.galerkin import Factors
 from noisyspec.finite.meshes import (
+    TERMS,
     Goal,
     Mesh,
     Refiner,
@@ -47,7 +57,17 @@ from noisyspec.model.problems import Problem
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.linear import linear_solver, pinned_solver
 from noisyspec.numerics.operators import DENSE, TIE, BlockMatrix
-from noisyspec.numerics.refinement import NO_DIGIT, RESOLVED, Error, best_of, refine, sharper, shortfall
+from noisyspec.numerics.refinement import (
+    NO_DIGIT,
+    RESOLVED,
+    SOUND,
+    Error,
+    Measured,
+    best_of,
+    refine,
+    sharper,
+    shortfall,
+)
 from noisyspec.quantities.operators import ROUGH, Mode, Operator, Reading
 from noisyspec.quantities.statistics import Statistic, average, tally
 from noisyspec.quantities.transport import Power
@@ -60,8 +80,30 @@ class _MoreWells(Exception):
 class _TooShallow(Exception):
     """The answer may lie where the matrix has no digits. The argument is the tail to try next."""
 
+# %% ../../nbs/06_finite/09_averages.ipynb #eef1eddb
+class _Steps(Operator):
+    factors: Factors
+    unknowns: Array
+    whole: int  # the number of all unknowns
+
+    def spread(self, vectors: Array) -> Array:
+        """Vectors with zeros for the other unknowns."""
+        whole = np.zeros((*vectors.shape[:-1], self.whole))
+        whole[..., self.unknowns] = vectors
+        return whole
+
+    def forward(self, density: Array, weight: Any = 1.0) -> Array:
+        if not np.ndim(weight):
+            return np.asarray(weight * (self.matrix @ density))
+        return np.asarray(self.factors.forward(weight, self.spread(density))[self.unknowns])
+
+    def backward(self, function: Array, weight: Any = 1.0) -> Array:
+        if not np.ndim(weight):
+            return np.asarray(weight * (function @ self.matrix))
+        return np.asarray(self.factors.backward(weight, self.spread(function))[self.unknowns])
+
 # %% ../../nbs/06_finite/09_averages.ipynb #d33e589c
-class Panels(Operator):
+class Panels(_Steps):
     """The operator on the `unknowns` that can recur. If it is `deep`, even tiny entries of its vectors have digits."""
 
     flux = math.inf  # the least chance of a crossing between wells, if that is followed
@@ -85,22 +127,6 @@ class Panels(Operator):
         (nu, r, l), factors = self.leading, self.factors
         ahead = factors.arriving(self.spread(l / nu), factors.arrive)
         return np.asarray(factors.weights * factors.leaving(self.spread(r)) * ahead)
-
-    def spread(self, vectors: Array) -> Array:
-        """Vectors with zeros for the other unknowns."""
-        whole = np.zeros((*vectors.shape[:-1], self.whole))
-        whole[..., self.unknowns] = vectors
-        return whole
-
-    def forward(self, density: Array, weight: Any = 1.0) -> Array:
-        if not np.ndim(weight):
-            return np.asarray(weight * (self.matrix @ density))
-        return np.asarray(self.factors.forward(weight, self.spread(density))[self.unknowns])
-
-    def backward(self, function: Array, weight: Any = 1.0) -> Array:
-        if not np.ndim(weight):
-            return np.asarray(weight * (function @ self.matrix))
-        return np.asarray(self.factors.backward(weight, self.spread(function))[self.unknowns])
 
     def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
         nu, r, l = self.leading
@@ -141,7 +167,8 @@ class Exchanging(Panels):
             return np.asarray(found - r * (l @ found))
         along, across = (wells.arrivals, wells.visits) if backward else (wells.visits, wells.arrivals)
         (found,) = wells.solve((vector - across @ vector / wells.times @ along)[None], backward)
-        return np.asarray(found - across @ found / wells.times @ along)
+        step = self.backward if backward else self.forward  # which smooths the jumps that the pins have left
+        return np.asarray(vector + step(found - across @ found / wells.times @ along))
 
     def slip(self, values: Array, doubt: Array, variance: float) -> float:
         """What the rounding of the mean in each well does to a variance, which counts it over a whole stay."""
@@ -174,11 +201,13 @@ def _operator(refiner: Refiner, mesh: Mesh, factors: Factors, wells: Wells) -> t
         homes = core.block * (np.searchsorted(mesh.edges, wells.points) - 1)
         if not np.isin(homes, unknowns).all():
             raise Unsuited
+        refiner.work += len(unknowns) ** 2 / core.block  # for the elimination
         return mesh, Exchanging(factors, unknowns, full.shape[0], core, np.searchsorted(unknowns, homes))
     deep = refiner.tail < UNFELT or problem.inside and len(unknowns) < 6 * DENSE
     if (operator := Panels(factors, unknowns, full.shape[0], core, deep)).leading.value < SMALL:
         return mesh, None
-    if len(wells.points) and operator.gap * problem.goal(SETTLED if wells.kick else HALF_DIGITS) < PLATEAU:
+    goal = min(problem.goal(ENOUGH if wells.kick else HALF_DIGITS), SOUND)
+    if len(wells.points) and operator.gap * goal < 5 * PLATEAU:
         raise _TooShallow(min(wells.kick, RESOLVED) * UNFELT) if wells.kick else Unsuited()
     return mesh, operator
 
@@ -222,7 +251,10 @@ def _goal(refiner: Refiner, quantity: Statistic, wells: Wells, beyond: Array, un
         indicator, worth = _harms(mesh, refiner.extent, operator, found)
         scale = worth.sum(axis=1) + [TINY, found.blur + TINY]
         least = np.abs(found.values[: None if isinstance(quantity, Power) else 1]).min()
-        size, lapse = min(least, found.size) / scale[1], found.size / operator.flux
+        counts = (
+            refiner.problem.rtol and RESOLVED * found.size < least < found.size
+        )  # a 0 has no relative error
+        size, lapse = (least if counts else found.size) / scale[1], found.size / operator.flux
         own, asked = refiner.extent.shares(mesh.middles, worth / scale[:, None])
         shares = np.maximum(own, asked + own * (beyond + lapse) / scale[1]).clip(max=1)
         rare = unseen + tail * lapse * (shares.max() < NO_DIGIT)
@@ -254,13 +286,22 @@ def _judged(order: int, found: Modes, tail: float, unseen: float) -> Found:
     # The two sides of a pole may cancel in the mean of A, but they weigh on that of |A|. A rare event is no pole.
     pole = abs(share(spikes)) > usual / 20 > 0 and np.mean(sizes > sizes.max() / 10) < RESOLVED
     rarity = math.log1p(seen / scale) * (tail < UNFELT)  # rounding a rare kick changes its chance much more
-    rounding = 4 * EPS * (1 / checked_gap(operator.gap, "average") + 2 * rarity) * scale
+    gap = checked_gap(operator.gap, "average")  # if it is small, the scale has grown with it already
+    rounding = 4 * EPS * max((1 / max(gap, NO_DIGIT) + 2 * rarity) * scale, reading.size / gap)
     error = Error(*(part[1:] for part in found.error.parts))
     error += Error(np.inf if pole else 0, rounding, holes * scale + overflow + unseen)
     size, lost = reading.size + 10 * reading.blur / RESOLVED, 1 - found.values[0]
     lost *= lost > 3 * found.errors[0]
     source = unseen + tail * seen, reading.blur, found.error.range[1:].max()
     return Found(found.values[1:], error, size, found.extent.bounds(), lost, source=source)
+
+# %% ../../nbs/06_finite/09_averages.ipynb #7b0ea907
+def _for_crossings(refiner: Refiner, extent: Extent) -> Extent:
+    """Margins that hold the kicks that are kept. The core gets short panels, as long ones leak false crossings."""
+    problem, (a, b) = refiner.problem, extent.core
+    kicks = np.abs(refiner.kernel.edges[[0, -1]]).clip(max=LONGEST_KICK * problem.spread)
+    refiner.subdivide(a, b, int(min((b - a) / problem.spread / TERMS, 4 * TERMS)))
+    return extent.with_margins(np.maximum(extent.margins, 2 * kicks * np.sign(extent.margins)))
 
 # %% ../../nbs/06_finite/09_averages.ipynb #038d7271
 def _on_panels(refiner: Refiner, quantity: Statistic, known: int, wells: Wells) -> Found:
@@ -286,6 +327,8 @@ def _on_panels(refiner: Refiner, quantity: Statistic, known: int, wells: Wells) 
             return modes
         return replace(modes, scales=modes.source.each(modes.source.details["scale"]))
 
+    if tail < UNFELT and wells.kick:
+        extent = _for_crossings(refiner, extent)
     if tail < UNFELT:
         extent = extent.holding(*np.where(RESOLVED * worth > usual, places, extent.bounds(0)))
     found = first_plateau(problem, extent, solve, later=False)
@@ -311,21 +354,19 @@ def _depths(problem: Problem, quantity: Statistic, known: int, wells: Wells) -> 
             (tail,) = reason.args
         else:
             (rare, blur, cut), error = found.source, found.errors.max()
-            blamed = shortfall(
-                rare, RESOLVED * min(error, found.size)
-            )  # can the rare kicks explain the error?
-            goal = problem.goal(RESOLVED**3) * min(
-                found.size, np.abs(found.values).max() if problem.rtol else np.inf
-            )
-            yield replace(found, shortfall=min(blamed, shortfall(error, goal + 10 * (blur + cut))))
+            blamed = shortfall(rare, RESOLVED * min(error, found.size))  # for the error
+            size = min(found.size, np.abs(found.values).max()) if problem.rtol else found.size
+            missing = shortfall(error, problem.goal(RESOLVED**3) * size + 10 * (blur + cut))
+            yield replace(found, shortfall=min(blamed, missing))
             if refiner.tail <= FAINTEST:
                 return
         tail = max(FAINTEST, tail)
         if problem.plain:
             refiner.leave_out(tail)
-            refiner.work = (
-                refiner.work if wells.kick else -math.inf
-            )  # a rare event's shares are of far more than it
+            if (
+                not wells.kick
+            ):  # the shares of a rare event are of far more than its chance, so none is spared
+                refiner.work = -math.inf
         else:
             refiner = Refiner(problem, tail=tail, decades=True)
 
@@ -403,5 +444,9 @@ def statistic(problem: Problem, quantity: Statistic) -> Answer:
         found = best_of(_methods(problem, wells, quantity, len(wells) if problem.plain else MAX_WELLS))
     except _MoreWells as more:
         found = best_of(_methods(problem, more.args[0], quantity, MAX_WELLS))
-    kept = Kept(problem, found.bounds)
-    return Answer(found.values, found.errors, "quadrature", kept, lost=lambda: found.lost)
+    answer = Answer(
+        found.values, found.errors, "quadrature", Kept(problem, found.bounds), lost=lambda: found.lost
+    )
+    return replace(
+        answer, source=Measured(found.values, found.error), scale=found.size * (quantity.order == 1)
+    )

@@ -47,7 +47,8 @@ class Landscape:
 
     def __init__(self, problem: Problem, wells: Array, bounds: tuple[float, float]) -> None:
         self.problem, self.wells, self.bounds = problem, wells, bounds
-        count = int(np.clip(3 * (bounds[1] - bounds[0]) / problem.spread, 200, MAX_PANELS))
+        spreads = (bounds[1] - bounds[0]) / problem.spread  # three points to each, or one if they are many
+        count = int(np.clip(3 * spreads, 200, np.clip(spreads, MAX_PANELS / 4, MAX_PANELS)))
         self.step = (bounds[1] - bounds[0]) / count
         if self.step > _COARSEST * problem.spread:
             raise TooFine
@@ -257,7 +258,7 @@ class Exchange:
     """The excursions between the `homes`, which are unknowns of a matrix that loses nothing."""
 
     def __init__(self, core: BlockMatrix, homes: Array) -> None:
-        self.masses = m = cast(Array, core.masses)
+        self.matrix, self.masses = core.matrix, (m := cast(Array, core.masses))
         units, wells = 1.0 * (np.arange(len(m)) == homes[:, None]), np.arange(len(homes))
         self.solve = pinned_solver(core.matrix, units.sum(axis=0))
         self.visits, self.arrivals = self.solve(units / m[homes, None], False), self.solve(units * m, True)
@@ -275,7 +276,8 @@ class Exchange:
 
     def harms(self) -> Array:
         """The ℓ' of each well's share, relative to that share, as an array [well where it vanishes, well, unknown]."""
-        inside, outside = self.arrivals, (1 - np.eye(len(self.times))) @ self.arrivals
+        inside = self.arrivals @ self.matrix  # a step smooths the jumps that the pins have left
+        outside = (1 - np.eye(len(inside))) @ inside
         sources = inside / (inside @ self.density)[:, None] - outside / (outside @ self.density)[:, None]
         levels = (self.inverses @ (self.visits @ sources.T)).swapaxes(1, 2)
         return np.asarray(self.solve(sources, True) + levels @ self.arrivals)

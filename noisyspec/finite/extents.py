@@ -81,7 +81,7 @@ class Extent:
         return np.stack([worth[:, side].sum(axis=1) for side in self.outer(x)], axis=1)
 
 # %% ../../nbs/06_finite/02_extents.ipynb #2034ecf0
-_LONGEST_KICK = 50  # spreads, which exponential tails pass less often than rounding shows
+LONGEST_KICK = 50  # spreads, which exponential tails pass less often than rounding shows
 
 
 def _round_wells(problem: Problem, extent: Extent, throughout: bool = False) -> Extent:
@@ -92,7 +92,7 @@ def _round_wells(problem: Problem, extent: Extent, throughout: bool = False) -> 
     if not inward.any() or not len(wells := problem.wells(low, high) if throughout else problem.wells()):
         return extent
     kicks = np.abs(problem.unit * np.array(problem.noise.reach(1e-16)) - problem.push)
-    kicks = np.clip(kicks, RARE_KICK * problem.spread, _LONGEST_KICK * problem.spread)
+    kicks = np.clip(kicks, RARE_KICK * problem.spread, LONGEST_KICK * problem.spread)
     floors = problem.floors(wells)
     left = max(kicks[0], floors.min() - spread_round(problem, floors.min(), kicks[0])[0]) + a - floors.min()
     right = max(kicks[1], spread_round(problem, floors.max(), kicks[1])[1] - floors.max()) + floors.max() - b
@@ -100,14 +100,14 @@ def _round_wells(problem: Problem, extent: Extent, throughout: bool = False) -> 
     return extent.with_margins(np.maximum(extent.margins, inward * usual * [left, right]))
 
 # %% ../../nbs/06_finite/02_extents.ipynb #49e85e9b
-_THINNEST = 1e-3  # of the domain, or of the gap to a barrier: a distance that rounding cannot blur
+THINNEST = 1e-3  # a share of a length that is a mere sliver, but that rounding cannot blur
 
 
 def first_extent(problem: Problem) -> Extent:
     """The window or the circle; else margins whose outer halves are mapped out of reach, if there are such."""
     if problem.boundary.bounded:
         return Extent(problem.core)
-    (a, b), least, reach = problem.core, _THINNEST * problem.length, RARE_KICK * problem.spread
+    (a, b), least, reach = problem.core, THINNEST * problem.length, RARE_KICK * problem.spread
     margins = least * 1.25 ** np.arange(max(1, math.log(max(3 * reach / least, 1), 1.25)))
     steps = np.multiply.outer(margins, [0.5, 0.75, 1])
     images = problem.image(np.hstack([a - steps, b + steps]))
@@ -122,7 +122,7 @@ def first_extent(problem: Problem) -> Extent:
         floors = problem.floors(problem.wells())
         floors = floors[~np.isclose(floors[..., None], (a, b), 0, least).dot(barred)]
         gaps = barred * [floors.min(initial=b) - a, b - floors.max(initial=a)]
-    margins = np.where(gaps, -math.log(_THINNEST) * gaps, margin * np.isinf(problem.boundary.limits))
+    margins = np.where(gaps, -math.log(THINNEST) * gaps, margin * np.isinf(problem.boundary.limits))
     return _round_wells(problem, Extent((a, b), gaps=tuple(gaps.tolist())).with_margins(margins))
 
 # %% ../../nbs/06_finite/02_extents.ipynb #88e1a6ce
@@ -145,15 +145,10 @@ class Modes(Measured):
     goal: float = field(default=PLATEAU, kw_only=True)  # the share that is small enough
 
 # %% ../../nbs/06_finite/02_extents.ipynb #f83c0f1d
-def tolerated(problem: Problem, sizes: Any, usual: float = PLATEAU) -> Array:
+def tolerated(problem: Problem, sizes: Any, usual: Any = PLATEAU) -> Array:
     """The share that is small enough, for answers that are these multiples of what the shares are of."""
-    wanted = problem.goal(0) / (2 * CUT) * np.asarray(sizes)
-    return np.asarray(wanted.clip(PLATEAU if problem.rtol else usual, TILTED_PLATEAU / 10))
-
-# %% ../../nbs/06_finite/02_extents.ipynb #63abb010
-def eigenvalue_sizes(values: Array) -> Array:
-    """1 for each eigenvalue but the first. That one is read as its logarithm too, which may be far less."""
-    return np.append(min(1.0, abs(math.log(abs(values[0]) + TINY))), np.ones(len(values) - 1))
+    wanted = problem.goal(0) / (2 * CUT) * np.minimum(sizes, 1) if problem.rtol else usual
+    return np.asarray(np.clip(wanted, PLATEAU, TILTED_PLATEAU / 10))
 
 # %% ../../nbs/06_finite/02_extents.ipynb #50c58b45
 def range_error(modes: Modes) -> Error:

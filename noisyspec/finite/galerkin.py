@@ -190,17 +190,20 @@ def _unresolved(values: Array, noise: Array) -> Array:
     spread = np.ptp(values, axis=1)
     return np.asarray(~(tail <= (SETTLED + noise) * spread + 64 * EPS * np.abs(values).max(axis=1)))
 
+# %% ../../nbs/06_finite/05_galerkin.ipynb #e2a7ee18
+def _marks(problem: Problem, a: float, b: float) -> Array:
+    return np.append(problem.breaks(a, b), problem.marks(problem.f.turning_points, a, b))
+
 # %% ../../nbs/06_finite/05_galerkin.ipynb #842b30b8
 def _segments(
-    problem: Problem, kernel: Kernel, edges: Array, least: float, depth: float
+    problem: Problem, kernel: Kernel, cuts: Array, least: float, depth: float
 ) -> tuple[Array, float]:
     """A row for each segment that is mapped within reach: its two ends, and their images.
 
     A segment is halved at most `depth` times, and not below `least` roundings of its position. The second
     result is the number of halvings after which there was no room for more, or infinity.
     """
-    a, b = edges[0], edges[-1]
-    cuts = np.unique([*edges, *problem.breaks(a, b), *problem.marks(problem.f.turning_points, a, b)])
+    a, b = cuts[0], cuts[-1]
     low, high, rows = cuts[:-1], cuts[1:], np.zeros((0, 4))
     floor, ceiling = problem.boundary.unwrapped(a - kernel.edges[-1], b - kernel.edges[0])
     halvings, full = 0, math.inf
@@ -365,7 +368,8 @@ class Discretiser:
     ) -> None:
         self.problem, self.kernel, self.terms = problem, kernel, terms
         least, depth = (16 * 2**_SOONER, checks.depth - _SOONER) if checks else (16, math.inf)
-        self.segments, self.depth = _segments(problem, kernel, edges, least, depth)
+        self.marks: Array = checks.marks if checks else _marks(problem, edges[0], edges[-1])
+        self.segments, self.depth = _segments(problem, kernel, np.union1d(edges, self.marks), least, depth)
 
     def _blocks(self, places: Array) -> Array:
         """A block of G, transposed, for each row: where a cell begins in a panel, its width, and the panel's."""

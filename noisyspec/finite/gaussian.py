@@ -21,7 +21,6 @@ from noisyspec.finite.extents import (
     SETTLED,
     Extent,
     Modes,
-    eigenvalue_sizes,
     first_extent,
     first_plateau,
     no_modes,
@@ -186,10 +185,10 @@ def _rules(problem: Problem, extent: Extent, count: int) -> Iterator[Modes]:
         floor = pairs.residual + 4 * pairs.rounding + jitter * max(map(abs, extent.bounds())) / problem.spread
         shares = extent.shares(x.ravel(), np.abs(worth)) / np.maximum(sizes, TINY)[:, None]
         lost = np.logical_or.accumulate((floor > RESOLVED / 10 * sizes) | (sizes < ENOUGH * sizes[0]))
-        goals = tolerated(problem, eigenvalue_sizes(pairs.values))
-        missing = shortfall(change[~lost], (10 * floor + (goals - PLATEAU) * sizes)[~lost])
+        goal = float(tolerated(problem, 1.0))
+        missing = shortfall(change[~lost], (10 * floor + (goal - PLATEAU) * sizes)[~lost])
         found = Modes(pairs.values, Error(2 * change, floor), shares, extent, grid.unknowns)
-        yield replace(found, shortfall=missing, goal=float(goals[0]))
+        yield replace(found, shortfall=missing, goal=goal)
 
 # %% ../../nbs/06_finite/04_gaussian.ipynb #4b937b66
 def gaussian_modes(problem: Problem, count: int) -> Modes | None:

@@ -23,11 +23,11 @@ from noisyspec.finite.extents import (
     PLAIN,
     PLATEAU,
     SETTLED,
+    THINNEST,
     Decades,
     Extent,
     Modes,
     coordinate_of,
-    eigenvalue_sizes,
     first_extent,
     first_plateau,
     no_modes,
@@ -54,13 +54,9 @@ from noisyspec.numerics.refinement import (
 )
 from noisyspec.numerics.roots import crossings
 
-# %% ../../nbs/06_finite/07_meshes.ipynb #5ac3be4e
-TERMS = 12  # on a panel: fewer need many more panels, and more are wasted next to each layer
-CHECK_TERMS = 10  # one even and one odd term less, so that no symmetry hides the change
-
-
+# %% ../../nbs/06_finite/07_meshes.ipynb #2e14323c
 @dataclass(frozen=True)
-class Mesh:
+class _Layout:
     """Panels on an extent. `joined[n]` says whether panel n meets the next without a wall between."""
 
     edges: Array
@@ -73,6 +69,25 @@ class Mesh:
     @cached_property
     def widths(self) -> Array:
         return np.diff(self.coordinate.of(self.edges))
+
+    @property
+    def middles(self) -> Array:
+        return np.asarray((self.edges[:-1] + self.edges[1:]) / 2)
+
+    @property
+    def grain(self) -> Array:
+        """The rounding of a position in each panel, relative to its width."""
+        return np.asarray(
+            np.maximum((each := self.coordinate.grain(self.edges))[:-1], each[1:]) / self.widths
+        )
+
+# %% ../../nbs/06_finite/07_meshes.ipynb #5ac3be4e
+TERMS = 12  # on a panel: fewer need many more panels, and more are wasted next to each layer
+CHECK_TERMS = TERMS - 2  # one even and one odd term less, so that no symmetry hides the change
+
+
+class Mesh(_Layout):
+    """Panels, with the estimates of what they fail to hold."""
 
     def roughness(self, vectors: Array, left: bool = False) -> Array:
         """For each row of coefficients and each panel, the norm of what the panel fails to hold."""
@@ -104,17 +119,6 @@ class Mesh:
         before, last = (np.linalg.norm(each, axis=2) for each in (terms[..., -6:-3], terms[..., -3:]))
         last = np.maximum(last - ROUNDED * self.norms(left), 0) * ~(self.at_break | np.roll(self.at_break, 1))
         return np.asarray(last * np.minimum(last / (before + TINY), 1) ** (terms.shape[2] / 3))
-
-    @property
-    def middles(self) -> Array:
-        return np.asarray((self.edges[:-1] + self.edges[1:]) / 2)
-
-    @property
-    def grain(self) -> Array:
-        """The rounding of a position in each panel, relative to its width."""
-        return np.asarray(
-            np.maximum((each := self.coordinate.grain(self.edges))[:-1], each[1:]) / self.widths
-        )
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #675e0b80
 DEFAULT_SIZE = 6000  # unknowns, which take some seconds
@@ -156,8 +160,6 @@ def _still_points(problem: Problem, extent: Extent) -> Array:
     return np.asarray(x[np.abs(problem.step(x, low) - x) > HALF_DIGITS * problem.length])
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #89451a2d
-_SLIVER = 1e-3  # an edge within this share of a panel from a fixed one is dropped
-
 _LONG = 4e5  # nodes of the rules for B and G, over all meshes, which take some tenths of a second
 
 
@@ -191,10 +193,17 @@ class Refiner:
         self.kernel, self._shorter = (make_kernel(self.problem, n * tail, bare) for n in (1, 30))
         self._built: Any = None  # the terms and the edges of the last matrix
 
+    def subdivide(self, low: float, high: float, count: int) -> None:
+        """Add the edges of about so many equal panels, from the next `start` on."""
+        x, step = np.linspace(low, high, count + 2, retstep=True)
+        x = self._grid.near(x, np.array(step))
+        self.edges = np.union1d(self.edges, x[np.abs(x[:, None] - self.edges).min(axis=1) > step / 3])
+
     def goals(self, sizes: Any) -> Array:
         """The shares that are small enough, for answers of these sizes."""
         spent = self.work / _LONG
-        return tolerated(self.problem, sizes, PLATEAU if spent < 1 else min(ENOUGH * spent**3, RESOLVED**3))
+        usual = np.minimum(ENOUGH * spent**3, RESOLVED**3 * sizes) if spent > 1 else PLATEAU
+        return tolerated(self.problem, sizes, usual)
 
     def start(self, extent: Extent, wanted: tuple[float, ...] = ()) -> None:
         """Move to an extent, and put edges at its half-margins, at breaks and at the `wanted` points."""
@@ -216,7 +225,7 @@ class Refiner:
         ahead = self._ahead[(self._ahead < known[0]) | (self._ahead > known[1])]
         free = free[(free > inner[0]) & (free < inner[1])]
         free = np.unique([*self.edges, *free, *ahead, *joints[np.isfinite(joints)]])
-        clear = np.abs(of(free)[:, None] - of(fixed)).min(axis=1) > _SLIVER * np.gradient(of(free))
+        clear = np.abs(of(free)[:, None] - of(fixed)).min(axis=1) > THINNEST * np.gradient(of(free))
         self.edges = np.union1d([*fixed, *shelves(problem)], free[clear & (free > low) & (free < high)])
         self._discretise()
 
@@ -424,7 +433,7 @@ def eigenvalue_goal(extent: Extent, count: int, final: bool, ample: bool = False
         holes = left[0] @ (factors.matrix(factors.undefined) @ right[0]) if factors.undefined.any() else 0
         details = {"undefined": abs(holes) / max(sizes[0], TINY)}
         found = Trial(pairs.values, indicator, tolerance, rounding + abs(holes), shares, details)
-        return replace(found, scales=sizes, sizes=eigenvalue_sizes(pairs.values))
+        return replace(found, scales=sizes, sizes=1.0)
 
     return goal
 

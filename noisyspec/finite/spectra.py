@@ -69,6 +69,11 @@ def escape_rate(problem: Problem, extent: Extent, nu: float, error: float) -> tu
         rate, doubt = 0.0, max(-math.log(nu - error), error)
     else:
         rate, doubt = -math.log(nu), -math.log1p(-error / nu) + EPS * abs(math.log(nu))
-    rare = problem.sigma and problem.weight is None and rate < RESOLVED and doubt > ENOUGH * rate
+    rare = (
+        problem.sigma
+        and problem.weight is None
+        and rate < RESOLVED
+        and doubt > 2 * problem.goal(ENOUGH / 2) * rate
+    )
     found = rare_rate(problem, extent) if rare and not problem.boundary.joined else None
     return found if found and found[1] < doubt and abs(found[0] - rate) <= 3 * doubt else (rate, doubt)

@@ -21,13 +21,12 @@ from noisyspec.finite.extents import SETTLED, Extent, Modes, no_modes, widening
 from noisyspec.finite.fates import reaches
 from noisyspec.finite.galerkin import MAX_PANELS
 from noisyspec.finite.meshes import check_defined
-from noisyspec.finite.tails import FAINTEST
 from noisyspec.finite.walks import SAMPLES
 from noisyspec.model.maps import interval_text
 from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.linear import Elimination, pinned_solver, slowest_mode, unbounded
-from noisyspec.numerics.refinement import Error, Measured, refine, sharper, shortfall
+from noisyspec.numerics.refinement import RESOLVED, Error, Measured, refine, sharper, shortfall
 from noisyspec.quantities.operators import Mode, Operator
 from noisyspec.quantities.statistics import Statistic, average, tally
 from noisyspec.quantities.transport import Power
@@ -188,8 +187,8 @@ def _counted(operator: Stacked, values: Array) -> Callable[[Array], Any]:
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #0a189bf6
 MAX_WELLS = 24  # each takes a solve of its own
-_SPANS = 5 * 0.73 ** np.arange(9)  # spreads in a panel: 16 nodes integrate a Gaussian over 5 to rounding
-_DEPTHS = 70 + 15 * np.arange(9)  # e**-37 is rounding; the rest allows for the grid and the observable
+_SPANS = 5 * 0.73 ** np.arange(-1, 9)  # spreads in a panel: 16 nodes integrate a Gaussian over 5 to rounding
+_DEPTH = 70  # e**-37 is rounding; the rest allows for the grid and the observable
 _WIDEST = 4  # spans of the wells: a margin beyond which no other fate is looked for
 Job = Callable[[Mixture], tuple[Array, float]]  # some numbers, and the size against which their errors count
 
@@ -252,7 +251,8 @@ def crossing_kick(problem: Problem, wells: Array) -> float:
         down, up = others[others < b].max(initial=-np.inf) - a, others[others > a].min(initial=np.inf) - b
         log = max(noise.logcdf(down / problem.sigma), noise.logsf(up / problem.sigma))
         chances.append(np.exp(log) if log > -np.inf else 1.0)  # bounded noise has no rare kicks
-    return float(min(chances)) * (min(chances) * UNFELT > FAINTEST)
+    least = UNFELT**3 if noise.gaussian else SMALL  # below which a chain is quicker, or a square is no float
+    return float(min(chances)) * (min(chances) > least)
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #0bcd626c
 def quick_chain(problem: Problem, wells: Array) -> bool:
@@ -266,7 +266,7 @@ def _room(land: Landscape, walls: list[bool]) -> tuple[float, bool]:
     crossings = np.where(land.barriers[:, :-1] < np.inf, land.barriers[:, :-1], 0).max(axis=1)
     leaving = land.climb[:, land.cell(np.array(ends))].T
     cheapest = float(leaving.min(initial=np.inf))
-    if np.all(leaving >= crossings + _DEPTHS[0] / 2):
+    if np.all(leaving >= crossings + _DEPTH / 2):
         return cheapest, True
     fates = ({land.fate(middle + (end - middle) * far) for far in (1, 1.3, 2, 4)} for end in ends)
     return cheapest, all(len(each) == 1 for each in fates)
@@ -277,7 +277,7 @@ def _chain(land: Landscape, walls: list[bool], turn: int) -> Chain:
     inner = a + (floors.min() - a) / 4, b - (b - floors.max()) / 4
     low, high = (end if wall or turn % 2 else near for end, near, wall in zip((a, b), inner, walls))
     fates = [-1 if wall else land.fate(end) for end, wall in zip((low, high), walls)]
-    return Chain(land, (low, high), fates, _SPANS[turn], _DEPTHS[turn], 1 + turn)
+    return Chain(land, (low, high), fates, _SPANS[1 + turn], _DEPTH * (1 + turn / 5), max(1 + turn, 1))
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #af9cfe19
 def _lapped(mixture: Mixture) -> float:
@@ -296,14 +296,17 @@ def _chains(land: Landscape, walls: list[bool], job: Job) -> Iterator[Found]:
     # With a kink, convergence is slow and uneven, and one small change can be a fluke.
     breaks = replace(land.problem, observable=None).breaks(*land.bounds)
     needed = 2 if land.problem.noise.kinks or len(breaks) else 1
-    for turn in range(len(_SPANS)):
+    rough = not quick_chain(land.problem, land.wells)
+    goal = land.problem.goal(RESOLVED**3 if rough else SETTLED / 100)
+    for turn in range(-(rough and needed == 1), len(_SPANS) - 1):
         values, size = job(mixture := mixture_of(_chain(land, walls, turn), routes))
         found.append(values)
-        if turn:
+        if len(found) > 1:
             rounding = np.abs(job(mixture.nudged())[0] - values) + size * (32 * EPS + 4 * mixture.grain)
             moves = np.abs(np.diff(found[-3:], axis=0))
-            goal = 4 * rounding + land.problem.goal(SETTLED) / 100 * size
-            missing = shortfall(moves[-needed:], goal) if turn >= needed else math.inf
+            missing = (
+                shortfall(moves[-needed:], 4 * rounding + goal * size) if len(found) > needed else math.inf
+            )
             change = 2 * moves[-1] + moves[:-1].sum(axis=0) * (missing > 0)
             error = Error(change, rounding, _lapped(mixture) * size)
             lost = mixture.rate / (1 + mixture.rate)
@@ -322,7 +325,10 @@ def over_wells(problem: Problem, wells: Array, job: Job) -> Found:
             return no_modes(extent)
         found = refine(_chains(land, walls, job), "chains", patience=2, gain=1, stops=Unsuited)
         share = found.errors.max() / (found.size + TINY)  # the error includes the effect of keeping less
-        share *= share > problem.goal(SETTLED) and leaving <= _DEPTHS[0]
+        share *= (
+            share > problem.goal(SETTLED if quick_chain(problem, wells) else RESOLVED**3)
+            and leaving <= _DEPTH
+        )
         return Modes(found.values, found.error, np.full((1, 2), share), extent, len(land.x), source=found)
 
     rungs = (each for each in widening(problem, first, solve) if each.size)
@@ -360,7 +366,7 @@ def mixture_job(observable: Observable, quantity: Statistic) -> Job:
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #459a2c05
 NEGLIGIBLE = UNFELT * EPS  # a share that rounding would hide, even in a square
-_STRONGER = 1.4  # the ratio of the two strengths, which halves the costs of Gaussian noise
+_STRONGER = math.sqrt(2)  # the ratio of the two strengths, which halves the costs of Gaussian noise
 _LIGHT_TAILS = 2.1  # twice the logarithm of a chance doubles the reach of exponential tails, and no more
 
 
@@ -384,7 +390,7 @@ def _windows(problem: Problem, wells: Array, lasting: bool, spreads: float) -> l
         power = (factor - 1) / (1 - 1 / _STRONGER)
         falling = now < before / math.e and now * (now / before) ** power < NEGLIGIBLE
         if now and not falling or well == np.argmax(mixture.shares):
-            floor = land.x[land.climb[well, :-1] <= _DEPTHS[0] / 3]  # true costs are at least thrice these
+            floor = land.x[land.climb[well, :-1] <= _DEPTH / 3]  # true costs are at least thrice these
             a, b = floor.min() - louder.spread, floor.max() + louder.spread
             if np.count_nonzero((wells > a) & (wells < b)) > 1:
                 raise Unsuited

@@ -75,10 +75,9 @@ class Operator:
         """About the distance from 1 to the nearest other eigenvalue over ν: `relaxed` stretches by one over that."""
         (_, r, l), vector, stretch = self.leading, self.disturbance(), 0.0
         for _ in range(8):
-            vector = vector - r * (vector @ l)
+            vector, before = vector - r * (vector @ l), stretch
             vector = self.relaxed(vector / (np.linalg.norm(vector) + TINY), False, ROUGH)
-            before, stretch = stretch, float(np.linalg.norm(vector))
-            if stretch < 2 * before:  # no slower mode is coming through
+            if (stretch := float(np.linalg.norm(vector))) < 2 * before:  # no slower mode is coming through
                 break
         return float(np.nan_to_num(1 / (stretch + TINY)))
 

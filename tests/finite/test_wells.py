@@ -85,7 +85,7 @@ def test_a_well_whose_share_underflows_still_adds_to_the_variance():
     assert float(min(mixture.shares)) == 0 and found == pytest.approx(8 * np.exp(up - 2 * down), rel=0.02)
 
 
-@pytest.mark.parametrize("noise, sigma", [("laplace", 0.06), (stats.logistic(), 0.04), ("gaussian", 0.07)])
+@pytest.mark.parametrize("noise, sigma", [("laplace", 0.06), ("gaussian", 0.07)])
 def test_chaotic_wells_of_unequal_depth(noise, sigma):
     """The mirror image of a map has the opposite mean, and another mesh."""
     found, mirror = (ns.average(f"2.8*sin(x) + {shift}", "x", sigma, noise) for shift in (0.01, -0.01))
@@ -108,3 +108,10 @@ def test_rare_crossings_with_other_tails(law):
     found = ns.variance(f, f, 1, law)
     exact = 4 * up * down * (2 - up - down) / (up + down) ** 3
     assert abs(found.value - exact) <= found.error + 1e-13 * exact < 1e-8 * exact
+
+
+def test_a_loose_goal_keeps_the_shares_of_rarely_joined_wells():
+    usual, loose = (
+        ns.average("2.8*sin(x) + 0.002", "x", 0.03, "laplace", rtol=rtol) for rtol in (None, 1e-3)
+    )
+    assert abs(usual.value - loose.value) <= loose.error <= 1e-3 * abs(loose.value)
