@@ -14,7 +14,18 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import DISTINCT, EPS, FEW_FLOATS, GOLDEN, HUGE, LAST_STEP, SMALL, TINY, Array
+from noisyspec.core.arithmetic import (
+    DISTINCT,
+    EPS,
+    FEW_FLOATS,
+    GOLDEN,
+    HUGE,
+    LAST_STEP,
+    ROUNDED,
+    SMALL,
+    TINY,
+    Array,
+)
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.formulas.expressions import SWITCHES, Expr, evaluate, joined, rounding
 from noisyspec.model.plane_maps import PlaneMap
@@ -82,9 +93,14 @@ _RESIDUE = LAST_STEP * _SIZES[0]  # what Newton's method or a long orbit leaves 
 
 def _genuine(f: PlaneMap, points: Array) -> Array:
     """The points, with exact zeros, and without those so far out that they stand still only by rounding."""
-    singular = np.abs(np.linalg.det(f.jacobian(points).T - np.eye(2))) < LAST_STEP
-    points = points[:, ~(singular & (np.abs(points).max(axis=0, initial=0) > 1e3 * _SIZES[-1]))]
-    return np.asarray(points * (np.abs(points) > _RESIDUE))
+    (a, b), (c, d) = slopes = f.jacobian(points) - np.eye(2)[..., None]
+    singular = (size := np.abs(a * d - b * c)) < LAST_STEP
+    slips = ROUNDED * (np.abs(points) + (np.abs(slopes) * np.abs(points)).sum(axis=1))
+    doubts = (np.abs([[d, b], [c, a]]) * slips).sum(axis=1) / np.where(
+        singular, np.inf, size
+    )  # of a fixed point
+    far = np.abs(points).max(axis=0, initial=0) > 1e3 * _SIZES[-1]
+    return np.asarray(points * (np.abs(points) > np.fmax(_RESIDUE, doubts)))[:, ~(singular & far)]
 
 # %% ../../nbs/08_systems/02_boxes.ipynb #18116fcc
 def _short_cycles(f: PlaneMap, guesses: Array, steps: int = 50) -> Array:

@@ -103,4 +103,4 @@ def words(graph: Array, length: int) -> Array:
             np.column_stack([paths[rows], chosen]),
             np.where(chosen == back[rows], blocks[rows], n + 1),
         )
-    return paths[blocks == length]
+    return np.asarray(paths[blocks == length])

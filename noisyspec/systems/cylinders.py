@@ -123,9 +123,9 @@ class _Corrector:
     def __init__(self, cover: Cylinders, b: Array, pairs: Powers) -> None:
         self.low = low = np.flatnonzero(pairs.m + pairs.k <= FEWEST_ROWS)
         count = cover.origins.shape[1]
-        block = np.zeros((count, len(low), count, len(low)))
-        block[cover.arrows[1], :, cover.arrows[0]] = b[:, low[:, None], low]
-        block, masses = block.reshape(count * len(low), -1), np.tile(1.0 * (low == 0), count)
+        blocks = np.zeros((count, len(low), count, len(low)))
+        blocks[cover.arrows[1], :, cover.arrows[0]] = b[:, low[:, None], low]
+        block, masses = blocks.reshape(count * len(low), -1), np.tile(1.0 * (low == 0), count)
         rho = masses
         for _ in range(MAX_HALVINGS):  # the mean of two steps damps an eigenvalue of the opposite sign
             self.nu = masses @ (moved := block @ rho) / (masses @ rho)
@@ -146,9 +146,18 @@ class _Corrector:
         """What a residual with these moduli can add to the eigenvalue."""
         return float(np.abs(self.inverse[-1]) @ moduli[:, self.low].ravel())
 
+# %% ../../nbs/08_systems/05_two_sided_cover.ipynb #e9093111
+def _by_degree(vectors: Array, pairs: Powers) -> Array:
+    degrees = pairs.m + pairs.k
+    greatest = [np.abs(vectors[..., degrees == n]).max(axis=-1) for n in range(pairs.size)]
+    return np.stack(greatest, axis=-1)[..., degrees]
+
 # %% ../../nbs/08_systems/05_two_sided_cover.ipynb #f7e60d4a
-def series_on(f: PlaneMap, cover: Cylinders, kicks: Kicks, size: int, goal: float) -> Array:
-    """The coefficients of ν at one size; the sums of the moduli of their terms; and the last corrections."""
+def series_on(f: PlaneMap, cover: Cylinders, kicks: Kicks, mixing: Array, size: int) -> Array:
+    """The coefficients of ν at one size; the sums of the moduli of their terms; and the last corrections.
+
+    Those sums grow by up to the factors `mixing`, if rounding mixes the coefficients of one degree.
+    """
     pairs, count = Powers(size), cover.origins.shape[1]
     b, into = arrow_matrices(f, cover, pairs), 1.0 * (np.arange(count)[:, None] == cover.arrows[1])
     k = plane_kicker(pairs, cover.saddle, kicks, count)((np.linalg.inv(cover.axes) * f.kick).swapaxes(1, 2))
@@ -157,13 +166,16 @@ def series_on(f: PlaneMap, cover: Cylinders, kicks: Kicks, size: int, goal: floa
     corrector = _Corrector(cover, b, pairs)
     rho[:, 0], nu[0] = corrector.rho, corrector.nu
     for j in range(kicks.terms):
-        kicked, moduli = (
-            (m @ x.ravel()).reshape(rho.shape)[:, j] for m, x in ((k, moved), (abs(k), abs(moved)))
+        kicked = (k @ moved.ravel()).reshape(rho.shape)[:, j]
+        earlier, changes = np.abs(nu[j::-1]) @ np.abs(rho[:, : j + 1]), [np.inf]
+        own, mixed = (
+            corrector.worth((abs(k) @ each.ravel()).reshape(rho.shape)[:, j] + earlier)
+            for each in (np.abs(moved), _by_degree(moved, pairs))
         )
-        sizes[j], changes = corrector.worth(moduli + np.abs(nu[j::-1]) @ np.abs(rho[:, : j + 1])), [np.inf]
+        sizes[j] = min(mixing[j] * own, mixed)
         for _ in range(MAX_HALVINGS):
             moved[:, j] = into @ (b @ rho[cover.arrows[0], j, :, None])[..., 0]
-            if max(changes[-2:]) <= goal * sizes[j]:
+            if max(changes[-2:]) <= 16 * EPS * sizes[j]:
                 break
             change, step = corrector(kicked + moved[:, j] - nu[j::-1] @ rho[:, : j + 1], rho[:, 0])
             rho[:, j] += change
@@ -171,6 +183,14 @@ def series_on(f: PlaneMap, cover: Cylinders, kicks: Kicks, size: int, goal: floa
             changes.append(abs(step) + nu[0] * corrector.worth(np.abs(change)))
         last[j] = max(changes[-2:])
     return found
+
+# %% ../../nbs/08_systems/05_two_sided_cover.ipynb #635e50f3
+def _scaled(f: PlaneMap, cover: Cylinders, kicks: Kicks, even: bool) -> tuple[Cylinders, Kicks, Array]:
+    pushes = np.linalg.norm(np.linalg.inv(cover.axes) * f.kick, axis=2).max(axis=0)
+    shares = np.maximum(pushes / pushes.max(), HALF_DIGITS)
+    if even:
+        return cover._replace(axes=cover.axes * shares), kicks, np.full(kicks.terms, 1 / shares.min())
+    return cover, kicks, shares.min() ** -kicks.powers
 
 # %% ../../nbs/08_systems/05_two_sided_cover.ipynb #b8bee2dd
 _BEND = 0.2  # of the first cylinders: each further degree then gains nearly a digit
@@ -182,10 +202,10 @@ def cover_series(f: PlaneMap, kicks: Kicks, longest: int, goal: float | None) ->
     goals = np.maximum(goal or np.minimum(ROUNDED * 6.0**kicks.powers, SOUND), ROUNDED)
     rounding = max(ROUNDED / 4, step_rounding(f)) * (1 + kicks.powers)
 
-    def ladder(size: int, bend: float) -> Iterator[Measured]:
+    def ladder(size: int, bend: float, even: bool) -> Iterator[Measured]:
         cover, before, missed = cylinders_of(f, longest, bend), np.inf, np.inf
         while size <= MAX_PLANE_SIZE and cover.arrows.shape[1] * len(Powers(size).m) ** 2 < MOST_FLOATS / 2:
-            nu, moduli, last = series_on(f, cover, kicks, size, max(goals.min() / 100, 16 * EPS))
+            nu, moduli, last = series_on(f, *_scaled(f, cover, kicks, even), size)
             error = Error(np.abs(nu - before), (rounding + np.cumsum(last / (moduli + TINY))) * moduli)
             missing = shortfall(error.discretisation, goals * np.abs(nu) + rounding * moduli)
             yield Measured(nu, error, shortfall=missing)
@@ -196,4 +216,10 @@ def cover_series(f: PlaneMap, kicks: Kicks, longest: int, goal: float | None) ->
         raise TooLarge
 
     first = FEWEST_ROWS + int(np.max(kicks.powers - np.log10(goals) * (kicks.powers > 0)))
-    return refine(ladder(min(first, kicks.order + 4 * FEWEST_ROWS), _BEND), "sizes", patience=3, gain=1)
+    first = min(first, kicks.order + 4 * FEWEST_ROWS)
+    plain = refine(ladder(first, _BEND, False), "sizes", patience=3, gain=1)
+    if (plain.error.rounding <= goals * np.abs(plain.values))[-1]:
+        return plain
+    even = refine(ladder(first, _BEND, True), "sizes", patience=3, gain=1)
+    values = np.where(even.errors < plain.errors, even.values, plain.values)
+    return Measured(values, Error(np.fmin(even.errors, plain.errors)), shortfall=plain.shortfall)

@@ -12,14 +12,14 @@ from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import count, tee
+from itertools import count, islice, tee
 from typing import Any
 
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, HALF_DIGITS, HUGE, ROUNDED, TINY, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
-from noisyspec.formulas.expressions import ZERO, Expr, joined, number, rows_of
+from noisyspec.formulas.expressions import ZERO, Expr, evaluate, joined, number, rows_of
 from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Answer, survivors_note
 from noisyspec.model.systems import System
 from noisyspec.model.unseen import beyond, probed
@@ -78,6 +78,13 @@ def span_of(swarm: Swarm) -> int | None:
             return int(steps // 2)
         passed = bool(forgotten)
     return None
+
+# %% ../../nbs/08_systems/14_tallies.ipynb #9caecfdd
+def _straggling(blocks: Sequence[Array], goals: Any) -> bool:
+    """Whether the walkers whose means over the later blocks are furthest off are on their way in."""
+    first, later = (each - np.median(each) for each in (blocks[0], np.mean(blocks[1:], axis=0)))
+    off = np.sign(later) * (np.abs(later) > max(np.ravel(goals)[0], STANDARD_ERRORS * later.std()))
+    return bool(first @ off > 1.2 * (later @ off))
 
 # %% ../../nbs/08_systems/14_tallies.ipynb #14bce096
 MAX_REPEATS = 500  # times the work of a short run, which is a few minutes
@@ -165,15 +172,9 @@ class _Run:
         """How often a short run may be doubled."""
         means, stuck = short.source.blocks.mean(axis=0), short.source.stuck[0]
         changes = np.diff(short.source.blocks[:, 0], axis=0)
-        apart = (
-            stuck and not self.step.random and means[0].std() > 2 * changes.std() + np.ravel(self.goals)[0]
-        )
-        if (
-            apart
-            or self.repeats > 1
-            or short.settled
-            and np.all(short.errors <= self.goals + short.error.rounding)
-        ):
+        apart = stuck and not self.step.random and means[0].std() > changes.std() + np.ravel(self.goals)[0]
+        done = short.settled and np.all(short.errors <= self.goals + short.error.rounding)
+        if apart or done or self.repeats > 1:
             return 0
         # Where many are copied, or stretches are long, digits come too slowly for a long run.
         most = max(0, _DOUBLINGS - (self.copied > 1) - max(0, self.span.bit_length() - 8) - self.dear)
@@ -184,8 +185,8 @@ class _Run:
             return most
         if self.copied > _RELATED:
             return 0
-        shared = short.errors[0] > 2 * STANDARD_ERRORS * standard_error(means[0])
-        return most if shared else 1
+        by_chance = STANDARD_ERRORS * max(2 * standard_error(means[0]), self.sway)
+        return most if short.errors[0] > by_chance else min(most, 2)
 
     def within_rtol(self, answer: Callable[[], Answer]) -> Answer:
         """The answer of a run that is long enough for the system's `rtol`, unless that is out of reach."""
@@ -205,8 +206,7 @@ class _Run:
         skipped: Callable[[], float] = float,
     ) -> Measured:
         """The means of what each `stretch()` gives, as `long_run` takes it. A drift is harmless if it is `turning`."""
-        swarm, self.growth, self.lengths = self.swarm, [], []
-        growth = self.growth if self.copied > _RELATED else ()
+        swarm, growth = self.swarm, self.growth if self.copied > _RELATED else ()
 
         def counted() -> tuple[Array, Any, float]:
             before, begun, found = swarm.growth, swarm.steps, stretch()
@@ -223,15 +223,22 @@ class _Run:
             return found
 
         def repeated() -> tuple[Array, Any, float]:
-            means, self.goals, sway = counted()
+            means, self.goals, self.sway = counted()
             for _ in range(self.repeats - 1):
                 means = means + counted()[0]
-            return means / self.repeats, self.goals, sway / self.repeats
+            return means / self.repeats, self.goals, self.sway / self.repeats
 
         with self._leaving(), progress(7 * self.repeats, "orbits", np.inf if self.repeats == 1 else 2) as bar:
-            first, later = tee(
-                repeated() for _ in count()
-            )  # a longer run begins with the blocks of the short one
+            for _ in range(_DOUBLINGS + 1):
+                self.growth.clear()
+                self.lengths.clear()
+                look, first, later = tee(
+                    (repeated() for _ in count()), 3
+                )  # which all begin with the same blocks
+                if self.step.random or not _straggling(
+                    [means[0] for means, _, _ in islice(look, 7)], self.goals
+                ):
+                    break
             found = long_run(first.__next__, 0, growth=growth, skipped=skipped)
             if doublings := self._doublings(found):
                 found = long_run(later.__next__, doublings, growth=growth, skipped=skipped)
@@ -263,7 +270,10 @@ class _Run:
 
     def means(self, observable: Observable, **judging: Any) -> Measured:
         """The means of an observable along the survivors."""
-        swarm, trail, block = self.swarm, list[Any](), max(self.block, 2 * self.span)
+        swarm, trail = self.swarm, list[Any]()
+        block = max(self.block // 2 if self.copied > _RELATED else self.block, 2 * self.span)
+        if block < self.block and self.repeats == 1:  # many walkers serve best if few have descendants
+            swarm.resize(2 * swarm.walkers)
 
         def followed(named: dict[str, Array], state: Array) -> Sequence[Array]:
             self.latest = observable(named, state)
@@ -275,7 +285,8 @@ class _Run:
         def stretch() -> tuple[Array, float, float]:
             trail.clear()
             means, _, grown = next(blocks)
-            unit = max(np.median(np.abs(self.latest[0])), means[0].std() * math.sqrt(block), TINY)
+            sizes, scatter = np.abs(self.latest[0]), means[0].std() * math.sqrt(block)
+            unit = max(np.median(sizes), min(scatter, 10 * max(sizes.mean(), abs(means[0].mean()))), TINY)
             strays = np.ptp(np.cumsum(trail - np.mean(trail, axis=0), axis=0), axis=0) / swarm.walkers
             return means, GOAL * unit, 0.0 if grown else np.nansum(strays) / 2 / block
 
@@ -497,7 +508,7 @@ class _Frames:
         self.slopes = {at: slopes[at] for at, slope in self.slopes.items() if slope is not ZERO}
         a, b, c, d = slopes.values() if self.size == 2 else [ZERO] * 4
         self._rows = joined([*self.slopes.values(), *[a * d - b * c, a * d] * (self.size == 2)])
-        self.near = lambda state: step.distance(state) < 10
+        self.near: Callable[[Array], Array] = lambda state: step.distance(state) < 10
 
     def _applied(self, slopes: Array, arrows: Array) -> Array:
         found = np.zeros(arrows.shape)
@@ -534,6 +545,19 @@ class _Frames:
             logs.append(np.log(area + TINY) - logs[0])
         return logs + [np.zeros(walkers)] * (self.size - self.rank)
 
+# %% ../../nbs/08_systems/14_tallies.ipynb #e06e4c40
+def _constant_exponents(frames: _Frames) -> tuple[Array, Array] | None:
+    """The exponents and their errors, if the Jacobian is constant and has no eigenvalue near 0."""
+    if any(slope.names for slope in frames.slopes.values()):
+        return None
+    matrix = np.zeros((frames.size, frames.size))
+    for at, slope in frames.slopes.items():
+        matrix[at] = evaluate(slope)
+    slips = ROUNDED * np.abs(matrix).max() * np.random.default_rng(0).standard_normal((4, *matrix.shape))
+    logs = -np.sort(-np.log(np.abs(np.linalg.eigvals([matrix, *(matrix + slips)]))))
+    errors = np.abs(logs[1:] - logs[0]).max(axis=0) + ROUNDED
+    return (logs[0], errors) if np.all(errors < GOAL) else None
+
 # %% ../../nbs/08_systems/14_tallies.ipynb #87a2424b
 @np.errstate(all="ignore")
 def simulated_exponents(problem: System) -> Answer:
@@ -546,6 +570,11 @@ def simulated_exponents(problem: System) -> Answer:
     run = _Run(system, GROUPS * max(4, min(WALKERS, 4 * WALKERS // frames.size**2) // GROUPS))
     swarm = run.swarm
     frames.measure_in(run.step)
+    if exact := _constant_exponents(frames):
+        run.settle()
+        run.means(formulas(ZERO))
+        found = run.answer(*exact)
+        return replace(found, method="eigenvalues", remarks=found.remarks[1:], scale=1.0)
     swarm.points = np.vstack([swarm.points, swarm.rng.standard_normal((frames.size**2, swarm.walkers))])
     run.settle(frames)
     turned = -math.log(STILL)  # an arrow nears its last direction as exp(-gap * steps)

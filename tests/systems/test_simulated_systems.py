@@ -324,3 +324,12 @@ def test_two_attractors_are_refused_after_one_short_run(monkeypatch):
     with pytest.raises(ns.NoisyspecError, match="depends on where an orbit starts"):
         ns.average(ikeda, "x")
     assert runs == [0]
+
+
+def test_stragglers_are_no_heavy_tail():
+    x, y, product = 0.1, 0.1, np.eye(2)  # one orbit, which reaches a stable cycle after a chaotic transient
+    for n in range(25_000):
+        product = np.array([[-2.202 * x, 0.217], [1, 0]]) @ product if n >= 5000 else product
+        x, y = 1 - 1.101 * x * x + 0.217 * y, x
+    found = ns.lyapunov(ns.PlaneMap("1 - 1.101*x**2 + 0.217*y", "x"))
+    assert abs(found.value - math.log(abs(product).max()) / 20_000) <= found.error + 2e-4 < 2e-3
