@@ -216,13 +216,16 @@ def _ends(system: System, axis: Panels, x: Array, depth: float) -> Interval:
     return min(low, x.min()), max(high, x.max())
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #63b0995a
+# the quantiles at which the first grid has edges, for the sizes 1, 2 and 3
+_SPLITS = (0.02, 0.3, 0.7, 0.98), (0.001, 0.5, 0.999), (0.5,)
+
+
 def _edges(system: System, axes: Mapping[str, Axis], cloud: Cloud, depth: float) -> dict[str, Array]:
     """The first edges of the panels. With several variables they are dear, so they hold little that is empty."""
     size, panels = _size(system), {name: axis for name, axis in axes.items() if isinstance(axis, Panels)}
-    shares = ([0.02, 0.3, 0.7, 0.98], [RESOLVED, 0.5, 1 - RESOLVED], [0.5])[size - 1]
     after = system.step(cloud.named)  # which shows where a variable goes, even if no scout survives the step
     seen = {name: np.append(cloud.named[name], after[name][np.abs(after[name]) < HUGE]) for name in axes}
-    inner = {name: np.quantile(seen[name], shares) for name in panels}
+    inner = {name: np.quantile(seen[name], _SPLITS[size - 1]) for name in panels}
     if len(system.steps) == 1:
         return {name: np.union1d(axis.edges, inner[name]) for name, axis in panels.items()}
     box = {name: (x.min(), x.max()) for name, x in seen.items()}
