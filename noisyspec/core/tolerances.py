@@ -102,14 +102,15 @@ def within(rtol: float, compute: Callable[[float | None], Found]) -> Found:
 def accuracy_notes(result: Any, rtol: float | None, said: tuple[str, ...]) -> tuple[str, ...]:
     """What a result must say about its digits, beside the notes that are `said`."""
     if rtol:
-        found = promises(result)
-        zero = (
-            len(found) == 1 and found[0].vanishes and found[0].miss(SHARP) > 1 and not isinstance(rtol, Aim)
-        )
+        zeros = [each for each in promises(result) if each.vanishes and each.size and each.miss(SHARP) > 1]
+        if (
+            isinstance(rtol, Aim)
+            or not zeros
+            or any("told from 0" in note or "too small" in note for note in said)
+        ):
+            return ()
         return (
-            (f"Since {found[0].name} cannot be told from 0, its error is not within rtol of it.",)
-            if zero
-            else ()
+            f"Since {zeros[0].name} cannot be told from 0, rtol counts from the size {zeros[0].size:.2g}.",
         )
     if not (found := [each for each in promises(result) if each.size and each.miss(DOUBLE) > 1]):
         return ()
