@@ -21,7 +21,7 @@ from noisyspec.model.answers import Answer
 from noisyspec.model.noise import Noise
 from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.operators import by_modulus, changes
-from noisyspec.numerics.refinement import RESOLVED, SOUND, Error, Measured, refine, shortfall
+from noisyspec.numerics.refinement import MOST_FLOATS, RESOLVED, SOUND, Error, Measured, refine, shortfall
 from noisyspec.quantities.operators import Mode, Operator, Reading
 from noisyspec.quantities.statistics import Statistic
 from noisyspec.systems.answers import MAX_PLANE_EIGENVALUES
@@ -158,7 +158,7 @@ def _first_kick(problem: PlaneProblem, frame: Frame, terms: int) -> tuple[Array,
     if not problem.kicks[frame.first]:
         return np.zeros(1), np.ones(1)
     if frame.family.kind == "gaussian":
-        return _kick_rule(problem.noise, terms)
+        return _kick_rule(problem.noise, terms // 2 + 1)
     xi = np.linspace(*problem.noise.reach(ROUNDED), terms + 4)
     return xi, problem.noise.pdf(xi) / problem.noise.pdf(xi).sum()
 
@@ -298,6 +298,8 @@ def stepped(
 
     kept = (np.abs(frame.of(x, y)[1]) <= far)[:, None]
     xi, chances = _first_kick(problem, frame, terms[0])
+    if len(x) * len(xi) * sum(terms) > MOST_FLOATS:
+        raise Unsuited
     s, t = (np.where(kept, each, 0) for each in frame.of(x[:, None] + kicks[0] * xi, y[:, None]))
     first = frame.family.values(s, terms[0]) * (chances * kept)
     return first, np.tensordot(lowered, hermite.values(t, terms[1]), 1)
