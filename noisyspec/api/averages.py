@@ -79,6 +79,7 @@ class Average(Estimate):
     """A mean, a variance or an exponent, with its `value` and `error`.
 
     method: "cover", "stable cycle", "collocation" or "long orbits" without noise; "series" or "quadrature" with it.
+        The exponents of a linear system come from the "eigenvalues" of its matrix.
         With several variables and noise it is "polynomials", "fourier", "grid" or "long orbits".
     cycle: the stable cycle on which orbits settle, if there is one.
     """

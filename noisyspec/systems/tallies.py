@@ -185,7 +185,7 @@ class _Run:
             return most
         if self.copied > _RELATED:
             return 0
-        by_chance = STANDARD_ERRORS * max(2 * standard_error(means[0]), self.sway)
+        by_chance = STANDARD_ERRORS * max(2 * float(standard_error(means[0])), self.sway)
         return most if short.errors[0] > by_chance else min(most, 2)
 
     def within_rtol(self, answer: Callable[[], Answer]) -> Answer:
