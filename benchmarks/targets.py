@@ -118,6 +118,13 @@ ROWS: list[Row] = [
     ("near a crisis", lambda n: ns.spectrum(f"4.000001{n:04}*x*(1 - x)", 0, k=1), paper_recipe, 4),
     ("long orbits", lambda n: ns.lyapunov(f"3.9{n:08}*x*(1 - x)", rtol=1e-4), paper_recipe, 8),
     ("slow relaxation", lambda n: ns.average(f"{0.9995 + n * 1e-9:.9f}*x", "x**2", 0.3), paper_recipe, 1),
+    (
+        "two wells, heavy tails",
+        lambda n: ns.variance(f"1.2{n:06}*tanh(x)", "x > 0.5", 0.4, HEAVY),
+        paper_recipe,
+        2,
+    ),
+    ("two chaotic wells", lambda n: ns.average(f"2.89{n:06}*sin(x)", "x", 0.09, "laplace"), paper_recipe, 3),
     ("faint noise", lambda n: ns.lyapunov(f"{3.7 + n * 1e-8:.8f}*x*(1 - x)", 1e-4), paper_recipe, 2),
     (
         "noise with edges",

@@ -241,9 +241,7 @@ def widening(problem: Problem, extent: Extent, solve: Solve, leaps: bool = True)
         else:
             if leaps and factors.min() >= 2:
                 factors, powers = _strides(modes, wider, factors, powers)
-                factors = factors.clip(
-                    max=_LONG_STRIDE**2 if problem.plain else None
-                )  # each decade costs more
+                factors = factors.clip(max=_LONG_STRIDE**2 if problem.plain else math.inf)
             modes, fell = wider, fall > _CLEAR
 
 # %% ../../nbs/06_finite/02_extents.ipynb #890b06da
