@@ -73,7 +73,7 @@ def _sharpest(compute: Callable[[float | None], Found], rtol: float) -> Found:
         goal, before = min(goal, 2 * worst.inner or goal) / (1.5 * miss), miss
     if not tried:
         return compute(None)
-    if worst and not worst.statistical and not (worst.limit and rtol < DOUBLE):
+    if worst and (worst.size if worst.statistical else not (worst.limit and rtol < DOUBLE)):
         if (usual := attempt(compute, None)) is not None:
             tried = [usual, *tried] if worst.size else [usual]
     return min(tried, key=lambda each: _worst(each, rtol, judged=True)[0])

@@ -15,7 +15,7 @@ from noisyspec.cli import main
 from noisyspec.core.errors import Unsuited
 from noisyspec.core.results import CALLS
 from noisyspec.core.tolerances import Aim
-from noisyspec.model.answers import Answer, Kept
+from noisyspec.model.answers import STATISTICAL, Answer, Kept
 
 TENT, SKEW, AR2 = "3*min(x, 1 - x)", "min(2*x, 4*(1 - x))", "y[t+1] = 0.5*y[t] + 0.3*y[t-1]"
 CUSUM = {"sigma": 1, "start": 0, "walls": ("clip", "absorb")}
@@ -195,6 +195,8 @@ def test_the_default_is_the_last_resort_of_a_loose_rtol(table):
     assert mean(1e-3).error == mean(Aim(1e-3)).error == 1e-12
     table(lambda rtol: {"errors": [0.1 if rtol else 1e-12]})
     assert mean(1e-3).error == 1e-12 and mean(Aim(1e-3)).error == 0.1
+    table(lambda rtol: {"errors": [0.1], "method": STATISTICAL} if rtol else {"errors": [1e-12]})
+    assert mean(1e-3).error == 1e-12
 
 
 def test_a_mean_of_zero_counts_from_its_scale(table):
