@@ -202,7 +202,8 @@ class Branches:
                     continue
                 y, spiky[at], sizes[at] = np.array([exact[at]]), spike, size
             else:
-                for column, value in ((places, x), (exact, y[0]), (spiky, spike), (sizes, size)):
+                spiky.insert(k, spike)
+                for column, value in ((places, x), (exact, y[0]), (sizes, size)):
                     column.insert(k, value)
             for image, factor in self.images(y):
                 grown = error / max(factor, TINY) + unit if size == math.inf else unit
@@ -547,110 +548,12 @@ def _sizes(branches: Branches, digits: int | None, spiked: bool, rung: int) -> t
     """The digits of a rung's matrix and of its points, the bits to which it follows jumps, and its share of nodes."""
     wanted = branches.wanted(digits)
     precision = digits and digits + 8 + 3 * rung + digits // 5 * bool(branches.tails)
-    blurred = (
-        spiked and wanted**branches.power < LAST_STEP**2
-    )  # by the rounding of the points next to a spike
+    blurred = spiked and wanted**branches.power < LAST_STEP**2  # by rounding next to a spike
     placing = (precision or 16) + 16 * branches.power if blurred else precision
     if digits:
         return precision, placing, math.ceil(3.33 * digits) + 8 + 5 * rung, (digits + 1) / 14
     bits = -math.log2(max(wanted, ROUNDED))
     return precision, placing, min(math.ceil(bits) + 5 * rung, 60), bits / -math.log2(ROUNDED)
-
-# %% ../../nbs/07_noiseless/06_collocation.ipynb #e610fc5c
-def _rungs(
-    branches: Branches, job: Job, digits: int | None, functions: list[Observable], compare: Any, extra: Array
-) -> Iterator[Measured]:
-    first = branches.cuts([], FLOAT, 50, 1.0, oldest=8)  # a quick look shows most spikes that do not land
-    before, rate, spiked, wanted = None, 1.0, bool(first.spikes.any()), branches.wanted(digits)
-    if branches.inside is None:  # jumps are measured against the leading eigenvalue
-        rate = abs(Collocation(branches, Cells(first.points, first.spikes, branches.power), 8).leading[0])
-    for rung in range(_RUNGS):
-        precision, placing, bits, share = _sizes(branches, digits, spiked, rung)
-        with arithmetic((placing or 0) + _ORBIT_DIGITS) as high:
-            cuts = branches.cuts(functions, high, bits, rate, oldest=sys.maxsize)
-            points = cuts.points if placing else high.floats(cuts.points)
-        with arithmetic(placing) as ar:
-            half = max(4, share * ((4 if len(points) > _MANY_CELLS else 8) + 4 * spiked))
-            nodes = 2 * math.ceil(half * (1 + rung / 4))
-            most = (
-                3 * FLOAT.bits + 2 * len(points) * branches.fading
-            )  # extra edges: a singularity takes one a bit
-            for _ in range(_SPLITS):
-                edges, spikes = np.append(points, ar.array(extra)), np.append(cuts.spikes, 0 * extra > 0)
-                order = np.unique(ar.floats(edges), return_index=True)[1]
-                cells = Cells(edges[order], spikes[order], branches.power)
-                found = job(operator := Collocation(branches, cells, nodes, ar if digits else FLOAT), cuts)
-                more = extra[:0] if digits else _finer(operator, found.vectors, max(found.goal, wanted))
-                if not 0 < len(more) < most - len(extra):
-                    break
-                extra = np.append(extra, more)
-            ar = arithmetic_of(found.values)
-            values, sizes, floor = map(ar.settle, found[:3])
-            if before is not None:
-                coarse = 1 + _INEXACT_ROUNDINGS * cuts.inexact
-                goal = ar.number(10) ** -(digits + 1) if digits and ar.digits else ROUNDED * coarse
-                eps = ar.number(10) ** -precision if precision and ar.digits else EPS
-                dropped = sum(2.0 ** (size - age * math.log2(rate)) for size, age in cuts.left_out)
-                change = 3 * compare(values, before) + found.missed
-                missing = shortfall(ar.floats(change / (goal * sizes + floor + TINY)), 1.0)
-                floor = floor + sizes * (16 * eps * coarse + 10 * dropped)
-                if wanted:
-                    own = np.where(np.abs(values) > change + floor, np.abs(values), sizes)
-                    rest = shortfall(change + floor, wanted * (own if found.each else own[0]))
-                    missing = rest if 10 * dropped > ROUNDED else min(missing, rest)
-                error = Error(ar.output(change), ar.output(floor))
-                mesh = Rung(sizes, cuts, extra, operator.size)
-                yield Measured(ar.output(values), error, shortfall=missing, source=mesh)
-        before, rate = values, abs(found.slowest)
-
-# %% ../../nbs/07_noiseless/06_collocation.ipynb #92631f8c
-def _rungs(
-    branches: Branches, job: Job, digits: int | None, functions: list[Observable], compare: Any, extra: Array
-) -> Iterator[Measured]:
-    first = branches.cuts([], FLOAT, 50, 1.0, oldest=8)  # a quick look shows most spikes that do not land
-    before, rate, spiked, wanted = None, 1.0, bool(first.spikes.any()), branches.wanted(digits)
-    if branches.inside is None:  # jumps are measured against the leading eigenvalue
-        rate = abs(Collocation(branches, Cells(first.points, first.spikes, branches.power), 8).leading[0])
-    for rung in range(_RUNGS):
-        precision, placing, bits, share = _sizes(branches, digits, spiked, rung)
-        with arithmetic((placing or 0) + _ORBIT_DIGITS) as high:
-            cuts = branches.cuts(functions, high, bits, rate, oldest=sys.maxsize)
-            points = cuts.points if placing else high.floats(cuts.points)
-        dropped = sum(2.0 ** (size - age * math.log2(rate)) for size, age in cuts.left_out)
-        if branches.fading and dropped > RESOLVED + len(cuts.left_out) * wanted:  # they fade too slowly
-            raise Unsuited
-        with arithmetic(placing) as ar:
-            half = max(4, share * ((4 if len(points) > _MANY_CELLS else 8) + 4 * spiked))
-            nodes = 2 * math.ceil(half * (1 + rung / 4))
-            most = (
-                3 * FLOAT.bits + 2 * len(points) * branches.fading
-            )  # extra edges: a singularity takes one a bit
-            for _ in range(_SPLITS):
-                edges, spikes = np.append(points, ar.array(extra)), np.append(cuts.spikes, 0 * extra > 0)
-                order = np.unique(ar.floats(edges), return_index=True)[1]
-                cells = Cells(edges[order], spikes[order], branches.power)
-                found = job(operator := Collocation(branches, cells, nodes, ar if digits else FLOAT), cuts)
-                more = extra[:0] if digits else _finer(operator, found.vectors, max(found.goal, wanted))
-                if not 0 < len(more) < most - len(extra):
-                    break
-                extra = np.append(extra, more)
-            ar = arithmetic_of(found.values)
-            values, sizes, floor = map(ar.settle, found[:3])
-            if before is not None:
-                coarse = 1 + _INEXACT_ROUNDINGS * cuts.inexact
-                goal = ar.number(10) ** -(digits + 1) if digits and ar.digits else ROUNDED * coarse
-                eps = ar.number(10) ** -precision if precision and ar.digits else EPS
-                change = 3 * compare(values, before) + found.missed
-                missing = shortfall(ar.floats(change / (goal * sizes + floor + TINY)), 1.0)
-                floor = floor + sizes * (16 * eps * coarse + 10 * dropped)
-                if wanted:
-                    own = np.where(np.abs(values) > change + floor, np.abs(values), sizes)
-                    rest = shortfall(change + floor, wanted * (own if found.each else own[0]))
-                    missing = rest if 10 * dropped > ROUNDED else min(missing, rest)
-                error = Error(ar.output(change), ar.output(floor))
-                mesh = Rung(sizes, cuts, extra, operator.size)
-                yield Measured(ar.output(values), error, shortfall=missing, source=mesh)
-        before, rate = values, abs(found.slowest)
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #58399e91
 def _rungs(
@@ -671,9 +574,8 @@ def _rungs(
         with arithmetic(placing) as ar:
             half = max(4, share * ((4 if len(points) > _MANY_CELLS else 8) + 4 * spiked))
             nodes = 2 * math.ceil(half * (1 + rung / 4))
-            most = (
-                3 * FLOAT.bits + 2 * len(points) * branches.fading
-            )  # extra edges: a singularity takes one a bit
+            # Enough extra edges to close in on three singularities, and on the spikes that lie in close pairs.
+            most = 3 * FLOAT.bits + 2 * len(points) * branches.fading
             for _ in range(_SPLITS):
                 edges, spikes = np.append(points, ar.array(extra)), np.append(cuts.spikes, 0 * extra > 0)
                 order = np.unique(ar.floats(edges), return_index=True)[1]
@@ -694,7 +596,9 @@ def _rungs(
                 floor = floor + sizes * (16 * eps * coarse + (1 if branches.fading else 10) * dropped)
                 if wanted:
                     own = np.where(np.abs(values) > change + floor, np.abs(values), sizes)
-                    rest = shortfall(change + floor, wanted * (own if found.each else own[0]))
+                    allowed = wanted * (own if found.each else own[0])
+                    floor = floor + allowed / 4  # two meshes that are only so fine may agree by luck
+                    rest = shortfall(change + floor, allowed)
                     missing = rest if 10 * dropped > ROUNDED else min(missing, rest)
                 error = Error(ar.output(change), ar.output(floor))
                 mesh = Rung(sizes, cuts, extra, operator.size)

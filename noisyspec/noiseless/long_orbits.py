@@ -181,13 +181,13 @@ def orbit_covariances(
             np.subtract(walkers.move(both)[0], mean.values[0], out=row)
         if lags is not None:
             products = [np.einsum("tw,tw->w", a[:steps], a[n : n + steps]) for n in range(lags + 1)]
-            return np.array(products) / steps, a.var()
+            return np.array(products) / steps, products[0].mean() / steps
         sums = [a.reshape(-1, m, WALKERS).sum(axis=1) for m in _LENGTHS]
         growths = [((s[1:] + s[:-1]) ** 2).mean(axis=0) - (s * s).mean(axis=0) for s in sums]
-        return np.array(growths) / _LENGTHS[:, None], a.var()
+        return np.array(growths) / _LENGTHS[:, None], np.vdot(a, a) / a.size
 
     skipped = 2 * np.ptp(observable(walkers.points[0])) * walkers.skipped(observable)  # from either factor
-    doublings = max(0, _DOUBLINGS - (2 if lags is None else (lags // 50).bit_length()))
+    doublings = max(0, _DOUBLINGS - (2 if lags is None else 1 + (lags // 50).bit_length()))
     found = over_blocks(walkers, block, unseen, skipped, doublings, lags is None, goal * (lags is not None))
     values, errors = found.values, found.errors + mean.errors**2 * (1 if lags is not None else 3 * _LENGTHS)
     if lags is not None:
@@ -202,7 +202,11 @@ def orbit_covariances(
         raise NoisyspecError("Correlations last too long for orbits to give the variance.", "Give sigma > 0.")
     n = fits[0] + 1
     onward = (np.abs(values - values[n]) - errors / STANDARD_ERRORS)[n : len(_LENGTHS)].max(initial=0)
-    error, rest, last = errors[n] + abs(values[n] - values[n - 1]) + onward, slice(n, -1), len(_LENGTHS) - 1
+    error, rest, last = (
+        errors[n] + abs(values[n] - values[n - 1]) + onward,
+        slice(n - 1, -1),
+        len(_LENGTHS) - 1,
+    )
     two_errors = 2 / STANDARD_ERRORS * (errors[rest, None] + errors[rest])
     if np.any(np.abs(values[rest, None] - values[rest]) > two_errors):
         error = max(error, errors[last] + np.abs(values[last] - values[[n, last - 1]]).sum())
