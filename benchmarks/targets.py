@@ -84,6 +84,12 @@ ROWS: list[Row] = [
         4,
     ),
     ("many decades", lambda n: ns.average(f"x*exp(2.{n:06}*(1 - x) + sigma*xi)", "x", 0.5), paper_recipe, 4),
+    (
+        "a rough answer",
+        lambda n: ns.average(f"1e-5 + x*(0.1*xi**2 + 0.85{n:06})", "x", 1, rtol=1e-4),
+        paper_recipe,
+        0.5,
+    ),
     ("a mean that does not exist", no_mean, paper_recipe, 1),
     (
         "two variables",
