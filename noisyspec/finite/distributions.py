@@ -88,7 +88,7 @@ class OnLine(Meshed):
         elif problem.rtol is None:  # a heavy tail, which allows only a small depth, is not worth a sharp goal
             self.goal = max(self.goal, min(self.depth / RESOLVED, SOUND))
         if self.depth >= DEPTH and self.goal > HALF_DIGITS:
-            self.spare = min(self.goal, SOUND) / 100
+            self.spare, self.hasty = min(self.goal, SOUND) / 100, problem.rtol is None
         self._units = np.sqrt(
             np.outer(np.diff(self.coordinate.of(self._edges)), 2 * np.arange(self.terms) + 1)
         )
@@ -377,7 +377,7 @@ def _far_places(problem: Problem, extent: Extent, places: Array, depth: float) -
     coordinate, middle, found = coordinate_of(problem, extent), sum(extent.core) / 2, [np.zeros(0)]
     goal = -math.log(max(depth, SOUND * problem.goal(0)) / 100)
     for side, (s, levels, returns) in enumerate(
-        depths(problem, coordinate, np.clip(extent.core, *coordinate.joints))
+        depths(problem, coordinate, tuple(np.clip(extent.core, *coordinate.joints)))
     ):
         if returns and extent.margins[side] and not extent.gaps[side] and len(s) > 1 and levels[-1] > goal:
             ways = np.abs(coordinate.back(s) - middle)

@@ -99,8 +99,12 @@ def _check_count(edges: Array) -> None:
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #ad80a7ee
 def _first_mesh(draws: Draws, starts: Array, marks: Any, walls: MovingWalls | None) -> Array:
     stretch = first_stretch(problem := draws.problem, np.append(starts, marks))
-    # A wall that moves makes new kinks at each step, and the first steps matter most.
-    kinks = kinks_of(draws, stretch, walls.places(np.arange(1.0, NODES)).ravel() if walls else ())
+    # A wall that moves makes new kinks at each step, and the first steps matter most, unless it never settles.
+    kinks = kinks_of(
+        draws,
+        stretch,
+        walls.places(np.arange(1.0, NODES)).ravel() if walls and (walls.cycle[1] or walls.closed) else (),
+    )
     edges = with_edges(problem, with_edges(problem, np.array(stretch), np.array(marks)), kinks)
     count = _QUICK // 2
     span = np.clip(_sizes(problem, np.linspace(*stretch, count)).sum() / count, NARROW, _WIDEST)

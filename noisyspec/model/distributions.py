@@ -301,7 +301,7 @@ def _jumps(law: Any, ends: list[float]) -> Array:
 
     if not isinstance(getattr(law, "dist", None), rv_histogram):
         return np.zeros(0)
-    cuts, found = np.union1d(ends, np.clip(0, *ends)), []
+    cuts, found = np.unique([*ends, min(max(0, ends[0]), ends[1])]), []
     low, high = cuts[:-1], cuts[1:]
     while len(low):
         (left, right), masses = law.pdf([low, high]), np.diff(law.cdf([low, high]), axis=0)[0]

@@ -94,7 +94,7 @@ def further(shape: Shape, side: int, excess: float) -> Array:
         near, far = (-math.log(masses[:, ways > mark].sum(axis=1).max() + TINY) for mark in marks)
         power = (far - near) / math.log(marks[1] / marks[0])
         doublings = math.log2(excess) / power if power > 1 / 3 else 1  # less is a well, and no tail
-        if near > 0 and (bend := math.log(far / near) / math.log(marks[1] / marks[0])) > 1 / 2:
+        if near > 0 and (bend := math.log(far / near) / math.log(marks[1] / marks[0])) > 2 / 3:
             doublings = math.log2(1 - math.log(excess) / math.log(outer)) / bend
         doublings = min(doublings, _MOST_DOUBLINGS if shape.coordinate.stretch(end) == 1 else 2)
     factors = 2.0 ** np.arange(1, max(math.ceil(doublings), 1) + 1)

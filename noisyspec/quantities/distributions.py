@@ -28,6 +28,7 @@ class Meshed(Operator):
     depth: float
     goal: float  # the relative error of a coefficient that is good enough
     spare = 0.0  # an error of a mass near the middle that is accepted, however small its tail is
+    hasty = False  # whether another mesh is so dear that a near miss is left to the check
     bold = True  # whether many panels may be cut at once
     omitted: float  # the chance of the rare draws that a step leaves out
 
@@ -207,6 +208,9 @@ def _survey(read: Callable[[Meshed], Masses], counted: Mapping[str, Array], oper
     found = read(operator)
     last = {name: np.abs(shape.series[..., 1:][..., -2:]).sum(axis=2) for name, shape in found.shapes.items()}
     edges, _ = _mending(operator, found, last, counted)
+    if edges and operator.hasty:
+        near = not _mending(operator, found, {k: v / _CHECK_MARGIN for k, v in last.items()}, counted)[0]
+        edges = {} if near else edges
 
     def check() -> tuple[Measured, Edges]:
         laws, changes = _checked(operator, found, read)
