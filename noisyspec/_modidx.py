@@ -1957,6 +1957,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                          'noisyspec/finite/gaussian.py')},
             'noisyspec.finite.lifetimes': { 'noisyspec.finite.lifetimes._begun': ( '06_finite/lifetimes.html#_begun',
                                                                                    'noisyspec/finite/lifetimes.py'),
+                                            'noisyspec.finite.lifetimes._blind_cuts': ( '06_finite/lifetimes.html#_blind_cuts',
+                                                                                        'noisyspec/finite/lifetimes.py'),
                                             'noisyspec.finite.lifetimes._check_count': ( '06_finite/lifetimes.html#_check_count',
                                                                                          'noisyspec/finite/lifetimes.py'),
                                             'noisyspec.finite.lifetimes._check_holes': ( '06_finite/lifetimes.html#_check_holes',

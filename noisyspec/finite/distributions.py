@@ -516,9 +516,11 @@ def forecast_on_line(problem: Problem, start: Start, steps: int, depth: float) -
         *profile.edges[:-1][profile.is_atom][:MOST_KINKS],
         *(end for end in profile.limits if abs(end) < HUGE),
     ]
+    apart = steps > 1 and not profile.series[~profile.is_atom].any()
+    apart = apart and bool(problem.noise.singular or problem.inside and len(Draws(problem).turns))
+    if apart and np.isfinite(x[1]).any():  # the second step must still see where the mass of the first lies
+        places = np.append(places, np.nanquantile(x[1], [0.03, 0.12, 0.4, 0.8]))
     operator = _first(problem, places, sources, limits, depth)
-    apart = bool(problem.noise.singular or problem.inside and len(Draws(problem, operator.kernel).turns))
-    apart &= steps > 1 and not profile.series[~profile.is_atom].any()
     laws, enough, limit = _climbed(operator, partial(forecast, start, steps), np.arange(steps) >= apart)
     if apart:
         first = _climbed(

@@ -37,6 +37,7 @@ from noisyspec.numerics.gauss import divided, legendre_transform, panel_rule
 from noisyspec.numerics.profiles import Shape
 from noisyspec.numerics.refinement import (
     RESOLVED,
+    SOUND,
     Error,
     Measured,
     TooLarge,
@@ -169,6 +170,16 @@ def _begun(
     return build(nodes, *rule.points.values()).mixed(rule)
 
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #5d5fd8d8
+def _blind_cuts(problem: Problem, edges: Array, worth: Array, losses: Array) -> Array:
+    """The middles of the longest panels that are visited, or for a rare loss, of those on the way to it."""
+    visits, lost = (each[:-2].reshape(-1, NODES).sum(axis=1) for each in (worth, worth * losses))
+    sizes = _sizes(problem, edges) * (visits > UNFELT)
+    if visits.sum() > 1 / SOUND:
+        way = np.append(np.flatnonzero(lost > SOUND * lost.sum()), visits.argmax())
+        sizes[: way.min()] = sizes[way.max() + 1 :] = 0
+    return np.asarray((edges[:-1] + np.diff(edges) / 2)[sizes >= sizes.max() / 2])
+
+# %% ../../nbs/06_finite/13_lifetimes.ipynb #a04bb882
 _COARSE = 11  # nodes on a panel of the walk that serves as a check
 _MARGIN = 3  # by which two rules may be nearer to each other than to the truth, beside a kink
 _OVERSHOOT = 10  # a point that passes the end of the stretch is taken to live at most this many times longer
@@ -205,8 +216,7 @@ def _survey(draws: Draws, starts: Starts, read: Callable[[Walk], Reading], mesh:
         missing = shortfall(errors[0] + errors[2], goal)
         more = cuts
         if missing > 0 and (not len(cuts) or change.max() > NODES * rough.sum() + goal):
-            sizes = _sizes(problem, edges) * (visits > UNFELT)
-            more = np.append(cuts, (edges[:-1] + np.diff(edges) / 2)[sizes >= sizes.max() / 2])
+            more = np.append(cuts, _blind_cuts(problem, edges, worth, fine.losses))
         return Measured(found.values, error, shortfall=missing, source=edges), {"x": more}
 
     more = np.append(ends, cuts)

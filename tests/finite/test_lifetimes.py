@@ -211,3 +211,10 @@ def test_a_walk_that_overtakes_a_receding_wall():
     paths = np.cumsum(1 + np.random.default_rng(0).standard_normal((100_000, 60)), axis=1)
     lives = 1 + np.argmax(paths > 2 + np.sqrt(np.arange(1, 61)), axis=1)
     assert abs(found.value - lives.mean()) < 4 * lives.std() / sqrt(len(lives))
+
+
+def test_a_rare_extinction_is_refined_on_the_way_to_the_wall():
+    found = ns.lifetime("3.9*x*exp(sigma*xi)/(1 + x/2.3)", 0.11, 2.3, window=(0.7, inf))
+    logs = ns.lifetime("x + log(3.9/(1 + exp(x)/2.3))", 0.11, np.log(2.3), window=(np.log(0.7), inf))
+    assert abs(found.value - logs.value) <= found.error + logs.error < 1e-10 * found.value
+    assert found.value > 1e40 and len(found._edges) < 40
