@@ -77,7 +77,7 @@ class _Effort(Budget):
     content: "OnGrid | None" = None
     patient: bool = False
 
-
+# %% ../../nbs/11_internals/systems/30_distributions.ipynb #dd8c8db3
 class OnGrid(Grid, Meshed):
     """The grid of a system. What its ladder has spent is counted in one `budget`."""
 

@@ -6,14 +6,14 @@
 __all__ = []
 
 # %% ../../nbs/08_systems/10_draws.ipynb #d7b004f7
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations, product
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1, chebvander
+from numpy.polynomial.chebyshev import chebint, chebpts2, chebval, chebvander
 
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, ROUNDED, TINY, Array
 from noisyspec.formulas.equations import fixed
@@ -21,7 +21,7 @@ from noisyspec.formulas.expressions import SWITCHES, Expr, rebuilt, values_of
 from noisyspec.model.boundaries import check_copies
 from noisyspec.model.noise import Noise
 from noisyspec.numerics.gauss import panel_rule
-from noisyspec.numerics.refinement import MAX_HALVINGS
+from noisyspec.numerics.refinement import MAX_HALVINGS, RESOLVED
 from noisyspec.numerics.roots import crossings
 
 # %% ../../nbs/08_systems/10_draws.ipynb #8450f767
@@ -207,16 +207,20 @@ def _convolved(first: Any, second: Any, factor: float, tail: float, s: Array) ->
 # %% ../../nbs/08_systems/10_draws.ipynb #a29df74f
 @dataclass(frozen=True, eq=False)
 class Sum:
-    """The law of a sum of draws, by the Chebyshev `series` [degree, piece] of its density between some `edges`."""
+    """The law of a sum of draws, by the Chebyshev `series` [degree, piece] of its density between some `joints`.
+
+    The rules need only the wider pieces between its `edges`.
+    """
 
     edges: Array
+    joints: Array
     series: Array
     kinks: tuple[float, ...]
     discrete, singular = False, ()
 
     def pdf(self, x: Array) -> Array:
-        piece = np.searchsorted(self.edges[1:-1], x)
-        t = 2 * ((x - self.edges[piece]) / np.diff(self.edges)[piece]).clip(0, 1) - 1
+        piece = np.searchsorted(self.joints[1:-1], x)
+        t = 2 * ((x - self.joints[piece]) / np.diff(self.joints)[piece]).clip(0, 1) - 1
         found, last = np.zeros(x.shape), np.zeros(x.shape)
         for coefficients in self.series[::-1]:  # Clenshaw's recurrence
             found, last = coefficients[piece] + 2 * t * found - last, found
@@ -224,11 +228,29 @@ class Sum:
 
     def reach(self, tail: float) -> tuple[float, float]:
         """Roughly, by whole pieces."""
-        masses = self.series[0] * np.diff(self.edges)
+        masses = self.series[0] * np.diff(self.joints)
         below, above = (np.searchsorted(each.cumsum(), tail / 2) for each in (masses, masses[::-1]))
-        return self.edges[below], self.edges[-1 - above]
+        return self.joints[below], self.joints[-1 - above]
 
+# %% ../../nbs/08_systems/10_draws.ipynb #66731b4e
+def _graded(
+    edges: Array, series: Array, fitted: Callable[[Array, Array], Array], tail: float
+) -> tuple[Array, Array]:
+    """The joints and series of pieces on which the density stays above a small share of its mean."""
+    while True:
+        widths, signs = np.diff(edges), (-1.0) ** np.arange(len(series))
+        steep = np.minimum(series.sum(axis=0), signs @ series) < RESOLVED * series[0]
+        steep &= (series[0] * widths > tail) & (widths > FEW_FLOATS * np.abs(edges).max())
+        if not steep.any():
+            return edges, series
+        cuts = np.linspace(edges[:-1][steep], edges[1:][steep], 5)
+        lows = np.append(edges[:-1][~steep], cuts[:-1])
+        series = np.hstack([series[:, ~steep], fitted(cuts[:-1].ravel(), cuts[1:].ravel())])[
+            :, np.argsort(lows)
+        ]
+        edges = np.append(np.sort(lows), edges[-1])
 
+# %% ../../nbs/08_systems/10_draws.ipynb #72c87752
 @lru_cache(maxsize=16)
 def _sum_of(first: Any, second: Any, factor: float, tail: float) -> Sum | None:
     """The law of the first draw plus `factor` times the second, unless a few polynomials cannot hold it."""
@@ -236,19 +258,25 @@ def _sum_of(first: Any, second: Any, factor: float, tail: float) -> Sum | None:
         return None
     ends = pieces_of(first, tail)[0][[0, -1]] + np.sort(factor * pieces_of(second, tail)[0][[0, -1]])
     kinks = np.unique(np.add.outer(first.kinks, factor * np.array(second.kinks)))
-    edges, t, done = np.union1d(ends, kinks.clip(*ends)), chebpts1(24), list[Array]()
+    edges, t, done = np.union1d(ends, kinks.clip(*ends)), chebpts2(24), list[Array]()
     low, high, transform = edges[:-1], edges[1:], np.linalg.inv(chebvander(t, len(t) - 1))
-    while 0 < len(low) < MAX_HALVINGS > len(done):
+
+    def fitted(low: Array, high: Array) -> Array:
         s = (low + high)[:, None] / 2 + np.outer(high - low, t) / 2
-        series = transform @ _convolved(first, second, factor, tail, s.ravel()).reshape(s.shape).T
+        return np.asarray(transform @ _convolved(first, second, factor, tail, s.ravel()).reshape(s.shape).T)
+
+    while 0 < len(low) < MAX_HALVINGS > len(done):
+        series = fitted(low, high)
         fine = np.abs(series[-2:]).max(axis=0) <= FEW_FLOATS * series[0] + tail / (high - low)
         done.append(np.vstack([low, high, series])[:, fine & (series[0] * (high - low) > tail)])
         middles = (low + high)[~fine] / 2
         low, high = np.append(low[~fine], middles), np.append(middles, high[~fine])
     table = np.hstack(done)[:, np.argsort(np.hstack(done)[0])]
-    if len(low) or np.any(table[0, 1:] != table[1, :-1]):
+    mass = chebval(1, chebint(table[2:], lbnd=-1)) @ (table[1] - table[0]) / 2
+    if len(low) or np.any(table[0, 1:] != table[1, :-1]) or not abs(mass - 1) < FEW_FLOATS:
         return None
-    return Sum(np.append(table[0], table[1, -1]), table[2:], tuple(kinks))
+    edges = np.append(table[0], table[1, -1])
+    return Sum(edges, *_graded(edges, table[2:], fitted, tail), tuple(kinks))
 
 # %% ../../nbs/08_systems/10_draws.ipynb #4dfd82f6
 @lru_cache(maxsize=64)
@@ -270,7 +298,7 @@ def as_sum(
                 return total, factors, found
     return None
 
-
+# %% ../../nbs/08_systems/10_draws.ipynb #106e042b
 def _with_sum(expr: Expr, part: Expr) -> Expr:
     return expr.fold(lambda node, *args: Expr("name", (), "sum") if node == part else rebuilt(node, args))
 

@@ -30,6 +30,7 @@ from noisyspec.numerics.refinement import (
 )
 from noisyspec.quantities.operators import Reading
 from noisyspec.systems.axes import Panels
+from noisyspec.systems.draws import own_cuts
 from noisyspec.systems.grids import Resolution, cliffs, groups, home, landing
 from noisyspec.systems.scouting import reachable
 from noisyspec.systems.solves import Grid
@@ -47,6 +48,18 @@ def kinks_of(system: System) -> set[str]:
     found = {"other"} if other or any(expr.has_switch for expr in exprs) else set()
     return found | {"noise" for name in system.smooth if system.draws[name].kinks}
 
+# %% ../../nbs/08_systems/12_ladder.ipynb #8e477644
+def _leaps(grid: Grid, name: str) -> Array:
+    """The factors for the steps that miss an axis below, above and between."""
+    system, axis, strays = grid.system, grid.rows.axes[name], grid.rows.strays.get(name, np.zeros(0))
+    jumps = any(op in ("where", "sign", "floor") for op, _ in own_cuts(system.steps[name]))
+    sudden = jumps or system.regimes or any(law.discrete for law in system.draws.values())
+    places = np.array([*axis.ends, strays.min(initial=axis.ends[0]), strays.max(initial=axis.ends[1])])
+    low, high, least, most = axis.coordinate.of(places) if isinstance(axis, Panels) else places
+    if not sudden or grid.resolution.leaks or not high > low:
+        return np.ones(3)
+    return np.asarray(np.clip(np.array([high - least, most - low, 0]) / (3 * (high - low)), 1, 1 / EPS) ** 4)
+
 # %% ../../nbs/08_systems/12_ladder.ipynb #0eba624e
 class Causes:
     """The relative errors of a reading: `coarse` for each panel, `missed` for each side and between, and the `rare`."""
@@ -55,7 +68,8 @@ class Causes:
         self.coarse, self.missed = defaultdict[str, Any](float), defaultdict[str, Any](float)
         self.rare = self.rounding = 0.0
         system = grid.system
-        bounded = all(np.isfinite(law.support).all() for law in system.draws.values())
+        whole = sum(not law.discrete for law in system.draws.values()) < 2  # a sum leaves out a tail
+        bounded = whole and all(np.isfinite(law.support).all() for law in system.draws.values())
         slanting = kinks_of(system) == {"noise"} and len(system.steps) > 1 and not grid.resolution.pointwise
         for density, function in reading.pairs():
             masses, sizes = np.abs(density), np.abs(function)
@@ -71,7 +85,7 @@ class Causes:
                 flows = grid.rows.misses[name] @ masses if name in grid.rows.misses else np.zeros(3)
                 if "started" in vars(grid):
                     flows = flows + grid.started[0].misses[name].max(axis=1) / reading.steps
-                missed = flows * [u[:, 0].max(), u[:, -1].max(), u.max()]
+                missed = flows * [u[:, 0].max(), u[:, -1].max(), u.max()] * _leaps(grid, name)
                 if grid.resolution.leaks:
                     outermost = (grid.marginal(masses, name) * u).sum(axis=0)[[0, -1]]
                     missed[:2] = np.minimum(missed[:2], axis.terms**2 * outermost)

@@ -92,7 +92,8 @@ MAX_REPEATS = 500  # times the work of a short run, which is a few minutes
 
 def too_long_a_run(miss: float) -> str:
     """Why a statistical error stays so many times above its goal."""
-    return f"the error is statistical, and the simulation would have to be {miss**2:.2g} times as long"
+    times = f"{miss**2:.2g}" if miss < 1 / EPS else "countless"
+    return f"the error is statistical, and the simulation would have to be {times} times as long"
 
 # %% ../../nbs/08_systems/14_tallies.ipynb #4c30a35c
 def _miss(found: Answer, rtol: float) -> float:
@@ -121,6 +122,9 @@ class _Run:
         )
         self.step, self.growth, self.lengths = step_of(self.swarm), list[float](), list[int]()
         self.block, self.repeats = SHORT_BLOCK * (1 if self.step.random else 2), 1
+        self.slack = (
+            math.sqrt(walkers / self.swarm.walkers) if rough else 1.0
+        )  # of the goals, for fewer walkers
         self.dear = walkers < WALKERS // 2  # whether the cost of a step is mostly its overhead
         self.leaks = self.step.random or bool(absorbing(system))  # whether a loss is no mere transient
 
@@ -173,7 +177,7 @@ class _Run:
         means, stuck = short.source.blocks.mean(axis=0), short.source.stuck[0]
         changes = np.diff(short.source.blocks[:, 0], axis=0)
         apart = stuck and not self.step.random and means[0].std() > changes.std() + np.ravel(self.goals)[0]
-        done = short.settled and np.all(short.errors <= self.goals + short.error.rounding)
+        done = short.settled and np.all(short.errors <= self.slack * self.goals + short.error.rounding)
         if apart or done or self.repeats > 1:
             return 0
         # Where many are copied, or stretches are long, digits come too slowly for a long run.
@@ -193,7 +197,7 @@ class _Run:
         found = answer()
         while self.system.rtol and (miss := _miss(found, self.system.rtol)) > 1:
             done = sum(self.lengths) / self.lengths[0] / 7
-            if not (needed := 1.3 * done * miss**2) <= MAX_REPEATS:
+            if not (needed := 1.3 * done * miss * miss) <= MAX_REPEATS:
                 return replace(found, limit=too_long_a_run(miss))
             self.repeats = math.ceil(needed)
             found = answer()
@@ -226,7 +230,7 @@ class _Run:
             means, self.goals, self.sway = counted()
             for _ in range(self.repeats - 1):
                 means = means + counted()[0]
-            return means / self.repeats, self.goals, self.sway / self.repeats
+            return means / self.repeats, self.slack * self.goals, self.sway / self.repeats
 
         with self._leaving(), progress(7 * self.repeats, "orbits", np.inf if self.repeats == 1 else 2) as bar:
             for _ in range(_DOUBLINGS + 1):

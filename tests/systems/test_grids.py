@@ -5,7 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
-from scipy import linalg, special, stats
+from scipy import integrate, linalg, special, stats
 
 import noisyspec as ns
 
@@ -385,6 +385,37 @@ def test_a_narrow_interval_of_a_contraction_has_its_chance(width):
 def test_draws_that_only_add(a, b):
     f, mean = ns.Model("x' = x/2 + a - 3*b", a=a, b=b), 2 * (a.mean() - 3 * b.mean())
     right(ns.average(f, f"(x - {mean})**2"), (a.var() + 9 * b.var()) * 4 / 3, 1e-7, 1e-13)
+
+
+@pytest.mark.parametrize("gap", [0.1, 0.001])
+def test_the_far_end_of_a_bounded_sum(gap):
+    law = stats.beta(4, 4)
+    exact = integrate.fixed_quad(lambda a: law.pdf(a) * law.cdf(gap - a), 0, gap, n=10)[0]
+    right(ns.average(ns.Model("x' = a + b", a=law, b=law), f"x > 2 - {gap}"), exact, 1e-10, 1e-12)
+
+
+@pytest.mark.parametrize("share", [1e-4, 1e-7])
+def test_a_narrow_draw_beside_a_wide_one(share):
+    f = ns.Model(f"x' = x/2 + {share}*z + u - 0.5", z=Z, u=U)
+    right(ns.average(f, "x**2"), (share**2 + 1 / 12) * 4 / 3, 1e-10, 1e-14)
+
+
+@pytest.mark.parametrize(
+    "leap, square, rtol",
+    [
+        ({0: 1 - 1e-9, 1e4: 1e-9}, 0.1, 1e-2),
+        (ns.Regimes([0, 1e4], [[1 - 1e-9, 1e-9], [1, 0]]), 0.1, 1e-2),
+        ({0: 1, -1e8: 1e-16}, 1, None),
+    ],
+)
+def test_a_rare_leap_counts(leap, square, rtol):
+    found = ns.average(ns.Model("x' = x/2 + z + j", z=Z, j=leap), "x**2", rtol=rtol)
+    right(found, (1 + square) * 4 / 3, rtol or 1e-8, 1e-8)
+
+
+def test_a_rough_answer_that_no_orbit_reaches_is_refused():
+    with pytest.raises(ns.NoisyspecError, match="cannot be met"):
+        ns.average("x[t+1] = 0.3*x[t] + 0.2*x[t-2] - 0.2*x[t-4]", "abs(x) > 50 + x[t-1]**2", 1, rtol=1e-2)
 
 
 def test_a_far_tail_of_the_queue():
