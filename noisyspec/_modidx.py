@@ -761,6 +761,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                             'noisyspec/api/weighted.py'),
                                         'noisyspec.api.weighted.Weighted._growth': ( '11_internals/api/weighted.html#weighted._growth',
                                                                                      'noisyspec/api/weighted.py'),
+                                        'noisyspec.api.weighted.Weighted._lifted': ( '11_internals/api/weighted.html#weighted._lifted',
+                                                                                     'noisyspec/api/weighted.py'),
                                         'noisyspec.api.weighted.Weighted.seen': ( '11_internals/api/weighted.html#weighted.seen',
                                                                                   'noisyspec/api/weighted.py'),
                                         'noisyspec.api.weighted.Weighted.share': ( '11_internals/api/weighted.html#weighted.share',

@@ -100,7 +100,7 @@ def _of_curve(curve: Curve) -> list[Promise]:
     size = scale if isinstance(curve, Correlation) and scale > curve.errors[0] else 0.0
     scale *= bool(scale > curve.errors.max())
     return [
-        _promise(curve, f"the value at {curve.variable} = {at:.6g}", value, error, scale, size)
+        _promise(curve, f"the {curve.name} at {curve.variable} = {at:.6g}", value, error, scale, size)
         for at, value, error in zip(curve.points, curve.values, curve.errors)
     ]
 
@@ -139,4 +139,4 @@ def _of_lifetime(result: Lifetime) -> list[Promise]:
 @promises.register
 def _of_distribution(result: Distribution | Evolution) -> list[Promise]:
     answer = _answer(result)
-    return [_promise(result, "the chances out of the whole", 1.0, answer.errors[0])] if answer else []
+    return [_promise(result, "a chance near 1", 1.0, answer.errors[0])] if answer else []

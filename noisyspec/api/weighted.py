@@ -27,6 +27,7 @@ from noisyspec.model.answers import BY_CHANCE, Answer
 from noisyspec.model.problems import Problem
 from noisyspec.model.weights import derived, exact, sampled, tilted
 from noisyspec.noiseless.weighted import refuse_marginal
+from noisyspec.numerics.refinement import RESOLVED
 from noisyspec.quantities.pressure import Tilt, flow_rate, mean_from_growth, slow_flow_rate
 from noisyspec.quantities.statistics import Statistic
 
@@ -50,8 +51,21 @@ class Weighted:
     def __call__(self, tilt: Tilt, digits: int | None) -> Estimate:
         tilt = tilt if tilt.beta else tilt._replace(level=0)
         if (tilt, digits) not in self._known:
-            self._known[tilt, digits] = self._growth(tilt, digits)
+            self._known[tilt, digits] = self._lifted(tilt) if self.noisy else self._growth(tilt, digits)
         return self._known[tilt, digits]
+
+    def _lifted(self, tilt: Tilt) -> Estimate:
+        alike = [
+            (g.value, t.beta)
+            for (t, _), g in self._known.items()
+            if t.level == tilt.level and t.beta * tilt.beta > 0
+        ]
+        lowest, beta = min(alike, default=(0, 0))
+        if lowest > math.log(RESOLVED):
+            return self._growth(tilt, None)
+        level = tilt.level + lowest / beta
+        found, move = self._growth(tilt._replace(level=level), None), tilt.beta * (level - tilt.level)
+        return Estimate(found.value + move, found.error + 2 * EPS * abs(move))
 
     def _growth(self, tilt: Tilt, digits: int | None) -> Estimate:
         problem = tilted(self.problem, self.observable, tilt.beta, tilt.level)

@@ -62,7 +62,7 @@ Found = TypeVar("Found")
 
 def _sharpest(compute: Callable[[float | None], Found], rtol: float) -> Found:
     """The result that meets `rtol`, or the one that misses it least. `compute` takes the goal of the methods."""
-    tried, goal, before, worst = list[Found](), rtol, math.inf, None
+    tried, goal, before, worst = list[Found](), max(rtol, EPS), math.inf, None
     while goal >= EPS and (found := attempt(compute, goal)) is not None:
         tried.append(found)
         miss, worst = _worst(found, rtol)
@@ -75,7 +75,7 @@ def _sharpest(compute: Callable[[float | None], Found], rtol: float) -> Found:
         return compute(None)
     if worst and (worst.size if worst.statistical else not (worst.limit and rtol < DOUBLE)):
         if (usual := attempt(compute, None)) is not None:
-            tried = [usual, *tried] if worst.size else [usual]
+            tried = [*tried, usual] if worst.size else [usual]
     return min(tried, key=lambda each: _worst(each, rtol, judged=True)[0])
 
 # %% ../../nbs/11_internals/core/10_tolerances.ipynb #a3523e86

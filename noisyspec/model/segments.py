@@ -14,7 +14,16 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import FLOAT, HALF_DIGITS, SHARP, Arithmetic, Array, Interval, arithmetic_of
+from noisyspec.core.arithmetic import (
+    FLOAT,
+    HALF_DIGITS,
+    SHARP,
+    SMALL,
+    Arithmetic,
+    Array,
+    Interval,
+    arithmetic_of,
+)
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.formulas.expressions import ONE, Expr, call, evaluate, number, resolve, rounding
 from noisyspec.formulas.smoothness import SHARES as SHARES
@@ -61,7 +70,8 @@ def zeros(g: Expr, a: float, b: float) -> Array:
             values, slopes = evaluate(g, x), evaluate(g.slope, x)
             size, reach = np.abs(values), np.abs(slopes) * (x[1] - x[0])
             mismatch = np.abs(values[1:] - values[:-1] - (slopes[1:] + slopes[:-1]) * ((x[1] - x[0]) / 2))
-            bad = np.flatnonzero(mismatch > _MISMATCH * (size[1:] + size[:-1] + reach[1:] + reach[:-1]))
+            allowed = _MISMATCH * (size[1:] + size[:-1] + reach[1:] + reach[:-1])
+            bad = np.flatnonzero(mismatch > allowed + SMALL**2)  # below which a slope may underflow first
             if len(bad) < 12:
                 break
             rates = (slopes[bad] / values[bad] + slopes[bad + 1] / values[bad + 1]) * ((x[1] - x[0]) / 2)

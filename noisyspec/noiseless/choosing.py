@@ -47,7 +47,7 @@ def nearest_change(new: Array, old: Array, _: Any) -> Array:
 
 # %% ../../nbs/11_internals/noiseless/01_choosing.ipynb #f8d42dc3
 _INEXACT = "The orbit of a turning point lands on a cycle to about 14 digits, and is taken to land exactly."
-_ENDLESS = "the density has jumps or spikes without end"
+ENDLESS = "the density has jumps or spikes without end"
 _SHARP = 1e-4  # a relative error of collocation that no orbit could match
 
 
@@ -64,7 +64,7 @@ def _by_collocation(problem: Problem, question: Question, attractor: Attractor |
     if not (runs[0].settled or np.median(relative) < _SHARP or attractor is None and relative[0] < RESOLVED):
         raise Unsuited
     remarks = (_INEXACT,) * mesh.cuts.inexact
-    limit = _ENDLESS if mesh.cuts.left_out and mesh.cuts.spikes.any() else ""
+    limit = ENDLESS if mesh.cuts.left_out and mesh.cuts.spikes.any() else ""
     return Answer(values, errors, "collocation", remarks=remarks, source=mesh.unknowns, limit=limit)
 
 # %% ../../nbs/11_internals/noiseless/01_choosing.ipynb #96798158

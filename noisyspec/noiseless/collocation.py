@@ -127,10 +127,17 @@ class Branches:
         return np.append(a + ways, b - ways)
 
     def ends(self, ar: Arithmetic) -> Array:
-        """The two ends of the interval."""
+        """The two ends of the interval. One that is a fading spike is put exactly on the orbit of its turning point."""
         whole = self.interval == self.f.domain
         a = exact_point(self.f.ends[0], X, ar) if whole else ar.array(self.interval[:1])
-        return np.append(a, a + evaluate(self.f.exact_length, a))
+        ends = np.append(a, a + evaluate(self.f.exact_length, a))
+        turns = [
+            (b.expr, end) for b in self.branches for end in b.ends if self.fading and end.kind == CRITICAL
+        ]
+        for peak in (evaluate(expr, exact_point(end, expr, ar)) for expr, end in turns):
+            for y in peak, *(image for image, _ in self.images(peak)):
+                ends = np.where(np.abs(ar.floats(ends - y)) <= self.close, y, ends)
+        return ends
 
     def breaks(self, function: Observable) -> list[End]:
         """Where a weight or an observable is not analytic, apart from the edges of the branches of a tail."""
@@ -161,6 +168,8 @@ class Branches:
             for end, image in zip(branch.ends, branch.images):
                 if image in self.interval:
                     yield ends[[self.interval.index(image)]], end.kind == CRITICAL
+                elif self.fading and end.x in self.interval:
+                    yield evaluate(branch.expr, ends[[self.interval.index(end.x)]]), end.kind == CRITICAL
                 else:
                     yield evaluate(branch.expr, exact_point(end, branch.expr, ar)), end.kind == CRITICAL
         for end in (end for function in functions for end in self.breaks(function)):

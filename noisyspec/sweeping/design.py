@@ -28,6 +28,7 @@ from noisyspec.formulas.expressions import evaluate
 from noisyspec.formulas.parsing import constant
 from noisyspec.formulas.sides import spelling
 from noisyspec.model.answers import Answer
+from noisyspec.noiseless.choosing import ENDLESS
 from noisyspec.numerics.refinement import NO_DIGIT
 from noisyspec.quantities.responses import derivative
 from noisyspec.quantities.targets import Search, meeting, passed_over
@@ -140,7 +141,9 @@ def _one_value(result: Any, quantity: str | None) -> Estimate:
 
 # %% ../../nbs/11_internals/sweeping/05_design.ipynb #4d8588a7
 def _chaotic(result: Any) -> bool:
-    """Whether a result comes from long orbits without noise, which have not settled."""
+    """Whether a result comes from long orbits without noise, which have not settled, or from cells in their place."""
+    if any(each.limit == ENDLESS for each in promises(result)):
+        return "rtol" in result._asked[1]
     asked = result._asked[1] if getattr(result, "statistical", False) and result._asked else {}
     if "f" not in asked or result.error <= HALF_DIGITS * abs(result.value):
         return False
@@ -258,4 +261,8 @@ def solve(
 
     rough = partial(real, NO_DIGIT) if v.takes_rtol else None
     found = meeting(search := Search(partial(real, rtol and rtol / 10), goal, wrt, rough), low, high)
-    return v.finished(found, found.value, *passed_over(search))
+    others = (
+        f"The means of a chaotic attractor jump about with {wrt}, so other values may meet the target too."
+    )
+    chaotic = any(map(_chaotic, v.results.values()))
+    return v.finished(found, found.value, *passed_over(search), *[others] * chaotic)

@@ -74,3 +74,29 @@ def test_each_eigenvalue_meets_rtol(rtol):
     exact, found = ns.spectrum("6*x*(1 - x)", 0, 3, digits=20), ns.spectrum("6*x*(1 - x)", 0, 3, rtol=rtol)
     misses = np.abs(found.eigenvalues - exact.eigenvalues.astype(float))
     assert np.all(misses <= found.errors) and np.all(found.errors <= rtol * np.abs(found.eigenvalues))
+
+
+def test_a_goal_beyond_float64_is_refused_with_the_best_that_can_be_had():
+    with pytest.raises(ns.NoisyspecError, match=r"spikes without end.*0\.4960348"):
+        ns.lyapunov("3.9*x*(1 - x)", rtol=1e-20)
+
+
+@pytest.mark.parametrize(
+    "f, rtol",
+    [
+        ("10 + 3.9*(x - 10)*(11 - x)", 1e-8),
+        ("1000 + 3.9*(x - 1000)*(1001 - x)", 1e-7),
+        (ns.Map("3.9*x*(1 - x)", domain=(0.0950625, 0.975)), 1e-9),
+    ],
+)
+def test_a_spike_at_an_end_of_the_domain_keeps_its_exact_orbit(f, rtol):
+    """3.9*x*(1 - x) on (0, 1) and 1 - 1.8525*x**2 agree on these digits."""
+    found = ns.lyapunov(f, rtol=rtol)
+    assert abs(found.value - 0.49603485411) <= found.error
+
+
+def test_sharp_values_of_a_chaotic_map_are_still_known_to_be_rough_in_its_parameter():
+    with pytest.raises(ns.NoisyspecError, match="jump about"):
+        ns.response(ns.lyapunov, "r*x*(1 - x)", r=3.9, wrt="r", rtol=1e-2)
+    root = ns.solve(ns.lyapunov, "r*x*(1 - x)", wrt="r", target=0.6, bracket=(3.97, 3.999))
+    assert any("other values may meet the target" in note for note in root.notes)

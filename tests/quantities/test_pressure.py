@@ -278,3 +278,8 @@ def test_a_pressure_whose_weights_overflow_in_a_few_steps():
 def test_an_average_refuses_a_complex_weight(weight):
     with pytest.raises(ns.NoisyspecError, match="must be real"):
         ns.average(SKEW, "x", weight=weight)
+
+
+def test_a_rate_whose_eigenvalue_is_tiny():
+    found = ns.rate_function("x/2", "x", 12, 1)
+    assert abs(found.value - 12**2 / 8) <= found.error < 1e-10
