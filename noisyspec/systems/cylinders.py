@@ -60,7 +60,7 @@ def _middles(points: Array, labels: Array) -> Array:
 
 # %% ../../nbs/08_systems/05_two_sided_cover.ipynb #27e2dffc
 def cylinders_of(f: PlaneMap, longest: int, most: float) -> Cylinders:
-    """Cylinders whose bend is at `most` this, if the cycles up to this length show them."""
+    """Cylinders whose distortion is at `most` this, if the cycles up to this length show them."""
     if (cells := cells_for(f)) is None:
         raise Unsuited
     lists = [
@@ -71,7 +71,7 @@ def cylinders_of(f: PlaneMap, longest: int, most: float) -> Cylinders:
     units = units_of(f)
     slopes = (f.jacobian(points) * units[:, None] / units[:, None, None]).reshape(4, -1)
 
-    def bend(labels: Array) -> float:
+    def distortion(labels: Array) -> float:
         changes = np.abs(slopes - _middles(slopes, labels)[:, labels])
         return float(np.max(changes.max(axis=0) / np.abs(slopes).max(axis=0)))
 
@@ -79,8 +79,8 @@ def cylinders_of(f: PlaneMap, longest: int, most: float) -> Cylinders:
         return np.unique(labels * len(labels) + labels[other], return_inverse=True)[1]
 
     labels, paths = cells.of(points, units), cells.graph.astype(float)
-    while bend(labels) > most:
-        finer = min((paired(labels, other) for other in (ahead, np.argsort(ahead))), key=bend)
+    while distortion(labels) > most:
+        finer = min((paired(labels, other) for other in (ahead, np.argsort(ahead))), key=distortion)
         if paired(finer, ahead).max() + 1 != (paths @ cells.graph).sum():
             break  # the cycles are too short to show every arrow
         labels, paths = finer, paths @ cells.graph
@@ -193,7 +193,7 @@ def _scaled(f: PlaneMap, cover: Cylinders, kicks: Kicks, even: bool) -> tuple[Cy
     return cover, kicks, shares.min() ** -kicks.powers
 
 # %% ../../nbs/08_systems/05_two_sided_cover.ipynb #b8bee2dd
-_BEND = 0.2  # of the first cylinders: each further degree then gains nearly a digit
+_DISTORTION = 0.2  # of the first cylinders: each further degree then gains nearly a digit
 
 
 @np.errstate(all="ignore")
@@ -202,24 +202,24 @@ def cover_series(f: PlaneMap, kicks: Kicks, longest: int, goal: float | None) ->
     goals = np.maximum(goal or np.minimum(ROUNDED * 6.0**kicks.powers, SOUND), ROUNDED)
     rounding = max(ROUNDED / 4, step_rounding(f)) * (1 + kicks.powers)
 
-    def ladder(size: int, bend: float, even: bool) -> Iterator[Measured]:
-        cover, before, missed = cylinders_of(f, longest, bend), np.inf, np.inf
+    def ladder(size: int, distortion: float, even: bool) -> Iterator[Measured]:
+        cover, before, missed = cylinders_of(f, longest, distortion), np.inf, np.inf
         while size <= MAX_PLANE_SIZE and cover.arrows.shape[1] * len(Powers(size).m) ** 2 < MOST_FLOATS / 2:
             nu, moduli, last = series_on(f, *_scaled(f, cover, kicks, even), size)
             error = Error(np.abs(nu - before), (rounding + np.cumsum(last / (moduli + TINY))) * moduli)
             missing = shortfall(error.discretisation, goals * np.abs(nu) + rounding * moduli)
             yield Measured(nu, error, shortfall=missing)
             slow = missing > missed - np.log2(10)
-            finer = cylinders_of(f, longest, bend := bend / 2) if slow else cover
+            finer = cylinders_of(f, longest, distortion := distortion / 2) if slow else cover
             size += FEWEST_ROWS * (finer.arrows.size == cover.arrows.size)
             cover, before, missed = finer, nu, missing
         raise TooLarge
 
     first = FEWEST_ROWS + int(np.max(kicks.powers - np.log10(goals) * (kicks.powers > 0)))
     first = min(first, kicks.order + 4 * FEWEST_ROWS)
-    plain = refine(ladder(first, _BEND, False), "sizes", patience=3, gain=1)
+    plain = refine(ladder(first, _DISTORTION, False), "sizes", patience=3, gain=1)
     if (plain.error.rounding <= goals * np.abs(plain.values))[-1]:
         return plain
-    even = refine(ladder(first, _BEND, True), "sizes", patience=3, gain=1)
+    even = refine(ladder(first, _DISTORTION, True), "sizes", patience=3, gain=1)
     values = np.where(even.errors < plain.errors, even.values, plain.values)
     return Measured(values, Error(np.fmin(even.errors, plain.errors)), shortfall=plain.shortfall)

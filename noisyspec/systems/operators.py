@@ -472,18 +472,21 @@ def _margins(grid: PlaneGrid, count: int, digits: float, solved: Solved | None =
         grid = PlaneGrid(problem, grid.margins * np.where(shares > goal, factors, 1), depth=grid.depth)
 
 # %% ../../nbs/08_systems/06_operator.ipynb #46039f1e
-def _depth(shallow: PlaneGrid, count: int, deepest: int, brisk: bool) -> int:
-    """A `brisk` question takes many steps, and gets more than eight digits only if they are cheap."""
-    problem = shallow.problem
+def _depth(shallow: PlaneGrid, count: int, deepest: int, brisk: bool, gap: float) -> int:
+    """A `brisk` question takes many steps, and gets more than eight digits only if they are cheap.
+
+    An error of one step adds up over 1 / `gap` steps. A very small gap may be no more than this grid's own error,
+    and then a loose tolerance must not spare any depth.
+    """
+    goal = shallow.problem.goal(0.0)
+    goal = 0.0 if gap < RESOLVED and goal > HALF_DIGITS else goal * min(gap, 1)
 
     def worthwhile(depth: int) -> bool:
-        spare = brisk and not problem.rtol and 100 * math.exp(1 - depth) < 2 * HALF_DIGITS
-        return shallow.work(depth, count) < _WORTHWHILE * (4 if problem.rtol else 1 / 20 if spare else 1)
+        spare = brisk and not goal and 100 * math.exp(1 - depth) < 2 * HALF_DIGITS
+        return shallow.work(depth, count) < _WORTHWHILE * (4 if goal else 1 / 20 if spare else 1)
 
-    deepest = min(deepest, math.ceil(math.log(100 / problem.goal(TINY))))  # an error is some tens of `unfelt`
-    least = _LEAST_DEPTH + (not problem.rtol) * (
-        1 + 5 * _too_dear(shallow, 2)
-    )  # a gain worth a second search
+    deepest = min(deepest, math.ceil(math.log(100 / (goal + TINY))))  # an error is some tens of `unfelt`
+    least = _LEAST_DEPTH + (not goal) * (1 + 5 * _too_dear(shallow, 2))  # a gain worth a second search
     return next(filter(worthwhile, range(deepest, least, -1)), _LEAST_DEPTH)
 
 # %% ../../nbs/08_systems/06_operator.ipynb #9918d664
@@ -507,7 +510,8 @@ def wide_enough(
     if problem.start is not None or problem.observable is not None:
         check_start_is_forgotten(shallow.grid)
     brisk = brisk and shallow.grid.gap > RESOLVED**0.5  # a slow exchange needs every digit, and its own gap
-    depth = _depth(shallow.grid, count, min(deepest, _ROUGH_DEPTH if problem.rough else _DEPTH), brisk)
+    gap = shallow.grid.gap if problem.rtol and digits == 1 else 1.0  # an eigenvalue does not feel it
+    depth = _depth(shallow.grid, count, min(deepest, _ROUGH_DEPTH if problem.rough else _DEPTH), brisk, gap)
     if depth == _LEAST_DEPTH and count == 1:
         return shallow
     tight = shallow.shares[0] ** (ratio := depth / _LEAST_DEPTH) > math.exp(-depth)

@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #ccfec0cc
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial, reduce
 from typing import Any
 
@@ -21,7 +21,16 @@ from noisyspec.model.answers import Answer
 from noisyspec.model.noise import Noise
 from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.operators import by_modulus, changes
-from noisyspec.numerics.refinement import MOST_FLOATS, RESOLVED, SOUND, Error, Measured, refine, shortfall
+from noisyspec.numerics.refinement import (
+    MOST_FLOATS,
+    NO_DIGIT,
+    RESOLVED,
+    SOUND,
+    Error,
+    Measured,
+    refine,
+    shortfall,
+)
 from noisyspec.quantities.operators import Mode, Operator, Reading
 from noisyspec.quantities.statistics import Statistic
 from noisyspec.systems.answers import MAX_PLANE_EIGENVALUES
@@ -44,6 +53,11 @@ class Family:
         n = np.arange(count)
         bell = (n + 2 * _POWER) / ((2 * n + 2 * _POWER) ** 2 - 1)
         return np.sqrt(n * bell if self.kind == "bell" else n)
+
+    def weight(self, s: Array) -> Array:
+        if self.kind == "waves":
+            return np.ones(s.shape)
+        return np.asarray((1 - s**2) ** _POWER if self.kind == "bell" else np.exp(-(s**2) / 2))
 
     def values(self, s: Array, count: int) -> Array:
         """The first functions at some points, along a new first axis. A bell's are 0 beyond its ends."""
@@ -69,7 +83,7 @@ class Family:
         end = 1 if self.kind == "bell" else self.rule(count)[0][-1]
         edges = np.array([-end, *breaks, end])
         s, widths = map(np.ravel, panel_rule(edges[:-1], edges[1:], count + _POWER))
-        weights = widths * ((1 - s**2) ** _POWER if self.kind == "bell" else np.exp(-(s**2) / 2))
+        weights = widths * self.weight(s)
         return s, weights / weights.sum()
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #ad643e32
@@ -84,6 +98,7 @@ class Frame:
     units: Array
     bend: float = HUGE
     breaks: tuple[float, ...] = ()  # values of the first variable, at which the rule for s is cut
+    wells: Array = field(default_factory=lambda: np.zeros((2, 0)))  # points (x, y) where orbits may linger
 
     def of(self, x: Any, y: Any) -> tuple[Array, Array]:
         """From the first and the second variable to s and t."""
@@ -242,6 +257,16 @@ def _seen_whole(problem: PlaneProblem, cloud: Array, known: Array, every_cycle: 
     thrown = reduce(lambda points, _: f.lift(points), range(40), cloud[:, -_HOT_WALKERS:] + kicks)
     return bool(np.all(np.ptp(known, axis=1) < cloud.std(axis=1)) and np.all(np.abs(thrown) < HUGE**0.25))
 
+# %% ../../nbs/08_systems/07_thin_densities.ipynb #7cc1a275
+def _wells(problem: PlaneProblem, known: Array, sizes: Array) -> Array:
+    """One point to a box of these sizes, or none if all that are known fit into one."""
+    if np.all(np.ptp(known, axis=1) < sizes):
+        return known[:, :0]
+    nudges = np.outer(problem.kicks / 10, np.cos(np.arange(known.shape[1])))
+    ends = problem.f.wrap(reduce(lambda points, _: problem.f.lift(points), range(300), known + nudges))
+    ends = ends[:, (np.abs(ends) < HUGE**0.25).all(axis=0)]
+    return ends[:, np.unique(ends.T // sizes, axis=0, return_index=True)[1]]
+
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #a5090ef6
 def _hot_frame(problem: PlaneProblem, every_cycle: bool) -> Frame:
     f = problem.f
@@ -251,14 +276,16 @@ def _hot_frame(problem: PlaneProblem, every_cycle: bool) -> Frame:
     if not _seen_whole(problem, cloud, known, every_cycle):
         raise Unsuited
     centre, covariance = cloud.mean(axis=1), np.cov(cloud) / 4
+    wells = _wells(problem, known, np.sqrt(covariance.diagonal()) / 2)
     if f.periods.any():
         frame = _upright(first := int(f.periods.argmax()), centre, np.diag(covariance.diagonal()))
-        return replace(frame, family=Family("waves"), units=np.array([f.periods[first] / 2, frame.units[1]]))
+        units = np.array([f.periods[first] / 2, frame.units[1]])
+        return replace(frame, family=Family("waves"), units=units, wells=wells)
     reach, curved = np.abs(cloud.T - centre).max(axis=0), {name for each in f.slopes for name in each.names}
     claims = [
         (not problem.kicks[n], name in curved, reach[n] / cloud[n].std()) for n, name in enumerate("xy")
     ]
-    frame = _upright(first := claims.index(max(claims)), centre, covariance)
+    frame = replace(_upright(first := claims.index(max(claims)), centre, covariance), wells=wells)
     shapes = (0.5, 1.5), (1.3, 1.4), (8, 1)  # where s is a logarithm, a wider bell costs little
     frames = (frame.bent(share * frame.units[0], wider * reach[first]) for share, wider in shapes)
     return min(frames, key=partial(_trial, problem))
@@ -309,32 +336,33 @@ class Polynomials(Operator):
     """The operator in a frame, on the triangle that has so many `terms` along its two sides."""
 
     def __init__(self, problem: PlaneProblem, frame: Frame, terms: tuple[int, int]) -> None:
-        self.frame, self.terms, linear = frame, terms, frame.family.kind == "gaussian"
+        self.problem, self.frame, self.terms, linear = problem, frame, terms, frame.family.kind == "gaussian"
         a, b = np.indices(terms)
-        self._kept = a * terms[1] + b * terms[0] < math.prod(terms)
-        self.degrees = np.array([a[self._kept], b[self._kept]]) / np.reshape(terms, (2, 1))
+        self.kept = a * terms[1] + b * terms[0] < math.prod(terms)
+        self.degrees = np.array([a[self.kept], b[self.kept]]) / np.reshape(terms, (2, 1))
         families, self.size = (frame.family, Family("gaussian")), self.degrees.shape[1]
         counts, breaks = [n * 5 // 4 + 32 * linear for n in terms], frame.of(np.array(frame.breaks), 0)[0]
         first = frame.family.broken_rule(counts[0], breaks) if frame.breaks else frame.family.rule(counts[0])
         (s, t), weights = zip(first, families[1].rule(counts[1]))
         self._at = [each.values(nodes, n) for each, nodes, n in zip(families, (s, t), terms)]
+        self.far = np.inf if linear else 1.1 * t[-1]
         self.weights = np.outer(*weights).ravel()
         self.x = frame.ordered(frame.back(np.repeat(s, len(t)), np.tile(t, len(s))))
-        factors = stepped(problem, frame, problem.f.lift(self.x), terms, np.inf if linear else 1.1 * t[-1])
-        self.rows = _integrated(factors, [at * w for at, w in zip(self._at, weights)], self._kept)
+        factors = stepped(problem, frame, problem.f.lift(self.x), terms, self.far)
+        self.rows = _integrated(factors, [at * w for at, w in zip(self._at, weights)], self.kept)
         self.grain = EPS * np.max(
             (np.abs(frame.centre) + [0, abs(frame.shear * frame.centre[0])]) / frame.spreads
         )
 
     def at_nodes(self, coefficients: Array) -> Array:
         full = np.zeros(self.terms, coefficients.dtype)
-        full[self._kept] = coefficients
+        full[self.kept] = coefficients
         return np.ravel(self._at[0].T @ full @ self._at[1])
 
     def projected(self, values: Array) -> Array:
         """The coefficients of the function that has these values at the nodes."""
         table = (values * self.weights).reshape(self._at[0].shape[1], -1)
-        return np.asarray((self._at[0] @ table @ self._at[1].T)[self._kept])
+        return np.asarray((self._at[0] @ table @ self._at[1].T)[self.kept])
 
     def _times(self, vector: Array, weight: Any) -> Array:
         return self.projected(weight * self.at_nodes(vector)) if np.ndim(weight) else weight * vector
@@ -403,6 +431,49 @@ def _doubts(operator: Polynomials, reading: Reading) -> tuple[Array, float]:
     lengths = sum(np.linalg.norm(r) * np.linalg.norm(l) for r, l in pairs)
     return degrees / (degrees.sum(axis=0) + TINY) @ rim, (ROUNDED / 4 + operator.grain) * lengths
 
+# %% ../../nbs/08_systems/07_thin_densities.ipynb #79638538
+def _sees_wells(operator: Polynomials) -> bool:
+    problem, frame, terms, kept = operator.problem, operator.frame, operator.terms, operator.kept
+    if not frame.wells.size:
+        return True
+    (_, r, l), a = operator.leading, np.zeros(terms)
+    a[1:3, 0] = a[0, 1:3] = 1
+    u = operator.relaxed(a[kept] - l * (r @ a[kept]), True)
+    p, q = stepped(problem, frame, problem.f.lift(frame.wells), terms, operator.far)
+    s, t = frame.of(*frame.ordered(frame.wells))
+    true = np.einsum("awn,bwn->wab", p, q, optimize=True)[:, kept] @ u
+    here = np.einsum("aw,bw->wab", frame.family.values(s, terms[0]), Family("gaussian").values(t, terms[1]))
+    inside, own = np.all(here[:, 0, 0]), here[:, kept] @ operator.backward(u)
+    allowed = 10 * NO_DIGIT + (problem.observable is None) * RESOLVED * np.ptp(own)
+    return bool(inside and np.abs(true - own).max() < allowed)
+
+# %% ../../nbs/08_systems/07_thin_densities.ipynb #5770d347
+_LATTICE = 6765, 4181  # Fibonacci numbers: so many nodes cost less than a millisecond
+_GAUSSIAN_END = 12  # standard deviations, where the weight is e⁻⁷²
+
+
+def _between(operator: Polynomials, function: Callable[[Array], Array]) -> Array:
+    """How much the Gauss rule may miss of the mean of a function of the points. A density may exceed the weight."""
+    frame, (count, turn) = operator.frame, _LATTICE
+    s, t = 2 * ((np.outer([1, turn], np.arange(count)) % count + GOLDEN) / count) - 1
+    s, t = s * (_GAUSSIAN_END if frame.family.kind == "gaussian" else 1), t * _GAUSSIAN_END
+    weights = frame.family.weight(s) * Family("gaussian").weight(t)
+    terms = np.nan_to_num(function(frame.ordered(frame.back(s, t))) * (weights / weights.sum()))
+    missed = np.abs(terms.sum(axis=-1) - np.nan_to_num(function(operator.x)) @ operator.weights)
+    return np.asarray(4 * np.maximum(missed - (ROUNDED + 4 * operator.grain) * np.abs(terms).sum(axis=-1), 0))
+
+# %% ../../nbs/08_systems/07_thin_densities.ipynb #17b93ef5
+def _unseen_push(operator: Polynomials) -> float:
+    """In widths of the density at each step."""
+    frame = operator.frame
+
+    def images(points: Array) -> Array:
+        s, t = frame.of(*frame.ordered(operator.problem.f.lift(points)))
+        waves = frame.family.kind == "waves"
+        return np.array([np.sin(np.pi * s + 1) if waves else s * frame.units[0] / frame.spreads[0], t])
+
+    return 0.0 if frame.family.kind == "gaussian" else float(_between(operator, images).max())
+
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #63ab228b
 _FIRST_TERMS = 20, 12  # a matrix of some milliseconds, which has four digits or more if the method suits
 
@@ -426,7 +497,7 @@ def _rungs(
         sizes, blurs, enough = np.repeat([(each.size, each.blur, each.goal) for each in readings], count, 0).T
         if not np.isfinite(values.sum() + rims.sum()):
             raise Unsuited
-        if before is not None:
+        if before is not None and _sees_wells(operator):
             moved = changes(values, before) if len(readings) > 1 else np.abs(values - before)
             error, top = Error(2 * (moved + rims.sum(axis=1)), floors, blurs), np.abs(values).max()
             against = np.minimum(sizes, top) if problem.rtol and top > np.max(sum(error.parts)) else sizes
@@ -438,9 +509,10 @@ def _rungs(
         before, terms = values, np.ceil(terms * (1.15 + 0.35 * shares)).astype(int)
         if frame.family.kind == "bell" and operator.lost > ROUNDED and blurs.sum() > rims.sum():
             frame = frame.bent(frame.bend, 1.2 * frame.bend * np.sinh(frame.units[0] / frame.bend))
+    raise Unsuited
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #269e699d
-def _climbed(*ladder: Any) -> Measured:
+def _climbed(problem: PlaneProblem, frame: Frame, *ladder: Any) -> Measured:
     """The values that are resolved. If those are not all, the shortfall is infinite."""
 
     def merit(found: Measured) -> tuple[int, float]:
@@ -448,8 +520,14 @@ def _climbed(*ladder: Any) -> Measured:
         count = [*(shares < RESOLVED), False].index(False)
         return count, -shares[: max(count, 1)].max()
 
+    patience = 4 if frame.family.kind == "gaussian" else 2  # whose first rungs are very small
     found = refine(
-        _rungs(*ladder), "degrees", patience=2, gain=4, best=partial(max, key=merit), stops=Unsuited
+        _rungs(problem, frame, *ladder),
+        "degrees",
+        patience=patience,
+        gain=4,
+        best=partial(max, key=merit),
+        stops=Unsuited,
     )
     if not (count := merit(found)[0]):
         raise Unsuited
@@ -481,24 +559,43 @@ def _statistic(observable: Expr, quantity: Statistic, operator: Polynomials) -> 
     )
     if not missed <= 1:
         raise Unsuited
-    missed *= not operator.frame.breaks
+    problem, frame = operator.problem, operator.frame
+    is_weight = problem.noise.gaussian and frame.family.kind == "gaussian"  # the density is the weight itself
+    missed *= not (frame.breaks or is_weight and quantity.order == 1)
     found = quantity(operator, values, EPS * evaluate(rounding(observable), *operator.x))
     rate = max(
         operator.gap, min(getattr(quantity, "omega", [0])) / 2
     )  # at which the terms of an excursion cancel
-    far = np.abs(centred).max() ** quantity.order / rate ** (1 if quantity.lags else quantity.order)
+    steps = rate ** -(1 if quantity.lags else quantity.order)
+    far = 2 * np.abs(centred).max() ** quantity.order * steps  # on the way out, and on the way back
     blur, unseen = missed * found.size + operator.lost * far, min(operator.lost, ROUNDED / 8) * far
+    blur += _unseen_push(operator) * found.size / operator.gap
+    if not frame.breaks:
+        bumps = _between(operator, lambda x: (evaluate(observable, *x) - weights @ values) ** quantity.order)
+        blur += float(bumps) * steps * rate
     return [found._replace(blur=found.blur + blur, goal=2 * (found.blur + unseen) / found.size)]
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #f2688726
-def _answer(problem: PlaneProblem, found: Measured, **more: Any) -> Answer:
-    """The grid is slow for a variable without a kick, so there it is not asked for further digits."""
-    sound = found.shortfall < math.inf and np.all(found.errors < SOUND * found.source)
-    settled, limit = (
-        bool(sound or not problem.kicks.all()),
-        "" if found.settled else "polynomials converge slowly",
-    )
+def _answer(problem: PlaneProblem, frame: Frame, found: Measured, **more: Any) -> Answer:
+    """The grid is slow for a variable without a kick, so there it is not asked for further digits.
+
+    It is asked for missing values, unless that variable also keeps most of its old value, as in a flow.
+    """
+    whole, unkicked = found.shortfall < math.inf, problem.kicks == 0
+    kept = np.abs(problem.f.jacobian(frame.ordered(frame.centre)).diagonal()) > 1 / 2
+    sound = whole and np.all(found.errors < SOUND * found.source)
+    settled = bool(sound or np.any(unkicked & (whole | kept)))
+    limit = "" if found.settled else "polynomials converge slowly"
     return Answer(found.values, found.errors, "polynomials", problem.f, settled=settled, limit=limit, **more)
+
+# %% ../../nbs/08_systems/07_thin_densities.ipynb #51541520
+def _tail_scales(problem: PlaneProblem, frame: Frame) -> Array:
+    """A Gaussian tail is made of many kicks, but a longer one of a single kick."""
+    spreads, slopes = frame.ordered(frame.spreads), problem.f.jacobian(frame.ordered(frame.centre))
+    if problem.noise.gaussian:
+        return spreads
+    pushes = [np.linalg.matrix_power(slopes, 2**n // 2) * problem.kicks for n in range(12)]
+    return np.asarray(np.fmin(spreads, np.abs(pushes).max(axis=(0, 2)) * problem.noise.std))
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #8608d19a
 _MOST_TERMS = 1200  # whose matrix is made and factorised in about a tenth of a second
@@ -515,15 +612,17 @@ def polynomial_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
     if _heavy(problem.noise) and slopes_if_contracting(problem) is not None:
         problem = replace(problem, noise=_stand_in(problem.noise, quantity.order * _degree(observable)))
     frame = _broken(problem, frame_of(problem)) if rough else frame_of(problem)
-    check_plane_mean_exists(problem, quantity.order, *map(frame.ordered, (frame.centre, frame.spreads)))
+    check_plane_mean_exists(
+        problem, quantity.order, frame.ordered(frame.centre), _tail_scales(problem, frame)
+    )
     found = _climbed(problem, frame, partial(_statistic, observable, quantity), _MOST_TERMS / (1 + rough))
     if len(found.values) < quantity.count:
         raise Unsuited
-    return _answer(problem, found, scale=float(found.source.max()))
+    return _answer(problem, frame, found, scale=float(found.source.max()))
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #fd51dea0
 def _eigenvalues(count: int, operator: Polynomials) -> list[Reading]:
-    modes, found = [operator.leading], []
+    modes, found, push = [operator.leading], list[Reading](), _unseen_push(operator) if count > 1 else 0.0
     if count > 1:
         values: Array = np.linalg.eigvals(operator.rows)
         values = np.delete(values, np.abs(values - modes[0].value).argmin())
@@ -539,7 +638,8 @@ def _eigenvalues(count: int, operator: Polynomials) -> list[Reading]:
         *_, inner, outer = np.bincount(
             fifths, operator.weights * np.abs(operator.at_nodes(r) * operator.at_nodes(l))
         )
-        blur = operator.lost + bell * 20 * abs(1 - value) * outer * min(1, 10 * outer / (inner + TINY))
+        blur = operator.lost + (push if found else 0)
+        blur += bell * 20 * abs(1 - value) * outer * min(1, 10 * outer / (inner + TINY))
         found.append(Reading(np.array([value]), abs(value), lambda pair=(r, l): [pair], blur))  # type: ignore[misc]
     return found
 
@@ -548,7 +648,7 @@ def polynomial_eigenvalues(problem: PlaneProblem, k: int) -> Answer:
     """The first k eigenvalues, or as many as are resolved. All of them cost much more than one solve."""
     k = check_integer("k", k, 1, MAX_PLANE_EIGENVALUES)
     most = _MOST_TERMS / (1 if k == 1 else 2.2)
-    found = _climbed(problem, frame_of(problem, k > 1), partial(_eigenvalues, k), most)
+    found = _climbed(problem, frame := frame_of(problem, k > 1), partial(_eigenvalues, k), most)
     values = found.values.astype(complex)
     values.imag[np.abs(values.imag) <= found.errors] = 0
-    return _answer(problem, replace(found, values=values))
+    return _answer(problem, frame, replace(found, values=values))

@@ -1,6 +1,7 @@
 """Thin and tilted densities in the plane, against closed forms, the line and the Fourier grid."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -157,3 +158,71 @@ def test_tolerances(f, observable, sigma, tight):
     agree(rough := ns.average(f, observable, sigma, rtol=1e-3), best.value, 1e-3 * best.value, best.error)
     agree(usual := ns.average(f, observable, sigma), best.value, 1e-7, best.error)
     assert usual.error < rough.error
+
+
+def on_the_line(g, sigma, low, high, points, squarings):
+    """Points, their shares in the long run, and the kernel, for x' = g(x) + σξ by the trapezoid rule."""
+    x = np.linspace(low, high, points)
+    kernel = stats.norm.pdf(x[:, None], g(x), sigma)
+    kernel /= kernel.sum(axis=0)
+    power, shares = np.linalg.matrix_power(kernel, 2**squarings), np.ones(points)
+    for _ in range(100):
+        shares = power @ shares
+    return x, shares / shares.sum(), kernel
+
+
+@pytest.mark.slow
+def test_a_narrow_far_well_is_not_lost():
+    x, shares, kernel = on_the_line(
+        lambda x: 0.9 * x + 3 * np.exp(-((x - 12) ** 2) / 4), 0.7, -14, 28, 300, 26
+    )
+    f = ns.PlaneMap("0.9*x + 3*exp(-(x - 12)**2/4)", "0.3*y")
+    agree(ns.average(f, "x**2", 0.7, rtol=1e-2), shares @ x**2, 0.04, 1e-7)
+    agree(ns.spectrum(f, 0.7, 2, rtol=1e-4), np.sort(abs(np.linalg.eigvals(kernel)))[:-3:-1], 1e-4, 1e-12)
+
+
+def test_a_bump_of_the_map_between_the_nodes():
+    x, shares, _ = on_the_line(
+        lambda x: 0.7 * x + 0.2 * np.exp(-((x - 0.9) ** 2) / 0.0002), 0.5, -4, 4, 1500, 0
+    )
+    f = ns.PlaneMap("0.7*x + 0.2*exp(-(x - 0.9)**2/0.0002)", "0.3*y + 0.2*x")
+    with suppress(Unsuited), np.errstate(all="ignore"):
+        agree(polynomial_statistic(problem_of(f, 0.5, observable="x**2"), Statistic(1)), shares @ x**2, 1)
+
+
+def test_a_bump_of_the_observable_between_the_nodes():
+    problem = problem_of(
+        ns.PlaneMap("0.6*x", "0.3*y + x"), 0.8, observable="x**2 + exp(-(x - 1)**2/2e-4)/1e6"
+    )
+    with np.errstate(all="ignore"):
+        found = polynomial_statistic(problem, Statistic(1))
+    agree(found, 1 + 1e-8 * math.exp(-0.5 / 1.0001) / 1.0001**0.5, 1e-6)
+
+
+@pytest.mark.parametrize("observable, exact", [("cos(5*x)", math.exp(-12.5)), ("exp(5*x)", math.exp(12.5))])
+def test_quick_waves_and_growth_on_a_gaussian(observable, exact):
+    found = ns.average(ns.PlaneMap("0.6*x", "0.3*y + x", kick=(1, 0)), observable, 0.8)
+    assert found.method == "polynomials"
+    agree(found, exact, 1e-6 * exact)
+
+
+def test_an_exponential_mean_within_the_reach_of_laplace_kicks():
+    pushes = [np.linalg.matrix_power([[1, 0.1], [-0.1, 0.8]], n)[0, 1] * 0.1 for n in range(600)]
+    exact = np.prod(1 / (1 - (18 * np.array(pushes)) ** 2 / 2))
+    agree(ns.average(oscillator("x", 0.1), "exp(18*x)", 0.1, "laplace", rtol=1e-4), exact, 1e-4 * exact)
+
+
+def test_the_loss_at_the_ends_counts_both_ways():
+    x, shares, _ = on_the_line(lambda x: 0.5 * x + 0.1 * x**2, 0.3, -4, 4.5, 200, 0)
+    agree(ns.average(ns.PlaneMap("0.5*x + 0.1*x**2", "0.3*y + 0.2*x"), "x**2", 0.3), shares @ x**2, 1e-10)
+
+
+@pytest.mark.slow
+def test_missing_eigenvalues_of_a_delay_come_from_the_grid():
+    found = ns.spectrum(ns.PlaneMap("0.9*tanh(x) + 0.3*y", "x", kick=(1, 0)), 0.2, 4)
+    assert len(found.eigenvalues) == 4 and found.errors.max() < 1e-7
+
+
+def test_a_slow_exchange_between_wide_wells_stays_with_polynomials():
+    found = ns.spectrum(oscillator("x**3 - x", 0.1, 0.85), 0.12, 2)
+    assert found.method == "polynomials" and 0 < found.errors[1] < 1 - found.eigenvalues[1].real < 1e-3
