@@ -7421,6 +7421,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                        'noisyspec/systems/scouting.py'),
                                             'noisyspec.systems.scouting._lattice': ( '11_internals/systems/scouting.html#_lattice',
                                                                                      'noisyspec/systems/scouting.py'),
+                                            'noisyspec.systems.scouting._leapt': ( '11_internals/systems/scouting.html#_leapt',
+                                                                                   'noisyspec/systems/scouting.py'),
                                             'noisyspec.systems.scouting._near_or_held': ( '11_internals/systems/scouting.html#_near_or_held',
                                                                                           'noisyspec/systems/scouting.py'),
                                             'noisyspec.systems.scouting._peaks': ( '11_internals/systems/scouting.html#_peaks',

@@ -21,7 +21,7 @@ from noisyspec.formulas.equations import fixed
 from noisyspec.formulas.expressions import Expr, call, snapped, values_of
 from noisyspec.formulas.parsing import constant
 from noisyspec.model.systems import System
-from noisyspec.numerics.refinement import SOUND
+from noisyspec.numerics.refinement import RESOLVED, SOUND
 from noisyspec.numerics.swarms import DiedOut, Swarm
 from noisyspec.systems.axes import Axis, Coordinate, Panels, Points
 from noisyspec.systems.draws import ORIGIN, Cut, Pieces, Rule, left_by, own_cuts
@@ -298,6 +298,8 @@ def _seeing(system: System, cloud: Cloud, axes: dict[str, Axis]) -> dict[str, Ax
     switches = [each for each in dict.fromkeys(switches) if len(each.names & system.steps.keys()) > 1]
     for switch in [*switches, *_peaks(system, cloud)]:
         names = sorted(switch.names & system.steps.keys())
+        if all(isinstance(axes[home(system, name)], Points) for name in names):
+            continue  # a lattice has nothing between its nodes
         probes, side = _probes(system, cloud, switch)
         for _ in range(16):
             named, cells = {k: v.reshape(-1, *[1] * len(names)) for k, v in probes.items()}, {}
@@ -316,12 +318,31 @@ def _seeing(system: System, cloud: Cloud, axes: dict[str, Axis]) -> dict[str, Ax
             raise too_small()
     return axes
 
+# %% ../../nbs/11_internals/systems/11_scouting.ipynb #d4ffc01a
+def _leapt(system: System, some: Mapping[str, Array], observable: Expr, bound: float) -> dict[str, Array]:
+    """Where the extreme values of discrete draws and regimes lead, if the observable is beyond a `bound`."""
+    ends = {name: law.reach(Rule().tail) for name, law in system.draws.items() if law.discrete}
+    ends |= {name: (each.values.min(), each.values.max()) for name, each in system.regimes.items()}
+    far = dict[str, Array]()
+    for source, values in ends.items():
+        named = {**some, source: np.array(values)}
+        for _ in system.steps:
+            named = {**some, **system.step(named)}
+            sizes, *state = np.broadcast_arrays(
+                values_of(observable, named), *(named[k] for k in system.steps)
+            )
+            counts = (np.abs(sizes) > bound) & np.isfinite(state).all(axis=0)
+            for name, x in zip(system.steps, state) if counts.any() else ():
+                far[home(system, name)] = np.append(far.get(home(system, name), []), x[counts])
+    return far
+
 # %% ../../nbs/11_internals/systems/11_scouting.ipynb #822c86a2
 def rare_draws(system: System, cloud: Cloud, observable: Expr, order: int) -> tuple[float, dict[str, Array]]:
     """The tail of the draws that the mean of this power of the observable needs, and the points to which it leads."""
     some = {name: values[:: 1 + len(values) // 8, None] for name, values in cloud.named.items()}
-    tails, far, least = 10.0 ** -np.array([6, 12, 20, 30, 50, 80, 150, 280]), dict[str, Array](), Rule().tail
+    tails, least = 10.0 ** -np.array([6, 12, 20, 30, 50, 80, 150, 280]), Rule().tail
     size, chances = np.nanmean(np.abs(values_of(observable, cloud.named)) ** order), np.tile(tails, 2)
+    far = {} if cloud.runs_off else _leapt(system, some, observable, (size / RESOLVED) ** (1 / order))
     for draw, law in system.draws.items():
         named = some | {draw: np.array([law.reach(tail) for tail in tails]).T.ravel()}
         endless = np.repeat(np.isinf(law.support), len(tails))  # the rule goes right up to a finite end

@@ -413,6 +413,18 @@ def test_a_rare_leap_counts(leap, square, rtol):
     right(found, (1 + square) * 4 / 3, rtol or 1e-8, 1e-8)
 
 
+def test_a_short_leap_counts_for_a_steep_observable():
+    f = ns.Model("x' = x/2 + z + j", z=Z, j={0: 1 - 1e-9, 30: 1e-9})
+    exact = math.exp(0.24) * np.prod(1 + 1e-9 * np.expm1(18 * 0.5 ** np.arange(60)))
+    right(ns.average(f, "exp(0.6*x)", rtol=1e-2), exact, 1e-2, 1e-14)
+
+
+@pytest.mark.parametrize("load", [0.9, 0.97])
+def test_a_busy_queue_of_counts(load):
+    f = ns.Model("n' = max(0, n + k - 1)", k=stats.poisson(load))
+    right(ns.average(f, "n"), load**2 / (2 - 2 * load), 1e-8, 1e-14)
+
+
 def test_a_rough_answer_that_no_orbit_reaches_is_refused():
     with pytest.raises(ns.NoisyspecError, match="cannot be met"):
         ns.average("x[t+1] = 0.3*x[t] + 0.2*x[t-2] - 0.2*x[t-4]", "abs(x) > 50 + x[t-1]**2", 1, rtol=1e-2)
