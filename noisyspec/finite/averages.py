@@ -19,6 +19,7 @@ from noisyspec.core.arithmetic import EPS, HALF_DIGITS, HUGE, SMALL, TINY, UNFEL
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.finite.excursions import Exchange, TooFine
 from noisyspec.finite.extents import (
+    CUT,
     ENOUGH,
     LONGEST_KICK,
     PLATEAU,
@@ -40,7 +41,15 @@ from noisyspec.finite.meshes import (
     checked_gap,
     recurrent,
 )
-from noisyspec.finite.tails import FAINTEST, check_mean_exists, moduli, rare_share, rare_worth, surprise
+from noisyspec.finite.tails import (
+    FAINTEST,
+    check_mean_exists,
+    lingering,
+    moduli,
+    rare_share,
+    rare_worth,
+    surprise,
+)
 from noisyspec.finite.wells import (
     MAX_WELLS,
     NEGLIGIBLE,
@@ -191,7 +200,7 @@ class Wells(NamedTuple):
     points: Array = np.zeros(0)
     kick: float = 0.0
 
-
+# %% ../../nbs/06_finite/09_averages.ipynb #888d6190
 def _operator(refiner: Refiner, mesh: Mesh, factors: Factors, wells: Wells) -> tuple[Mesh, Panels | None]:
     problem, full = refiner.problem, factors.matrix()
     mesh, unknowns, core = recurrent(mesh, full, factors.weighted)
@@ -303,6 +312,15 @@ def _for_crossings(refiner: Refiner, extent: Extent) -> Extent:
     refiner.subdivide(a, b, int(min((b - a) / problem.spread / TERMS, 4 * TERMS)))
     return extent.with_margins(np.maximum(extent.margins, 2 * kicks * np.sign(extent.margins)))
 
+# %% ../../nbs/06_finite/09_averages.ipynb #f081c7b2
+def _check_wells(problem: Problem, extent: Extent, known: int) -> None:
+    """A well that is seldom reached may be left more seldom still, so a loose `rtol` must not shorten the search."""
+    kicks = 2 * problem.sigma * np.abs(problem.noise.reach(PLATEAU)) * np.sign(extent.margins)
+    wider = [extent.with_margins(np.maximum(extent.margins, kicks))] if problem.rtol else []
+    for each in extent, *wider:
+        if len(more := problem.wells(*each.bounds())) > max(known, 1):
+            raise _MoreWells(more)
+
 # %% ../../nbs/06_finite/09_averages.ipynb #038d7271
 def _on_panels(refiner: Refiner, quantity: Statistic, known: int, wells: Wells) -> Found:
     """The statistic without the rarest kicks, from the refiner's last mesh if it has one."""
@@ -327,6 +345,8 @@ def _on_panels(refiner: Refiner, quantity: Statistic, known: int, wells: Wells) 
             return modes
         return replace(modes, scales=modes.source.each(modes.source.details["scale"]))
 
+    if len(wells.points):
+        extent = extent.holding(wells.points.min(), wells.points.max())
     if tail < UNFELT and wells.kick:
         extent = _for_crossings(refiner, extent)
     if tail < UNFELT:
@@ -338,15 +358,27 @@ def _on_panels(refiner: Refiner, quantity: Statistic, known: int, wells: Wells) 
             "Raise sigma, or check the domain and the window.",
         )
     if not problem.f.searched and any(found.extent.margins) and known < MAX_WELLS:
-        if len(more := problem.wells(*found.extent.bounds())) > max(known, 1):
-            raise _MoreWells(more)
-    return _judged(order, found, tail, unseen)
+        _check_wells(problem, found.extent, known)
+    more = lingering(problem, order, tail, found.source.details["reading"].size) * found.error.discretisation
+    return _judged(order, replace(found, error=found.error + Error(more)), tail, unseen)
+
+# %% ../../nbs/06_finite/09_averages.ipynb #29c1e7ee
+def _for_wells(refiner: Refiner, wells: Wells) -> None:
+    """The first meshes of wide wells leak, which hides a rare crossing. A power tail joins each panel to all."""
+    problem = refiner.problem
+    widest = np.ptp(problem.floors(wells.points), axis=0).max()
+    if wells.kick < SOUND and widest > LONGEST_KICK * problem.spread:
+        refiner.leave_out(wells.kick * UNFELT)
+    if problem.sigma * np.ptp(problem.noise.reach(UNFELT)) > 2 * LONGEST_KICK * problem.spread:
+        refiner.loosest = SOUND / CUT
 
 # %% ../../nbs/06_finite/09_averages.ipynb #26a7876f
 def _depths(problem: Problem, quantity: Statistic, known: int, wells: Wells) -> Iterator[Found]:
     """The statistic on panels, with ever rarer kicks for as long as those may matter."""
     heavy = not problem.plain and rare_share(problem, quantity.order) > problem.goal(RESOLVED**3)
     refiner = Refiner(problem, tail=UNFELT**2 if heavy else UNFELT, decades=True)
+    if wells.kick:
+        _for_wells(refiner, wells)
     while True:
         try:
             found, tail = _on_panels(refiner, quantity, known, wells), refiner.tail**2

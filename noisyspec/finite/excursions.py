@@ -21,7 +21,7 @@ from noisyspec.finite.walks import NODES, with_edges
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import divided, legendre_transform, panel_rule
 from noisyspec.numerics.graphs import least_costs
-from noisyspec.numerics.linear import Elimination, pinned_solver, unpivoted
+from noisyspec.numerics.linear import Elimination, pinned_solver, scaled_solver
 from noisyspec.numerics.operators import BlockMatrix
 from noisyspec.numerics.refinement import MOST_FLOATS
 
@@ -247,11 +247,11 @@ def excursions(chain: Chain, well: int, eigenvalue: float = 1.0) -> Excursions:
     away, start = np.ones(size), np.zeros(size)
     away[chain.homes], start[chain.homes[well]] = 0, 1
     try:
-        solve = unpivoted(np.ones(size), (step := matrix[:, :size].tocsr()) * away)
+        solve = scaled_solver((step := matrix[:, :size].tocsr()) * away)
+        visits, arrivals = solve(start, True), solve(matrix[:, [*chain.homes, size]].toarray(), False)
     except RuntimeError:  # a trap without a home
         raise Unsuited from None
-    arrivals = solve(matrix[:, [*chain.homes, size]].toarray(), False)
-    return Excursions(climb, BlockMatrix(step, NODES), solve(start, True), arrivals, away)
+    return Excursions(climb, BlockMatrix(step, NODES), visits, arrivals, away)
 
 # %% ../../nbs/06_finite/10_excursions.ipynb #ca6aa502
 class Exchange:

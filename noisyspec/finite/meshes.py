@@ -36,7 +36,7 @@ from noisyspec.finite.extents import (
 from noisyspec.finite.galerkin import Discretiser, Factors, Grid
 from noisyspec.finite.gaussian import gaussian_modes
 from noisyspec.finite.noise_kernels import make_kernel
-from noisyspec.finite.tails import foreseen
+from noisyspec.finite.tails import SHORTER, foreseen
 from noisyspec.model.problems import WIDE, Problem
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.graphs import arrow_components
@@ -185,24 +185,26 @@ class Refiner:
         )
         self._nodal, self._ahead = decades and not problem.plain, np.zeros(0)  # the edges that are foreseen
         self._first = 0.0  # the sum of the indicators on the first mesh
-        self.work = 0.0
+        self.work, self.loosest = 0.0, RESOLVED**3  # the relative goal that much work leads to
 
     def leave_out(self, tail: float) -> None:
         """Leave out this `tail` of the kicks, from the next `start` on."""
         self.tail, bare = tail, not self.problem.plain
-        self.kernel, self._shorter = (make_kernel(self.problem, n * tail, bare) for n in (1, 30))
+        self.kernel, self._shorter = (make_kernel(self.problem, n * tail, bare) for n in (1, SHORTER))
         self._built: Any = None  # the terms and the edges of the last matrix
 
     def subdivide(self, low: float, high: float, count: int) -> None:
         """Add the edges of about so many equal panels, from the next `start` on."""
         x, step = np.linspace(low, high, count + 2, retstep=True)
         x = self._grid.near(x, np.array(step))
-        self.edges = np.union1d(self.edges, x[np.abs(x[:, None] - self.edges).min(axis=1) > step / 3])
+        self.edges = np.union1d(
+            self.edges, x[np.abs(x[:, None] - self.edges).min(axis=1, initial=np.inf) > step / 3]
+        )
 
     def goals(self, sizes: Any) -> Array:
         """The shares that are small enough, for answers of these sizes."""
         spent = self.work / _LONG
-        usual = np.minimum(ENOUGH * spent**3, RESOLVED**3 * sizes) if spent > 1 else PLATEAU
+        usual = np.minimum(ENOUGH * spent**3, self.loosest * sizes) if spent > 1 else PLATEAU
         return tolerated(self.problem, sizes, usual)
 
     def start(self, extent: Extent, wanted: tuple[float, ...] = ()) -> None:

@@ -95,6 +95,23 @@ def rare_share(problem: Problem, order: int) -> float:
     usual = np.median(moduli(problem, np.linspace(*problem.core, 12)[1:-1])) ** order
     return float(parts @ ((xi < low) | (xi > high)) / (parts.sum() + usual + TINY))
 
+# %% ../../nbs/06_finite/08_tails.ipynb #09320fd2
+SHORTER = 30  # the tail that a check leaves out, over that of the matrix
+
+
+def lingering(problem: Problem, order: int, tail: float, size: float) -> float:
+    """The multiple of a check's change that is to be added to it, for a mean of this size."""
+    if not problem.plain:
+        return 0.0
+    tails = tail * np.array([1, SHORTER])
+    kicks = np.array([problem.noise.reach(each) for each in tails]).ravel()
+    y = problem.boundary.land(problem.step(np.full(4, sum(problem.core) / 2), kicks))
+    rarer, commoner = tails * np.nan_to_num(moduli(problem, y) ** order, posinf=0).reshape(2, 2).sum(axis=1)
+    if rarer <= EPS * size:
+        return 0.0
+    least = np.log(SHORTER) / -np.log(FAINTEST)  # as if all the kicks down to the faintest added alike
+    return float(max(1 / max(commoner / rarer - 1, least) - 1, 0))
+
 # %% ../../nbs/06_finite/08_tails.ipynb #5010deb5
 def _slopes(moves: Array, chances: Array) -> Array:
     """That root for each row of moves, or 0 if they do not lead back."""

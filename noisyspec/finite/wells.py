@@ -25,7 +25,7 @@ from noisyspec.finite.walks import SAMPLES
 from noisyspec.model.maps import interval_text
 from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
-from noisyspec.numerics.linear import Elimination, pinned_solver, slowest_mode, unbounded
+from noisyspec.numerics.linear import Elimination, scaled_solver, slowest_mode, unbounded
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, refine, sharper, shortfall
 from noisyspec.quantities.operators import Mode, Operator
 from noisyspec.quantities.statistics import Statistic, average, tally
@@ -169,8 +169,8 @@ class Stacked(Operator):
         """Only for a density on the nodes, and but for a multiple of the leading one."""
         mixture, rest, arrived = self.mixture, [], []
         for row, part in zip(self._split(vector)[0], self.parts):
-            solve, away = pinned_solver(part.step.matrix * part.away, 0 * part.away), row * part.away
-            rest.append(solve(away[None], True)[0])
+            solve, away = scaled_solver(part.step.matrix * part.away), row * part.away
+            rest.append(solve(away, True))
             arrived.append(row[mixture.chain.homes] + away @ part.arrivals[:, :-1])
         fullest, whole = int(np.argmax(mixture.shares)), 0 * self.shares
         others = [w for w, share in enumerate(mixture.shares) if share != 0 and w != fullest]

@@ -77,16 +77,22 @@ def _eliminate(a: Array) -> None:
     _eliminate(a[half:, half:])
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #c444af5f
+def _operations(matrix: Any) -> float:
+    """About how many operations the elimination of a sparse matrix takes."""
+    size, entries, counts = matrix.shape[0], matrix.tocoo(), []
+    for own, other in (entries.row, entries.col), (entries.col, entries.row):
+        np.minimum.at(first := np.arange(size, dtype=own.dtype), own, other)
+        counts.append(np.cumsum(np.bincount(first, minlength=size) - 1.0))
+    return float(counts[0] @ counts[1])
+
+# %% ../../nbs/11_internals/numerics/07_linear.ipynb #d3e48797
 _SPARSE_SLOWNESS = 20  # the time of an operation in a sparse elimination, over that in a product of matrices
 
 
 def _fills_in(matrix: Any) -> bool:
     """Whether the elimination of a sparse matrix would take longer than that of a full one."""
-    size, entries, counts = matrix.shape[0], matrix.tocoo(), []
-    for own, other in (entries.row, entries.col), (entries.col, entries.row):
-        np.minimum.at(first := np.arange(size, dtype=own.dtype), own, other)
-        counts.append(np.cumsum(np.bincount(first, minlength=size) - 1.0))
-    return bool(_SPARSE_SLOWNESS * counts[0] @ counts[1] > size**3 / 3 and size**2 < MOST_FLOATS)
+    size = matrix.shape[0]
+    return bool(size**2 < MOST_FLOATS and _SPARSE_SLOWNESS * _operations(matrix) > size**3 / 3)
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #115561c9
 def unpivoted(diagonal: Array, matrix: Any) -> Callable[[Array, bool], Array]:
@@ -112,6 +118,35 @@ def pinned_solver(matrix: Any, pin: Array) -> Callable[..., Array]:
     """The same as `linear_solver`, for 1 - matrix + diag(pin)."""
     solve = unpivoted(1.0 + pin, matrix)
     return lambda rows, transposed, residual=0: solve(rows.T, transposed).T
+
+# %% ../../nbs/11_internals/numerics/07_linear.ipynb #c698378a
+_ITERATIONS = 100  # of one round, about twice what a chaotic map needs
+
+
+def scaled_solver(matrix: Any) -> Callable[[Array, bool], Array]:
+    """The same as `unpivoted`, for 1 - matrix, if entries below EPS**1.5 of the greatest do not matter."""
+    from scipy.sparse.linalg import LinearOperator, gmres
+
+    direct = cache(lambda: unpivoted(np.ones(matrix.shape[0]), matrix))
+    steps = 8 * _ITERATIONS  # two rounds for a few columns
+    if isinstance(matrix, np.ndarray) or _operations(matrix) < steps * matrix.nnz:
+        return direct()
+    sizes = abs(matrix := matrix.tocsr())
+
+    def solve_one(column: Array, transposed: bool) -> Array:
+        step, bound, found = matrix.T if transposed else matrix, sizes.T if transposed else sizes, 0 * column
+        system, residual = LinearOperator(matrix.shape, lambda x: x - step @ x, dtype=float), column
+        for _ in range(0 if direct.cache_info().currsize else 3):
+            unit = np.abs(residual).max() + TINY
+            change, failed = gmres(system, residual / unit, rtol=EPS**0.7, restart=_ITERATIONS, maxiter=1)
+            residual, size = column - system @ (found := found + unit * change), np.abs(found)
+            if np.all(np.abs(residual) <= 8 * EPS * (size + bound @ size) + EPS**1.5 * size.max()):
+                return found
+            if failed:
+                break
+        return direct()(column, transposed)
+
+    return lambda columns, transposed: np.apply_along_axis(solve_one, 0, columns, transposed)
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #a4566786
 @cache

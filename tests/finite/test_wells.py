@@ -115,3 +115,23 @@ def test_a_loose_goal_keeps_the_shares_of_rarely_joined_wells():
         ns.average("2.8*sin(x) + 0.002", "x", 0.03, "laplace", rtol=rtol) for rtol in (None, 1e-3)
     )
     assert abs(usual.value - loose.value) <= loose.error <= 1e-3 * abs(loose.value)
+
+
+@pytest.mark.parametrize("far, noise", [(8, stats.laplace()), (30, stats.t(4))])
+def test_a_loose_tolerance_keeps_a_far_well_that_is_seldom_reached(far, noise):
+    there, back = noise.sf(far / 0.3), noise.cdf(-1.2 * far / 0.3)
+    found = ns.average(f"where(x > {far}, {2.2 * far}, 0)", "x", 0.3, noise, rtol=1e-2)
+    assert abs(found.value - 2.2 * far * there / (there + back)) <= found.error < 0.01 * found.value
+
+
+def test_the_error_holds_the_rarest_kicks_of_a_mean_that_only_just_exists():
+    exact = np.prod(1 / (1 - (0.95 * 0.5 ** np.arange(60)) ** 2))
+    found = ns.average("x/2", "exp(0.95*x)", 1, stats.laplace(), rtol=1e-2)
+    assert abs(found.value - exact) <= found.error
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("sigma, noise, most", [(0.006, "gaussian", 1e-9), (0.012, stats.t(6), 1e-5)])
+def test_two_wide_chaotic_wells_that_mirror_each_other_have_equal_shares(sigma, noise, most):
+    found = ns.average("2.95*sin(x)", "x + 1", sigma, noise)
+    assert abs(found.value - 1) <= found.error < most
