@@ -31,7 +31,7 @@ from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.gauss import divided, gauss_rule, legendre_transform, panel_rule
 from noisyspec.numerics.graphs import ranges
 from noisyspec.numerics.operators import block_matrix
-from noisyspec.numerics.refinement import check_memory
+from noisyspec.numerics.refinement import RESOLVED, check_memory
 from noisyspec.numerics.roots import crossings
 
 # %% ../../nbs/06_finite/06_draws.ipynb #8e06a4f5
@@ -203,6 +203,7 @@ class Draws:
         """Those, and the kinks of the density."""
         return np.union1d(self.kernel.kinks, self.turns)
 
+    @np.errstate(all="ignore")
     def _crossings(self, x: Array, names: Array, marks: list[tuple[Array, Array]]) -> tuple[Array, Array]:
         """The points and the draws at which a step passes one of the `names`. It is monotone between the marks."""
         problem = self.problem
@@ -211,9 +212,12 @@ class Draws:
             return row, np.clip((names[name] - problem.f.lift(x)[row]) / problem.sigma, *self.grid[[0, -1]])
         grid = np.repeat(np.arange(len(x)), len(self.grid)), np.tile(self.grid, len(x))
         row, low, high = cells_of(*map(np.concatenate, zip(grid, *marks)))
-        inset = HALF_DIGITS * (high - low) * bool(self.markers)
-        low = low + inset * ~np.isin(low, self.grid[1:-1])
-        high = high - inset * ~np.isin(high, self.grid[1:-1])
+        if self.markers:  # an end that lies across a jump is moved inward
+            inner = (ends := np.array([low, high])) + HALF_DIGITS * (ends[::-1] - ends)
+            y, near = problem.step(x[row], np.array([ends, inner]))
+            shares = (near - y) / (near[::-1] - near + TINY)
+            joined = (shares >= 0) & (shares < RESOLVED) | np.isin(ends, self.grid[1:-1])
+            low, high = np.where(joined, ends, inner)
         cell, xi, _ = crossings(lambda n, xi: problem.step(x[row[n]], xi), low, high, names)
         return row[cell], xi
 
@@ -255,6 +259,9 @@ class Draws:
         if self.kernel.deep and any(each.equation for each in self.problem.carried):
             # A question about rare draws may rest on the low end of a piece, which its polynomial rounds badly.
             beyond |= (weights * density).sum(axis=1) < DISTINCT
+        if self.kernel.deep:  # so may a far tail, where the density falls to 0 at the end of a piece
+            middles = self.kernel.powers[piece.clip(0, len(pieces) - 2), 0]
+            beyond |= density.max(axis=1) < RESOLVED * middles
         if beyond.any():
             density[beyond] = self.problem.noise.pdf(xi[beyond])
         return span, xi, weights * density
@@ -347,8 +354,9 @@ def _first_cuts(draws: Draws, edges: Array, fixed: Array, terms: int) -> Array:
     draws_round = xi[cell // count, None] + np.ptp(problem.bulk) * np.array([-0.5, 0.5])
     kicks = np.ptp(problem.step(found[:, None], draws_round), axis=1) / 2 / stretch(names[name])
     usual = problem.spreads(found) / stretch(problem.step(found[:, None], np.array(problem.bulk))).max(axis=1)
+    abrupt = (cell // count < len(sharp)) | (kicks == 0)  # as when a maximum ignores a range of draws
     kicks = np.fmax(kicks, usual)  # they may grow with the draw
-    lengths = np.where(cell // count < len(sharp), 0, np.nan_to_num(wider * kicks / rise))
+    lengths = np.where(abrupt, 0, np.nan_to_num(wider * kicks / rise))
     cuts, lengths = of(np.append(fixed, found)), np.append(0 * fixed, lengths)
     order, kept, room = np.argsort(cuts), [cuts[0]], math.inf
     for (cut, following), length in zip(pairwise(cuts[order].tolist()), lengths[order].tolist()):

@@ -206,10 +206,11 @@ class Walk(Chain):
 
     def doubt(self, noise: Noise, visits: Array) -> float:
         """The relative error of a lifetime with these visits to the nodes, from the tails at the brinks."""
-        if self.brinks is None or noise.gaussian:  # whose tail changes too gently to matter
+        if self.brinks is None:
             return 0.0
         point, draws, slips = self.brinks
         errors = noise.tail_error(draws) + np.abs(chance_between(noise, draws - slips, draws + slips))
+        errors += 2 * EPS * np.minimum(noise.cdf(draws), noise.sf(draws))  # two tails may nearly cancel
         errors = np.bincount(point.astype(int), errors, self.size)
         return float(np.nansum(visits * errors[: self.size]) + errors[self.size :].max(initial=0))
 
@@ -269,7 +270,8 @@ def walk_on(draws: Draws, edges: Array, nodes: int, starts: Array) -> Walk:
         if edges[-side] != (wall := problem.boundary.limits[side]) and _flat(problem, inner[node], wall):
             rows[:, node], rows[:, side - 3] = rows[:, node] + rows[:, side - 3], 0
     moved, cost = partial(_moved, draws, edges, nodes, x, rows), 1e6 + 1e4 * len(x) + 10 * rows.size
-    return Walk(x, nodes, rows, ways, moved, cost, _brinks(problem, x, parts))
+    gentle = problem.noise.gaussian and not problem.inside  # such a tail changes too slowly to matter
+    return Walk(x, nodes, rows, ways, moved, cost, None if gentle else _brinks(problem, x, parts))
 
 # %% ../../nbs/06_finite/11_walks.ipynb #7bbba064
 _PER_KICK, _SPARE_NODES = 2.2, 6

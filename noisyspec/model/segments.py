@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import (
+    EPS,
     FLOAT,
     HALF_DIGITS,
     SHARP,
@@ -56,7 +57,12 @@ def too_many_branches() -> NoisyspecError:
 # %% ../../nbs/11_internals/model/00_segments.ipynb #19954234
 def _bisect(g: Expr, lo: Array, hi: Array) -> Array:
     """The point in each bracket at which g changes sign."""
-    return narrowed(partial(evaluate, g), lo, hi, 7)[1]
+    for _ in range(7):  # a point far nearer to 0 than its bracket is wide takes more rounds
+        lo, hi = narrowed(partial(evaluate, g), lo, hi, 7)
+        rough = hi - lo > 2 * EPS * np.abs(hi)
+        if not rough.any() or np.all(lo[rough] * hi[rough] <= 0) and evaluate(g, np.zeros(1)) == 0:
+            break
+    return hi
 
 # %% ../../nbs/11_internals/model/00_segments.ipynb #b7d80f26
 _MISMATCH = 0.02  # values and slopes that disagree by this share show that the grid is too coarse

@@ -316,3 +316,28 @@ def test_the_nodal_matrix_is_the_chain_of_the_walk():
     matrices = rule.factors(edges).matrix().toarray(), walk_on(Draws(problem), edges, 12, np.zeros(0)).chances
     first, second = (np.sort(np.abs(np.linalg.eigvals(each)))[-3:] for each in matrices)
     assert rule.nodal and np.allclose(first, second, rtol=0, atol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("f", "noise", "wall", "chance", "digits"),
+    [
+        ("abs(xi)*exp(0*x)", "gaussian", 1e-10, special.erf(1e-10 / math.sqrt(2)), 4),
+        ("xi**2*exp(0*x)", "gaussian", 1e-19, special.erf(math.sqrt(1e-19 / 2)), 4),
+        ("min(xi, 5 + x)", stats.expon(), 1e-10, -math.expm1(-1e-10), 11),
+    ],
+)
+def test_a_wall_is_met_by_draws_next_to_a_turn_or_an_end(f, noise, wall, chance, digits):
+    found = ns.lifetime(f, 1, noise=noise, start=1, window=(wall, 50), walls=("absorb", "clip"))
+    assert agrees(found, 1 / chance, digits)
+
+
+def test_a_minimum_that_ignores_most_draws_has_an_exponential_law():
+    law, x = ns.stationary("min(1.25*x, xi)", 1, noise=stats.expon(scale=3)), np.array([0.1, 1, 3])
+    assert np.all(np.abs(law.cdf(x) + np.expm1(-x / 0.6)) <= law.cdf_error(x))
+    assert law.cdf_error(x).max() < 1e-10
+
+
+def test_a_far_tail_rests_on_draws_at_which_the_density_falls_to_zero():
+    edge = 2.0**-25  # the law is a beta prime, with the shapes 2 and 5
+    found = ns.average("(1 + x)*xi", f"x <= {edge!r}", 1, noise=stats.betaprime(2, 7))
+    assert agrees(found, special.betainc(2, 5, edge / (1 + edge)))
