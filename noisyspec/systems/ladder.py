@@ -108,7 +108,7 @@ def _finer(axis: Panels, errors: Array, goal: float, most: int, slow: bool) -> P
     even = 2 * marked.sum() >= len(np.unique(axis.edges)) - 1 and len(errors) < 8 and not slow
     if even and 4 < axis.terms < (limit := most * 3 // 2 if len(errors) == 1 else most):
         growth = np.log(goal) / np.log(min(errors.sum(), RESOLVED))  # of the digits
-        more = 2 * math.ceil(axis.terms * np.clip(growth ** (3 / 4) - 1, 0.01, 0.5) / 2)
+        more = 2 * math.ceil(axis.terms * np.clip(max(1, growth) ** (3 / 4) - 1, 0.01, 0.5) / 2)
         return replace(axis, terms=min(axis.terms + more, limit))
     marked = marked if slow else errors > max(errors.max() * RESOLVED, goal / len(errors))
     return replace(axis, terms=min(axis.terms, most) if len(errors) == 1 else axis.terms).split(marked)

@@ -13,6 +13,8 @@ from noisyspec.api.methods import problem_of
 from noisyspec.core.errors import Unsuited
 from noisyspec.quantities.statistics import Statistic
 from noisyspec.systems.answers import fourier_eigenvalues, fourier_statistic
+from noisyspec.systems.axes import Panels
+from noisyspec.systems.ladder import _finer
 from noisyspec.systems.polynomials import polynomial_statistic
 
 
@@ -226,3 +228,8 @@ def test_missing_eigenvalues_of_a_delay_come_from_the_grid():
 def test_a_slow_exchange_between_wide_wells_stays_with_polynomials():
     found = ns.spectrum(oscillator("x**3 - x", 0.1, 0.85), 0.12, 2)
     assert found.method == "polynomials" and 0 < found.errors[1] < 1 - found.eigenvalues[1].real < 1e-3
+
+
+def test_the_grid_that_takes_over_can_refine_towards_a_goal_without_a_digit():
+    axis = Panels(np.array([0.0, 1.0]), 10, (-np.inf, np.inf))
+    assert _finer(axis, np.array([50.0]), 2.0, 20, False).terms == 12
