@@ -171,11 +171,11 @@ def _begun(
 
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #5d5fd8d8
 def _blind_cuts(problem: Problem, edges: Array, worth: Array, losses: Array) -> Array:
-    """The middles of the longest panels that are visited, or for a rare loss, of those on the way to it."""
+    """The middles of the longest panels that are visited; for a rare loss, of those in its well and on the way."""
     visits, lost = (each[:-2].reshape(-1, NODES).sum(axis=1) for each in (worth, worth * losses))
     sizes = _sizes(problem, edges) * (visits > UNFELT)
     if visits.sum() > 1 / SOUND:
-        way = np.append(np.flatnonzero(lost > SOUND * lost.sum()), visits.argmax())
+        way = np.flatnonzero((lost > SOUND * lost.sum()) | (visits > SOUND * visits.sum()))
         sizes[: way.min()] = sizes[way.max() + 1 :] = 0
     return np.asarray((edges[:-1] + np.diff(edges) / 2)[sizes >= sizes.max() / 2])
 
