@@ -7328,8 +7328,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                               'noisyspec/systems/polynomials.py'),
                                                'noisyspec.systems.polynomials._sees_wells': ( '08_systems/thin_densities.html#_sees_wells',
                                                                                               'noisyspec/systems/polynomials.py'),
-                                               'noisyspec.systems.polynomials._solver': ( '08_systems/thin_densities.html#_solver',
-                                                                                          'noisyspec/systems/polynomials.py'),
                                                'noisyspec.systems.polynomials._stand_in': ( '08_systems/thin_densities.html#_stand_in',
                                                                                             'noisyspec/systems/polynomials.py'),
                                                'noisyspec.systems.polynomials._statistic': ( '08_systems/thin_densities.html#_statistic',

@@ -20,7 +20,7 @@ from noisyspec.formulas.expressions import Expr, evaluate, rounding
 from noisyspec.model.answers import Answer
 from noisyspec.model.noise import Noise
 from noisyspec.numerics.gauss import panel_rule
-from noisyspec.numerics.operators import by_modulus, changes
+from noisyspec.numerics.operators import by_modulus, changes, factorised
 from noisyspec.numerics.refinement import (
     MOST_FLOATS,
     NO_DIGIT,
@@ -375,7 +375,10 @@ class Polynomials(Operator):
 
     def mode_near(self, value: complex, turns: int) -> Mode:
         """The mode whose eigenvalue is nearest to this one, by inverse iteration."""
-        solve, r = _solver(self.rows - (value + ROUNDED) * np.eye(self.size)), 1 / (1 + np.arange(self.size))
+        solve, r = (
+            factorised((self.rows - (value + ROUNDED) * np.eye(self.size)).T),
+            1 / (1 + np.arange(self.size)),
+        )
         l = r
         for _ in range(turns):
             r, l = (each / each[np.abs(each).argmax()] for each in (solve(r, False), solve(l, True)))
@@ -394,7 +397,7 @@ class Polynomials(Operator):
     @cached_property
     def _relaxing(self) -> Callable[[Array, bool], Array]:
         nu, r, l = self.leading
-        return _solver(np.eye(self.size) - self.rows / nu + np.outer(l, r))
+        return factorised((np.eye(self.size) - self.rows / nu + np.outer(l, r)).T)
 
     def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
         return self._relaxing(vector, backward)
@@ -414,14 +417,6 @@ def _integrated(factors: tuple[Array, Array], tests: list[Array], kept: Array) -
     for degree, sums in enumerate(partly):
         rows[b == degree] = tests[0][kept[:, degree]] @ sums
     return rows
-
-# %% ../../nbs/08_systems/07_thin_densities.ipynb #60acec1a
-def _solver(matrix: Array) -> Callable[[Array, bool], Array]:
-    from scipy.linalg import get_lapack_funcs
-
-    factorise, solve = get_lapack_funcs(("getrf", "getrs"), (matrix,))
-    factors, pivots, _ = factorise(matrix.T, overwrite_a=True)
-    return lambda vector, backward: solve(factors, pivots, vector, trans=int(backward))[0]
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #498cbc0f
 def _doubts(operator: Polynomials, reading: Reading) -> tuple[Array, float]:

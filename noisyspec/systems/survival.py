@@ -122,7 +122,7 @@ def _lives(swarm: _Walkers, walkers: int, horizon: float, least: float, tally: A
 
 # %% ../../nbs/08_systems/15_survival.ipynb #d22cc21b
 _MOST = 2**20  # walkers at once
-_WORK = 1.6e7  # steps of all the walkers, which take a third of a second
+_WORK = 4e7  # steps of all the walkers, which take about a second
 
 
 def _sample(
