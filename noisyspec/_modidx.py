@@ -2305,6 +2305,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                   'noisyspec/finite/wells.py'),
                                         'noisyspec.finite.wells.Stacked.relaxed': ( '11_internals/finite/wells.html#stacked.relaxed',
                                                                                     'noisyspec/finite/wells.py'),
+                                        'noisyspec.finite.wells._all_but_closed': ( '11_internals/finite/wells.html#_all_but_closed',
+                                                                                    'noisyspec/finite/wells.py'),
                                         'noisyspec.finite.wells._bounds': ( '11_internals/finite/wells.html#_bounds',
                                                                             'noisyspec/finite/wells.py'),
                                         'noisyspec.finite.wells._chain': ( '11_internals/finite/wells.html#_chain',

@@ -393,6 +393,12 @@ def _depths(problem: Problem, quantity: Statistic, known: int, wells: Wells) -> 
             if refiner.tail <= FAINTEST:
                 return
         tail = max(FAINTEST, tail)
+        if (
+            wells.kick
+            and tail < min(wells.kick, RESOLVED) * UNFELT
+            and not problem.keeps_all(refiner.extent.bounds())
+        ):
+            raise Unsuited  # kicks this rare may be lost
         if problem.plain:
             refiner.leave_out(tail)
             if (

@@ -228,6 +228,26 @@ def _landscape(problem: Problem, wells: Array, extent: Extent | None = None) -> 
     _open_routes(problem, wells, bounds)  # refuses before any work
     return Landscape(problem, wells, bounds), walls
 
+# %% ../../nbs/11_internals/finite/04_wells.ipynb #48b45288
+_EXPONENTIAL = 1.9  # twice the logarithm of a chance all but doubles the reach of such tails
+
+
+def _all_but_closed(problem: Problem, wells: Array, tail: float) -> bool:
+    """Whether the tails are exponential, and each kick from a well but the rarest `tail` is followed by a return."""
+    near, far = (np.array(problem.noise.reach(each)) for each in (UNFELT, UNFELT**2))
+    if problem.window or problem.boundary.period or np.ptp(far) < _EXPONENTIAL * np.ptp(near):
+        return False
+    floors = problem.floors(wells)
+    ends = (
+        np.array([floors.min(), floors.max()])
+        - problem.push
+        + problem.sigma * np.array(problem.noise.reach(tail))
+    )
+    y = np.linspace(ends[0], ends[1], SAMPLES)
+    for _ in range(100):
+        y = problem.drift(y)
+    return bool(np.all((y > floors.min() - problem.spread) & (y < floors.max() + problem.spread)))
+
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #2b57bb43
 @np.errstate(all="ignore")
 def crossing_kick(problem: Problem, wells: Array) -> float:
@@ -235,11 +255,7 @@ def crossing_kick(problem: Problem, wells: Array) -> float:
     if len(wells) > MAX_WELLS or problem.boundary.period and problem.window:
         return 0.0
     bounds, _ = _bounds(problem, wells, _first_margins(problem, wells))
-    if (
-        not _open_routes(problem, wells, bounds)[:, :-1].all()
-        or problem.weight
-        or not problem.keeps_all(bounds)
-    ):
+    if not _open_routes(problem, wells, bounds)[:, :-1].all() or problem.weight:
         return 0.0
     y = x = np.linspace(*bounds, SAMPLES)
     for _ in range(100):
@@ -252,7 +268,9 @@ def crossing_kick(problem: Problem, wells: Array) -> float:
         log = max(noise.logcdf(down / problem.sigma), noise.logsf(up / problem.sigma))
         chances.append(np.exp(log) if log > -np.inf else 1.0)  # bounded noise has no rare kicks
     least = UNFELT**3 if noise.gaussian else SMALL  # below which a chain is quicker, or a square is no float
-    return float(min(chances)) * (min(chances) > least)
+    if (kick := float(min(chances))) <= least:
+        return 0.0
+    return kick * (problem.keeps_all(bounds) or _all_but_closed(problem, wells, kick * UNFELT))
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #0bcd626c
 def quick_chain(problem: Problem, wells: Array) -> bool:

@@ -141,7 +141,7 @@ def scaled_solver(matrix: Any) -> Callable[[Array, bool], Array]:
             change, failed = gmres(system, residual / unit, rtol=EPS**0.7, restart=_ITERATIONS, maxiter=1)
             residual, size = column - system @ (found := found + unit * change), np.abs(found)
             if np.all(np.abs(residual) <= 8 * EPS * (size + bound @ size) + EPS**1.5 * size.max()):
-                return found
+                return np.asarray(found)
             if failed:
                 break
         return direct()(column, transposed)

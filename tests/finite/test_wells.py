@@ -135,3 +135,9 @@ def test_the_error_holds_the_rarest_kicks_of_a_mean_that_only_just_exists():
 def test_two_wide_chaotic_wells_that_mirror_each_other_have_equal_shares(sigma, noise, most):
     found = ns.average("2.95*sin(x)", "x + 1", sigma, noise)
     assert abs(found.value - 1) <= found.error < most
+
+
+def test_deep_wells_of_a_cubic_map_ignore_a_loss_that_is_far_rarer_than_a_crossing():
+    """The value is that of the chain of nodes, which follows the loss too."""
+    found = ns.average("x + 0.2*(x - x**3) + 0.002", "x", 0.03, "laplace")
+    assert abs(found.value - 0.6518105747537) <= found.error + 3e-13 < 1e-9
