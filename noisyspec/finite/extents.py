@@ -294,6 +294,28 @@ def _plateau(problem: Problem, extent: Extent, solve: Solve, later: bool) -> Mod
         modes = _for_later(problem, modes, solve)
     return replace(modes, error=modes.error + range_error(modes))
 
+# %% ../../nbs/06_finite/02_extents.ipynb #463aa2d7
+_WAY_BACK = 200  # steps, in which a slope of 0.9 shrinks a leap by nine decades
+
+
+@np.errstate(all="ignore")
+def _past_leaps(problem: Problem, extent: Extent) -> Extent:
+    """The extent, with room for the orbits that a jump throws from a margin to beyond it, and that come back."""
+    (low, high), (a, b), (least, most) = extent.bounds(), extent.core, problem.boundary.limits
+    breaks = attempt(problem.breaks_of, problem.f, low, high) if any(extent.margins) else None
+    if breaks is None or not len(breaks := breaks[(breaks < a) | (breaks > b)]):
+        return extent
+    y = problem.drift(breaks + THINNEST * min(problem.spread, problem.length) * np.array([[-1], [1]]))
+    kept = (y >= low) & (y <= high)
+    orbits = [y[~kept & kept[::-1] & (np.abs(y - y[::-1]) > problem.spread)]]
+    if not len(orbits[0]) or not len(problem.wells()):
+        return extent
+    for _ in range(_WAY_BACK):
+        orbits.append(problem.drift(orbits[-1]))
+    x, (left, right) = np.array(orbits), extent.bounds(0.5)
+    back = ((x >= least) & (x <= most)).all(axis=0) & (x[-1] >= left) & (x[-1] <= right)
+    return extent.holding(x[:, back].min(), x[:, back].max()) if back.any() else extent
+
 # %% ../../nbs/06_finite/02_extents.ipynb #c87ec7fc
 def first_plateau(problem: Problem, extent: Extent, solve: Solve, later: bool = True) -> Modes:
     """The modes on the first plateau at or beyond `extent`, with the effect of the cut in their errors.
@@ -303,6 +325,8 @@ def first_plateau(problem: Problem, extent: Extent, solve: Solve, later: bool = 
     """
     solve = _for_thin_margins(problem, solve)
     modes = _plateau(problem, _past_kicks(problem, extent), solve, later)
+    if (wider := _past_leaps(problem, modes.extent)) != modes.extent:
+        modes = _plateau(problem, wider, solve, later)
     if modes.extent != extent and not problem.f.searched:  # the margins may hold part of another well
         if (wider := _round_wells(problem, modes.extent, throughout=True)) != modes.extent:
             return _plateau(problem, wider, solve, later)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, GOLDEN, TINY, Array
+from noisyspec.core.arithmetic import EPS, GOLDEN, ROUNDED, TINY, Array
 from noisyspec.core.errors import Unsuited
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.linear import Elimination
@@ -82,20 +82,24 @@ class Operator:
         return float(np.nan_to_num(1 / (stretch + TINY)))
 
 # %% ../../nbs/05_quantities/01_operators.ipynb #03620b9d
-def inverted(apply: Callable[[Array], Array], vector: Array, residual: float) -> Array:
-    """The v for which `apply(v)` is this vector, by GMRES."""
+def inverted(apply: Callable[[Array], Array], vector: Array, residual: float, slack: float = 0.0) -> Array:
+    """The v for which `apply(v)` is this vector, by GMRES.
+
+    The rounding of a very large v may leave a relative residual up to `slack`, which the caller must count.
+    """
     from scipy.sparse.linalg import LinearOperator, gmres
 
     system = LinearOperator((len(vector),) * 2, apply, dtype=vector.dtype)
-    found = gmres(system, vector, rtol=max(residual, ROUGH**3), restart=KRYLOV, maxiter=1)[0]
-    if (
-        residual < ROUGH**3
-    ):  # now we know the size of the answer, and so the residual that its rounding leaves
+    first = slack or ROUGH**3  # a residual that rounding lets the first pass reach
+    found = gmres(system, vector, rtol=max(residual, first), restart=KRYLOV, maxiter=1)[0]
+    if residual < first:  # now we know the size of the answer, and so the residual that its rounding leaves
         floor = 2 * EPS * np.linalg.norm(found)
         found = gmres(
             system, vector, found, rtol=max(residual, 16 * EPS), atol=floor, restart=KRYLOV, maxiter=1
         )[0]
-    if not np.linalg.norm(apply(found) - vector) <= residual**0.5 * np.linalg.norm(vector):
+    size = np.linalg.norm(vector)
+    allowed = max(residual**0.5 * size, min(ROUNDED * np.linalg.norm(found), slack * size))
+    if not np.linalg.norm(apply(found) - vector) <= allowed:
         raise Unsuited(
             "The process forgets its past too slowly to sum over all times. "
             "Two attractors may exchange too few points.",

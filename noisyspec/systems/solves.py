@@ -137,10 +137,17 @@ class Grid(Operator):
         return Elimination(self.matrix.T.toarray(), self.losses + TINY).solve
 
     def _iterated(
-        self, apply: Callable[[Array], Array], vector: Array, backward: bool, residual: float
+        self,
+        apply: Callable[[Array], Array],
+        vector: Array,
+        backward: bool,
+        residual: float,
+        slack: float = 0.0,
     ) -> Array:
         scale = self._scale if backward else 1 / self._scale
-        found = inverted(lambda v: scale * apply(v / scale), scale * vector, max(residual, self.residual))
+        found = inverted(
+            lambda v: scale * apply(v / scale), scale * vector, max(residual, self.residual), slack
+        )
         if residual == EPS:
             left = np.linalg.norm(scale * (apply(found / scale) - vector))
             self.doubt = max(self.doubt, float(left / (np.linalg.norm(found) + TINY)))
@@ -152,7 +159,9 @@ class Grid(Operator):
         if self.direct and z == 1:
             return self._inverse(vector, backward)
         step = self.backward if backward else self.forward
-        return self._iterated(lambda v: v - z * step(v), vector * (1 + 0 * z), backward, EPS)
+        return self._iterated(
+            lambda v: v - z * step(v), vector * (1 + 0 * z), backward, EPS, ROUGH * (z == 1)
+        )
 
     def _pinned(self, value: float, masses: Array) -> tuple[int, Callable[..., Array]]:
         """A node with about the most mass, and the solves with the points that reach it removed."""

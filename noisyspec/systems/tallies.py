@@ -326,6 +326,16 @@ def require_mean(swarm: Swarm, expr: Expr, order: int) -> None:
                 "Ask for one that grows more slowly.",
             )
 
+# %% ../../nbs/08_systems/14_tallies.ipynb #1449cb40
+def _remaining(earlier: Array, gaps: Array, name: str, value: float) -> float:
+    """The steps in which these gaps will close, if they had the `earlier` sizes half of `MEMORY` ago."""
+    if np.any(gaps >= earlier):
+        raise NoisyspecError(
+            f"The value {value:g} of {name} is too rare for long orbits to weigh, and its effect does not die away.",
+            "Leave that value out, or give a window= that it leads out of.",
+        )
+    return float(MEMORY / 2 * np.max(gaps / (earlier - gaps)))
+
 # %% ../../nbs/08_systems/14_tallies.ipynb #972a3b24
 @np.errstate(all="ignore")
 def _listed_error(run: _Run, expr: Expr, order: int) -> float:
@@ -342,14 +352,26 @@ def _listed_error(run: _Run, expr: Expr, order: int) -> float:
         if not 0 < entry < GROUPS * run.rare / UNSEEN:
             continue
         state, changes = np.tile(run.swarm.points[:, :GROUPS], 2), []
-        for n in range(step.size + LAG):
+        gaps, kept = list[Array](), np.ones(GROUPS, bool)
+        near = np.ptp(run.swarm.points[: step.size], axis=1) + STILL * step.units[:, 0]
+        for n in count():
             named = step.named(state)
             named |= {draw: np.tile(named[draw][:GROUPS], 2) for draw in system.draws}
             if not n or name in system.regimes:
                 named[name][GROUPS:] = value
             plain, pushed = rows_of([expr], named, 2 * GROUPS).reshape(2, -1)
             changes.append(np.nan_to_num(np.mean(pushed - plain)))
-            step.advance(state, named, trial=True)
+            lost = step.advance(state, named, trial=True)[0]
+            gone = ~(np.abs(state) < HUGE).all(axis=0) | (False if lost is None else lost)
+            kept &= ~gone.reshape(2, -1).any(axis=0)
+            apart = np.abs(state[: step.size, GROUPS:] - state[: step.size, :GROUPS])
+            gaps.append(np.where(kept, apart, 0).mean(axis=1))
+            far = (gaps[-1] > near) & (name in system.draws)
+            if n + 1 >= step.size + LAG and not far.any():
+                break
+            if n >= MEMORY:
+                changes.append(changes[-1] * _remaining(gaps[n // 2][far], gaps[-1][far], name, value))
+                break
         total += 2 * share * abs(changes[-1] if name in system.regimes else sum(changes)) ** order
     return total
 

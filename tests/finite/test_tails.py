@@ -237,3 +237,10 @@ def test_a_moment_that_only_just_exists_is_refused_for_that_cause():
     assert "quantile" in str(found)
     with pytest.raises(ns.NoisyspecError, match="only just exists.*2.001"):
         found.std()
+
+
+@pytest.mark.parametrize("f", ["1e4*(x > 6)*(x < 100)", "-1e4*(x < -6)*(x > -100)"])
+def test_a_leap_from_a_margin_that_returns_is_no_loss(f):
+    found, chance = ns.average(f, "x**2", sigma=1), NORMAL.sf(6)
+    assert abs(found.value - (1 + 1e8 * chance / (1 + chance))) <= found.error < 1e-10
+    assert "survive" not in str(found)

@@ -490,3 +490,17 @@ def test_a_slanting_kink_of_the_lifetime(rtol):
     f = ns.Model("x[t+1] = 0.5*x[t] + 0.2*x[t-1] + z", z=stats.uniform(-2, 4))
     found, coarse, fine = ns.lifetime(f, start=0, window=(-3, 3), rtol=rtol), by_cells(45), by_cells(91)
     right(found, fine, rtol or 3e-4, abs(coarse / fine - 1))
+
+
+@pytest.mark.slow
+def test_a_lifetime_so_long_that_its_rounding_shows_in_the_residual():
+    v, w = stats.norm(0, 0.341), stats.norm(0, 0.584)
+    (nodes, weights), levels = special.roots_legendre(40), 0.45 * np.arange(-14, 15)
+    x, y = (np.append(each, 0)[:, None] for each in np.meshgrid(2.5 * nodes, levels, indexing="ij"))
+    centre = 0.3792 * np.tanh(x) - 0.2534 * y
+    across, along = 2.5 * weights * v.pdf(2.5 * nodes - centre), 0.45 * w.pdf(levels + 0.051 * x - 0.5677 * y)
+    steps = (across[:, :, None] * along[:, None]).reshape(len(x), -1)  # the last row is from the start
+    leaving = steps.sum(axis=1) + (v.sf(2.5 - centre) + v.cdf(-2.5 - centre)).ravel()
+    exact = 1 + steps[-1] @ linalg.solve(np.diag(leaving[:-1]) - steps[:-1], np.ones(len(x) - 1))
+    f = ns.Model("x' = 0.3792*tanh(x) - 0.2534*y + v; y' = -0.051*x + 0.5677*y + w", v=v, w=w)
+    right(ns.lifetime(f, start={"x": 0, "y": 0}, window={"x": (-2.5, 2.5)}), exact, 1e-4)

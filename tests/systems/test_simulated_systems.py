@@ -333,3 +333,18 @@ def test_stragglers_are_no_heavy_tail():
         x, y = 1 - 1.101 * x * x + 0.217 * y, x
     found = ns.lyapunov(ns.PlaneMap("1 - 1.101*x**2 + 0.217*y", "x"))
     assert abs(found.value - math.log(abs(product).max()) / 20_000) <= found.error + 2e-4 < 2e-3
+
+
+@pytest.mark.parametrize("jump, chance", [(3000, 1e-9), (300, 3e-8)])
+def test_a_rare_jump_counts_until_it_has_worn_off(jump, chance):
+    law = {-1: 2 / 3 - chance, 1: 1 / 3, jump: chance}
+    fall, square = (sum(p * (-d) ** k for d, p in law.items()) for k in (1, 2))
+    exact = (square - fall) / (2 * fall)  # since neither the mean of n nor that of its square changes
+    found = simulated_statistic(system(ns.Model("n' = max(0, n + d)", d=law), observable="n"), Statistic(1))
+    assert abs(found.values[0] - exact) <= found.errors[0] < 0.1
+
+
+def test_a_rare_jump_that_never_wears_off_is_refused():
+    f = ns.Model("x' = x/2 + 50*(x > 50) + z + d", z=Z, d={0: 1 - 1e-12, 100: 1e-12})
+    with pytest.raises(ns.NoisyspecError, match="does not die away"):
+        simulated_statistic(system(f, observable="x", start=0), Statistic(1))
