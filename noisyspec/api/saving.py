@@ -38,6 +38,7 @@ from noisyspec.late import paths
 from noisyspec.late.law import LateTerms
 from noisyspec.model.arguments import walled_problem
 from noisyspec.model.descriptions import READERS, of_observable, restored, to_observable
+from noisyspec.model.locating import located
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.model.problems import Problem
 from noisyspec.model.systems import System
@@ -94,6 +95,8 @@ def _from_problem(data: dict[str, Any]) -> tuple[Problem, Extent]:
     walls = restored(data.get("walls", "absorb"))
     f, noise, window, *extent = (restored(data[n]) for n in "map noise window domain margins".split())
     problem = walled_problem(f, _number(data["sigma"]), noise, window, walls)
+    if not problem.core[0] < problem.core[1]:  # the map's own domain lies beyond the one wall
+        problem = located(problem)
     gaps = restored(data.get("gaps", [0.0, 0.0]))
     return replace(problem, weight=to_observable(data["weight"], f), start=data.get("from")), Extent(
         extent[0], extent[1], gaps

@@ -30,6 +30,7 @@ from noisyspec.core.arithmetic import (
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.finite.draws import DrawnDiscretiser, DrawnFactors, Draws, undefined_at
 from noisyspec.finite.eigenfunctions import fit_density
+from noisyspec.finite.excursions import Exchange
 from noisyspec.finite.extents import ENOUGH, PLAIN, SETTLED, Decades, Extent, coordinate_of, first_extent
 from noisyspec.finite.fates import resting_point, runs_off
 from noisyspec.finite.galerkin import Discretiser, Grid, basis, gathered
@@ -38,6 +39,7 @@ from noisyspec.finite.noise_kernels import Kernel, make_kernel
 from noisyspec.finite.spectra import quadrature_eigenvalues
 from noisyspec.finite.tails import depths
 from noisyspec.finite.walks import MOST_KINKS, NODES
+from noisyspec.finite.wells import crossing_kick, quick_chain
 from noisyspec.model.answers import Answer, Kept
 from noisyspec.model.maps import interval_text
 from noisyspec.model.problems import Problem
@@ -50,6 +52,29 @@ from noisyspec.numerics.remeshing import eased
 from noisyspec.numerics.starts import DEPTH, Start
 from noisyspec.quantities.distributions import Laws, Masses, Meshed, forecast, long_run, resolved
 from noisyspec.quantities.operators import Mode, inverted
+
+# %% ../../nbs/11_internals/finite/20_distributions.ipynb #b41dbfa2
+class _Half(Draws):
+    """The positive draws, each of which stands for its negative too."""
+
+    def __init__(self, whole: Draws) -> None:
+        vars(self).update(vars(whole), turns=whole.turns, grid=np.append(0, whole.grid[whole.grid > 0]))
+
+    def rule(self, low: Array, high: Array, nodes: int) -> tuple[Array, Array, Array]:
+        span, xi, chances = super().rule(low, high, nodes)
+        return span, xi, 2 * chances
+
+# %% ../../nbs/11_internals/finite/20_distributions.ipynb #52491d91
+def _halved(draws: Draws, edges: Array) -> Draws:
+    """Half of the draws, if the step and the noise are even, and smooth but at 0; or else all."""
+    problem, xi = draws.problem, draws.grid
+    if xi[0] >= 0 or problem.noise.singular or not all(marker.steady for marker in draws.markers):
+        return draws
+    if not len(draws.turns) or np.abs(draws.sharp).max() > ROUNDED * np.ptp(problem.bulk):
+        return draws
+    x, pdf = panel_rule(edges[:-1], edges[1:], 2)[0].reshape(-1, 1), problem.noise.pdf
+    even = np.array_equal(problem.step(x, xi), problem.step(x, -xi))
+    return _Half(draws) if even and np.allclose(pdf(xi), pdf(-xi), ROUNDED, 0) else draws
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #7acbc0c7
 _MOST_PANELS = 700
@@ -71,28 +96,37 @@ class OnLine(Meshed):
     entries: float = 0.0
     coordinate: Decades = PLAIN
     discretiser: Any = None  # of a coarser mesh with the same ends
+    sparing: float = 0.01  # the spare error, as a share of a loose goal
+    patience: float = 1.0  # the work that is allowed, as a multiple of the usual
 
     def __post_init__(self) -> None:
         problem = self.problem
-        digits = -math.log10(problem.goal(EPS) if self.depth >= DEPTH else EPS)
+        digits = -math.log10(EPS if self.deep else problem.goal(EPS))
         self.terms = min(round(NODES / 2 + digits), NODES) - 2 * bool(self.checks)
         shelves = [end + side * problem.spread for side, end in problem.boundary.of_kind("clip").items()]
         self._edges = np.union1d(self.edges, shelves)
         kind: Any = Discretiser if problem.plain else partial(DrawnDiscretiser, coordinate=self.coordinate)
         checks = self.checks and self.checks.discretiser
         self.discretiser = self.discretiser or kind(problem, self.kernel, self._edges, self.terms, checks)
+        if not problem.plain:
+            self.discretiser.draws = _halved(self.discretiser.draws, self._edges)
         self.size, self._own = self.terms * (len(self._edges) - 1), self._build()
-        self.goal = problem.goal(eased(SETTLED, 100 * (self.entries + self._own) / _MOST_ENTRIES))
-        if self.depth < DEPTH:
+        self.goal = problem.goal(eased(SETTLED, 250 * (self.entries + self._own) / _MOST_ENTRIES))
+        if self.deep:
             self.goal = min(problem.goal(1), HALF_DIGITS)  # which gives a far tail about ten digits
         elif problem.rtol is None:  # a heavy tail, which allows only a small depth, is not worth a sharp goal
             self.goal = max(self.goal, min(self.depth / RESOLVED, SOUND))
-        if self.depth >= DEPTH and self.goal > HALF_DIGITS:
-            self.spare, self.hasty = min(self.goal, SOUND) / 100, problem.rtol is None
+        if not self.deep and self.goal > HALF_DIGITS:
+            self.spare, self.hasty = min(self.goal, SOUND) * self.sparing, problem.rtol is None
         self._units = np.sqrt(
             np.outer(np.diff(self.coordinate.of(self._edges)), 2 * np.arange(self.terms) + 1)
         )
         self._shelved = np.diff(np.clip(self._edges, *problem.boundary.limits)) == 0
+
+    @property
+    def deep(self) -> bool:
+        """Whether a far tail is asked for."""
+        return self.depth < DEPTH
 
     def _build(self) -> float:
         """Make the matrix, and count the entries that it took."""
@@ -182,7 +216,7 @@ class OnLine(Meshed):
         more = np.where(np.isin(every, self.limits), every, near.clip(*self.limits))[new]
         blur = self.problem.unit * max((width for width, _ in self.kernel.unresolved), default=0)
         more = more[np.abs(more[:, None] - self.edges).min(axis=1) > blur / 2]  # the kernel shows no more
-        most = _MOST_ENTRIES * (10 if self.depth < DEPTH or self.problem.goal(1) < SOUND else 1)
+        most = _MOST_ENTRIES * (10 if self.deep or self.problem.goal(1) < SOUND else self.patience)
         for stride in (1, 2, 4):
             edges_now = _with_edges(self.edges, np.append(more[::stride], more[-1:]))
             growth = len(edges_now) / len(self.edges)
@@ -198,6 +232,13 @@ class OnLine(Meshed):
 
     def checking(self) -> Self:
         return replace(self, checks=self, discretiser=None)
+
+    def doubted(self, profile: Profile) -> Profile:
+        """A profile from this operator, with the errors that its check cannot show."""
+        if not self.kernel.unresolved:
+            return profile
+        more = _misplaced(profile, self.kernel, self.problem.unit)
+        return replace(profile, errors=profile.errors + more, slack=profile.slack + more)
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #9f7bc0dc
 def _with_edges(edges: Array, more: Array) -> Array:
@@ -236,7 +277,7 @@ def _kinks(problem: Problem, kernel: Kernel, sources: Array) -> Array:
     blurs = np.outer([width for width, _ in kernel.unresolved[:2]], closing)
     jumps = np.add.outer(problem.noise.singular, blurs).ravel().clip(*problem.noise.support)
     found = np.append(sources, problem.step(sources[:, None], np.setdiff1d(jumps, draws)))
-    for _ in range(NODES if len(draws) else 0):
+    for _ in range((NODES // 2 if problem.inside else NODES) if len(draws) else 0):
         images = problem.boundary.land(problem.step(sources[:, None], draws))
         sources = np.setdiff1d(images[np.isfinite(images)], found)
         if len(found) + len(sources) > MOST_KINKS:
@@ -291,7 +332,7 @@ def _near_zero(problem: Problem, places: Array, limits: Interval) -> Decades:
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #4eb71955
 def _first(
-    problem: Problem, places: Array, sources: Any, limits: Interval, depth: float, kind: type[OnLine] = OnLine
+    problem: Problem, places: Array, sources: Any, limits: Interval, depth: float, kind: Callable[..., OnLine]
 ) -> OnLine:
     """The operator on a mesh through the places, with edges at the walls and at the kinks that the sources cause."""
     if depth == DEPTH:
@@ -346,20 +387,13 @@ def _first(
     )
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #1b050a43
-def _with_misplaced(laws: Laws, operator: OnLine) -> Laws:
-    """The laws, with errors that include what the kernel does not resolve."""
-    if not operator.kernel.unresolved:
-        return laws
-    widths, masses = np.array(operator.kernel.unresolved).T[..., None]
-
-    def doubted(profile: Profile) -> Profile:
-        panels = np.where(profile.is_atom, np.inf, np.diff(profile.edges))
-        shares = np.minimum(2 * widths * operator.problem.unit / panels, 1)
-        tails = from_nearer_end(np.abs(profile.series[:, 0]))
-        more = np.sum(shares * np.minimum(masses, tails + masses * shares), axis=0)
-        return replace(profile, errors=profile.errors + more, slack=profile.slack + more)
-
-    return replace(laws, profiles={"x": [*map(doubted, laws.profiles["x"])]})
+def _misplaced(profile: Profile, kernel: Kernel, unit: float) -> Array:
+    """The error of each panel from what the kernel does not resolve."""
+    widths, masses = np.array(kernel.unresolved).T[..., None]
+    panels = np.where(profile.is_atom, np.inf, np.diff(profile.edges))
+    shares = np.minimum(2 * widths * unit / panels, 1)
+    tails = from_nearer_end(np.abs(profile.series[:, 0]))
+    return np.asarray(np.sum(shares * np.minimum(masses, tails + masses * shares), axis=0))
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #cca98cd2
 def _trap(problem: Problem) -> Interval:
@@ -372,6 +406,14 @@ def _trap(problem: Problem) -> Interval:
     return -math.inf, math.inf
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #62efef6c
+def _doubling(places: Array, middle: float, side: int, way: float) -> Array:
+    """Edges below (0) or above (1) these places, each twice as far from the middle as the last, to twice the way."""
+    count = np.floor(np.log2(2 * way / np.abs(np.sort(places)[-side] - middle)))
+    return np.asarray(
+        middle + (2 * side - 1) * 2 * way / 2.0 ** np.arange(count if 0 < count < MOST_KINKS else 0)
+    )
+
+# %% ../../nbs/11_internals/finite/20_distributions.ipynb #770f8c99
 def _far_places(problem: Problem, extent: Extent, places: Array, depth: float) -> Array:
     """Edges past these places, out to where the mass is foreseen to fall below the depth, and as far again."""
     coordinate, middle, found = coordinate_of(problem, extent), sum(extent.core) / 2, [np.zeros(0)]
@@ -381,9 +423,7 @@ def _far_places(problem: Problem, extent: Extent, places: Array, depth: float) -
     ):
         if returns and extent.margins[side] and not extent.gaps[side] and len(s) > 1 and levels[-1] > goal:
             ways = np.abs(coordinate.back(s) - middle)
-            near, far = np.abs(np.sort(places)[-side] - middle), 2 * np.interp(goal, levels, ways)
-            count = math.floor(math.log2(far / near))
-            found.append(middle + (2 * side - 1) * far / 2.0 ** np.arange(count if count < MOST_KINKS else 0))
+            found.append(_doubling(places, middle, side, float(np.interp(goal, levels, ways))))
     return np.concatenate(found)
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #46b66d76
@@ -409,24 +449,23 @@ def _answer(
 def _climbed(operator: OnLine, read: Callable[[Meshed], Masses], counted: Any = 1) -> tuple[Laws, float, str]:
     """What `read` finds on the last mesh, the error that the goals allow, and what keeps that from being less."""
     goals, memories = [HALF_DIGITS, *(10 * mass for _, mass in operator.kernel.unresolved)], []
+    last = operator
 
-    def noted(operator: Meshed) -> Masses:
-        found = read(operator)
+    def noted(operator: Any) -> Masses:
+        nonlocal last
+        found, last = read(operator), operator.checks or operator
         goals.append(100 * operator.goal)
         memories.append(found.memory.max())
         return found
 
-    laws = _with_misplaced(resolved(operator, noted, {"x": counted}), operator)
+    laws = resolved(operator, noted, {"x": counted})
+    laws = replace(laws, profiles={"x": [*map(last.doubted, laws.profiles["x"])]})
     slow = NODES * ROUNDED * memories[-1] > laws.error + laws.neglected
     limit = "the process forgets its past very slowly" if slow else "a finer mesh would take too long"
     return laws, max(operator.problem.goal(max(goals)), ENOUGH), limit * (laws.error > ENOUGH)
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #6b81d457
-def stationary_on_line(problem: Problem, depth: float) -> Answer:
-    """The stationary distribution, or that of the survivors between walls."""
-    if (point := resting_point(problem)) is not None:
-        laws = Laws({"x": [of_atoms(np.array([point]), np.ones(1))]}, np.ones(1), np.zeros(1))
-        return _answer(laws, problem.f, remarks=(f"Every orbit comes to rest at {point:g}.",))
+def _long_run(problem: Problem, depth: float, kind: Callable[..., OnLine]) -> Answer:
     extent = first_extent(problem)
     confined = _confined(problem, extent.bounds())
     limits = np.clip(problem.core if problem.boundary.period else problem.boundary.limits, *problem.barriers)
@@ -442,10 +481,12 @@ def stationary_on_line(problem: Problem, depth: float) -> Answer:
         operator.forward(operator.leading.density)  # which refuses a formula with holes
         return found
 
-    places = np.concatenate([np.linspace(*extent.core, 7), extent.bounds(0.5), extent.bounds()])
+    places = np.concatenate(
+        [np.linspace(*extent.core, 7 if kind is OnLine else NODES + 1), extent.bounds(0.5), extent.bounds()]
+    )
     if confined and not problem.boundary.period:
         places = np.append(places, _far_places(problem, extent, places, max(depth, _unaffordable(problem))))
-    operator = _first(problem, places, (), (float(limits[0]), float(limits[1])), depth)
+    operator = _first(problem, places, (), (float(limits[0]), float(limits[1])), depth, kind)
     operator.omitted *= (
         -math.log(operator.omitted) / 4
     )  # the way back from so rare a kick outlasts the memory
@@ -455,6 +496,69 @@ def stationary_on_line(problem: Problem, depth: float) -> Answer:
     if leaks or profile.depth > max(SOUND, problem.goal(0)) + 10 * _unaffordable(problem):
         raise Unsuited
     return _answer(laws, Kept(problem, tuple(profile.edges[[0, -1]]), True), enough, limit)
+
+# %% ../../nbs/11_internals/finite/20_distributions.ipynb #21087dc0
+@dataclass(eq=False)
+class _Crossing(OnLine):
+    """The operator for `wells` that lose no point, and exchange few."""
+
+    wells: Any = None
+    patience: float = 2.5  # since every other method takes longer still
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.goal, self.hasty = self.problem.goal(SOUND), self.problem.rtol is None
+
+    @property
+    def deep(self) -> bool:
+        return False
+
+    @cached_property
+    def exchange(self) -> Exchange:
+        unknowns, core = self._core
+        if not np.isin(homes := self.terms * (np.searchsorted(self.edges, self.wells) - 1), unknowns).all():
+            raise Unsuited
+        if len(np.unique(homes)) < len(homes):
+            raise Unsuited
+        return Exchange(core, np.searchsorted(unknowns, homes))
+
+    @cached_property
+    def leading(self) -> Mode:
+        unknowns, wells, (r, l) = self._core[0], self.exchange, np.zeros((2, self.size))
+        r[unknowns], l[unknowns] = wells.density, wells.masses
+        harms = np.zeros((len(self.wells), len(self.wells), *self._units.shape))
+        harms.reshape(*harms.shape[:2], -1)[..., unknowns] = wells.harms()
+        harms = np.abs(harms / self._units[:, :1])
+        self.sway, worth = (each.sum(axis=3).min(axis=0).sum(axis=0) for each in (harms[..., -2:], harms))
+        self.blur = ROUNDED * worth @ np.abs(r.reshape(self._units.shape) * self._units).sum(axis=1)
+        return Mode(1.0, r, l)
+
+    @cached_property
+    def gap(self) -> float:
+        """From the mean number of steps to a home, out of the panel where that is greatest."""
+        masses = self.exchange.masses
+        times = self.exchange.solve(masses[None], True)[0, :: self.terms] / masses[:: self.terms]
+        return float(1 / np.abs(times).max())
+
+    def doubted(self, profile: Profile) -> Profile:
+        masses, share = np.abs(profile.series[:, 0]), 4 * profile.depth / self.exchange.flux + self.blur
+        more = share * masses
+        profile = replace(profile, errors=profile.errors + more, slack=profile.slack + from_nearer_end(more))
+        return super().doubted(profile)
+
+# %% ../../nbs/11_internals/finite/20_distributions.ipynb #95c1d4dd
+def stationary_on_line(problem: Problem, depth: float) -> Answer:
+    """The stationary distribution, or that of the survivors between walls."""
+    if (point := resting_point(problem)) is not None:
+        laws = Laws({"x": [of_atoms(np.array([point]), np.ones(1))]}, np.ones(1), np.zeros(1))
+        return _answer(laws, problem.f, remarks=(f"Every orbit comes to rest at {point:g}.",))
+    wells = problem.wells() if problem.plain and depth >= DEPTH else np.zeros(0)
+    if len(wells) > 1 and not quick_chain(problem, wells):
+        with suppress(Unsuited):
+            if 0 < (kick := crossing_kick(problem, wells)) < SOUND:
+                less = max(min(depth, kick * problem.goal(SOUND) / 100), _unaffordable(problem))
+                return _long_run(problem, less, partial(_Crossing, wells=wells))
+    return _long_run(problem, depth, OnLine)
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #a7bb8c7e
 def stationary_by_modes(problem: Problem, depth: float) -> Answer:
@@ -501,6 +605,30 @@ class _Launch(OnLine):
         return density
 
 # %% ../../nbs/11_internals/finite/20_distributions.ipynb #28e0764f
+def _graded(problem: Problem, start: float, turn: float) -> Array:
+    """Edges that close in on where the first step turns back, and fewer for the next two, which are smoother."""
+    found = [
+        problem.step(np.array([start]), turn + np.ptp(problem.bulk) / 3 * 0.45 ** np.arange(NODES // 2 - 1))
+    ]
+    for _ in range(2):
+        found.append(problem.step(found[-1][:3], np.array(turn)))
+    places = problem.boundary.land(np.concatenate(found))
+    return np.asarray(places[np.isfinite(places)])
+
+# %% ../../nbs/11_internals/finite/20_distributions.ipynb #e138c1f7
+def _reached(problem: Problem, x: Array, places: Array, depth: float) -> Array:
+    """Edges past these places, out to where some equal kicks lead the walkers x, if all are as rare as the depth."""
+    middle, ends = float(np.nanmedian(x)), []
+    for count in 2 ** np.arange(min(len(x) - 1, NODES).bit_length()):
+        y, tail = np.nanquantile(x[: len(x) - count], [0, 0.5, 1]), depth ** (1 / count) / count
+        for _ in range(count):
+            low, high = np.clip(problem.reach(y, tail), *problem.boundary.limits)
+            y = np.array([low.min(), middle, high.max()])
+        ends.append(y[[0, -1]])
+    ways = np.fmax.reduce((np.array(ends) - middle) * [-1, 1])
+    return np.concatenate([_doubling(places, middle, side, way) for side, way in enumerate(ways)])
+
+# %% ../../nbs/11_internals/finite/20_distributions.ipynb #31cc719a
 def forecast_on_line(problem: Problem, start: Start, steps: int, depth: float) -> Answer:
     """The distribution after each step."""
     profile = start.marginals["x"](depth)
@@ -517,10 +645,17 @@ def forecast_on_line(problem: Problem, start: Start, steps: int, depth: float) -
         *(end for end in profile.limits if abs(end) < HUGE),
     ]
     apart = steps > 1 and not profile.series[~profile.is_atom].any()
-    apart = apart and bool(problem.noise.singular or problem.inside and len(Draws(problem).turns))
-    if apart and np.isfinite(x[1]).any():  # the second step must still see where the mass of the first lies
+    turns = Draws(problem).turns if apart and problem.inside else np.zeros(0)
+    apart = apart and bool(problem.noise.singular or len(turns))
+    if len(turns) == len(np.unique(own)) == 1:
+        places = np.append(places, _graded(problem, own[0], turns[0]))
+    elif apart and np.isfinite(x[1]).any():  # the second step must still see where the mass of the first lies
         places = np.append(places, np.nanquantile(x[1], [0.03, 0.12, 0.4, 0.8]))
-    operator = _first(problem, places, sources, limits, depth)
+    rarest, far = max(depth, _unaffordable(problem), SOUND * problem.goal(0)), np.zeros(0)
+    if not problem.boundary.bounded and not problem.boundary.period and np.isfinite(x[1:]).any():
+        far = _reached(problem, x, places, rarest)
+    kind = partial(OnLine, sparing=1.0, patience=2.0) if apart and problem.rtol is None else OnLine
+    operator = _first(problem, np.append(places, far), sources, limits, depth, kind)
     laws, enough, limit = _climbed(operator, partial(forecast, start, steps), np.arange(steps) >= apart)
     if apart:
         first = _climbed(

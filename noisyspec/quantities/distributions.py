@@ -28,6 +28,7 @@ class Meshed(Operator):
     depth: float
     goal: float  # the relative error of a coefficient that is good enough
     spare = 0.0  # an error of a mass near the middle that is accepted, however small its tail is
+    sway: Array | float = 0.0  # by what factor an error in each panel moves the shares of wells
     hasty = False  # whether another mesh is so dear that a near miss is left to the check
     bold = True  # whether many panels may be cut at once
     omitted: float  # the chance of the rare draws that a step leaves out
@@ -117,7 +118,8 @@ def _excess(operator: Meshed, shape: Shape, errors: Array, memory: Array) -> Arr
     low, high = shape.edges[np.searchsorted(pooled, pooled[-1] * np.array([0.25, 0.75])) + [0, 1]]
     ways = np.maximum(shape.edges[1:] - low, high - shape.edges[:-1]) / (high - low + TINY)
     floor = operator.depth + operator.spare / np.maximum(ways, 1) ** 2
-    return np.asarray(errors / ((operator.goal + _rounding(shape, memory)) * tails + floor))
+    goal = operator.goal + _rounding(shape, memory)
+    return np.asarray(errors * np.maximum(1 / (goal * tails + floor), operator.sway / goal))
 
 # %% ../../nbs/05_quantities/05_distributions.ipynb #083e308b
 _ROUNDINGS = 16  # of the many sums of a step
@@ -215,6 +217,11 @@ def _survey(read: Callable[[Meshed], Masses], counted: Mapping[str, Array], oper
     def check() -> tuple[Measured, Edges]:
         laws, changes = _checked(operator, found, read)
         more, excess = _mending(operator, found, {k: v / _CHECK_MARGIN for k, v in changes.items()}, counted)
+        slacks = [counted.get(k, 1) * np.array([p.slack.max() for p in v]) for k, v in laws.profiles.items()]
+        if (
+            operator.hasty and np.max(slacks) < _CHECK_MARGIN / 2 * operator.goal
+        ):  # a few more panels are not worth two matrices
+            more, excess = {}, 0.0
         missing = 1 if edges else shortfall(excess, 1)
         return Measured(np.zeros(1), Error(laws.error), shortfall=missing, source=laws), more
 

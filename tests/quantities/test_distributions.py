@@ -432,3 +432,38 @@ def test_a_floor_has_its_atom_wherever_it_is(floor):
     law = ns.evolve(ns.Model(f"x' = max({floor}, x + z)", z=NORMAL), start=floor, steps=4)[4]
     assert list(law.atoms) == [floor]
     holds(law, "pmf", floor, 35 / 128)  # the chance that a fair walk stays below its start
+
+
+@pytest.mark.parametrize(
+    ("f", "sigma", "noise"),
+    [("2.996*sin(x) + 0.002", 0.027, "gaussian"), ("2.8*sin(x) + 0.01", 0.03, "laplace")],
+)
+def test_the_shares_of_two_chaotic_attractors(f, sigma, noise):
+    """The average has a mesh of its own, which is refined for this one number."""
+    law, share = ns.stationary(f, sigma, noise), ns.average(f, "x > 0", sigma, noise)
+    assert 0.01 < share.value < 0.49
+    assert abs(law.sf(SEVERAL)[0] - share.value) <= law.sf_error(SEVERAL)[0] + share.error < 1e-4
+
+
+@pytest.mark.parametrize(("lever", "noise"), [(0, NORMAL), (0, stats.norm(0.5)), (1, NORMAL)])
+def test_only_an_even_step_with_even_noise_takes_half_of_the_draws(lever, noise):
+    model = ns.Model(f"x' = 0.04 + (0.06*z**2*(1 + {lever}*(z < 0)) + 0.8)*x", z=noise)
+
+    def above(z, level):
+        x = 0.04 + (0.06 * z**2 * (1 + lever * (z < 0)) + 0.8) * 0.4
+        least = math.sqrt(max((level - 0.04) / x - 0.8, 0) / 0.06)
+        return noise.pdf(z) * (noise.sf(least) + noise.cdf(-least / math.sqrt(1 + lever)))
+
+    levels = np.linspace(0.35, 0.6, 5)
+    true = []
+    for level in levels:
+        last = math.sqrt((((level - 0.04) / 0.8 - 0.04) / 0.4 - 0.8) / 0.06)
+        true.append(quad(above, -9, 9, (level,), points=[-last / math.sqrt(1 + lever), 0, last])[0])
+    holds(ns.evolve(model, start=0.4, steps=2)[2], "sf", levels, true, 1e-2)
+
+
+def test_a_saved_atom_beyond_the_domain_of_its_map(tmp_path):
+    spectrum = ns.spectrum(ns.Map("max(50, 0.5*x + 25 + xi)", domain=(-1, 1)), 1, k=1)
+    spectrum.save(tmp_path / "spectrum.json")
+    atom, true = ns.load(tmp_path / "spectrum.json").atoms[50], ns.average("max(0, 0.5*x + xi)", "x <= 0", 1)
+    assert abs(atom.value - true.value) <= atom.error + true.error < 1e-8
