@@ -96,6 +96,7 @@ class OnLine(Meshed):
     entries: float = 0.0
     coordinate: Decades = PLAIN
     discretiser: Any = None  # of a coarser mesh with the same ends
+    haste: float = 100.0  # the goal is eased from this part of the usual work on
     sparing: float = 0.01  # the spare error, as a share of a loose goal
     patience: float = 1.0  # the work that is allowed, as a multiple of the usual
 
@@ -111,7 +112,7 @@ class OnLine(Meshed):
         if not problem.plain:
             self.discretiser.draws = _halved(self.discretiser.draws, self._edges)
         self.size, self._own = self.terms * (len(self._edges) - 1), self._build()
-        self.goal = problem.goal(eased(SETTLED, 250 * (self.entries + self._own) / _MOST_ENTRIES))
+        self.goal = problem.goal(eased(SETTLED, self.haste * (self.entries + self._own) / _MOST_ENTRIES))
         if self.deep:
             self.goal = min(problem.goal(1), HALF_DIGITS)  # which gives a far tail about ten digits
         elif problem.rtol is None:  # a heavy tail, which allows only a small depth, is not worth a sharp goal
@@ -654,7 +655,9 @@ def forecast_on_line(problem: Problem, start: Start, steps: int, depth: float) -
     rarest, far = max(depth, _unaffordable(problem), SOUND * problem.goal(0)), np.zeros(0)
     if not problem.boundary.bounded and not problem.boundary.period and np.isfinite(x[1:]).any():
         far = _reached(problem, x, places, rarest)
-    kind = partial(OnLine, sparing=1.0, patience=2.0) if apart and problem.rtol is None else OnLine
+    kind = (
+        partial(OnLine, haste=250.0, sparing=1.0, patience=2.0) if apart and problem.rtol is None else OnLine
+    )
     operator = _first(problem, np.append(places, far), sources, limits, depth, kind)
     laws, enough, limit = _climbed(operator, partial(forecast, start, steps), np.arange(steps) >= apart)
     if apart:
