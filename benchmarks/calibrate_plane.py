@@ -293,7 +293,7 @@ def disks(rng: Generator) -> Iterator[Case]:
         """The time and the multiplier of a word, in which 0 turns back. Six rounds of it close in the table."""
         turns = np.cumprod(2 * np.tile(word, 6) - 1)
         z = middles = centres[np.cumsum(turns) % 3]
-        for _ in range(60):  # each bounce moves to where its normal halves the angle
+        for _ in range(120):  # each bounce moves to where its normal halves the angle
             back, ahead = (np.exp(1j * np.angle(np.roll(z, n) - z)) for n in (1, -1))
             z = middles + np.exp(1j * np.angle(back + ahead))
         flights, cosines = abs(np.roll(z, -1) - z)[: len(word)], abs(back + ahead) / 2
@@ -312,7 +312,8 @@ def disks(rng: Generator) -> Iterator[Case]:
             return sum(terms)
 
         first = optimize.brentq(determinant, 0, 2, (1,))
-        coarse, fine = (optimize.brentq(determinant, 0, 1.1 * first, (n,), 1e-16) for n in (8, 9))
+        near = optimize.newton(determinant, first, args=(4,))
+        coarse, fine = (optimize.brentq(determinant, 0.99 * near, 1.01 * near, (n,), 1e-16) for n in (8, 9))
         return fine, abs(fine - coarse) + 1e-15
 
     yield f"ns.escape_rate(ns.examples.three_disks({distance}), time='flight')", rate

@@ -144,7 +144,7 @@ def scaled_solver(matrix: Any) -> Callable[[Array, bool], Array]:
                 return np.asarray(found)
             if failed:
                 break
-        return direct()(column, transposed)
+        return np.asarray(direct()(column, transposed))
 
     return lambda columns, transposed: np.apply_along_axis(solve_one, 0, columns, transposed)
 
