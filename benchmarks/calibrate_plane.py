@@ -293,9 +293,9 @@ def disks(rng: Generator) -> Iterator[Case]:
         """The time and the multiplier of a word, in which 0 turns back. Six rounds of it close in the table."""
         turns = np.cumprod(2 * np.tile(word, 6) - 1)
         z = middles = centres[np.cumsum(turns) % 3]
-        for _ in range(120):  # each bounce moves to where its normal halves the angle
+        for _ in range(80):  # each bounce moves towards where its normal halves the angle
             back, ahead = (np.exp(1j * np.angle(np.roll(z, n) - z)) for n in (1, -1))
-            z = middles + np.exp(1j * np.angle(back + ahead))
+            z = middles + np.exp(1j * np.angle(back + ahead + (z - middles) / 2))
         flights, cosines = abs(np.roll(z, -1) - z)[: len(word)], abs(back + ahead) / 2
         matrix = np.eye(2)
         for flight, cosine in zip(flights, cosines):

@@ -23,11 +23,8 @@ from scipy import stats
 
 import noisyspec as ns
 
-USUAL, SHARE, LONGEST = (
-    2,
-    0.95,
-    10,
-)  # this share of the calls within the first number of recipes, and all in the last
+USUAL, SHARE = 2, 0.95  # recipes, and the share of the calls that may take no more
+LONGEST = 10  # recipes, for any call
 MOST_MEGABYTES = 1000
 PATIENCE = 25  # recipes, after which a call is stopped
 WHOLE = 10 * len(FAMILIES)

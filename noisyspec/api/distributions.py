@@ -198,9 +198,8 @@ class Distribution(Tabular, Plottable):
         flat = (points := _points("x", x)).ravel()
         values, errors = self.profile().tail(flat, upper)
         errors *= np.abs(flat) < HUGE / 2
-        sampled = (
-            self.step is None and self.profile().statistical
-        )  # then a mean may be just another simulation
+        # then a mean may be just another simulation
+        sampled = self.step is None and self.profile().statistical
         few = len(flat) <= _FEW and not (sampled and getattr(self._mean_of(self._name), "statistical", True))
         for n, at in enumerate(flat.tolist() if few else ()):
             values[n], errors[n] = self._averaged(
@@ -363,9 +362,8 @@ class Distribution(Tabular, Plottable):
                 raise Unsuited(f"The tail index is too near to {order} to tell whether that moment exists.")
             return -math.inf if order % 2 and not heavy[1] else math.inf, 0.0
         growth, sizes = 1 + order / (min(indices)[0] - order), list[float]()
-        enough = self._laws.rtol or max(
-            SOUND, self._sharp
-        )  # and then a deeper solution is not worth its cost
+        # and then a deeper solution is not worth its cost
+        enough = self._laws.rtol or max(SOUND, self._sharp)
 
         def read(profile: Profile) -> Pair:
             value, error, size = profile.moment(order, centre, growth)

@@ -153,9 +153,8 @@ class Asked(Portable):
             return self._request(self.start)
         point = self.begun.typical
         for name, line in self.begun.boundaries.items():
-            if name in point and read_start(
-                self.f, self.start
-            ):  # the middle of a distribution may lie outside
+            # the middle of a distribution may lie outside
+            if name in point and read_start(self.f, self.start):
                 point[name] = float(np.clip(line.wrap(np.array(point[name])), *line.limits))
             elif name in point and not line.limits[0] <= line.wrap(np.array(point[name])) <= line.limits[1]:
                 raise NoisyspecError(

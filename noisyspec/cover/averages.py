@@ -192,9 +192,8 @@ def leading_eigenvalue(problem: Problem, digits: int | None = None) -> tuple[Any
     def of_part(part: Repeller, p: Problem) -> tuple[Any, Any]:
         target = Target(part, p.noise, 0, bool(p.weight), goal=p.goal(0.0))
         if not digits and len((cover := find_cover(part, ROUGH)).states) * terms_for(cover, 13) > DENSE:
-            values, errors, _ = diagonalised(
-                part, cover, 1, 0.0, p.noise, target.goal
-            )  # which factorises nothing
+            # which factorises nothing
+            values, errors, _ = diagonalised(part, cover, 1, 0.0, p.noise, target.goal)
             if len(values) and errors[0] < p.goal(SHARP) * values[0].real:
                 return values.real, errors
         return cover_series(target, digits)

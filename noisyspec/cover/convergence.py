@@ -71,9 +71,8 @@ class Target:
     located: tuple[Any, float] | None = None  # the eigenvalue and its relative gap, if they are known
     lost: int = 0  # digits that are expected to cancel
     pair: type[CoverPair] = Eigenpair
-    goal: float = (
-        0.0  # the relative error that is wanted of each number in float64, if the user has named one
-    )
+    # the relative error that is wanted of each number in float64, if the user has named one
+    goal: float = 0.0
 
 # %% ../../nbs/03_cover/05_convergence.ipynb #9e681d8f
 def _first_guard(target: Target) -> int:

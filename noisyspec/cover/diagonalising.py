@@ -98,9 +98,8 @@ def _operators(
         weights = kicks.weights(FLOAT, size, operator.scales)[:, cover.targets]
         fine, coarse = at_noise(np.array([fine, coarse]), weights, kicks, sigma)
         doubt += float(kicks.doubts[:3].max()) * sigma / cover.radii.min()
-    units = np.exp2(
-        np.frexp(operator.scales)[1]
-    )  # masses in place of heights, or tiny cells would skew the vectors
+    # masses in place of heights, or tiny cells would skew the vectors
+    units = np.exp2(np.frexp(operator.scales)[1])
     balance = (units[cover.targets] / units[cover.sources])[:, None, None]
     first, second = (
         BlockMatrix(operator.joined(each * balance), size, graded=True) for each in (fine, coarse)
@@ -154,9 +153,8 @@ def diagonalised(
     order = FAINT_ORDER if rep.equations else max(int(order), 0)
     digits = min(13, 1 - math.log10(goal + TINY))
     first = terms_for(cover, digits, order if rep.equations else min(order, 2))
-    first = (
-        max(first, terms_for(cover, digits - 3, order)) + min(count, 24) + 1
-    )  # so small a term needs fewer digits
+    # so small a term needs fewer digits
+    first = max(first, terms_for(cover, digits - 3, order)) + min(count, 24) + 1
     found = refine(sizes(first), "covers", patience=1, gain=math.log2(10))
     return *_genuine(found, found.source[0], count), len(cover.states) * found.source[1]
 

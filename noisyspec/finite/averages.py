@@ -260,9 +260,8 @@ def _goal(refiner: Refiner, quantity: Statistic, wells: Wells, beyond: Array, un
         indicator, worth = _harms(mesh, refiner.extent, operator, found)
         scale = worth.sum(axis=1) + [TINY, found.blur + TINY]
         least = np.abs(found.values[: None if isinstance(quantity, Power) else 1]).min()
-        counts = (
-            refiner.problem.rtol and RESOLVED * found.size < least < found.size
-        )  # a 0 has no relative error
+        # a 0 has no relative error
+        counts = refiner.problem.rtol and RESOLVED * found.size < least < found.size
         size, lapse = (least if counts else found.size) / scale[1], found.size / operator.flux
         own, asked = refiner.extent.shares(mesh.middles, worth / scale[:, None])
         shares = np.maximum(own, asked + own * (beyond + lapse) / scale[1]).clip(max=1)
@@ -401,9 +400,8 @@ def _depths(problem: Problem, quantity: Statistic, known: int, wells: Wells) -> 
             raise Unsuited  # kicks this rare may be lost
         if problem.plain:
             refiner.leave_out(tail)
-            if (
-                not wells.kick
-            ):  # the shares of a rare event are of far more than its chance, so none is spared
+            # the shares of a rare event are of far more than its chance, so none is spared
+            if not wells.kick:
                 refiner.work = -math.inf
         else:
             refiner = Refiner(problem, tail=tail, decades=True)

@@ -488,9 +488,8 @@ def _long_run(problem: Problem, depth: float, kind: Callable[..., OnLine]) -> An
     if confined and not problem.boundary.period:
         places = np.append(places, _far_places(problem, extent, places, max(depth, _unaffordable(problem))))
     operator = _first(problem, places, (), (float(limits[0]), float(limits[1])), depth, kind)
-    operator.omitted *= (
-        -math.log(operator.omitted) / 4
-    )  # the way back from so rare a kick outlasts the memory
+    # the way back from so rare a kick outlasts the memory
+    operator.omitted *= -math.log(operator.omitted) / 4
     laws, enough, limit = _climbed(operator, read)
     (profile,) = laws.profiles["x"]
     leaks = not confined and 1 - laws.surviving[0] > laws.surviving_errors[0] + SETTLED

@@ -501,9 +501,8 @@ class DrawnDiscretiser:
             again = np.isin([low, high], breaks).any(axis=0) | (count > 0 or not self.nodal)
             if again.any():
                 again &= _rough(problem, steps, x, functions) * width > ROUNDED * whole + grain
-            again &= (width > 4 * grain) & (
-                (count := count + len(low)) < MAX_PANELS
-            )  # the check shows the rest
+            # the check shows the rest
+            again &= (width > 4 * grain) & ((count := count + len(low)) < MAX_PANELS)
             yield s, weights * ~again[:, None], steps
             if not again.any():
                 return

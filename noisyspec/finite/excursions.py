@@ -263,9 +263,8 @@ class Exchange:
         self.solve = pinned_solver(core.matrix, units.sum(axis=0))
         self.visits, self.arrivals = self.solve(units / m[homes, None], False), self.solve(units * m, True)
         self.times, chances = self.visits @ m, np.abs(self.visits[:, homes] * m[homes]) + TINY
-        self.inverses = np.zeros(
-            (len(homes),) * 3
-        )  # the mean visits to each home before the first is reached
+        # the mean visits to each home before the first is reached
+        self.inverses = np.zeros((len(homes),) * 3)
         for first in wells:
             rest = np.ix_(others := wells[wells != first], others)
             self.inverses[first][rest] = Elimination(chances[rest], chances[others, first]).inverse

@@ -123,9 +123,8 @@ def _cells(problem: Problem, kernel: Kernel, edges: Array) -> Array:
     points = [np.subtract.outer(edges, kinks).ravel(), edges[[0, -1]] - kernel.edges[[-1, 0]]]
     if not kernel.cubic:
         widths, grid = np.diff(kernel.edges), Grid(problem)
-        faint = kernel.deep & (
-            kernel.powers[:, 0] * widths < RESOLVED
-        )  # these need more digits than their mass asks
+        # these need more digits than their mass asks
+        faint = kernel.deep & (kernel.powers[:, 0] * widths < RESOLVED)
         steps = grid.step(np.where(faint, widths / 2, widths))
         for ends in (kernel.edges[:-1], kernel.edges[1:]):
             below = grid.below(problem.boundary.wrap(np.subtract.outer(edges, ends)), steps)

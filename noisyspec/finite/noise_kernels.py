@@ -32,9 +32,8 @@ class Kernel:
     kinks: Array
     defect: float  # how far the pieces were from a total mass of 1
     deep: bool = False  # whether even the faintest pieces are to keep their digits
-    unresolved: tuple[
-        tuple[float, float], ...
-    ] = ()  # of pieces: the width in ξ, and the mass misplaced in it
+    # of pieces: the width in ξ, and the mass misplaced in it
+    unresolved: tuple[tuple[float, float], ...] = ()
 
     def density(self, piece: Array, kick: Array, past: Array | float = 0.0) -> Array:
         """The density at `kick + past`, whose last axis runs along the array `piece`.

@@ -88,9 +88,8 @@ def kinks_of(draws: Draws, stretch: Interval, walls: Any = ()) -> Array:
     return edges
 
 # %% ../../nbs/06_finite/11_walks.ipynb #c2f7720b
-_STRAIGHT = (
-    1.2  # the factor by which the rate may change over the middle half of a panel whose density is smooth
-)
+# the factor by which the rate may change over the middle half of a panel whose density is smooth
+_STRAIGHT = 1.2
 
 
 def _smooth(draws: Draws, parts: Parts, widths: Array) -> Array:

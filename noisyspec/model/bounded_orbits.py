@@ -249,9 +249,8 @@ class Orbits:
 
     def _refine(self) -> None:
         covered = np.inf
-        for turn in range(
-            2 * math.ceil(math.log(1 / EPS, _PARTS)) + 2
-        ):  # twice what takes a cell down to rounding
+        # twice what takes a cell down to rounding
+        for turn in range(2 * math.ceil(math.log(1 / EPS, _PARTS)) + 2):
             if turn and self.endless:
                 return
             x, chosen = self.cells.x, _doubtful(self.cells)

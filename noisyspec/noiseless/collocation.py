@@ -76,9 +76,8 @@ class Cuts(NamedTuple):
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #7cb70915
 _OFF_CENTRE = GOLDEN - 0.1  # where a cell is cut in two, so that no symmetry puts a preimage on the edge
-MAX_CUTS = (
-    4000  # or steps of an orbit, or branches summed one by one; enough for a tent map with the slope 1.01
-)
+# or steps of an orbit, or branches summed one by one; enough for a tent map with the slope 1.01
+MAX_CUTS = 4000
 _LANDING = 3e4  # roundings of the domain: an orbit with a greater error can no longer be seen to land
 _ORBIT_DIGITS = 110  # beyond those that are wanted, since an orbit may stretch far more than its jump shrinks
 

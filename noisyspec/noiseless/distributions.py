@@ -115,9 +115,8 @@ class _Question:
             row[:] = walkers.points[0]
         time, walker = np.indices(x.shape).reshape(2, -1)
         found = of_sample(x.ravel(), problem.core, np.array([walker % GROUPS, time * 8 // len(x)]), 1 / 16)
-        apart = (
-            not walkers.independent
-        )  # then the walkers move as one, and fill the attractor only to its gaps
+        # then the walkers move as one, and fill the attractor only to its gaps
+        apart = not walkers.independent
         return Measured(
             self._kept(replace(found, slack=found.slack + walkers.gaps.share + apart / len(x))), Error()
         )

@@ -101,9 +101,8 @@ def _even_stretch(problem: Problem) -> tuple[Problem, Observable]:
 def _folded(problem: Problem, stretch: Any) -> Answer:
     """The eigenvalue with the weight |f'|**stretch, if each branch covers the whole interval."""
     inner, even = _even_stretch(problem)
-    level = float(
-        even(np.linspace(*inner.f.domain, 9)).mean()
-    )  # a weight far from 1 would hide that spikes land
+    # a weight far from 1 would hide that spikes land
+    level = float(even(np.linspace(*inner.f.domain, 9)).mean())
     found = attempt(noiseless_eigenvalues, tilted(inner, even, stretch, level), 1, catching=NoisyspecError)
     if not found:
         raise Unsuited

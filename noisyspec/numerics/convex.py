@@ -16,9 +16,8 @@ from noisyspec.core.errors import Unsuited
 from noisyspec.numerics.refinement import MAX_HALVINGS, NOISE_BITS, RESOLVED
 
 # %% ../../nbs/11_internals/numerics/40_convex.ipynb #eda7de2b
-Function: TypeAlias = Callable[
-    [Any, int | None], Estimate
-]  # of a point, and the digits to which it is wanted
+# of a point, and the digits to which it is wanted
+Function: TypeAlias = Callable[[Any, int | None], Estimate]
 
 
 class Point(NamedTuple):
@@ -127,9 +126,8 @@ def least(g: Function, guess: Any, digits: int | None, going_on: Callable[[list[
     probe = Probe(g)
     known = [probe(0 * guess, digits), probe(guess * 3 / 4, digits)]
     known.append(probe(known[-1].t * 4 / 3, digits, known[-1].t))
-    while len(known) <= (
-        most := 2 * MAX_HALVINGS
-    ):  # at a corner, two golden sections do better than a halving
+    # at a corner, two golden sections do better than a halving
+    while len(known) <= (most := 2 * MAX_HALVINGS):
         row = sorted(known, key=lambda p: p.t / guess)
         b = row[k := min(range(len(row)), key=lambda n: row[n].value)]
         if 0 < k < len(row) - 1:

@@ -120,9 +120,8 @@ def by_corners(rep: Repeller, orbits: Orbits, kicks: Kicks, wanted: Array) -> It
     """
     ar = arithmetic_of(orbits.points)
     paths = cache(partial(_Paths, kicks, np.array([rep.width / 4]), ar))
-    limbs = (
-        math.ceil((ar.bits + 2 * kicks.order) / WIDTH) + 2
-    )  # the first may be empty, and sums spoil the last
+    # the first may be empty, and sums spoil the last
+    limbs = math.ceil((ar.bits + 2 * kicks.order) / WIDTH) + 2
     entries = 4 * kicks.terms * (kicks.order + 2) ** 2  # of one orbit's product, before and after a kick
     wanted = wanted[np.argsort(-orbits.lengths[wanted], kind="stable")]
     while len(wanted) and limbs <= MOST_LIMBS and limbs * entries < MOST_FLOATS:

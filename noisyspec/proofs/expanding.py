@@ -86,9 +86,8 @@ def exact_map(problem: Problem, given: Mapping[str, Any], observables: Sequence[
         own if math.isinf(wall) else as_given(wall, "window", given)
         for wall, own in zip(boundary.limits, (first, last))
     )
-    period = (
-        constant(formula_text(last - first)) if f.periodic else ZERO
-    )  # reading it again folds its constants
+    # reading it again folds its constants
+    period = constant(formula_text(last - first)) if f.periodic else ZERO
     binary = all(
         math.isinf(wall) or Fraction(wall) == end.value for wall, end in zip(boundary.limits, (left, right))
     )

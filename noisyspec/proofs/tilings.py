@@ -50,9 +50,8 @@ def _merged(spans: Iterable[Span]) -> list[Span]:
     return found
 
 # %% ../../nbs/11_internals/proofs/01_tilings.ipynb #b3b1c737
-_CLOSE = (
-    1e-11  # in widths of the domain: points so near are taken to be equal, which the verifier then checks
-)
+# in widths of the domain: points so near are taken to be equal, which the verifier then checks
+_CLOSE = 1e-11
 _MARGIN = 1e-7  # in widths too: how far a cell reaches into a gap
 MAX_CELLS = 400
 _MAX_STEPS = 40  # of the orbit of a break, after which floats have lost track of it
@@ -69,9 +68,8 @@ class _Survey:
         self.close = _CLOSE * self.width + 8 * np.spacing(np.abs(self.spans).max())
         self.exact: dict[float, Expr] = {}
         self.laps: list[_Lap] = []
-        self.loose: dict[
-            tuple[float, bool], str
-        ] = {}  # by place, and whether the lap lies to the right of it
+        # by place, and whether the lap lies to the right of it
+        self.loose: dict[tuple[float, bool], str] = {}
         for piece, span in zip(f.pieces, self.spans):
             self.exact |= dict(zip(span, (piece.left, piece.right)))
         for n in range(len(f.pieces)):
@@ -175,9 +173,8 @@ def guess_tiling(f: ExactMap) -> Tiling:
     for n, (a, b) in enumerate(survey.spans):
         own = [(low, high) for piece, low, high in cells if piece == n]
         marks = sorted({a, b, *(x for span in own for x in span), *(x for x in survey.exact if a < x < b)})
-        for x in sorted(
-            {x for x, _ in survey.loose if a < x < b} - set(marks)
-        ):  # part it from a jump at a cut
+        # part it from a jump at a cut
+        for x in sorted({x for x, _ in survey.loose if a < x < b} - set(marks)):
             place = bisect_left(marks, x)
             marks[place:place] = [(marks[place - 1] + x) / 2, (x + marks[place]) / 2]
         cuts.append([survey.exact.get(x) or exact(x) for x in marks[1:-1]])

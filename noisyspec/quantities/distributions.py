@@ -218,9 +218,8 @@ def _survey(read: Callable[[Meshed], Masses], counted: Mapping[str, Array], oper
         laws, changes = _checked(operator, found, read)
         more, excess = _mending(operator, found, {k: v / _CHECK_MARGIN for k, v in changes.items()}, counted)
         slacks = [counted.get(k, 1) * np.array([p.slack.max() for p in v]) for k, v in laws.profiles.items()]
-        if (
-            operator.hasty and np.max(slacks) < _CHECK_MARGIN / 2 * operator.goal
-        ):  # a few more panels are not worth two matrices
+        # a few more panels are not worth two matrices
+        if operator.hasty and np.max(slacks) < _CHECK_MARGIN / 2 * operator.goal:
             more, excess = {}, 0.0
         missing = 1 if edges else shortfall(excess, 1)
         return Measured(np.zeros(1), Error(laws.error), shortfall=missing, source=laws), more

@@ -267,9 +267,8 @@ def _read(
             break
     blur = blur + EPS * history.steps * size
     goal = float(np.clip(np.max(blur / size), HALF_DIGITS if walls.grows and not rtol else SHARP, RESOLVED))
-    if (
-        question is _moments and (endless := values[0] == LONGEST).any()
-    ):  # it rests on the survivors, however few
+    # it rests on the survivors, however few
+    if question is _moments and (endless := values[0] == LONGEST).any():
         pairs = [*pairs, (pair[0] / history.alive[endless, -1].min(), pair[1])]
         goal = RESOLVED if endless.all() else goal
     return Reading(values, size, lambda: pairs, blur, history.steps, goal), work

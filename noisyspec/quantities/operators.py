@@ -144,9 +144,8 @@ class Reading(NamedTuple):
 
     values: Array
     size: Any
-    pairs: Callable[
-        [], list[tuple[Array, Array]]
-    ]  # of a density and a function, through which errors in K act
+    # of a density and a function, through which errors in K act
+    pairs: Callable[[], list[tuple[Array, Array]]]
     blur: Any = 0.0  # what the rounding of an observable does to the values
     steps: float = 1.0  # the greatest number of steps that matters
     goal: float = 1e-12  # the error, relative to the size, that is good enough

@@ -29,9 +29,8 @@ class Tilt(NamedTuple):
     shrink: Any = 0
 
 
-Growth: TypeAlias = Callable[
-    [Tilt, int | None], Estimate
-]  # log ν for a weight, to these digits or in float64
+# log ν for a weight, to these digits or in float64
+Growth: TypeAlias = Callable[[Tilt, int | None], Estimate]
 
 # %% ../../nbs/05_quantities/12_pressure.ipynb #8f200cd6
 def pressure(growth: Growth, q: Any, digits: int | None = None) -> Estimate:

@@ -184,9 +184,8 @@ def response(
         )
     v.planned(p := number_of(wrt, v.given))
     where = f"at {wrt} = {p:.10g}"
-    value = partial(
-        v, aim=rtol and (rtol / 30) ** (7 / 6)
-    )  # whose noise, after the usual steps, is within rtol
+    # whose noise, after the usual steps, is within rtol
+    value = partial(v, aim=rtol and (rtol / 30) ** (7 / 6))
     if not cmath.isfinite(value(p).value):
         raise NoisyspecError(f"The value is infinite {where}, so it has no derivative.")
     if _chaotic(v.results[p]):

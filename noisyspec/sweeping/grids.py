@@ -274,9 +274,8 @@ def plan(
         for each in (params or {}, keywords)
     )
     f, signature, names = arguments[0] if arguments else None, call_signature(call), [*explicit, *keywords]
-    if (
-        nested := next(iter(signature.parameters), "") == "call"
-    ):  # such as solve, which sorts its own keywords
+    # such as solve, which sorts its own keywords
+    if nested := next(iter(signature.parameters), "") == "call":
         f, explicit, keywords = None, {}, explicit | keywords
     formulas = [
         t

@@ -96,9 +96,8 @@ def _genuine(f: PlaneMap, points: Array) -> Array:
     (a, b), (c, d) = slopes = f.jacobian(points) - np.eye(2)[..., None]
     singular = (size := np.abs(a * d - b * c)) < LAST_STEP
     slips = ROUNDED * (np.abs(points) + (np.abs(slopes) * np.abs(points)).sum(axis=1))
-    doubts = (np.abs([[d, b], [c, a]]) * slips).sum(axis=1) / np.where(
-        singular, np.inf, size
-    )  # of a fixed point
+    # of a fixed point
+    doubts = (np.abs([[d, b], [c, a]]) * slips).sum(axis=1) / np.where(singular, np.inf, size)
     far = np.abs(points).max(axis=0, initial=0) > 1e3 * _SIZES[-1]
     return np.asarray(points * (np.abs(points) > np.fmax(_RESIDUE, doubts)))[:, ~(singular & far)]
 

@@ -60,9 +60,8 @@ def _size(system: System) -> int:
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #f1dd81fd
 _GOALS = 1e-10, 3e-7, 1e-4  # for the sizes 1, 2 and 3
-_STAYS = (
-    30  # a point that passes an end is taken to stay beyond it so many times as long as the process remembers
-)
+# a point that passes an end is taken to stay beyond it so many times as long as the process remembers
+_STAYS = 30
 
 
 def _goal(system: System) -> float:

@@ -117,9 +117,8 @@ def turns(f: PlaneMap, vectors: Array, cells: Array) -> Array:
     ahead, firsts = np.arange(1, len(cells) + 1), np.flatnonzero(np.diff(cells, prepend=-1))
     ahead[firsts - 1] = np.roll(firsts, 1)  # the last vector of an edge leads to its first
     steps = f.wrap(changes := vectors[:, ahead] - vectors, True)
-    wraps = np.round(
-        (steps - changes) / np.where(f.periods, f.periods, 1)[:, None]
-    )  # whole turns of an angle
+    # whole turns of an angle
+    wraps = np.round((steps - changes) / np.where(f.periods, f.periods, 1)[:, None])
     below = _zeros_below(vectors[1], f.periods[1])
     at = np.flatnonzero(crossings := below[ahead] + wraps[1] - below)
     x = vectors[0, at] - steps[0, at] * vectors[1, at] / steps[1, at]

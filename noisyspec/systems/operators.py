@@ -337,9 +337,8 @@ class Solved:
     def __init__(self, grid: PlaneGrid, count: int, digits: float, known: "Solved | None" = None) -> None:
         self.grid, tolerance = grid, (grid.unfelt / 3) ** digits
         known = known if count == 1 else None
-        ramp = (
-            1 / grid.disturbance()
-        )  # not that of `gap`, which must differ from the leading vector in every slow mode
+        # not that of `gap`, which must differ from the leading vector in every slow mode
+        ramp = 1 / grid.disturbance()
         starts = [each[0].real for each in known.on(grid)] if known else [ramp, ramp]
         values, right = _vectors(grid.forward, starts[0], count, tolerance)
         mirrored, left = _vectors(grid.backward, starts[1], count, tolerance)

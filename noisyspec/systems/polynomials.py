@@ -227,9 +227,8 @@ def _hot_points(problem: PlaneProblem, starts: Array) -> Array:
             path[angle] = np.cos(2 * np.pi * path[angle] / f.periods[angle] + 1)
         lows, highs = np.sort(path.min(axis=1)), np.sort(path.max(axis=1))
         apart = (path.mean(axis=1).var(axis=1) / path.var(axis=(1, 2))).max()
-        if apart < enough and np.all(
-            lows[:, 1:] <= highs[:, :-1]
-        ):  # and no gap parts some walkers from the rest
+        # and no gap parts some walkers from the rest
+        if apart < enough and np.all(lows[:, 1:] <= highs[:, :-1]):
             return cloud
     raise Unsuited
 
@@ -558,9 +557,8 @@ def _statistic(observable: Expr, quantity: Statistic, operator: Polynomials) -> 
     is_weight = problem.noise.gaussian and frame.family.kind == "gaussian"  # the density is the weight itself
     missed *= not (frame.breaks or is_weight and quantity.order == 1)
     found = quantity(operator, values, EPS * evaluate(rounding(observable), *operator.x))
-    rate = max(
-        operator.gap, min(getattr(quantity, "omega", [0])) / 2
-    )  # at which the terms of an excursion cancel
+    # at which the terms of an excursion cancel
+    rate = max(operator.gap, min(getattr(quantity, "omega", [0])) / 2)
     steps = rate ** -(1 if quantity.lags else quantity.order)
     far = 2 * np.abs(centred).max() ** quantity.order * steps  # on the way out, and on the way back
     blur, unseen = missed * found.size + operator.lost * far, min(operator.lost, ROUNDED / 8) * far

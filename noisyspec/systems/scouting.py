@@ -228,9 +228,8 @@ def first_resolution(
         axes[name] = axis = Panels(edges, terms, limits, coordinate, breaks).broken()
         smooth = system.draws.keys() == system.smooth and not any(law.kinks for law in system.draws.values())
         if len(axis.edges) == 2 and smooth and system.goal(0) < SOUND and terms > 4:
-            axes[name] = replace(
-                axis, terms=terms + 2 * (terms // 3)
-            )  # one panel must do the work of several
+            # one panel must do the work of several
+            axes[name] = replace(axis, terms=terms + 2 * (terms // 3))
     order = sorted(system.draws, key=lambda k: -1 if system.draws[k].discrete else _effect(system, cloud, k))
     laws = {name: system.draws[name] for name in order}
     axes = _seeing(system, cloud, axes)

@@ -111,9 +111,8 @@ class Grid(Operator):
     @cached_property
     def small(self) -> bool:
         """Whether a dense matrix is quicker than an iteration."""
-        several = (
-            sum(axis.terms > 1 for axis in self.rows.axes.values()) > 1
-        )  # whose rows must be multiplied out
+        # whose rows must be multiplied out
+        several = sum(axis.terms > 1 for axis in self.rows.axes.values()) > 1
         return bool(self.size**3 / 40 < (30 if several else 250) * self._work and self.size < 2000)
 
     @cached_property

@@ -106,9 +106,8 @@ def _miss(found: Answer, rtol: float) -> float:
 WALKERS = 4096  # a block of their steps is near a million samples, which give three digits of a quick process
 _RELATED = 0.2  # copyings per walker in two blocks, beyond which the walkers are not independent
 _DOUBLINGS = 3  # of a run of seven whole blocks, which then takes a few seconds
-SHORT_BLOCK = (
-    96  # steps with noise, which helps walkers to forget; cycles of 2, 3, 4, 6, 8... steps fit into it
-)
+# steps with noise, which helps walkers to forget; cycles of 2, 3, 4, 6, 8... steps fit into it
+SHORT_BLOCK = 96
 
 
 class _Run:
@@ -122,9 +121,8 @@ class _Run:
         )
         self.step, self.growth, self.lengths = step_of(self.swarm), list[float](), list[int]()
         self.block, self.repeats = SHORT_BLOCK * (1 if self.step.random else 2), 1
-        self.slack = (
-            math.sqrt(walkers / self.swarm.walkers) if rough else 1.0
-        )  # of the goals, for fewer walkers
+        # of the goals, for fewer walkers
+        self.slack = math.sqrt(walkers / self.swarm.walkers) if rough else 1.0
         self.dear = walkers < WALKERS // 2  # whether the cost of a step is mostly its overhead
         self.leaks = self.step.random or bool(absorbing(system))  # whether a loss is no mere transient
 
@@ -236,9 +234,8 @@ class _Run:
             for _ in range(_DOUBLINGS + 1):
                 self.growth.clear()
                 self.lengths.clear()
-                look, first, later = tee(
-                    (repeated() for _ in count()), 3
-                )  # which all begin with the same blocks
+                # which all begin with the same blocks
+                look, first, later = tee((repeated() for _ in count()), 3)
                 if self.step.random or not _straggling(
                     [means[0] for means, _, _ in islice(look, 7)], self.goals
                 ):
