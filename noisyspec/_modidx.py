@@ -7360,6 +7360,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                              'noisyspec/systems/polynomials.py'),
                                                'noisyspec.systems.polynomials._linear_frame': ( '08_systems/thin_densities.html#_linear_frame',
                                                                                                 'noisyspec/systems/polynomials.py'),
+                                               'noisyspec.systems.polynomials._rule_error': ( '08_systems/thin_densities.html#_rule_error',
+                                                                                              'noisyspec/systems/polynomials.py'),
                                                'noisyspec.systems.polynomials._rungs': ( '08_systems/thin_densities.html#_rungs',
                                                                                          'noisyspec/systems/polynomials.py'),
                                                'noisyspec.systems.polynomials._seen_whole': ( '08_systems/thin_densities.html#_seen_whole',

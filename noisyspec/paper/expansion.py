@@ -120,6 +120,8 @@ class Determinant(Portable):
         if length - last - 1 < self.patience + (not falling_fast) or length < self.least_length():
             return None
         errors = errors + moves[-1] * (len(moves) > last + 1)
+        if self.goal and not digits:  # so early a move may be small by chance
+            errors = errors + np.abs(nu) * self.goal / 10
         others = np.roots([1, *-ar.floats(self.cumulants[: len(moves), 0])])
         if np.count_nonzero(np.abs(others - ar.floats(nu[0])) < APART * ar.floats(errors[0])) > 1:
             raise not_simple(index) if errors[0] < RESOLVED * abs(nu[0]) else unresolved(index)

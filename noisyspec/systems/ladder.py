@@ -309,4 +309,4 @@ def climbed(
     The `source` is the last grid, and the size against which each error counts.
     """
     rungs = _rungs(system, resolution, read, level, apart)
-    return refine(rungs, "grids", patience=2, best=sharper, stops=Unsuited)
+    return refine(rungs, "grids", patience=2, gain=0.25, best=sharper, stops=Unsuited)

@@ -167,6 +167,15 @@ def _kick_rule(noise: Noise, count: int) -> tuple[Array, Array]:
     xi, chances = Family("gaussian").rule(count)
     return xi * noise.std, chances
 
+# %% ../../nbs/08_systems/07_thin_densities.ipynb #4f77fe85
+def _rule_error(noise: Noise) -> float:
+    """The relative errors of the rule's mean and variance, together."""
+    if noise.discrete or not noise.singular:
+        return 0.0
+    xi, chances = _kick_rule(noise, 3)
+    standard = (xi - noise.mean) / noise.std
+    return float(abs(chances @ standard) + abs(chances @ standard**2 - 1))
+
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #3394f906
 def _first_kick(problem: PlaneProblem, frame: Frame, terms: int) -> tuple[Array, Array]:
     """Where its functions are no polynomials in the kick, the trapezoid rule needs fewer nodes than Gauss's."""
@@ -349,9 +358,8 @@ class Polynomials(Operator):
         self.x = frame.ordered(frame.back(np.repeat(s, len(t)), np.tile(t, len(s))))
         factors = stepped(problem, frame, problem.f.lift(self.x), terms, self.far)
         self.rows = _integrated(factors, [at * w for at, w in zip(self._at, weights)], self.kept)
-        self.grain = EPS * np.max(
-            (np.abs(frame.centre) + [0, abs(frame.shear * frame.centre[0])]) / frame.spreads
-        )
+        places = np.abs(frame.centre) + [0, abs(frame.shear * frame.centre[0])]
+        self.grain = EPS * np.max(places / frame.spreads) + _rule_error(problem.noise)
 
     def at_nodes(self, coefficients: Array) -> Array:
         full = np.zeros(self.terms, coefficients.dtype)

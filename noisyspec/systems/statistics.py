@@ -199,7 +199,9 @@ def plane_statistic(problem: PlaneProblem, quantity: Statistic) -> Measured:
     """A statistic of the problem's observable. The source is that of `plane_reading`."""
     assert problem.observable is not None
     check_plane_mean_exists(problem, quantity.order, hull_of(problem.f).mean(axis=1), problem.spreads)
-    found = plane_reading(problem, partial(statistic_on, problem.observable, quantity), brisk=True)
+    found = plane_reading(
+        problem, partial(statistic_on, problem.observable, quantity), brisk=problem.weight is None
+    )
     (size, blur, _), error = found.source, found.errors.max()
     if error <= NO_DIGIT * (size + np.abs(found.values).max()) or not depends(problem.observable, "x", "y"):
         return found
