@@ -212,9 +212,10 @@ class Gaps:
             return np.asarray(np.linalg.norm(shortest(earlier - orbit[:, end, None]) / sizes, axis=0))
 
         now = returns(last := orbit.shape[1] - 1)
-        before = returns(last - half // (q := int(now.argmin()) + 1) * q)
-        creeps = before.argmin() == q - 1 and now[q - 1] > _SHRINKING * before.min()
-        creeps &= np.any(np.abs(shortest(orbit[:, -1:] - orbit[:, -q - 1 : -q])) > close)
+        ends = np.array([last, last - half // (q := int(now.argmin()) + 1) * q])
+        late, early = np.split(np.abs(shortest(orbit[:, ends] - orbit[:, ends - q])), 2, axis=1)
+        # One variable is enough, since the miss of one that only follows it may shrink for a while.
+        creeps = returns(ends[1]).argmin() == q - 1 and np.any((late > _SHRINKING * early) & (late > close))
         self.places, self.share = orbit[:, -q:], 1 / q if creeps else 0.0
         self.spans = shortest(np.roll(self.places, now[: max(q - 1, 1)].argmin() + 1, axis=1) - self.places)
 
