@@ -23,7 +23,7 @@ from noisyspec.model.arguments import checked_points
 from noisyspec.model.models import by_name
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.model.systems import System
-from noisyspec.numerics.refinement import Measured
+from noisyspec.numerics.refinement import NO_DIGIT, Measured
 from noisyspec.systems.boxes import hull_of
 from noisyspec.systems.operators import PlaneProblem, density_on, plane_reading
 from noisyspec.systems.questions import grid_axes, grid_density
@@ -159,7 +159,11 @@ class SystemSpectrum(Tabular, Plottable):
             return grid_density(problem, flat, index)
         points = np.array(np.broadcast_arrays(*(flat.get(name, np.nan) for name in "xy")))
         read = partial(density_on, problem.f.wrap(points), index)
-        return attempt(plane_reading, problem, read, index + 1) or grid_density(problem, flat, index)
+        found = attempt(plane_reading, problem, read, index + 1)
+        if found and not problem.kicks.all() and found.errors.max() > NO_DIGIT * np.abs(found.values).max():
+            # Along a variable without a kick, the modes may show the separate images of the grid's points.
+            return attempt(grid_density, problem, flat, index, catching=NoisyspecError) or found
+        return found or grid_density(problem, flat, index)
 
     def _function(self, points: tuple[Any, ...], named: Mapping[str, Any], index: int) -> tuple[Any, Any]:
         given = self._points(points, named)

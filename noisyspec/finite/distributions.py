@@ -652,7 +652,7 @@ def forecast_on_line(problem: Problem, start: Start, steps: int, depth: float) -
     elif apart and np.isfinite(x[1]).any():  # the second step must still see where the mass of the first lies
         places = np.append(places, np.nanquantile(x[1], [0.03, 0.12, 0.4, 0.8]))
     rarest, far = max(depth, _unaffordable(problem), SOUND * problem.goal(0)), np.zeros(0)
-    if not problem.boundary.bounded and not problem.boundary.period and np.isfinite(x[1:]).any():
+    if apart and not (problem.boundary.bounded or problem.boundary.period) and np.isfinite(x[1:]).any():
         far = _reached(problem, x, places, rarest)
     kind = (
         partial(OnLine, haste=250.0, sparing=1.0, patience=2.0) if apart and problem.rtol is None else OnLine

@@ -233,3 +233,14 @@ def test_a_slow_exchange_between_wide_wells_stays_with_polynomials():
 def test_the_grid_that_takes_over_can_refine_towards_a_goal_without_a_digit():
     axis = Panels(np.array([0.0, 1.0]), 10, (-np.inf, np.inf))
     assert _finer(axis, np.array([50.0]), 2.0, 20, False).terms == 12
+
+
+def test_the_density_of_a_delay_on_another_scale():
+    slopes, points = (
+        np.array([[0.342, -0.001192], [250, 0]]),
+        np.array([[0.05, 0.2, -0.1], [25, -12.5, 37.5]]),
+    )
+    covariance = np.linalg.solve(np.eye(4) - np.kron(slopes, slopes), [0.134**2, 0, 0, 0]).reshape(2, 2)
+    found = ns.spectrum(ns.PlaneMap("0.342*x - 0.001192*y", "250*x", kick=(1, 0)), 0.134, 1)
+    misses = np.abs(found.density(*points) - stats.multivariate_normal(cov=covariance).pdf(points.T))
+    assert np.all(misses <= found.density_error(*points)) and found.density_error(*points).max() < 1e-6
