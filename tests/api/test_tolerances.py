@@ -235,3 +235,9 @@ def test_a_response_and_a_root_ask_for_few_values_and_only_for_what_they_need():
     asked.clear()
     root = ns.solve(call, wrt="p", target=5, bracket=(0, 4))
     assert abs(root.value - math.log(5)) <= root.error < 1e-11 and asked.count(None) < 9
+
+
+def test_a_rough_drift_is_within_its_error():
+    climbing = ns.Map("x + 0.17 + 1.007*sin(2*pi*x)", periodic=True)
+    rough, sharp = (ns.diffusion(climbing, 0.177, rtol=rtol) for rtol in (1e-4, None))
+    assert abs(rough.drift - sharp.drift) + sharp.drift_error <= rough.drift_error < 1e-4 * sharp.drift
