@@ -129,9 +129,6 @@ def diffusion(
         halves = ar.array([spread.values[0], spread.errors[0]]) / 2
         value, error = ar.output(halves) if digits else map(float, halves)
     drift, drift_error = (each[-1] if digits else float(each[-1]) for each in (mean.values, mean.errors))
-    # A rough mesh was refined for the variance alone, so the drift is trusted no further than the spread.
-    if rtol and mean is spread and value > error:
-        drift_error = max(drift_error, error / value**0.5)
     hidden = problem.sigma and value <= error
     both = _Together([spread, mean], notes + (_TOO_RARE,) * bool(hidden))
     own = dict[str, Any](drift=drift, drift_error=drift_error, variable=name, cycle=spread.cycle)

@@ -239,5 +239,10 @@ def test_a_response_and_a_root_ask_for_few_values_and_only_for_what_they_need():
 
 def test_a_rough_drift_is_within_its_error():
     climbing = ns.Map("x + 0.17 + 1.007*sin(2*pi*x)", periodic=True)
-    rough, sharp = (ns.diffusion(climbing, 0.177, rtol=rtol) for rtol in (1e-4, None))
-    assert abs(rough.drift - sharp.drift) + sharp.drift_error <= rough.drift_error < 1e-4 * sharp.drift
+    x = np.arange(200) / 200  # the trapezoid rule on the circle
+    steps = 0.17 + 1.007 * np.sin(2 * np.pi * x)
+    gaps = (x + steps)[:, None, None] - x[:, None] - np.arange(-5, 7)
+    chances = np.exp(-((gaps / 0.177) ** 2) / 2).sum(axis=2)
+    masses = np.linalg.matrix_power(chances / chances.sum(axis=1, keepdims=True), 256)[0]
+    rough = ns.diffusion(climbing, 0.177, rtol=1e-4)
+    assert abs(rough.drift - masses @ steps) <= rough.drift_error < 1e-4 * rough.drift
