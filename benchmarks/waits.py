@@ -64,7 +64,7 @@ def timed(call: str, recipe: float) -> tuple[float, str]:
 def write(families: list[str], times: np.ndarray, seed: int) -> None:
     """Keep the times, in recipes, with a line for each family."""
     data = {"seed": seed} | {
-        family: [float(f"{t:.2g}") for each, t in zip(families, times) if each == family]
+        family: [float(f"{t:.3g}") for each, t in zip(families, times) if each == family]
         for family in families
     }
     FILE.write_text(
