@@ -162,7 +162,7 @@ def test_code_is_copied_and_its_calls_lead_to_their_pages(page, built):
     assert page.evaluate("window.copied") == 'ns.lyapunov("4*x*(1 - x)")'
     cell.get_by_role("link", name="lyapunov").click()
     page.wait_for_url("**/api/lyapunov.html")
-    page.locator("article li", has_text="as for").get_by_role("link", name="average").click()
+    page.locator("article li", has_text="as for").get_by_role("link", name="average").first.click()
     page.wait_for_url("**/api/average.html")
 
 
