@@ -12,7 +12,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from noisyspec.api.methods import as_model, ask, problem_of, series_problem_of
+from noisyspec.api.methods import ask, problem_of, series_problem_of
 from noisyspec.api.weighted import Weighted, by_slope, escape_in_time, require_positive
 from noisyspec.core.arithmetic import SHARP, TINY, Array, mpmath_digits
 from noisyspec.core.curves import Curve
@@ -32,8 +32,8 @@ from noisyspec.finite.fates import require_stationary
 from noisyspec.formulas.expressions import DF, call
 from noisyspec.model.answers import STATISTICAL, Answer
 from noisyspec.model.arguments import Starts, Walls, Windows
-from noisyspec.model.complex_weights import with_weight
 from noisyspec.model.maps import Map, MapLike
+from noisyspec.model.maps_as_models import as_model
 from noisyspec.model.models import Model
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.model.observables import ObservableLike
@@ -43,35 +43,19 @@ from noisyspec.noiseless.listing import Cycle
 from noisyspec.quantities.statistics import Statistic
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #570fc37f
-def checked(
-    f: Any,
-    observable: Any,
-    sigma: Any,
-    noise: Any,
-    window: Any,
-    digits: Any,
-    walls: Any = "absorb",
-    start: Any = None,
-    weight: Any = None,
-    rtol: float | None = None,
-) -> tuple[Any, int | None]:
-    """The problem and the digits of a request."""
-
-    def made(read: Any) -> Any:
-        if read is not weight:  # only a complex one is rewritten
-            raise NoisyspecError(
-                "The weight or the time of an average must be real.", "For a complex weight, use spectrum."
-            )
-        return problem_of(f, sigma, noise, window, weight, observable, walls, start, rtol)
-
-    problem = with_weight(made, f, weight)
+def checked(problem: Any, digits: Any = None) -> int | None:
+    """The digits, once it is known that the problem has averages, and can have them to so many."""
+    if problem.is_complex:
+        raise NoisyspecError(
+            "The weight or the time of an average must be real.", "For a complex weight, use spectrum."
+        )
     if problem.sigma and check_digits(digits):
         raise NoisyspecError(
             "digits= serves only sigma=0.", "Leave it out, or use average_series for weak noise."
         )
     if isinstance(problem, Problem) and problem.sigma:
         require_stationary(problem)
-    return problem, check_digits(digits)
+    return check_digits(digits)
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #b73fa4a7
 @dataclass(frozen=True, repr=False)
@@ -136,7 +120,7 @@ def _statistic(order: int, problem: Any, digits: int | None) -> Answer:
         if not isinstance(problem, Problem):
             return by_slope(problem)
         # With noise, a strong weight moves the orbits to where a density has no digits. Its eigenvalue still has.
-        if problem.kind[1] == "none" or not (other := attempt(by_slope, problem, catching=NoisyspecError)):
+        if not problem.noisy or not (other := attempt(by_slope, problem, catching=NoisyspecError)):
             raise
         found = other
     return found
@@ -183,11 +167,14 @@ def _in_time(compute: Ask, problem: Any, digits: int | None) -> Answer:
     return replace(answers[0], values=[each.value for each in found], errors=errors, lost=lost, scale=0.0)
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #fb472a49
-def _average(compute: Ask, request: Callable[[Any], Any], weight: Any, time: Any = None) -> Average:
-    """`request` makes the problem and the digits, for a weight."""
+def _weight_or_time(weight: Any, time: Any) -> Any:
     if weight is not None and time is not None:
         raise NoisyspecError("weight= and time= cannot be combined, since a flow has a weight of its own.")
-    problem, digits = request(weight if time is None else time)
+    return weight if time is None else time
+
+# %% ../../nbs/11_internals/api/03_averages.ipynb #b02b5017
+def _average(compute: Ask, problem: Any, digits: Any, time: Any = None) -> Average:
+    digits = checked(problem, digits)
     return _wrapped((_with_weight if time is None else _in_time)(compute, problem, digits), digits)
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #e361eca1
@@ -228,8 +215,10 @@ def average(
     See also: `Average`, `variance`, `correlation`, `lyapunov`, `average_series`.
     Explained in: `quantities.statistics`, `cover.averages`.
     """
-    request = partial(checked, f, observable, sigma, noise, window, digits, walls, start, rtol=rtol)
-    return _average(partial(_statistic, 1), request, weight, time)
+    problem = problem_of(
+        f, sigma, noise, window, _weight_or_time(weight, time), observable, walls, start, rtol
+    )
+    return _average(partial(_statistic, 1), problem, digits, time)
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #75b78d96
 @recorded(f=as_model, noise=as_noise)
@@ -259,8 +248,8 @@ def variance(
     See also: `average`, `correlation`.
     Explained in: `quantities.statistics`.
     """
-    request = partial(checked, f, observable, sigma, noise, window, digits, walls, start, rtol=rtol)
-    return _average(partial(_statistic, 2), request, weight)
+    problem = problem_of(f, sigma, noise, window, weight, observable, walls, start, rtol)
+    return _average(partial(_statistic, 2), problem, digits)
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #94fd55dc
 def stretching(f: Any) -> Any:
@@ -302,8 +291,9 @@ def lyapunov(
     See also: `average`, `Exponents`, `dimension`.
     Explained in: `tutorials.logistic_map`, `cover.averages`.
     """
-    request = partial(checked, f, stretching(f), sigma, noise, window, digits, walls, start, rtol=rtol)
-    return _average(exponents_of, request, weight, time)
+    weight = _weight_or_time(weight, time)
+    problem = problem_of(f, sigma, noise, window, weight, stretching(f), walls, start, rtol)
+    return _average(exponents_of, problem, digits, time)
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #c4808e46
 @recorded(f=as_model, noise=as_noise)
@@ -331,7 +321,7 @@ def average_series(
     Explained in: `cover.averages`.
     """
     order, digits = check_integer("order", order, 0, MAX_ORDER), check_digits(digits)
-    problem = series_problem_of(f, noise, None, order, observable=observable, rtol=rtol)
+    problem = series_problem_of(f, order, noise=noise, observable=observable, rtol=rtol)
     found = ask("mean series", problem, order, digits=digits)
     about: dict[str, Any] = {"map": problem.f, "noise": problem.noise, "observable": problem.observable}
     return Series(found.values, found.errors, "⟨A⟩", digits, found.method, **about).about(found)
@@ -388,7 +378,8 @@ def correlation(
     See also: `Correlation`, `variance`, `spectrum`.
     Explained in: `quantities.statistics`.
     """
-    problem, digits = checked(f, observable, sigma, noise, window, digits, walls, start, rtol=rtol)
+    problem = problem_of(f, sigma, noise, window, None, observable, walls, start, rtol)
+    digits = checked(problem, digits)
     found = ask("statistic", problem, Statistic(2, check_integer("lags", lags, 0, MAX_LAGS)), digits=digits)
     values, errors = frozen(found.values), frozen(found.errors)
     return Correlation(values, errors, digits, method=found.method, cycle=found.cycle).about(found)

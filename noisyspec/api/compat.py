@@ -17,6 +17,7 @@ from types import ModuleType
 from typing import Any
 
 from noisyspec.api import averages
+from noisyspec.api.methods import problem_of
 from noisyspec.core.arithmetic import Array
 from noisyspec.core.display import Estimate
 from noisyspec.core.errors import NoisyspecError, check_integer
@@ -315,7 +316,7 @@ def _problem(f: Map, *observables: Observable, noise: Any = "gaussian") -> probl
 def checked(
     f: Any, observable: Any, sigma: Any, noise: Any, window: Any, digits: Any
 ) -> tuple[Any, Any, Any]:
-    found, digits = averages.checked(f, observable, sigma, noise, window, digits)
+    digits = averages.checked(found := problem_of(f, sigma, noise, window, None, observable), digits)
     return Process(found.f, found.sigma, found.noise, found.window), found.observable, digits
 
 
@@ -438,7 +439,7 @@ def lattice_matrix(process: Process, extent: extents.Extent, cells: int) -> Any:
 def _statistic(
     f: Any, observable: Any, sigma: float, noise: Any, window: Any, order: int, lags: Any = None
 ) -> Any:
-    problem, _ = averages.checked(f, observable, sigma, noise, window, None)
+    averages.checked(problem := problem_of(f, sigma, noise, window, None, observable))
     if not problem.sigma:
         raise NoisyspecError("These statistics need sigma > 0.")
     found = statistic(problem, Statistic(order, lags))

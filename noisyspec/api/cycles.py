@@ -6,10 +6,11 @@
 __all__ = []
 
 # %% ../../nbs/11_internals/api/00_cycles.ipynb #aa8fe563
-from noisyspec.api.methods import as_model, ask, series_problem_of
+from noisyspec.api.methods import ask, series_problem_of
 from noisyspec.core.errors import check_digits, check_integer
 from noisyspec.core.results import recorded
 from noisyspec.model.maps import MapLike
+from noisyspec.model.maps_as_models import as_model
 from noisyspec.noiseless.listing import Cycles
 from noisyspec.paper.cycles import MAX_LENGTH
 

@@ -20,7 +20,6 @@ from numpy.typing import ArrayLike
 from noisyspec.api.averages import Average, average
 from noisyspec.api.laws import DEPTHS, MAX_STEPS, Asked, as_start, start_of
 from noisyspec.api.laws import read_start as read_start
-from noisyspec.api.methods import as_model
 from noisyspec.core.arithmetic import EPS, HUGE, TINY, Array
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, row_of
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, brief, check_integer, check_real
@@ -31,6 +30,7 @@ from noisyspec.model.answers import STATISTICAL
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
 from noisyspec.model.descriptions import restored
 from noisyspec.model.maps import MapLike
+from noisyspec.model.maps_as_models import as_model
 from noisyspec.model.noise import Distribution as Law
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.noiseless.distributions import Bends

@@ -16,18 +16,19 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.api.methods import as_model, ask, problem_of
+from noisyspec.api.methods import ask, problem_of
 from noisyspec.core.arithmetic import Array
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, brief
 from noisyspec.core.results import Portable
 from noisyspec.finite.fates import require_stationary
 from noisyspec.model.answers import Answer
-from noisyspec.model.arguments import checked_points, require_density, walled_problem
+from noisyspec.model.arguments import checked_points, require_density
 from noisyspec.model.conversions import Request, by_variable
-from noisyspec.model.maps_as_models import model_of
+from noisyspec.model.maps_as_models import as_model, model_of
 from noisyspec.model.noise import Noise, as_noise
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.model.problems import Problem
+from noisyspec.model.systems import System
 from noisyspec.numerics.profiles import Profile, of_atoms, of_density
 from noisyspec.numerics.refinement import SOUND
 from noisyspec.numerics.starts import DEPTH, Start
@@ -140,17 +141,15 @@ class Asked(Portable):
         """The start of a forecast, on which the walls act."""
         found = read_start(self.f, self.start, points=True)
         assert found is not None
-        return replace(found, boundaries=self._request(None).boundaries)
+        return replace(found, boundaries=Request.of(*self._arguments(None)).boundaries)
 
-    def _request(self, start: Any) -> Request:
-        return Request(
-            self.f, model_of(self.f), self.sigma, self.noise, self.window, self.walls, start, rtol=self.rtol
-        )
+    def _arguments(self, start: Any) -> tuple[Any, ...]:
+        return self.f, self.sigma, self.noise, self.window, None, None, self.walls, start, self.rtol
 
     @cached_property
     def request(self) -> Request:
         if self.steps is None:
-            return self._request(self.start)
+            return Request.of(*self._arguments(self.start))
         point = self.begun.typical
         for name, line in self.begun.boundaries.items():
             # the middle of a distribution may lie outside
@@ -161,46 +160,35 @@ class Asked(Portable):
                     f"The start of {name}, {point[name]:g}, is not inside the window {line.limits}.",
                     "Move one of them.",
                 )
-        return self._request(point)
+        return Request.of(*self._arguments(point))
+
+    @cached_property
+    def system(self) -> System | None:
+        """The general form, which a Python function that has no formula lacks."""
+        return attempt(lambda: self.request.system)
+
+    def _simplest(self) -> Any:
+        """The problem of a map, if the model is one."""
+        if self.steps is None:
+            problem = problem_of(*self._arguments(self.start))
+            line, plane = isinstance(problem, Problem), isinstance(self.f, PlaneMap)
+            if line and problem.sigma:
+                require_stationary(problem)
+            if problem.noisy and not (line and not problem.inside or plane or self.known) and self.system:
+                require_pull(self.system)
+            return problem if line or plane else None
+        if (problem := self.request.spreading()) is None or not problem.sigma:
+            return None
+        name, (low, high) = self.variables[0], problem.boundary.limits
+        edges = self.begun.marginals[name](DEPTH).edges
+        within = low <= edges[0] and edges[-1] <= high
+        return problem if within or (low, high) == self.begun.boundaries[name].limits else None
 
     def _problems(self) -> Iterator[Any]:
         """The forms of the problem, from the simplest."""
-        request, yielded = self.request, False
-        if self.steps is None:
-            problem = problem_of(
-                self.f,
-                self.sigma,
-                self.noise,
-                self.window,
-                walls=self.walls,
-                start=self.start,
-                rtol=self.rtol,
-            )
-            if isinstance(problem, Problem) and problem.sigma:
-                require_stationary(problem)
-            added = isinstance(problem, Problem) and not problem.inside or isinstance(self.f, PlaneMap)
-            if not (added or self.known) and problem.kind[1] != "none":
-                if system := attempt(lambda: request.system, catching=NoisyspecError):
-                    require_pull(system)
-            if isinstance(problem, Problem) or isinstance(self.f, PlaneMap):
-                yielded = True
-                yield problem
-                if problem.kind[1] == "none" or not isinstance(problem, Problem):
-                    return
-        elif (given := request.as_map() or request.line(request.general)) and not request.hops:
-            problem = walled_problem(
-                *(given[name] for name in ("f", "sigma", "noise", "window", "walls", "rtol"))
-            )
-            own, edges = (
-                self.begun.boundaries[self.variables[0]],
-                self.begun.marginals[self.variables[0]](DEPTH).edges,
-            )
-            within = problem.boundary.limits[0] <= edges[0] and edges[-1] <= problem.boundary.limits[1]
-            if problem.sigma and (within or problem.boundary.limits == own.limits):
-                yielded = True
-                yield problem
-        if system := attempt(lambda: request.system, catching=NoisyspecError) if yielded else request.system:
-            yield system
+        yield (first := self._simplest() or self.request.system)
+        if isinstance(first, Problem) and first.noisy and self.system:
+            yield self.system
 
     def _on(self, problem: Any, depth: float) -> Answer:
         names = {"x": self.variables[0]} if isinstance(problem, Problem) else {}
@@ -211,10 +199,7 @@ class Asked(Portable):
             if names:
                 start = Start({"x": start.marginals[names["x"]]}, None, {"x": problem.boundary})
             found = ask("forecast", problem, start, self.steps, depth)
-            laws, inside = (
-                found.source,
-                start.inside,
-            )  # survival counts from the part that begins in the window
+            laws, inside = found.source, start.inside  # survival counts from the part in the window
             surviving, errors = np.minimum(laws.surviving / inside, 1), laws.surviving_errors / inside
             found = replace(found, source=replace(laws, surviving=surviving, surviving_errors=errors))
         profiles = {names.get(name, name): each for name, each in found.source.profiles.items()}
@@ -229,11 +214,8 @@ class Asked(Portable):
                 answers.append(self._on(problem, depth))
             except Unsuited as reason:
                 reasons.append(reason)
-            if (
-                depth < DEPTH
-                or answers
-                and (answers[-1].settled or answers[-1].errors[0] < problem.goal(SOUND))
-            ):
+            last = answers[-1] if answers else None
+            if depth < DEPTH or last and (last.settled or last.errors[0] < problem.goal(SOUND)):
                 break
         if not answers:
             raise next((reason for reason in reasons if reason.cause), Unsuited(_UNRESOLVED, "Use simulate."))
@@ -260,10 +242,8 @@ class Asked(Portable):
     @cached_property
     def bounded_draws(self) -> bool:
         """Whether some draw has an end, so that the state may have one too."""
-        system = attempt(lambda: self.request.system, catching=NoisyspecError)
-        return any(
-            np.isfinite(law.support).any() for law in (system.draws.values() if system else [self.noise])
-        )
+        laws = self.system.draws.values() if self.system else [self.noise]
+        return any(np.isfinite(law.support).any() for law in laws)
 
     def _usual(self, system: Any, step: int | None) -> dict[str, Array]:
         """Some usual values of each variable of the system."""
@@ -284,7 +264,7 @@ class Asked(Portable):
         assert first is not None
         if not (sides := [side for side in (0, 1) if math.isinf(first.limits[side])]):
             return [LIGHT, LIGHT]
-        system = attempt(lambda: self.request.system, catching=NoisyspecError) if step != 0 else None
+        system = self.system if step != 0 else None
         starts = () if not step else self.begun.marginals
         with suppress(Unsuited):
             if system and all(min(self.indices(each, 0)) == LIGHT for each in starts):

@@ -16,10 +16,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from noisyspec.api.laws import as_start, read_start
-from noisyspec.api.methods import as_model, ask, lifetime_problem_of
-from noisyspec.core.arithmetic import HUGE, ROUNDED, UNFELT, Array
+from noisyspec.api.methods import ask
+from noisyspec.core.arithmetic import ROUNDED, UNFELT, Array
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, row_of
-from noisyspec.core.errors import NoisyspecError, brief, check_real
+from noisyspec.core.errors import NoisyspecError, brief
 from noisyspec.core.results import recorded
 from noisyspec.core.series import frozen
 from noisyspec.core.uncertain import Uncertain
@@ -31,7 +31,7 @@ from noisyspec.model.boundaries import Line
 from noisyspec.model.conversions import Request, by_variable
 from noisyspec.model.descriptions import described
 from noisyspec.model.maps import MapLike
-from noisyspec.model.maps_as_models import model_of
+from noisyspec.model.maps_as_models import as_model, model_of, require_sigma
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.model.problems import Problem
 from noisyspec.model.systems import System
@@ -99,26 +99,29 @@ def _require_plain_walls(request: Request, system: System, walls: MovingWalls, h
 def setting_of(
     f: Any, sigma: Any, start: Any, noise: Any, window: Any, walls: Any, rtol: float | None = None
 ) -> Setting:
-    """The setting for the arguments of `lifetime`."""
-    strength = check_real("sigma", 0 if sigma is None else sigma, 0, HUGE)
-    window, spread = read_window(model_of(f), window, strength), read_start(f, start)
-    if start is None or not (spread or moves(window)):
-        return Setting(*lifetime_problem_of(f, sigma, noise, window, walls, start, rtol))
-    request = Request(f, model_of(f), strength, noise, window, walls, None if spread else start)
+    """The setting for the arguments of `lifetime`. It needs no domain, and the plane is a system like any other."""
+    if sigma is None:
+        require_sigma(f, "Give a positive one.")
+    request = Request.of(f, sigma, noise, walls=walls, rtol=rtol)
+    if start is None:
+        raise NoisyspecError("lifetime needs start=, to say where the point begins.")
+    window, spread = read_window(request.model, window, request.sigma), read_start(f, start)
+    request = replace(request, window=window, start=None if spread else start)
     moving, lines = _moving(request, window) if moves(window) else (None, request.boundaries)
     law = Inside(spread, lines) if spread else None
     if moving:
         window = _hull(replace(request, window=None, walls="absorb"), moving, law)
     if law:
-        start = {
-            k: x.clip(*window[k]) if moving and k in window else x for k, x in law.spots(RESOLVED).items()
-        }
-    problem, starts = lifetime_problem_of(f, sigma, noise, window, walls, start, rtol)
+        spots = law.spots(RESOLVED).items()
+        start = {k: x.clip(*window[k]) if moving and k in window else x for k, x in spots}
+    request = replace(request, window=window, start=start)
+    problem: Problem | System = request.spreading() or request.system
     if moving and isinstance(problem, Problem):
         moving = MovingWalls(*({"x": next(iter(each.values()))} for each in (moving.ends, moving.kinds)))
     elif moving and isinstance(problem, System):
-        _require_plain_walls(replace(request, start=start), problem, moving, window)
-    return Setting(problem, starts, moving, lines if law else None)
+        _require_plain_walls(request, problem, moving, window)
+    names = request.model.variables if isinstance(problem, Problem) else request.starts
+    return Setting(problem, {name: request.starts[name] for name in names}, moving, lines if law else None)
 
 # %% ../../nbs/11_internals/api/07_lifetimes.ipynb #f159d9b9
 def _shaped(values: Array) -> Any:
@@ -449,7 +452,7 @@ def _check(setting: Setting, start: Any, window: Any) -> None:
     if not isinstance(problem, Problem):
         if not any(boundary.window for boundary in problem.boundaries.values()):
             raise NoisyspecError("lifetime needs window=, to say where a point is lost.")
-        if problem.kind[1] == "none":
+        if not problem.noisy:
             raise NoisyspecError(
                 "lifetime needs noise: without any, a start has just one orbit.", "Give sigma > 0."
             )

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisyspec.core.arithmetic import HUGE, SHARP, Array
-from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, check_real
+from noisyspec.core.arithmetic import SHARP
+from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.cover.series import cover_series_of, cycle_series, expansion_of
 from noisyspec.finite.averages import statistic
 from noisyspec.finite.distributions import forecast_on_line, stationary_by_modes, stationary_on_line
@@ -23,15 +23,12 @@ from noisyspec.finite.mean_lifetimes import walk_curve, walk_exits, walk_lifetim
 from noisyspec.finite.simulation import simulation_of
 from noisyspec.finite.spectra import guarded_eigenvalues, quadrature_eigenvalues
 from noisyspec.model.answers import Answer
-from noisyspec.model.arguments import checked_points, make_problem, walled_problem
+from noisyspec.model.arguments import make_problem
+from noisyspec.model.complex_weights import with_weight
 from noisyspec.model.conversions import Request
 from noisyspec.model.maps import Map
-from noisyspec.model.maps_as_models import as_model as as_model
-from noisyspec.model.maps_as_models import model_of
-from noisyspec.model.noise import as_noise
-from noisyspec.model.problems import Problem, lasting_noise
+from noisyspec.model.problems import AnyProblem, Problem, lasting_noise
 from noisyspec.model.steps import Explicit
-from noisyspec.model.systems import System
 from noisyspec.model.weights import stretched
 from noisyspec.noiseless.averages import mean_series, noiseless_statistic
 from noisyspec.noiseless.distributions import noiseless_stationary
@@ -56,91 +53,43 @@ from noisyspec.systems.simulation import simulated_eigenvalues, system_simulatio
 from noisyspec.systems.survival import simulated_curve, simulated_exits, simulated_lifetimes
 from noisyspec.systems.tallies import simulated_exponents, simulated_statistic
 
-# %% ../../nbs/11_internals/api/08_methods.ipynb #9de99c2d
-def require_sigma(f: Any, remedy: str = "Give sigma=0 for none.") -> None:
-    """Refuse a call that has left out sigma, if its model needs that."""
-    if f.equation is None or f.equation.needs_sigma if isinstance(f, Map) else model_of(f).needs_sigma:
-        raise NoisyspecError("This model needs sigma, the strength of its noise.", remedy)
-
-# %% ../../nbs/11_internals/api/08_methods.ipynb #a64b0239
-def _request(f: Any, sigma: Any, noise: Any, **given: Any) -> Request:
-    model = model_of(f := as_model(f))
-    if sigma is None:
-        require_sigma(f)
-    return Request(
-        f, model, check_real("sigma", 0 if sigma is None else sigma, 0, HUGE), as_noise(noise), **given
-    )
-
 # %% ../../nbs/11_internals/api/08_methods.ipynb #4104ec1a
 def _placed(request: Request, form: Explicit) -> Problem | PlaneProblem | None:
     """The problem on the line or in the plane, if the model comes down to one."""
     if line := request.line(form):
-        return from_start(make_problem(**line))
-    return PlaneProblem(**fields) if (fields := request.plane(form)) else None
+        return from_start(make_problem(*line, request.rtol))
+    return PlaneProblem(*fields, rtol=request.rtol) if (fields := request.plane(form)) else None
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #5cc54ed4
-def problem_of(
-    f: Any,
-    sigma: Any = 0,
-    noise: Any = "gaussian",
-    window: Any = None,
-    weight: Any = None,
-    observable: Any = None,
-    walls: Any = "absorb",
-    start: Any = None,
-    rtol: float | None = None,
-) -> Problem | PlaneProblem | System:
-    """The problem for any kind of model, from a user's arguments. A `sigma` of None was left out."""
-    request = _request(
-        f,
-        sigma,
-        noise,
-        window=window,
-        walls=walls,
-        start=start,
-        weight=weight,
-        observable=observable,
-        rtol=rtol,
-    )
-    if given := request.as_map():
-        return from_start(make_problem(**given))
-    found = _placed(request, request.general) or _placed(request, request.present)
-    if isinstance(found, PlaneProblem) and found.f.origin and slopes_if_contracting(found) is None:
-        found = found if attempt(cover_of, found.f) else None  # its recurrent orbits may have no end
-    return found or request.system
+def problem_of(*arguments: Any, **named: Any) -> Any:
+    """The simplest problem for a user's arguments, which are those of `Request.of`."""
 
-# %% ../../nbs/11_internals/api/08_methods.ipynb #0dbb945f
-def lifetime_problem_of(
-    f: Any, sigma: Any, noise: Any, window: Any, walls: Any, start: Any, rtol: float | None = None
-) -> tuple[Problem | System, dict[str, Array]]:
-    """The problem between its walls, and the starts by name, as arrays of one shape."""
-    if sigma is None:
-        require_sigma(as_model(f), "Give a positive one.")
-    request = _request(f, sigma, noise, window=window, walls=walls, start=start, rtol=rtol)
-    if start is None:
-        raise NoisyspecError("lifetime needs start=, to say where the point begins.")
-    if (given := request.as_map() or request.line(request.general)) and not request.hops:
-        problem = walled_problem(
-            *(given[name] for name in ("f", "sigma", "noise", "window", "walls", "rtol"))
-        )
-        return problem, {request.model.variables[0]: checked_points("start", given["start"])}
-    return request.system, request.starts
+    def simplest(request: Request) -> AnyProblem:
+        if own := request.as_map():
+            return from_start(make_problem(*own, request.rtol))
+        found = _placed(request, request.general) or _placed(request, request.present)
+        if isinstance(found, PlaneProblem) and found.f.origin and slopes_if_contracting(found) is None:
+            found = found if attempt(cover_of, found.f) else None  # its recurrent orbits may have no end
+        return found or request.system
+
+    return with_weight(simplest, Request.of(*arguments, **named))
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #63dea76f
-def series_problem_of(
-    f: Any, noise: Any = "gaussian", weight: Any = None, order: int = 0, **given: Any
-) -> Problem | PlaneProblem:
+def series_problem_of(f: Any, order: int = 0, **named: Any) -> Any:
     """The same for a series in σ to this order, or for the orbits of a map without noise."""
-    request = _request(f, 0, noise, weight=weight, **given)
-    if isinstance(request.f, Map) and request.f.equation and request.f.equation.lasting:
-        raise lasting_noise()
-    if own := request.as_map():
-        return make_problem(**own)
-    if request.present.others:
-        raise request.no_series(request.general)
-    if found := _placed(request, request.general) or not order and _placed(request, request.present):
-        return found
-    raise request.no_series(request.general if order else request.present)
+
+    def simplest(request: Request) -> AnyProblem:
+        if isinstance(request.f, Map) and request.f.equation and request.f.equation.lasting:
+            raise lasting_noise()
+        if own := request.as_map():
+            return make_problem(*own, request.rtol)
+        if request.present.others:
+            raise request.no_series(request.general)
+        if found := _placed(request, request.general) or not order and _placed(request, request.present):
+            return found
+        raise request.no_series(request.general if order else request.present)
+
+    return with_weight(simplest, Request.of(f, **named))
 
 # %% ../../nbs/11_internals/api/08_methods.ipynb #5329ed53
 def _expanding_proof(problem: Problem, call: str, given: dict[str, Any], value: Any, digits: int) -> Any:

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from noisyspec.api.averages import Average, exponents_of, stretching
-from noisyspec.api.methods import as_model, problem_of, series_problem_of
+from noisyspec.api.methods import problem_of, series_problem_of
 from noisyspec.api.weighted import Weighted, escape_in_time, to_digits
 from noisyspec.core.arithmetic import DOUBLE, EPS, HUGE, ROUNDED, SHARP, UNFELT, Array, arithmetic
 from noisyspec.core.curves import Curve
@@ -29,6 +29,7 @@ from noisyspec.formulas.parsing import constant
 from noisyspec.model.answers import Answer
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
 from noisyspec.model.maps import MapLike
+from noisyspec.model.maps_as_models import as_model
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.model.observables import ObservableLike
 from noisyspec.model.problems import Problem
@@ -104,19 +105,8 @@ def _searched(rtol: float | None) -> float | None:
     return rtol * RESOLVED if rtol and rtol * RESOLVED > SHARP else None
 
 # %% ../../nbs/11_internals/api/11_pressure.ipynb #3a20ccad
-def _growth(
-    f: Any,
-    observable: Any,
-    sigma: Any,
-    noise: Any,
-    window: Any,
-    digits: Any,
-    walls: Any,
-    start: Any,
-    rtol: Any,
-) -> Weighted:
-    problem = problem_of(f, sigma, noise, window, observable=observable, walls=walls, start=start, rtol=rtol)
-    if check_digits(digits) and not (isinstance(problem, Problem) and not problem.sigma):
+def _growth(problem: Any, digits: Any) -> Weighted:
+    if check_digits(digits) and problem.kind != ("line", "none"):
         raise NoisyspecError("digits= serves only maps of the line at sigma=0.", "Leave it out.")
     return Weighted(problem)
 
@@ -150,10 +140,8 @@ def pressure(
     See also: `entropy`, `dimension`, `escape_rate`, `lyapunov`.
     Explained in: `quantities.pressure`.
     """
-    points, growth = (
-        _points("q", q, MAX_Q),
-        _growth(f, None, sigma, noise, window, digits, walls, start, rtol),
-    )
+    points = _points("q", q, MAX_Q)
+    growth = _growth(problem_of(f, sigma, noise, window, walls=walls, start=start, rtol=rtol), digits)
 
     def compute(q: Any, digits: int | None) -> Estimate:
         try:
@@ -193,10 +181,8 @@ def entropy(
     See also: `pressure`, `lyapunov`, `prime_cycles`.
     Explained in: `noiseless.kneading`, `quantities.pressure`.
     """
-    growth, digits = (
-        Weighted(series_problem_of(f, window=window, walls=walls, rtol=rtol)),
-        check_digits(digits),
-    )
+    growth = Weighted(series_problem_of(f, window=window, walls=walls, rtol=rtol))
+    digits = check_digits(digits)
     return _one(to_digits(partial(formulas.pressure, growth, 0), digits), digits, growth.source)
 
 # %% ../../nbs/11_internals/api/11_pressure.ipynb #fa5d295e
@@ -276,9 +262,7 @@ def dimension(
 
     def compute(q: Any, digits: int | None) -> Estimate:
         if abs(q - 1) <= (0 if digits else ROUNDED):  # which is what a range of floats may make of 1
-            problem = problem_of(
-                f, 0, window=window, observable=stretching(f), walls=walls, start=start, rtol=rtol
-            )
+            problem = problem_of(f, 0, "gaussian", window, None, stretching(f), walls, start, rtol)
             if (growth := Weighted(problem)).noisy:
                 raise NoisyspecError("The model has noise even at sigma = 0, which leaves no fractal.")
             found = exponents_of(problem, digits)
@@ -411,10 +395,8 @@ def rate_function(
     See also: `average`, `variance`, `pressure`.
     Explained in: `quantities.pressure`.
     """
-    points, growth = (
-        _points("value", value),
-        _growth(f, observable, sigma, noise, window, digits, walls, start, _searched(rtol)),
-    )
+    points, goal = _points("value", value), _searched(rtol)
+    growth = _growth(problem_of(f, sigma, noise, window, None, observable, walls, start, goal), digits)
     if growth.observable is None:
         raise NoisyspecError("rate_function needs an observable.")
     guess = _guesses(growth)
@@ -463,8 +445,7 @@ def escape_rate(
     See also: `spectrum`, `lifetime`, `pressure`.
     Explained in: `quantities.pressure`.
     """
-    growth = _growth(
-        f, time, sigma, noise, window, digits, walls, start, rtol if time is None else _searched(rtol)
-    )
+    goal = rtol if time is None else _searched(rtol)
+    growth = _growth(problem_of(f, sigma, noise, window, None, time, walls, start, goal), digits)
     found = to_digits(lambda d: -growth(Tilt(), d) if time is None else escape_in_time(growth, d), digits)
     return _one(replace(found, value=max(0 * found.error, found.value)), digits, growth.source)

@@ -294,6 +294,8 @@ def prove(result: Result, digits: int = 15) -> Proof:
         raise NoisyspecError(
             "The verifiers serve one variable with at most one continuous draw, and this model has more."
         )
+    if problem.is_complex:
+        raise NoisyspecError("There is no verifier for a complex weight.")
     value, error = _estimates(result)
     if call == "escape_rate":  # the theorem for a spectrum, with γ before ν
         theorem = ask("proof", problem, "spectrum", given, math.exp(-value), digits)

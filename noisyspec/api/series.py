@@ -6,10 +6,9 @@
 __all__ = []
 
 # %% ../../nbs/11_internals/api/01_series.ipynb #12c0e742
-from functools import partial
 from typing import Any
 
-from noisyspec.api.methods import as_model, ask, series_problem_of
+from noisyspec.api.methods import ask, series_problem_of
 from noisyspec.core.errors import (
     MAX_EIGENVALUES,
     MAX_ORDER,
@@ -22,8 +21,8 @@ from noisyspec.core.results import recorded
 from noisyspec.core.series import Series
 from noisyspec.cover.cylinders import MAX_CELLS
 from noisyspec.cover.series import CycleExpansion
-from noisyspec.model.complex_weights import with_weight
 from noisyspec.model.maps import MapLike
+from noisyspec.model.maps_as_models import as_model
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.model.observables import ObservableLike
 from noisyspec.paper.cycles import MAX_LENGTH
@@ -72,7 +71,7 @@ def cycle_expansion(
         "digits": check_digits(digits),
         "size": _optional("size", size, order + 1, MAX_ROWS),
     }
-    problem = with_weight(partial(series_problem_of, f, noise, order=order, rtol=rtol), f, weight)
+    problem = series_problem_of(f, order, noise=noise, weight=weight, rtol=rtol)
     found: CycleExpansion = ask("expansion", problem, order, max_length=length, **options)
     return found
 
@@ -126,6 +125,6 @@ def weak_noise(
             "max_length belongs to method='cycles', and depth to method='cover'.", "Leave one out."
         )
     options = {"max_length": length, "depth": depth, "digits": digits, "size": size}
-    problem = with_weight(partial(series_problem_of, f, noise, order=order, rtol=rtol), f, weight)
+    problem = series_problem_of(f, order, noise=noise, weight=weight, rtol=rtol)
     found: Series = ask("series", problem, order, index, method=method, **options)
     return found

@@ -6,13 +6,14 @@
 __all__ = []
 
 # %% ../../nbs/11_internals/api/05_simulations.ipynb #5305cf0e
-from noisyspec.api.methods import as_model, ask, problem_of
+from noisyspec.api.methods import ask, problem_of
 from noisyspec.core.display import Table, row_of
 from noisyspec.core.errors import NoisyspecError, check_integer
 from noisyspec.core.results import recorded, tabulated
 from noisyspec.finite.simulation import MAX_STEPS, Histogram, Simulation
 from noisyspec.model.arguments import Starts, Walls, Windows
 from noisyspec.model.maps import MapLike
+from noisyspec.model.maps_as_models import as_model
 from noisyspec.model.noise import NoiseLike, as_noise
 
 # %% ../../nbs/11_internals/api/05_simulations.ipynb #dd6e7fe0

@@ -7,13 +7,13 @@ __all__ = []
 
 # %% ../../nbs/11_internals/api/02_spectra.ipynb #f13fd704
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from noisyspec.api.methods import as_model, ask, problem_of
+from noisyspec.api.methods import ask, problem_of
 from noisyspec.api.plane import spectrum_of, spectrum_table
 from noisyspec.core.arithmetic import EPS, SHARP, Array, arithmetic
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_error
@@ -37,9 +37,9 @@ from noisyspec.finite.plain_matrices import MAX_CELLS, MAX_TERMS
 from noisyspec.finite.spectra import escape_rate
 from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Kept
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
-from noisyspec.model.complex_weights import with_weight
 from noisyspec.model.descriptions import described
 from noisyspec.model.maps import MapLike
+from noisyspec.model.maps_as_models import as_model
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.model.observables import ObservableLike
 from noisyspec.model.problems import Problem
@@ -379,9 +379,7 @@ def spectrum(
     """
     k, method = check_integer("k", k, 1, MAX_EIGENVALUES), check_choice("method", method, _SIZES)
     size = None if size is None else check_integer("size", size, *_SIZES[method])
-    problem = with_weight(
-        partial(problem_of, f, sigma, noise, window, walls=walls, start=start, rtol=rtol), f, weight
-    )
+    problem = problem_of(f, sigma, noise, window, weight, None, walls, start, rtol)
     if check_digits(digits) and (problem.sigma or method != "auto"):
         raise NoisyspecError(
             "spectrum takes digits= only at sigma = 0, with no method. For faint noise, sum the series of weak_noise."

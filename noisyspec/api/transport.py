@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from noisyspec.api.averages import Average, checked
-from noisyspec.api.methods import as_model, ask
+from noisyspec.api.methods import ask, problem_of
 from noisyspec.core.arithmetic import EPS, TINY, Array, arithmetic
 from noisyspec.core.curves import Curve
 from noisyspec.core.display import Table, format_pair, row_of
@@ -25,7 +25,7 @@ from noisyspec.model.answers import STATISTICAL, Answer
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
 from noisyspec.model.displacements import diffusing, map_displacement, model_displacement, modulus_notes
 from noisyspec.model.maps import Map, MapLike
-from noisyspec.model.maps_as_models import model_of
+from noisyspec.model.maps_as_models import as_model, model_of
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.model.observables import ObservableLike
 from noisyspec.numerics.refinement import RESOLVED, SOUND
@@ -122,7 +122,8 @@ def diffusion(
     Explained in: `tutorials.diffusion`, `quantities.transport`.
     """
     name, displacement, notes = _displacement(f, variable, sigma, noise, window)
-    problem, digits = checked(f, displacement, sigma, noise, window, digits, walls, start, rtol=rtol)
+    problem = problem_of(f, sigma, noise, window, None, displacement, walls, start, rtol)
+    digits = checked(problem, digits)
     spread = ask("statistic", problem, Statistic(2, with_mean=True), digits=digits)
     mean = spread if len(spread.values) > 1 else ask("statistic", problem, Statistic(1), digits=digits)
     with arithmetic(working_digits(digits)) as ar:
@@ -207,7 +208,7 @@ def power_spectrum(
         raise NoisyspecError(
             f"omega has the shape {omega.shape}.", "Give a frequency, or a flat list of them."
         )
-    problem, _ = checked(f, observable, sigma, noise, window, None, walls, start, rtol=rtol)
+    checked(problem := problem_of(f, sigma, noise, window, None, observable, walls, start, rtol))
     angles = np.abs(np.angle(np.exp(1j * omega)))
     angles[angles < np.minimum(2 * EPS * np.abs(omega), SOUND) + TINY] = 0  # a whole number of turns
     (values, errors), answers, lines = np.zeros((2, omega.size)), [], dict[float, float]()

@@ -42,7 +42,7 @@ class Weighted:
 
     def __init__(self, problem: Any) -> None:
         self.problem, self.observable = replace(problem, observable=None), problem.observable
-        self.noisy, self._known = problem.kind[1] != "none", dict[Any, Estimate]()
+        self.noisy, self._known = problem.noisy, dict[Any, Estimate]()
         self._answer: Any = None
         self._spectrum: Any = None
         if isinstance(problem, Problem) and not self.noisy:

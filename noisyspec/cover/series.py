@@ -22,7 +22,7 @@ from noisyspec.core.series import Series, frozen
 from noisyspec.cover.cylinders import finest_depth
 from noisyspec.cover.diagonalising import series_by_cover
 from noisyspec.cover.zeta import at_each, determinant_at, zeta_at, zeta_factors
-from noisyspec.model.arguments import series_problem
+from noisyspec.model.arguments import make_problem
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.refinement import RESOLVED
 from noisyspec.paper.algebra import unresolved
@@ -175,7 +175,7 @@ def _blank(problem: Problem, order: int, digits: int | None, method: str, index:
 def cover_reference(blank: Series, order: int, index: int) -> Series | None:
     """The true series of eigenvalue `index`, if the cover can give it."""
     with suppress(Unsuited):
-        problem = series_problem(blank.map, blank.noise, blank.weight)
+        problem = make_problem(blank.map, 0, blank.noise, weight=blank.weight)
         coefficients, errors = series_by_cover(problem, order, blank.digits, index)
         return replace(blank, coefficients=coefficients, errors=errors, index=index, method="cover")
     return None

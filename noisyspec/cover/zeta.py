@@ -20,7 +20,7 @@ from noisyspec.core.errors import NoisyspecError, attempt, brief
 from noisyspec.core.series import Series, frozen
 from noisyspec.formulas.expressions import DF, ONE, evaluate
 from noisyspec.formulas.parsing import constant
-from noisyspec.model.arguments import checked_points, series_problem
+from noisyspec.model.arguments import checked_points, make_problem
 from noisyspec.model.observables import Observable
 from noisyspec.model.weights import weighted
 from noisyspec.paper.expansion import Determinant, determinant_of, resolved_length
@@ -70,7 +70,7 @@ class Factors(NamedTuple):
 @singledispatch
 def zeta_factors(f: Any, blank: Series, length: int) -> Factors:
     """The factors for this map, from the cycles up to a length. `blank` has the weight and the digits."""
-    problem = weighted(series_problem(f, blank.noise, blank.weight), Observable(ONE / DF, f))
+    problem = weighted(make_problem(f, 0, blank.noise, weight=blank.weight), Observable(ONE / DF, f))
     return Factors([], [determinant_of(problem, 0, length, blank.digits, None, int)])
 
 # %% ../../nbs/11_internals/cover/01_zeta.ipynb #6239844d

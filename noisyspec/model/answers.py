@@ -24,7 +24,7 @@ def setting(problem: Any, strength: float) -> str:
     model = origin.model if origin else problem.f
     sigma = f" at σ = {strength:.15g}" * (not hasattr(model, "laws") or model.rules.has_sigma)
     own = hasattr(model, "laws")
-    noisy = bool(model.noises and (strength or not sigma) if own else problem.kind[1] != "none")
+    noisy = bool(model.noises and (strength or not sigma) if own else problem.noisy)
     return sigma + f"{',' if sigma else ' with'} {problem.noise.name} noise" * noisy
 
 # %% ../../nbs/11_internals/model/18_answers.ipynb #e97ce9cc

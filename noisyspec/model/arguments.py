@@ -64,21 +64,6 @@ def require_density(noise: Noise, sigma: float) -> None:
             "Use weak_noise, or give a named noise or a continuous SciPy distribution.",
         )
 
-# %% ../../nbs/11_internals/model/17_arguments.ipynb #8523d9ef
-def _free(f: Any, sigma: Any, noise: Any, rtol: float | None) -> Problem:
-    """The process with no walls, wherever it may be."""
-    f, sigma, noise = as_map(f), check_real("sigma", sigma, 0, HUGE), as_noise(noise)
-    stated, inside = sigma if f.equation else None, False
-    if f.equation and (sigma or f.equation.lasting):
-        added = float(evaluate(f.equation.strength, sigma=sigma)) if f.equation.strength else math.nan
-        sigma, inside = (added, False) if 0 < added < HUGE else (1.0, True)
-    elif f.equation:
-        inside = True
-    require_density(noise, sigma)
-    if 0 < sigma < SMALL:
-        raise NoisyspecError(f"sigma={sigma:g} is below the limit of 1e-100.", "Use sigma=0.")
-    return Problem(f, sigma, noise, f.boundary, inside=inside, stated=stated, rtol=rtol)
-
 # %% ../../nbs/11_internals/model/17_arguments.ipynb #c4635751
 def _floors(expr: Expr) -> dict[int, float]:
     """The constants that the formula is the maximum with (under -1) or the minimum with (under 1)."""
@@ -128,8 +113,16 @@ def walled_problem(
     f: Any, sigma: Any, noise: Any, window: Any, walls: Any, rtol: float | None = None
 ) -> Problem:
     """A `Problem` between its walls, from a user's arguments, with the domain that its map came with."""
-    problem = _free(f, sigma, noise, rtol)
-    return _with_floors(replace(problem, boundary=walled(problem.boundary, window, walls)))
+    f, sigma, noise = as_map(f), check_real("sigma", sigma, 0, HUGE), as_noise(noise)
+    stated, inside = sigma if f.equation else None, bool(f.equation)
+    if f.equation and (sigma or f.equation.lasting):
+        added = float(evaluate(f.equation.strength, sigma=sigma)) if f.equation.strength else math.nan
+        sigma, inside = (added, False) if 0 < added < HUGE else (1.0, True)
+    require_density(noise, sigma)
+    if 0 < sigma < SMALL:
+        raise NoisyspecError(f"sigma={sigma:g} is below the limit of 1e-100.", "Use sigma=0.")
+    boundary = walled(f.boundary, window, walls)
+    return _with_floors(Problem(f, sigma, noise, boundary, inside=inside, stated=stated, rtol=rtol))
 
 # %% ../../nbs/11_internals/model/17_arguments.ipynb #ad17275d
 def make_problem(
@@ -150,10 +143,3 @@ def make_problem(
         raise lasting_noise()
     start = None if start is None else check_real("start", start, -HUGE, HUGE)
     return replace(problem, weight=weight, observable=observable, start=start)
-
-# %% ../../nbs/11_internals/model/17_arguments.ipynb #fedf7b17
-def series_problem(f: Any, noise: Any, weight: Any = None) -> Problem:
-    """The `Problem` for a series in σ, or for the orbits of a map without noise."""
-    if (f := as_map(f)).equation and f.equation.lasting:
-        raise lasting_noise()
-    return make_problem(f, 0, noise, weight=weight)

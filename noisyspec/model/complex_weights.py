@@ -20,9 +20,11 @@ from noisyspec.formulas.equations import parse_whole
 from noisyspec.formulas.expressions import IMAGINARY, ONE, ZERO, Expr, call, evaluate, number, rebuilt
 from noisyspec.formulas.parsing import as_text, constant
 from noisyspec.formulas.vectorising import free_arguments
+from noisyspec.model.conversions import Request
 from noisyspec.model.maps import Map
 from noisyspec.model.maps_as_models import model_of
 from noisyspec.model.models import Model
+from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
 from noisyspec.model.weights import derived
 
@@ -132,21 +134,25 @@ def _part_of(function: Callable[..., Any], part: Callable[[Any], Any]) -> Callab
     return real
 
 # %% ../../nbs/11_internals/model/29_complex_weights.ipynb #b1845724
-def with_weight(make: Callable[[Any], Any], f: Any, weight: Any) -> Any:
-    """The problem `make(weight)` for the model f, where the weight may be complex."""
+def with_weight(make: Callable[[Request], Any], request: Request) -> Any:
+    """The problem that `make` gives for a request, whose weight may be complex."""
+
+    def made(weight: Any) -> Any:
+        return make(replace(request, weight=weight))
+
+    f, weight, whole = request.f, request.weight, None
     if isinstance(text := as_text(weight), str):
         whole = _from_text(text, f)
     elif isinstance(weight, complex | np.complexfloating):
         whole = _joined(constant(weight.real), constant(weight.imag))
-    elif callable(weight) and _is_complex(weight, f):
-        real, imaginary = (make(_part_of(weight, part)) for part in (np.real, np.imag))
+    elif callable(weight) and not isinstance(weight, Observable) and _is_complex(weight, f):
+        real, imaginary = (made(_part_of(weight, part)) for part in (np.real, np.imag))
         return replace(real, weight=derived(_joined, real.weight.name, real.weight, imaginary.weight))
-    else:
-        whole = None
-    problem: Any = make(whole or weight)
-    if whole and isinstance(problem, Problem) and problem.weight:
+    if whole is None:
+        return make(request)
+    if isinstance(problem := made(whole), Problem) and problem.weight:
         problem.weight.name = str(text)
-    elif whole and problem.kind != ("plane", "none"):
+    elif problem.kind != ("plane", "none"):
         raise NoisyspecError(
             "A complex weight serves only one variable with at most one continuous draw, or the plane without noise.",
             "Give a real weight.",

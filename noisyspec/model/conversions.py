@@ -14,21 +14,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisyspec.core.arithmetic import Array
-from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, brief
+from noisyspec.core.arithmetic import HUGE, Array
+from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, brief, check_real
 from noisyspec.formulas.equations import XI, added_noise, fixed
 from noisyspec.formulas.expressions import ZERO, Expr, X, evaluate, rebuilt, renamed, snapped, substitute
 from noisyspec.formulas.names import At, shifted, timed
 from noisyspec.formulas.parsing import as_text, constant
 from noisyspec.formulas.rules import Rules
-from noisyspec.model.arguments import checked_points, require_density, walled
+from noisyspec.model.arguments import checked_points, require_density, walled, walled_problem
 from noisyspec.model.boundaries import Line
 from noisyspec.model.distributions import parameters
 from noisyspec.model.maps import Map
+from noisyspec.model.maps_as_models import as_model, model_of, require_sigma
 from noisyspec.model.models import Model, by_name
 from noisyspec.model.noise import Noise, as_noise
 from noisyspec.model.observables import Translated, observable_formula
 from noisyspec.model.plane_maps import PlaneMap
+from noisyspec.model.problems import Problem
 from noisyspec.model.steps import Explicit, explicit
 from noisyspec.model.systems import System, spreads
 from noisyspec.model.walls import moves, read_window
@@ -61,8 +63,10 @@ def _windows(model: Model, window: Any, walls: Any) -> dict[str, tuple[Any, Any]
 # %% ../../nbs/11_internals/model/24_conversions.ipynb #70ec522f
 def _starts(model: Model, start: Any) -> dict[str, Array]:
     """The values that `start` gives, as arrays of one shape."""
-    earlier = [*map(str, model.step.new), *(str(At(name, -1)) for name in model.helpers)]
-    given = by_variable(model, "start", start, [*earlier, *model.regimes, *model.helpers, *model.draws])
+    more = [*model.regimes, *model.helpers, *model.draws, *(str(At(name, -1)) for name in model.helpers)]
+    if isinstance(start, Mapping) and start.keys() - {*model.variables}:  # a Python function may have no step
+        more = [*map(str, model.step.new), *more]
+    given = by_variable(model, "start", start, more)
     for name in (name for name in model.variables if name not in given):
         raise NoisyspecError(f"start gives no value for {name}.", "Give one for each variable.")
     points = {name: checked_points("start", value) for name, value in given.items()}
@@ -147,6 +151,19 @@ def _with_ties(expr: Expr, smooth: set[str]) -> Expr:
 
     return expr.fold(rule)
 
+# %% ../../nbs/11_internals/model/24_conversions.ipynb #3e111393
+class OnLine(NamedTuple):
+    """The arguments of `make_problem`, in the names x and xi."""
+
+    f: Map
+    sigma: float
+    noise: Noise
+    window: Any
+    weight: Any
+    observable: Any
+    walls: Any
+    start: Any
+
 # %% ../../nbs/11_internals/model/24_conversions.ipynb #f00702a7
 @dataclass(frozen=True)
 class Request:
@@ -157,11 +174,20 @@ class Request:
     sigma: float
     noise: Noise
     window: Any = None
-    walls: Any = "absorb"
-    start: Any = None
     weight: Any = None
     observable: Any = None
+    walls: Any = "absorb"
+    start: Any = None
     rtol: float | None = None
+
+    @classmethod
+    def of(cls, f: Any, sigma: Any = 0, noise: Any = "gaussian", *more: Any, **named: Any) -> "Request":
+        """The request for a user's arguments, in the order of the fields. A `sigma` of None was left out."""
+        f = as_model(f)
+        if sigma is None:
+            require_sigma(f)
+        strength = check_real("sigma", 0 if sigma is None else sigma, 0, HUGE)
+        return cls(f, model_of(f), strength, as_noise(noise), *more, **named)
 
     @cached_property
     def windows(self) -> dict[str, tuple[Any, Any]]:
@@ -244,26 +270,25 @@ class Request:
         steps, others = self.present.steps.values(), self.present.others
         return bool(others) and not any(spreads(step, At(name)) for step in steps for name in others)
 
-    def as_map(self) -> dict[str, Any] | None:
-        """The arguments of `make_problem`, if this is a `Map` that needs nothing of a model."""
-        f = self.f
-        texts = [each for each in map(as_text, (self.weight, self.observable)) if isinstance(each, str)]
-        if not isinstance(f, Map):
+    def spreading(self) -> Problem | None:
+        """The problem between its walls and with no domain yet, if there is one variable that does not just hop."""
+        if (given := self.as_map() or self.line(self.general)) is None or self.hops:
+            return None
+        return walled_problem(given.f, given.sigma, given.noise, given.window, given.walls, self.rtol)
+
+    def as_map(self) -> OnLine | None:
+        """The arguments as they are, if this is a `Map` that needs nothing of a model."""
+        if not isinstance(f := self.f, Map):
             return None
         if self.noise.discrete and (self.sigma or f.equation and f.equation.lasting):
             return None
+        texts = (each for each in map(as_text, (self.weight, self.observable)) if isinstance(each, str))
         if not f.origin and not all(
-            attempt(observable_formula, text, f, catching=NoisyspecError) for text in texts
+            attempt(observable_formula, t, f, catching=NoisyspecError) for t in texts
         ):
             return None
         (window, walls), start = self.windows["x"], by_variable(self.model, "start", self.start).get("x")
-        given = {"f": f, "sigma": self.sigma, "noise": self.noise, "window": window, "walls": walls}
-        return given | {
-            "weight": self.weight,
-            "observable": self.observable,
-            "start": start,
-            "rtol": self.rtol,
-        }
+        return OnLine(f, self.sigma, self.noise, window, self.weight, self.observable, walls, start)
 
     def _law(self, name: str) -> Noise:
         return self.model.draws.get(name, self.noise)
@@ -281,8 +306,8 @@ class Request:
         steady = not any(name in self.model.regimes for name in form.others)
         return len(form.steps) == variables and steady and not any(law.discrete for law in acting)
 
-    def line(self, form: Explicit) -> dict[str, Any] | None:
-        """The arguments of `make_problem`, if there is one variable with at most one continuous draw."""
+    def line(self, form: Explicit) -> OnLine | None:
+        """The arguments in x and xi, if there is one variable with at most one continuous draw."""
         if not self._suits(form, 1) or len(form.others) > 1:
             return None
         ((at, step),), draw, leaves = form.steps.items(), _Draw(self.noise), dict[At, Expr]()
@@ -313,10 +338,9 @@ class Request:
         f = self.f if isinstance(self.f, Map) else self.model.remember(("line", step), made)
         window, walls = self.windows[at.name]
         sigma, start = self.sigma * bool(form.others), self.starts[at.name].tolist() if self.starts else None
-        given = {"f": f, "sigma": sigma, "noise": draw.law, "window": window, "walls": walls}
-        return given | {"weight": weight, "observable": observable, "start": start, "rtol": self.rtol}
+        return OnLine(f, sigma, draw.law, window, weight, observable, walls, start)
 
-    def plane(self, form: Explicit) -> dict[str, Any] | None:
+    def plane(self, form: Explicit) -> tuple[Any, ...] | None:
         """The fields of a `PlaneProblem`, if two variables have no walls, and independent added kicks of one law."""
         if not self._suits(form, 2) or any(each.window for each in self.boundaries.values()):
             return None
@@ -353,15 +377,8 @@ class Request:
             return None
         weight, observable = (expr and origin.translated(expr) for expr in form.carried)
         f = self.f if isinstance(self.f, PlaneMap) else self.model.remember(("plane", *maps, *kick), made)
-        return {
-            "f": f,
-            "sigma": 0.0 if not any(kick) else self.sigma if scaled or isinstance(self.f, PlaneMap) else 1.0,
-            "noise": laws[0],
-            "weight": weight,
-            "observable": observable,
-            "start": np.concatenate(list(start.values())) if start else None,
-            "rtol": self.rtol,
-        }
+        sigma = 0.0 if not any(kick) else self.sigma if scaled or isinstance(self.f, PlaneMap) else 1.0
+        return f, sigma, laws[0], weight, observable, np.concatenate(list(start.values())) if start else None
 
     def _space(self, at: At) -> Line:
         return self.boundaries.get(at.name, Line())
@@ -375,15 +392,13 @@ class Request:
     def system(self) -> System:
         """The general form, which any request has."""
         steps, (weight, observable) = self.present
-        regimes = {
-            name: self.model.regimes[name] for name in self.present.others if name in self.model.regimes
-        }
+        regimes = {k: self.model.regimes[k] for k in self.present.others if k in self.model.regimes}
         draws = {name: self._law(name) for name in self.present.others if name not in regimes}
-        for law in (law for law in draws.values() if not law.discrete):
-            require_density(law, 1)
+        continuous = {name for name, law in draws.items() if not law.discrete}
+        for name in continuous:
+            require_density(draws[name], 1)
         boundaries, start = {str(at): self._space(at) for at in steps}, self._points(self.present)
-        smooth = {name for name, law in draws.items() if not law.discrete}
-        smooth -= {name for name in smooth if not any(spreads(step, At(name)) for step in steps.values())}
+        smooth = {name for name in continuous if any(spreads(step, At(name)) for step in steps.values())}
         for name, line in boundaries.items() if self.present.others and not smooth else ():
             if line.window:
                 boundaries[name] = replace(line, window=tuple(snapped(np.array(line.window)).tolist()))
@@ -404,7 +419,6 @@ class Request:
         def named(expr: Expr) -> Expr:
             expr = substitute(expr, "df", steps[first].derivative(first)) if "df" in expr.names else expr
             expr = renamed(expr, lambda at: Expr("name", (), str(at)))
-            continuous = {name for name, law in draws.items() if not law.discrete}
             return _with_ties(expr, continuous) if len(smooth) < len(self.present.others) else expr
 
         return System(

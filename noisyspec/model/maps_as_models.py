@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
-from noisyspec.core.errors import NoisyspecError, attempt
+from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.formulas.equations import SIGMA, XI
 from noisyspec.formulas.expressions import Expr, X, call, renamed
 from noisyspec.formulas.names import USUAL_LETTERS, At, timed
@@ -52,7 +52,7 @@ def as_model(f: Any) -> Map | PlaneMap | Model:
 def _whole(f: Map) -> Expr:
     """The equation of a map as one formula, which has no value outside its pieces."""
     if f.opaque is not None or f.fitted:
-        raise NoisyspecError(
+        raise Unsuited(
             "This needs the formula of the map, and the Python function cannot be read as one.",
             "Give text, or a function built from NumPy or math operations.",
         )
@@ -105,3 +105,9 @@ class _Written(Model):
 def model_of(f: Map | PlaneMap | Model) -> Model:
     """The model that something is."""
     return f if isinstance(f, Model) else _Written(f)
+
+# %% ../../nbs/11_internals/model/25_maps_as_models.ipynb #9807625e
+def require_sigma(f: Any, remedy: str = "Give sigma=0 for none.") -> None:
+    """Refuse a call that has left out sigma, if its model needs that."""
+    if f.equation is None or f.equation.needs_sigma if isinstance(f, Map) else model_of(f).needs_sigma:
+        raise NoisyspecError("This model needs sigma, the strength of its noise.", remedy)

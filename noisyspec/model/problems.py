@@ -85,24 +85,15 @@ def typical_draw(problem: "Problem") -> float:
     *misses, usual = np.abs(steps - (steps[:, :-1] @ chances)[:, None]).sum(axis=0)
     return float(xi[np.argmin(misses)]) if 2 * min(misses) + FEW_FLOATS < usual else problem.middle
 
-# %% ../../nbs/11_internals/model/12_problems.ipynb #d270fd9b
-_WELL_CELLS = 2003  # a prime, so that no simple fraction falls on an edge
+# %% ../../nbs/11_internals/model/12_problems.ipynb #d2480f14
+@dataclass(frozen=True, eq=False)
+class AnyProblem:
+    """What the problems on the line, in the plane and of any system share: a model `f` at one σ, and a goal."""
 
-
-@dataclass(frozen=True)
-class Problem:
-    """The noisy map x' = f(x) + sigma*xi, or a whole equation, within a boundary, with any weight and observable."""
-
-    f: Map
+    f: Any
     sigma: float
     noise: Noise
-    boundary: Line
-    weight: Observable | None = None
-    observable: Observable | None = None
     _: KW_ONLY
-    inside: bool = False  # whether the noise is inside the map; `sigma` is then 1, or 0 for none
-    start: float | None = None  # without noise, a point that leads to the attractor that is meant
-    stated: float | None = None  # the σ of the formula, if the map is a whole equation
     rtol: float | None = None  # the relative error that is wanted of the answer
 
     def goal(self, usual: float) -> float:
@@ -110,13 +101,43 @@ class Problem:
         return usual if self.rtol is None else self.rtol / 2
 
     @property
+    def kind(self) -> tuple[str, str]:
+        """The kinds of the model and of its noise, by which a method is chosen."""
+        raise NotImplementedError
+
+    @property
+    def noisy(self) -> bool:
+        """Whether anything in a step is random."""
+        return self.kind[1] != "none"
+
+    @property
     def strength(self) -> float:
         """The σ that the user gave."""
+        return self.sigma
+
+# %% ../../nbs/11_internals/model/12_problems.ipynb #d270fd9b
+_WELL_CELLS = 2003  # a prime, so that no simple fraction falls on an edge
+
+
+@dataclass(frozen=True)
+class Problem(AnyProblem):
+    """The noisy map x' = f(x) + sigma*xi, or a whole equation, within a boundary, with any weight and observable."""
+
+    f: Map
+    boundary: Line
+    weight: Observable | None = None
+    observable: Observable | None = None
+    _: KW_ONLY
+    inside: bool = False  # whether the noise is inside the map; `sigma` is then 1, or 0 for none
+    start: float | None = None  # without noise, a point that leads to the attractor that is meant
+    stated: float | None = None  # the σ of the formula, if the map is a whole equation
+
+    @property
+    def strength(self) -> float:
         return self.sigma if self.stated is None else self.stated
 
     @property
     def kind(self) -> tuple[str, str]:
-        """The kinds of the model and of its noise, by which a method is chosen."""
         return "line", "none" if not self.sigma else "inside" if self.inside else "added"
 
     @property

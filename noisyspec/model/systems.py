@@ -18,6 +18,7 @@ from noisyspec.formulas.expressions import SWITCHES, Expr, values_of
 from noisyspec.model.boundaries import Circle, Line
 from noisyspec.model.maps import checked_interval
 from noisyspec.model.noise import Noise
+from noisyspec.model.problems import AnyProblem
 from noisyspec.model.regimes import Regimes
 
 # %% ../../nbs/11_internals/model/22_systems.ipynb #d3251c9d
@@ -31,12 +32,9 @@ def spreads(expr: Expr, draw: Any) -> bool:
 
 # %% ../../nbs/11_internals/model/22_systems.ipynb #9205433c
 @dataclass(frozen=True, eq=False)
-class System:
+class System(AnyProblem):
     """The model `f` at one σ. Its formulas hold only the names of its variables, draws and regimes."""
 
-    f: Any
-    sigma: float
-    noise: Noise
     weight: Expr | None = None
     observable: Expr | None = None
     start: Mapping[str, Array] | None = None  # flat, of one length; a regime or a draw may be missing
@@ -45,16 +43,15 @@ class System:
     boundaries: Mapping[str, Line]
     draws: Mapping[str, Noise] = field(default_factory=dict)
     regimes: Mapping[str, Regimes] = field(default_factory=dict)
-    rtol: float | None = None  # the relative error that is wanted of the answer
-
-    def goal(self, usual: float) -> float:
-        """The relative error at which a method stops, as for a `Problem`."""
-        return usual if self.rtol is None else self.rtol / 2
 
     @property
     def kind(self) -> tuple[str, str]:
-        """The kinds of the model and of its noise, by which a method is chosen."""
         return "system", "inside" if self.draws or self.regimes else "none"
+
+    @property
+    def is_complex(self) -> bool:
+        """Whether the weight is complex."""
+        return self.weight is not None and any(node.op == "i" for node, _ in self.weight.steps)
 
     @property
     def smooth(self) -> set[str]:

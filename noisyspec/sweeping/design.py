@@ -147,7 +147,7 @@ def _chaotic(result: Any) -> bool:
     asked = result._asked[1] if getattr(result, "statistical", False) and result._asked else {}
     if "f" not in asked or result.error <= HALF_DIGITS * abs(result.value):
         return False
-    return problem_of(asked["f"], asked["sigma"], asked["noise"]).kind[1] == "none"
+    return not problem_of(asked["f"], asked["sigma"], asked["noise"]).noisy
 
 # %% ../../nbs/11_internals/sweeping/05_design.ipynb #88f17613
 @recorded()

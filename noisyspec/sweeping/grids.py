@@ -18,7 +18,6 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.api.methods import require_sigma
 from noisyspec.core.errors import NoisyspecError, attempt, brief
 from noisyspec.core.results import CALLS
 from noisyspec.core.series import Series
@@ -28,7 +27,7 @@ from noisyspec.formulas.sides import spelling
 from noisyspec.formulas.terms import from_number
 from noisyspec.formulas.tokens import parameter_name, tokenize
 from noisyspec.model.maps import Map
-from noisyspec.model.maps_as_models import either
+from noisyspec.model.maps_as_models import either, require_sigma
 from noisyspec.model.models import Model
 from noisyspec.model.noise import Noise
 from noisyspec.model.plane_maps import PlaneMap
