@@ -32,11 +32,10 @@ from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.kernels import out_of_range
 from noisyspec.numerics.operators import DENSE
 from noisyspec.numerics.polishing import Eigenpair, Unresolved
-from noisyspec.numerics.refinement import NO_DIGIT, NOISE_BITS, Error, Measured, refine
+from noisyspec.numerics.refinement import NO_DIGIT, NOISE_BITS, SPARE_DIGITS, Error, Measured, refine
 from noisyspec.paper.algebra import unresolved
 from noisyspec.paper.assembly import Kicks
 from noisyspec.paper.equations import kicks_on
-from noisyspec.paper.expansion import SPARE_DIGITS
 
 # %% ../../nbs/03_cover/05_convergence.ipynb #c9d4339a
 def _differences(values: Array, before: Array, sizes: Array) -> Array:

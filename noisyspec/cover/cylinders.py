@@ -28,7 +28,7 @@ FINE = 0.12  # that of a cover with few terms, each of which gains nearly a digi
 ENTIRE = 64  # widths of the domain: the radius given to a function with no singularity
 WIDEST = 0.8  # the ratio past which a Taylor series gains too little with each term
 MAX_CELLS = 600  # with ten terms on each, these fill the largest matrix that is allowed
-_PROBE = 14  # terms of the jets from which radii are read, and from which the matrix starts
+_PROBE = 14  # terms of the jets from which radii are read
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,6 @@ class Cover:
     sources: Array
     slopes: Array  # |f'| on each link
     depth: int  # the length of the longest word
-    probes: tuple[Array, Array] | None = None  # the jets of the inverse branch on each link, and their units
 
     @cached_property
     def centres(self) -> Array:
@@ -58,9 +57,6 @@ class Cover:
         return self.halves / self.radii
 
 # %% ../../nbs/03_cover/02_cylinders.ipynb #095f3505
-_BENT = 2.5  # an inverse whose radius is this many times the length on which it bends is far from linear
-
-
 def _measured(rep: Repeller, cells: dict[Word, Array], avoid: Array) -> Cover:
     """The cover with these cells. No radius may reach one of the points to `avoid`."""
     place, links = {word: k for k, word in enumerate(cells)}, []
@@ -74,12 +70,11 @@ def _measured(rep: Repeller, cells: dict[Word, Array], avoid: Array) -> Cover:
     centres = (bounds[:, 0] + bounds[:, 1]) / 2
     unit = np.maximum(bounds[:, 1] - bounds[:, 0], 1e-6 * rep.width)
     x = rep.preimage(states[sources], centres[targets])
-    probes = rep.inverse_jets(states[sources], x, unit[targets], _PROBE + 1), unit[targets]
-    inverse = jets.differentiate(probes[0])
+    inverse = jets.differentiate(rep.inverse_jets(states[sources], x, unit[targets], _PROBE + 1))
     radii = np.min(np.abs(centres - avoid[:, None]), axis=0, initial=ENTIRE * rep.width)
     reach = jets.radius(inverse) * unit[targets]
     bend = np.min(np.abs(inverse[0] / inverse[1:]).T ** (1 / np.arange(1, _PROBE)), axis=1) * unit[targets]
-    bent = np.flatnonzero(reach > _BENT * bend)
+    bent = np.flatnonzero(reach > bend)  # such an inverse is far from linear well within its radius
     np.fmin.at(radii, targets, reach)
     for observable in rep.observables:
         jet = observable.taylor(states, np.array([centres, unit]), _PROBE)
@@ -92,7 +87,7 @@ def _measured(rep: Repeller, cells: dict[Word, Array], avoid: Array) -> Cover:
         np.minimum.at(radii, targets, stretched)
         if (radii > (1 - NO_DIGIT) * before).all():
             break
-    return Cover(states, bounds, radii, targets, sources, slopes, max(map(len, cells)), probes)
+    return Cover(states, bounds, radii, targets, sources, slopes, max(map(len, cells)))
 
 # %% ../../nbs/03_cover/02_cylinders.ipynb #c1b8ee2d
 def _unseen(rep: Repeller, cover: Cover) -> Array:

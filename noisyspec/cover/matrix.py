@@ -37,10 +37,19 @@ from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.eigensolvers import LOCATED
 from noisyspec.numerics.eigenvalues import eigenvalues
 from noisyspec.numerics.operators import DENSE, TIE, BlockMatrix, Step, Terms, block_matrix
-from noisyspec.numerics.refinement import Error, Measured, TooLarge, check_memory, progress, refine, shortfall
+from noisyspec.numerics.refinement import (
+    AT_ONCE,
+    NO_DIGIT,
+    Error,
+    Measured,
+    TooLarge,
+    check_memory,
+    progress,
+    refine,
+    shortfall,
+)
 from noisyspec.numerics.tapered import Tapered, plan_for
 from noisyspec.paper.algebra import not_simple, unresolved
-from noisyspec.paper.expansion import APART
 from noisyspec.paper.matrices import local_step
 from noisyspec.paper.multinomials import local_branch
 from noisyspec.paper.traces import seam_point
@@ -59,11 +68,6 @@ def terms_for(cover: Cover, digits: float, order: int = 0) -> int:
         most *= 4
     return order + (int((gained >= digits).argmax()) + 1 if digits > 0 else 0) + 1
 
-# %% ../../nbs/03_cover/03_matrix.ipynb #e2308410
-def links_at_once(size: int, digits: int | None) -> int:
-    """How many blocks are computed together: enough to share the fixed costs, and few enough to take little memory."""
-    return max(1, (50_000 if digits else 4_000_000) // size**2)
-
 # %% ../../nbs/03_cover/03_matrix.ipynb #53099d70
 _RESIDENT = 1.5e8  # Python, its libraries, and what the allocator keeps
 
@@ -73,7 +77,7 @@ def cover_bytes(cover: Cover, size: int, ar: Arithmetic, series: int = 1) -> flo
     links, unknowns = len(cover.targets), len(cover.states) * size
     entry = 48 + (ar.bits > 128) * (32 + ar.bits / 8) if ar.digits else 8  # in a matrix of FLINT's
     loose = entry + 48 * bool(ar.digits)  # as a Python object in an array
-    whole = entry * links + loose * 3 * min(links, links_at_once(size, ar.digits))
+    whole = entry * links + loose * 3 * min(links, 1 + AT_ONCE // (ar.words * size**2))
     limbs = ((ar.bits + 2 * series) / WIDTH + 4) * bool(ar.digits)
     tapered = limbs * (links + 1) * (8 if limbs * size <= 2 * MOST_PRODUCTS else 3)
     expanding = 3 * series * unknowns  # the vectors of every order
@@ -104,13 +108,10 @@ def _row_sizes(matrix: Any, size: int) -> Array:
     return FLOAT.log2(image).reshape(-1, size)
 
 # %% ../../nbs/03_cover/03_matrix.ipynb #4689dd00
-_CAUTION = 0.2  # bits for each order, since the radii are rough and each derivative magnifies their error
-
-
 def _slack(cover: Cover, size: int, order: int, bits: int) -> Array:
     """For each row, how many bits it may lose. The last may lose no more than all."""
     gains = math.log2(10) * digits_of_term(cover, order, np.arange(1, max(size - order, 1)))
-    slack = np.append(np.zeros(order + 1), (np.cumsum(gains) - _CAUTION * order).clip(0))[:size]
+    slack = np.append(np.zeros(order + 1), np.cumsum(gains).clip(0))[:size]
     return np.asarray(slack * min(1, bits / (slack[-1] + 1)))
 
 # %% ../../nbs/03_cover/03_matrix.ipynb #747fc177
@@ -163,7 +164,7 @@ class CoverOperator(BlockMatrix):
         """The matrix in float64, whose blocks are kept as `rough`. Those in high precision are kept for products."""
         ar, (targets, sources) = arithmetic_of(first), self.links
         self.rough = np.empty((len(targets), self.size, self.size), ar.floats(first[0]).dtype)
-        batch = links_at_once(self.size, ar.digits)
+        batch = 1 + AT_ONCE // (ar.words * self.size**2)
         with progress(len(targets), "blocks") as bar:
             for part in (slice(k, k + batch) for k in range(0, len(targets), batch)):
                 blocks = ar.powers(first[:, part], series[:, part], self.size)
@@ -186,11 +187,7 @@ class CoverOperator(BlockMatrix):
         """The first column of each block, the ratio of its columns, and the greatest `doubt` of the steps."""
         centres, scales = ar.array(self.centres), ar.array(self.scales)
         (targets, sources), states = self.links, self.cover.states[self.cover.sources]
-        if self.cover.probes and not ar.digits and np.array_equal(centres, self.cover.centres):
-            probes, units = self.cover.probes
-            points = probes * (scales[targets] / units) ** np.arange(len(probes))[:, None]
-        else:
-            points = self.rep.preimage(states, centres[targets])
+        points = self.rep.preimage(states, centres[targets])
         step = local_step(self.rep, states, points, scales[targets], self.size, self.weighted)
         ratio = local_branch(step, centres[sources], scales[sources])
         return step.factor, ratio, max(1.0, float(step.doubt.max()))
@@ -291,7 +288,7 @@ def rough_eigenvalue(rep: Repeller, cover: Cover, index: int, weighted: bool) ->
                 gap = np.sort(np.abs(np.append(everything, 0) / values[index] - 1))[1]
                 if gap < DISTINCT and change < DOUBLE:
                     raise not_simple(index)
-            goal = min(LOCATED, gap / APART)
+            goal = min(LOCATED, NO_DIGIT * gap)
             yield Measured(values, Error(change), shortfall=shortfall(change, goal), source=gap)
             before = values
 

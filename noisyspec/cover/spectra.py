@@ -23,8 +23,7 @@ from noisyspec.model.problems import Problem, over_fits
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.polishing import Eigenpair
-from noisyspec.numerics.refinement import NO_DIGIT, RESOLVED, Error, Measured
-from noisyspec.paper.expansion import SPARE_DIGITS
+from noisyspec.numerics.refinement import NO_DIGIT, RESOLVED, SPARE_DIGITS, Error, Measured
 
 # %% ../../nbs/03_cover/07_spectra.ipynb #70a6e924
 class _Density:

@@ -6,7 +6,6 @@
 __all__ = []
 
 # %% ../../nbs/04_late/02_paths.ipynb #3334d5e0
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -49,7 +48,7 @@ def _lap_end(expr: Expr, start: float, stride: float) -> tuple[float, bool]:
     return start + _REACHES[-1] * stride, False
 
 # %% ../../nbs/04_late/02_paths.ipynb #9dae3ef3
-_TERMS = 34  # enough to find a critical point of order 32
+_TERMS = 64  # of a jet, from which a radius of convergence comes out to a few per cent
 
 
 @dataclass(frozen=True)
@@ -140,9 +139,6 @@ def relax(rep: Repeller, laps: Array, states: Array, start: float, x: Array) -> 
     return Path(states, x, kicks, float(kicks @ kicks / 2))
 
 # %% ../../nbs/04_late/02_paths.ipynb #a4dba9cf
-_HOPELESS = 5  # a first guess that misses by so many times the best path's kicks cannot win
-
-
 Word = tuple[int, ...]
 
 
@@ -233,11 +229,10 @@ class Landscape:
             last = np.flatnonzero(self.rep.transitions[word[-1]]) if word else entries
             heads, ends = self._heads(word, last)
             misses = np.where((heads[:, 0] - start) * side >= 0, np.abs(heads[:, 0] - start), np.inf)
-            for k in np.argsort(misses)[:4]:
-                if misses[k] < _HOPELESS * math.sqrt(2 * best.action):
-                    with np.errstate(all="ignore"):
-                        for path in self._attempts(start, word, heads[k], ends[k]):
-                            best = path if path.action < best.action else best
+            with np.errstate(all="ignore"):
+                for k in np.argsort(misses)[: min(4, np.isfinite(misses).sum())]:
+                    for path in self._attempts(start, word, heads[k], ends[k]):
+                        best = path if path.action < best.action else best
             around = np.prod(heads[:, 0].reshape(-1, 2) - start, axis=1) < 0
             words += [(*word, int(state)) for state in last[around] if len(word) < FLOAT.bits]
             if overlapping and not words:
@@ -317,7 +312,6 @@ def least_action(f: Map, digits: int | None = None) -> tuple[CriticalPoint, Path
     return land.paths[0][0], path
 
 # %% ../../nbs/04_late/02_paths.ipynb #f3866b9c
-_PROBE = 64  # terms, from which a radius comes out to a few per cent
 _SAMPLES = 30  # at least in all, or whole cylinders are left out, and at most for each state
 
 
@@ -343,14 +337,14 @@ def rival_action(land: Landscape, limit: float, weighted: Repeller | None = None
     y, scale = rep.f(states, x), np.sqrt(2 * limit * spread)
     for point in land.critical:
         scale = np.where(states == point.state, np.minimum(scale, np.abs(land.value(point) - y)), scale)
-    radius, half = scale.copy(), _PROBE // 2
+    radius, half = scale.copy(), _TERMS // 2
     with np.errstate(all="ignore"):
         for _ in range(12):  # shrink the variable wherever the coefficients overflow
-            inverse = rep.inverse_jets(states, x, radius, _PROBE + 1)
+            inverse = rep.inverse_jets(states, x, radius, _TERMS + 1)
             found = [jets.differentiate(inverse)]
             if weighted is not None:
                 inside = np.maximum(weighted.bounds[:, 0] - x[:, None], x[:, None] - weighted.bounds[:, 1])
-                found.append(weighted.observables[0].taylor(inside.argmin(axis=1), inverse[:-1], _PROBE))
+                found.append(weighted.observables[0].taylor(inside.argmin(axis=1), inverse[:-1], _TERMS))
             sizes = np.array([np.abs(jet) / np.abs(jet[:4]).max(axis=0) for jet in found])
             if (finite := np.isfinite(sizes[0]).all(axis=0) & ~np.isinf(sizes).any(axis=(0, 1))).all():
                 break

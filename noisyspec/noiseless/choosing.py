@@ -48,7 +48,6 @@ def nearest_change(new: Array, old: Array, _: Any) -> Array:
 # %% ../../nbs/11_internals/noiseless/01_choosing.ipynb #f8d42dc3
 _INEXACT = "The orbit of a turning point lands on a cycle to about 14 digits, and is taken to land exactly."
 ENDLESS = "the density has jumps or spikes without end"
-_SHARP = 1e-4  # a relative error of collocation that no orbit could match
 
 
 def _by_collocation(problem: Problem, question: Question, attractor: Attractor | None, alone: bool) -> Answer:
@@ -61,7 +60,8 @@ def _by_collocation(problem: Problem, question: Question, attractor: Attractor |
     values, errors = over_fits(compute, problem, nearest_change)
     mesh = runs[0].source
     relative = errors / (mesh.sizes[: len(errors)].astype(float) + TINY)
-    if not (runs[0].settled or np.median(relative) < _SHARP or attractor is None and relative[0] < RESOLVED):
+    typical = np.median(relative) if attractor else np.fmin(np.median(relative), relative[0])
+    if not (runs[0].settled or typical < RESOLVED):  # which is as much as long orbits give
         raise Unsuited
     remarks = (_INEXACT,) * mesh.cuts.inexact
     limit = ENDLESS if mesh.cuts.left_out and mesh.cuts.spikes.any() else ""

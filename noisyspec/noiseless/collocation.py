@@ -26,7 +26,6 @@ from noisyspec.core.arithmetic import (
     EPS,
     FEW_FLOATS,
     FLOAT,
-    GOLDEN,
     HALF_DIGITS,
     HUGE,
     LAST_STEP,
@@ -54,8 +53,25 @@ from noisyspec.numerics.eigensolvers import nearest_to_one
 from noisyspec.numerics.eigenvalues import eigenpairs, eigenvalues, outer_pairs
 from noisyspec.numerics.gauss import crowded_rule, gauss_rule, legendre_values, precise_gauss
 from noisyspec.numerics.graphs import reachable
-from noisyspec.numerics.operators import BlockMatrix, block_matrix, factorised, nearest, shifted
-from noisyspec.numerics.refinement import MOST_FLOATS, NO_DIGIT, RESOLVED, Error, Measured, refine, shortfall
+from noisyspec.numerics.operators import (
+    BlockMatrix,
+    block_matrix,
+    factorised,
+    nearest,
+    scaled_floats,
+    shifted,
+)
+from noisyspec.numerics.refinement import (
+    MOST_FLOATS,
+    NO_DIGIT,
+    OFF_CENTRE,
+    RESOLVED,
+    Error,
+    Measured,
+    by_luck,
+    refine,
+    shortfall,
+)
 from noisyspec.quantities.operators import Mode, Operator
 from noisyspec.quantities.statistics import Statistic, average, tally
 
@@ -75,7 +91,6 @@ class Cuts(NamedTuple):
     inexact: bool  # whether an orbit was taken to land that does so only to the digits of float64
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #7cb70915
-_OFF_CENTRE = GOLDEN - 0.1  # where a cell is cut in two, so that no symmetry puts a preimage on the edge
 # or steps of an orbit, or branches summed one by one; enough for a tent map with the slope 1.01
 MAX_CUTS = 4000
 _LANDING = 3e4  # roundings of the domain: an orbit with a greater error can no longer be seen to land
@@ -219,7 +234,7 @@ class Branches:
                 heappush(waiting, (-later, next(order), image, spike, age + 1, grown))
         spikes, points = np.array(spiky), np.array(exact)
         both = np.flatnonzero(spikes[1:] & spikes[:-1])
-        middles = points[both] + (points[both + 1] - points[both]) * _OFF_CENTRE
+        middles = points[both] + (points[both + 1] - points[both]) * OFF_CENTRE
         points, spikes = np.insert(points, both + 1, middles), np.insert(spikes, both + 1, False)
         return Cuts(points, spikes, left_out, inexact)
 
@@ -422,9 +437,8 @@ class Collocation(Operator):
         return Mode(ar.settle(nu), right, left / (left @ right))
 
     def _roughly(self, vector: Array, transposed: bool) -> Array:
-        unit = self.ar.number(2) ** int(np.max(self.ar.log2(vector), initial=-1000) if self.ar.digits else 0)
-        found = self._solve(self.ar.floats(vector / unit), transposed)
-        return np.asarray(self.ar.array(found) * unit)
+        floats, power = scaled_floats(vector) if self.ar.digits else (vector, 0)
+        return np.asarray(self.ar.array(self._solve(floats, transposed)) * self.ar.number(2) ** power)
 
     def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
         (nu, r, l), total = self.leading, 0 * vector
@@ -530,8 +544,6 @@ class Rung(NamedTuple):
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #d6f059e2
 Job = Callable[[Collocation, Cuts], Reading]
 _MANY_CELLS = 40  # from which on they are short enough for half as many nodes
-_RUNGS = 5  # the last has twice the nodes of the first, and so twice the digits
-_SPLITS = 8  # on one rung; only a singularity needs more, and the next rung goes on with it
 _INEXACT_ROUNDINGS = 20  # times the usual rounding, if an orbit only nearly lands
 _FALLING_BITS = 5  # from the middle coefficients to the last, unless they are noise or singular
 
@@ -549,7 +561,7 @@ def _finer(operator: Collocation, vectors: list[Array], goal: float, wanted: flo
     rough &= (tails > sizes.max() - TRUSTED_BITS) | (tails < middles - _FALLING_BITS)  # or it is rounding
     rough = rough.any(axis=0) & (np.diff(edges) > 100 * FEW_FLOATS * np.abs(edges).max())
     chosen = np.flatnonzero(rough)
-    return cells.ar.floats(cells.points(chosen, cells.ar.array(np.full(len(chosen), _OFF_CENTRE))))
+    return cells.ar.floats(cells.points(chosen, cells.ar.array(np.full(len(chosen), OFF_CENTRE))))
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #a8cd2ca0
 def _sizes(branches: Branches, digits: int | None, spiked: bool, rung: int) -> tuple[Any, Any, int, float]:
@@ -571,7 +583,7 @@ def _rungs(
     before, rate, spiked, wanted = None, 1.0, bool(first.spikes.any()), branches.wanted(digits)
     if branches.inside is None:  # jumps are measured against the leading eigenvalue
         rate = abs(Collocation(branches, Cells(first.points, first.spikes, branches.power), 8).leading[0])
-    for rung in range(_RUNGS):
+    for rung in itertools.count():
         precision, placing, bits, share = _sizes(branches, digits, spiked, rung)
         with arithmetic((placing or 0) + _ORBIT_DIGITS) as high:
             cuts = branches.cuts(functions, high, bits, rate, oldest=sys.maxsize)
@@ -584,7 +596,7 @@ def _rungs(
             nodes = 2 * math.ceil(half * (1 + rung / 4))
             # Enough extra edges to close in on three singularities, and on the spikes that lie in close pairs.
             most = 3 * FLOAT.bits + 2 * len(points) * branches.fading
-            for _ in range(_SPLITS):
+            while True:
                 edges, spikes = np.append(points, ar.array(extra)), np.append(cuts.spikes, 0 * extra > 0)
                 order = np.unique(ar.floats(edges), return_index=True)[1]
                 cells = Cells(edges[order], spikes[order], branches.power)
@@ -605,7 +617,7 @@ def _rungs(
                 if wanted:
                     own = np.where(np.abs(values) > change + floor, np.abs(values), sizes)
                     allowed = wanted * (own if found.each else own[0])
-                    floor = floor + allowed / 4  # two meshes that are only so fine may agree by luck
+                    floor = floor + by_luck(allowed)
                     rest = shortfall(change + floor, allowed)
                     missing = rest if 10 * dropped > ROUNDED else min(missing, rest)
                 error = Error(ar.output(change), ar.output(floor))

@@ -23,13 +23,12 @@ from noisyspec.quantities.statistics import Statistic
 # %% ../../nbs/11_internals/noiseless/03_faint_noise.ipynb #e90be030
 FAINT = 80, math.inf  # kicks across the core, for which the cover is likely to be exact
 WEAK = 20, FAINT[0]  # and for which it may be
-_FAINTER = 200  # the same for a series; a mean is often asked of an attractor, where the attempt is wasted
 
 
 def faint_statistic(problem: Problem, quantity: Statistic) -> Answer:
     """A mean or a variance as the sum of its series."""
     summed = quantity in (Statistic(1), Statistic(2))
-    if not summed or not problem.plain or not _FAINTER * problem.spread < np.ptp(problem.core):
+    if not summed or not problem.plain or not FAINT[0] * problem.spread < np.ptp(problem.core):
         raise Unsuited
     found = faint_sum(mean_job if quantity.order == 1 else variance_job, problem)
     sharp, lost = found.errors[0] <= SHARP * abs(found.values[0]), partial(lost_share, problem)

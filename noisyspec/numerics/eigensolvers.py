@@ -6,13 +6,14 @@
 __all__ = []
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #62fd407b
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import DISTINCT, EPS, FEW_FLOATS, ROUNDED, TINY, Array
+from noisyspec.core.arithmetic import DISTINCT, EPS, ROUNDED, TINY, Array
 from noisyspec.numerics.operators import TIE, BlockMatrix, by_modulus, factorised, shifted
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #f7953054
@@ -26,20 +27,6 @@ def dense(matrix: Array, count: int) -> tuple[Side, Side]:
     values, left, right = eig(matrix, left=True, check_finite=False)
     order = by_modulus(values)[: 2 * count + 8]
     return (values[order], right[:, order]), (values[order], left[:, order].conj())
-
-# %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #b3113bf1
-def dominant(matrix: Array) -> tuple[Side, Side] | None:
-    """The leading eigenvalue with its right and its left vector, from a power up to 2**16, if it stands alone."""
-    power = matrix
-    for _ in range(8):
-        power = np.linalg.matrix_power(power / (np.abs(power).max() + TINY), 4)
-        row, column = np.unravel_index(np.argmax(np.abs(power)), power.shape)
-        left, right = power[row], power[:, column]
-        if np.abs(power * left[column] - np.outer(right, left)).max() < FEW_FLOATS * abs(left[column]) ** 2:
-            left, right = left @ power @ matrix, matrix @ (power @ right)
-            value = np.array([left @ matrix @ right / (left @ right)])
-            return (value, right[:, None] / np.linalg.norm(right)), (value, left[:, None])
-    return None
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #28462852
 def _ritz(matrix: Any, basis: Array, count: int) -> tuple[Array, Array, float]:
@@ -108,39 +95,38 @@ def arnoldi(matrix: Any, count: int, tolerance: float = 1e-15, ties: bool = Fals
     return side
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #de81de11
-def nearest_to_one(matrix: Any) -> tuple[Side, Side] | None:
-    """Both sides of the eigenvalue nearest to 1, by inverse iteration; None if that is slow or it is not real."""
+def _one(apply: Callable[[Array], Array], start: Array, width: int, which: str) -> tuple[float, Array] | None:
+    """One eigenvalue and its vector from a few restarts of ARPACK; None if they are too few, or it is not real."""
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
+    operator = LinearOperator((len(start),) * 2, apply, dtype=float)
+    with suppress(ArpackError):
+        (value,), vector = eigs(operator, 1, v0=start, ncv=width, tol=1e-15, maxiter=10, which=which)
+        return None if value.imag else (value.real, vector.real)
+    return None
+
+# %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #af639edd
+def nearest_to_one(matrix: Any) -> tuple[Side, Side] | None:
+    """Both sides of the eigenvalue nearest to 1, by inverse iteration; None if that is slow or it is not real."""
     solve, sides = factorised(shifted(matrix, 1 + DISTINCT)), []
     for side in False, True:
-        inverse = LinearOperator(matrix.shape, partial(solve, transposed=side), dtype=float)
-        try:
-            (value,), vector = eigs(inverse, 1, v0=np.ones(matrix.shape[0]), ncv=8, tol=1e-15, maxiter=10)
-        except ArpackError:
+        if not (found := _one(partial(solve, transposed=side), np.ones(matrix.shape[0]), 8, "LM")):
             return None
-        if value.imag:
-            return None
-        vector = solve(vector.real, side)  # once more, which gives the small entries their digits
-        sides.append((np.array([1 + DISTINCT - 1 / value.real]), vector / np.linalg.norm(vector)))
+        vector = solve(found[1], side)  # once more, which gives the small entries their digits
+        sides.append((np.array([1 + DISTINCT - 1 / found[0]]), vector / np.linalg.norm(vector)))
     return sides[0], sides[1]
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #331f0b8b
 def rightmost(matrix: Any, least: float, masses: Array | None = None) -> tuple[Side, Side] | None:
     """Both sides of that eigenvalue; None if it is not found, or is not real and above `least`."""
-    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
-
     sides, start = list[Side](), np.ones(matrix.shape[0]) if masses is None else masses
     for each in matrix, matrix.T:
-        try:
-            operator = LinearOperator(each.shape, each.__matmul__, dtype=float)
-            (value,), vector = eigs(operator, 1, v0=start, ncv=24, tol=1e-15, maxiter=10, which="LR")
-        except ArpackError:
-            found = nearest_to_one(matrix)
-            return found if found and least < found[0][0][0] < 1 + DISTINCT else None
-        if value.imag or not least < value.real < 1 + DISTINCT:
+        if not (found := _one(each.__matmul__, start, 24, "LR")):
+            near = nearest_to_one(matrix)
+            return near if near and least < near[0][0][0] < 1 + DISTINCT else None
+        if not least < found[0] < 1 + DISTINCT:
             return None
-        sides.append((np.array([value.real]), vector.real))
+        sides.append((np.array([found[0]]), found[1]))
     return sides[0], sides[1]
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #79724810

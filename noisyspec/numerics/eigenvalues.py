@@ -18,7 +18,6 @@ from noisyspec.numerics.eigensolvers import (
     arnoldi,
     block_iteration,
     dense,
-    dominant,
     falling_eigenvalues,
     rightmost,
 )
@@ -40,24 +39,19 @@ class Pairs:
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #30fe298f
 _SLOW = 0.8  # a leading eigenvalue below this may lie to the left of an artefact
-_FEW_ROWS = 56  # which LAPACK diagonalises sooner than an iteration converges
 
 
 def _both_sides(operator: BlockMatrix, count: int) -> tuple[Side, Side, bool]:
     """The right and the left side, and whether the solver converged."""
     matrix, size = operator.matrix, operator.matrix.shape[0]
-    small = isinstance(matrix, np.ndarray) and (operator.graded or size <= 2 * _FEW_ROWS)
-    if count == 1 and small and (sides := dominant(matrix)):
-        return *sides, True
-    if size > max(_FEW_ROWS, (12 if operator.graded else 4) * count):
+    if size > 4 * (count + 8):
         if count == 1 and operator.contracting and (sides := rightmost(matrix, _SLOW, operator.masses)):
             return *sides, True
         right, done = block_iteration(matrix, count)
         faint = operator.graded and abs(right[0][count - 1]) < LOCATED * abs(right[0][0])
         if done and not faint and (mirrored := block_iteration(matrix.T, count))[1]:
             return right, mirrored[0], True
-        least = DENSE * (1.5 if count > 1 else 1)  # Arnoldi's method is slow to part a cloud of later ones
-        if size > min(max(30 * count, least), 4 * DENSE) and not faint:
+        if size > DENSE + 16 * count and not faint:
             if (first := arnoldi(matrix, count)) and (second := arnoldi(matrix.T, count)):
                 return first, second, True
             if size > 2 * DENSE and not operator.graded:
@@ -119,9 +113,6 @@ def _envelope(magnitude: Any, vectors: Array, block: int) -> Array:
     return np.repeat(envelope.reshape(-1, block).max(axis=1) + ROUNDED, block)
 
 # %% ../../nbs/11_internals/numerics/05_eigenvalues.ipynb #809a6aeb
-_WASTE = 30  # how many times its least possible size an error must be for balancing to be worth a new solve
-
-
 def outer_pairs(operator: BlockMatrix, count: int, steps: int) -> Pairs:
     """`eigenpairs` for those eigenvalues that so many `steps` part from a ring of others. With 0, there is no ring."""
     if not steps or operator.matrix.shape[0] <= DENSE:
@@ -141,8 +132,8 @@ def eigenpairs(operator: BlockMatrix, count: int) -> Pairs:
         sound = np.logical_and.accumulate(pairs.rounding < SOUND * sizes)
         sound[0] = True
         right, left, rounding = pairs.right[sound], pairs.left[sound], pairs.rounding[sound]
-        skewed = np.linalg.norm(left, axis=1) * EPS * sizes[sound] > _WASTE * rounding
-        if not np.any(skewed & (pairs.residual[sound] > _WASTE * (10 / 3 * rounding + EPS * sizes[0]))):
+        skewed = np.linalg.norm(left, axis=1) * EPS * sizes[sound] > 2**NOISE_BITS * rounding
+        if not np.any(skewed & (pairs.residual[sound] > 4**NOISE_BITS * (rounding + EPS * sizes[0] / 4))):
             break
         magnitude = abs(matrix)
         step = np.sqrt(_envelope(magnitude, right, block) / _envelope(magnitude.T, left, block))

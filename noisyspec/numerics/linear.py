@@ -16,6 +16,25 @@ from noisyspec.core.arithmetic import EPS, FLOAT_DIGITS, ROUNDED, TINY, Array
 from noisyspec.numerics.operators import DENSE, factorised, shifted
 from noisyspec.numerics.refinement import MOST_FLOATS
 
+# %% ../../nbs/11_internals/numerics/07_linear.ipynb #10e43c6b
+_ITERATIONS = 100  # of one round, about twice what a chaotic map needs
+
+
+def _iterated(system: Any, column: Array) -> Array | None:
+    """The solution of a sparse system to the rounding of each row, or None if GMRES is slow."""
+    from scipy.sparse.linalg import gmres
+
+    found, residual, sizes = 0 * column, column, abs(system)
+    for _ in range(3):
+        unit = np.abs(residual).max() + TINY
+        change, failed = gmres(system, residual / unit, rtol=EPS**0.7, restart=_ITERATIONS, maxiter=1)
+        residual, size = column - system @ (found := found + unit * change), np.abs(found)
+        if np.all(np.abs(residual) <= 8 * EPS * (size + sizes @ size) + EPS**1.5 * size.max()):
+            return np.asarray(found)
+        if failed:
+            break
+    return None
+
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #971bb212
 def linear_solver(matrix: Any, right: Array | None = None, left: Array | None = None) -> Callable[..., Array]:
     """A function that solves with 1 - matrix + outer(right, left), or its transpose, for each given row.
@@ -23,7 +42,7 @@ def linear_solver(matrix: Any, right: Array | None = None, left: Array | None = 
     Given a third argument, it may stop at that relative residual.
     """
     from scipy import sparse
-    from scipy.sparse.linalg import LinearOperator, bicgstab, gmres
+    from scipy.sparse.linalg import LinearOperator, bicgstab
 
     size = matrix.shape[0]
     border = np.zeros((2, size)) if right is None or left is None else np.array([right, left])
@@ -42,20 +61,18 @@ def linear_solver(matrix: Any, right: Array | None = None, left: Array | None = 
         step, (along, across) = (matrix.T, border[::-1]) if transposed else (matrix, border)
         operator = LinearOperator(matrix.shape, lambda x: x - step @ x + along * (across @ x), dtype=float)
         row = row / (unit := np.abs(row).max() + TINY)
-        found = bicgstab(operator, row, rtol=residual / 10, maxiter=100)[0]
+        found = bicgstab(operator, row, rtol=residual / 10, maxiter=_ITERATIONS)[0]
         solved = np.linalg.norm(operator @ found - row) <= residual * np.linalg.norm(row)
         return found * unit if solved else None
 
-    def to_rounding(row: Array, transposed: bool, _: float) -> Array | None:
-        operator, row = system().T if transposed else system(), np.append(row, 0)
-        found = gmres(operator, row, rtol=1e-15, restart=100, maxiter=2)[0]
-        solved = np.abs(operator @ found - row).sum() <= 8 * EPS * (abs(operator) @ np.abs(found)).sum()
-        return found[:-1] if solved else None
-
     def solve_one(row: Array, transposed: bool, residual: float) -> Any:
-        large = size > (2 if residual else 3) * DENSE and not direct.cache_info().currsize
-        found = (roughly if residual else to_rounding)(row, transposed, residual) if large else None
-        return direct()(np.append(row, 0), transposed)[:-1] if found is None else found
+        found, padded = None, np.append(row, 0)
+        if size > 2 * DENSE and not direct.cache_info().currsize:
+            if residual:
+                found = roughly(row, transposed, residual)
+            elif sparse.issparse(system()):
+                found = _iterated(system().T if transposed else system(), padded)
+        return (direct()(padded, transposed) if found is None else found)[:size]
 
     return lambda rows, transposed, residual=0: np.array([solve_one(r, transposed, residual) for r in rows])
 
@@ -120,31 +137,21 @@ def pinned_solver(matrix: Any, pin: Array) -> Callable[..., Array]:
     return lambda rows, transposed, residual=0: solve(rows.T, transposed).T
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #c698378a
-_ITERATIONS = 100  # of one round, about twice what a chaotic map needs
-
-
 def scaled_solver(matrix: Any) -> Callable[[Array, bool], Array]:
     """The same as `unpivoted`, for 1 - matrix, if entries below EPS**1.5 of the greatest do not matter."""
-    from scipy.sparse.linalg import LinearOperator, gmres
+    from scipy.sparse import eye_array
 
     direct = cache(lambda: unpivoted(np.ones(matrix.shape[0]), matrix))
     steps = 8 * _ITERATIONS  # two rounds for a few columns
     if isinstance(matrix, np.ndarray) or _operations(matrix) < steps * matrix.nnz:
         return direct()
-    sizes = abs(matrix := matrix.tocsr())
+    system = eye_array(matrix.shape[0], format="csr") - matrix.tocsr()
 
     def solve_one(column: Array, transposed: bool) -> Array:
-        step, bound, found = matrix.T if transposed else matrix, sizes.T if transposed else sizes, 0 * column
-        system, residual = LinearOperator(matrix.shape, lambda x: x - step @ x, dtype=float), column
-        for _ in range(0 if direct.cache_info().currsize else 3):
-            unit = np.abs(residual).max() + TINY
-            change, failed = gmres(system, residual / unit, rtol=EPS**0.7, restart=_ITERATIONS, maxiter=1)
-            residual, size = column - system @ (found := found + unit * change), np.abs(found)
-            if np.all(np.abs(residual) <= 8 * EPS * (size + bound @ size) + EPS**1.5 * size.max()):
-                return np.asarray(found)
-            if failed:
-                break
-        return np.asarray(direct()(column, transposed))
+        found = (
+            None if direct.cache_info().currsize else _iterated(system.T if transposed else system, column)
+        )
+        return direct()(column, transposed) if found is None else found
 
     return lambda columns, transposed: np.apply_along_axis(solve_one, 0, columns, transposed)
 

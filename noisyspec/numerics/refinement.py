@@ -17,7 +17,7 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from noisyspec.core.arithmetic import TINY, Array
+from noisyspec.core.arithmetic import GOLDEN, TINY, Array
 from noisyspec.core.errors import Unsuited
 
 # %% ../../nbs/11_internals/numerics/00_refinement.ipynb #7f6112f9
@@ -40,6 +40,7 @@ class Error:
 SOUND = 1e-6  # a number with a smaller relative error can be built on
 RESOLVED = 1e-3  # one with a larger may be an artefact
 NO_DIGIT = 0.03  # and one with a larger than this has no certain digit
+SPARE_DIGITS = 5  # beyond those wanted: what a long calculation, or one more eigenvalue, may cancel
 NOISE_BITS = 3.5  # by which chance moves a rounding error, so that a smaller gain or excess means nothing
 
 
@@ -120,7 +121,9 @@ class progress:
 
 # %% ../../nbs/11_internals/numerics/00_refinement.ipynb #3e0200a7
 M = TypeVar("M", bound=Measured)
+OFF_CENTRE = GOLDEN - 0.1  # where a cell is cut or centred, so that no symmetry makes that a special point
 MAX_HALVINGS = 60  # more than it takes to get from a domain down to rounding
+MAX_RAISES = 4  # of the precision, after which a number that has no digit counts as zero
 MAX_RUNGS = 1000  # far more than any ladder climbs before it meets its own limit on size
 
 
@@ -148,6 +151,11 @@ def refine(
             if not kept:
                 raise
     return kept[0]
+
+# %% ../../nbs/11_internals/numerics/00_refinement.ipynb #d76f9bc1
+def by_luck(allowed: Any) -> Any:
+    """What must be added to the error of a ladder that was `allowed` to stop at so great a one."""
+    return allowed / 4
 
 # %% ../../nbs/11_internals/numerics/00_refinement.ipynb #5887ae0d
 def sharper(first: M, second: M) -> M:

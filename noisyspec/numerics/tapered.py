@@ -43,20 +43,20 @@ def _smoothed(sizes: Array) -> Array:
 
 # %% ../../nbs/11_internals/numerics/10_tapered.ipynb #114effab
 _SHIFTS = np.arange(-8, 5)  # log2 of the scales that are tried
-_SUMS = 16  # bits, for the roundings that add up in one entry
 
 
 def plan_for(first: Array, series: Array, slack: Array, order: int, bits: int) -> Plan | None:
     """The plan from log2 of the rows' sizes [cell, m] and of the series [link, m], if a fixed point suits them."""
     size = first.shape[1]
+    sums = 2 * size.bit_length()  # bits, for the roundings that add up in one entry
     ramps = np.outer(_SHIFTS, np.arange(size))[:, None]
     first = _smoothed(first) + ramps
     first -= (tops := np.ceil(first.max(axis=(1, 2))) + 1)[:, None, None]
     norms = np.exp2(series + ramps).sum(axis=2).max(axis=1).clip(1, 2)
     columns = -(order + 1) * np.log2(1 - norms / 2) - first.max(axis=2).min(axis=1)
-    kept = bits + _SUMS + np.maximum((-first - slack).max(axis=(1, 2)), columns)
+    kept = bits + sums + np.maximum((-first - slack).max(axis=(1, 2)), columns)
     work = kept * (kept[:, None, None] + first).clip(0).sum(axis=(1, 2))
-    if not kept[best := np.nan_to_num(work, nan=np.inf).argmin()] < 2 * bits + 3 * order + 2 * _SUMS:
+    if not kept[best := np.nan_to_num(work, nan=np.inf).argmin()] < 2 * bits + 3 * order + 2 * sums:
         return None  # as for straight branches, whose rows are 0
     room = math.log2(size) + size * math.log2(norms[best])
     return Plan(int(_SHIFTS[best]), int(tops[best]), math.ceil(kept[best]), math.ceil(room))
@@ -80,9 +80,7 @@ def _transformed(limbs: Array, period: int) -> Array:
     return np.asarray(rfft(by_link.astype(float, order="C"), period, axis=1))
 
 # %% ../../nbs/11_internals/numerics/10_tapered.ipynb #7fc67d5c
-_DEPTH = (  # limbs or columns that are multiplied at once; a power of two, since the columns double
-    16  # limbs or columns that are multiplied at once: a power of two, at which BLAS has reached its pace
-)
+_DEPTH = 16  # limbs or columns in one product: a power of two, at which BLAS has reached its pace
 
 
 def _long_product(left: Array, right: Array, places: int) -> Array:
@@ -234,7 +232,7 @@ class Tapered:
     def moved(self, floats: Array, power: int, rough: Array, bits: Array) -> Terms:
         """The image of floats * 2**power, to so many `bits` in each row. That of the floats is about `rough`."""
         images = _smoothed(FLOAT.log2(rough)) + self.plan.shift * np.arange(len(bits))
-        return self._image(floats[:, None], power, (images - bits).min() - _SUMS // 2)
+        return self._image(floats[:, None], power, (images - bits).min() - len(self._units).bit_length())
 
     def _image(self, densities: Array, power: int = 0, lowest: float = -np.inf) -> Terms:
         """As many rows of the images as densities [cell, column, m] have, times 2**power, down to the bit `lowest`."""

@@ -40,8 +40,8 @@ from noisyspec.numerics.refinement import SOUND, progress
 from noisyspec.paper.assembly import Kicks, kicks_for
 
 # %% ../../nbs/02_paper/10_whole_equation.ipynb #878427e5
-Polynomial = dict[int, Any]
-_BASE = 10**6  # above any power of one atom
+Monomial = tuple[int, ...]  # the number of the atom of each factor, in rising order
+Polynomial = dict[Monomial, Any]
 
 
 def _no_series(cause: str) -> NoisyspecError:
@@ -75,19 +75,19 @@ class Expansion:
         return expr.fold(lambda node, *args: self.node(node.op, *args, value=node.value))
 
     def _first(self, node: Expr) -> Polynomial:
-        if all(set(self.term(arg, 0)) <= {0} for arg in node.args) and node != XI:
-            return {0: self.ar.hold(taylor(fixed(node, sigma=0, xi=0), self.x, self.terms), self.terms)}
+        if all(set(self.term(arg, 0)) <= {()} for arg in node.args) and node != XI:
+            return {(): self.ar.hold(taylor(fixed(node, sigma=0, xi=0), self.x, self.terms), self.terms)}
         if depends(node, "x", "sigma"):
             raise _no_series("at sigma = 0 a function in the formula has both x and xi in its argument")
         self.atoms += [node] * (node not in self.atoms)
-        return {_BASE ** self.atoms.index(node): self.one}
+        return {(self.atoms.index(node),): self.one}
 
     def _products(self, pairs: Iterable[tuple[Any, Polynomial, Polynomial]]) -> Polynomial:
         total: Polynomial = {}
         for factor, left, right in pairs:
             for (p, u), (q, v) in product(left.items(), right.items()):
-                term = (u if factor == 1 else u * factor) * v
-                total[p + q] = total[p + q] + term if p + q in total else term
+                key, term = tuple(sorted(p + q)), (u if factor == 1 else u * factor) * v
+                total[key] = total[key] + term if key in total else term
         return total
 
     def _chained(self, node: Expr, j: int) -> Polynomial:
@@ -106,12 +106,12 @@ class Expansion:
 
     def _computed(self, node: Expr, j: int) -> Polynomial:
         if node == SIGMA:
-            return {0: self.one * self.unit} if j == 1 else {}
+            return {(): self.one * self.unit} if j == 1 else {}
         if node.op == "change":  # a formula less its value at σ = 0
             return self.term(node.args[0], j) if j else {}
         if node.op in ("add", "sub", "neg"):
             signs = {"add": (1, 1), "sub": (1, -1), "neg": (-1,)}[node.op]
-            return self._products((s, {0: self.one}, self.term(u, j)) for s, u in zip(signs, node.args))
+            return self._products((s, {(): self.one}, self.term(u, j)) for s, u in zip(signs, node.args))
         if node.op == "mul":
             u, v = node.args
             return self._products((1, a, self.term(v, j - i)) for i in range(j + 1) if (a := self.term(u, i)))
@@ -142,11 +142,11 @@ def _families(
             bar.update()
 
 # %% ../../nbs/02_paper/10_whole_equation.ipynb #dc649215
-def _integrated(atoms: list[Expr], key: int, noise: Noise) -> tuple[Fraction, float]:
+def _integrated(atoms: list[Expr], key: Monomial, noise: Noise) -> tuple[Fraction, float]:
     """The mean and its relative error, which for a mean that vanishes is that of the mean modulus."""
 
     def integrand(xi: Array) -> Array:
-        factors = [evaluate(a, xi, xi=xi) ** (key // _BASE**n % _BASE) for n, a in enumerate(atoms)]
+        factors = [evaluate(a, xi, xi=xi) ** key.count(n) for n, a in enumerate(atoms)]
         return np.asarray(noise.pdf(xi) * np.prod(factors, axis=0))
 
     ends = np.unique([*noise.kinks, *(e for n in (1, 3, 8, 20, 50, 120, 300) for e in noise.reach(10.0**-n))])
@@ -162,11 +162,10 @@ def _integrated(atoms: list[Expr], key: int, noise: Noise) -> tuple[Fraction, fl
 
 # %% ../../nbs/02_paper/10_whole_equation.ipynb #19783611
 def _means(
-    atoms: list[Expr], keys: set[int], noise: Noise, digits: int | None
-) -> dict[int, tuple[Fraction, float]]:
+    atoms: list[Expr], keys: set[Monomial], noise: Noise, digits: int | None
+) -> dict[Monomial, tuple[Fraction, float]]:
     """For each product of atoms, its mean and the relative error of that."""
-    step = _BASE ** atoms.index(XI) if XI in atoms else _BASE ** len(atoms)
-    powers = {key: key // step for key in keys if key % step == 0 and key < step * _BASE}
+    powers = {key: len(key) for key in keys if all(atoms[n] == XI for n in key)}
     highest = max(powers.values(), default=0)
     moments, errors = noise.moments(highest, digits), noise.moment_error(highest, digits)
     if len(powers) < len(keys) and (digits or not noise.has_density):
@@ -183,7 +182,7 @@ class InnerKicks(Kicks):
     """The means that the series of a whole equation needs. Kicks are measured in the length `scale`."""
 
     atoms: list[Expr]
-    means: dict[int, Fraction]
+    means: dict[Monomial, Fraction]
     scale: float
 
     def factors(self, rep: Repeller, states: Array, x: Array, terms: int) -> dict[tuple[int, ...], Array]:
@@ -211,7 +210,7 @@ def kicks_on(rep: Repeller, noise: Noise, order: int, reach: float, digits: int 
     """The kicks of the noise on this repeller, whether it is added or inside the formula."""
     if not rep.equations:
         return kicks_for(noise, order, reach, digits)
-    atoms, seen = list[Expr](), list[tuple[int, int, int, float]]()
+    atoms, seen = list[Expr](), list[tuple[int, int, Monomial, float]]()
     with arithmetic(None):
         for formulas, members in rep.equations:
             series = Expansion(rep.bounds[members].mean(axis=1)[None], 1, 1.0, atoms)

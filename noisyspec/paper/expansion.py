@@ -23,7 +23,16 @@ from noisyspec.model.pieces import series_change, with_fit_error
 from noisyspec.model.problems import Problem
 from noisyspec.model.repeller import Repeller
 from noisyspec.numerics.polishing import Unresolved
-from noisyspec.numerics.refinement import RESOLVED, Error, Measured, refine
+from noisyspec.numerics.refinement import (
+    MAX_RAISES,
+    NO_DIGIT,
+    RESOLVED,
+    SPARE_DIGITS,
+    Error,
+    Measured,
+    by_luck,
+    refine,
+)
 from noisyspec.paper.algebra import eigenvalue_series, not_simple, unresolved
 from noisyspec.paper.assembly import Kicks
 from noisyspec.paper.cumulants import cumulants, mixed
@@ -73,9 +82,6 @@ def eigenvalue_with_errors(found: Array, trace_errors: Array, index: int) -> tup
     return ar.settle(nu), ar.settle(errors), np.abs(moves.T)
 
 # %% ../../nbs/02_paper/09_expansion.ipynb #7ac133f1
-APART = 30  # errors between two eigenvalues, below which first-order errors mean little
-
-
 @dataclass(frozen=True)
 class Determinant(Portable):
     """Traces and cumulants [n - 1, term] in the working precision, with σ in the unit of `kicks`."""
@@ -121,9 +127,9 @@ class Determinant(Portable):
             return None
         errors = errors + moves[-1] * (len(moves) > last + 1)
         if self.goal and not digits:  # so early a move may be small by chance
-            errors = errors + np.abs(nu) * self.goal / 10
+            errors = errors + by_luck(np.abs(nu) * self.goal)
         others = np.roots([1, *-ar.floats(self.cumulants[: len(moves), 0])])
-        if np.count_nonzero(np.abs(others - ar.floats(nu[0])) < APART * ar.floats(errors[0])) > 1:
+        if np.count_nonzero(NO_DIGIT * np.abs(others - ar.floats(nu[0])) < ar.floats(errors[0])) > 1:
             raise not_simple(index) if errors[0] < RESOLVED * abs(nu[0]) else unresolved(index)
         return nu, errors
 
@@ -162,10 +168,6 @@ def determinant(
         return Determinant(values, errors, found, doubts, kicks, patience, least_length, precision)
 
 # %% ../../nbs/02_paper/09_expansion.ipynb #10f4afab
-SPARE_DIGITS = 5  # beyond those wanted: what a long calculation, or one more eigenvalue, may cancel
-_RAISES = 3  # of the precision, after which an eigenvalue counts as zero
-
-
 def converged_determinant(
     rep: Repeller,
     noise: Noise,
@@ -180,7 +182,11 @@ def converged_determinant(
     """The determinant from cycles long enough for eigenvalue `index`, or from the longest within the limit."""
 
     def lengths(precision: int | None) -> Iterator[Measured]:
-        longest, found, raises = max(longest_length(rep, precision, order), 2), None, _RAISES * bool(digits)
+        longest, found, raises = (
+            max(longest_length(rep, precision, order), 2),
+            None,
+            MAX_RAISES * bool(digits),
+        )
         if index >= longest:
             raise unresolved(index)
         # A cumulant falls about as slope**(-n**2 / 2), so shorter cycles than these cannot be enough.

@@ -49,13 +49,12 @@ def _approximate_preimage(cell: Piece, y: Ball) -> Ball:
     return x
 
 # %% ../../nbs/09_proofs/04_discs.ipynb #19314ae0
-_SPARE_BITS = 40  # that the formula may lose to rounding
-
-
 def preimage(cell: Piece, y: Ball) -> Ball:
     """A narrow ball around the one point of a cell that the map takes to y."""
     x = _approximate_preimage(cell, y)
-    step = (abs(x) + ball(cell.right) - ball(cell.left)).mid() * arb(2) ** (_SPARE_BITS - flint.ctx.prec)
+    nudge = arb.pi() * (abs(x) + ball(cell.right) - ball(cell.left)) / 2**flint.ctx.prec  # so that f rounds
+    miss = (enclose(cell.formula, x + nudge) - y) / enclose(cell.formula.slope, x)
+    step = 4 * (miss.abs_upper() + nudge)
     low, high = (x - step).mid(), (x + step).mid()
     inside = ball(cell.left) < low < high < ball(cell.right)
     crossed = inside and (enclose(cell.formula, low) - y) * (enclose(cell.formula, high) - y) < 0
@@ -161,7 +160,7 @@ class Branch(NamedTuple):
     ranges: tuple[Ball, Ball]  # their real parts on the widened disc
 
 # %% ../../nbs/09_proofs/04_discs.ipynb #8b12f2bf
-_BOUND_BITS = 64  # for balls so wide that rounding does not matter
+BOUND_BITS = 64  # for a bound of which only a digit or two matter
 
 
 class Branches:
@@ -184,7 +183,7 @@ class Branches:
 
     def _branch(self, cell: Piece, y: Ball, a: int, b: int, radius: Ball) -> Branch:
         x, target, source = preimage(cell, y), self.discs[a], self.discs[b]
-        with precision(_BOUND_BITS):
+        with precision(BOUND_BITS):
             ranges = prove_inverse(cell, x, radius, y, target.radius * self.widening)
         inverse = inverse_series(cell.formula, x, arb(target.radius), self.terms)
         psi = (inverse - source.centre) / source.radius

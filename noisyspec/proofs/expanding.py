@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import count
 from typing import Any
 
 from noisyspec.core.display import subscript
@@ -35,7 +36,8 @@ from noisyspec.proofs.discs import Branches, Cover
 from noisyspec.proofs.far_points import repels_outside
 from noisyspec.proofs.growth import dimension, growth, mean
 from noisyspec.proofs.partitions import ExactMap, Piece, at_most, parts, prove_partition
-from noisyspec.proofs.processes import as_given, named
+from noisyspec.proofs.processes import as_given, folded, named
+from noisyspec.proofs.questions import refined
 from noisyspec.proofs.series import coefficients, fastest
 from noisyspec.proofs.tilings import guess_tiling
 from noisyspec.proofs.trials import (
@@ -74,7 +76,7 @@ def _turned(piece: Piece, k: int, period: Expr) -> Piece:
         return piece
     shift = number(k) * period
     formula, observable = (substitute(g, "x", X - shift) for g in (piece.formula, piece.observable))
-    left, right = (constant(formula_text(end + shift)) for end in (piece.left, piece.right))
+    left, right = (folded(end + shift) for end in (piece.left, piece.right))
     return Piece(formula, left, right, observable)
 
 # %% ../../nbs/11_internals/proofs/03_expanding.ipynb #a5df621d
@@ -86,8 +88,7 @@ def exact_map(problem: Problem, given: Mapping[str, Any], observables: Sequence[
         own if math.isinf(wall) else as_given(wall, "window", given)
         for wall, own in zip(boundary.limits, (first, last))
     )
-    # reading it again folds its constants
-    period = constant(formula_text(last - first)) if f.periodic else ZERO
+    period = folded(last - first) if f.periodic else ZERO
     binary = all(
         math.isinf(wall) or Fraction(wall) == end.value for wall, end in zip(boundary.limits, (left, right))
     )
@@ -208,7 +209,6 @@ def _series(
 # %% ../../nbs/11_internals/proofs/03_expanding.ipynb #168ccfa6
 _GEOMETRY_BITS = 128  # for the cells and the discs, whose margins are no finer than floats
 MAX_TERMS = 1200  # on a disc, with which a map of two branches takes some minutes
-_REFINEMENTS = (1, 4, 16)  # the fewest discs on a cell, in turn: a steep weight needs small ones
 
 
 def _terms(goal: int) -> int:
@@ -221,33 +221,35 @@ def _terms(goal: int) -> int:
         )
     return terms
 
-# %% ../../nbs/11_internals/proofs/03_expanding.ipynb #ce667e3c
-def _sharpened(
-    f: ExactMap, covers: Sequence[tuple[list[Piece], Cover]], job: Job, digits: int, goal: int
-) -> Sequence[Ball]:
-    """The balls of a job. Its goal rises until they have the digits, or stop shrinking."""
-    before = -math.inf
-    while True:
-        with precision(_GEOMETRY_BITS + 3 * (terms := _terms(goal)), terms):
-            balls = job([Branches(f, cells, cover, terms) for cells, cover in covers], goal)
-        require(all(each.is_finite() for each in balls), "the bounds are finite")
-        if not before + 1 < (reached := Theorem(tuple(balls), (), "").digits) < digits:
-            return balls
-        goal, before = goal + math.ceil(2 * (digits - reached)) + 2, reached
-
 # %% ../../nbs/11_internals/proofs/03_expanding.ipynb #45ea1754
-def enclosures(f: ExactMap, job: Job, digits: int, goal: int) -> tuple[tuple[Ball, ...], tuple[str, ...]]:
-    """The balls that a job proves, and what was proved on the way."""
+def _balls(
+    f: ExactMap,
+    covers: Sequence[tuple[list[Piece], Cover]],
+    job: Job,
+    goal: Callable[[int], int],
+    digits: int,
+) -> list[Ball]:
+    """The balls of a job, which should fix so many digits."""
+    with precision(_GEOMETRY_BITS + 3 * (terms := _terms(goal(digits))), terms):
+        balls = job([Branches(f, cells, cover, terms) for cells, cover in covers], goal(digits))
+    require(all(each.is_finite() for each in balls), "the bounds are finite")
+    return list(balls)
+
+# %% ../../nbs/11_internals/proofs/03_expanding.ipynb #7bf9e517
+def enclosures(
+    f: ExactMap, job: Job, digits: int, goal: Callable[[int], int]
+) -> tuple[tuple[Ball, ...], tuple[str, ...]]:
+    """The balls that a job proves, and what was proved on the way. `goal` gives its aim, from the digits wanted."""
     with precision(_GEOMETRY_BITS):
         groups = parts(f, cells := prove_partition(f, guess_tiling(f)))
-    for least in _REFINEMENTS:
+    for least in (4**n for n in count()):  # discs on a cell: a steep weight needs small ones
         with precision(_GEOMETRY_BITS, SKETCH):
             covers = [(group, guess_cover(f, group, least)) for group in groups]
         try:
-            balls = _sharpened(f, covers, job, digits, goal)
+            balls = refined(partial(_balls, f, covers, job, goal), digits)
             break
         except Unproved:
-            if least == _REFINEMENTS[-1] or len(cells) * least > MAX_DISCS // 4:
+            if 4 * least * len(cells) > MAX_DISCS:
                 raise
     discs = sum(len(cover.discs) for _, cover in covers)
     return tuple(balls), (
@@ -314,7 +316,7 @@ def expanding_theorem(problem: Problem, call_name: str, given: Mapping[str, Any]
     with precision(_GEOMETRY_BITS):
         typed = exact_map(problem, given, _carried(problem, call_name))
         claim, f = _described(typed, x), _unwrapped(typed)
-    t, goal, names = int(problem.weight is not None), digits + 2, tuple[str, ...]()
+    t, names = int(problem.weight is not None), tuple[str, ...]()
     growing = (
         f"the integral of the product of {_observed(f, x, lambda g: g.args[0])} over n steps, from the points that "
         "stay so long in cells around the repeller"
@@ -329,7 +331,7 @@ def expanding_theorem(problem: Problem, call_name: str, given: Mapping[str, Any]
         names, claim = ("D",), f"{claim} Let D be its Hausdorff dimension."
     elif call_name in ("average", "lyapunov"):
         g, name = (f"log|f'({x})|", "λ") if call_name == "lyapunov" else (_observed(f, x), "⟨g⟩")
-        job, goal, names = _mean, 2 * goal, (name,)
+        job, names = _mean, (name,)
         claim += (
             f" Let g({x}) = {g}, and let {name} be its mean for the natural measure of the repeller: the slope of "
             "log ν(t) at t = 0, from either side, where ν(t) is the leading eigenvalue of the transfer operator "
@@ -339,11 +341,16 @@ def expanding_theorem(problem: Problem, call_name: str, given: Mapping[str, Any]
         job, names, claim = partial(_rates, t), ("ν", "γ"), f"{claim}{eigenvalue} Let γ = −log ν."
     else:
         moments, rate = exact_moments(problem, given["order"]), bool(given.get("escape_rate"))
-        job, goal = partial(_series, t, moments, rate), goal + 2 * given["order"]
+        job = partial(_series, t, moments, rate)
         names = tuple("νγ"[rate] + subscript(j) for j in range(len(moments)))
         claim += eigenvalue + (_about_series(problem, moments) if given["order"] else " Call it ν₀.")
         claim += " Let γ₀ + γ₁σ + … be the series of −log ν." * rate
-    _terms(goal)
+
+    def goal(aim: int) -> int:
+        """A mean is a difference quotient, which loses half the digits. Each order of a series loses two."""
+        return 2 * aim if job is _mean else aim + 2 * int(given.get("order", 0))
+
+    _terms(goal(digits + 2))
     balls, hypotheses = enclosures(f, job, digits, goal)
     simple = ("it is simple and isolated",) if given.get("order") else ()
     caveat, outside = _outside(problem, typed)

@@ -13,6 +13,7 @@ from fractions import Fraction
 from functools import reduce
 
 from noisyspec.formulas.expressions import Expr, X, call, number, substitute
+from noisyspec.numerics.refinement import MAX_HALVINGS
 from noisyspec.proofs.balls import Ball, Unproved, arb, ball, enclose, everywhere, largest, require, within
 from noisyspec.proofs.lattices import Process
 from noisyspec.proofs.panels import Chain
@@ -238,9 +239,6 @@ def far_size(drift: Drift, g: Expr) -> Ball:
     return largest(map(on, drift.rays))
 
 # %% ../../nbs/09_proofs/10_far_points.ipynb #052d4f3b
-_WIDENINGS = 20  # by a factor 4 each, of the distance from which a germ is tried
-
-
 def is_positive_beyond(u: Expr, end: Ball, side: int, width: Ball) -> bool:
     """Whether a germ proves a formula positive far out. If it does, so must balls, from there to the end."""
 
@@ -249,7 +247,7 @@ def is_positive_beyond(u: Expr, end: Ball, side: int, width: Ball) -> bool:
             return bool((ray := Ray(end, side, radius)).lead(germ(ray, u))[1] > 0)
         return False
 
-    radius = next(filter(far_out, (width * 4**k for k in range(_WIDENINGS))), None)
+    radius = next(filter(far_out, (width * 2**k for k in range(0, MAX_HALVINGS, 2))), None)
     if radius is not None:
         require(
             everywhere(lambda x: values(u, x) > 0, *(end, end + side * radius)[::side]),

@@ -47,13 +47,6 @@ def on_ellipse(lattice: Lattice, factors: Sequence[Expr], low: Ball, high: Ball,
 # %% ../../nbs/09_proofs/09_panels.ipynb #70975a40
 MAX_NODES = 150_000  # in all the panels, which then take a minute or two
 _OVERHEAD = 20  # finding a panel costs as much as so many nodes
-ELLIPSES = (
-    2,
-    4,
-    8,
-    32,
-    256,
-)  # the first ends a quarter of the half width beyond the panel
 
 
 def _whole_panel(lattice: Lattice, factors: Sequence[Expr], low: Ball, high: Ball) -> Panel | None:
@@ -65,11 +58,9 @@ def _whole_panel(lattice: Lattice, factors: Sequence[Expr], low: Ball, high: Bal
             if (error := share * largest(mean_bound(phi, low, high) for phi in factors)) < lattice.tolerance:
                 return Panel(low, high, 0, error)
     with suppress(Unproved):
-        for rho in ELLIPSES:
-            panel = on_ellipse(lattice, factors, low, high, rho)
-            if best and panel.nodes >= best.nodes:
-                break
-            best = panel
+        best, rho = on_ellipse(lattice, factors, low, high, 2), 4
+        while (panel := on_ellipse(lattice, factors, low, high, rho)).nodes < best.nodes:
+            best, rho = panel, rho**2
     return best if best and best.nodes <= 10 + digits else None
 
 # %% ../../nbs/09_proofs/09_panels.ipynb #47dace10

@@ -7,7 +7,6 @@ __all__ = []
 
 # %% ../../nbs/11_internals/proofs/21_processes.ipynb #95368ff8
 import math
-import operator
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial
@@ -26,7 +25,6 @@ from noisyspec.formulas.expressions import (
     call,
     evaluate,
     number,
-    rebuilt,
     renamed,
     substitute,
 )
@@ -45,9 +43,9 @@ def _place(end: End) -> Expr | None:
     return end.zero_of.args[1] if end.zero_of else None
 
 # %% ../../nbs/11_internals/proofs/21_processes.ipynb #55a37a02
-def _length(problem: Problem) -> Expr:
-    """The exact length of a circle. Reading it again folds its constants."""
-    return constant(formula_text(problem.f.exact_length))
+def folded(formula: Expr) -> Expr:
+    """A constant, with its arithmetic on fractions carried out by reading it again."""
+    return constant(formula_text(formula))
 
 # %% ../../nbs/11_internals/proofs/21_processes.ipynb #d85785fa
 def _one_formula(function: Piecewise, problem: Problem, sigma: Expr) -> Expr:
@@ -64,7 +62,7 @@ def _one_formula(function: Piecewise, problem: Problem, sigma: Expr) -> Expr:
         found = call("where", X - start, formula, found)
     (a, b), (low, high) = problem.boundary.walls or (0, 0), problem.f.domain if problem.f.periodic else (0, 0)
     if problem.f.periodic and problem.boundary.walls and not low <= a < b <= high:
-        first, length = _place(problem.f.ends[0]) or ZERO, _length(problem)
+        first, length = _place(problem.f.ends[0]) or ZERO, folded(problem.f.exact_length)
         found = substitute(found, "x", X - length * call("floor", (X - first) / length))
     return substitute(found, "sigma", sigma)
 
@@ -127,22 +125,6 @@ def _walls(
             walls[k] = _place(end)
     return tuple(walls), kinds
 
-# %% ../../nbs/11_internals/proofs/21_processes.ipynb #f469b8ed
-_RATIONAL = {name: getattr(operator, name) for name in ("add", "sub", "mul", "neg")} | {
-    "div": operator.truediv
-}
-
-
-def _plain(formula: Expr) -> Expr:
-    """A constant, with its arithmetic on fractions carried out."""
-
-    def rule(node: Expr, *args: Expr) -> Expr:
-        if node.op in _RATIONAL and all(each.op == "number" for each in args):
-            return number(_RATIONAL[node.op](*(each.value for each in args)))
-        return rebuilt(node, args)
-
-    return formula.fold(rule)
-
 # %% ../../nbs/11_internals/proofs/21_processes.ipynb #4411b887
 def process_of(problem: Problem, given: Mapping[str, Any], counted: bool = False) -> Process:
     """The exact process of a problem, whose call had these arguments."""
@@ -163,11 +145,11 @@ def process_of(problem: Problem, given: Mapping[str, Any], counted: bool = False
                 "Change to a variable in which it is added, such as a logarithm.",
             )
         step, strength = fixed(step, xi=0), substitute(own, "sigma", sigma)
-    f = step + _plain(strength * exact(float(law.loc))) if law.loc else step
-    width = _plain(strength * exact(float(law.scale)))
+    f = step + folded(strength * exact(float(law.loc))) if law.loc else step
+    width = folded(strength * exact(float(law.scale)))
     walls, kinds = _walls(problem, given, levels, counted)
-    period = _length(problem) if problem.f.periodic else None
-    return Process(f, _plain(-width) if ball(width) < 0 else width, walls, kinds, period)
+    period = folded(problem.f.exact_length) if problem.f.periodic else None
+    return Process(f, folded(-width) if ball(width) < 0 else width, walls, kinds, period)
 
 # %% ../../nbs/11_internals/proofs/21_processes.ipynb #aa124d41
 _FATES = {"absorb": "is lost", "clip": "is put on that wall", "reflect": "is reflected in that wall"}

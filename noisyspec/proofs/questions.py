@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 
 from noisyspec.formulas.expressions import ZERO, Expr, number
+from noisyspec.numerics.refinement import MAX_RAISES, SPARE_DIGITS
 from noisyspec.proofs.balls import Ball, Theorem, Unproved, arb, ball, precision, require
 from noisyspec.proofs.bounds import Step, closed_mean, eigenvalue, lifetimes, steps, survivors_mean
 from noisyspec.proofs.far_points import PULLS_BACK, far_size
@@ -32,9 +33,6 @@ def _guessing(*found: Step) -> Iterator[None]:
         raise (refusal if refusal.remedy else TooCoarse(refusal.cause)) from None
 
 # %% ../../nbs/11_internals/proofs/22_questions.ipynb #ed5bbe48
-GUARD = 5
-
-
 def _bits(digits: int) -> int:
     return math.ceil((2 * digits + 15) * math.log2(10))
 
@@ -42,7 +40,7 @@ def _bits(digits: int) -> int:
 def spectrum_balls(process: Process, log_weight: Expr, near: float, nu: float, digits: int) -> list[Ball]:
     """The leading eigenvalue, which is about `nu`, and minus its logarithm."""
     kept = process.closed and log_weight is ZERO  # then ν = 1, and only the hypotheses need a proof
-    digits = GUARD + (0 if kept else digits + max(0, round(-math.log10(nu))))
+    digits = SPARE_DIGITS + (0 if kept else digits + max(0, round(-math.log10(nu))))
     with precision(_bits(digits)):
         drift = drift_for(process, [log_weight], digits, near, nu, ())
         (step,), _ = steps(process, drift, digits, [log_weight])
@@ -53,7 +51,7 @@ def spectrum_balls(process: Process, log_weight: Expr, near: float, nu: float, d
 # %% ../../nbs/11_internals/proofs/22_questions.ipynb #f45d28f0
 def lifetime_balls(process: Process, starts: Sequence[Expr], longest: float, digits: int) -> list[Ball]:
     """The mean lifetimes from some starts, of which the longest is about `longest`."""
-    digits += GUARD + round(math.log10(longest))
+    digits += SPARE_DIGITS + round(math.log10(longest))
     with precision(_bits(digits)):
         points = [*map(ball, starts)]
         drift = drift_for(process, [ZERO], digits, float(points[0]), 1, points)
@@ -75,8 +73,8 @@ def _closed_balls(process: Process, g: Expr, near: float, digits: int) -> list[B
 def mean_balls(process: Process, g: Expr, near: float, digits: int) -> list[Ball]:
     """The mean of an observable along the orbits that survive."""
     if process.closed:
-        return _closed_balls(process, g, near, digits + GUARD)
-    beta, least, digits = Fraction(1, 10 ** (digits + 1)), 10 ** (-digits / 4), 2 * digits + 1 + GUARD
+        return _closed_balls(process, g, near, digits + SPARE_DIGITS)
+    beta, least, digits = Fraction(1, 10 ** (digits + 1)), 10 ** (-digits / 4), 2 * digits + 1 + SPARE_DIGITS
     logs = [number(-beta) * g, ZERO, number(beta) * g]
     with precision(_bits(digits)):
         found, _ = steps(process, drift_for(process, logs, digits, near, least, ()), digits, logs)
@@ -84,13 +82,10 @@ def mean_balls(process: Process, g: Expr, near: float, digits: int) -> list[Ball
             return [survivors_mean(ball(beta), *(eigenvalue(step, *two_sides(step)) for step in found))]
 
 # %% ../../nbs/11_internals/proofs/22_questions.ipynb #8c22de75
-_TRIES = 5
-
-
 def refined(balls_at: Callable[[int], list[Ball]], digits: int, positive: bool = False) -> list[Ball]:
     """The balls of the first try that fixes these digits, or else of the last that succeeded."""
     aim, best, before = digits + 2, list[Ball](), math.inf
-    for left in reversed(range(_TRIES)):
+    for left in reversed(range(MAX_RAISES + 1)):
         try:
             best = balls_at(aim)
         except Unproved as refusal:

@@ -13,7 +13,7 @@ import flint
 import numpy as np
 
 from noisyspec.proofs.balls import Ball, arb, largest, precision, require, within
-from noisyspec.proofs.discs import Branches, Polynomial, Transfer, arb_poly, norm
+from noisyspec.proofs.discs import BOUND_BITS, Branches, Polynomial, Transfer, arb_poly, norm
 from noisyspec.proofs.growth import Guesser, Pair, leading, least
 
 arb_mat: Any = flint.arb_mat
@@ -95,7 +95,6 @@ def inverse_norm(matrix: Any) -> Ball:
 
 # %% ../../nbs/09_proofs/06_series.ipynb #647c91b7
 MAX_ROWS = 1500  # of the bordered matrix, which then takes about a minute
-_MATRIX_BITS = 64  # its norms need a digit or two
 
 
 def bordered_bound(P: Transfer, nu: Ball, rho: Sequence[Polynomial]) -> Ball:
@@ -106,7 +105,7 @@ def bordered_bound(P: Transfer, nu: Ball, rho: Sequence[Polynomial]) -> Ball:
         require(
             fits, f"the leading eigenvalue is simple and isolated, with a matrix of at most {MAX_ROWS} rows"
         )
-        with precision(_MATRIX_BITS):
+        with precision(BOUND_BITS):
             matrix, delta = bordered(P, nu, rho, size)
             if delta < nu:  # or else no inverse can help
                 beta = largest([inverse_norm(matrix), 1 / nu])

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noisyspec.core.arithmetic import FEW_FLOATS
+from noisyspec.core.arithmetic import DISTINCT, FEW_FLOATS, SHARP
 from noisyspec.formulas.expressions import ZERO, Expr, evaluate, number, resolve, scalar, substitute
 from noisyspec.model.segments import SWITCH, End, Segment, segments
 from noisyspec.proofs.balls import Unproved, ball, exact, is_zero
@@ -50,9 +50,6 @@ def _merged(spans: Iterable[Span]) -> list[Span]:
     return found
 
 # %% ../../nbs/11_internals/proofs/01_tilings.ipynb #b3b1c737
-# in widths of the domain: points so near are taken to be equal, which the verifier then checks
-_CLOSE = 1e-11
-_MARGIN = 1e-7  # in widths too: how far a cell reaches into a gap
 MAX_CELLS = 400
 _MAX_STEPS = 40  # of the orbit of a break, after which floats have lost track of it
 _MAX_NESTING = 10  # of a formula within itself, which may double the digits of a fraction each time
@@ -65,7 +62,8 @@ class _Survey:
         self.spans = [(float(ball(p.left)), float(ball(p.right))) for p in f.pieces]
         self.f, self.period, self.start = f, float(ball(f.period)), self.spans[0][0]
         self.width = self.spans[-1][1] - self.start
-        self.close = _CLOSE * self.width + 8 * np.spacing(np.abs(self.spans).max())
+        # Points so near are taken to be equal, which the verifier then checks.
+        self.close = SHARP * self.width + 8 * np.spacing(np.abs(self.spans).max())
         self.exact: dict[float, Expr] = {}
         self.laps: list[_Lap] = []
         # by place, and whether the lap lies to the right of it
@@ -159,7 +157,7 @@ def guess_tiling(f: ExactMap) -> Tiling:
     survey = _Survey(f)
     cells = [(n, *span) for n, span in enumerate(survey.spans)]
     for steps in range(1, _MAX_STEPS + 1):
-        margin = _MARGIN * survey.width / steps
+        margin = DISTINCT * survey.width / steps  # by which a cell reaches into a gap
         cells = survey.pulled_back([(low - margin, high + margin) for _, low, high in cells])
         held = [end for _, low, high in cells for end in ((low, True), (high, False)) if end in survey.loose]
         if not held or len(cells) > MAX_CELLS:

@@ -14,6 +14,9 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import Array
+from noisyspec.numerics.eigenvalues import eigenpairs
+from noisyspec.numerics.operators import BlockMatrix
+from noisyspec.numerics.refinement import OFF_CENTRE
 from noisyspec.proofs.balls import Ball, Unproved, acb, arb, ball, enclose, require
 from noisyspec.proofs.discs import (
     Branches,
@@ -35,7 +38,6 @@ WIDENING = 3.0  # so that each term gives half a digit
 MAX_DISCS = 300
 SKETCH = 12  # terms of a series that only guides the choice of discs
 _SLACK = 1.1  # room for the excess of balls over true values
-_OFF_CENTRE = 0.5 + 1e-3 / math.pi  # of a span, so that the centre of its disc is no special point
 
 # %% ../../nbs/11_internals/proofs/02_trials.ipynb #1d45cfd6
 def _floats(series: Any, terms: int) -> Array:
@@ -95,7 +97,7 @@ def guess_cover(f: ExactMap, cells: Sequence[Piece], pieces: int = 1) -> Cover:
     unit = ends[-1][-1] - ends[0][0]
     while sum(map(len, ends)) - len(ends) <= MAX_DISCS:
         spans = [(i, a, b) for i, cuts in enumerate(ends) for a, b in zip(cuts, cuts[1:])]
-        centres = np.array([a + (b - a) * _OFF_CENTRE for _, a, b in spans])
+        centres = np.array([a + (b - a) * OFF_CENTRE for _, a, b in spans])
         firsts = np.cumsum([0] + [len(cuts) - 1 for cuts in ends])
         edges = [(a, j, k, psi) for a, centre in enumerate(centres) for j, k, psi in branches(float(centre))]
         targets, series = np.array([e[0] for e in edges]), np.array([e[3] for e in edges])
@@ -132,7 +134,6 @@ def guess_cover(f: ExactMap, cells: Sequence[Piece], pieces: int = 1) -> Cover:
 
 # %% ../../nbs/11_internals/proofs/02_trials.ipynb #cdcf519e
 _FLOAT_ROWS = 1200  # of the matrix that corrects a guess, which is then factored in a tenth of a second
-_EIGEN_ROWS = 200  # and of the one that gives the first guess
 
 
 def _float_matrix(P: Transfer, size: int) -> Array:
@@ -153,22 +154,11 @@ def _corrector(P: Transfer) -> tuple[float, Array, Callable[[Array], tuple[Array
 
     count, terms = len(P.system.discs), P.system.terms
     size = min(terms, max(8, _FLOAT_ROWS // count), 60)
-    full, few = _float_matrix(P, size), min(size, max(3, _EIGEN_ROWS // count), 12)
-    require(bool(np.isfinite(full).all()), "the weights are within the range of floats")
-    values, vectors = np.linalg.eig(full[:, :few, :, :few].reshape(count * few, -1))
-    nu, start = values.real.max(), vectors[:, values.real.argmax()].real.reshape(count, few)
-    rho, matrix = (
-        np.pad(start / start[0, 0], [(0, 0), (0, size - few)]).ravel(),
-        full.reshape(count * size, -1),
-    )
-    for _ in range(4):  # Newton's method
-        factors = lu_factor(
-            np.block([[nu * np.eye(len(rho)) - matrix, rho[:, None]], [np.eye(1, len(rho) + 1)]])
-        )
-        step = lu_solve(factors, np.append(matrix @ rho - nu * rho, 0))
-        rho, nu = rho + step[:-1], nu + step[-1]
-        if np.abs(step).max() < 1e-11:
-            break
+    matrix = _float_matrix(P, size).reshape(count * size, -1)
+    require(bool(np.isfinite(matrix).all()), "the weights are within the range of floats")
+    pairs = eigenpairs(BlockMatrix(matrix, size, graded=True), 1)
+    nu, rho = float(pairs.values[0].real), (pairs.right[0] / pairs.right[0, 0]).real
+    factors = lu_factor(np.block([[nu * np.eye(len(rho)) - matrix, rho[:, None]], [np.eye(1, len(rho) + 1)]]))
 
     def solve(miss: Array) -> tuple[Array, float]:
         step = lu_solve(factors, np.append(miss[:, :size], 0))

@@ -263,7 +263,6 @@ def length_traces(
     return length * found, length * errors
 
 # %% ../../nbs/08_systems/05_traces.ipynb #c248ae94
-_LONGEST = 16  # cycles; with two branches, those of one length more are past the limit on points
 Sums = Callable[[int, int], tuple[Array, Array]]  # from a length and a number of repeats to `length_traces`
 
 
@@ -289,7 +288,8 @@ def plane_cumulants(
 
     No more are of use once the last two lengths have changed the eigenvalue by less than the share `goal`.
     """
-    longest, matrices = length or _LONGEST, kicks.order > 0 and not cheap
+    # With two branches, the cycles of one length more are past the limit on points.
+    longest, matrices = length or MAX_PLANE_POINTS.bit_length(), kicks.order > 0 and not cheap
     if contact(f) == "cut" or contact(f) == "edge" and matrices:
         raise Unsuited(
             "A jump or a kink of the map meets the orbits that stay, or comes too close to them. In the plane, "
@@ -309,7 +309,7 @@ def plane_cumulants(
             q = cumulants(traces[:n])
             slips = with_rounding(traces[:n], errors[:n], q)
             doubts = cumulant_errors(slips, q)
-            found = Determinant(traces[:n].copy(), slips, q, doubts, kicks, _LONGEST + 1, int, None)
+            found = Determinant(traces[:n].copy(), slips, q, doubts, kicks, longest + 1, int, None)
             points = sum(orbits_of_length(f, k)[0].size for k in range(max(1, n - 1), n + 1))
             costly = matrices and affordable_size(3 * points // 2, kicks) < kicks.order + FEWEST_ROWS
             costly = costly or points > MAX_PLANE_POINTS / (8 * min(kicks.order, 4) if matrices else 8)
