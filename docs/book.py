@@ -85,6 +85,10 @@ PARTS = {
         "Formulas",
         "Which spellings and equations are understood, and how a function is differentiated.",
     ),
+    "11_internals/quantities": (
+        "Quantities, in detail",
+        "How each number of a distribution gets its digits.",
+    ),
     "11_internals/model": (
         "Models and noise",
         "Where orbits lie, which noises there are, and how equations in any names become a problem.",

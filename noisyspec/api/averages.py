@@ -30,7 +30,7 @@ from noisyspec.core.results import recorded
 from noisyspec.core.series import Series, frozen, working_digits
 from noisyspec.finite.fates import require_stationary
 from noisyspec.formulas.expressions import DF, call
-from noisyspec.model.answers import STATISTICAL, Answer
+from noisyspec.model.answers import Answer, Sampled
 from noisyspec.model.arguments import Starts, Walls, Windows
 from noisyspec.model.maps import Map, MapLike
 from noisyspec.model.maps_as_models import as_model
@@ -59,7 +59,7 @@ def checked(problem: Any, digits: Any = None) -> int | None:
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #b73fa4a7
 @dataclass(frozen=True, repr=False)
-class Average(Estimate):
+class Average(Estimate, Sampled):
     """A mean, a variance or an exponent, with its `value` and `error`.
 
     method: "cover", "stable cycle", "collocation" or "long orbits" without noise; "series" or "quadrature" with it.
@@ -70,11 +70,6 @@ class Average(Estimate):
 
     method: str = field(default="", kw_only=True)
     cycle: Cycle | None = field(default=None, kw_only=True, compare=False)
-
-    @property
-    def statistical(self) -> bool:
-        """Whether the error is statistical, and so is exceeded about once in a hundred times."""
-        return self.method == STATISTICAL
 
     def __repr__(self) -> str:
         length = f", on a stable cycle of length {len(self.cycle)}" if self.cycle else ""
@@ -331,7 +326,7 @@ MAX_LAGS = 1000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Correlation(Curve):
+class Correlation(Curve, Sampled):
     """The autocovariance of an observable: `values[n]` at a lag of n steps, with its error `errors[n]`.
 
     method, cycle: as for an `Average`.
@@ -342,11 +337,6 @@ class Correlation(Curve):
     variable: str = "lag"
     name: str = "covariance"
     cycle: Cycle | None = None
-
-    @property
-    def statistical(self) -> bool:
-        """Whether the errors are statistical, as for an `Average`."""
-        return self.method == STATISTICAL
 
 # %% ../../nbs/11_internals/api/03_averages.ipynb #f2de2da9
 @recorded(f=as_model, noise=as_noise)

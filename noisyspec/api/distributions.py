@@ -7,7 +7,6 @@ __all__ = []
 
 # %% ../../nbs/11_internals/api/21_distributions.ipynb #8f8ea839
 import math
-import operator
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
@@ -18,15 +17,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from noisyspec.api.averages import Average, average
-from noisyspec.api.laws import DEPTHS, MAX_STEPS, Asked, as_start, start_of
+from noisyspec.api.laws import MAX_STEPS, Asked, as_start, start_of
 from noisyspec.api.laws import read_start as read_start
-from noisyspec.core.arithmetic import EPS, HUGE, TINY, Array
+from noisyspec.core.arithmetic import EPS, HUGE, Array
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, row_of
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, brief, check_integer, check_real
-from noisyspec.core.results import recorded
+from noisyspec.core.results import paired, recorded
 from noisyspec.core.tolerances import Aim
 from noisyspec.finite.extents import Decades
-from noisyspec.model.answers import STATISTICAL
+from noisyspec.model.answers import Sampled
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
 from noisyspec.model.descriptions import restored
 from noisyspec.model.maps import MapLike
@@ -35,21 +34,19 @@ from noisyspec.model.noise import Distribution as Law
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.noiseless.distributions import Bends
 from noisyspec.numerics.profiles import Plain, Profile
-from noisyspec.numerics.refinement import NO_DIGIT, SOUND
+from noisyspec.numerics.refinement import SOUND
 from noisyspec.numerics.starts import DEPTH, Start
+from noisyspec.quantities.deepening import DEPTHS, Deepening, Pair, logarithm
 from noisyspec.quantities.distributions import Laws
 from noisyspec.systems.axes import Coordinate
 
 # %% ../../nbs/11_internals/api/21_distributions.ipynb #4882e77f
-Pair = tuple[Any, Any]  # values and their errors
-
-
-def _points(name: str, given: Any) -> Array:
+def _points(given: Any) -> Array:
     """The points of a question, which may be infinite."""
     with suppress(ValueError):
         if (x := np.asarray(given)).dtype.kind == "f":
-            return checked_points(name, np.clip(x, -HUGE / 2, HUGE / 2))
-    return checked_points(name, given)
+            return checked_points("x", np.clip(x, -HUGE / 2, HUGE / 2))
+    return checked_points("x", given)
 
 # %% ../../nbs/11_internals/api/21_distributions.ipynb #3cd698e9
 def _chances(name: str, given: Any) -> Array:
@@ -58,30 +55,13 @@ def _chances(name: str, given: Any) -> Array:
     return q
 
 # %% ../../nbs/11_internals/api/21_distributions.ipynb #2d9ee0fb
-def _shaped(like: Array, *parts: Array) -> Pair:
-    values, errors = (each.reshape(like.shape) if like.ndim else float(each[0]) for each in parts)
+def _each(read: Callable[[Array], Pair], at: Array) -> Pair:
+    """What is read at some points, in their shape."""
+    values, errors = (each.reshape(at.shape) if at.ndim else float(each[0]) for each in read(at.ravel()))
     return values, errors
 
-# %% ../../nbs/11_internals/api/21_distributions.ipynb #b9f31d5b
-_SHARP = 1e-9  # a relative error that is not worth another solution
-_FAR = 1e-5  # a chance below which a tail counts as far
-
-
-@np.errstate(all="ignore")
-def _depths_at(sharp: float, x: Array, profile: Profile, _: Any) -> Array:
-    """The depth that the tail at each point needs. Where that tail is not yet known, its fall is continued."""
-    (low, first), (high, second) = profile.tail(x), profile.tail(x, True)
-    tails, logs = np.minimum(low, high), np.log(min(1e3 * profile.depth, _FAR)) * np.array([0.5, 1])
-    middle, slack = profile.place_of(np.array([0.5])), np.minimum(first, second)
-    for upper, own in (False, low <= high), (True, low > high):
-        near, far = np.abs(profile.place_of(np.exp(logs), upper) - middle)
-        guess = np.exp(logs[1] * (np.abs(x - middle) / far) ** np.clip(np.log(2) / np.log(far / near), 0, 2))
-        tails = np.where(own & (tails < 10 * profile.depth), np.fmin(guess, profile.depth), tails)
-    hopeful = (tails < _FAR) & (tails > TINY) & (slack > 0) & (slack < 1e3 * profile.depth)
-    return np.where(hopeful, sharp * tails, np.inf)
-
 # %% ../../nbs/11_internals/api/21_distributions.ipynb #e62957ae
-_FEW = 4  # points of one question that are each worth a call of `average`
+_SHARP = 1e-9  # a relative error that is not worth another solution
 _MAX_MOMENT = 100
 _SHOWN = 0.025, 0.25, 0.5, 0.75, 0.975
 
@@ -112,11 +92,11 @@ class Distribution(Tabular, Plottable):
                 f"The variables are {', '.join(self.variables)}, and {brief(name)} is not among them.",
                 "To make a helper one, write its equation with a prime.",
             )
-        return self._known.setdefault(name, self._part((name,), self.step))  # type: ignore[no-any-return]
+        return self._known.setdefault(name, self._part((name,), self._sharp))  # type: ignore[no-any-return]
 
-    def _part(self, variables: tuple[str, ...], step: int | None) -> "Distribution":
-        found = Distribution(variables, step, self.method, self._laws)
-        vars(found).update({name: getattr(self, name) for name in ("notes", "problem", "equation", "_sharp")})
+    def _part(self, variables: tuple[str, ...], sharp: float) -> "Distribution":
+        found = Distribution(variables, self.step, self.method, self._laws)._part_of(self)
+        vars(found)["_sharp"] = sharp
         return found
 
     __iter__ = None
@@ -147,186 +127,110 @@ class Distribution(Tabular, Plottable):
         """Whether the errors are statistical, as for an `Average`."""
         return any(self[name].profile().statistical for name in self.variables)
 
-    def _deepened(self, read: Callable[[Profile], Pair], needs: Callable[[Profile, Array], Any]) -> Pair:
-        """The sharpest of what is read from ever deeper profiles. `needs` gives the depth for each value."""
-        values, errors = read(profile := self.profile())
-        depth, least = DEPTH, self._sharp if self.step and self.lost > 1 - _FAR else np.inf  # few survive
-        while (
-            depth > DEPTHS[-1] and profile.depth and (rough := ~(errors < self._sharp * np.abs(values))).any()
-        ):
-            if not (gain := np.min(needs(profile, errors), where=rough, initial=least) / profile.depth) < 1:
-                break
-            depth = next(
-                (each for each in DEPTHS if each < depth and each <= max(depth * gain, depth**4)), DEPTHS[-1]
-            )
-            if not (deeper := self.profile(depth)).depth < profile.depth:
-                break
-            more, doubts = read(profile := deeper)
-            better = (doubts < errors) | ~np.isfinite(values + errors)
-            values, errors = np.where(better, more, values), np.where(better, doubts, errors)
-        if not profile.series.any():
-            raise NoisyspecError(
-                f"Too few points survive {self.step} steps to find their distribution.",
-                "Ask for an earlier step.",
-            )
-        return values, errors
-
     def _mean_of(self, formula: str) -> Average | None:
-        asked = self._laws
         if formula not in self._known:
-            given = dict[str, Any](window=asked.window, walls=asked.walls, start=asked.start)
-            mean = partial(
-                average,
-                asked.f,
-                formula,
-                asked.sigma,
-                asked.noise,
-                rtol=asked.rtol and Aim(asked.rtol),
-                **given,
-            )
-            self._known[formula] = attempt(mean, catching=NoisyspecError)
+            asked, observable = self._laws, formula.replace("{}", self._name)
+            mean = partial(average, walls=asked.walls, start=asked.start, rtol=asked.rtol and Aim(asked.rtol))
+            given = asked.f, observable, asked.sigma, asked.noise, asked.window
+            self._known[formula] = attempt(mean, *given, catching=NoisyspecError)
         return self._known[formula]  # type: ignore[no-any-return]
 
-    def _averaged(self, formula: str, value: float, error: float) -> tuple[float, float]:
-        """The value with its error, or the mean of the formula if that is the same thing and is sharper."""
-        if self.step is not None or self.lost or error <= self._sharp * abs(value):
-            return value, error
-        found = self._mean_of(formula)
-        return (found.value, found.error) if found and not found.error > error else (value, error)
+    @property
+    def _numbers(self) -> Deepening:
+        given = self.step, self.lost, self._laws.rtol, self._sharp, self._known
+        return Deepening(self.profile, lambda: self._indices, self._mean_of, *given)
 
-    def _tail(self, x: ArrayLike, upper: bool) -> Pair:
-        flat = (points := _points("x", x)).ravel()
-        values, errors = self.profile().tail(flat, upper)
-        errors *= np.abs(flat) < HUGE / 2
-        # then a mean may be just another simulation
-        sampled = self.step is None and self.profile().statistical
-        few = len(flat) <= _FEW and not (sampled and getattr(self._mean_of(self._name), "statistical", True))
-        for n, at in enumerate(flat.tolist() if few else ()):
-            values[n], errors[n] = self._averaged(
-                f"{self._name} {'>' if upper else '<='} {at!r}", values[n], errors[n]
-            )
-        at = flat[rough := errors > (self._laws.rtol or 100 * self._sharp) * values]
-        more, doubts = self._deepened(
-            lambda profile: profile.tail(at, upper), partial(_depths_at, self._sharp, at)
-        )
-        values[rough], errors[rough] = np.where(
-            doubts < errors[rough], [more, doubts], [values[rough], errors[rough]]
-        )
-        return _shaped(points, values.clip(0, 1), errors)
-
-    def cdf(self, x: ArrayLike) -> Any:
+    def _cdf(self, x: ArrayLike) -> Pair:
         """The chance of a value up to x."""
-        return self._tail(x, False)[0]
+        return _each(partial(self._numbers.tail, upper=False), _points(x))
 
-    def cdf_error(self, x: ArrayLike) -> Any:
-        """The error of `cdf(x)`."""
-        return self._tail(x, False)[1]
-
-    def sf(self, x: ArrayLike) -> Any:
+    def _sf(self, x: ArrayLike) -> Pair:
         """The chance of a value above x."""
-        return self._tail(x, True)[0]
-
-    def sf_error(self, x: ArrayLike) -> Any:
-        """The error of `sf(x)`."""
-        return self._tail(x, True)[1]
+        return _each(partial(self._numbers.tail, upper=True), _points(x))
 
     def _pdf(self, x: ArrayLike) -> Pair:
-        flat = (points := _points("x", x)).ravel()
-        return _shaped(
-            points,
-            *self._deepened(lambda profile: profile.density(flat), partial(_depths_at, self._sharp, flat)),
-        )
-
-    def pdf(self, x: ArrayLike) -> Any:
         """The density at x of the part that is not in `atoms`."""
-        return self._pdf(x)[0]
-
-    def pdf_error(self, x: ArrayLike) -> Any:
-        """The error of `pdf(x)`."""
-        return self._pdf(x)[1]
+        return _each(partial(self._numbers.at, Profile.density), _points(x))
 
     def _pmf(self, x: ArrayLike) -> Pair:
-        flat = (points := _points("x", x)).ravel()
-        if (first := self.profile()).series.shape[1] > 1:  # it is no lattice, so a tail has no atoms
-            return _shaped(points, *replace(first, beyond=(0.0, 0.0)).mass(flat))
-        return _shaped(
-            points,
-            *self._deepened(lambda profile: profile.mass(flat), partial(_depths_at, self._sharp, flat)),
-        )
-
-    def pmf(self, x: ArrayLike) -> Any:
         """The chance of exactly the value x."""
-        return self._pmf(x)[0]
+        return _each(self._numbers.mass, _points(x))
 
-    def pmf_error(self, x: ArrayLike) -> Any:
-        """The error of `pmf(x)`."""
-        return self._pmf(x)[1]
-
-    def logpdf(self, x: ArrayLike) -> Any:
+    def _logpdf(self, x: ArrayLike) -> Pair:
         """The logarithm of `pdf(x)`."""
-        return _logarithm(*self._pdf(x))[0]
+        return logarithm(*self._pdf(x))
 
-    def logpdf_error(self, x: ArrayLike) -> Any:
-        """The error of `logpdf(x)`."""
-        return _logarithm(*self._pdf(x))[1]
-
-    def logcdf(self, x: ArrayLike) -> Any:
+    def _logcdf(self, x: ArrayLike) -> Pair:
         """The logarithm of `cdf(x)`."""
-        return _logarithm(*self._tail(x, False))[0]
+        return logarithm(*self._cdf(x))
 
-    def logcdf_error(self, x: ArrayLike) -> Any:
-        """The error of `logcdf(x)`."""
-        return _logarithm(*self._tail(x, False))[1]
-
-    def logsf(self, x: ArrayLike) -> Any:
+    def _logsf(self, x: ArrayLike) -> Pair:
         """The logarithm of `sf(x)`."""
-        return _logarithm(*self._tail(x, True))[0]
+        return logarithm(*self._sf(x))
 
-    def logsf_error(self, x: ArrayLike) -> Any:
-        """The error of `logsf(x)`."""
-        return _logarithm(*self._tail(x, True))[1]
+    def _quantile(self, q: Array, upper: bool) -> Pair:
+        values, errors = self._numbers.quantile(q, upper)
+        inner = (q > 0) & (q < 1)
+        unknown = np.isinf(values) & (inner | (not inner.all() and self._laws.bounded_draws))
+        return values, np.where(unknown, np.inf, errors)
 
-    def _quantile(self, q: ArrayLike, upper: bool = False) -> Pair:
-        flat = (chances := _chances("q", q)).ravel()
-        tails = np.minimum(flat, 1 - flat)
-        needs = np.where((tails > 0) & (tails < _FAR), self._sharp * tails, np.inf)
-        found = self._deepened(lambda profile: profile.quantile(flat, upper), lambda *_: needs)
-        unknown = np.isinf(found[0]) & ((tails > 0) | ((tails == 0).any() and self._laws.bounded_draws))
-        return _shaped(chances, found[0], np.where(unknown, np.inf, found[1]))
-
-    def ppf(self, q: ArrayLike) -> Any:
+    def _ppf(self, q: ArrayLike) -> Pair:
         """The quantile: the least x whose `cdf` is at least q."""
-        return self._quantile(q)[0]
+        return _each(partial(self._quantile, upper=False), _chances("q", q))
 
-    def ppf_error(self, q: ArrayLike) -> Any:
-        """The error of `ppf(q)`."""
-        return self._quantile(q)[1]
-
-    def isf(self, q: ArrayLike) -> Any:
+    def _isf(self, q: ArrayLike) -> Pair:
         """The level that is exceeded with the chance q: the least x whose `sf` is at most q."""
-        return self._quantile(q, True)[0]
+        return _each(partial(self._quantile, upper=True), _chances("q", q))
 
-    def isf_error(self, q: ArrayLike) -> Any:
-        """The error of `isf(q)`."""
-        return self._quantile(q, True)[1]
-
-    def median(self) -> float:
+    def _median(self) -> Pair:
         """The quantile of one half."""
-        return float(self.ppf(0.5))
+        return self._ppf(0.5)
 
-    def median_error(self) -> float:
-        """The error of `median()`."""
-        return float(self.ppf_error(0.5))
-
-    def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
+    def _interval(self, confidence: ArrayLike) -> Pair:
         """The ends of the interval that holds this share, and leaves equal shares to each side."""
         tail = (1 - _chances("confidence", confidence)) / 2
-        return self.ppf(tail), self.isf(tail)
+        values, errors = zip(self._ppf(tail), self._isf(tail))
+        return values, errors
 
-    def interval_error(self, confidence: ArrayLike) -> tuple[Any, Any]:
-        """The errors of those two ends."""
-        tail = (1 - _chances("confidence", confidence)) / 2
-        return self.ppf_error(tail), self.isf_error(tail)
+    def _moment(self, order: int) -> Pair:
+        """The mean of x**order, which is infinite if it does not exist."""
+        return self._numbers.moment(check_integer("order", order, 0, _MAX_MOMENT))
+
+    def _mean(self) -> Pair:
+        """The mean, which is infinite if it does not exist."""
+        return self._numbers.moment(1)
+
+    def _var(self) -> Pair:
+        """The variance, which may be infinite."""
+        return self._numbers.central(2)
+
+    def _std(self) -> Pair:
+        """The standard deviation, which may be infinite."""
+        return self._numbers.std()
+
+    def _stats(self, moments: str = "mv") -> Pair:
+        """Those of the mean (m), the variance (v), the skewness (s) and the excess kurtosis (k) that are named."""
+        if not isinstance(moments, str) or not moments or set(moments) - set("mvsk"):
+            raise NoisyspecError(f"moments must be some of the letters mvsk, not {brief(moments)}.")
+        values, errors = zip(*(self._numbers.statistic(n) for n, c in enumerate("mvsk", 1) if c in moments))
+        return (values, errors) if len(values) > 1 else (values[0], errors[0])
+
+    cdf, cdf_error = paired(_cdf)
+    sf, sf_error = paired(_sf)
+    pdf, pdf_error = paired(_pdf)
+    pmf, pmf_error = paired(_pmf)
+    logpdf, logpdf_error = paired(_logpdf)
+    logcdf, logcdf_error = paired(_logcdf)
+    logsf, logsf_error = paired(_logsf)
+    ppf, ppf_error = paired(_ppf)
+    isf, isf_error = paired(_isf)
+    median, median_error = paired(_median)
+    interval, interval_error = paired(_interval)
+    moment, moment_error = paired(_moment)
+    mean, mean_error = paired(_mean)
+    var, var_error = paired(_var)
+    std, std_error = paired(_std)
+    stats, stats_error = paired(_stats)
 
     def support(self) -> tuple[float, float]:
         """An interval that holds every value. With bounded noise it may be wider than need be."""
@@ -347,131 +251,6 @@ class Distribution(Tabular, Plottable):
         """The error of `tail_index`."""
         return min(self._indices)[1]
 
-    def _moment(self, order: int, centre: float = 0.0) -> tuple[float, float]:
-        if (order, centre) not in self._known:
-            self._known[order, centre] = self._new_moment(order, centre) if order else (1.0, 0.0)
-        return self._known[order, centre]  # type: ignore[no-any-return]
-
-    def _new_moment(self, order: int, centre: float) -> tuple[float, float]:
-        indices = attempt(lambda: self._indices) or [(math.inf, math.inf)] * 2
-        if any(heavy := [order >= index - error and index < math.inf for index, error in indices]):
-            if (
-                max(error for (_, error), own in zip(indices, heavy) if own) > NO_DIGIT
-                and order < min(indices)[0]
-            ):
-                raise Unsuited(f"The tail index is too near to {order} to tell whether that moment exists.")
-            return -math.inf if order % 2 and not heavy[1] else math.inf, 0.0
-        growth, sizes = 1 + order / (min(indices)[0] - order), list[float]()
-        # and then a deeper solution is not worth its cost
-        enough = self._laws.rtol or max(SOUND, self._sharp)
-
-        def read(profile: Profile) -> Pair:
-            value, error, size = profile.moment(order, centre, growth)
-            sizes.append(size)
-            return np.array(value), np.array(error)
-
-        def needs(profile: Profile, error: Array) -> float:
-            inner = replace(
-                profile, slack=np.maximum(profile.slack - 100 * profile.depth, 0), beyond=(0.0, 0.0)
-            )
-            blamed = error > max(enough * sizes[0], 10 * inner.moment(order, centre)[1])
-            return profile.depth / 2 if blamed else math.inf
-
-        value, error = map(float, read(self.profile()))
-        if not error <= self._sharp * sizes[0]:
-            value, error = self._averaged(f"({self._name} - ({centre!r}))**{order}", value, error)
-        left = DEPTHS[2] ** (1 - order / min(indices)[0])  # of the moment, past any depth that is affordable
-        if left > NO_DIGIT and not error < NO_DIGIT * sizes[0]:
-            raise Unsuited(
-                f"The moment of order {order} only just exists, since the tail index is {min(indices)[0]:.5g}: "
-                "much of it lies too far out to resolve.",
-                "Ask for a quantile instead.",
-            )
-        if not error < max(enough, 100 * left) * sizes[0]:
-            deeper, doubt = map(float, self._deepened(read, needs))
-            value, error = (value, error) if error < doubt else (deeper, doubt)
-        if (
-            not error <= max(sizes[-1], self.profile().blur)
-            or min(indices)[1] == math.inf
-            and error > NO_DIGIT * sizes[-1]
-        ):
-            raise Unsuited(
-                f"The moment of order {order} depends on a tail that cannot be resolved. It may be infinite.",
-                "Ask for a quantile instead.",
-            )
-        return value, error
-
-    def moment(self, order: int) -> float:
-        """The mean of x**order, which is infinite if it does not exist."""
-        return self._moment(check_integer("order", order, 0, _MAX_MOMENT))[0]
-
-    def moment_error(self, order: int) -> float:
-        """The error of `moment(order)`."""
-        return self._moment(check_integer("order", order, 0, _MAX_MOMENT))[1]
-
-    def mean(self) -> float:
-        """The mean, which is infinite if it does not exist."""
-        return self._moment(1)[0]
-
-    def mean_error(self) -> float:
-        """The error of `mean()`."""
-        return self._moment(1)[1]
-
-    def _central(self, order: int) -> tuple[float, float]:
-        mean, slip = self._moment(1)
-        if math.isinf(mean):
-            return math.inf, 0.0
-        (value, error), spread = (
-            self._moment(order, mean),
-            self._moment(order - 1, mean) if order > 2 else (0, slip),
-        )
-        return value, error + order * slip * (abs(spread[0]) + spread[1]) if math.isfinite(value) else 0.0
-
-    def var(self) -> float:
-        """The variance, which may be infinite."""
-        return self._central(2)[0]
-
-    def var_error(self) -> float:
-        """The error of `var()`."""
-        return self._central(2)[1]
-
-    def std(self) -> float:
-        """The standard deviation, which may be infinite."""
-        return math.sqrt(max(self.var(), 0))
-
-    def std_error(self) -> float:
-        """The error of `std()`."""
-        error, std = self.var_error(), self.std()
-        return (
-            min(math.sqrt(error), error / (std + math.sqrt(max(std**2 - error, 0)) + TINY)) + EPS * std
-            if error
-            else 0.0
-        )
-
-    def _stats(self, moments: str) -> Pair:
-        if not isinstance(moments, str) or not moments or set(moments) - set("mvsk"):
-            raise NoisyspecError(f"moments must be some of the letters mvsk, not {brief(moments)}.")
-
-        def one(order: int) -> tuple[float, float]:
-            value, error = self._central(order) if order > 1 else self._moment(1)
-            if order < 3 or math.isinf(value):
-                return value, error
-            unit = (var := self.var()) ** (order / 2) or math.nan
-            return value / unit - 3 * (order == 4), (
-                error + abs(value) * order * self.var_error() / (var + TINY)
-            ) / unit
-
-        values, errors = zip(*(one(n) for n, letter in enumerate("mvsk", 1) if letter in moments))
-        return (values, errors) if len(values) > 1 else (values[0], errors[0])
-
-    def stats(self, moments: str = "mv") -> Any:
-        """Those of the mean (m), the variance (v), the skewness (s) and the excess kurtosis (k) that are named."""
-        return self._stats(moments)[0]
-
-    def stats_error(self, moments: str = "mv") -> Any:
-        """The errors of `stats(moments)`."""
-        return self._stats(moments)[1]
-
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
         """Random values of one variable. `random_state` is a seed or a generator of NumPy's."""
         shape = (
@@ -487,23 +266,7 @@ class Distribution(Tabular, Plottable):
     @property
     def atoms(self) -> dict[float, Estimate]:
         """The chance of each single value that has one, as on a wall that clips, a lattice or a stable cycle."""
-        profile = self.profile()
-        chosen = profile.is_atom & (profile.series[:, 0] > profile.depth)
-        found = zip(
-            profile.edges[:-1][chosen].tolist(),
-            profile.series[chosen, 0].tolist(),
-            profile.errors[chosen].tolist(),
-        )
-        if chosen.sum() <= _FEW:
-            return {x: Estimate(*self._atom(x, mass, error)) for x, mass, error in found}
-        return {x: Estimate(mass, error) for x, mass, error in found}
-
-    def _atom(self, x: float, mass: float, error: float) -> tuple[float, float]:
-        """The mass of an atom, which at an end of the distribution is also a tail."""
-        edges = self.profile().edges
-        if x == edges[0] and not self.profile().beyond[0]:
-            return self._averaged(f"{self._name} <= {x!r}", mass, error)
-        return mass, error
+        return {x: Estimate(*pair) for x, pair in self._numbers.atoms().items()}
 
     @property
     def lost(self) -> float:
@@ -519,12 +282,10 @@ class Distribution(Tabular, Plottable):
 
     @property
     def _lost(self) -> tuple[float, float]:
+        if self.step == 0:
+            return 0.0, 0.0
         laws, n = self._laws.laws, (self.step or 1) - 1
-        return (
-            (0.0, 0.0)
-            if self.step == 0
-            else (1 - float(laws.surviving[n]), float(laws.surviving_errors[n]) + EPS)
-        )
+        return 1 - float(laws.surviving[n]), float(laws.surviving_errors[n]) + EPS
 
     def _remarks(self) -> tuple[str, ...]:
         note = f"This is the distribution of the survivors: a share {self.lost:.3g} of them is lost at each step."
@@ -535,15 +296,15 @@ class Distribution(Tabular, Plottable):
 
         If `only` is one of these names, the others are not computed.
         """
-        found = {}
+        found = dict[str, Estimate]()
         for name in self.variables:
             own, prefix = self[name], f"{name}_" * (len(self.variables) > 1)
-            for word in (word for word in ("mean", "std") if only in ("", prefix + word)):
+            for word, both in ("mean", own._mean), ("std", own._std):
                 with suppress(Unsuited):
-                    found[prefix + word] = Estimate(getattr(own, word)(), getattr(own, f"{word}_error")())
+                    found |= {prefix + word: Estimate(*both())} if only in ("", prefix + word) else {}
             shares = {prefix + ("median" if q == 0.5 else f"quantile_{q}"): q for q in _SHOWN}
             if not only or only in shares:
-                found |= dict(zip(shares, map(Estimate, *(each.tolist() for each in own._quantile(_SHOWN)))))
+                found |= dict(zip(shares, map(Estimate, *(each.tolist() for each in own._ppf(_SHOWN)))))
             with suppress(Unsuited):
                 if only in ("", prefix + "tail_index") and own.tail_index < math.inf:
                     found[prefix + "tail_index"] = Estimate(own.tail_index, own.tail_index_error)
@@ -564,20 +325,11 @@ class Distribution(Tabular, Plottable):
 
     def _excerpt(self) -> Table:
         """The table, but a display is not worth another solution once it has four digits."""
-        glance = self._part(self.variables, self.step)
-        vars(glance)["_sharp"] = self._sharp if self._laws.rtol else 100 * SOUND
-        return glance.table()
+        return self._part(self.variables, self._sharp if self._laws.rtol else 100 * SOUND).table()
 
     def stored(self) -> dict[str, Any]:
         """What a file must hold, beside the attributes, for the methods to go on working."""
         return _stored(self._laws)
-
-# %% ../../nbs/11_internals/api/21_distributions.ipynb #25367322
-@np.errstate(all="ignore")
-def _logarithm(values: Any, errors: Any) -> Pair:
-    logs = np.log(values)
-    doubts = np.where(errors == 0, 0, np.where(errors < values, logs - np.log(values - errors), np.inf))
-    return (logs, doubts) if np.ndim(values) else (float(logs), float(doubts))
 
 # %% ../../nbs/11_internals/api/21_distributions.ipynb #87bf23a8
 @start_of.register
@@ -596,7 +348,7 @@ def _ours(given: Distribution, name: str) -> Start:
 
 # %% ../../nbs/11_internals/api/21_distributions.ipynb #f8954020
 @dataclass(frozen=True, repr=False, eq=False)
-class Evolution(Tabular, Plottable):
+class Evolution(Tabular, Plottable, Sampled):
     """The distribution after each step. `[n]` is the `Distribution` after n steps, from 0 to `steps`.
 
     If points are lost, that is the distribution of the survivors. With several variables, `["y"]` follows y alone.
@@ -622,36 +374,30 @@ class Evolution(Tabular, Plottable):
         if isinstance(n, slice):
             return [self[k] for k in range(len(self))[n]]
         if isinstance(n, str):
-            found: Any = replace(self, variables=self[0][n].variables)
-        else:
-            step = operator.index(check_integer("The step", n, -len(self), self.steps)) % len(self)
-            found = Distribution(self.variables, step, self.method, self._laws)
-        vars(found).update({name: getattr(self, name) for name in ("notes", "problem", "equation")})
-        return found
-
-    @property
-    def statistical(self) -> bool:
-        """Whether the errors are statistical, as for an `Average`."""
-        return self.method == STATISTICAL
+            return replace(self, variables=self[0][n].variables)._part_of(self)
+        step = check_integer("The step", n, -len(self), self.steps) % len(self)
+        return Distribution(self.variables, step, self.method, self._laws)._part_of(self)
 
     def _survival(self, n: ArrayLike) -> Pair:
+        """The chance that the point is not lost within `n` steps."""
         if np.any(((steps := checked_points("n", n)) < 0) | (steps > self.steps)):
             raise NoisyspecError(f"n must lie from 0 to {self.steps}, the number of steps, not {brief(n)}.")
-        laws, at = self._laws.laws, steps.ravel().astype(int)
-        return _shaped(steps, np.append(1, laws.surviving)[at], np.append(0, laws.surviving_errors)[at])
+        values, errors = (
+            np.append(1, self._laws.laws.surviving),
+            np.append(0, self._laws.laws.surviving_errors),
+        )
+        return _each(lambda at: (values[at], errors[at]), steps.astype(int))
 
-    def survival(self, n: ArrayLike) -> Any:
-        """The chance that the point is not lost within `n` steps."""
-        return self._survival(n)[0]
+    survival, survival_error = paired(_survival)
 
-    def survival_error(self, n: ArrayLike) -> Any:
-        """The error of `survival(n)`."""
-        return self._survival(n)[1]
+    @property
+    def _loses(self) -> bool:
+        surviving, error = self._survival(self.steps)
+        return bool(1 - surviving > error + EPS)
 
     def _remarks(self) -> tuple[str, ...]:
         note = "Points are lost, and each distribution is that of the survivors."
-        lost = 1 - self.survival(self.steps) > self.survival_error(self.steps) + EPS
-        return (*[note] * bool(lost), *super()._remarks())
+        return (*[note] * self._loses, *super()._remarks())
 
     def _table(self, steps: Any) -> Table:
         header, rows = ["step"], [[str(n)] for n in steps]
@@ -661,9 +407,9 @@ class Evolution(Tabular, Plottable):
             )
             header += [each for word in words for each in (word, "error")]
             for row, n in zip(rows, steps):
-                found = attempt(self[n][name]._quantile, _SHOWN[::2], catching=NoisyspecError)
+                found = attempt(self[n][name]._ppf, _SHOWN[::2], catching=NoisyspecError)
                 row += [text for pair in zip(*found) for text in row_of("", *pair)[1:]] if found else [""] * 6
-        if 1 - self.survival(self.steps) > self.survival_error(self.steps) + EPS:
+        if self._loses:
             header += ["survival", "error"]
             rows = [row + row_of("", *self._survival(n))[1:] for row, n in zip(rows, steps)]
         return Table(header, rows, self._with_notes(f"Quantiles after each step ({self.method}).", " "))
@@ -673,9 +419,8 @@ class Evolution(Tabular, Plottable):
         return self._table(range(len(self)))
 
     def _excerpt(self) -> Table:
-        return self._table(np.unique(np.linspace(0, self.steps, 11).round().astype(int)).tolist()).headed(
-            self.equation
-        )
+        steps = np.unique(np.linspace(0, self.steps, 11).round().astype(int))
+        return self._table(steps.tolist()).headed(self.equation)
 
     def stored(self) -> dict[str, Any]:
         """What a file must hold, beside the attributes, for the methods to go on working."""

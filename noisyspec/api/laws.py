@@ -32,6 +32,7 @@ from noisyspec.model.systems import System
 from noisyspec.numerics.profiles import Profile, of_atoms, of_density
 from noisyspec.numerics.refinement import SOUND
 from noisyspec.numerics.starts import DEPTH, Start
+from noisyspec.quantities.deepening import DEPTHS
 from noisyspec.quantities.distributions import Laws
 from noisyspec.quantities.power_tails import measured_index
 from noisyspec.systems.distributions import require_pull
@@ -110,7 +111,6 @@ def read_start(f: Any, start: Any, points: bool = False) -> Start | None:
     return Start(marginals)
 
 # %% ../../nbs/11_internals/api/20_laws.ipynb #f274f95f
-DEPTHS = DEPTH, 1e-32, 1e-64, 1e-128, 1e-280
 MAX_STEPS = 5000
 _UNRESOLVED = "The distribution cannot be resolved."
 

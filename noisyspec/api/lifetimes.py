@@ -20,12 +20,12 @@ from noisyspec.api.methods import ask
 from noisyspec.core.arithmetic import ROUNDED, UNFELT, Array
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, row_of
 from noisyspec.core.errors import NoisyspecError, brief
-from noisyspec.core.results import recorded
+from noisyspec.core.results import paired, recorded
 from noisyspec.core.series import frozen
 from noisyspec.core.uncertain import Uncertain
 from noisyspec.finite.mean_lifetimes import MAX_STARTS, fates_of
 from noisyspec.formulas.expressions import Expr
-from noisyspec.model.answers import BY_CHANCE, STATISTICAL, unused_sigma
+from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Sampled, unused_sigma
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
 from noisyspec.model.boundaries import Line
 from noisyspec.model.conversions import Request, by_variable
@@ -162,9 +162,7 @@ class Exits(Tabular, Plottable, Mapping[Any, Estimate]):
     _statistical: bool = False
 
     def _columns(self, key: Any) -> list[int]:
-        names, side = (
-            ([key[0]], key[1]) if isinstance(key, tuple) and len(key) == 2 else (self.variables, key)
-        )
+        names, side = (key[:1], key[1]) if isinstance(key, tuple) and len(key) == 2 else (self.variables, key)
         if key == "never":
             return [-1]
         if side not in SIDES or names[0] not in self.variables:
@@ -212,10 +210,8 @@ def _options(setting: Setting | None, arguments: dict[str, Any] | None) -> dict[
     if setting is None or arguments is None:
         return {}
     spread = setting.lines and read_start(arguments["f"], arguments["start"])
-    return {
-        "walls": setting.walls,
-        "law": Inside(spread, setting.lines) if spread and setting.lines else None,
-    }
+    law = Inside(spread, setting.lines) if spread and setting.lines else None
+    return {"walls": setting.walls, "law": law}
 
 # %% ../../nbs/11_internals/api/07_lifetimes.ipynb #62abd419
 def _conditions(law: Inside | None) -> tuple[str, ...]:
@@ -230,7 +226,7 @@ _BYTES = 90  # for each value of a curve: the parts of its error, on two meshes
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Lifetime(Tabular, Plottable, Uncertain):
+class Lifetime(Tabular, Plottable, Uncertain, Sampled):
     """The number of steps up to and including the one that loses the point. Each number has the shape of `start`.
 
     value, error: the mean, which may be infinite, and its error.
@@ -265,11 +261,6 @@ class Lifetime(Tabular, Plottable, Uncertain):
     def _points(self) -> Array:
         """On the line, the starts or the points that span their distribution."""
         return np.ravel(next(iter(self._setting.starts.values())) if self._setting else self.start)
-
-    @property
-    def statistical(self) -> bool:
-        """Whether the errors are statistical, as for an `Average`."""
-        return self.method == STATISTICAL
 
     @property
     def labels(self) -> list[str]:
@@ -327,9 +318,8 @@ class Lifetime(Tabular, Plottable, Uncertain):
             values, errors = np.full((count, at.size), if_kept), np.zeros((count, at.size))
             if live.any() and at.size:
                 found = self._asked_of(live, read, at.ravel())
-                shared = np.nan_to_num(np.ravel(self.error) / np.ravel(self.value))[live, None] * (
-                    found.method == "walk"
-                )
+                shared = np.nan_to_num(np.ravel(self.error) / np.ravel(self.value))[live, None]
+                shared *= found.method == "walk"
                 values[live], errors[live] = found.values, found.errors + shared * (1 + np.abs(found.values))
                 errors[values == LONGEST], values[values == LONGEST] = 0, math.inf
             self._known[key] = values, errors
@@ -360,34 +350,24 @@ class Lifetime(Tabular, Plottable, Uncertain):
         vars(exits)["notes"] = (*notes, *exits._remarks())
         return exits.about(self, "exits")
 
-    def _survival(self, n: ArrayLike) -> list[Any]:
+    def _survival(self, n: ArrayLike) -> tuple[Any, ...]:
+        """The chance of more than `n` steps."""
         if np.any((steps := checked_points("n", n)) < 0):
             raise NoisyspecError(f"n counts steps, so it cannot be negative, as in {brief(n)}.")
-        return self._curve(surviving, np.asarray(np.floor(steps)), 1.0)
+        return tuple(map(_shaped, self._curve(surviving, np.asarray(np.floor(steps)), 1.0)))
 
-    def survival(self, n: ArrayLike) -> Any:
-        """The chance of more than `n` steps."""
-        return _shaped(self._survival(n)[0])
-
-    def survival_error(self, n: ArrayLike) -> Any:
-        """The error of `survival(n)`."""
-        return _shaped(self._survival(n)[1])
+    survival, survival_error = paired(_survival)
 
     def _quantile(self, p: ArrayLike) -> tuple[Any, Any]:
+        """The least n by which the share `p` of the points is lost. Its error counts whole steps, and is usually 0."""
         if np.any(((shares := checked_points("p", p)) <= 0) | (shares >= 1)):
             raise NoisyspecError(f"p must lie strictly between 0 and 1, not {brief(p)}.")
         time, error = self._curve(crossing, shares, math.inf)
         least, most = np.maximum(1, np.ceil(time - error)), np.maximum(1, np.ceil(time + error))
         with np.errstate(invalid="ignore"):
-            return np.where(error < 0.5, least, np.ceil(time)), np.nan_to_num(most - least)
+            return _shaped(np.where(error < 0.5, least, np.ceil(time))), _shaped(np.nan_to_num(most - least))
 
-    def quantile(self, p: ArrayLike) -> Any:
-        """The least n by which the share `p` of the points is lost."""
-        return _shaped(self._quantile(p)[0])
-
-    def quantile_error(self, p: ArrayLike) -> Any:
-        """By how many steps `quantile(p)` may be off. It is usually 0."""
-        return _shaped(self._quantile(p)[1])
+    quantile, quantile_error = paired(_quantile)
 
     def table(self) -> Table:
         """For each start, the mean and the standard deviation with their correct digits."""
@@ -418,11 +398,7 @@ def lifetime_of(
     problem: Problem | System, starts: Any, columns: Array, edges: Array | None, method: str
 ) -> Lifetime:
     """The result for the mean, the spread and their errors, given as four rows. The starts may be a dict by name."""
-    start = (
-        {name: _shaped(each) for name, each in starts.items()}
-        if isinstance(starts, dict)
-        else _shaped(starts)
-    )
+    start = {name: _shaped(x) for name, x in starts.items()} if isinstance(starts, dict) else _shaped(starts)
     shape = np.shape(next(iter(start.values())) if isinstance(start, dict) else start)
     value, error, std, std_error = (_shaped(row.reshape(shape)) for row in columns)
     return Lifetime(value, error, std, std_error, start, problem, edges, method)
@@ -445,10 +421,8 @@ def lifetime_in(
 # %% ../../nbs/11_internals/api/07_lifetimes.ipynb #29dab5a5
 def _check(setting: Setting, start: Any, window: Any) -> None:
     """Refuse a question with no walls or no noise, or a start outside the window that was given."""
-    problem, starts = (
-        setting.problem,
-        checked_points("start", next(iter(setting.starts.values())), MAX_STARTS),
-    )
+    problem, starts = setting.problem, next(iter(setting.starts.values()))
+    checked_points("start", starts, MAX_STARTS)
     if not isinstance(problem, Problem):
         if not any(boundary.window for boundary in problem.boundaries.values()):
             raise NoisyspecError("lifetime needs window=, to say where a point is lost.")
@@ -519,8 +493,6 @@ def lifetime(
     answer = ask("lifetime", problem, *line, **(options := _options(setting, arguments)))
     (mean, std), (error, std_error), (edges, fates) = answer.values, answer.errors, answer.source
     found = lifetime_in(setting, arguments, np.array([mean, error, std, std_error]), edges, answer.method)
-    vars(found)["_fates"] = np.where(np.isinf(mean) & (np.array(fates) == "lost"), "escapes", fates).astype(
-        str
-    )
-    vars(found)["_options"] = options
+    fates = np.where(np.isinf(mean) & (np.array(fates) == "lost"), "escapes", fates).astype(str)
+    vars(found).update(_fates=fates, _options=options)
     return found.about(answer)

@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/11_internals/api/11_pressure.ipynb #602284a9
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from noisyspec.api.averages import Average, exponents_of, stretching
 from noisyspec.api.methods import problem_of, series_problem_of
 from noisyspec.api.weighted import Weighted, escape_in_time, to_digits
-from noisyspec.core.arithmetic import DOUBLE, EPS, HUGE, ROUNDED, SHARP, UNFELT, Array, arithmetic
+from noisyspec.core.arithmetic import HUGE, ROUNDED, SHARP, UNFELT, Array, arithmetic
 from noisyspec.core.curves import Curve
 from noisyspec.core.display import Estimate
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, check_digits
@@ -26,7 +26,6 @@ from noisyspec.core.results import recorded
 from noisyspec.core.series import GUARD_DIGITS, frozen
 from noisyspec.formulas.expressions import Expr, evaluate
 from noisyspec.formulas.parsing import constant
-from noisyspec.model.answers import Answer
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
 from noisyspec.model.maps import MapLike
 from noisyspec.model.maps_as_models import as_model
@@ -94,7 +93,7 @@ def _over(
 
 # %% ../../nbs/11_internals/api/11_pressure.ipynb #70700e57
 def _curve(
-    found: list[Estimate], digits: int | None, source: Any, at: Array, variable: str, name: str
+    found: Sequence[Estimate], digits: int | None, source: Any, at: Array, variable: str, name: str
 ) -> Curve:
     values, errors = np.array([(each.value, each.error) for each in found], object if digits else float).T
     labels: dict[str, Any] = {"at": frozen(at), "variable": variable, "name": name, "method": source.method}
@@ -185,27 +184,6 @@ def entropy(
     digits = check_digits(digits)
     return _one(to_digits(partial(formulas.pressure, growth, 0), digits), digits, growth.source)
 
-# %% ../../nbs/11_internals/api/11_pressure.ipynb #fa5d295e
-def _information(exponents: Answer, growth: Weighted, digits: int | None) -> Estimate:
-    """D₁, given the Lyapunov exponents."""
-    pairs = list(zip(exponents.values, exponents.errors))
-    escape = -growth(Tilt(), digits) if exponents.lost() else Estimate(0, 0)
-    if any(abs(value) <= error for value, error in pairs):
-        raise NoisyspecError(
-            "A Lyapunov exponent cannot be told from 0, and the information dimension jumps there.",
-            "Change a parameter a little.",
-        )
-    if escape.value and sum(value > 0 for value, _ in pairs) > 1:
-        raise NoisyspecError(
-            "Points escape along two directions, so the exponents do not decide the dimension."
-        )
-    low, middle, high = (
-        formulas.information_dimension([v + side * e for v, e in pairs], escape.value - side * escape.error)
-        for side in (-1, 0, 1)
-    )
-    rounding = 0 if digits else 2 * EPS * (middle % 1 > 0)
-    return Estimate(_number(1, digits) * middle, max(high - middle, middle - low) + rounding, digits)
-
 # %% ../../nbs/11_internals/api/11_pressure.ipynb #8b9432f9
 def _repeller(
     f: Any, window: Any, walls: Any, digits: int | None, rtol: float | None
@@ -271,17 +249,16 @@ def dimension(
             sources.append(
                 replace(found, remarks=found.remarks + (_KAPLAN_YORKE,) * bool(conjecture), lost=float)
             )
-            return _information(found, growth, digits)
+            escape = -growth(Tilt(), digits) if found.lost() else Estimate(0, 0)
+            size = formulas.information([*map(Estimate, found.values, found.errors)], escape, digits)
+            return Estimate(_number(1, digits) * size.value, size.error, digits)
         if start is not None:
             raise NoisyspecError("start= picks an attractor, whose dimension is found only for q=1.")
         growth = repeller()(bool(q))
         total = sum(formulas.mass_exponent(growth, q, each, digits) for each in _directions(growth)) / (q - 1)
         sources.append(growth.source)
-        return (
-            total
-            if total.value > total.error
-            else Estimate(0 * abs(q), abs(total.value) + total.error, digits)
-        )
+        vanishes = not total.value > total.error
+        return Estimate(0 * abs(q), abs(total.value) + total.error, digits) if vanishes else total
 
     return _over(points, compute, digits, lambda: sources[0], "q", "dimension")
 
@@ -314,33 +291,17 @@ def multifractal_spectrum(
     Explained in: `quantities.pressure`.
     """
     points = _points("q", _SOME_Q if q is None else q, MAX_Q).astype(float)
-    growth, alphas, dimensions = _repeller(f, window, walls, None, rtol)(True), list[Any](), list[Any]()
+    growth, found = _repeller(f, window, walls, None, rtol)(True), list[Any]()
     with progress(points.size, "points") as bar:
         for at in points.flat:
-            alpha, size = map(
-                sum, zip(*(formulas.singularity(growth, at, each) for each in _directions(growth)))
+            found.append(
+                [*map(sum, zip(*(formulas.singularity(growth, at, s) for s in _directions(growth))))]
             )
-            alphas.append(alpha)
-            dimensions.append(size)
             bar.update()
+    alphas, dimensions = zip(*found)
     at, errors = np.array([(each.value, each.error) for each in alphas]).T
     curve = _curve(dimensions, None, growth.source, at, "α", "f(α)")
     return replace(curve, at_errors=frozen(errors)).about(growth.source)
-
-# %% ../../nbs/11_internals/api/11_pressure.ipynb #b4f3f449
-def _guesses(growth: Weighted) -> Callable[[float], float]:
-    """The function that guesses the best β for a value."""
-    mean = growth.statistic(rtol=NO_DIGIT**2).value
-    variance = attempt(partial(growth.statistic, order=2, rtol=NO_DIGIT), catching=NoisyspecError)
-    spread = variance.value**0.5 if variance and variance.value > variance.error else 0
-
-    def guess(value: float) -> float:
-        distance = abs(value - mean)
-        size = max(spread, distance) or 1
-        beta = distance / spread**2 if spread else math.inf
-        return math.copysign(min(max(beta, DOUBLE / size), 1 / size), value - mean)
-
-    return guess
 
 # %% ../../nbs/11_internals/api/11_pressure.ipynb #a221f29a
 def _require_reach(growth: Weighted, value: Any, row: list[Point]) -> None:
@@ -399,10 +360,11 @@ def rate_function(
     growth = _growth(problem_of(f, sigma, noise, window, None, observable, walls, start, goal), digits)
     if growth.observable is None:
         raise NoisyspecError("rate_function needs an observable.")
-    guess = _guesses(growth)
+    mean = growth.statistic(rtol=NO_DIGIT**2).value
+    variance = attempt(partial(growth.statistic, order=2, rtol=NO_DIGIT), catching=NoisyspecError)
 
     def compute(a: Any, digits: int | None) -> Estimate:
-        beta = _number(guess(float(a)), digits)
+        beta = _number(formulas.first_beta(float(a) - mean, variance), digits)
         try:
             found = formulas.rate(growth, a, beta, digits, partial(_require_reach, growth, a))
         except Unsuited as reason:

@@ -53,7 +53,7 @@ def _reason(result: Any, answer: Answer | None, relative: float, value: Any) -> 
         return "the error is statistical, and falls only as the root of the length of the orbits"
     if isinstance(result, Resummed):
         return "the series diverges, and its sum is not defined more closely at this sigma"
-    if type(result) is Estimate:
+    if result._asked and result._asked[0] in ("response", "solve"):
         return "the values from which it is found have errors, which a derivative or a root magnifies"
     if relative < SHARP:
         return _PARTS[1]

@@ -117,8 +117,7 @@ class Proof(Tabular):
             )
         k = self.names.index(name)
         part = replace(self, names=(name,), _lower=(self._lower[k],), _upper=(self._upper[k],), _shape=())
-        vars(part).update(notes=self.notes, problem=self.problem, equation=self.equation)
-        return part
+        return part._part_of(self)
 
     def __float__(self) -> float:
         return float(self.value)

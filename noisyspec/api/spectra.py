@@ -25,7 +25,7 @@ from noisyspec.core.errors import (
     check_digits,
     check_integer,
 )
-from noisyspec.core.results import recorded
+from noisyspec.core.results import paired, recorded
 from noisyspec.core.series import frozen
 from noisyspec.finite.draws import shelves
 from noisyspec.finite.eigenfunctions import Density, fit_density
@@ -35,7 +35,7 @@ from noisyspec.finite.mean_lifetimes import mean_lifetimes
 from noisyspec.finite.meshes import MAX_SIZE
 from noisyspec.finite.plain_matrices import MAX_CELLS, MAX_TERMS
 from noisyspec.finite.spectra import escape_rate
-from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Kept
+from noisyspec.model.answers import BY_CHANCE, Kept, Sampled
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
 from noisyspec.model.descriptions import described
 from noisyspec.model.maps import MapLike
@@ -65,7 +65,7 @@ _BINNED = (
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Spectrum(Tabular, Plottable):
+class Spectrum(Tabular, Plottable, Sampled):
     """The leading eigenvalues of the evolution operator at one noise strength.
 
     eigenvalues: by falling modulus; complex if any of them is. There are fewer than `k` if no more could
@@ -94,11 +94,6 @@ class Spectrum(Tabular, Plottable):
     cycle: Cycle | None = field(default=None, kw_only=True)
     digits: int | None = field(default=None, kw_only=True)
     _said: tuple[str, ...] = field(default=(), kw_only=True)
-
-    @property
-    def statistical(self) -> bool:
-        """Whether the density comes from long orbits, and has a statistical error."""
-        return self.method == STATISTICAL
 
     @property
     def sigma(self) -> float:
@@ -206,7 +201,12 @@ class Spectrum(Tabular, Plottable):
         return spectrum_table(self, None if self.escape_rate_resolved else "unresolved")
 
     @np.errstate(all="ignore")
-    def _density(self, x: Any) -> tuple[Any, Any]:
+    def _density(self, x: ArrayLike) -> tuple[Any, Any]:
+        """The quasi-stationary density at a point or an array of points.
+
+        It integrates to 1 over the window if there is one, over the whole line if nothing is seen to escape,
+        and otherwise over the domain. With a wall that clips, that includes the `atoms`.
+        """
         points, problem, (a, b) = checked_points("x", x), self._problem, self._modes.extent.core
         if self.eigenvalues[0].imag or problem.is_complex:
             raise NoisyspecError(
@@ -237,6 +237,8 @@ class Spectrum(Tabular, Plottable):
         )
         return _plain(np.maximum(values, 0) if problem.weight is None else values), _plain(errors)
 
+    density, density_error = paired(_density)
+
     def density_edges(self) -> Array:
         """The edges of the panels that hold the density, where it is normalised."""
         a, b = self._modes.extent.core
@@ -259,20 +261,13 @@ class Spectrum(Tabular, Plottable):
             found[wall] = Estimate(float(mass), float(error)).about(self, "atoms", wall=wall)
         return found
 
-    def density(self, x: ArrayLike) -> Any:
-        """The quasi-stationary density at a point or an array of points.
-
-        It integrates to 1 over the window if there is one, over the whole line if nothing is seen to escape,
-        and otherwise over the domain. With a wall that clips, that includes the `atoms`.
-        """
-        return self._density(x)[0]
-
-    def density_error(self, x: ArrayLike) -> Any:
-        """An estimate of the absolute error of `density(x)`."""
-        return self._density(x)[1]
-
     @np.errstate(all="ignore")
-    def _lifetime(self, x0: Any) -> tuple[Any, Any]:
+    def _lifetime(self, x0: ArrayLike) -> tuple[Any, Any]:
+        """The mean number of steps until the orbit of x0 is lost, for a point or an array of points.
+
+        With a window this counts the step that leaves it. Without one it is the mean number of times
+        n = 0, 1, ... at which the orbit lies in the domain. A weight plays no part.
+        """
         points = self._problem.boundary.wrap(checked_points("x0", x0, most=20_000))
         if self.closed:
             return _plain(np.full(points.shape, np.inf)), _plain(np.zeros(points.shape))
@@ -285,17 +280,7 @@ class Spectrum(Tabular, Plottable):
             known = self._cache["lifetime"] = points, *(part.reshape(points.shape) for part in found)
         return _plain(known[1].copy()), _plain(known[2].copy())
 
-    def lifetime(self, x0: ArrayLike) -> Any:
-        """The mean number of steps until the orbit of x0 is lost, for a point or an array of points.
-
-        With a window this counts the step that leaves it. Without one it is the mean number of times
-        n = 0, 1, ... at which the orbit lies in the domain. A weight plays no part.
-        """
-        return self._lifetime(x0)[0]
-
-    def lifetime_error(self, x0: ArrayLike) -> Any:
-        """An estimate of the absolute error of `lifetime(x0)`."""
-        return self._lifetime(x0)[1]
+    lifetime, lifetime_error = paired(_lifetime)
 
     def plot_density(self, ax: "Axes | None" = None, **options: Any) -> "Axes":
         """Draw the density on the Matplotlib axes `ax`, or on new ones, and return the axes."""

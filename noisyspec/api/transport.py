@@ -21,7 +21,7 @@ from noisyspec.core.display import Table, format_pair, row_of
 from noisyspec.core.errors import NoisyspecError, printable
 from noisyspec.core.results import recorded
 from noisyspec.core.series import frozen, working_digits
-from noisyspec.model.answers import STATISTICAL, Answer
+from noisyspec.model.answers import STATISTICAL, Answer, Sampled
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
 from noisyspec.model.displacements import diffusing, map_displacement, model_displacement, modulus_notes
 from noisyspec.model.maps import Map, MapLike
@@ -137,7 +137,7 @@ def diffusion(
 
 # %% ../../nbs/11_internals/api/13_transport.ipynb #479b59b3
 @dataclass(frozen=True, repr=False, eq=False)
-class PowerSpectrum(Curve):
+class PowerSpectrum(Curve, Sampled):
     """The power spectrum of an observable: its `values` at the frequencies `omega`, with their `errors`.
 
     method: as for an `Average`.
@@ -148,11 +148,6 @@ class PowerSpectrum(Curve):
     def omega(self) -> Array:
         """The frequencies, in radians per step."""
         return self.points
-
-    @property
-    def statistical(self) -> bool:
-        """Whether the errors are statistical, as for an `Average`."""
-        return self.method == STATISTICAL
 
 # %% ../../nbs/11_internals/api/13_transport.ipynb #3c282369
 def _powers(problem: Any, omega: Array) -> Iterator[tuple[Array, Answer, dict[float, float]]]:

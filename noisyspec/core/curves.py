@@ -64,15 +64,12 @@ class Curve(Tabular, Plottable):
         return Table([self.variable, self.name, "error"], rows, " ".join(self.notes))
 
 # %% ../../nbs/11_internals/core/09_curves.ipynb #2d356ee1
-_FEW_POINTS = 30  # up to which each gets a marker
-
-
 @draw.register
 def _draw_curve(curve: Curve, ax: Any, **options: Any) -> None:
     if np.iscomplexobj(curve.points) or any(map(is_complex, curve.values)):
         raise NoisyspecError("A curve of complex numbers has no one picture.", "Plot a part of its values.")
     order = np.argsort(curve.points.astype(float))
     x, y, errors = (each[order].astype(float) for each in (curve.points, curve.values, curve.errors))
-    (line,) = ax.plot(x, y, **{"marker": "o" if len(x) <= _FEW_POINTS else "", "markersize": 4} | options)
+    (line,) = ax.plot(x, y, **{"marker": "o", "markersize": 3} | options)
     ax.vlines(x, y - errors, y + errors, color=line.get_color())
     ax.set(xlabel=curve.variable, ylabel=curve.name)

@@ -176,13 +176,41 @@ class Result(Portable):
         vars(self).update({"_asked": (call, {"of": subject, **arguments})} if call else {}, _subject=subject)
         return self
 
+    def _part_of(self, whole: "Result") -> Self:
+        """This result, which from now on says of itself what `whole` does."""
+        vars(self).update(whole._context())
+        return self
+
+    def _context(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("notes", "problem", "equation")}
+
     def _with_notes(self, text: str, gap: str = "\n") -> str:
         return gap.join([text] * bool(text) + list(self.notes))
 
     def __getstate__(self) -> dict[str, Any]:
-        known = {name: getattr(self, name) for name in ("notes", "problem", "equation")}  # may fill caches
+        known = self._context()  # may fill caches
         state = super().__getstate__() | known
         return {name: value for name, value in state.items() if name not in ("_subject", "_asked")}
+
+# %% ../../nbs/11_internals/core/03_results.ipynb #7cdd0fcf
+def paired(
+    both: Callable[_Arguments, Any],
+) -> tuple[Callable[_Arguments, Any], Callable[_Arguments, Any]]:
+    """From a method `_name` that gives some values and their errors, the methods `name` and `name_error`."""
+    name = both.__name__.lstrip("_")
+
+    def half(place: int, own: str, doc: str | None) -> Callable[_Arguments, Any]:
+        @wraps(both)
+        def method(*args: _Arguments.args, **keywords: _Arguments.kwargs) -> Any:
+            return both(*args, **keywords)[place]
+
+        method.__name__, method.__qualname__ = own, both.__qualname__.replace(both.__name__, own)
+        method.__doc__ = doc
+        vars(method)["__signature__"] = inspect.signature(both).replace(return_annotation=Any)
+        return method
+
+    error = f"An estimate of the absolute error of `{name}` with the same arguments."
+    return half(0, name, both.__doc__), half(1, f"{name}_error", error)
 
 # %% ../../nbs/11_internals/core/03_results.ipynb #a926f9f4
 CALLS: dict[str, Callable[..., Any]] = {}  # the public calls by name, for a saved sweep and the command line

@@ -123,3 +123,14 @@ class Answer:
     @property
     def notes(self) -> tuple[str, ...]:
         return (*survivors_note(self.lost()), *self.remarks, *self.kept.notes)
+
+# %% ../../nbs/11_internals/model/18_answers.ipynb #65bef0b6
+class Sampled:
+    """A result whose `method` may be a simulation."""
+
+    method: str
+
+    @property
+    def statistical(self) -> bool:
+        """Whether the errors are statistical, and so are exceeded about once in a hundred times."""
+        return self.method == STATISTICAL

@@ -6,14 +6,16 @@
 __all__ = []
 
 # %% ../../nbs/05_quantities/12_pressure.ipynb #4f525980
+import math
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple, TypeAlias
 
 from noisyspec.core.arithmetic import EPS
 from noisyspec.core.display import Estimate
+from noisyspec.core.errors import NoisyspecError
 from noisyspec.numerics.convex import Point, least, zero
-from noisyspec.numerics.refinement import RESOLVED
+from noisyspec.numerics.refinement import RESOLVED, SOUND
 from noisyspec.quantities.responses import derivative
 
 # %% ../../nbs/05_quantities/12_pressure.ipynb #6cb8c2d3
@@ -66,6 +68,26 @@ def information_dimension(exponents: Sequence[Any], escape: Any = 0) -> Any:
         )
     return filled
 
+# %% ../../nbs/05_quantities/12_pressure.ipynb #846bafe9
+def information(exponents: Sequence[Estimate], escape: Estimate, digits: int | None = None) -> Estimate:
+    """D₁, given the Lyapunov exponents and the escape rate."""
+    if any(abs(each.value) <= each.error for each in exponents):
+        raise NoisyspecError(
+            "A Lyapunov exponent cannot be told from 0, and the information dimension jumps there.",
+            "Change a parameter a little.",
+        )
+    if escape.value and sum(each.value > 0 for each in exponents) > 1:
+        raise NoisyspecError(
+            "Points escape along two directions, so the exponents do not decide the dimension."
+        )
+    low, middle, high = (
+        information_dimension(
+            [e.value + side * e.error for e in exponents], escape.value - side * escape.error
+        )
+        for side in (-1, 0, 1)
+    )
+    return Estimate(middle, max(high - middle, middle - low) + (0 if digits else 2 * EPS * (middle % 1 > 0)))
+
 # %% ../../nbs/05_quantities/12_pressure.ipynb #58a12763
 def singularity(growth: Growth, q: float, stable: bool = False) -> tuple[Estimate, Estimate]:
     """The α and the f(α) that belong to q, along one direction."""
@@ -89,6 +111,14 @@ def rate(
     lowest = least(lambda beta, d: growth(Tilt(beta, a), d), guess, digits, going_on)
     found: Estimate = growth(Tilt(), digits) - lowest
     return found
+
+# %% ../../nbs/05_quantities/12_pressure.ipynb #5e3f88ab
+def first_beta(shift: float, variance: Estimate | None) -> float:
+    """A guess of the β that shifts the mean by so much."""
+    spread = variance.value**0.5 if variance and variance.value > variance.error else 0
+    size = max(spread, abs(shift)) or 1
+    beta = abs(shift) / spread**2 if spread else math.inf
+    return math.copysign(min(max(beta, SOUND / size), 1 / size), shift)
 
 # %% ../../nbs/05_quantities/12_pressure.ipynb #df83541f
 def out_of_reach(growth: Growth, beta: Any, a: Any) -> bool:
