@@ -57,6 +57,7 @@ from noisyspec.finite.wells import (
     crossing_kick,
     deepest,
     mixture_job,
+    noisy_wells,
     over_wells,
     quick_chain,
 )
@@ -454,7 +455,7 @@ def _methods(problem: Problem, wells: Array, quantity: Statistic, known: int) ->
         if (error := np.abs(beside - value).max() + EPS * abs(value)) <= SETTLED * abs(value) + SMALL:
             values = np.full(quantity.count, value if quantity.order == 1 else 0.0)
             yield Found(values, Error(error**quantity.order), abs(value), problem.core, 0.0)
-    if len(wells) > 1 and not quick_chain(problem, wells):
+    if 1 < len(wells) <= MAX_WELLS and not quick_chain(problem, wells):
         with suppress(Unsuited):
             yield _settled(problem, quantity, known, Wells(wells, crossing_kick(problem, wells)))
     with suppress(Unsuited):
@@ -475,7 +476,7 @@ def _methods(problem: Problem, wells: Array, quantity: Statistic, known: int) ->
 def statistic(problem: Problem, quantity: Statistic) -> Answer:
     """A statistic of the problem's observable."""
     check_mean_exists(problem, quantity.order)
-    wells = problem.wells() if problem.plain else np.zeros(0)
+    wells = noisy_wells(problem)
     try:
         found = best_of(_methods(problem, wells, quantity, len(wells) if problem.plain else MAX_WELLS))
     except _MoreWells as more:

@@ -28,7 +28,7 @@ from noisyspec.core.arithmetic import (
     Interval,
 )
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
-from noisyspec.finite.draws import DrawnDiscretiser, DrawnFactors, Draws, undefined_at
+from noisyspec.finite.draws import DrawnDiscretiser, DrawnFactors, Draws, shelves, undefined_at
 from noisyspec.finite.eigenfunctions import fit_density
 from noisyspec.finite.excursions import Exchange
 from noisyspec.finite.extents import ENOUGH, PLAIN, SETTLED, Decades, Extent, coordinate_of, first_extent
@@ -104,8 +104,7 @@ class OnLine(Meshed):
         problem = self.problem
         digits = -math.log10(EPS if self.deep else problem.goal(EPS))
         self.terms = min(round(NODES / 2 + digits), NODES) - 2 * bool(self.checks)
-        shelves = [end + side * problem.spread for side, end in problem.boundary.of_kind("clip").items()]
-        self._edges = np.union1d(self.edges, shelves)
+        self._edges = np.union1d(self.edges, shelves(problem))
         kind: Any = Discretiser if problem.plain else partial(DrawnDiscretiser, coordinate=self.coordinate)
         checks = self.checks and self.checks.discretiser
         self.discretiser = self.discretiser or kind(problem, self.kernel, self._edges, self.terms, checks)

@@ -15,12 +15,13 @@ import numpy as np
 
 from noisyspec.core.arithmetic import EPS, TINY, Array, Interval
 from noisyspec.core.errors import Unsuited
+from noisyspec.finite.draws import shelves
 from noisyspec.finite.excursions import TooFine
 from noisyspec.finite.extents import ENOUGH, PLATEAU, Extent, Modes, by_comparison, widening
 from noisyspec.finite.galerkin import Factors, basis, integrals
 from noisyspec.finite.meshes import CHECK_TERMS, TERMS, Mesh, Refiner, Trial, check_gap
 from noisyspec.finite.walks import NODES
-from noisyspec.finite.wells import Mixture, deepest, over_wells
+from noisyspec.finite.wells import Mixture, deepest, noisy_wells, over_wells
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.gauss import legendre_transform, panel_rule
@@ -137,10 +138,15 @@ def _on_panels(problem: Problem, modes: Modes, wanted: Interval, whole: bool) ->
 # %% ../../nbs/11_internals/finite/03_densities.ipynb #901abdab
 def _of_mixture(mixture: Mixture, unit: tuple[float, float]) -> Density:
     chain, masses = mixture.chain, mixture.masses()
-    edges = np.union1d(chain.low, chain.high)
-    heights = masses / chain.weights / masses[(chain.x > unit[0]) & (chain.x < unit[1])].sum()
+    edges = np.unique([*chain.low, *chain.high, *shelves(chain.land.problem)])
+    masses = masses / masses[(chain.x >= unit[0]) & (chain.x <= unit[1])].sum()
+    inner, held = np.split(masses, [len(chain.weights)])
     terms = np.zeros((len(edges) - 1, NODES))
-    terms[np.searchsorted(edges, chain.low)] = heights.reshape(-1, NODES) @ legendre_transform(NODES)
+    terms[np.searchsorted(edges, chain.low)] = (inner / chain.weights).reshape(
+        -1, NODES
+    ) @ legendre_transform(NODES)
+    shelf = np.searchsorted(edges, chain.walls) - (chain.walls == chain.bounds[0])
+    terms[shelf, 0] = held / np.diff(edges)[shelf]
     terms *= np.sqrt(np.diff(edges)[:, None] / (2 * np.arange(NODES) + 1))
     return Density(edges, terms, np.zeros(len(terms)))
 
@@ -151,7 +157,7 @@ def _over_wells(problem: Problem, wells: Array, unit: tuple[float, float]) -> tu
 
     def job(mixture: Mixture) -> tuple[Array, float]:
         if not probes:
-            probes.append(np.sort(np.concatenate([mixture.chain.x, mixture.chain.low])))
+            probes.append(np.unique([*mixture.chain.x, *mixture.chain.low, *shelves(problem)]))
         heights = _of_mixture(mixture, unit)(probes[0])[0]
         return heights, float(heights.max())
 
@@ -164,7 +170,7 @@ def _methods(problem: Problem, modes: Modes, wanted: Interval, whole: bool) -> I
     """The density by excursions if there are several wells, and then on panels."""
     with suppress(Unsuited):
         try:
-            if problem.plain and len(wells := problem.wells(*modes.extent.bounds())) > 1:
+            if len(wells := noisy_wells(problem, *modes.extent.bounds())) > 1:
                 density, error = _over_wells(problem, wells, _EVERYWHERE if whole else modes.extent.core)
                 covered = whole or density.edges[0] <= wanted[0] and wanted[1] <= density.edges[-1]
                 if error < RESOLVED and covered:

@@ -12,25 +12,45 @@ from typing import Any, cast
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HALF_DIGITS, TINY, Array, Interval
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HALF_DIGITS, HUGE, TINY, Array, Interval
 from noisyspec.core.errors import Unsuited
-from noisyspec.finite.draws import Draws
+from noisyspec.finite.draws import Draws, Parts
 from noisyspec.finite.extents import PLATEAU
 from noisyspec.finite.galerkin import MAX_PANELS, chunks
-from noisyspec.finite.walks import NODES, with_edges
+from noisyspec.finite.walks import NODES, SAMPLES, links, with_edges
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import divided, legendre_transform, panel_rule
 from noisyspec.numerics.graphs import least_costs
 from noisyspec.numerics.linear import Elimination, pinned_solver, scaled_solver
 from noisyspec.numerics.operators import BlockMatrix
-from noisyspec.numerics.refinement import MOST_FLOATS
+from noisyspec.numerics.refinement import MOST_FLOATS, RESOLVED
 
 # %% ../../nbs/06_finite/10_excursions.ipynb #74f6c87c
-_COARSEST = 1.5  # spreads between the points of the grid, beyond which its costs mislead
-
-
 class TooFine(Unsuited):
     """The noise is too weak for a grid across all the wells."""
+
+# %% ../../nbs/06_finite/10_excursions.ipynb #492b2d3b
+def _all_draws(problem: Problem) -> Draws:
+    """If the line wraps round, they end at one and a half laps."""
+    ways = np.ptp(problem.bulk) * 2.0 ** np.arange(MAX_PANELS.bit_length() + 1)
+    draws = Draws(problem, far=np.clip(problem.middle + np.append(-ways, ways), *problem.noise.support))
+    if lap := problem.boundary.lap:
+        draws.grid = np.unique(
+            np.clip(draws.grid, *(problem.middle + np.array([-1.5, 1.5]) * lap / problem.unit))
+        )
+    return draws
+
+# %% ../../nbs/06_finite/10_excursions.ipynb #b33b9311
+def _log_chances(draws: Draws, parts: Parts) -> Array:
+    """From whichever tail is smaller. The first and the last part take in the draws beyond them."""
+    noise, low, high = draws.problem.noise, parts.low, parts.high
+    low, high = np.where(low > draws.grid[0], low, -HUGE), np.where(high < draws.grid[-1], high, HUGE)
+    tails = np.where(
+        low + high < 2 * draws.problem.middle,
+        noise.logcdf(np.array([high, low])),
+        noise.logsf(np.array([low, high])),
+    )
+    return np.asarray(tails[0] + np.log1p(-np.exp(np.fmin(tails[1] - tails[0], 0))))
 
 # %% ../../nbs/06_finite/10_excursions.ipynb #48281458
 def _cheapest(costs: Array, starts: Any) -> Array:
@@ -40,43 +60,70 @@ def _cheapest(costs: Array, starts: Any) -> Array:
 
 # %% ../../nbs/06_finite/10_excursions.ipynb #cfdbfea8
 class Landscape:
-    """The costs of going between the points `x` of an even grid, and on to a last node that stands for the outside.
+    """The costs of going between the cells of a grid, with the middles `x`, and to a last node for the outside.
 
     `climb[w]` is the cost from well w to each node. `fall[v]` is that from each node to well v or, last, the outside.
+    `void` is the cost from each well of a step that has no value.
     """
 
-    def __init__(self, problem: Problem, wells: Array, bounds: tuple[float, float]) -> None:
+    def __init__(self, problem: Problem, wells: Array, bounds: Interval) -> None:
         self.problem, self.wells, self.bounds = problem, wells, bounds
-        spreads = (bounds[1] - bounds[0]) / problem.spread  # three points to each, or one if they are many
-        count = int(np.clip(3 * spreads, 200, np.clip(spreads, MAX_PANELS / 4, MAX_PANELS)))
-        self.step = (bounds[1] - bounds[0]) / count
-        if self.step > _COARSEST * problem.spread:
+        self.least = problem.spreads(problem.floors(wells)).min() / 2
+        x, step = np.linspace(*bounds, SAMPLES, retstep=True)
+        ways = np.append(0, np.cumsum(step / self.kicks(x[1:] - step / 2)))
+        if not ways[-1] < 1.5 * MAX_PANELS:  # with more kicks to a cell, the costs mislead
             raise TooFine
-        self.x = bounds[0] + self.step * (np.arange(count) + 0.5)
+        # three cells to a kick, or one if they are many
+        count = int(np.clip(3 * ways[-1], 200, np.clip(ways[-1], MAX_PANELS / 4, MAX_PANELS)))
+        self.edges = np.interp(np.linspace(0, ways[-1], count + 1), ways, x)
+        self.x, self.draws = (self.edges[:-1] + self.edges[1:]) / 2, _all_draws(problem)
         self.peak = float(problem.noise.logpdf(np.linspace(*problem.bulk, 33)).max())
-        y = problem.boundary.wrap(problem.image(self.x))
         self.costs = np.full((count + 1, count + 1), np.inf)
-        laps = problem.boundary.neighbours
-        self.costs[:-1, :-1] = np.min([self._cost(self.x + lap - y[:, None]) for lap in laps], axis=0)
-        self.costs[:-1, -1] = -np.max(exits(problem, bounds, y), axis=0)
+        self.costs[:-1, :-1] = self._single_steps()
+        parts, column, *_ = links(self.draws, np.array(bounds), 1, self.x, np.zeros((count, 1), bool))
+        out, clips = parts.only(column < 0), np.isin(bounds, list(problem.boundary.of_kind("clip").values()))
+        costs, targets = (
+            -_log_chances(self.draws, out),
+            np.append(np.where(clips, [0, count - 1], count), count),
+        )
+        np.minimum.at(self.costs, (out.point, targets[column[column < 0]]), costs)
         homes = self.cell(wells)
         self.climb, self.fall = _cheapest(self.costs, homes), _cheapest(self.costs.T, [*homes, count])
         self.barriers = self.climb[:, [*homes, count]]
+        self.void = (self.climb[:, out.point] + costs).min(axis=1, where=np.isnan(out.y), initial=np.inf)
 
-    @cached_property
-    def draws(self) -> Draws:
-        return Draws(self.problem)
+    def kicks(self, x: Array) -> Array:
+        """The size of a kick from each point, but not much less than in any well."""
+        return np.asarray(np.maximum(self.problem.spreads(x), self.least))
 
     def cell(self, x: Array) -> Array:
-        """The number of the nearest point of the grid."""
-        return np.asarray(np.clip((x - self.bounds[0]) // self.step, 0, len(self.x) - 1).astype(int))
+        """The number of the cell that holds each point, or is nearest to it."""
+        return np.searchsorted(self.edges[1:-1], x)
 
-    def _cost(self, kicks: Array) -> Array:
-        """The cost of each kick. One that is just too long for bounded noise is allowed, as the grid is rough."""
-        problem, (low, high) = self.problem, self.problem.sigma * np.array(self.problem.noise.support)
-        inside = np.clip(kicks, low + self.step / 4, high - self.step / 4)
-        costs = self.peak - problem.noise.logpdf(inside / problem.sigma)
-        return np.where(np.abs(inside - kicks) <= 2 * self.step, costs, np.inf)
+    def _single_steps(self) -> Array:
+        """The cost of a step between two cells. The draw is read from a table of the steps from the first.
+
+        A step that is just too long for bounded noise is allowed, as the grid is rough.
+        """
+        problem, grid = self.problem, self.draws.grid
+        xi = np.interp(np.linspace(0, len(grid) - 1, len(self.x) + 2)[1:-1], range(len(grid)), grid)
+        table = problem.step(self.x[:, None], xi)
+        copies = problem.boundary.copies(np.nanmin(table), np.nanmax(table))
+        names = np.array([sign * self.x + shift for sign, shift in copies])
+        draws, slack = np.full((len(self.x), *names.shape), np.nan), 2 * np.diff(self.edges)
+        for row, y in zip(draws, table):
+            y, own = y[~np.isnan(y)], xi[~np.isnan(y)]
+            if len(y) and y[0] > y[-1]:
+                y, own = y[::-1], own[::-1]
+            if np.any(y[1:] < y[:-1]):  # two draws lead to one place
+                raise Unsuited
+            if len(y):
+                row[:] = np.where(
+                    (names > y[0] - slack) & (names < y[-1] + slack), np.interp(names, y, own), np.nan
+                )
+        found, known = np.full(draws.shape, np.inf), ~np.isnan(draws)
+        found[known] = self.peak - problem.noise.logpdf(draws[known])
+        return np.asarray(found.min(axis=1))
 
     def matters(self, depth: float) -> Array:
         """Whether each point is on the floor of a well or near a cheapest path."""
@@ -96,18 +143,9 @@ class Landscape:
         """The well into which the orbit of x falls without noise, or -1 if it falls into none."""
         point = np.array([x])
         for _ in range(100):
-            point = self.problem.image(point) + self.problem.push
-        inside = self.bounds[0] < point[0] < self.bounds[1]
+            point = self.problem.drift(point)
+        inside = self.bounds[0] <= point[0] <= self.bounds[1]
         return int(self.fall[:-1, self.cell(point)[0]].argmin()) if inside else -1
-
-# %% ../../nbs/06_finite/10_excursions.ipynb #7ba80379
-def exits(problem: Problem, bounds: tuple[float, float], y: Array) -> Array:
-    """For the images y, the logarithms of the chances of landing below and above the bounds, and of having no value."""
-    below, above = ((end - y) / problem.sigma for end in problem.boundary.unwrapped(*bounds))
-    logs = np.full((3, len(y)), -np.inf)
-    logs[2, holes := np.isnan(y)] = 0
-    logs[:2, ~holes] = problem.noise.logcdf(below[~holes]), problem.noise.logsf(above[~holes])
-    return logs
 
 # %% ../../nbs/06_finite/10_excursions.ipynb #27063e41
 def _rough(values: Array, widths: Array) -> Array:
@@ -123,27 +161,29 @@ def _panels(land: Landscape, bounds: Interval, span: float, depth: float, least:
 
     If the noise or the map has a kink, even a short stretch between two marks has `least` panels.
     """
-    problem, (a, b), span = land.problem, bounds, span * land.problem.spread
+    problem, (a, b), length = land.problem, bounds, span * land.kicks(land.wells).max()
     breaks = problem.breaks(a, b)
-    kinks = np.add.outer(problem.image(land.wells), problem.sigma * np.array(problem.noise.kinks))
+    kinks = problem.step(land.wells[:, None], np.array(problem.noise.kinks))
     edges = with_edges(problem, np.union1d(breaks, [a, b]), np.append(problem.core, kinks))
     if problem.noise.kinks or len(breaks):
-        parts = np.where(np.diff(edges) < least * span, least, 1)
+        parts = np.where(np.diff(edges) < least * length, least, 1)
         edges = with_edges(problem, edges, divided(edges[:-1], edges[1:], parts)[1])
-    edges = with_edges(problem, edges, np.linspace(a, b, 4 + int((b - a) / span)))
+    edges = with_edges(problem, edges, np.linspace(a, b, 4 + int((b - a) / length)))
     low, high, counted = edges[:-1], edges[1:], np.append(0, np.cumsum(land.matters(depth)))
+    floor, ceiling = problem.boundary.unwrapped(a - 4 * length, b + 4 * length)
     while len(low) <= 2 * MAX_PANELS:
         kept = counted[land.cell(high) + 1] > counted[land.cell(low)]
         low, high = low[kept], high[kept]
         x, widths = panel_rule(low, high, NODES)[0], high - low
-        y, (floor, ceiling) = problem.image(x), problem.boundary.unwrapped(a - 4 * span, b + 4 * span)
+        y, kicks = problem.image(x), land.kicks(x).min(axis=1)
         live = (np.fmax.reduce(y, axis=1) > floor) & (np.fmin.reduce(y, axis=1) < ceiling)
+        live |= "reflect" in problem.boundary.kinds
         rise = np.nan_to_num(np.abs(np.diff(y, axis=1)).sum(axis=1)) * live
-        rough = live & _rough(y, widths / problem.spread)
+        rough = live & _rough(y, widths / kicks)
         for observable in problem.carried:
-            rough |= _rough(observable(x), widths / problem.spread)
-        parts = np.clip(np.ceil(np.hypot(rise, widths) / span), 1 + rough, 4).astype(int)
-        parts[widths < FEW_FLOATS * np.maximum(np.abs(low), 1e-3 * span)] = 1
+            rough |= _rough(observable(x), widths / kicks)
+        parts = np.clip(np.ceil(np.hypot(rise, widths) / kicks / span), 1 + rough, 4).astype(int)
+        parts[widths < FEW_FLOATS * np.maximum(np.abs(low), RESOLVED * length)] = 1
         if parts.max() == 1:
             if len(low) > MAX_PANELS:
                 break
@@ -151,69 +191,78 @@ def _panels(land: Landscape, bounds: Interval, span: float, depth: float, least:
         _, low, high = divided(low, high, parts)
     raise TooFine
 
-# %% ../../nbs/06_finite/10_excursions.ipynb #2598214a
-def _compact(*entries: Array) -> list[Array]:
-    """The rows, columns, logarithms, signs and costs of the steps that can happen, in as few bytes as will do."""
-    real, kinds = entries[2] > -np.inf, (np.int32, np.int32, np.float64, np.int8, np.float32)
-    return [each[real].astype(kind) for each, kind in zip(entries, kinds)]
-
 # %% ../../nbs/06_finite/10_excursions.ipynb #c64cd49b
 _STEP_DEPTH = 0.7  # of the depth: the cost of a single step is known better than that of a path
 
 
-class Chain:
-    """The chances of a step between the nodes `x`, as logarithms and signs. One more node stands for loss.
+class Routes:
+    """The links between the nodes `x`, as logarithms and signs. One more node stands for loss.
 
-    A point that leaves the bounds goes to the well that `fates` names for that side, or is lost.
+    The nodes are those of the panels, and then the walls that clip. A point that leaves the bounds
+    elsewhere goes to the well that `fates` names for that side, or is lost.
     """
 
     def __init__(
         self, land: Landscape, bounds: Interval, fates: list[int], span: float, depth: float, least: int = 1
     ) -> None:
-        self.land, problem = land, land.problem
+        self.land, self.bounds = land, bounds
         self.low, self.high = _panels(land, bounds, span, depth, least)
-        self.x, self.weights = (part.ravel() for part in panel_rule(self.low, self.high, NODES))
-        size, y = len(self.x), problem.boundary.wrap(problem.image(self.x))
-        near = np.abs(self.x - land.wells[:, None]) / problem.spread
-        self.homes = np.argmax(np.log(self.weights) - near, axis=1)
-        targets = np.array([*(size if fate < 0 else self.homes[fate] for fate in fates), size])
-        logs = exits(problem, bounds, y).ravel()
-        rows = np.tile(np.arange(size), 3)
-        parts = [_compact(rows, np.repeat(targets, size), logs, np.ones(3 * size), -logs)]
-        sources, targets = self._blocks(depth)
-        for at in chunks(sources >= 0):
-            parts += [self._entries(sources[at], targets[at], y - lap) for lap in problem.boundary.neighbours]
-        order = np.argsort(np.concatenate([part[0] for part in parts]), kind="stable")
-        entries = (np.concatenate(each)[order] for each in zip(*parts))
-        self.rows, self.columns, self.logs, self.signs, self.costs = entries
+        self.walls = np.intersect1d(bounds, list(land.problem.boundary.of_kind("clip").values()))
+        x, self.weights = (part.ravel() for part in panel_rule(self.low, self.high, NODES))
+        self.x = np.append(x, self.walls)
+        kicks = land.kicks(self.x)
+        # about the logarithm of the greatest chance of each node, and of loss
+        self._shares = np.append(
+            np.log(self.weights * np.ptp(land.problem.bulk) / 2 / kicks[: len(x)]) + land.peak,
+            np.zeros(len(self.walls) + 1),
+        )
+        self.homes = np.argmax(self._shares[:-1] - np.abs(self.x - land.wells[:, None]) / kicks, axis=1)
+        ends = [len(self.x) if fate < 0 else self.homes[fate] for fate in fates]
+        self._ends = np.append(
+            np.where(np.isin(bounds, self.walls), [len(x), len(self.x) - 1], ends), len(self.x)
+        )
+        pairs, places = self._pairs(depth), np.arange(len(self.x))
+        sources = np.where(places < len(x), places // NODES, places - len(x) + len(self.low))
+        parts = [self._entries(at, pairs[sources[at]]) for at in chunks(places >= 0, NODES**2)]
+        self.rows, self.columns, self.logs, self.signs, self.costs = map(np.concatenate, zip(*parts))
 
-    def _blocks(self, depth: float) -> tuple[Array, Array]:
-        """The pairs of panels between which some step matters."""
+    def _pairs(self, depth: float) -> Array:
+        """Whether some step matters from each panel or wall to each panel."""
         land = self.land
         steps = np.pad(land.steps(_STEP_DEPTH * depth), (1, 0))
         table = steps.cumsum(axis=0, dtype=np.int32).cumsum(axis=1)
-        first, last = land.cell(self.low - land.step), land.cell(self.high + land.step) + 1
+        first = np.maximum(land.cell(np.append(self.low, self.walls)) - 1, 0)
+        last = np.minimum(land.cell(np.append(self.high, self.walls)) + 2, len(land.x))
         rows = table[last] - table[first]
-        sources, targets = np.nonzero(rows[:, last] - rows[:, first])
-        if 3 * NODES**2 * len(sources) > MOST_FLOATS:  # a step has its place, its logarithm and its cost
+        pairs = (rows[:, last] > rows[:, first])[:, : len(self.low)]
+        if 3 * NODES**2 * pairs.sum() > MOST_FLOATS:  # a step has its place, its logarithm and its cost
             raise TooFine
-        return sources, targets
+        return np.asarray(pairs)
 
-    def _entries(self, sources: Array, targets: Array, y: Array) -> list[Array]:
-        """The rows, columns, logarithms, signs and costs of the steps between these panels."""
-        problem, sigma, nodes = self.land.problem, self.land.problem.sigma, np.arange(NODES)
-        rows, panels = (NODES * sources[:, None] + nodes).ravel(), np.repeat(targets, NODES)
-        columns = NODES * panels[:, None] + nodes
-        logs = problem.noise.logpdf((self.x[columns] - y[rows, None]) / sigma)
-        shares, signs = np.log(self.weights / sigma)[columns], np.ones(columns.shape)
-        logs = np.where(np.isnan(logs), -np.inf, logs) + shares
-        low, high = ((ends[panels] - y[rows]) / sigma for ends in (self.low, self.high))
-        if (cut := np.diff(np.searchsorted(problem.noise.kinks, [low, high]), axis=0)[0] > 0).any():
-            parts = self.land.draws.between(rows[cut], self.x[rows[cut]], low[cut], high[cut])
-            chances = self.land.draws.rows(parts, self.low[panels[cut]], self.high[panels[cut]], NODES)
-            logs[cut], signs[cut] = np.log(np.abs(chances)), np.sign(chances)
-        costs = shares + self.land.peak - logs
-        return _compact(np.repeat(rows, NODES), columns.ravel(), logs.ravel(), signs.ravel(), costs.ravel())
+    def _entries(self, rows: Array, pairs: Array) -> list[Array]:
+        """The rows, columns, logarithms, signs and costs of the steps from these nodes, in as few bytes as will do."""
+        draws, used = self.land.draws, pairs.any(axis=0)
+        edges = np.unique([*self.low[used], *self.high[used], *self.bounds])
+        panels = np.searchsorted(self.low, edges[:-1]).clip(max=len(self.low) - 1)
+        found = links(draws, edges, NODES, self.x[rows], pairs[:, panels] & (self.low[panels] == edges[:-1]))
+        if (faint := ~found.factors.any(axis=1)).any():  # a rough chance, which refinement will show up
+            found.logs[faint], found.factors[faint] = (
+                _log_chances(draws, found.kept.only(faint))[:, None],
+                1 / NODES,
+            )
+        out = found.parts.only(found.column < 0)
+        rows = rows[np.append(found.kept.point.repeat(NODES), out.point)]
+        inner = NODES * panels[found.panel, None] + np.arange(NODES)
+        columns = np.append(inner, self._ends[found.column[found.column < 0]])
+        logs = np.append(found.logs + np.log(np.abs(found.factors)), _log_chances(draws, out))
+        signs = np.append(np.sign(found.factors), np.ones(len(out.point)))
+        costs = np.maximum(np.append(self._shares[inner], 0 * out.low) - logs, 0)
+        real = np.flatnonzero(logs > -np.inf)
+        real, kinds = (
+            real[np.argsort(rows[real], kind="stable")],
+            (np.int32, np.int32, float, np.int8, np.float32),
+        )
+        return [each[real].astype(kind) for each, kind in zip((rows, columns, logs, signs, costs), kinds)]
 
     @cached_property
     def climb(self) -> Array:
@@ -229,13 +278,13 @@ class Excursions:
     """
 
     climb: Array
-    step: BlockMatrix
+    step: Any
     visits: Array
     arrivals: Array
     away: Array  # 0 at a home, and 1 elsewhere
 
 # %% ../../nbs/06_finite/10_excursions.ipynb #e1bcd569
-def excursions(chain: Chain, well: int, eigenvalue: float = 1.0) -> Excursions:
+def excursions(chain: Routes, well: int, eigenvalue: float = 1.0) -> Excursions:
     """The excursions of a chain from the home of one well."""
     from scipy import sparse
 
@@ -251,7 +300,7 @@ def excursions(chain: Chain, well: int, eigenvalue: float = 1.0) -> Excursions:
         visits, arrivals = solve(start, True), solve(matrix[:, [*chain.homes, size]].toarray(), False)
     except RuntimeError:  # a trap without a home
         raise Unsuited from None
-    return Excursions(climb, BlockMatrix(step, NODES), visits, arrivals, away)
+    return Excursions(climb, step, visits, arrivals, away)
 
 # %% ../../nbs/06_finite/10_excursions.ipynb #ca6aa502
 class Exchange:

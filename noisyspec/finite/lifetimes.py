@@ -283,15 +283,17 @@ def measured(
         partial(_survey, draws, law or starts, read),
         partial(_refined, draws),
     )
-    return refine(
-        ladder, "meshes", best=sharper if moving else better, patience=2 * bool(problem.rtol), gain=1
-    )
+    patience, gain = (2, 1.0) if problem.rtol else (3, RESOLVED)  # by default, go on while anything is gained
+    return refine(ladder, "meshes", best=sharper if moving else better, patience=patience, gain=gain)
 
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #b07d3eab
 def within_walls(
-    problem: Problem, extent: Extent, starts: Array, read: Callable[[Walk], Reading]
+    problem: Problem, extent: Extent, starts: Array, read: Callable[[Walk], Reading], patience: int = 0
 ) -> Measured:
-    """What `read` finds with walls at the open ends of the extent, so far out that they make no difference."""
+    """What `read` finds with walls at the open ends of the extent, so far out that they make no difference.
+
+    With some `patience`, it gives up after so many doublings that leave them as important as before.
+    """
 
     def solve(extent: Extent) -> Measured:
         boundary = replace(problem.boundary.cut(extent.bounds()), kinds=problem.boundary.kinds)
@@ -299,7 +301,9 @@ def within_walls(
 
     rungs = widening(problem, extent, by_comparison(solve))
     return refine(
-        (each if each.values.max() < LONGEST else replace(each, shortfall=0) for each in rungs), "walls"
+        (each if each.values.max() < LONGEST else replace(each, shortfall=0) for each in rungs),
+        "walls",
+        patience=patience,
     )
 
 # %% ../../nbs/06_finite/13_lifetimes.ipynb #c6423693
@@ -307,7 +311,7 @@ def rare_rate(problem: Problem, extent: Extent) -> tuple[float, float] | None:
     """The escape rate and its error, from the mean lifetime of a settled swarm; None if that is not resolved."""
     starts = problem.wells(*extent.bounds())
     starts = starts if len(starts) else np.array(extent.core)
-    found = attempt(within_walls, problem, extent, starts, settled_life)
+    found = attempt(partial(within_walls, patience=3), problem, extent, starts, settled_life)
     if found is None or not 1 < (life := found.values.item()) < LONGEST or not found.errors < RESOLVED * life:
         return None
     return -math.log1p(-1 / life), found.errors.item() / life / (life - 1)

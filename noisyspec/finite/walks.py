@@ -10,7 +10,7 @@ import copy
 import math
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -92,23 +92,29 @@ def kinks_of(draws: Draws, stretch: Interval, walls: Any = ()) -> Array:
 _STRAIGHT = 1.2
 
 
-def _smooth(draws: Draws, parts: Parts, widths: Array) -> Array:
-    """Which parts cross the whole of their panels, with a density that a Gauss rule can follow."""
+def _smooth(draws: Draws, parts: Parts, widths: Array, short: bool) -> Array:
+    """Which parts cross the whole of their panels, with a density that a Gauss rule can follow.
+
+    If all panels are `short`, it can follow any density that has no kink.
+    """
     problem, (_, x, low, high, *_) = draws.problem, parts
     ends, marks = problem.step(x, np.array([low, high])), np.array([*problem.noise.kinks, *problem.bulk])
     rates = np.abs(problem.rate(x, low + np.outer([0.25, 0.5, 0.75], high - low)))  # an end may be a kink
     whole = np.abs(np.ptp(ends, axis=0) - widths) < FEW_FLOATS * (
         np.abs(ends[0]) + rates[1] * np.abs(low) + widths
     )
-    narrow = 2 * (high - low) <= NARROW * np.ptp(problem.bulk)
-    clear = np.all(np.abs(marks[:, None] - (low + high) / 2) > 1.5 * (high - low), axis=0)
-    plain = np.searchsorted(draws.kernel.edges, high) <= np.searchsorted(draws.kernel.edges, low) + 1
-    smooth = np.where(narrow, clear | problem.noise.gaussian, clear & plain)
+    if short:
+        smooth = np.searchsorted(problem.noise.kinks, low) == np.searchsorted(problem.noise.kinks, high)
+    else:
+        narrow = 2 * (high - low) <= NARROW * np.ptp(problem.bulk)
+        clear = np.all(np.abs(marks[:, None] - (low + high) / 2) > 1.5 * (high - low), axis=0)
+        plain = np.searchsorted(draws.kernel.edges, high) <= np.searchsorted(draws.kernel.edges, low) + 1
+        smooth = np.where(narrow, clear | problem.noise.gaussian, clear & plain)
     return np.asarray(whole & smooth & (rates.max(axis=0) < _STRAIGHT * rates.min(axis=0)))
 
 # %% ../../nbs/06_finite/11_walks.ipynb #d79ee3ee
-def _at_nodes(problem: Problem, parts: Parts, left: Array, right: Array, nodes: int) -> Array:
-    """For such parts, the chances of the nodes. Newton's method finds the draws that lead to them."""
+def _at_nodes(problem: Problem, parts: Parts, left: Array, right: Array, nodes: int) -> tuple[Array, Array]:
+    """For such parts, the log density of the draw that leads to each node, and the node's weight over the rate."""
     x, low, high, y, end = (each[:, None] for each in parts[1:])
     (places, weights), facing = panel_rule(left, right, nodes), problem.boundary.facing(y)
     rising = facing * np.sign(problem.rate(x, (low + high) / 2))
@@ -120,7 +126,35 @@ def _at_nodes(problem: Problem, parts: Parts, left: Array, right: Array, nodes: 
         xi = xi - (step := (problem.step(x, xi) - levels) / problem.rate(x, xi))
         if np.abs(step).max(initial=0) < math.sqrt(EPS):
             break
-    return np.asarray(problem.noise.pdf(xi) * weights / np.abs(problem.rate(x, xi)))
+    return problem.noise.logpdf(xi), weights / np.abs(problem.rate(x, xi))
+
+# %% ../../nbs/06_finite/11_walks.ipynb #f379ed7d
+class Links(NamedTuple):
+    """The steps from some points, as `parts` of the draws."""
+
+    parts: Parts
+    column: Array  # -3 or -2 if a part reaches the lower or the upper end, -1 if it is lost, and else 0
+    kept: Parts  # those that land in a panel
+    panel: Array
+    logs: Array  # the chance of each node of that panel is exp(logs) times `factors`
+    factors: Array
+
+# %% ../../nbs/06_finite/11_walks.ipynb #36bf57cc
+def links(draws: Draws, edges: Array, nodes: int, x: Array, wanted: Array | None = None) -> Links:
+    """The steps from the points x. If only some [point, panel] are `wanted`, those panels are a few kicks wide."""
+    parts = draws.parts(x, np.union1d(edges, watershed(draws.problem.boundary)))
+    column = np.select([parts.end <= edges[0], parts.end >= edges[-1], np.isnan(parts.end)], [-3, -2, -1], 0)
+    kept = parts.only(column == 0)
+    if wanted is not None:
+        kept = kept.only(wanted[kept.point, np.searchsorted(edges, kept.end) - 1])
+    panel, (logs, factors) = np.searchsorted(edges, kept.end) - 1, np.zeros((2, len(kept.end), nodes))
+    left, right = edges[panel], edges[panel + 1]
+    smooth = _smooth(draws, kept, right - left, wanted is not None)
+    for at in chunks(smooth):
+        logs[at], factors[at] = _at_nodes(draws.problem, kept.only(at), left[at], right[at], nodes)
+    for at in chunks(~smooth):
+        factors[at] = draws.rows(kept.only(at), left[at], right[at], nodes)
+    return Links(parts, column, kept, panel, logs, factors)
 
 # %% ../../nbs/06_finite/11_walks.ipynb #cc02b380
 def _flat(problem: Problem, node: float, wall: float) -> bool:
@@ -151,7 +185,7 @@ def _brinks(problem: Problem, x: Array, parts: Parts) -> Array:
 def far_reaching(problem: Problem) -> Draws:
     """The draws out to the rarest whose density is an ordinary float, unless the line wraps round."""
     kernel, boundary = make_kernel(problem, bare=True), problem.boundary
-    if boundary.period or len(boundary.of_kind("reflect")) == 2:
+    if boundary.lap:
         return Draws(problem, kernel)
     reach = attempt(problem.noise.reach, FAINTEST, catching=NoisyspecError) or problem.noise.support
     last, ends = np.clip(reach, -HUGE, HUGE), kernel.edges[[0, -1]]
@@ -216,22 +250,15 @@ class Walk(Chain):
 # %% ../../nbs/06_finite/11_walks.ipynb #e4f7c7d5
 def _rows(draws: Draws, edges: Array, nodes: int, x: Array) -> tuple[Array, Array, Parts]:
     """From each point, the chances of the nodes, of the two ends and of loss; those of the exits; and the parts."""
-    problem, boundary, inner = draws.problem, draws.problem.boundary, (len(edges) - 1) * nodes
-    parts = draws.parts(x, np.union1d(edges, watershed(boundary)))
-    column = np.select([parts.end <= edges[0], parts.end >= edges[-1], np.isnan(parts.end)], [-3, -2, -1], 0)
-    out, kept = parts.only(column < 0), parts.only(column == 0)
-    rows, ways = np.zeros((len(x), inner + 3)), np.zeros((len(x), 1 + len(SIDES)))
+    problem, boundary, panels = draws.problem, draws.problem.boundary, len(edges) - 1
+    parts, column, kept, panel, logs, factors = links(draws, edges, nodes, x)
+    rows, ways = np.zeros((len(x), panels * nodes + 3)), np.zeros((len(x), 1 + len(SIDES)))
+    inner = gathered(np.exp(logs) * factors, kept.point * panels + panel, len(x) * panels * nodes)
+    rows[:, :-3], out = inner.reshape(len(x), -1), parts.only(column < 0)
     chances = chance_between(problem.noise, out.low, out.high)
     np.add.at(rows, (out.point, column[column < 0]), chances)
     held = boundary.wrap(out.y) if boundary.absorbing else evaluate(boundary.held(X), out.y.clip(-HUGE, HUGE))
     np.add.at(ways, (out.point, way_out(boundary, held)), chances)
-
-    panel, found = np.searchsorted(edges, kept.end) - 1, np.empty((len(kept.end), nodes))
-    smooth = _smooth(draws, kept, np.diff(edges)[panel])
-    for chosen, build in (smooth, partial(_at_nodes, problem)), (~smooth, draws.rows):
-        for at in chunks(chosen):
-            found[at] = build(kept.only(at), edges[panel[at]], edges[panel[at] + 1], nodes)
-    rows[:, :-3] = gathered(found, kept.point * (len(edges) - 1) + panel, len(x) * inner).reshape(len(x), -1)
     return rows, ways[:, 1:], parts
 
 # %% ../../nbs/06_finite/11_walks.ipynb #91233c2e
@@ -273,7 +300,7 @@ def walk_on(draws: Draws, edges: Array, nodes: int, starts: Array) -> Walk:
     return Walk(x, nodes, rows, ways, moved, cost, None if gentle else _brinks(problem, x, parts))
 
 # %% ../../nbs/06_finite/11_walks.ipynb #7bbba064
-_PER_KICK, _SPARE_NODES = 2.2, 6
+_SPARE_NODES = 6  # which a window needs however short it is
 
 
 def smooth_nodes(problem: Problem) -> int:
@@ -286,7 +313,7 @@ def smooth_nodes(problem: Problem) -> int:
     y, room = evaluate(f.pieces[0].expr, a + (b - a) * FINE_SHARES), ROOM * problem.spread
     y = np.minimum(np.maximum(y, a - room), b + room)
     length = max(np.abs(y[1:] - y[:-1]).max() * (len(y) - 1), b - a)  # NaN if the map has a hole
-    nodes = _PER_KICK * length / problem.spread + _SPARE_NODES
+    nodes = length / problem.spread * math.sqrt(-math.log(UNFELT) / 8) + _SPARE_NODES
     return 2 * math.ceil(nodes / 2) if length <= WHOLE * problem.spread else 0
 
 # %% ../../nbs/06_finite/11_walks.ipynb #0504f40d

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, HUGE, SMALL, TINY, UNFELT, Array, Interval
+from noisyspec.core.arithmetic import EPS, HALF_DIGITS, HUGE, SMALL, TINY, UNFELT, Array, Interval
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
-from noisyspec.finite.excursions import Chain, Excursions, Landscape, excursions
+from noisyspec.finite.excursions import Excursions, Landscape, Routes, excursions
 from noisyspec.finite.extents import SETTLED, Extent, Modes, no_modes, widening
 from noisyspec.finite.fates import reaches
 from noisyspec.finite.galerkin import MAX_PANELS
@@ -31,10 +31,17 @@ from noisyspec.quantities.operators import Mode, Operator
 from noisyspec.quantities.statistics import Statistic, average, tally
 from noisyspec.quantities.transport import Power
 
+# %% ../../nbs/11_internals/finite/04_wells.ipynb #91c54c15
+def noisy_wells(problem: Problem, low: float | None = None, high: float | None = None) -> Array:
+    """A point of each well, by default in the core; or none, if the kicks vanish in one."""
+    wells = problem.wells(low, high)
+    still = len(wells) > 1 and problem.spreads(problem.floors(wells)).min() < HALF_DIGITS * problem.spread
+    return wells[: 0 if still else None]
+
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #1aed7ef6
 def _reach(problem: Problem, well: float, bounds: Interval) -> Interval:
     """An interval that holds every point that noise can bring an orbit to from a well, as far as the bounds."""
-    if not problem.boundary.period and np.isfinite(problem.noise.support).any():
+    if not problem.boundary.period and not problem.reaches_anywhere:
         ends = well, well, False
         for ends in reaches(problem.within(bounds), well):
             if ends[2]:
@@ -49,8 +56,15 @@ def _reach(problem: Problem, well: float, bounds: Interval) -> Interval:
 def _open_routes(problem: Problem, wells: Array, bounds: tuple[float, float]) -> Array:
     """Whether noise can lead from each well to each well and, last, to loss."""
     spans = np.array([_reach(problem, well, bounds) for well in wells])
+    for side, wall in (
+        *problem.boundary.of_kind("clip").items(),
+        *problem.boundary.of_kind("reflect").items(),
+    ):
+        spans = side * np.minimum(side * spans, side * wall)
     routes = (spans[:, :1] <= wells) & (wells <= spans[:, 1:])
     leaks = (spans[:, 0] < bounds[0]) | (spans[:, 1] > bounds[1])
+    if problem.inside and not routes.all():  # a point that leaves the bounds may well come back
+        raise Unsuited
     traps = [w for w, leak in enumerate(leaks) if not leak and routes[routes[w], w].all()]
     if any(not routes[traps[0], other] for other in traps):
         a, b = spans[traps[0]] + problem.spread * np.array([-0.01, 0.01])
@@ -66,7 +80,7 @@ def _open_routes(problem: Problem, wells: Array, bounds: tuple[float, float]) ->
 class Mixture:
     """The wells of a chain in their true shares."""
 
-    def __init__(self, chain: Chain, routes: Array, parts: list[Excursions], nudges: Array) -> None:
+    def __init__(self, chain: Routes, routes: Array, parts: list[Excursions], nudges: Array) -> None:
         self.chain, self.routes, self.parts, self.nudges = chain, routes, parts, nudges
         self.times = np.array([part.visits @ np.exp(-part.climb[:-1]) for part in self.parts])
         ends = np.abs([part.arrivals[home] for part, home in zip(self.parts, self.chain.homes)])
@@ -89,7 +103,7 @@ class Mixture:
     def grain(self) -> float:
         """The rounding of a position, in spreads."""
         land = self.chain.land
-        return float(EPS * np.abs(land.wells).max() / land.problem.spread)
+        return float(EPS * np.max(np.abs(land.wells) / land.kicks(land.wells)))
 
     def _scales(self, well: int, part: Excursions) -> list[Any]:
         """The factors that undo the scaling of the arrivals at each home, and of loss."""
@@ -122,7 +136,7 @@ class Mixture:
         return np.asarray(weights @ [part.visits * np.exp(-part.climb[:-1]) for part in self.parts])
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #cfd5470b
-def mixture_of(chain: Chain, routes: Array) -> Mixture:
+def mixture_of(chain: Routes, routes: Array) -> Mixture:
     """The mixture at the eigenvalue that it gives itself."""
     wells, eigenvalue = range(len(chain.homes)), 1.0
     for left in range(12, 0, -1):
@@ -162,14 +176,14 @@ class Stacked(Operator):
 
     def forward(self, density: Array, weight: Any = 1.0) -> Array:
         rows, whole = self._split(density)
-        moved = [row @ part.step.matrix for row, part in zip(rows * weight, self.parts)]
+        moved = [row @ part.step for row, part in zip(rows * weight, self.parts)]
         return np.append(moved, whole * (self.means(weight) if np.ndim(weight) else weight))
 
     def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
         """Only for a density on the nodes, and but for a multiple of the leading one."""
         mixture, rest, arrived = self.mixture, [], []
         for row, part in zip(self._split(vector)[0], self.parts):
-            solve, away = scaled_solver(part.step.matrix * part.away), row * part.away
+            solve, away = scaled_solver(part.step * part.away), row * part.away
             rest.append(solve(away, True))
             arrived.append(row[mixture.chain.homes] + away @ part.arrivals[:, :-1])
         fullest, whole = int(np.argmax(mixture.shares)), 0 * self.shares
@@ -221,21 +235,29 @@ def _bounds(problem: Problem, wells: Array, extent: Extent) -> tuple[Interval, l
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #beb7e987
 def _landscape(problem: Problem, wells: Array, extent: Extent | None = None) -> tuple[Landscape, list[bool]]:
-    arc = problem.boundary.period and problem.window
-    if arc or problem.weight is not None or not problem.noise.std < math.inf or len(wells) > MAX_WELLS:
+    arc, drawn = problem.boundary.period and problem.window, any(each.equation for each in problem.carried)
+    if (
+        arc
+        or drawn
+        or problem.weight is not None
+        or not problem.noise.std < math.inf
+        or len(wells) > MAX_WELLS
+    ):
         raise Unsuited
     bounds, walls = _bounds(problem, wells, extent or _first_margins(problem, wells))
     _open_routes(problem, wells, bounds)  # refuses before any work
     return Landscape(problem, wells, bounds), walls
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #48b45288
-_EXPONENTIAL = 1.9  # twice the logarithm of a chance all but doubles the reach of such tails
+def _tail_power(problem: Problem) -> float:
+    """The reach of the noise grows as this power of the logarithm of a chance: 1/2 if Gaussian, 1 if exponential."""
+    near, far = (np.ptp(problem.noise.reach(tail)) for tail in (SMALL, SMALL**2))
+    return round(math.log2(far / near), 1)
 
-
+# %% ../../nbs/11_internals/finite/04_wells.ipynb #f043afff
 def _all_but_closed(problem: Problem, wells: Array, tail: float) -> bool:
     """Whether the tails are exponential, and each kick from a well but the rarest `tail` is followed by a return."""
-    near, far = (np.array(problem.noise.reach(each)) for each in (UNFELT, UNFELT**2))
-    if problem.window or problem.boundary.period or np.ptp(far) < _EXPONENTIAL * np.ptp(near):
+    if problem.window or problem.boundary.period or _tail_power(problem) < 1:
         return False
     floors = problem.floors(wells)
     ends = (
@@ -252,7 +274,7 @@ def _all_but_closed(problem: Problem, wells: Array, tail: float) -> bool:
 @np.errstate(all="ignore")
 def crossing_kick(problem: Problem, wells: Array) -> float:
     """The least chance that one kick leads out of a well, or 0 if points are lost or that is too small to follow."""
-    if len(wells) > MAX_WELLS or problem.boundary.period and problem.window:
+    if len(wells) > MAX_WELLS or problem.boundary.period and problem.window or not problem.plain:
         return 0.0
     bounds, _ = _bounds(problem, wells, _first_margins(problem, wells))
     if not _open_routes(problem, wells, bounds)[:, :-1].all() or problem.weight:
@@ -274,14 +296,20 @@ def crossing_kick(problem: Problem, wells: Array) -> float:
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #0bcd626c
 def quick_chain(problem: Problem, wells: Array) -> bool:
-    """Whether a chain is the first choice: the noise is Gaussian, and no well is much wider than a kick."""
-    return problem.noise.gaussian and np.ptp(problem.floors(wells), axis=0).max() < problem.spread
+    """Whether a chain is the first choice: Gaussian noise is added, and no well is wider than a kick."""
+    return (
+        problem.plain
+        and problem.noise.gaussian
+        and np.ptp(problem.floors(wells), axis=0).max() < problem.spread
+    )
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #1fbeb76f
 def _room(land: Landscape, walls: list[bool]) -> tuple[float, bool]:
     """The least cost of leaving the landscape, and whether the fate of a point that does is known or unimportant."""
     ends, middle = [end for end, wall in zip(land.bounds, walls) if not wall], sum(land.bounds) / 2
     crossings = np.where(land.barriers[:, :-1] < np.inf, land.barriers[:, :-1], 0).max(axis=1)
+    if land.problem.needs_values and np.any(land.void < crossings + _DEPTH / 2):
+        raise Unsuited  # the shares would depend on what a step with no value means
     leaving = land.climb[:, land.cell(np.array(ends))].T
     cheapest = float(leaving.min(initial=np.inf))
     if np.all(leaving >= crossings + _DEPTH / 2):
@@ -290,21 +318,20 @@ def _room(land: Landscape, walls: list[bool]) -> tuple[float, bool]:
     return cheapest, all(len(each) == 1 for each in fates)
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #e43f617d
-def _chain(land: Landscape, walls: list[bool], turn: int) -> Chain:
+def _chain(land: Landscape, walls: list[bool], turn: int) -> Routes:
     (a, b), floors = land.bounds, land.problem.floors(land.wells)
     inner = a + (floors.min() - a) / 4, b - (b - floors.max()) / 4
     low, high = (end if wall or turn % 2 else near for end, near, wall in zip((a, b), inner, walls))
     fates = [-1 if wall else land.fate(end) for end, wall in zip((low, high), walls)]
-    return Chain(land, (low, high), fates, _SPANS[1 + turn], _DEPTH * (1 + turn / 5), max(1 + turn, 1))
+    return Routes(land, (low, high), fates, _SPANS[1 + turn], _DEPTH * (1 + turn / 5), max(1 + turn, 1))
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #af9cfe19
 def _lapped(mixture: Mixture) -> float:
-    """On a circle, the chance of a kick past the copies that are kept, relative to the chance of leaving a well."""
-    problem = mixture.chain.land.problem
-    if not problem.boundary.period:
+    """If the line wraps round, the chance of a draw past those that are kept, relative to that of leaving a well."""
+    problem, grid = mixture.chain.land.problem, mixture.chain.land.draws.grid
+    if not problem.boundary.lap:
         return 0.0
-    lap = problem.length / problem.sigma
-    tail = unbounded().exp(np.logaddexp(problem.noise.logcdf(-lap), problem.noise.logsf(lap)))
+    tail = unbounded().exp(np.logaddexp(problem.noise.logcdf(grid[0]), problem.noise.logsf(grid[-1])))
     return float(4 * tail / min(mixture.chances.sum(axis=1) / mixture.times)) if tail else 0.0
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #d458a3ff
@@ -385,7 +412,6 @@ def mixture_job(observable: Observable, quantity: Statistic) -> Job:
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #459a2c05
 NEGLIGIBLE = UNFELT * EPS  # a share that rounding would hide, even in a square
 _STRONGER = math.sqrt(2)  # the ratio of the two strengths, which halves the costs of Gaussian noise
-_LIGHT_TAILS = 2.1  # twice the logarithm of a chance doubles the reach of exponential tails, and no more
 
 
 @np.errstate(all="ignore")
@@ -393,8 +419,12 @@ def _windows(problem: Problem, wells: Array, lasting: bool, spreads: float) -> l
     """The result of `deepest`, from chains across at most so many spreads."""
     (low, high), _ = _bounds(problem, wells, _first_margins(problem, wells))
     factor, weights = max(3, (high - low) / problem.spread / spreads), []
-    near, far = (np.ptp(problem.noise.reach(tail)) for tail in (SMALL, 1e-200))
-    if problem.push or far > _LIGHT_TAILS * near or np.isfinite(problem.noise.support).all():
+    if (
+        not problem.plain
+        or problem.push
+        or _tail_power(problem) > 1
+        or np.isfinite(problem.noise.support).all()
+    ):
         raise Unsuited
     for stronger in (_STRONGER * factor, factor):
         land, walls = _landscape(louder := replace(problem, sigma=stronger * problem.sigma), wells)

@@ -63,6 +63,11 @@ class Line:
         return {side: end for side, end, own in sides if own == kind and math.isfinite(end)}
 
     @property
+    def lap(self) -> float:
+        """The length of a step that ends where it began, on a circle or between two mirrors; or 0."""
+        return 2 * (self.limits[1] - self.limits[0]) if len(self.of_kind("reflect")) == 2 else self.period
+
+    @property
     def joined(self) -> bool:
         """Whether the two ends of the `core` are one point."""
         return bool(self.period and not self.window)
@@ -103,8 +108,7 @@ class Line:
 
     def copies(self, low: float, high: float) -> list[tuple[int, float]]:
         """Each sign and shift such that a step to sign*x + shift, between `low` and `high`, may end at x."""
-        (a, b), mirrors = self.limits, self.of_kind("reflect")
-        lap = 2 * (b - a) if len(mirrors) == 2 else self.period
+        a, lap, mirrors = self.limits[0], self.lap, self.of_kind("reflect")
         check_copies((high - low) / lap if lap else 0)
         if len(mirrors) < 2:
             shifts = self.shifts(low - lap, high + lap)
