@@ -27,6 +27,7 @@ from noisyspec.core.series import GUARD_DIGITS, frozen
 from noisyspec.formulas.expressions import Expr, evaluate
 from noisyspec.formulas.parsing import constant
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
+from noisyspec.model.branches import NeedsRepeller
 from noisyspec.model.maps import MapLike
 from noisyspec.model.maps_as_models import as_model
 from noisyspec.model.noise import NoiseLike, as_noise
@@ -220,11 +221,12 @@ def dimension(
     """Rényi's dimension of the natural measure. For q=0 it is the Hausdorff dimension of the set that never escapes.
 
     f: a map that expands on its repeller, or a horseshoe in the plane, whose two directions are added.
-        With q=1 it may be any model without noise that has an attractor.
+        With q=1 it may be any model without noise that has an attractor. A chaotic attractor on the line
+        has the dimension 1 for every q from 0 to 1.
     digits: None for float64, or on the line the number of correct digits, as mpmath numbers.
     q: a number, or a list of numbers. 1 gives the information dimension, and 2 the correlation dimension.
     window: a pair (a, b) to take the place of the domain. On a circle it leaves a hole.
-    walls, start: as for `spectrum`. A start serves only q=1.
+    walls, start: as for `spectrum`. A start serves only to pick an attractor.
     rtol: as for `average`.
 
     Returns an `Average`, or for a list a `Curve`.
@@ -252,9 +254,14 @@ def dimension(
             escape = -growth(Tilt(), digits) if found.lost() else Estimate(0, 0)
             size = formulas.information([*map(Estimate, found.values, found.errors)], escape, digits)
             return Estimate(_number(1, digits) * size.value, size.error, digits)
+        try:
+            growth = repeller()(bool(q))
+        except NeedsRepeller:  # the dimension falls as q grows, and on the line it is at most 1
+            if 0 <= q < 1 and (first := compute(1, digits)).value == 1:
+                return first
+            raise
         if start is not None:
             raise NoisyspecError("start= picks an attractor, whose dimension is found only for q=1.")
-        growth = repeller()(bool(q))
         total = sum(formulas.mass_exponent(growth, q, each, digits) for each in _directions(growth)) / (q - 1)
         sources.append(growth.source)
         vanishes = not total.value > total.error

@@ -74,6 +74,7 @@ from noisyspec.numerics.refinement import (
     Error,
     Measured,
     best_of,
+    by_luck,
     refine,
     sharper,
     shortfall,
@@ -481,8 +482,7 @@ def statistic(problem: Problem, quantity: Statistic) -> Answer:
         found = best_of(_methods(problem, wells, quantity, len(wells) if problem.plain else MAX_WELLS))
     except _MoreWells as more:
         found = best_of(_methods(problem, more.args[0], quantity, MAX_WELLS))
-    # On a mesh that is only fine enough for rtol, the two sets of terms may agree by luck.
-    errors = found.errors + problem.goal(0) * RESOLVED**1.5 * np.abs(found.values)
+    errors = found.errors + by_luck(problem.goal(0) * np.abs(found.values))
     answer = Answer(found.values, errors, "quadrature", Kept(problem, found.bounds), lost=lambda: found.lost)
     return replace(
         answer, source=Measured(found.values, found.error), scale=found.size * (quantity.order == 1)

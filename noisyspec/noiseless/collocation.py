@@ -53,13 +53,12 @@ from noisyspec.numerics.eigensolvers import nearest_to_one
 from noisyspec.numerics.eigenvalues import eigenpairs, eigenvalues, outer_pairs
 from noisyspec.numerics.gauss import crowded_rule, gauss_rule, legendre_values, precise_gauss
 from noisyspec.numerics.graphs import reachable
+from noisyspec.numerics.linear import linear_solver
 from noisyspec.numerics.operators import (
     BlockMatrix,
     block_matrix,
-    factorised,
     nearest,
     scaled_floats,
-    shifted,
 )
 from noisyspec.numerics.refinement import (
     MOST_FLOATS,
@@ -427,7 +426,7 @@ class Collocation(Operator):
         nu = float(left @ (self.rough @ right))
         if not abs(nu) > SMALL or not np.isfinite(left).all():
             raise Unsuited
-        self._solve = _deflated_solver(self.rough / nu, right, left)
+        self._solve = linear_solver(self.rough / nu, right, left)
         right, left = ar.array(right), ar.array(left)
         for _ in range(ar.bits // TRUSTED_BITS + 1):
             nu = (left @ (moved := self.apply(right))) / (left @ right)
@@ -438,7 +437,7 @@ class Collocation(Operator):
 
     def _roughly(self, vector: Array, transposed: bool) -> Array:
         floats, power = scaled_floats(vector) if self.ar.digits else (vector, 0)
-        return np.asarray(self.ar.array(self._solve(floats, transposed)) * self.ar.number(2) ** power)
+        return np.asarray(self.ar.array(self._solve([floats], transposed)[0]) * self.ar.number(2) ** power)
 
     def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
         (nu, r, l), total = self.leading, 0 * vector
@@ -494,21 +493,6 @@ class Collocation(Operator):
         basis = legendre_values(self.own(2 * shares - 1), self.nodes)
         factors = 2 * np.outer(lengths, weights).ravel()
         return Samples(cells.points(cell, shares), cell, basis, self.own(factors), [])
-
-# %% ../../nbs/07_noiseless/06_collocation.ipynb #f7942b55
-def _deflated_solver(matrix: Any, right: Array, left: Array) -> Callable[[Array, bool], Array]:
-    """A function that solves with 1 - matrix + outer(right, left), or its transpose, if those are its vectors for 1.
-
-    They are projected out, since as a border they would fill the sparse factors.
-    """
-    solve = factorised(shifted(matrix, 1 + ROUNDED))
-
-    def solved(vector: Array, transposed: bool) -> Array:
-        along, across = (left, right) if transposed else (right, left)
-        found = solve(vector - along * (share := across @ vector), transposed)
-        return np.asarray(found + along * (share - across @ found))
-
-    return solved
 
 # %% ../../nbs/07_noiseless/06_collocation.ipynb #51dbba92
 def _summed(places: Array, rows: Array, count: int) -> Array:

@@ -36,26 +36,30 @@ def _iterated(system: Any, column: Array) -> Array | None:
     return None
 
 # %% ../../nbs/11_internals/numerics/07_linear.ipynb #971bb212
+def _deflated(system: Any, right: Array, left: Array) -> Callable[[Array, bool], Array]:
+    """A function that solves with system + outer(right, left), or its transpose, by the factors of the first."""
+    solve = factorised(system)
+    image = cache(lambda transposed: solve(left if transposed else right, transposed))
+
+    def solved(row: Array, transposed: bool) -> Array:
+        along, across = (left, right) if transposed else (right, left)
+        y, z = solve(row - along * (share := across @ row), transposed), image(transposed)
+        return np.asarray(y + z * ((share - across @ y) / (1 + across @ z)))
+
+    return solved
+
+# %% ../../nbs/11_internals/numerics/07_linear.ipynb #1a662d48
 def linear_solver(matrix: Any, right: Array | None = None, left: Array | None = None) -> Callable[..., Array]:
     """A function that solves with 1 - matrix + outer(right, left), or its transpose, for each given row.
 
     Given a third argument, it may stop at that relative residual.
     """
-    from scipy import sparse
     from scipy.sparse.linalg import LinearOperator, bicgstab
 
-    size = matrix.shape[0]
-    border = np.zeros((2, size)) if right is None or left is None else np.array([right, left])
-
-    @cache
-    def system() -> Any:
-        corner = shifted(matrix, 1 + EPS)  # never exactly singular
-        blocks = [[corner, border[0, :, None]], [border[None, 1], -np.ones((1, 1))]]
-        if isinstance(corner, np.ndarray):
-            return np.block(blocks)
-        return sparse.block_array(blocks, format="csc")
-
-    direct = cache(lambda: factorised(system()))
+    size, plain = matrix.shape[0], right is None or left is None
+    border = np.zeros((2, size)) if plain else np.array([right, left])
+    system = cache(lambda: shifted(matrix, 1 + (EPS if plain else ROUNDED)))  # never exactly singular
+    direct = cache(lambda: _deflated(system(), *border))
 
     def roughly(row: Array, transposed: bool, residual: float) -> Array | None:
         step, (along, across) = (matrix.T, border[::-1]) if transposed else (matrix, border)
@@ -66,13 +70,13 @@ def linear_solver(matrix: Any, right: Array | None = None, left: Array | None = 
         return found * unit if solved else None
 
     def solve_one(row: Array, transposed: bool, residual: float) -> Any:
-        found, padded = None, np.append(row, 0)
+        found = None
         if size > 2 * DENSE and not direct.cache_info().currsize:
             if residual:
                 found = roughly(row, transposed, residual)
-            elif sparse.issparse(system()):
-                found = _iterated(system().T if transposed else system(), padded)
-        return (direct()(padded, transposed) if found is None else found)[:size]
+            elif plain and not isinstance(system(), np.ndarray):
+                found = _iterated(system().T if transposed else system(), row)
+        return direct()(row, transposed) if found is None else found
 
     return lambda rows, transposed, residual=0: np.array([solve_one(r, transposed, residual) for r in rows])
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from noisyspec.core.arithmetic import FLOAT, SHARP, TINY, Array, arithmetic, as_fraction
 from noisyspec.numerics.graphs import components
+from noisyspec.numerics.operators import scaled_floats
 
 # %% ../../nbs/11_internals/numerics/41_perron.ipynb #54dc0bdd
 def _in_floats(matrix: Any) -> tuple[Array, Callable[..., Array]]:
@@ -49,9 +50,8 @@ def _part_bounds(matrix: Any, digits: int) -> tuple[Fraction, Fraction]:
             ratios = ar.settle(moved / u)
             if (ratios.max() - ratios.min()) * 10**digits < 1:
                 break
-            residual = ar.settle(moved - u * (left @ moved / (left @ u)))
-            unit = ar.number(2) ** int(ar.log2(residual).max())
-            u = ar.settle(np.abs(u + unit * ar.array(solve(ar.floats(residual / unit)))))
+            residual, power = scaled_floats(ar.settle(moved - u * (left @ moved / (left @ u))))
+            u = ar.settle(np.abs(u + ar.number(2) ** power * ar.array(solve(residual))))
         return as_fraction(ar.output(ratios.min())), as_fraction(ar.output(ratios.max()))
 
 # %% ../../nbs/11_internals/numerics/41_perron.ipynb #615651da

@@ -14,6 +14,8 @@ import numpy as np
 from noisyspec.core.arithmetic import EPS, HALF_DIGITS, ROUNDED, TINY, Array
 from noisyspec.core.errors import Unsuited
 from noisyspec.model.plane_maps import PlaneMap
+from noisyspec.numerics.eigenvalues import eigenpairs
+from noisyspec.numerics.operators import BlockMatrix
 from noisyspec.numerics.refinement import (
     AT_ONCE,
     MAX_HALVINGS,
@@ -126,10 +128,8 @@ class _Corrector:
         blocks = np.zeros((count, len(low), count, len(low)))
         blocks[cover.arrows[1], :, cover.arrows[0]] = b[:, low[:, None], low]
         block, masses = blocks.reshape(count * len(low), -1), np.tile(1.0 * (low == 0), count)
-        rho = masses
-        for _ in range(MAX_HALVINGS):  # the mean of two steps damps an eigenvalue of the opposite sign
-            self.nu = masses @ (moved := block @ rho) / (masses @ rho)
-            rho = (moved / self.nu + rho) / (2 * masses @ rho)
+        found = eigenpairs(BlockMatrix(block, len(low), graded=True), 1)
+        self.nu, rho = found.values[0].real, (found.right[0] / (masses @ found.right[0])).real
         self.rho = np.zeros((count, len(pairs.m)))
         self.rho[:, low] = rho.reshape(count, -1)
         bordered = np.block([[self.nu * np.eye(len(rho)) - block, rho[:, None]], [masses, 0]])
