@@ -333,7 +333,9 @@ def judge(number: int, seed: int) -> tuple[str, float, float, float]:
         print(f"{number} refused: {call}\n    {refusal}", flush=True)
         return "refused", 0, np.nan, time.perf_counter() - start
     seconds, (values, errors) = time.perf_counter() - start, map(np.atleast_1d, numbers(result))
-    count, fewer = min(len(values), len(known)), len(values) < len(known)
+    # The edge of a continuous spectrum moves with the range of the reference, and is no eigenvalue to be missed.
+    found = np.broadcast_to(doubts, known.shape) < 1e-3 * np.abs(known).max()
+    count, fewer = min(len(values), len(known)), found[len(values) :].any()
     values, errors, doubts = values[:count], errors[:count], doubts[:count]
     # A conjugate pair is kept whole, and may come in either order.
     miss = np.minimum(abs(values - known[:count]), abs(values.conj() - known[:count]))

@@ -144,6 +144,8 @@ METHODS = [
     Row("eigenvalues", "system", NOISY, grid.grid_eigenvalues),
     Row("eigenvalues", "plane system", NOISY, simulated_eigenvalues),
     Row("eigenvalues", "system", "none", simulated_eigenvalues),
+    Row("density", "plane", "added", plane.fourier_density),
+    Row("density", "plane system", NOISY, grid.grid_density, "auto grid"),
     Row("statistic", "line", "none", noiseless_statistic),
     Row("statistic", "line", "added", faint_statistic),
     Row("statistic", "line", NOISY, statistic),

@@ -9,26 +9,25 @@ __all__ = []
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from noisyspec.api.methods import ask
 from noisyspec.core.arithmetic import Array, Interval
 from noisyspec.core.display import Plottable, Table, Tabular, format_error, row_of
-from noisyspec.core.errors import NoisyspecError, attempt, check_integer
-from noisyspec.model.answers import STATISTICAL, setting
+from noisyspec.core.errors import NoisyspecError, check_integer
+from noisyspec.model.answers import STATISTICAL, Answer, setting
 from noisyspec.model.arguments import checked_points
 from noisyspec.model.models import by_name
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.model.systems import System
-from noisyspec.numerics.refinement import NO_DIGIT, Measured
 from noisyspec.systems.boxes import hull_of
-from noisyspec.systems.operators import PlaneProblem, density_on, plane_reading
-from noisyspec.systems.questions import grid_axes, grid_density
+from noisyspec.systems.questions import grid_axes
 from noisyspec.systems.simulation import names_of, stored_system
-from noisyspec.systems.swarms import LAG, absorbing, swarm_of
+from noisyspec.systems.swarms import absorbing
 
 # %% ../../nbs/11_internals/api/10_plane.ipynb #16e1f9f9
 def spectrum_table(spectrum: Any, in_place: str | None = None) -> Table:
@@ -43,9 +42,6 @@ def spectrum_table(spectrum: Any, in_place: str | None = None) -> Table:
     return Table(["", "value", "error"], rows, spectrum._with_notes(caption, " "))
 
 # %% ../../nbs/11_internals/api/10_plane.ipynb #b6aece97
-_PIXELS = 220  # along each side of a picture of the density
-
-
 @dataclass(frozen=True, repr=False, eq=False)
 class SystemSpectrum(Tabular, Plottable):
     """The leading eigenvalues of a model with several variables, draws or regimes.
@@ -119,7 +115,7 @@ class SystemSpectrum(Tabular, Plottable):
         return spectrum_table(self)
 
     @cached_property
-    def _known(self) -> dict[Any, Measured]:
+    def _known(self) -> dict[Any, Answer]:
         return {}
 
     def _points(self, points: tuple[Any, ...], named: Mapping[str, Any]) -> dict[str, Array]:
@@ -153,18 +149,6 @@ class SystemSpectrum(Tabular, Plottable):
                 "Give sigma > 0.",
             )
 
-    @np.errstate(all="ignore")
-    def _measured(self, flat: dict[str, Array], index: int) -> Measured:
-        if not isinstance(problem := self._problem, PlaneProblem) or self.method == "grid":
-            return grid_density(problem, flat, index)
-        points = np.array(np.broadcast_arrays(*(flat.get(name, np.nan) for name in "xy")))
-        read = partial(density_on, problem.f.wrap(points), index)
-        found = attempt(plane_reading, problem, read, index + 1)
-        if found and not problem.kicks.all() and found.errors.max() > NO_DIGIT * np.abs(found.values).max():
-            # Along a variable without a kick, the modes may show the separate images of the grid's points.
-            return attempt(grid_density, problem, flat, index, catching=NoisyspecError) or found
-        return found or grid_density(problem, flat, index)
-
     def _function(self, points: tuple[Any, ...], named: Mapping[str, Any], index: int) -> tuple[Any, Any]:
         given = self._points(points, named)
         index = check_integer("index", index, 0, len(self.eigenvalues) - 1)
@@ -174,7 +158,8 @@ class SystemSpectrum(Tabular, Plottable):
             return np.zeros(shape), np.zeros(shape)
         if (key := (*flat, *(each.tobytes() for each in flat.values()), index)) not in self._known:
             self._known.clear()
-            self._known[key] = self._measured(flat, index)
+            method = "grid" if self.method == "grid" else "auto"  # which keeps the range of the eigenvalues
+            self._known[key] = ask("density", self._problem, flat, index, method=method)
         found = self._known[key]
         values = found.values if self.eigenvalues[index].imag else found.values.real
         values = np.maximum(values, 0) if not index and self._problem.weight is None else values.copy()
@@ -197,19 +182,8 @@ class SystemSpectrum(Tabular, Plottable):
     def axes(self) -> dict[str, Array]:
         """For each of the `variables`, points that span its density. On a lattice they are the lattice's."""
         self._require_density()
-        if not isinstance(problem := self._problem, PlaneProblem) or self.method == "grid":
-            axes = grid_axes(problem)
-            return {name: axes[own] for name, own in names_of(problem).items()}
-        hull, angles = hull_of(problem.f), problem.f.periods[:, None] > 0
-        ends = hull + np.outer(0.04 * np.diff(hull)[:, 0] + 3 * problem.kicks, [-1, 1])
-        if self._at_one:  # many kicks may add up
-            (swarm := swarm_of(problem, 1000, 0)).run(10 * LAG)
-            low, high = np.quantile(swarm.points, [0.002, 0.998], axis=1)
-            ends = np.transpose([np.minimum(ends[:, 0], low), np.maximum(ends[:, 1], high)])
-        return {
-            name: np.linspace(a, b, _PIXELS)
-            for name, (a, b) in zip(self.variables, np.where(angles, hull, ends))
-        }
+        axes = grid_axes(self._problem)
+        return {name: axes[own] for name, own in names_of(self._problem).items()}
 
     def plot_density(self, ax: Any = None, **options: Any) -> Any:
         """Draw the density, or with `index` the real part of a later eigenfunction, and return the axes.

@@ -6,7 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/11_internals/numerics/11_resolvents.ipynb #dee73961
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -16,27 +16,37 @@ from noisyspec.numerics.operators import DENSE
 from noisyspec.numerics.refinement import MOST_FLOATS, progress
 
 # %% ../../nbs/11_internals/numerics/11_resolvents.ipynb #f4d84b19
+def krylov(step: Callable[[Array], Array], first: Array, most: int) -> Iterator[tuple[Array, Array]]:
+    """After each of so many steps: the basis as rows, and the matrix H, which has one row more than it has columns."""
+    from scipy.linalg import norm  # whose squares do not overflow
+
+    basis, small = np.empty((most + 1, len(first))), np.zeros((most + 1, most))
+    basis[0] = first
+    for m in range(1, most + 1):
+        vector, column = step(basis[m - 1]), small[: m + 1, m - 1]
+        for _ in range(2):  # the second pass removes what rounding has left
+            column[:m] += (parts := basis[:m] @ vector)
+            vector = vector - parts @ basis[:m]
+        column[m] = norm(vector, check_finite=False)
+        basis[m] = vector / (column[m] + TINY)
+        yield basis[:m], small[: m + 1, :m]
+
+# %% ../../nbs/11_internals/numerics/11_resolvents.ipynb #4d185ffa
 KRYLOV = 300  # steps that are always allowed, which sum a memory of some thousand steps to rounding
 
 
 def _arnoldi(step: Callable[[Array], Array], first: Array, w: Array, residual: float) -> tuple[Array, Array]:
-    """The basis as rows, and the matrix H, which has one row more than it has columns."""
-    most = min(len(first), int(np.clip(MOST_FLOATS / len(first), KRYLOV, 4 * DENSE)))
-    basis, small, p = np.empty((most + 1, len(first))), np.zeros((most + 1, most)), np.ones((1, len(w)))
-    basis[0] = first
+    """The first basis and matrix that leave less than this residual for every w."""
+    most, p = min(len(first), int(np.clip(MOST_FLOATS / len(first), KRYLOV, 4 * DENSE))), np.ones((1, len(w)))
     with progress(None, "steps") as bar:
-        for m in range(1, most + 1):
-            vector, column = step(basis[m - 1]), small[: m + 1, m - 1]
-            for _ in range(2):  # the second pass removes what rounding has left
-                column[:m] += (parts := basis[:m] @ vector)
-                vector = vector - parts @ basis[:m]
-            column[m] = np.linalg.norm(vector)
-            basis[m], last = vector / (column[m] + TINY), w * p[-1] - column[:m] @ p
-            if not (unsolved := residual * np.abs(last) < column[m]).any():
+        for found in krylov(step, first, most):
+            column = found[1][:, -1]
+            last = w * p[-1] - column[:-1] @ p
+            if not (unsolved := residual * np.abs(last) < column[-1]).any():
                 break
-            w, p = w[unsolved], np.vstack([p[:, unsolved], last[unsolved] / column[m]])
+            w, p = w[unsolved], np.vstack([p[:, unsolved], last[unsolved] / column[-1]])
             bar.update()
-    return basis[:m], small[: m + 1, :m]
+    return found
 
 # %% ../../nbs/11_internals/numerics/11_resolvents.ipynb #c01cf63a
 def _substituted(triangle: Array, unitary: Array, w: Array, right: Array) -> Array:

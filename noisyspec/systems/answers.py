@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #5fde23ef
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import takewhile
@@ -34,7 +34,7 @@ from noisyspec.systems.boxes import has_attractor, hull_of
 from noisyspec.systems.breaks import contact
 from noisyspec.systems.cycles import cycle_errors, cycle_notes, itineraries, multipliers, orbits_of_length
 from noisyspec.systems.cylinders import cover_series
-from noisyspec.systems.operators import PlaneProblem, plane_eigenvalues
+from noisyspec.systems.operators import PlaneProblem, density_on, plane_eigenvalues, plane_reading
 from noisyspec.systems.statistics import plane_statistic
 from noisyspec.systems.swarms import BLOCK, swarm_of
 from noisyspec.systems.tallies import WALKERS, simulated_exponents, simulated_statistic
@@ -248,7 +248,8 @@ def _limit(problem: PlaneProblem, error: float) -> str:
     return "a finer grid would take too long" if problem.noise.gaussian else "the noise is not Gaussian"
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #41e108da
-def _resolved(found: Measured) -> tuple[Array, Array]:
+def resolved_eigenvalues(found: Measured) -> tuple[Array, Array]:
+    """Those that are no artefacts, with their errors. An imaginary part within the error is dropped."""
     if not (count := found.resolved):
         raise Unsuited("The leading eigenvalue cannot be resolved.", "Raise sigma, or use simulate.")
     values, errors = found.values[:count].astype(complex), found.errors[:count]
@@ -262,7 +263,7 @@ MAX_PLANE_EIGENVALUES = 30  # Arnoldi's method holds several vectors of the whol
 def fourier_eigenvalues(problem: PlaneProblem, k: int) -> Answer:
     """The first k eigenvalues with noise."""
     found = plane_eigenvalues(problem, check_integer("k", k, 1, MAX_PLANE_EIGENVALUES))
-    values, errors = _resolved(found)
+    values, errors = resolved_eigenvalues(found)
     return Answer(values, errors, "fourier", problem.f, limit=_limit(problem, (errors / abs(values)).max()))
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #178db8a5
@@ -290,7 +291,7 @@ def cycle_eigenvalues(problem: PlaneProblem, k: int) -> Answer:
     if k > 1 and (determinant := attempt(lambda: _expansion(problem, 0, None)[0])):
         limits = takewhile(bool, (attempt(plane_limit, determinant, index) for index in range(1, k)))
         values, errors = np.hstack([[values, errors], *map(np.array, limits)])
-    values, errors = _resolved(Measured(values, Error(errors.real)))
+    values, errors = resolved_eigenvalues(Measured(values, Error(errors.real)))
     return replace(first, values=values, errors=errors)
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #0703c5fe
@@ -299,11 +300,19 @@ def fourier_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
     found = plane_statistic(problem, quantity)
     if not np.any(found.values) and problem.observable and problem.f.is_rough(problem.observable):
         raise Unsuited  # all of it may lie between the points of the grid
-    size, _, lost = found.source
+    size, lost = found.source
     limit = _limit(problem, found.errors.max() / (size + TINY))
     return Answer(
         found.values, found.errors, "fourier", problem.f, lost=lambda: lost, scale=size, limit=limit
     )
+
+# %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #e71cd557
+def fourier_density(problem: PlaneProblem, points: Mapping[str, Array], index: int) -> Answer:
+    """Eigenfunction number `index` at some points, summed over a variable that is not given."""
+    places = problem.f.wrap(np.array(np.broadcast_arrays(*(points.get(name, np.nan) for name in "xy"))))
+    found = plane_reading(problem, partial(density_on, places, index), index + 1)
+    settled = problem.kicks.all() or found.errors.max() <= NO_DIGIT * np.abs(found.values).max()
+    return Answer(found.values, found.errors, "fourier", settled=bool(settled))
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #a0e20ed2
 def _map_of(problem: PlaneProblem, repeller: bool) -> PlaneMap:

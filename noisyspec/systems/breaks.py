@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/11_internals/systems/01_breaks.ipynb #3b66f750
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -17,6 +18,7 @@ from noisyspec.formulas.expressions import Expr, taylor
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.numerics.refinement import MAX_HALVINGS
 from noisyspec.systems.boxes import BOXES, SPAN, Boxes, branches, cover_of, halved
+from noisyspec.systems.cycles import SHORT
 
 # %% ../../nbs/11_internals/systems/01_breaks.ipynb #813279fe
 def _crossings(exprs: Sequence[Expr], boxes: Boxes) -> Array:
@@ -34,15 +36,15 @@ def _crossings(exprs: Sequence[Expr], boxes: Boxes) -> Array:
     return np.stack([low, high], axis=1)
 
 # %% ../../nbs/11_internals/systems/01_breaks.ipynb #45761449
-_TERMS = 5  # of those series; a later one differs too little over a box to tell from rounding
-
-
 def _breaks(f: PlaneMap, exprs: Sequence[Expr], boxes: Boxes) -> Array:
     """Those of the crossings at which a formula is not smooth."""
     pairs = _crossings(exprs, boxes)
+    terms = math.ceil(
+        math.log(1 / FEW_FLOATS, boxes.side)
+    )  # a later one changes too little over a box to be seen
     kind = float if exprs is f.exprs else complex  # as a weight may be
     x, y = (np.array([each, 0 * each + size], kind) for each, size in zip(pairs, boxes.sizes))
-    series = np.array([jets.padded(taylor(expr, x, _TERMS, y), _TERMS) for expr in exprs])
+    series = np.array([jets.padded(taylor(expr, x, terms, y), terms) for expr in exprs])
     gaps = series[:, :, 1] - series[:, :, 0]
     if exprs is f.exprs:
         gaps[:, 0] = f.wrap(gaps[:, 0], True)
@@ -52,9 +54,6 @@ def _breaks(f: PlaneMap, exprs: Sequence[Expr], boxes: Boxes) -> Array:
     return pairs[:, :, ~(smooth.all(axis=(0, 1)) | undefined)]
 
 # %% ../../nbs/11_internals/systems/01_breaks.ipynb #0277c6e5
-_SOON = 4  # steps, which even the shortest list of cycles looks ahead
-
-
 def _at_edges(f: PlaneMap, exprs: Sequence[Expr], pairs: Array) -> Array:
     """For each pair, whether one of its points soon settles, and the other soon settles or leaves."""
     rectangle, points = cover_of(f).rectangle, pairs.reshape(2, -1)
@@ -67,7 +66,7 @@ def _at_edges(f: PlaneMap, exprs: Sequence[Expr], pairs: Array) -> Array:
             break
         stays &= ~known | (np.abs(points - middle) <= units).all(axis=0)
         taken.append(branches([*f.exprs, *exprs], points))
-        if step > _SOON:
+        if step > SHORT:  # so far does even the shortest list of cycles look ahead
             soon &= ~known | stays & (taken[-1] == taken[-3]).all(axis=0)
         slips, points = np.einsum("ijp,jkp->ikp", f.jacobian(points), slips), f.wrap(f.lift(points))
         stays &= ~known | np.isfinite(points).all(axis=0)

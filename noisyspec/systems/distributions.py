@@ -30,12 +30,14 @@ from noisyspec.numerics.starts import DEPTH, Start, Weighted
 from noisyspec.numerics.swarms import DiedOut
 from noisyspec.quantities.distributions import Laws, Masses, Meshed, forecast, long_run, resolved
 from noisyspec.systems.axes import Axis, Panels
+from noisyspec.systems.budgets import Budget
 from noisyspec.systems.draws import Rule, merged, pieces_of
 from noisyspec.systems.grids import Resolution, groups, home, landing
-from noisyspec.systems.ladder import Budget, kinks_of
+from noisyspec.systems.ladder import STAYS, kinks_of, shifted
 from noisyspec.systems.lifetimes import open_ends
 from noisyspec.systems.paths import MOST_POINTS
 from noisyspec.systems.questions import MAX_VARIABLES, SLOW
+from noisyspec.systems.reach import dry_variables
 from noisyspec.systems.scouting import SCOUTED, SCOUTS, Cloud, first_resolution, limits_of, reachable, scouted
 from noisyspec.systems.solves import Grid
 from noisyspec.systems.swarms import (
@@ -44,7 +46,6 @@ from noisyspec.systems.swarms import (
     absorbing,
     all_lost,
     first_state,
-    is_dry,
     require_return,
     require_stationary,
     step_of,
@@ -59,14 +60,10 @@ def _size(system: System) -> int:
     return max(len(system.steps), len(merged([*system.steps.values()], laws, Rule().tail)[1]))
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #f1dd81fd
-_GOALS = 1e-10, 3e-7, 1e-4  # for the sizes 1, 2 and 3
-# a point that passes an end is taken to stay beyond it so many times as long as the process remembers
-_STAYS = 30
-
-
 def _goal(system: System) -> float:
     """The relative error of a coefficient that is good enough. A chance is some digits better than that."""
-    return float(np.clip(system.goal(_GOALS[_size(system) - 1]), FEW_FLOATS, RESOLVED))
+    usual = RESOLVED ** (1 + MAX_VARIABLES - _size(system)) / 10
+    return float(np.clip(system.goal(usual), FEW_FLOATS, RESOLVED))
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #a6332d01
 @dataclass
@@ -83,7 +80,7 @@ class OnGrid(Grid, Meshed):
     def __init__(
         self, system: System, resolution: Resolution, depth: float, budget: _Effort, check: bool = False
     ) -> None:
-        self._budget, self._check, self._before, self._stay = budget, check, budget.spent, float(_STAYS)
+        self._budget, self._check, self._before, self._stay = budget, check, budget.spent, float(STAYS)
         super().__init__(system, resolution, 0.0, budget.add)
         self.depth, self.goal, self.omitted = depth, _goal(system), resolution.rule.tail
         self.bold, self.residual, self._rough = _size(system) == 1, depth / 1000, 0.0
@@ -105,7 +102,7 @@ class OnGrid(Grid, Meshed):
 
     def shapes(self, density: Array) -> dict[str, Shape]:
         if "gap" in vars(self):
-            self._stay = _STAYS / min(self.gap + EPS, 1)
+            self._stay = STAYS / min(self.gap + EPS, 1)
         found = {name: self._shape(density, name) for name in self._shown}
         for each in found.values():
             last = np.abs(each.series[..., 1:][..., -2:]).sum() / each.series.shape[2]
@@ -134,10 +131,6 @@ class OnGrid(Grid, Meshed):
     def refined(self, edges: Mapping[str, Array]) -> Self:
         axes = dict(self.resolution.axes)
         for name in edges.keys() & axes.keys():
-            strays = [
-                self.rows.strays[name],
-                *([self.started[0].strays[name]] if "started" in vars(self) else []),
-            ]
             if self._budget.patient and isinstance(axis := axes[name], Panels):
                 widths = np.diff(axis.coordinate.of(axis.edges))
                 axes[name] = axis.split(widths > widths.max() / 3)
@@ -145,7 +138,7 @@ class OnGrid(Grid, Meshed):
                     **edges,
                     name: edges[name][(edges[name] < axis.ends[0]) | (edges[name] > axis.ends[1])],
                 }
-            axes[name] = _grown(axes[name], edges[name], np.concatenate(strays))
+            axes[name] = _grown(axes[name], edges[name], self.strays(name))
         growth = math.prod(
             len(axes[home(self.system, k)].nodes) / len(self.rows.axes[k].nodes) for k in self.system.steps
         )
@@ -164,16 +157,10 @@ class OnGrid(Grid, Meshed):
             raise TooLarge("A finer grid is not worth its work.", "Give rtol=.")
         budget(2 * work)  # which refuses, if it and its check are too dear
         budget.spent = spent
-        found = type(self)(self.system, replace(self.resolution, axes=axes), self.depth, budget)
-        found.follow(self)
-        return found
+        return type(self)(self.system, replace(self.resolution, axes=axes), self.depth, budget)
 
     def checking(self) -> Self:
-        old = self.resolution
-        axes = {k: replace(v, terms=v.terms - 2) if isinstance(v, Panels) else v for k, v in old.axes.items()}
-        resolution = replace(old, axes=axes, rule=replace(old.rule, nodes=old.rule.nodes - 2))
-        found = type(self)(self.system, resolution, self.depth, self._budget, True)
-        found.follow(self)
+        found = type(self)(self.system, shifted(self.resolution, -2, -2), self.depth, self._budget, True)
         if "gap" in vars(self):
             found.gap = self.gap
         return found
@@ -215,16 +202,13 @@ def _ends(system: System, axis: Panels, x: Array, depth: float) -> Interval:
     return min(low, x.min()), max(high, x.max())
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #63b0995a
-# the quantiles at which the first grid has edges, for the sizes 1, 2 and 3
-_SPLITS = (0.02, 0.3, 0.7, 0.98), (0.001, 0.5, 0.999), (0.5,)
-
-
 def _edges(system: System, axes: Mapping[str, Axis], cloud: Cloud, depth: float) -> dict[str, Array]:
     """The first edges of the panels. With several variables they are dear, so they hold little that is empty."""
     size, panels = _size(system), {name: axis for name, axis in axes.items() if isinstance(axis, Panels)}
     after = system.step(cloud.named)  # which shows where a variable goes, even if no scout survives the step
     seen = {name: np.append(cloud.named[name], after[name][np.abs(after[name]) < HUGE]) for name in axes}
-    inner = {name: np.quantile(seen[name], _SPLITS[size - 1]) for name in panels}
+    shares = [0.5] if size == MAX_VARIABLES else [RESOLVED, 0.5, 1 - RESOLVED]
+    inner = {name: np.quantile(seen[name], shares) for name in panels}
     if len(system.steps) == 1:
         return {name: np.union1d(axis.edges, inner[name]) for name, axis in panels.items()}
     box = {name: (x.min(), x.max()) for name, x in seen.items()}
@@ -328,7 +312,7 @@ def stationary_on_grid(problem: System, depth: float) -> Answer:
     """The stationary distribution, or that of the survivors."""
     _require_small(problem)
     grid = _first(problem, cloud := scouted(problem, False), None, depth)
-    if any(isinstance(axis, Panels) and is_dry(problem, name) for name, axis in grid.resolution.axes.items()):
+    if dry_variables(problem, grid.resolution):
         raise Unsuited
     laws = _resolved(grid, long_run, {})
     for name, (profile,) in laws.profiles.items():

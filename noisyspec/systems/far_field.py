@@ -21,26 +21,23 @@ from noisyspec.numerics.refinement import SOUND
 from noisyspec.quantities.power_tails import index_from, kesten_index
 from noisyspec.systems.draws import ORIGIN, Cut, Rule, own_cuts
 from noisyspec.systems.grids import landing
+from noisyspec.systems.scouting import SCOUTS
 from noisyspec.systems.swarms import reduced
 
 # %% ../../nbs/11_internals/systems/31_far_field.ipynb #1cae3a34
 Index = tuple[float, float]
 LIGHT: Index = math.inf, 0.0
-_STATES = 12
 _CHANCES = 10.0 ** -np.array([6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 120])
 
 
 def _usual(system: System, rng: np.random.Generator) -> dict[str, Array]:
     """Some values of the draws and the regimes."""
-    named = {name: law.sample(rng, _STATES) for name, law in system.draws.items()}
+    named = {name: law.sample(rng, SCOUTS) for name, law in system.draws.items()}
     return named | {
-        name: rng.permutation(np.resize(each.values, _STATES)) for name, each in system.regimes.items()
+        name: rng.permutation(np.resize(each.values, SCOUTS)) for name, each in system.regimes.items()
     }
 
 # %% ../../nbs/11_internals/systems/31_far_field.ipynb #05da8adf
-_POWER_GROWTH = 3  # of the distance over the last four chances, which a power below 100 exceeds
-
-
 def _by_kicks(system: System, name: str, states: Mapping[str, Array], steps: int) -> list[Index]:
     found = [LIGHT, LIGHT]
     for (draw, law), end in product(system.draws.items(), (0, 1)):
@@ -55,12 +52,16 @@ def _by_kicks(system: System, name: str, states: Mapping[str, Array], steps: int
             lost = np.isnan(np.broadcast_arrays(rare[:, None], *state.values())).any(axis=0)
             seen.append(np.where(lost, 0, state[name]))
         for side, sign in enumerate((-1, 1)):
-            for distances in np.max(sign * np.array(seen), axis=0).T:
-                known = np.flatnonzero((distances < HUGE) & np.isfinite(logs))[-4:]
-                if len(known) < 4 and not np.all(distances < HUGE):
-                    raise Unsuited
-                if len(known) == 4 and distances[known[-1]] > _POWER_GROWTH * distances[known[0]] > 0:
-                    found[side] = min(found[side], index_from(logs[known], distances[known]))
+            distances = np.max(
+                sign * np.array(seen), axis=(0, 2)
+            )  # far out, the heaviest tail is the greatest
+            known = np.flatnonzero((distances < HUGE) & np.isfinite(logs))[-4:]
+            if len(known) < 4 and not np.all(distances < HUGE):
+                raise Unsuited
+            if len(known) == 4 and distances[known[0]] > 0:
+                index = index_from(logs[known], distances[known])
+                # A tail that falls faster has every moment that a float can hold.
+                found[side] = min(found[side], index if index[0] < math.log(HUGE) else LIGHT)
     return found
 
 # %% ../../nbs/11_internals/systems/31_far_field.ipynb #c7355b03
@@ -91,11 +92,8 @@ def _by_factors(
     return found
 
 # %% ../../nbs/11_internals/systems/31_far_field.ipynb #8eac71c1
-_FAR = 1e60
-
-
 def _far_steps(
-    system: System, states: Mapping[str, Array], sides: Mapping[str, list[int]]
+    system: System, states: Mapping[str, Array], sides: Mapping[str, list[int]], distance: float
 ) -> tuple[bool, bool]:
     """Whether a step from far out depends on chance, and whether it leaves some variable as far out as it was."""
     usual, random, neutral = _usual(system, np.random.default_rng(0)), False, False
@@ -103,7 +101,7 @@ def _far_steps(
         usual[name][:2] = law.atoms(SHARP)[0][[0, -1]] if law.discrete else law.reach(SOUND)
     middle = {name: each[:1] for name, each in states.items()}
     for name in system.steps:
-        for far in (_FAR * (2 * side - 1) for side in sides[name]):
+        for far in (distance * (2 * side - 1) for side in sides[name]):
             named = usual | middle | {name: np.array([far])}
             after = {k: np.nan_to_num(values_of(landing(system, k), named) / far) for k in system.steps}
             random |= any(np.ptp(each) > FEW_FLOATS for each in after.values())
@@ -125,7 +123,7 @@ def tail_indices(
     It is Unsuited where the step does not decide them.
     """
     system = reduced(system, [name])
-    states = {k: np.resize(states[k], _STATES) for k in system.steps}
+    states = {k: np.resize(states[k], SCOUTS) for k in system.steps}
     kicked = _by_kicks(system, name, states, min(steps or len(system.steps) + 2, 60))
     if steps is not None:
         return kicked
@@ -133,12 +131,13 @@ def tail_indices(
     for each, line in system.boundaries.items():
         free = [side for side in (0, 1) if math.isinf(line.limits[side]) and not line.period]
         sides[each] = [side for side in free if np.any((2 * side - 1) * states[each] > 0)] or free
-    random, neutral = _far_steps(system, states, sides)
+    far = math.sqrt(HUGE)  # from where a step that squares the state is not yet lost
+    random, neutral = _far_steps(system, states, sides, far)
     if neutral and min(kicked) < LIGHT or random and len(system.steps) > 1:
         raise Unsuited
     if not random:
         return kicked
-    first = _by_factors(system, name, sides[name], _FAR, Rule(14, 1e-200), nu[0])
-    second = _by_factors(system, name, sides[name], _FAR**0.5, Rule(12, 1e-150), nu[0] - nu[1])
+    first = _by_factors(system, name, sides[name], far, Rule(14, 1e-200), nu[0])
+    second = _by_factors(system, name, sides[name], far**0.5, Rule(12, 1e-150), nu[0] - nu[1])
     changes = [3 * abs(a - b) + FEW_FLOATS * a for a, b in zip(first, second)]
     return [min(own, (a, error) if error < a / 2 else LIGHT) for own, a, error in zip(kicked, first, changes)]

@@ -10,8 +10,8 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +19,6 @@ from noisyspec.core.arithmetic import EPS, ROUNDED, TINY, Array
 from noisyspec.core.errors import Unsuited
 from noisyspec.model.systems import System
 from noisyspec.numerics.refinement import (
-    NO_DIGIT,
     RESOLVED,
     Error,
     Measured,
@@ -30,6 +29,7 @@ from noisyspec.numerics.refinement import (
 )
 from noisyspec.quantities.operators import Reading
 from noisyspec.systems.axes import Panels
+from noisyspec.systems.budgets import Budget, beyond_budget
 from noisyspec.systems.draws import own_cuts
 from noisyspec.systems.grids import Resolution, cliffs, groups, home, landing
 from noisyspec.systems.scouting import reachable
@@ -61,6 +61,9 @@ def _leaps(grid: Grid, name: str) -> Array:
     return np.asarray(np.clip(np.array([high - least, most - low, 0]) / (3 * (high - low)), 1, 1 / EPS) ** 4)
 
 # %% ../../nbs/08_systems/12_ladder.ipynb #0eba624e
+STAYS = 30  # times what crosses an edge in a step, that a power tail beyond it may hold
+
+
 class Causes:
     """The relative errors of a reading: `coarse` for each panel, `missed` for each side and between, and the `rare`."""
 
@@ -99,8 +102,8 @@ class Causes:
 
     @property
     def outer(self) -> float:
-        """What a wider one would. A power tail beyond the edge may hold many times what crosses it in a step."""
-        return float(30 * (self.rare + sum(each[:2].sum() for each in self.missed.values())))
+        """What a wider one would."""
+        return float(STAYS * (self.rare + sum(each[:2].sum() for each in self.missed.values())))
 
 # %% ../../nbs/08_systems/12_ladder.ipynb #4995d547
 def _finer(axis: Panels, errors: Array, goal: float, most: int, slow: bool) -> Panels:
@@ -126,13 +129,12 @@ def _next(grid: Grid, causes: list[Causes], goal: float, slow: bool) -> Resoluti
     for name, axis in old.axes.items():
         missed = np.sum([each.missed[name] for each in causes], axis=0)
         errors = np.sum([each.coarse[name] for each in causes], axis=0)
-        strays = grid.rows.strays[name]
-        strays = np.append(strays, grid.started[0].strays[name]) if "started" in vars(grid) else strays
+        strays = grid.strays(name)
         if isinstance(axis, Panels):
             axis = _finer(axis, errors, goal, 14 if shared else 20, slow) if np.sum(errors) > inner else axis
         elif missed[2]:
             axis = axis.holding(strays[(strays > box[name][0]) & (strays < box[name][1])])
-        for side in np.flatnonzero(60 * missed[:2] > goal).tolist():
+        for side in np.flatnonzero(2 * STAYS * missed[:2] > goal).tolist():
             reach = reachable(grid.system, box, wanted, old.rule.tail) if isinstance(axis, Panels) else {}
             axis = axis.wider(side, np.append(strays, reach.get(name, ())))
         axes[name] = axis
@@ -151,57 +153,11 @@ def _halved(resolution: Resolution) -> Resolution:
     )
 
 # %% ../../nbs/08_systems/12_ladder.ipynb #e2311a87
-def _shifted(resolution: Resolution, terms: int, nodes: int) -> Resolution:
+def shifted(resolution: Resolution, terms: int, nodes: int) -> Resolution:
     """The same with more or fewer terms on each panel, and nodes for the draws."""
     old = resolution.axes
     axes = {k: replace(v, terms=v.terms + terms) if isinstance(v, Panels) else v for k, v in old.items()}
     return replace(resolution, axes=axes, rule=replace(resolution.rule, nodes=resolution.rule.nodes + nodes))
-
-# %% ../../nbs/08_systems/12_ladder.ipynb #923de5df
-@dataclass
-class Budget:
-    """The work that is `spent`, and that after which three digits are `enough`; in about nanoseconds."""
-
-    enough: float
-    spent: float = 0.0
-    rungs: list[tuple[float, float]] = field(default_factory=list)  # the work and the error of each
-
-    @classmethod
-    def of(cls, variables: int) -> Self:
-        return cls((2e9, 2.5e9, 6e9)[variables - 1])
-
-    def __call__(self, work: float) -> None:
-        if self.spent + work > 4 * self.enough:
-            raise _beyond_budget()
-        self.add(work)
-
-    def add(self, work: float) -> None:
-        self.spent += work
-
-    @property
-    def pace(self) -> float:
-        """The digits that were gained for each doubling of the work: so far, or on the last rung if that is more."""
-        known = [rung for rung in self.rungs if rung[1] < NO_DIGIT]
-        if len(known) < 2:
-            return math.inf
-        growth, fall = np.log(np.add(known[-1], TINY) / np.add([known[0], known[-2]], TINY)).T
-        return float(np.max(-fall / np.maximum(growth, 0.1)) * math.log10(2))
-
-    def goal(self, last: float, slow: bool) -> float:
-        """The relative error to aim for, if the last grid took this work. The next and its check would take more."""
-        usual = np.interp((self.spent + 2 * last) / self.enough, [0.06, 0.15, 0.5, 1], [12, 9, 7, 3])
-        hurried = np.interp((self.spent + 8 * last) / self.enough, [0.02, 0.06, 0.15, 1], [12, 7, 4.5, 3.3])
-        return float(10 ** -(min(usual, hurried) if slow else usual))
-
-    def reaches(self, goal: float) -> bool:
-        """Whether the work that is left may bring the error down to this. A short run foretells nothing."""
-        work, error = self.rungs[-1]
-        doublings = math.log2(4 * self.enough / (work + 1))
-        return work < self.enough / 20 or math.log10(error / goal + TINY) < max(self.pace, 0.5) * doublings
-
-# %% ../../nbs/08_systems/12_ladder.ipynb #7606e55a
-def _beyond_budget() -> TooLarge:
-    return TooLarge("No grid within the limit on work resolves this.", "Raise the noise, or use simulate.")
 
 # %% ../../nbs/08_systems/12_ladder.ipynb #dda1c408
 def _wanted(system: System, readings: list[Reading]) -> float:
@@ -222,8 +178,7 @@ def _rungs(
             return np.concatenate(list(parts))
 
         def change(resolution: Resolution) -> Array:
-            (coarse := Grid(system, resolution, level, budget.add)).follow(grid)
-            coarse.residual = grid.residual
+            (coarse := Grid(system, resolution, level, budget.add)).residual = grid.residual
             other = read(coarse)
             return np.asarray(apart(values, np.concatenate([each.values for each in other])))
 
@@ -231,9 +186,9 @@ def _rungs(
         sizes = np.concatenate([each.size + 0 * np.abs(each.values) for each in readings])
         blur = np.concatenate([each.blur + 0 * np.abs(each.values) for each in readings])
         rounding = spread("rounding") + blur + 2 * ROUNDED * (sizes + np.abs(values) / 32)
-        changes = change(_shifted(grid.resolution, -2, -2))
+        changes = change(shifted(grid.resolution, -2, -2))
         if np.any(changes > 1e-7 * sizes):  # where it converges slowly, two grids may agree by chance
-            changes = np.maximum(changes, change(_shifted(grid.resolution, -1, -2)))
+            changes = np.maximum(changes, change(shifted(grid.resolution, -1, -2)))
         explained = spread("inner") + spread("outer") + rounding
         if np.any(changes > 100 * explained) and not grid.resolution.pointwise:
             with suppress(TooLarge):
@@ -244,13 +199,9 @@ def _rungs(
             missing = shortfall(sum(error.parts), np.maximum(_wanted(system, readings) * sizes, 2 * rounding))
         return Measured(values, error, shortfall=missing, source=(grid, sizes))
 
-    def measured(
-        resolution: Resolution, last: Grid | None, goal: float
-    ) -> tuple[Grid, list[Reading], list[Causes]]:
+    def measured(resolution: Resolution, goal: float) -> tuple[Grid, list[Reading], list[Causes]]:
         before, grid = budget.spent, Grid(system, resolution, level, budget)
         grid.residual = max(grid.residual, goal * RESOLVED / 30)
-        if last:
-            grid.follow(last)
         readings = read(grid)
         causes = [Causes(grid, each) for each in readings]
         budget.rungs.append((budget.spent - before, sum(each.inner + each.outer for each in causes)))
@@ -258,7 +209,7 @@ def _rungs(
             raise Unsuited("A formula is infinite or has no value where the process goes.", "Give window=.")
         return grid, readings, causes
 
-    rung = measured(resolution, None, min(system.goal(0), RESOLVED) / 30)
+    rung = measured(resolution, min(system.goal(0), RESOLVED) / 30)
     while True:
         (grid, readings, causes), (work, total) = rung, budget.rungs[-1]
         slow = budget.pace < 1.5 and bool(kinks_of(system))
@@ -272,16 +223,16 @@ def _rungs(
             yield checked(*rung, goal)
         hopeless = causes[0].inner + causes[0].outer > 30 * RESOLVED and not resolution.pointwise
         if hopeless and budget.spent + 2 * work * (total > 1) > budget.enough:
-            raise _beyond_budget()
+            raise beyond_budget()
         try:
             if system.rtol and not budget.reaches(3 * goal):
-                raise _beyond_budget()
+                raise beyond_budget()
             resolution = (
-                _shifted(grid.resolution, 2, 2) if done else _next(grid, causes, min(goal, total), slow)
+                shifted(grid.resolution, 2, 2) if done else _next(grid, causes, min(goal, total), slow)
             )
             if _extent(resolution) == _extent(grid.resolution):
                 raise TooLarge("The grid cannot be refined any further.", "Use simulate.")
-            later = measured(resolution, grid, goal)
+            later = measured(resolution, goal)
             if resolution.pointwise and total < RESOLVED and budget.rungs[-1][1] > 30 * total:
                 raise TooLarge(
                     "Narrower panels only show the nodes that the steps come from.", "Use simulate."

@@ -18,11 +18,12 @@ from noisyspec.core.arithmetic import FEW_FLOATS, HALF_DIGITS, TINY, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.finite.walks import ROOM
 from noisyspec.formulas.equations import fixed
+from noisyspec.formulas.expressions import degree, rows_of, values_of
 from noisyspec.formulas.parsing import constant
 from noisyspec.model.answers import Answer
 from noisyspec.model.systems import System
 from noisyspec.model.walls import SIDES, Inside, MovingWalls, OpenEnd, Wall, by_source
-from noisyspec.numerics.refinement import RESOLVED, SOUND, Measured
+from noisyspec.numerics.refinement import MAX_RUNGS, RESOLVED, SOUND, Measured
 from noisyspec.quantities.exits import leaving, receding, with_never
 from noisyspec.quantities.histories import Still, asking
 from noisyspec.quantities.lifetimes import LONGEST, moments, spread_of
@@ -146,6 +147,31 @@ def count_of(problem: System, law: Inside | None) -> int:
     """The number of starts."""
     return 1 if law else len(next(iter((problem.start or {}).values())))
 
+# %% ../../nbs/11_internals/systems/20_lifetimes.ipynb #2bb1f21d
+def _stays_inside(system: System) -> bool:
+    """Whether the steps are linear, and no bounded draws take them from the starts past the limits of a variable."""
+    steps, starts, lines = [*system.steps.values()], system.start or {}, system.boundaries
+    linear = all(step.fold(degree) <= 1 and not lines[name].period for name, step in system.steps.items())
+    if system.regimes or system.steps.keys() - starts or not linear:
+        return False
+    slopes = np.array(
+        [[values_of(e.derivative(k), {}) for k in (*system.steps, *system.draws)] for e in steps]
+    )
+    ends, limits = (
+        np.array([law.support for law in system.draws.values()]),
+        np.array([lines[k].limits for k in system.steps]),
+    )
+    middles, (a, b) = dict(zip(system.draws, ends.mean(axis=1))), np.hsplit(slopes, [len(steps)])
+    x, pushes, reach = np.array([starts[name] for name in system.steps]), b * np.ptp(ends, axis=1) / 2, 0.0
+    for _ in range(MAX_RUNGS):
+        before, x = x, rows_of(steps, dict(zip(system.steps, x)) | middles, x.shape[1])
+        reach, pushes = reach + np.abs(pushes).sum(axis=1, keepdims=True), a @ pushes
+        if not np.all((limits[:, :1] <= x - reach) & (x + reach <= limits[:, 1:])):
+            return False
+        if np.all(np.abs(x - before) + np.abs(pushes).sum(axis=1, keepdims=True) <= FEW_FLOATS * reach):
+            return True
+    return False
+
 # %% ../../nbs/11_internals/systems/20_lifetimes.ipynb #d087adf7
 NEVER_LOST = "No wall that absorbs can be reached, so the point is never lost."
 ENDLESS = "Far out, the mean step does not lead back to the wall, so the mean lifetime is infinite."
@@ -157,7 +183,9 @@ def _never_lost(problem: System, walls: MovingWalls | None, law: Inside | None) 
         return True
     if walls or not all(np.isfinite(each.support).all() for each in problem.draws.values()):
         return False
-    if scouted(part := reduced(problem, ()), True).loses:
+    if _stays_inside(part := reduced(problem, ())) and not law:
+        return True
+    if scouted(part, True).loses:
         return False
     grid = Grid(part, first_grid(part, True))
     missing = any(each.any() for each in grid.rows.misses.values())

@@ -22,6 +22,7 @@ from noisyspec.core.arithmetic import (
     GOLDEN,
     HALF_DIGITS,
     HUGE,
+    ROUNDED,
     SHARP,
     TINY,
     UNFELT,
@@ -33,12 +34,14 @@ from noisyspec.model.boundaries import Circle, Line
 from noisyspec.model.noise import Noise
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.model.systems import System
-from noisyspec.numerics.eigensolvers import arnoldi
+from noisyspec.numerics.eigensolvers import Side, arnoldi
 from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.operators import by_modulus, nearest
 from noisyspec.numerics.refinement import (
     NO_DIGIT,
+    NOISE_BITS,
     RESOLVED,
+    SOUND,
     Error,
     Measured,
     check_memory,
@@ -46,8 +49,10 @@ from noisyspec.numerics.refinement import (
     sharper,
     shortfall,
 )
+from noisyspec.numerics.resolvents import krylov
 from noisyspec.quantities.operators import Mode, Operator, Reading
 from noisyspec.systems.boxes import hull_of, units_of
+from noisyspec.systems.budgets import Budget
 
 # %% ../../nbs/08_systems/06_operator.ipynb #1d657eed
 def _finufft() -> Any:
@@ -166,7 +171,6 @@ def _points_along(problem: PlaneProblem, margins: Array, whole: Array, own: Arra
     return np.asarray(np.sqrt(own**2 + mapped) / (2 * np.pi))
 
 # %% ../../nbs/08_systems/06_operator.ipynb #406eb3f0
-_DEPTH = 31  # all that the transforms can give in float64
 _FINER = 1.12  # from one grid to the next, which gains some digits; a smooth cut-off moves by its square
 _POINT_BYTES = 700  # mostly the eigen-solver's vectors; a mode costs a sixth of a point, in time as in memory
 
@@ -177,9 +181,7 @@ class PlaneGrid(Operator):
     What is below `unfelt`, which is exp(-depth), is neglected throughout.
     """
 
-    def __init__(
-        self, problem: PlaneProblem, margins: Array, fineness: float = 1.0, depth: float = _DEPTH
-    ) -> None:
+    def __init__(self, problem: PlaneProblem, margins: Array, depth: float, fineness: float = 1.0) -> None:
         self.depth, self.unfelt = depth, math.exp(-depth)
         f, self.problem, self.margins, self.fineness = problem.f, problem, margins, fineness
         self.rectangle = hull_of(f) + margins * [-1, 1]
@@ -213,13 +215,13 @@ class PlaneGrid(Operator):
         self.blur, self.size = np.outer(*blurs) / self.lengths.prod(), self.x.shape[1]
 
     def work(self, depth: float, count: int) -> float:
-        """About what a search for `count` eigenvalues would cost with this depth, in points at the greatest."""
+        """About the nanoseconds that a search for `count` eigenvalues would take with this depth."""
         ratio, cut = depth / self.depth, not self.problem.noise.gaussian or not self.problem.kicks.all()
-        points = self.size * ratio * self.problem.growth(ratio) ** (1 + cut) * (depth / _DEPTH) ** 1.5
+        points = self.size * ratio * self.problem.growth(ratio) ** (1 + cut)
         near, far = (np.ptp(self.problem.noise.reach(math.exp(-each))) for each in (self.depth, depth))
         heavy = max(1, far / near / ratio) ** 2  # a tail that falls as a power needs far wider margins
         step = heavy * (points + self.blur.size * ratio ** (1 + cut) / 6)
-        return float(step * depth / _DEPTH * (4 if count > 1 else 1))
+        return float(3 * step * depth**2.5 * (4 if count > 1 else 1))
 
     def angles(self, points: Array) -> Array:
         """The places of some points on the periodic rectangle, from -π to π."""
@@ -288,76 +290,50 @@ class Carrier:
             (self.transform((real - 1j * imaginary) @ self.second.T * self.blur) * self.phases).real
         )
 
-# %% ../../nbs/08_systems/06_operator.ipynb #805d64e5
-def _rightmost(step: Callable[[Array], Array], start: Array, tolerance: float) -> tuple[Array, Array] | None:
-    """A library's search checks only at its restarts, and so would waste most of a good start."""
-    basis = np.empty((49, len(start)))
-    for _ in range(15):
-        basis[0], small = start / np.linalg.norm(start), np.zeros((len(basis), len(basis) - 1))
-        for m in range(1, len(basis)):
-            vector = step(basis[m - 1])
-            for _ in range(2):  # the second pass removes what rounding has left
-                small[:m, m - 1] += (parts := basis[:m] @ vector)
-                vector = vector - parts @ basis[:m]
-            small[m, m - 1] = np.linalg.norm(vector)
-            basis[m] = vector / (small[m, m - 1] + TINY)
-            values, vectors = np.linalg.eig(small[:m, :m])
-            value, mixture = values[best := values.real.argmax()], vectors[:, best]
-            if abs(small[m, m - 1] * mixture[-1]) <= tolerance * abs(value):
-                return np.array([value]), (mixture @ basis[:m] if value.imag else mixture.real @ basis[:m])[
-                    :, None
-                ]
-        start = mixture.real @ basis[:-1]
-    return None
-
 # %% ../../nbs/08_systems/06_operator.ipynb #08fdc544
-def _vectors(
-    step: Callable[[Array], Array], start: Array, count: int, tolerance: float
-) -> tuple[Array, Array]:
-    """The first eigenvalues of a real operator, and their vectors as rows."""
+def eigenvectors(
+    step: Callable[[Array], Array], start: Array, count: int, tolerance: float, ties: bool = False
+) -> Side:
+    """The first eigenvalues of a real operator, and their vectors as columns.
+
+    A single one is the rightmost. ARPACK looks at that only when it restarts, which wastes much of a good start.
+    """
     from scipy.sparse.linalg import LinearOperator
 
     operator = LinearOperator((len(start),) * 2, lambda v: step(np.ravel(v)), dtype=float)
-    side = (
-        _rightmost(step, start, tolerance) if count == 1 else arnoldi(operator, count, tolerance, ties=True)
+    if count > 1 and (side := arnoldi(operator, count, tolerance, ties)):
+        return side
+    for _ in range(15 * (count == 1)):
+        for basis, small in krylov(step, start / np.linalg.norm(start), 48):
+            values, vectors = np.linalg.eig(np.nan_to_num(small[:-1]))
+            value, mixture = values[best := values.real.argmax()], vectors[:, best]
+            if abs(small[-1, -1] * mixture[-1]) <= tolerance * abs(value):
+                return np.array([value]), ((mixture if value.imag else mixture.real) @ basis)[:, None]
+        start = mixture.real @ basis
+    raise Unsuited(
+        "Too many eigenvalues are nearly equal for the search to converge.", "Raise the noise, or lower k."
     )
-    if side is None:
-        raise Unsuited(
-            "Too many eigenvalues are nearly equal for the search to converge.", "Raise sigma, or lower k."
-        )
-    return side[0], side[1].T
 
 # %% ../../nbs/08_systems/06_operator.ipynb #05f3d5a5
 class Solved:
-    """The first eigenvalues on a grid, with their right and left vectors as rows, scaled to products of 1.
+    """Right and left vectors as rows, which are scaled to products of 1, and the eigenvalues within them.
 
-    They have the share `digits` of the grid's digits. The search may start from those that are `known` on another grid.
+    The `residuals` bound what the errors of the vectors do to each eigenvalue.
     """
 
-    def __init__(self, grid: PlaneGrid, count: int, digits: float, known: "Solved | None" = None) -> None:
-        self.grid, tolerance = grid, (grid.unfelt / 3) ** digits
-        known = known if count == 1 else None
-        # not that of `gap`, which must differ from the leading vector in every slow mode
-        ramp = 1 / grid.disturbance()
-        starts = [each[0].real for each in known.on(grid)] if known else [ramp, ramp]
-        values, right = _vectors(grid.forward, starts[0], count, tolerance)
-        mirrored, left = _vectors(grid.backward, starts[1], count, tolerance)
-        wanted = np.abs(values) > abs(values[:count][-1]) * (1 - DOUBLE)  # with all that tie with the last
-        total = min(int(wanted.sum()), len(mirrored))
-        right, left = right[:total], left[nearest(values[:total], mirrored)]
-        self.right, self.left = right, np.linalg.solve(left @ right.T, left)
-        self.values, self.residuals = self.quotients(grid, self.right, self.left)
-        grid.leading = Mode(abs(self.values[0]), self.right[0].real, self.left[0].real)
-
-    @staticmethod
-    def quotients(grid: PlaneGrid, right: Array, left: Array) -> tuple[Array, Array]:
-        """The eigenvalues within some vectors, and a bound on what the vectors' errors do to each."""
+    def __init__(self, grid: PlaneGrid, right: Array, left: Array) -> None:
+        left = np.linalg.solve(left @ right.T, left)
         moved, back = np.array([*map(grid.forward, right)]), np.array([*map(grid.backward, left)])
-        small = np.linalg.solve(left @ right.T, left @ moved.T)
-        values = np.linalg.eigvals(small)
-        values = values[nearest(small.diagonal(), values)]
+        values = np.linalg.eigvals(small := left @ moved.T)
+        self.values = values = values[nearest(small.diagonal(), values)]
         misses = np.abs(moved - values[:, None] * right) * np.abs(back - values[:, None] * left)
-        return values, misses.sum(axis=1) / np.abs((left * right).sum(axis=1) * values)
+        self.grid, self.right, self.left, self.residuals = (
+            grid,
+            right,
+            left,
+            misses.sum(axis=1) / np.abs(values),
+        )
+        grid.leading = Mode(abs(values[0]), right[0].real, left[0].real)
 
     def on(self, finer: PlaneGrid) -> tuple[Array, Array]:
         """The right and the left vectors, carried to another grid by one step."""
@@ -367,13 +343,32 @@ class Solved:
         return right, np.array([behind(row) * finer.weights for row in self.left])
 
     @property
-    def worth(self) -> Array:
-        return np.asarray(np.abs(self.left * self.right))
-
-    @property
     def shares(self) -> Array:
         """For each eigenvalue, variable and side, its share in the outer fifth of the margin."""
-        return np.asarray(np.einsum("jn,asn->jas", self.worth, self.grid.outer))
+        return np.asarray(np.einsum("jn,asn->jas", np.abs(self.left * self.right), self.grid.outer))
+
+    @property
+    def floors(self) -> Array:
+        """For each eigenvalue, the effect of rounding and of the margins, as a share of the leading one."""
+        grid, worth = self.grid, np.abs(self.left * self.right).sum(axis=1)
+        grain = EPS * (np.abs(grid.rectangle).max(axis=1) / grid.problem.spreads).max() / 10
+        condition = np.linalg.norm(self.left, axis=1) * np.linalg.norm(self.right, axis=1)
+        return np.asarray((grid.unfelt + grain) * np.sqrt(condition * worth) + self.shares.sum(axis=(1, 2)))
+
+# %% ../../nbs/08_systems/06_operator.ipynb #e777e82a
+def searched(grid: PlaneGrid, count: int, whole: bool = True, known: Solved | None = None) -> Solved:
+    """The first vectors, from any that are `known` on another grid.
+
+    They have the `whole` accuracy of the grid, or else errors whose product is a small share of that.
+    """
+    tolerance = grid.unfelt / 3 if whole else math.sqrt(RESOLVED * grid.unfelt)
+    ramp = 1 / grid.disturbance()  # not that of `gap`, which must differ from the result in every slow mode
+    starts = [each[0].real for each in known.on(grid)] if known and count == 1 else [ramp, ramp]
+    values, right = eigenvectors(grid.forward, starts[0], count, tolerance, ties=True)
+    mirrored, left = eigenvectors(grid.backward, starts[1], count, tolerance, ties=True)
+    wanted = np.abs(values) > abs(values[:count][-1]) * (1 - DOUBLE)  # with all that tie with the last
+    total = min(int(wanted.sum()), len(mirrored))
+    return Solved(grid, right.T[:total], left.T[nearest(values[:total], mirrored)])
 
 # %% ../../nbs/08_systems/06_operator.ipynb #0d0f60d5
 def _reached(grid: PlaneGrid, start: Array, cuts: int = 200) -> Array:
@@ -432,146 +427,90 @@ def check_one_mean(grid: PlaneGrid) -> None:
     problem, ramp = grid.problem, grid.disturbance()
     if problem.observable is None or problem.start or problem.weight or grid.unfelt > SHARP:
         return
-    sides, values = (
-        [_rightmost(grid.forward, v, 10 * SHARP) for v in (ramp, 1 / ramp)],
-        evaluate(problem.observable, *grid.x),
-    )
-    masses = [np.abs(side[1][:, 0] * grid.leading.function) for side in sides if side]
+    values = evaluate(problem.observable, *grid.x)
+    ends = (eigenvectors(grid.forward, start, 1, 10 * SHARP)[1][:, 0] for start in (ramp, 1 / ramp))
+    masses = [np.abs(each * grid.leading.function) for each in ends]
     means = [np.average(values, weights=each) for each in masses]
-    if means and np.ptp(means) > NO_DIGIT * np.average(np.abs(values - means[0]), weights=masses[0]) > 0:
+    if np.ptp(means) > NO_DIGIT * np.average(np.abs(values - means[0]), weights=masses[0]) > 0:
         raise NoisyspecError(
             "Two attractors exchange too few points to find their shares.",
             "Pick one with start= or domain=, or raise sigma.",
         )
 
 # %% ../../nbs/08_systems/06_operator.ipynb #76c15e1a
-_LEAST_DEPTH = 12  # five digits, which are enough to find the margins
-_ROUGH_DEPTH = 14  # a kink leaves no more digits than this
-_SHARE = 9  # `unfelt`s that a margin may hold, since the floor of the vectors adds up to some
-_HALF = 0.65  # of the digits, for vectors that only serve a quotient: a half, and room for their condition
-_WORTHWHILE = 150_000  # `work` that takes some seconds: past this, further digits are not pursued
+def depth_for(error: float) -> int:
+    """The depth that gives this relative error, which is some tens of exp(-depth), or all that floats can give."""
+    return min(math.ceil(math.log(100 / (error + TINY))), int(-math.log(ROUNDED)))
 
-
+# %% ../../nbs/08_systems/06_operator.ipynb #f00edc32
 def _too_dear(grid: PlaneGrid, count: int) -> bool:
     """Whether a search on a finer grid than this is not worth its time."""
-    return grid.work(grid.depth, count) > _WORTHWHILE / 3
+    return 3 * grid.work(grid.depth, count) > Budget.of(2).enough
 
 # %% ../../nbs/08_systems/06_operator.ipynb #2ec42243
-def _margins(grid: PlaneGrid, count: int, digits: float, solved: Solved | None = None) -> Iterator[Measured]:
-    """The first eigenvalues on this grid, and then with ever wider margins."""
-    problem, goal = grid.problem, _SHARE * grid.unfelt
-    for _ in range(8):
-        solved = Solved(grid, count, digits, solved)
-        shares = np.maximum(solved.shares[0], solved.shares.max(axis=0) ** (1 / _HALF))
-        yield Measured(solved.values, Error(shares.max()), shortfall=shortfall(shares, goal), source=solved)
-        if _too_dear(grid, count) and shares.max() < _SHARE * math.exp(-_LEAST_DEPTH - 3):
-            return
-        needed = math.log(goal / 30) / np.log(shares.clip(TINY, 0.1))
-        factors = np.clip(np.sqrt(needed) if problem.noise.gaussian else needed, 1.4, 2)
-        grid = PlaneGrid(problem, grid.margins * np.where(shares > goal, factors, 1), depth=grid.depth)
+def _widened(grid: PlaneGrid, count: int, whole: bool, known: Solved | None = None) -> Solved:
+    """The first vectors on the least margins that hold them. The later ones need only half the digits there."""
+
+    def margins(grid: PlaneGrid, solved: Solved | None) -> Iterator[Measured]:
+        problem, goal = grid.problem, 2**NOISE_BITS * grid.unfelt
+        for _ in range(8):
+            solved = searched(grid, count, whole, solved)
+            shares = np.maximum(solved.shares[0], solved.shares.max(axis=0) ** 1.5)
+            yield Measured(
+                solved.values, Error(shares.max()), shortfall=shortfall(shares, goal), source=solved
+            )
+            if _too_dear(grid, count) and shares.max() < 3 * SOUND:
+                return
+            needed = math.log(grid.unfelt / 3) / np.log(shares.clip(TINY, 0.1))
+            factors = np.clip(np.sqrt(needed) if problem.noise.gaussian else needed, 1.4, 2)
+            grid = PlaneGrid(problem, grid.margins * np.where(shares > goal, factors, 1), grid.depth)
+
+    found: Solved = refine(margins(grid, known), "margins", patience=3, gain=1, best=sharper).source
+    if found.shares[0].max() > RESOLVED / 10:
+        raise NoisyspecError(
+            "The answer does not settle as more of the plane is kept: points wander far off and come back. "
+            "If a variable is an angle, give periodic=. Or use simulate."
+        )
+    return found
 
 # %% ../../nbs/08_systems/06_operator.ipynb #46039f1e
-def _depth(shallow: PlaneGrid, count: int, deepest: int, brisk: bool, gap: float) -> int:
+def _depth(shallow: PlaneGrid, count: int, brisk: bool, gap: float) -> int:
     """A `brisk` question takes many steps, and gets more than eight digits only if they are cheap.
 
     An error of one step adds up over 1 / `gap` steps. A very small gap may be no more than this grid's own error,
     and then a loose tolerance must not spare any depth.
     """
-    goal = shallow.problem.goal(0.0)
+    goal, least = shallow.problem.goal(0.0), depth_for(RESOLVED)
     goal = 0.0 if gap < RESOLVED and goal > HALF_DIGITS else goal * min(gap, 1)
 
     def worthwhile(depth: int) -> bool:
-        spare = brisk and not goal and 100 * math.exp(1 - depth) < 2 * HALF_DIGITS
-        return shallow.work(depth, count) < _WORTHWHILE * (4 if goal else 1 / 20 if spare else 1)
+        spare = brisk and depth > depth_for(2 * HALF_DIGITS)
+        return shallow.work(depth, count) < Budget.of(2).enough * (4 if goal else 1 / 20 if spare else 1)
 
-    deepest = min(deepest, math.ceil(math.log(100 / (goal + TINY))))  # an error is some tens of `unfelt`
-    least = _LEAST_DEPTH + (not goal) * (1 + 5 * _too_dear(shallow, 2))  # a gain worth a second search
-    return next(filter(worthwhile, range(deepest, least, -1)), _LEAST_DEPTH)
+    gain = (not goal) * (1 + 5 * _too_dear(shallow, 2))  # that is worth a second search
+    return next(filter(worthwhile, range(depth_for(goal), least + gain, -1)), least)
 
 # %% ../../nbs/08_systems/06_operator.ipynb #9918d664
-def wide_enough(
-    problem: PlaneProblem, count: int, digits: float, deepest: int = _DEPTH, brisk: bool = False
-) -> Solved:
-    """The first eigenvalues on the least margins that hold them, with the greatest depth that is worth its time."""
-
-    def widened(*start: Any) -> Solved:
-        found: Solved = refine(_margins(*start), "margins", patience=3, gain=1, best=sharper).source
-        if found.shares[0].max() > RESOLVED / 10:
-            raise NoisyspecError(
-                "The answer does not settle as more of the plane is kept: points wander far off and come back. "
-                "If a variable is an angle, give periodic=. Or use simulate."
-            )
-        return found
-
-    first = problem.spreads * np.where(problem.kicks, 1, 3) * (math.sqrt(2 * _LEAST_DEPTH) + 0.6)
-    margins = np.outer(first * (problem.f.periods == 0), [1, 1])
-    shallow = widened(PlaneGrid(problem, margins, depth=_LEAST_DEPTH), 1, 1)
+def _first(problem: PlaneProblem, count: int, whole: bool, brisk: bool, least_error: float) -> Solved:
+    """The vectors of the first rung, with the greatest depth that is worth its time and can be of use."""
+    least, least_error = depth_for(RESOLVED), max(least_error, problem.rough * RESOLVED / 10)
+    first = problem.spreads * np.where(problem.kicks, 1, 3) * (math.sqrt(2 * least) + 0.6)
+    shallow = _widened(PlaneGrid(problem, np.outer(first * (problem.f.periods == 0), [1, 1]), least), 1, True)
     if problem.start is not None or problem.observable is not None:
         check_start_is_forgotten(shallow.grid)
     brisk = brisk and shallow.grid.gap > RESOLVED**0.5  # a slow exchange needs every digit, and its own gap
-    gap = shallow.grid.gap if problem.rtol and digits == 1 else 1.0  # an eigenvalue does not feel it
-    depth = _depth(shallow.grid, count, min(deepest, _ROUGH_DEPTH if problem.rough else _DEPTH), brisk, gap)
-    if depth == _LEAST_DEPTH and count == 1:
+    gap = shallow.grid.gap if problem.rtol and whole else 1.0  # an eigenvalue does not feel it
+    depth = min(_depth(shallow.grid, count, brisk, gap), depth_for(least_error))
+    if depth == least and count == 1:
         return shallow
-    tight = shallow.shares[0] ** (ratio := depth / _LEAST_DEPTH) > math.exp(-depth)
-    margins = shallow.grid.margins * problem.growth(ratio) * np.where(tight, 1.4, 1)
-    found = widened(PlaneGrid(problem, margins, depth=depth), count, digits, shallow)
+    tight = shallow.shares[0] > shallow.grid.unfelt
+    margins = shallow.grid.margins * problem.growth(depth / least) * np.where(tight, 1.4, 1)
+    found = _widened(PlaneGrid(problem, margins, depth), count, whole, shallow)
     if brisk:
         found.grid.gap = shallow.grid.gap
     elif problem.observable and shallow.grid.gap < RESOLVED:
         check_one_mean(found.grid)
     return found
-
-# %% ../../nbs/08_systems/06_operator.ipynb #71acf98d
-def _finer(solved: Solved, more: float = 1.0, wider: Any = 1.0) -> PlaneGrid:
-    grid, problem = solved.grid, solved.grid.problem
-    factor = more * _FINER ** ((1 if problem.noise.gaussian else 2) + 2 * problem.rough)
-    return PlaneGrid(problem, grid.margins * wider, factor * grid.fineness, grid.depth)
-
-# %% ../../nbs/08_systems/06_operator.ipynb #f60159da
-_OTHERS = 3  # that all agree by chance with a fourth is rare enough
-
-
-def _others(solved: Solved, more: float = 1.0) -> Iterator[PlaneGrid]:
-    """Grids whose steps have no simple ratio, and so lie differently across a kink. A smooth map needs none."""
-    for n in range(_OTHERS if solved.grid.problem.rough else 0):
-        yield _finer(solved, more * _FINER ** ((n + 1) * GOLDEN**2))
-
-# %% ../../nbs/08_systems/06_operator.ipynb #0b553390
-def _floor(solved: Solved) -> Array:
-    """For each eigenvalue, the effect of rounding and of the margins, as a share of the leading one."""
-    grid = solved.grid
-    grain = EPS * (np.abs(grid.rectangle).max(axis=1) / grid.problem.spreads).max() / 10
-    condition = np.linalg.norm(solved.left, axis=1) * np.linalg.norm(solved.right, axis=1)
-    rounding = (grid.unfelt + grain) * np.sqrt(condition * solved.worth.sum(axis=1))
-    return np.asarray(rounding + solved.shares.sum(axis=(1, 2)))
-
-# %% ../../nbs/08_systems/06_operator.ipynb #e20df932
-def plane_eigenvalues(problem: PlaneProblem, count: int) -> Measured:
-    """The first eigenvalues with their errors. The source is the grid's margins."""
-
-    def grids(solved: Solved) -> Iterator[Measured]:
-        margin = 2 if problem.noise.gaussian and not problem.rough else 6
-        for _ in range(9):
-            finer = _finer(solved)
-            values, _ = Solved.quotients(finer, *solved.on(finer))
-            others = [Solved.quotients(other, *solved.on(other))[0] for other in _others(solved)]
-            change = np.abs(values - [solved.values, *others]).max(axis=0)
-            floor = abs(solved.values[0]) * _floor(solved) + 30 * solved.residuals
-            order = by_modulus(values)[:count]
-            error = Error(margin * change[order], floor[order])
-            enough = np.maximum(5 * floor, problem.goal(0) * np.abs(values) / margin)
-            yield Measured(values[order], error, shortfall=shortfall(change, enough), source=finer.margins)
-            if _too_dear(finer, count):
-                return
-            solved = Solved(finer, count, _HALF, solved)
-
-    first = wide_enough(problem, count, _HALF)
-    found = refine(grids(first), "grids", patience=not problem.rough, gain=3, best=sharper)
-    if found.resolved or problem.rough:
-        return found
-    # The vectors have kinks of their own, as from bounded noise on a repeller. Then the work is better spent on points.
-    return refine(grids(wide_enough(problem, count, _HALF, _LEAST_DEPTH)), "grids", best=sharper)
 
 # %% ../../nbs/08_systems/06_operator.ipynb #c802611b
 def _in_margins(found: Reading, grid: PlaneGrid) -> Array:
@@ -579,39 +518,76 @@ def _in_margins(found: Reading, grid: PlaneGrid) -> Array:
     return np.asarray(sum((grid.outer @ np.abs(r * l) for r, l in found.pairs()), np.zeros((2, 2))))
 
 # %% ../../nbs/08_systems/06_operator.ipynb #a62df169
+_OTHERS = 3  # grids that lie differently across a kink: that all agree by chance with a fourth is rare enough
+
+
+def _rungs(solved: Solved, read: Callable[[Solved], Reading], count: int, whole: bool) -> Iterator[Measured]:
+    """The source is the size of the reading, and the share of orbits that is lost at each step, if that shows."""
+    problem, gap = solved.grid.problem, solved.grid.gap if whole else 1.0
+    slowness = max(10, 1 / (gap + solved.grid.unfelt))
+    growth = _FINER ** ((1 if problem.noise.gaussian else 2) + 2 * problem.rough)
+
+    def floor(found: Reading, solved: Solved) -> Array:
+        return np.asarray(found.size * (slowness * solved.floors.max() if whole else solved.floors))
+
+    def moved(known: Solved, finer: float, wider: Any = 1.0, afresh: bool = False) -> Solved:
+        grid = PlaneGrid(problem, known.grid.margins * wider, known.grid.depth, finer * known.grid.fineness)
+        grid.gap = gap
+        return (
+            searched(grid, count, True, None if afresh else known) if whole else Solved(grid, *known.on(grid))
+        )
+
+    cut = _in_margins(before := read(solved), solved.grid)
+    while True:
+        wider = np.where(cut > np.max(floor(before, solved) + before.blur), 1.4, 1)
+        # A slow exchange would keep its first shares.
+        found = read(later := moved(solved, growth, wider, afresh=slowness * RESOLVED >= 1))
+        others = [
+            read(moved(later, _FINER ** (-(n + 1) * GOLDEN**2))) for n in range(_OTHERS * problem.rough)
+        ]
+        change = np.abs([found.values - each.values for each in (before, *others)]).max(axis=0)
+        change = np.maximum(change, whole * np.sqrt(np.mean(change**2)))  # one point may agree by chance
+        blur = (found if whole else before).blur  # that of vectors which were searched for
+        cut = _in_margins(found, later.grid) if wider.max() > 1 else cut
+        error, sizes = (
+            Error((4 if whole else 6) * change, floor(found, later), blur + cut.sum()),
+            np.abs(found.values),
+        )
+        goal = problem.goal(0) * (sizes.max() if whole else sizes) / 8
+        enough = np.maximum(5 * (error.rounding + blur), goal)
+        lost, doubt = 1 - abs(later.values[0]), 4 * abs(later.values[0] - solved.values[0]) + later.floors[0]
+        source = found.size, float(lost * (lost > 2 * doubt))
+        yield Measured(found.values, error, shortfall=shortfall(change + cut.max(), enough), source=source)
+        shares = error.discretisation / sizes  # one more grid may resolve an eigenvalue that has two digits
+        near = not (whole or problem.rough) and np.any((shares > RESOLVED) & (shares < 10 * RESOLVED))
+        if _too_dear(later.grid, count + (whole and problem.rough)) and not near:
+            return
+        solved = later if whole else searched(later.grid, count, False, later)
+        before = found if whole else read(solved)
+
+# %% ../../nbs/08_systems/06_operator.ipynb #452f7884
 def plane_reading(
     problem: PlaneProblem, read: Callable[[Solved], Reading], count: int = 1, brisk: bool = False
 ) -> Measured:
-    """What `read` finds in the first vectors, with its error.
+    """What `read` finds in the first vectors, with its error."""
+    rungs = _rungs(_first(problem, count, True, brisk, 0.0), read, count, True)
+    return refine(rungs, "grids", patience=1, gain=3, best=sharper)
 
-    The source has its size, its blur, and the share of orbits that is lost at each step, if that shows.
-    """
+# %% ../../nbs/08_systems/06_operator.ipynb #b9ea8403
+def plane_eigenvalues(problem: PlaneProblem, count: int) -> Measured:
+    """The first eigenvalues with their errors."""
 
-    def grids(solved: Solved) -> Iterator[Measured]:
-        slowness = max(10, 1 / (solved.grid.gap + solved.grid.unfelt))
-        cut = _in_margins(found := read(solved), solved.grid)
-        floor = slowness * found.size * _floor(solved).max() + found.blur
-        for _ in range(5):
-            before, coarser, wider = found.values, solved.values[0], np.where(cut > np.max(floor), 1.4, 1)
-            known = solved if slowness * RESOLVED < 1 else None  # a slow exchange keeps its first shares
-            (finer := _finer(solved, wider=wider)).gap = solved.grid.gap
-            found = read(solved := Solved(finer, count, 1, known))
-            floor = slowness * found.size * _floor(solved).max() + found.blur
-            cut = _in_margins(found, solved.grid) if wider.max() > 1 else cut
-            lost, doubt = 1 - abs(solved.values[0]), 4 * abs(solved.values[0] - coarser) + _floor(solved)[0]
-            others = [read(Solved(other, count, 1, solved)).values for other in _others(solved, _FINER**-4)]
-            change = np.abs(found.values - np.array([before, *others])).max(axis=0)
-            change = np.maximum(change, np.sqrt(np.mean(change**2)))  # one point may agree by chance
-            enough = np.maximum(5 * floor, problem.goal(0) * np.abs(found.values).max() / 8)
-            error, missing = Error(4 * change, floor, cut.sum()), shortfall(change + cut.max(), enough)
-            source = found.size, found.blur, float(lost * (lost > 2 * doubt))
-            yield Measured(found.values, error, shortfall=missing, source=source)
-            if _too_dear(solved.grid, count + problem.rough):
-                return
+    def read(solved: Solved) -> Reading:
+        return Reading(solved.values, abs(solved.values[0]), list, 30 * solved.residuals)
 
-    return refine(
-        grids(wide_enough(problem, count, 1, brisk=brisk)), "grids", patience=1, gain=3, best=sharper
-    )
+    def climbed(least_error: float) -> Measured:
+        rungs = _rungs(_first(problem, count, False, False, least_error), read, count, False)
+        found = refine(rungs, "grids", patience=not (problem.rough or least_error), gain=3, best=sharper)
+        order = by_modulus(found.values)[:count]
+        return Measured(found.values[order], Error(found.errors[order]))
+
+    found = climbed(0.0)
+    return found if found.resolved or problem.rough else climbed(RESOLVED)
 
 # %% ../../nbs/08_systems/06_operator.ipynb #d2e338dd
 def density_on(points: Array, index: int, solved: Solved) -> Reading:

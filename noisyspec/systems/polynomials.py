@@ -16,7 +16,7 @@ import numpy as np
 
 from noisyspec.core.arithmetic import EPS, GOLDEN, HALF_DIGITS, HUGE, ROUNDED, SHARP, TINY, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, check_integer
-from noisyspec.formulas.expressions import Expr, evaluate, rounding
+from noisyspec.formulas.expressions import Expr, degree, evaluate, rounding
 from noisyspec.model.answers import Answer
 from noisyspec.model.noise import Noise
 from noisyspec.numerics.gauss import panel_rule
@@ -33,31 +33,33 @@ from noisyspec.numerics.refinement import (
 )
 from noisyspec.quantities.operators import Mode, Operator, Reading
 from noisyspec.quantities.statistics import Statistic
-from noisyspec.systems.answers import MAX_PLANE_EIGENVALUES
+from noisyspec.systems.answers import MAX_PLANE_EIGENVALUES, resolved_eigenvalues
 from noisyspec.systems.boxes import landmarks_of
 from noisyspec.systems.draws import Cut, Pieces, own_cuts, rule_of
-from noisyspec.systems.operators import PlaneProblem
-from noisyspec.systems.statistics import check_plane_mean_exists
+from noisyspec.systems.operators import PlaneProblem, depth_for
+from noisyspec.systems.statistics import check_observable, fibonacci_lattice
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #877087ff
-_POWER = 15  # α: the bell is then about twice as wide, in variance, as a Gaussian that is e⁻³⁰ at its ends
-
-
 @dataclass(frozen=True)
 class Family:
     """Orthonormal functions: polynomials for a "gaussian" or a "bell", or "waves" of the period 2."""
 
     kind: str
 
+    @property
+    def power(self) -> int:
+        """α: the bell is then twice as wide, in variance, as a Gaussian that has the greatest depth at its ends."""
+        return depth_for(0) // 2
+
     def _links(self, count: int) -> Array:
         n = np.arange(count)
-        bell = (n + 2 * _POWER) / ((2 * n + 2 * _POWER) ** 2 - 1)
+        bell = (n + 2 * self.power) / ((2 * n + 2 * self.power) ** 2 - 1)
         return np.sqrt(n * bell if self.kind == "bell" else n)
 
     def weight(self, s: Array) -> Array:
         if self.kind == "waves":
             return np.ones(s.shape)
-        return np.asarray((1 - s**2) ** _POWER if self.kind == "bell" else np.exp(-(s**2) / 2))
+        return np.asarray((1 - s**2) ** self.power if self.kind == "bell" else np.exp(-(s**2) / 2))
 
     def values(self, s: Array, count: int) -> Array:
         """The first functions at some points, along a new first axis. A bell's are 0 beyond its ends."""
@@ -82,7 +84,7 @@ class Family:
         """A rule that is as good for a function which is smooth only between some points."""
         end = 1 if self.kind == "bell" else self.rule(count)[0][-1]
         edges = np.array([-end, *breaks, end])
-        s, widths = map(np.ravel, panel_rule(edges[:-1], edges[1:], count + _POWER))
+        s, widths = map(np.ravel, panel_rule(edges[:-1], edges[1:], count + self.power))
         weights = widths * self.weight(s)
         return s, weights / weights.sum()
 
@@ -186,19 +188,10 @@ def _first_kick(problem: PlaneProblem, frame: Frame, terms: int) -> tuple[Array,
     xi = np.linspace(*problem.noise.reach(ROUNDED), terms + 4)
     return xi, problem.noise.pdf(xi) / problem.noise.pdf(xi).sum()
 
-# %% ../../nbs/08_systems/07_thin_densities.ipynb #8e790139
-def _degree(expr: Expr) -> float:
-    """Infinite for any other formula, or past the degree 8."""
-    level = {expr}
-    for degree in range(0 if expr.has_switch else 9):
-        if not (level := {each.derivative(name) for each in level for name in each.names}):
-            return degree
-    return math.inf
-
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #bde8a46b
-def _stand_in(noise: Noise, degree: float) -> Noise:
-    if not 0 < degree < math.inf or not (
-        known := attempt(noise.moments, 2 * math.ceil(degree / 2), catching=NoisyspecError)
+def _stand_in(noise: Noise, power: float) -> Noise:
+    if not 0 < power <= 16 or not (
+        known := attempt(noise.moments, 2 * math.ceil(power / 2), catching=NoisyspecError)
     ):
         raise Unsuited
     moments, n = np.array([*known, 0], float), np.arange(len(known) // 2 + 1)
@@ -421,8 +414,8 @@ def _integrated(factors: tuple[Array, Array], tests: list[Array], kept: Array) -
             else (p.swapaxes(0, 1) @ q.transpose(1, 2, 0))[:, kept]
         )
         partly[:, n] = tests[1] @ means
-    for degree, sums in enumerate(partly):
-        rows[b == degree] = tests[0][kept[:, degree]] @ sums
+    for n, sums in enumerate(partly):
+        rows[b == n] = tests[0][kept[:, n]] @ sums
     return rows
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #498cbc0f
@@ -450,15 +443,12 @@ def _sees_wells(operator: Polynomials) -> bool:
     return bool(inside and np.abs(true - own).max() < allowed)
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #5770d347
-_LATTICE = 6765, 4181  # Fibonacci numbers: so many nodes cost less than a millisecond
-_GAUSSIAN_END = 12  # standard deviations, where the weight is e⁻⁷²
-
-
 def _between(operator: Polynomials, function: Callable[[Array], Array]) -> Array:
     """How much the Gauss rule may miss of the mean of a function of the points. A density may exceed the weight."""
-    frame, (count, turn) = operator.frame, _LATTICE
-    s, t = 2 * ((np.outer([1, turn], np.arange(count)) % count + GOLDEN) / count) - 1
-    s, t = s * (_GAUSSIAN_END if frame.family.kind == "gaussian" else 1), t * _GAUSSIAN_END
+    frame, end = operator.frame, Noise().reach(UNFELT**2)[1]
+    lattice = fibonacci_lattice(end / RESOLVED).T  # whose nodes are two steps of the search for spikes apart
+    s, t = 2 * (lattice + GOLDEN / lattice.shape[1]) - 1
+    s, t = s * (end if frame.family.kind == "gaussian" else 1), t * end
     weights = frame.family.weight(s) * Family("gaussian").weight(t)
     terms = np.nan_to_num(function(frame.ordered(frame.back(s, t))) * (weights / weights.sum()))
     missed = np.abs(terms.sum(axis=-1) - np.nan_to_num(function(operator.x)) @ operator.weights)
@@ -611,10 +601,11 @@ def polynomial_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
         raise Unsuited
     observable = problem.observable
     if _heavy(problem.noise) and slopes_if_contracting(problem) is not None:
-        problem = replace(problem, noise=_stand_in(problem.noise, quantity.order * _degree(observable)))
+        problem = replace(problem, noise=_stand_in(problem.noise, quantity.order * observable.fold(degree)))
     frame = _broken(problem, frame_of(problem)) if rough else frame_of(problem)
-    check_plane_mean_exists(
-        problem, quantity.order, frame.ordered(frame.centre), _tail_scales(problem, frame)
+    steps = RESOLVED * frame.ordered(frame.spreads)
+    check_observable(
+        problem, quantity.order, frame.ordered(frame.centre), _tail_scales(problem, frame), steps
     )
     found = _climbed(problem, frame, partial(_statistic, observable, quantity), _MOST_TERMS / (1 + rough))
     if len(found.values) < quantity.count:
@@ -650,6 +641,4 @@ def polynomial_eigenvalues(problem: PlaneProblem, k: int) -> Answer:
     k = check_integer("k", k, 1, MAX_PLANE_EIGENVALUES)
     most = _MOST_TERMS / (1 if k == 1 else 2.2)
     found = _climbed(problem, frame := frame_of(problem, k > 1), partial(_eigenvalues, k), most)
-    values = found.values.astype(complex)
-    values.imag[np.abs(values.imag) <= found.errors] = 0
-    return _answer(problem, frame, replace(found, values=values))
+    return _answer(problem, frame, replace(found, values=resolved_eigenvalues(found)[0]))

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, SHARP, TINY, Array
+from noisyspec.core.arithmetic import DISTINCT, EPS, FEW_FLOATS, SHARP, TINY, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.formulas.equations import fixed
 from noisyspec.formulas.expressions import ZERO, Expr, renamed, values_of
@@ -22,7 +22,7 @@ from noisyspec.formulas.parsing import constant
 from noisyspec.model.answers import Answer
 from noisyspec.model.boundaries import Line
 from noisyspec.model.systems import System
-from noisyspec.numerics.eigensolvers import arnoldi, dense
+from noisyspec.numerics.eigensolvers import dense
 from noisyspec.numerics.operators import DENSE, changes, nearest
 from noisyspec.numerics.refinement import RESOLVED, SOUND, Measured
 from noisyspec.quantities.operators import ROUGH, Reading
@@ -31,7 +31,9 @@ from noisyspec.systems.axes import Panels
 from noisyspec.systems.draws import Rule, as_sum, own_cuts
 from noisyspec.systems.grids import Resolution, cliffs, groups, home, landing
 from noisyspec.systems.ladder import climbed
+from noisyspec.systems.operators import eigenvectors
 from noisyspec.systems.reach import (
+    dry_variables,
     is_trapped,
     long_run_grid,
     require_one_attractor,
@@ -40,7 +42,8 @@ from noisyspec.systems.reach import (
 )
 from noisyspec.systems.scouting import Cloud, first_resolution, rare_draws, scouted
 from noisyspec.systems.solves import Grid
-from noisyspec.systems.swarms import is_dry, reduced, sources
+from noisyspec.systems.statistics import require_no_spike
+from noisyspec.systems.swarms import reduced, sources
 
 # %% ../../nbs/11_internals/systems/13_questions.ipynb #8fb1c8f6
 MAX_VARIABLES = 3  # a fourth axis, or a fourth nested draw, would multiply the work by thirty or more
@@ -168,9 +171,12 @@ def grid_statistic(problem: System, quantity: Statistic) -> Answer:
     resolution = long_run_grid(system, cloud, Rule(tail=tail), far)
     found = climbed(system, resolution, partial(_statistic, quantity), level)
     require_digits(found, "The mean" if quantity.order == 1 else "The variance")
-    require_one_attractor(found.source[0], cloud)
-    require_reached(found.source[0], cloud)
-    lost, size = _lost(found.source[0]), float(found.source[1].max())
+    require_one_attractor(grid := found.source[0], cloud)
+    axes = {name: axis for name, axis in grid.rows.axes.items() if isinstance(axis, Panels)}
+    steps = {name: np.diff(np.unique(axis.edges)).min() / axis.terms / 4 for name, axis in axes.items()}
+    require_no_spike(observable, {k: x[:: 1 + len(x) // 20] for k, x in cloud.named.items()}, steps)
+    require_reached(grid, cloud)
+    lost, size = _lost(grid), float(found.source[1].max())
     return Answer(
         found.values, found.errors, "grid", problem.f, lost=lambda: lost, scale=size, limit=limit_of(found)
     )
@@ -178,23 +184,16 @@ def grid_statistic(problem: System, quantity: Statistic) -> Answer:
 # %% ../../nbs/11_internals/systems/13_questions.ipynb #51f50f67
 def _modes(grid: Grid, count: int) -> list[tuple[Any, Array, Array]]:
     """The first eigenvalues, each with its density and its function."""
-    from scipy.sparse.linalg import LinearOperator
-
     if count == 1:
         return [grid.leading]
     if grid.size <= DENSE:
         right, left = dense(grid.matrix.toarray(), count)
     else:
-        steps = (
-            LinearOperator((grid.size,) * 2, lambda v, s=s: s(v.ravel()), dtype=float)
-            for s in (grid.forward, grid.backward)
-        )
-        right, left = (arnoldi(each, count) for each in steps)  # type: ignore[assignment]
-        if not right or not left:
-            raise Unsuited("The eigenvalues lie too close together to part them.", "Ask for k=1.")
+        start = np.ones(grid.size)
+        right, left = (eigenvectors(step, start, count, 4 * EPS) for step in (grid.forward, grid.backward))
     values, densities = right[0][:count], right[1].T[:count]
     functions = left[1].T[nearest(values, left[0])]
-    tied = np.abs(values[:, None] - values) <= 1e-7 * np.abs(values)
+    tied = np.abs(values[:, None] - values) <= DISTINCT * np.abs(values)
     functions = np.linalg.pinv(functions @ densities.T * tied, rcond=TINY) @ functions
     return list(zip(values, densities, functions))
 
@@ -308,15 +307,14 @@ def _overall(first: Array, second: Array) -> Array:
     return np.asarray(np.maximum(change := np.abs(first - second), change.max() / 4))
 
 # %% ../../nbs/11_internals/systems/13_questions.ipynb #f70f35b5
-def grid_density(problem: System, points: Mapping[str, Array], index: int = 0) -> Measured:
+def grid_density(problem: System, points: Mapping[str, Array], index: int = 0) -> Answer:
     """Eigenfunction number `index` at some points, summed over the variables that are not given."""
     resolution = replace(first_grid(problem), pointwise=True)
-    for name in points.keys() & problem.steps.keys():
-        if isinstance(resolution.axes[home(problem, name)], Panels) and is_dry(problem, name):
-            raise NoisyspecError(
-                f"No continuous draw reaches {name}, so its distribution need not have a density.",
-                "Use simulate(...).histogram(name), or ask for the average of a threshold.",
-            )
+    if dry := [name for name in dry_variables(problem, resolution) if name in points]:
+        raise Unsuited(
+            f"No continuous draw reaches {dry[0]}, so its distribution need not have a density.",
+            "Use simulate(...).histogram(name), or ask for the average of a threshold.",
+        )
     axes, probes = dict(resolution.axes), grid_axes(problem)
     for name, axis in axes.items():
         cuts = any(op == "where" for op, _ in own_cuts(landing(problem, name)))
@@ -327,7 +325,8 @@ def grid_density(problem: System, points: Mapping[str, Array], index: int = 0) -
     found = climbed(problem, replace(resolution, axes=axes), partial(_density, more, index), apart=_overall)
     if not problem.weight:
         require_one_attractor(found.source[0], _scouted(problem))
-    return Measured(found.values[:-200], type(found.error)(found.errors[:-200]))
+    count = len(next(iter(points.values())))
+    return Answer(found.values[:count], found.errors[:count], "grid")
 
 # %% ../../nbs/11_internals/systems/13_questions.ipynb #41391967
 def grid_axes(problem: System) -> dict[str, Array]:

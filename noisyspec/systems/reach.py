@@ -35,7 +35,7 @@ def require_one_attractor(grid: Grid, cloud: Cloud) -> None:
             )
 
 # %% ../../nbs/11_internals/systems/12_reach.ipynb #e411d30e
-def _dry(system: System, resolution: Resolution) -> list[str]:
+def dry_variables(system: System, resolution: Resolution) -> list[str]:
     """The variables on panels that no continuous draw reaches."""
     panels = [name for name in system.steps if isinstance(resolution.axes[home(system, name)], Panels)]
     return [name for name in panels if is_dry(system, name)]
@@ -50,7 +50,7 @@ def _switches(system: System, names: Collection[str]) -> list[Expr]:
 def long_run_grid(system: System, cloud: Cloud, rule: Rule, far: Mapping[str, Array]) -> Resolution:
     """The first grid for a question about the long run, if one can serve."""
     resolution = first_resolution(system, cloud, False, rule, far)
-    if dry := _dry(system, resolution):
+    if dry := dry_variables(system, resolution):
         some = {name: values[:: 1 + len(values) // 2000] for name, values in cloud.named.items()}
         slopes = [landing(system, row).derivative(name) for row in dry for name in dry]
         matrices = rows_of(slopes, some, len(some[dry[0]])).T.reshape(-1, len(dry), len(dry))
@@ -89,7 +89,7 @@ def is_trapped(density: Array, unreached: Array) -> bool:
 
 # %% ../../nbs/11_internals/systems/12_reach.ipynb #5e17bf2e
 def _require_visited(grid: Grid, unreached: Array) -> None:
-    if not (dry := _dry(grid.system, grid.resolution)):
+    if not (dry := dry_variables(grid.system, grid.resolution)):
         return
     named, masses = grid.rows.named, np.abs(grid.leading.density)
     sides = [values_of(e, named) > 0 for e in _switches(grid.system, dry) if e.names <= named.keys()]

@@ -9,7 +9,7 @@ __all__ = []
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from noisyspec.numerics.operators import factorised, shifted
 from noisyspec.quantities.operators import ROUGH, Mode, Operator, inverted
 from noisyspec.systems.draws import rule_of
 from noisyspec.systems.grids import Resolution, Rows
+from noisyspec.systems.operators import eigenvectors
 
 # %% ../../nbs/11_internals/systems/10_solves.ipynb #dd318e7d
 @dataclass(frozen=True)
@@ -63,11 +64,10 @@ def _perron(matrix: Array) -> Array:
 class Grid(Operator):
     """The operator of a system at one resolution. `level` is about the mean of its observable.
 
-    Iterations stop at the relative `residual`. That for a stationary density starts from a `guess`, if there is one.
+    Iterations stop at the relative `residual`.
     """
 
     residual = EPS / 100
-    guess: Array | None = None
 
     def __init__(
         self,
@@ -196,23 +196,8 @@ class Grid(Operator):
             masses.append(np.repeat(panels, axis.terms))
         return np.asarray(np.sqrt(reduce(np.minimum.outer, masses).ravel() + EPS**4))
 
-    def follow(self, other: "Grid") -> None:
-        """Take the stationary density of another grid as the guess, with each mass shared among the nodes around it."""
-        if "leading" in vars(other) and not other.losses.any():
-            table = other.leading.density.reshape(other.rows.shape)
-            for old, new in zip(other.rows.axes.values(), self.rows.axes.values()):
-                cells, shares = (
-                    new.cells(old.nodes),
-                    np.zeros((len(old.nodes), len(new.nodes) // new.terms, new.terms)),
-                )
-                shares[np.arange(len(cells)), cells] = (
-                    new.basis(old.nodes[:, None], cells)[:, 0] @ new.to_nodes
-                )
-                table = np.tensordot(table, shares.reshape(len(cells), -1), (0, 0))
-            self.guess = table.ravel()
-
     def _stationary(self) -> Array:
-        r = np.full(self.size, 1 / self.size) if self.guess is None else self.guess
+        r = np.full(self.size, 1 / self.size)
         for _ in range(3):
             r = self.forward(r)
         if self.direct:
@@ -235,24 +220,11 @@ class Grid(Operator):
         return r
 
     def _rightmost(self, backward: bool) -> Array:
-        from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
-
-        step = self.backward if backward else self.forward
         if self.is_chain and self.size < 600:
             return _perron(self.matrix.T.toarray() if backward else self.matrix.toarray())
-        if self.size < 40:
-            values, vectors = np.linalg.eig(self.matrix.T.toarray() if backward else self.matrix.toarray())
-        else:
-            inverse = self.direct and not self.system.weight
-            apply = (lambda v: self.solve(v, backward)) if inverse else step
-            operator, first = LinearOperator((self.size,) * 2, apply, dtype=float), np.ones(self.size)
-            try:
-                values, vectors = eigs(operator, 1, which="LR", v0=first, ncv=30, tol=4 * EPS, maxiter=30)
-            except ArpackError:
-                raise Unsuited(
-                    "The survivors do not settle into one distribution.", "Use simulate."
-                ) from None
-        vector = vectors[:, np.argmax(values.real)]
+        step, inverse = self.backward if backward else self.forward, self.direct and not self.system.weight
+        apply = partial(self.solve, backward=backward) if inverse else step
+        vector = eigenvectors(apply, np.ones(self.size), 1, 4 * EPS)[1][:, 0]
         vector = (vector / vector[np.argmax(np.abs(vector))]).real
         for _ in range(4):  # which gives the tails their digits
             vector = step(vector / (np.abs(vector).max() + TINY))
@@ -286,12 +258,10 @@ class Grid(Operator):
             states = {each: known[rows] for each, known in states.items()} | {name: values[columns]}
         return Rows(system, self.resolution, states, spend=self.spend), owner, chances
 
-    @cached_property
-    def first(self) -> Array:
-        """For each start, the density after one step, and last the chance of loss."""
-        rows, owner, chances = self.started
-        shares = (chances * (owner == n) for n in range(owner.max() + 1))
-        return np.array([np.append(rows.products[0].forward(each), each @ rows.losses) for each in shares])
+    def strays(self, name: str) -> Array:
+        """Where the steps end that miss the axis of a variable, those from any starts included."""
+        begun = [self.started[0]] if "started" in vars(self) else []
+        return np.concatenate([rows.strays[name] for rows in (self.rows, *begun)])
 
 # %% ../../nbs/11_internals/systems/10_solves.ipynb #ea638037
 def _unknown(system: System, resolution: Resolution, name: str) -> tuple[Array, Array]:

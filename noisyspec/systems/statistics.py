@@ -7,21 +7,50 @@ __all__ = []
 
 # %% ../../nbs/08_systems/07_statistics.ipynb #bf1715be
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, GOLDEN, HUGE, TINY, Array
-from noisyspec.core.errors import NoisyspecError
+from noisyspec.core.arithmetic import EPS, GOLDEN, HALF_DIGITS, HUGE, TINY, Array
+from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.formulas.equations import depends
-from noisyspec.formulas.expressions import ZERO, Expr, evaluate, rounding
-from noisyspec.numerics.refinement import NO_DIGIT, RESOLVED, Measured
+from noisyspec.formulas.expressions import ZERO, Expr, degree, evaluate, rounding, values_of
+from noisyspec.numerics.refinement import AT_ONCE, MAX_HALVINGS, NO_DIGIT, RESOLVED, Measured
 from noisyspec.quantities.operators import Mode, Operator, Reading
 from noisyspec.quantities.statistics import Statistic
 from noisyspec.systems.boxes import hull_of
 from noisyspec.systems.operators import PlaneGrid, PlaneProblem, Solved, plane_reading
+
+# %% ../../nbs/08_systems/07_statistics.ipynb #cdd66742
+def require_no_spike(observable: Expr, usual: Mapping[str, Array], steps: Mapping[str, float]) -> None:
+    """Give way if the observable has a spike that these steps pass over, among some usual values of its names."""
+    if not steps or observable.fold(degree) < math.inf:
+        return
+    first = np.array([usual[name] for name in steps])
+
+    def at(expr: Expr, points: Array) -> Array:
+        return np.asarray(values_of(expr, {**usual, **dict(zip(steps, points))}) + 0 * points[0])
+
+    found = [points := np.stack([first, first], axis=1)]  # the second set begins where the last zeros were
+    for part in (node for node, _ in observable.steps if node.op in ("name", "add", "sub")):
+        points, slopes = np.stack([first, points[:, 1]], axis=1), [part.derivative(name) for name in steps]
+        for _ in range(MAX_HALVINGS * (part is not observable)):
+            gradient = np.array([at(slope, points) for slope in slopes])
+            move = np.nan_to_num(gradient * at(part, points) / (gradient**2).sum(axis=0), posinf=0, neginf=0)
+            points = points - move
+            if np.all(np.abs(move) <= HALF_DIGITS * np.abs(first).max()):
+                break
+        found.append(points)
+    for step in np.diag([*steps.values()]):
+        row = at(observable, np.hstack(found)[:, None] + np.outer(step, np.arange(-3, 4))[..., None, None])
+        before, own, after = np.diff(row, 4, axis=0)
+        if np.any(
+            (np.maximum(before / own, after / own) < -0.6)
+            & (np.abs(own) > HALF_DIGITS * np.abs(row).max(axis=0))
+        ):
+            raise Unsuited("The observable has a spike that is too narrow for a grid.", "Use simulate.")
 
 # %% ../../nbs/08_systems/07_statistics.ipynb #aafed805
 def masses_and_floors(grid: PlaneGrid) -> tuple[Array, Array]:
@@ -67,8 +96,11 @@ def beyond(
     return float(max(sums))
 
 # %% ../../nbs/08_systems/07_statistics.ipynb #c79467db
-def check_plane_mean_exists(problem: PlaneProblem, order: int, centre: Array, spreads: Array) -> None:
-    """Refuse an observable whose power `order` has no mean. The rim is an ellipse with these half axes."""
+def check_observable(problem: PlaneProblem, order: int, centre: Array, spreads: Array, steps: Array) -> None:
+    """Refuse an observable whose power `order` has no mean, or that has a spike which these `steps` pass over.
+
+    The rim is an ellipse with the half axes `spreads`.
+    """
     observable, turns = problem.observable or ZERO, 2 * np.pi * GOLDEN * np.arange(1, 22)
     rim = centre[:, None] + spreads[:, None] * np.array([np.cos(turns), np.sin(turns)])
     moment = beyond(problem, lambda x: np.abs(evaluate(observable, *x)) ** order, centre, rim, 0.1, np.inf)
@@ -78,12 +110,21 @@ def check_plane_mean_exists(problem: PlaneProblem, order: int, centre: Array, sp
             "tails of the noise are too heavy for it.",
             "Ask for one that grows more slowly.",
         )
+    require_no_spike(observable, dict(zip("xy", rim)), dict(zip("xy", steps)))
+
+# %% ../../nbs/08_systems/07_statistics.ipynb #ede941e0
+def fibonacci_lattice(most: float) -> Array:
+    """At most so many points [point, variable] of the unit square, of which no two share a value of either variable."""
+    turn, count = 1, 2
+    while turn + count <= most:
+        turn, count = count, turn + count
+    return np.asarray(np.outer(np.arange(count), [1, turn]) % count / count)
 
 # %% ../../nbs/08_systems/07_statistics.ipynb #c2e5f7bc
 def _unseen(grid: PlaneGrid, excess: Callable[[Array], Array]) -> float:
     """The mean of the excess, where the grid has no digits."""
     (masses, floors), hull = masses_and_floors(grid), hull_of(grid.problem.f)
-    inside = hull[:, :1] + np.diff(hull) * (np.outer([GOLDEN, 2**0.5], np.arange(1, 4000)) % 1)
+    inside = hull[:, :1] + np.diff(hull) * fibonacci_lattice(grid.size).T
     holes = grid.unfelt * np.nan_to_num(excess(inside), posinf=0).max()
     rim = (masses > floors) & ((masses < 10 * floors) | grid.outer.any(axis=(0, 1)))
     if not rim.any():
@@ -144,19 +185,13 @@ class Halves:
         return np.asarray(modes.ravel().view(float))
 
 # %% ../../nbs/08_systems/07_statistics.ipynb #8a14a657
-_LATTICE_POINTS = 250_000  # which a transform takes in a twentieth of a second
-
-
 def _lattices(grid: PlaneGrid, cells: Array, count: int = 5) -> Iterator[Lattice]:
-    """Each has the same points in every one of the grid's cells that are chosen."""
-    sizes = [1, 2]
-    while sum(sizes[-2:]) * cells.sum() <= _LATTICE_POINTS:
-        sizes.append(sum(sizes[-2:]))  # Fibonacci's numbers
-    lattice = np.outer(np.arange(sizes[-1]), [1, sizes[-2]]) / sizes[-1]
+    """Each has the same points in every one of the grid's cells that are chosen. Their x, y and values fill a batch."""
+    lattice = fibonacci_lattice(AT_ONCE / 3 / cells.sum())
     for n in range(count):
-        shifts = (lattice + np.array([n + 0.5, (2 * n) % count + 0.5]) / count / sizes[-1]) % 1 - 0.5
+        shifts = (lattice + np.array([n + 0.5, (2 * n) % count + 0.5]) / count / len(lattice)) % 1 - 0.5
         x = (grid.x[:, cells, None] + (shifts * grid.steps).T[:, None]).reshape(2, -1)
-        yield Lattice(grid, grid.problem.f.wrap(x), grid.steps.prod() / sizes[-1])
+        yield Lattice(grid, grid.problem.f.wrap(x), grid.steps.prod() / len(lattice))
 
 # %% ../../nbs/08_systems/07_statistics.ipynb #916d954b
 def statistic_on(observable: Expr, quantity: Statistic, solved: Solved) -> Reading:
@@ -198,14 +233,16 @@ def statistic_on(observable: Expr, quantity: Statistic, solved: Solved) -> Readi
 def plane_statistic(problem: PlaneProblem, quantity: Statistic) -> Measured:
     """A statistic of the problem's observable. The source is that of `plane_reading`."""
     assert problem.observable is not None
-    check_plane_mean_exists(problem, quantity.order, hull_of(problem.f).mean(axis=1), problem.spreads)
+    check_observable(
+        problem, quantity.order, hull_of(problem.f).mean(axis=1), problem.spreads, problem.spreads / 4
+    )
     found = plane_reading(
         problem, partial(statistic_on, problem.observable, quantity), brisk=problem.weight is None
     )
-    (size, blur, _), error = found.source, found.errors.max()
+    size, error = found.source[0], found.errors.max()
     if error <= NO_DIGIT * (size + np.abs(found.values).max()) or not depends(problem.observable, "x", "y"):
         return found
-    if not np.max(blur) < error / 10:
+    if not np.max(found.error.range) < error / 10:
         raise NoisyspecError(
             "The grid cannot resolve this statistic: it comes from points that orbits visit too rarely, or from a "
             "pole of the observable. It may not exist.",

@@ -8,6 +8,8 @@ import pytest
 from scipy import integrate, linalg, special, stats
 
 import noisyspec as ns
+from noisyspec.api.methods import problem_of
+from noisyspec.systems.lifetimes import _stays_inside
 
 Z, U, INF = stats.norm(), stats.uniform(), math.inf
 QUEUE = ns.Model("w' = max(0, w + S - A)", S=stats.expon(), A=stats.expon(scale=1 / 0.7))
@@ -185,6 +187,14 @@ def test_walls_that_no_scout_meets():
     two = ns.lifetime(ns.Model("x' = x/2 + 0.6*u + 0.8*v", u=Z, v=Z), start=0, window=(-INF, 6.5))
     one = ns.lifetime("x/2", 1, 0, window=(-INF, 6.5))
     right(two, one.value, 1e-5, one.error / one.value)
+
+
+def test_a_wall_that_only_the_corners_of_the_grid_reach():
+    """The moduli of the responses to one draw add up to 1.47. A bound by boxes gives 1.98."""
+    f = ns.Model("x[t+1] = 0.3393*x[t] - 0.1568*x[t-1] + z", z=stats.uniform(-2, 4))
+    assert ns.lifetime(f, start=0, window=(-3, 3)).value == INF
+    for wall, start, kept in (2.96, 0, True), (2.92, 0, False), (2.96, {"x": 2.9, "x[t-1]": -2.9}, False):
+        assert _stays_inside(problem_of(f, window=(-wall, wall), start=start)) == kept
 
 
 def test_a_mean_over_survivors():

@@ -16,6 +16,7 @@ from noisyspec.systems.answers import fourier_eigenvalues, fourier_statistic
 from noisyspec.systems.axes import Panels
 from noisyspec.systems.ladder import _finer
 from noisyspec.systems.polynomials import polynomial_statistic
+from noisyspec.systems.questions import grid_statistic
 
 
 def agree(found, exact, below, slack=0.0):
@@ -199,6 +200,26 @@ def test_a_bump_of_the_observable_between_the_nodes():
     with np.errstate(all="ignore"):
         found = polynomial_statistic(problem, Statistic(1))
     agree(found, 1 + 1e-8 * math.exp(-0.5 / 1.0001) / 1.0001**0.5, 1e-6)
+
+
+@pytest.mark.parametrize("spike", ["exp(-(x - 1)**2/1e-12)", "1/(1 + 1e12*((x - y)**2 + (x + y - 1)**2))"])
+@pytest.mark.parametrize("method", [polynomial_statistic, fourier_statistic, grid_statistic])
+def test_a_spike_that_no_node_meets(method, spike):
+    problem = problem_of(ns.PlaneMap("0.6*x", "0.3*y + x"), 0.8, observable=f"x**2 + {spike}")
+    with pytest.raises(Unsuited, match="spike"), np.errstate(all="ignore"):
+        method(problem, Statistic(1))
+
+
+@pytest.mark.slow
+def test_the_mean_of_a_spike():
+    found = ns.average(ns.PlaneMap("0.6*x", "0.3*y + x"), "x**2 + exp(-(x - 1)**2/2e-9)", 0.8)
+    agree(found, 1 + 1e-9**0.5 * math.exp(-0.5), 1e-2)
+
+
+@pytest.mark.slow
+def test_the_third_eigenvalue_of_a_saddle_with_bounded_noise():
+    found = ns.spectrum(ns.PlaneMap("1 - 1.5*x + 0.3979*y", "x", kick=(1, 0)), 0.321, 3, "uniform")
+    agree(found, -((-1 / 1.73) ** np.arange(1, 4)), 2e-4)  # its multipliers are -1.73 and 0.23
 
 
 @pytest.mark.parametrize("observable, exact", [("cos(5*x)", math.exp(-12.5)), ("exp(5*x)", math.exp(12.5))])
