@@ -32,7 +32,16 @@ from noisyspec.model.unseen import unseen_size
 from noisyspec.numerics import swarms
 from noisyspec.numerics.orbit_means import UNSEEN, block_error, over_run
 from noisyspec.numerics.refinement import NO_DIGIT, Error
-from noisyspec.numerics.swarms import ALL_BLOCKS, DiedOut, Record, recorded_run
+from noisyspec.numerics.swarms import (
+    ALL_BLOCKS,
+    FEW,
+    MORE_WALKERS,
+    WALKERS,
+    BinCounts,
+    DiedOut,
+    Record,
+    recorded_run,
+)
 
 # %% ../../nbs/11_internals/finite/05_simulation.ipynb #9e59a154
 @dataclass(frozen=True)
@@ -85,13 +94,10 @@ def _outer(extent: Extent) -> Callable[[Array], Array]:
     return lambda x: (x < low) | (x > high)
 
 # %% ../../nbs/11_internals/finite/05_simulation.ipynb #1c4fe689
-_TRIAL_WALKERS = 2000  # a tenth of the usual swarm, which sees a share of 1e-5
-
-
 def _trial(plan: Plan, extent: Extent, _: bool) -> Modes:
     """The outer share of a small swarm, or no modes if too many of its walkers are on their way out."""
     with suppress(DiedOut):
-        record = replace(plan, extent=extent, walkers=min(plan.walkers, _TRIAL_WALKERS)).run(_outer(extent))
+        record = replace(plan, extent=extent, walkers=min(plan.walkers, WALKERS // 2)).run(_outer(extent))
         if not record.thin:
             share = record.means.mean() * (record.means.mean() > record.unseen)
             return Modes(np.ones(1), Error(), np.full((1, 2), share), extent, 1)
@@ -148,12 +154,20 @@ class SeededRun(Tabular, Plottable):
                 "which need no waiting.",
             )
 
+    def _histogram(self, counts: BinCounts, record: Record, totals: Array, doubt: float = 0.0) -> "Histogram":
+        """The density in the blocks after the first, as shares of their `totals`. `doubt` is a relative error."""
+        self._check_memory(record)
+        areas = totals * (counts.edges[1] - counts.edges[0])
+        density = np.array(counts.rows)[1:, :, 0] / areas[:, None]
+        errors = block_error(density, record.growth.std(ddof=1)) + UNSEEN / areas.sum()
+        return Histogram(counts.edges, mean := density.mean(axis=0), errors + doubt * mean)
+
     def _mean(self, record: Record, observable: Any, unseen: float, doubt: float = 0.0) -> Estimate:
         """The mean of a record's first value, to which a rare step may add `unseen`."""
         if not np.all(np.abs(record.means) < HUGE):
             raise no_value("observable")
         self._check_memory(record)
-        found = over_run(record.means[:, :1], 0.0, growth=record.growth)
+        found = over_run(record.means[:, :1], 0.0, growth=record.growth.std(ddof=1))
         doubt += unseen * record.unseen * record.family
         mean = Estimate(found.values.item(), float(found.errors.item() + doubt))
         answer = Answer(mean.value, mean.error, STATISTICAL, self, remarks=self.survivors)
@@ -165,7 +179,7 @@ def rates_of(record: Record, doubt: float = 0.0) -> tuple[Estimate, Estimate]:
     if record.thin:
         raise NoisyspecError(
             "The swarm nearly dies out, and descends from too few walkers to trust.",
-            "Raise walkers or sigma, and check that the domain or window holds a repeller or an attractor.",
+            MORE_WALKERS,
         )
     (rate, error), nu = record.rate, math.exp(-record.rate[0])
     return Estimate(nu, nu * math.expm1(error + doubt)), Estimate(rate, error + doubt)
@@ -186,31 +200,8 @@ class Histogram(Result, _Bins):
     def __repr__(self) -> str:
         return printable(self._with_notes(super().__repr__()))
 
-# %% ../../nbs/11_internals/finite/05_simulation.ipynb #c90b7f4e
-class BinCounts:
-    """Counts the walkers of any swarm in the equal bins between some `edges`, in blocks of so many steps."""
-
-    def __init__(self, edges: Array, block: int) -> None:
-        self.edges, self.block, self.steps, self.rows = edges, block, 0, list[Array]()
-
-    def add(self, x: Array) -> Array:
-        """Count the walkers of one step. As an observable, this is 0."""
-        if self.steps % self.block == 0:
-            self.rows.append(np.zeros(len(self.edges) - 1))
-        self.rows[-1] += np.histogram(x, len(self.edges) - 1, (self.edges[0], self.edges[-1]))[0]
-        self.steps += 1
-        return np.zeros_like(x)
-
-    def histogram(self, record: Record, totals: Array, doubt: float = 0.0) -> Histogram:
-        """The density in the blocks after the first, as shares of their `totals`. `doubt` is a relative error."""
-        areas = totals * (self.edges[1] - self.edges[0])
-        density = np.array(self.rows[1:]) / areas[:, None]
-        errors = block_error(density, record.growth.std(ddof=1)) + UNSEEN / areas.sum()
-        return Histogram(self.edges, mean := density.mean(axis=0), errors + doubt * mean)
-
 # %% ../../nbs/11_internals/finite/05_simulation.ipynb #f277e00a
 MAX_STEPS = 10**6  # which take some seconds even for a few walkers
-_FEWEST_LIVES = 200  # fewer give a mean lifetime to worse than a quarter, at four standard errors
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -252,7 +243,7 @@ class Simulation(SeededRun):
         """The mean along surviving orbits of a formula in x and df, or of a function."""
         require_stationary(problem := self._swarm.problem)
         record = self._repeated(given := observed(observable, problem.f, problem.boundary))
-        x = np.resize(record.places[-1], _TRIAL_WALKERS)
+        x = np.resize(record.places[-1], WALKERS)
         hidden = unseen_size(
             given, x, problem.noise.sample(np.random.default_rng(0), len(x)), problem.strength
         )
@@ -274,10 +265,12 @@ class Simulation(SeededRun):
         ends = self.extent if whole else self._swarm.extent.core
         edges = np.linspace(*ends, check_integer("bins", bins, 1, 10_000) + 1)
         counts = BinCounts(edges, self._swarm.block)
-        self._check_memory(record := self._repeated(counts.add))
-        if not (totals := np.sum(counts.rows[1:], axis=1)).all():
+        record = self._repeated(counts.add)
+        if not (totals := np.sum(counts.rows[1:], axis=(1, 2))).all():
             raise NoisyspecError("Too few walkers lie in the domain.", "Move the domain, or raise walkers.")
-        return counts.histogram(record, totals, CUT * self._outer_share).about(self, "histogram", bins=bins)
+        return self._histogram(counts, record, totals, CUT * self._outer_share).about(
+            self, "histogram", bins=bins
+        )
 
     def lifetime(self, x0: float) -> Estimate:
         """The mean number of steps until the orbit of x0 is lost, counted as `Spectrum.lifetime` counts it."""
@@ -291,8 +284,8 @@ class Simulation(SeededRun):
             if swarm.problem.keeps_all(self.extent):
                 return Estimate(math.inf, 0.0)
             raise NoisyspecError("Too few walkers are lost to measure a lifetime.", "Raise sigma or steps.")
-        walkers = min(self.walkers, int(4 * self.walkers * self.steps * rate.value))
-        if walkers < _FEWEST_LIVES or rate.value * MAX_STEPS < 2 * math.log(walkers):  # some may outlast it
+        walkers = min(max(self.walkers, FEW), int(4 * self.walkers * self.steps * rate.value))
+        if walkers < FEW or rate.value * MAX_STEPS < 2 * math.log(walkers):  # some may outlast it
             raise NoisyspecError("The lifetime is too long to simulate.", "Raise walkers, or use spectrum.")
         (a, b), rng = swarm.problem.window or swarm.extent.core, np.random.default_rng([self.seed, 1])
         swarm = replace(swarm, extent=swarm.extent.holding(start, start))

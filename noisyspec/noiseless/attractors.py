@@ -34,7 +34,7 @@ from noisyspec.model.maps import Map
 from noisyspec.model.repeller import Formulas, repeller
 from noisyspec.model.segments import EDGE, End, tolerance, without, zeros
 from noisyspec.noiseless.periodic import Loops, corrections, polished
-from noisyspec.numerics.orbit_means import SAMPLE, Shake, beside
+from noisyspec.numerics.orbit_means import LOOK, Shake, beside
 
 # %% ../../nbs/07_noiseless/04_attractors.ipynb #289d75b6
 def _length(f: Map, x: Array | float) -> float:
@@ -172,7 +172,7 @@ class Dynamics:
     def settled(self, x: float, stages: int = 2) -> Attractor | None:
         """Where the orbit of x settles, or None if it leaves."""
         for stage, steps in enumerate(_STAGES, start=1):
-            shake = shake_of(self.f, np.append(x, self.orbit(x, SAMPLE)))
+            shake = shake_of(self.f, np.append(x, self.orbit(x, LOOK)))
             if len(orbit := self.orbit(x, steps, shake)) < steps:
                 return None
             stretches, x = np.log(np.abs(self.f.slope(orbit))), float(orbit[-1])

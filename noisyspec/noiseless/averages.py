@@ -30,8 +30,9 @@ from noisyspec.model.problems import Problem, over_fits
 from noisyspec.noiseless.attractors import Attractor, stable_cycle
 from noisyspec.noiseless.choosing import answer, remedied
 from noisyspec.noiseless.collocation import collocated, statistic_job
-from noisyspec.noiseless.long_orbits import Walkers, orbit_covariances, orbit_mean, orbit_power
+from noisyspec.noiseless.long_orbits import Orbits
 from noisyspec.noiseless.spectra import Eigenvalues, lost_share
+from noisyspec.numerics import runs
 from noisyspec.numerics.refinement import NO_DIGIT, RESOLVED, Error, Measured
 from noisyspec.quantities.operators import Mode, Operator
 from noisyspec.quantities.statistics import Statistic
@@ -154,11 +155,13 @@ class Moments:
         return found
 
     def by_orbits(self, problem: Problem, attractor: Attractor) -> Measured:
-        walkers, observable = Walkers(problem.f, attractor), problem.carried[-1]
-        goal = problem.goal(0.0) if self.thorough or not problem.rtol else max(problem.goal(0.0), NO_DIGIT)
-        if self.quantity.order == 1:
-            return orbit_mean(walkers, observable, goal)
-        return orbit_covariances(walkers, observable, self.quantity.lags, goal)
+        rtol = problem.rtol if self.thorough else problem.rtol and max(problem.rtol, NO_DIGIT)
+        run, quantity = Orbits(problem.f, attractor, problem.carried[-1], rtol), self.quantity
+        if isinstance(quantity, Power):
+            return runs.periodogram(run, np.array(quantity.omega))
+        if quantity.order == 1:
+            return run.mean()
+        return runs.variance(run) if quantity.lags is None else runs.covariances(run, quantity.lags)
 
 # %% ../../nbs/11_internals/noiseless/02_averages.ipynb #05807ba0
 @dataclass(frozen=True)
@@ -181,9 +184,6 @@ class Powers(Moments):
             f"{lines_text(lines)}.",
             "Give sigma > 0, which broadens them, or ask for the correlation.",
         )
-
-    def by_orbits(self, problem: Problem, attractor: Attractor) -> Measured:
-        return orbit_power(Walkers(problem.f, attractor), problem.carried[-1], np.array(self.quantity.omega))
 
 # %% ../../nbs/11_internals/noiseless/02_averages.ipynb #588317a3
 @remedied()

@@ -25,8 +25,9 @@ from noisyspec.model.repeller import repeller
 from noisyspec.noiseless.attractors import Attractor, Dynamics
 from noisyspec.noiseless.collocation import collocated, density_job
 from noisyspec.noiseless.listing import cycle_at
-from noisyspec.noiseless.long_orbits import WALKERS, Walkers, orbit_density
+from noisyspec.noiseless.long_orbits import orbit_density
 from noisyspec.numerics.refinement import RESOLVED, Error, Measured, TooLarge
+from noisyspec.numerics.swarms import WALKERS
 
 # %% ../../nbs/11_internals/noiseless/01_choosing.ipynb #7274c64e
 class Question(Protocol):
@@ -167,4 +168,4 @@ class DensityAt:
         return collocated(problem, density_job(self.x), None, None if problem.weight else inside)
 
     def by_orbits(self, problem: Problem, attractor: Attractor) -> Measured:
-        return orbit_density(Walkers(problem.f, attractor), attractor, self.x)
+        return orbit_density(problem.f, attractor, self.x)

@@ -18,10 +18,11 @@ from noisyspec.model.problems import Problem
 from noisyspec.noiseless.attractors import Attractor, stable_cycle
 from noisyspec.noiseless.choosing import answer, remedied
 from noisyspec.noiseless.collocation import Collocation, Cuts, Reading, collocated
-from noisyspec.noiseless.long_orbits import BLOCK, WALKERS, Walkers, orbit_mean
-from noisyspec.numerics.orbit_means import GROUPS
-from noisyspec.numerics.profiles import Profile, of_atoms, of_sample
+from noisyspec.noiseless.long_orbits import Orbits
+from noisyspec.numerics.profiles import Profile, of_atoms
 from noisyspec.numerics.refinement import Error, Measured
+from noisyspec.numerics.runs import profile_of
+from noisyspec.numerics.swarms import BLOCK
 from noisyspec.quantities.distributions import Laws
 
 # %% ../../nbs/11_internals/noiseless/20_distributions.ipynb #3164d685
@@ -108,18 +109,12 @@ class _Question:
         return collocated(problem, job, None, inside)
 
     def by_orbits(self, problem: Problem, attractor: Attractor) -> Measured:
-        walkers, x = Walkers(problem.f, attractor), np.empty((4 * BLOCK, WALKERS))
-        orbit_mean(walkers, Observable("x", walkers.f))  # which refuses walkers that do not mix
-        for row in x:
-            walkers.move()
-            row[:] = walkers.points[0]
-        time, walker = np.indices(x.shape).reshape(2, -1)
-        found = of_sample(x.ravel(), problem.core, np.array([walker % GROUPS, time * 8 // len(x)]), 1 / 16)
-        # then the walkers move as one, and fill the attractor only to its gaps
-        apart = not walkers.independent
-        return Measured(
-            self._kept(replace(found, slack=found.slack + walkers.gaps.share + apart / len(x))), Error()
-        )
+        run = Orbits(problem.f, attractor, Observable("x", problem.f))
+        run.mean()  # which refuses walkers that do not mix
+        found = profile_of(x := run.swarm.paths(4 * BLOCK, run.observable, 0), problem.core)
+        # Walkers that move as one fill the attractor only to its gaps.
+        slack = found.slack + run.swarm.gaps.share + run.as_one / len(x)
+        return Measured(self._kept(replace(found, slack=slack)), Error())
 
 # %% ../../nbs/11_internals/noiseless/20_distributions.ipynb #8831e456
 @remedied()

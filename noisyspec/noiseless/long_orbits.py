@@ -6,42 +6,26 @@
 __all__ = []
 
 # %% ../../nbs/07_noiseless/08_long_orbits.ipynb #474476b5
-import copy
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import HUGE, TINY, Array
+from noisyspec.core.arithmetic import TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import in_place
 from noisyspec.model.maps import Map
 from noisyspec.model.observables import Observable
 from noisyspec.model.unseen import unseen_size
 from noisyspec.noiseless.attractors import Attractor, limits_of, shake_of
-from noisyspec.numerics.orbit_means import (
-    GROUPS,
-    SLIGHT,
-    STANDARD_ERRORS,
-    UNSEEN,
-    Gaps,
-    long_run,
-    over_run,
-    standard_error,
-)
-from noisyspec.numerics.periodograms import periodogram
+from noisyspec.numerics.orbit_means import GROUPS, SLIGHT, UNSEEN, Gaps, over_run
 from noisyspec.numerics.refinement import Error, Measured
-from noisyspec.numerics.swarms import Swarm
+from noisyspec.numerics.runs import Run
+from noisyspec.numerics.swarms import BLOCK, MEMORY, WALKERS, BinCounts, Swarm
 
 # %% ../../nbs/07_noiseless/08_long_orbits.ipynb #37be7f03
-WALKERS = 3072  # which fill a processor's cache
-BLOCK = 128  # steps, a multiple of the number of bands that period doubling leaves
-_DOUBLINGS = 4  # of a run of eight blocks, which then takes about half a second
-
-
 class Walkers(Swarm):
     """A swarm on a chaotic attractor. An observable for it is what `with_image` gives."""
 
@@ -51,7 +35,7 @@ class Walkers(Swarm):
         x, alone = x + (x.mean() - x) * SLIGHT * rng.random(WALKERS), with_image(f)
 
         def step(points: Array, n: int, observable: Any) -> tuple[Sequence[Array], None]:
-            image, *values = (observable or alone)(x)
+            image, *values = (observable or alone)(x := points[0])
             if values and values[0] is x:
                 values = [x.copy()]
             x[:] = f.boundary.wrap(image) if winding else image
@@ -62,185 +46,73 @@ class Walkers(Swarm):
                         "turning point.",
                         "Give a small sigma.",
                     )
-                x[:] = shake(x, rng.random(WALKERS))
+                x[:] = shake(x, rng.random(len(x)))
             return values, None
 
         super().__init__(x[None], step, rng)
-        parting, longest = -math.log(SLIGHT) / max(attractor.exponent, TINY), BLOCK * 2**_DOUBLINGS
-        self.independent = parting < longest  # we wait no longer than for the longest block
-        self.run(max(int(min(1.5 * parting, longest)), BLOCK))
-        orbit = attractor.points[None, -6 * longest :]  # as long as the part of a run that counts
-        self.gaps = Gaps(orbit, lambda way: way - winding * np.round(way / winding) if winding else way)
+        parting = -math.log(SLIGHT) / max(attractor.exponent, TINY)
+        self.independent = parting < MEMORY
+        self.run(max(int(min(1.5 * parting, MEMORY)), BLOCK))
+        orbit = attractor.points[None, -6 * MEMORY :]  # no shorter than the part of a run that counts
+        self.gaps = Gaps(orbit, [winding])
 
-    def skipped(self, observable: Observable) -> float:
-        """What the gaps between the places that the walkers visit may add to the mean of an observable."""
-        return self.gaps.error(lambda x: observable(self.f.boundary.wrap(x[0])))
+    def resize(self, walkers: int) -> None:
+        """Keep successive points of the orbit, which share out any bands evenly."""
+        self.points, self.walkers = self.points[:, :walkers], min(walkers, self.walkers)
 
 # %% ../../nbs/07_noiseless/08_long_orbits.ipynb #ba1c38a8
 def with_image(*functions: Map | Observable) -> Callable[[Array], list[Array]]:
     """The map and any observable as one function of the walkers. Each call may overwrite the last one's results."""
     if all(each.opaque is None and each.pieces[0].left.x == -np.inf for each in functions):
-        return in_place([each.pieces[0].expr for each in functions], WALKERS)
+        of_size = cache(partial(in_place, [each.pieces[0].expr for each in functions]))
+        return lambda x: of_size(len(x))(x)
     return lambda x: [each.values(x) for each in functions]
 
 # %% ../../nbs/07_noiseless/08_long_orbits.ipynb #b40b41f9
-_GOAL = 1.4e-3  # of the spread of an observable, which the shortest run usually reaches
+class Orbits(Run):
+    """The long run of an observable on a chaotic attractor."""
 
+    swarm: Walkers
 
-def over_blocks(
-    walkers: Walkers,
-    block: Callable[[], tuple[Array, Any]],
-    unseen: float,
-    skipped: float,
-    doublings: int = _DOUBLINGS,
-    whole: bool = False,
-    goal: float = 0.0,
-) -> Measured:
-    """The mean of `block()`, which gives values [value, walker] and their unit, over a run that is long enough.
+    def __init__(self, f: Map, attractor: Attractor, given: Observable, rtol: float | None = None) -> None:
+        super().__init__(walkers := Walkers(f, attractor), with_image(f, given), rtol)
+        self.given, self.as_one, x = given, not walkers.independent, walkers.points[0]
+        self._unseen, self._range = unseen_size(given, x), np.ptp(given(x))
+        self._skipped = walkers.gaps.error(lambda x: given(f.boundary.wrap(x[0])))
 
-    `unseen` is how much a rare step may add, and `skipped` how much the gaps may.
-    The run is the `whole` that is allowed if so asked, or if the walkers count as one. A `goal` is a relative error
-    of the first value, for which the run may be doubled more than twice as often.
-    """
-    begun, firsts = walkers.steps, list[float]()
+    def skipped(self, order: int) -> float:
+        return self._skipped * (1 if order == 1 else 2 * self._range)  # from either factor of a product
 
-    def stretch() -> tuple[Array, Any, float]:
-        values, unit = block()
-        if not np.isfinite(values).all():
-            raise NoisyspecError(
-                "The observable is undefined or infinite at points of the attractor.", "Check its formula."
-            )
-        firsts.append(values[0].mean())
-        size = abs(np.mean(firsts))
-        seen = size * math.sqrt(len(firsts)) > STANDARD_ERRORS * standard_error(values[0])
-        return values, goal * (size if seen else unit) if goal else _GOAL * unit, 0.0
+    def unseen(self, order: int, chance: float) -> float:
+        return self._unseen**order * (chance + self.swarm.gaps.share)
 
-    whole = whole or not walkers.independent
-    spare = doublings + 2 if goal and not whole else 0
-    found = long_run(stretch, doublings, whole, skipped=lambda: skipped, spare=spare)
-    means = found.source.blocks.mean(axis=0)
-    as_one = STANDARD_ERRORS * means.std(axis=1) * (not walkers.independent)
-    if (found.source.drifting[0] or found.source.stuck[0]) and found.errors[0] > as_one[0]:
-        raise NoisyspecError(
-            f"The orbits pass too slowly between the parts of the attractor: after {walkers.steps} steps their mean "
-            "still depends on where they began.",
-            "Give sigma > 0, which needs no waiting.",
-        )
-    rare = UNSEEN / (WALKERS * (walkers.steps - begun) * 3 / 4) + walkers.gaps.share
-    return replace(found, error=found.error + Error(as_one + unseen * rare))
+    def mean(self) -> Measured:
+        """The mean of the observable."""
 
-# %% ../../nbs/07_noiseless/08_long_orbits.ipynb #0467d270
-def _block_means(walkers: Walkers, observable: Observable) -> Callable[[], Array]:
-    """The function that takes a block of steps, and gives each walker's mean. Four values of log|u| share one log."""
-    (piece, *others), both = observable.pieces, with_image(walkers.f, observable)
-    if others or observable.opaque or piece.expr.op != "log" or piece.expr.args[0].op != "abs":
-        return partial(walkers.run, BLOCK, both)
-    factor = copy.copy(observable).adopt([replace(piece, expr=piece.expr.args[0].args[0])])
-    both, sizes = with_image(walkers.f, factor), np.abs(np.log(np.abs(factor(walkers.points[0]))))
-    steps = 4 if 16 * sizes.max() < math.log(HUGE) else 1  # a product must stay far within range
+        def stretch() -> tuple[Array, float, float]:
+            means = self.swarm.run(BLOCK, self.observable)
+            values = np.sort(self.given(self.swarm.points[0]))
+            low, high = values[[len(values) // 15, -len(values) // 15]]
+            return means, float((high - low) / 3 or values.std()) / 2, 0.0
 
-    def means() -> Array:
-        total = np.zeros((1, WALKERS))
-        for _ in range(BLOCK // steps):
-            product = walkers.move(both)[0].copy()
-            for _ in range(steps - 1):
-                product *= walkers.move(both)[0]
-            total += np.log(np.abs(product))
-        return total / BLOCK
-
-    return means
-
-# %% ../../nbs/07_noiseless/08_long_orbits.ipynb #d6759c3c
-def orbit_mean(walkers: Walkers, observable: Observable, goal: float = 0.0) -> Measured:
-    """The mean of an observable, to the usual accuracy or to a relative `goal`."""
-    means_of_block, x = _block_means(walkers, observable), walkers.points[0]
-
-    def block() -> tuple[Array, float]:
-        means = means_of_block()
-        low, high = np.sort(values := observable(x))[[WALKERS // 15, -WALKERS // 15]]
-        return means, float((high - low) / 3 or values.std())
-
-    return over_blocks(walkers, block, unseen_size(observable, x), walkers.skipped(observable), goal=goal)
-
-# %% ../../nbs/07_noiseless/08_long_orbits.ipynb #0d404d65
-_LENGTHS = 2 ** np.arange(3, 9)  # the m; twice the last, for all walkers, makes an array of 12 MB
-
-
-def orbit_covariances(
-    walkers: Walkers, observable: Observable, lags: int | None, goal: float = 0.0
-) -> Measured:
-    """The autocovariances up to a lag, or with None the central-limit variance."""
-    begun, mean = walkers.steps, orbit_mean(walkers, observable)
-    span = (walkers.steps - begun + BLOCK) * 3 // 8
-    steps = 2 * int(_LENGTHS[-1]) if lags is None else max(BLOCK, lags // 2)
-    both, unseen = with_image(walkers.f, observable), unseen_size(observable, walkers.points[0]) ** 2
-
-    def block() -> tuple[Array, float]:
-        a = np.empty((steps + (lags or 0), WALKERS))
-        for row in a:
-            np.subtract(walkers.move(both)[0], mean.values[0], out=row)
-        if lags is not None:
-            products = [np.einsum("tw,tw->w", a[:steps], a[n : n + steps]) for n in range(lags + 1)]
-            return np.array(products) / steps, products[0].mean() / steps
-        sums = [a.reshape(-1, m, WALKERS).sum(axis=1) for m in _LENGTHS]
-        growths = [((s[1:] + s[:-1]) ** 2).mean(axis=0) - (s * s).mean(axis=0) for s in sums]
-        return np.array(growths) / _LENGTHS[:, None], np.vdot(a, a) / a.size
-
-    skipped = 2 * np.ptp(observable(walkers.points[0])) * walkers.skipped(observable)  # from either factor
-    doublings = max(0, _DOUBLINGS - (2 if lags is None else 1 + (lags // 50).bit_length()))
-    found = over_blocks(walkers, block, unseen, skipped, doublings, lags is None, goal * (lags is not None))
-    values, errors = found.values, found.errors + mean.errors**2 * (1 if lags is not None else 3 * _LENGTHS)
-    if lags is not None:
-        return Measured(values, Error(errors))
-    halves = (mean.source.blocks[:, 0] - mean.values[0]).reshape(2, 3, -1).mean(axis=1)
-    longest = span * (halves.sum(axis=0) ** 2 - (halves**2).mean(axis=0))
-    doubt = STANDARD_ERRORS * (standard_error(longest) if walkers.independent else longest.std())
-    values, errors = np.append(values, longest.mean()), np.append(errors, doubt)
-    later = np.abs(values[:, None] - values) - errors
-    fits = [n for n in range(len(_LENGTHS) - 1) if np.all(later[n, n + 1 :] <= errors[n])]
-    if not fits:
-        raise NoisyspecError("Correlations last too long for orbits to give the variance.", "Give sigma > 0.")
-    n = fits[0] + 1
-    onward = (np.abs(values - values[n]) - errors / STANDARD_ERRORS)[n : len(_LENGTHS)].max(initial=0)
-    error, rest, last = (
-        errors[n] + abs(values[n] - values[n - 1]) + onward,
-        slice(n - 1, -1),
-        len(_LENGTHS) - 1,
-    )
-    two_errors = 2 / STANDARD_ERRORS * (errors[rest, None] + errors[rest])
-    if np.any(np.abs(values[rest, None] - values[rest]) > two_errors):
-        error = max(error, errors[last] + np.abs(values[last] - values[[n, last - 1]]).sum())
-    return Measured(values[n : n + 1], Error(error))
-
-# %% ../../nbs/07_noiseless/08_long_orbits.ipynb #b989620e
-def orbit_power(walkers: Walkers, observable: Observable, omega: Array) -> Measured:
-    """The power spectrum at some frequencies."""
-    both, x = with_image(walkers.f, observable), walkers.points[0]
-    unseen, skipped = unseen_size(observable, x) ** 2, 2 * np.ptp(observable(x)) * walkers.skipped(observable)
-    return periodogram(
-        lambda steps: walkers.paths(steps, both, 0),
-        lambda block: over_blocks(walkers, block, unseen, skipped, doublings=1),
-        omega,
-    )
+        return self.measure(stretch)
 
 # %% ../../nbs/07_noiseless/08_long_orbits.ipynb #c403cf18
 BINS = 400  # across the attractor, so that chance leaves two digits in each
 
 
-def orbit_density(walkers: Walkers, attractor: Attractor, x: Array) -> Measured:
+def orbit_density(f: Map, attractor: Attractor, x: Array) -> Measured:
     """The mean density in a narrow bin round each point. The error includes its change to the next bins."""
-    low, high = attractor.points.min(), attractor.points.max()
-    start, width, groups = low - 20 * (high - low) / BINS, (high - low) / BINS, np.arange(WALKERS) % GROUPS
-    orbit_mean(walkers, Observable("x", walkers.f))  # which refuses walkers that do not mix
-    counts = np.zeros((7, (BINS + 42) * GROUPS))
-    for block in counts:
-        for _ in range(4 * BLOCK):
-            walkers.move()
-            bins = ((walkers.points[0] - start) / width + 1).astype(int).clip(0, BINS + 41)
-            block += np.bincount(bins * GROUPS + groups, None, len(block))
-    heights = over_run(counts.reshape(7, -1, GROUPS) / (counts[0].sum() / GROUPS * width), 0.0)
-    means, steps = heights.values, np.abs(np.diff(heights.values, prepend=0, append=0))
-    rare = UNSEEN / counts[1:].sum() + walkers.gaps.share
+    (run := Orbits(f, attractor, Observable("x", f))).mean()  # which refuses walkers that do not mix
+    walkers, width = run.swarm, np.ptp(attractor.points) / BINS
+    edges = attractor.points.min() + width * np.arange(-BINS // 20, BINS + BINS // 20 + 1)
+    counts = BinCounts(edges, 4 * BLOCK, GROUPS)
+    for _ in range(7 * counts.block):
+        walkers.move()
+        counts.add(walkers.points[0])
+    rows = np.pad(counts.rows, [(0, 0), (1, 1), (0, 0)])  # for the points outside
+    heights = over_run(rows / (rows[0].sum() / GROUPS * width), 0.0)
+    steps, place = np.abs(np.diff(heights.values, prepend=0, append=0)), np.searchsorted(edges, x, "right")
+    rare = UNSEEN / rows[1:].sum() + walkers.gaps.share
     errors = heights.errors + np.maximum(steps[1:], steps[:-1]) + rare / width
-    place = np.floor((x - start) / width + 1).clip(0, BINS + 41).astype(int)
-    return Measured(means[place], Error(errors[place]))
+    return Measured(heights.values[place], Error(errors[place]))

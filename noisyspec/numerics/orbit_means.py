@@ -26,7 +26,7 @@ def nudge(start: Any, width: Any) -> Any:
     return np.minimum(SLIGHT * (np.abs(start) + (start == 0)), DISTINCT * width)
 
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #19b5e572
-SAMPLE = 32  # steps of an orbit in which thresholds are looked for, or from which its shake is measured
+LOOK = 64  # steps in which an orbit shows what it does: it meets a threshold, or is drawn in, or runs off
 
 
 @np.errstate(all="ignore")
@@ -39,10 +39,10 @@ def beside(step: Callable[[Array], Array], start: Array, width: Any, ways: Array
         return np.asarray(((near > np.abs(shifts)) & (2 * near > far)).any(axis=0))
 
     orbit = [start]
-    for _ in range(SAMPLE):
+    for _ in range(LOOK):
         orbit.append(step(orbit[-1]))
     axes = np.hstack([np.eye(len(start)), -np.eye(len(start))])
-    met = jumps(np.repeat(np.hstack(orbit[:-1]), axes.shape[1], axis=1), np.tile(axes, SAMPLE))
+    met = jumps(np.repeat(np.hstack(orbit[:-1]), axes.shape[1], axis=1), np.tile(axes, LOOK))
     x = orbit[np.flatnonzero(met).max(initial=-1) // axes.shape[1] + 1]
     both = np.hstack([ways, -ways])
     smooth = both[:, ~jumps(x, both)]
@@ -52,8 +52,8 @@ def beside(step: Callable[[Array], Array], start: Array, width: Any, ways: Array
 
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #13a45460
 _GRAINS = 16  # roundings in the least shake, so that it leaves several random bits
-_LONGEST = 16  # steps between shakes, which then cost little
-_OF_POINT = 1e-5  # the greatest share of a point: a hundredth of the error that a mean aims at
+SELDOM = 16  # steps between shakes, or between looks for lost walkers, which then cost little
+GOAL = 3e-3  # the error of a short run's mean, as a share of the size of what is averaged or of its scatter
 
 
 class Shake:
@@ -69,7 +69,7 @@ class Shake:
         least, slope = _GRAINS * EPS * greatest(slips) + TINY, max(greatest(slopes).max(), 1.0)
         shares = SLIGHT * np.ptp(points, axis=-1, keepdims=True) / least
         room = np.min(shares, where=least > 2 * TINY, initial=np.inf)  # for a shake to grow, and stay slight
-        self.every = next((n for n in range(_LONGEST, 1, -1) if slope <= max(room, 1) ** (1 / (n - 1))), 1)
+        self.every = next((n for n in range(SELDOM, 1, -1) if slope <= max(room, 1) ** (1 / (n - 1))), 1)
         size, middle = least * slope ** (self.every - 1), points.mean(axis=-1, keepdims=True)
         self.size, self.middle = (size.item(), middle.item()) if points.ndim == 1 else (size, middle)
 
@@ -83,7 +83,7 @@ class Shake:
 
     def by(self, x: Any, shares: Any) -> Any:
         """A point or an array of them, moved by these shares of a whole shake."""
-        gap, own = self.middle - x, _OF_POINT * abs(x) + self.size * (x == 0)
+        gap, own = self.middle - x, GOAL**2 * abs(x) + self.size * (x == 0)
         step = self.size * (own / (own + self.size)) + TINY  # a smooth minimum, as is the next
         return x + shares * step * (gap / (abs(gap) + step))
 
@@ -149,10 +149,7 @@ def bias(early: Array, late: Array, wobble: Any, independent: bool) -> Array:
     return np.where(drifts | (memory > _HINT * standard_error(kept)), ahead, 0)
 
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #0f3692d0
-_STUCK = 0.9  # the share of its distance from the mean that a walker keeps if it never mixes
-
-
-class Run(NamedTuple):
+class Findings(NamedTuple):
     """The `blocks` [block, value, walker] that count, and whether each value keeps drifting or has stuck walkers."""
 
     blocks: Array
@@ -160,10 +157,13 @@ class Run(NamedTuple):
     stuck: Array
 
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #260f20c3
-def over_run(blocks: Array, goals: Any, sway: float = 0.0, growth: Sequence[float] | Array = ()) -> Measured:
+FORGOTTEN = 0.1  # a correlation that some thousands of walkers can tell from none, or its distance from 1
+
+
+def over_run(blocks: Array, goals: Any, sway: float = 0.0, growth: float | None = None) -> Measured:
     """The means of a run with their errors, from its blocks [block, value, walker] but the first.
 
-    If walkers may be copied, `growth` holds that of equal parts of the run. The source of the result is a `Run`.
+    If walkers may be copied, `growth` is the scatter of a block's growth. The result's source is its `Findings`.
     """
     first, counted = blocks[0], blocks[1:]
     early, late = (part.mean(axis=0) for part in np.split(counted, [len(counted) // 3]))
@@ -171,13 +171,12 @@ def over_run(blocks: Array, goals: Any, sway: float = 0.0, growth: Sequence[floa
     wobble = np.sqrt(np.mean(bends.mean(axis=2) ** 2 - (_HINT * standard_error(bends)) ** 2, axis=0).clip(0))
     repeating = np.ptp(counted.mean(axis=2), axis=0) < DISTINCT * sway  # a cycle that fits into a block
     wobble = np.where(repeating, wobble, np.maximum(wobble, sway))
-    means, shared = counted.mean(axis=0), bias(early, late, wobble, not len(growth))
+    means, shared = counted.mean(axis=0), bias(early, late, wobble, growth is None)
     chance = STANDARD_ERRORS * np.maximum(standard_error(means), wobble / math.sqrt(len(counted)))
     rounding = 1e3 * EPS * np.abs(means).mean(axis=1)
-    if len(growth):
-        scatter = float(np.std(growth, ddof=1)) * math.sqrt(len(growth) / len(blocks))
-        chance = np.maximum(chance, block_error(counted.mean(axis=2), scatter))
-    samples = counted.swapaxes(0, 1) if len(growth) else means
+    if growth is not None:
+        chance = np.maximum(chance, block_error(counted.mean(axis=2), growth))
+    samples = means if growth is None else counted.swapaxes(0, 1)
     tails = np.array([*map(tail_error, samples, goals + rounding)])
 
     way = np.sign((late - early).mean(axis=1, keepdims=True))
@@ -187,10 +186,10 @@ def over_run(blocks: Array, goals: Any, sway: float = 0.0, growth: Sequence[floa
 
     covariance = np.mean((early.T - early.mean(axis=1)) * (late.T - late.mean(axis=1)), axis=0)
     felt = np.maximum(goals, STANDARD_ERRORS * wobble + rounding)
-    stuck = covariance > np.maximum(_STUCK * early.var(axis=1), felt**2)
+    stuck = covariance > np.maximum((1 - FORGOTTEN) * early.var(axis=1), felt**2)
 
     missing = math.inf if np.any(drifting | stuck) else shortfall(chance + tails + shared, goals + rounding)
-    error, source = Error(chance + tails + shared, rounding), Run(counted, drifting, stuck)
+    error, source = Error(chance + tails + shared, rounding), Findings(counted, drifting, stuck)
     return Measured(means.mean(axis=1), error, shortfall=missing, source=source)
 
 # %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #8b588249
@@ -201,11 +200,14 @@ _PROBES = 16  # in each gap, which place a jump to a few percent of it
 class Gaps:
     """The gaps that an `orbit` [variable, step] has yet to fill. `share` is that of the time which falls to each.
 
-    `shortest` takes whole turns off differences of points. An orbit that returns to within `close` is a cycle.
+    The variables have these `periods`, or 0 on a line. An orbit that returns to within `close` is a cycle.
     """
 
-    def __init__(self, orbit: Array, shortest: Callable[[Array], Array], close: Any = 0.0) -> None:
+    def __init__(self, orbit: Array, periods: Sequence[float], close: Any = 0.0) -> None:
         half, sizes = orbit.shape[1] // 2, np.ptp(orbit, axis=1, keepdims=True) + close + TINY
+
+        def shortest(ways: Array) -> Array:
+            return np.array([row - p * np.round(row / p) if p else row for row, p in zip(ways, periods)])
 
         def returns(end: int) -> Array:
             earlier = orbit[:, max(end - half, 0) : end][:, ::-1]
@@ -228,42 +230,50 @@ class Gaps:
         misses = np.abs(values - np.outer(1 - shares, values[0]) - np.outer(shares, values[-1]))
         return 3 * float(np.mean(misses, where=np.isfinite(misses)))
 
-# %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #fd5a796b
-def long_run(
-    stretch: Callable[[], tuple[Array, Any, float]],
-    doublings: int,
-    whole: bool = False,
-    growth: Sequence[float] = (),
-    skipped: Callable[[], float] = float,
-    spare: int = 0,
-) -> Measured:
-    """The means over a run of walkers that have taken their first block of steps, as `over_run` gives them.
+# %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #ca58344f
+def _straggling(blocks: Array, goal: float) -> bool:
+    """Whether the walkers whose means over the later blocks are furthest off are on their way in."""
+    first, later = (each - np.median(each) for each in (blocks[0], blocks[1:].mean(axis=0)))
+    off = np.sign(later) * (np.abs(later) > max(goal, STANDARD_ERRORS * later.std()))
+    return bool(first @ off > 1.2 * (later @ off))
 
-    Each `stretch()` takes another such block, and gives its means [value, walker], the errors to aim at, and its sway.
-    A `whole` run goes on even when it has met them. If walkers are copied, each stretch adds its `growth` to that list.
-    `skipped()` is the error from the gaps that the run has left so far. With `spare` further doublings, the run ends
-    as soon as chance is foreseen to keep it from its goals.
+# %% ../../nbs/11_internals/numerics/20_orbit_means.ipynb #fd5a796b
+DOUBLINGS = 4  # of a short run, or new beginnings of it, which then takes a few seconds
+Stretch = Callable[[], tuple[Array, Any, float]]
+
+
+@np.errstate(all="ignore")
+def long_run(
+    stretch: Stretch, longer: Callable[[Measured, int], int], growth: Sequence[float] | None = None
+) -> Measured:
+    """The means over a run of walkers that have settled, as `over_run` gives them.
+
+    Each `stretch()` takes some steps, and gives their means [value, walker], the errors to aim at, and their sway.
+    From the means so far and the stretches in a block, `longer` gives those in a block of the next run, or 0 to stop.
+    If walkers are copied, each stretch adds its `growth` to that list.
     """
-    blocks, runs = list[Array](), list[Run]()
-    with np.errstate(all="ignore"), progress(None if spare else 8 * 2**doublings - 1, "orbits") as bar:
-        for doubled in range(doublings + spare + 1):
+    blocks, size, beginnings, runs = list[Array](), 1, 1, list[Findings]()
+    with progress(None, "orbits") as bar:
+        while True:
             while len(blocks) < 7:
                 total: Any = 0.0
-                for _ in range(2**doubled):
+                for _ in range(size):
                     means, goals, sway = stretch()
                     total = total + means
                     bar.update()
-                blocks.append(total / 2**doubled)
-            found = over_run(np.array(blocks), goals, sway / 2**doubled, growth)
-            runs, between = [*runs[-1:], found.source], skipped()
-            if found.settled and not whole and np.all(between <= goals):
-                break
-            chance = shortfall(STANDARD_ERRORS * standard_error(found.source.blocks.mean(axis=0)), goals)
-            hopeless = 2 * chance > doublings + spare - doubled  # each doubling gains half a bit
-            if spare and doubled and (hopeless if found.shortfall < math.inf else doubled >= doublings):
-                break
-            blocks = [(one + other) / 2 for one, other in zip(blocks[1::2], blocks[2::2])]
-    before, last = runs[0], runs[-1]
-    drifting = before.drifting & last.drifting | math.isinf(between)
-    source = Run(last.blocks, drifting, before.stuck & last.stuck)
-    return replace(found, error=found.error + Error(between), source=source)
+                blocks.append(total / size)
+            if (
+                size == 1
+                and beginnings < DOUBLINGS
+                and _straggling(np.array(blocks)[:, 0], np.ravel(goals)[0])
+            ):
+                blocks, beginnings = [], beginnings + 1
+                continue
+            scatter = None if growth is None else float(np.std(growth, ddof=1)) * math.sqrt(size)
+            found = over_run(np.array(blocks), goals, sway / size, scatter)
+            runs = [*runs[-1:], last := found.source]
+            agreed = Findings(last.blocks, runs[0].drifting & last.drifting, runs[0].stuck & last.stuck)
+            if not (more := longer(found := replace(found, source=agreed), size)):
+                return found
+            merged = [(one + other) / 2 for one, other in zip(blocks[1::2], blocks[2::2])]
+            blocks, size = merged if more == 2 * size else blocks[-1:], more

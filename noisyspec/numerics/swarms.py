@@ -20,10 +20,17 @@ from noisyspec.numerics.orbit_means import GROUPS, UNSEEN, block_error
 from noisyspec.numerics.refinement import AT_ONCE, progress
 
 # %% ../../nbs/11_internals/numerics/21_swarms.ipynb #3d7f0702
+MORE_WALKERS = "Raise walkers or sigma, and check that the domain or window holds a repeller or an attractor."
+
+
 class DiedOut(NoisyspecError):
     """No walker has survived a step."""
 
 # %% ../../nbs/11_internals/numerics/21_swarms.ipynb #0edd2d33
+WALKERS = 4096  # whose short run is some millions of samples, which give three digits of a quick process
+FEW = 256  # walkers, which cost little more than one; fewer give a mean to worse than a quarter
+BLOCK = 96  # steps, in which most processes forget their past; cycles of 2, 3, 4, 6, 8... steps fit into it
+MEMORY = 2048  # steps: the longest that we wait for walkers to forget their start, or to come near a wall
 Step = Callable[[Array, int, Any], tuple[Sequence[Array], Array | None]]
 
 
@@ -32,32 +39,30 @@ class Swarm:
 
     `step(points, n, observable)` takes step number n, in place. It returns the values of the observable on that
     step, which are none for None, and which walkers are kept, or None if all are. `origin` is the place that each
-    walker, or the one that it is a copy of, had when the last `run` began.
+    walker, or the one that it is a copy of, had when the last `run` began. If none is kept, the refusal is `died`.
     """
 
     def __init__(self, points: Array, step: Step, rng: np.random.Generator) -> None:
         self.points, self.step, self.rng = points, step, rng
         self.steps, self.growth, self.walkers = 0, 0.0, points.shape[1]
-        self.family = 1.0
-        self._sums, self.origin = list[Array](), np.arange(self.walkers)
+        self.family, self.origin = 1.0, np.arange(self.walkers)
+        self._sums: list[Array] | None = None  # of the observable's values, during a `run`
+        self.died = DiedOut("The swarm dies out, since no walker survives a step.", MORE_WALKERS)
 
     def move(self, observable: Any = None) -> Sequence[Array]:
         """Take a step, and return the observable's values on it."""
         values, kept = self.step(self.points, self.steps, observable)
         self.steps += 1
-        if len(values):
+        if self._sums is not None and len(values):
             self._sums = self._sums or [np.zeros(self.walkers) for _ in values]
             for total, value in zip(self._sums, values):
                 total += value
         if kept is not None and not kept.all():
             lost, alive = np.flatnonzero(~kept), np.flatnonzero(kept)
             if not len(alive):
-                raise DiedOut(
-                    "The swarm dies out, since no walker survives a step.",
-                    "Raise walkers or sigma, and check that the domain or window holds a repeller or an attractor.",
-                )
+                raise self.died
             parents = alive[self.rng.integers(len(alive), size=len(lost))]
-            for row in (*self.points, *self._sums, self.origin):
+            for row in (*self.points, *(self._sums or ()), self.origin):
                 row[lost] = row[parents]
             self.growth += math.log(len(alive) / self.walkers)
         return values
@@ -68,7 +73,8 @@ class Swarm:
         self._sums, self.origin = [], np.arange(self.walkers)
         for _ in range(steps):
             self.move(observable)
-        return np.asarray(np.reshape(self._sums, (-1, self.walkers)) / steps)
+        sums, self._sums = self._sums, None
+        return np.asarray(np.reshape(sums, (-1, self.walkers)) / steps)
 
     def _count_family(self, origin: Array, blocks: int) -> None:
         others = np.mean(np.bincount(origin)[origin]) - 1
@@ -77,17 +83,18 @@ class Swarm:
     def resize(self, walkers: int) -> None:
         """Copy or drop walkers evenly. Copies lie side by side, in one of the groups that give an error."""
         self.points, self.walkers = self.points[:, np.arange(walkers) * self.walkers // walkers], walkers
-        self._sums, self.origin = [], np.arange(walkers)
+        self.origin = np.arange(walkers)
 
     @np.errstate(all="ignore")
     def paths(self, steps: int, observable: Any, lag: int) -> Array:
         """The observable's one value [step, walker] along the orbits that last `lag` steps more."""
         found, origins, own = np.empty((steps, self.walkers)), dict[int, Array](), np.arange(self.walkers)
+        self.origin = own.copy()
         for n in range(steps + lag):
-            self._sums, self.origin, before = [], own.copy(), self.growth
+            before = self.growth
             found[n : n + 1] = self.move(observable if n < steps else None) or 0
             if self.growth != before:
-                origins[n] = self.origin
+                origins[n], self.origin = self.origin, own.copy()
         for n in reversed(range(steps + lag)) if origins else ():
             own = origins[n][own] if n in origins else own
             found[n : n + 1] = found[n : n + 1, own]
@@ -165,3 +172,21 @@ def recorded_run(swarm: Swarm, steps: int, observable: Any = None, lag: int = 1)
     memory = (past / _BLOCKS).var(axis=1) / (variances.mean(axis=0) + rounding)
     unseen = UNSEEN / (swarm.walkers * steps * _BLOCKS)
     return Record(pooled, growths, places, memory, steps, unseen, swarm.family)
+
+# %% ../../nbs/11_internals/numerics/21_swarms.ipynb #d371ffd9
+class BinCounts:
+    """Counts walkers in the equal bins between some `edges`. The `rows` [bin, group] are for blocks of steps."""
+
+    def __init__(self, edges: Array, block: int, groups: int = 1) -> None:
+        self.edges, self.block, self.groups, self.steps, self.rows = edges, block, groups, 0, list[Array]()
+
+    def add(self, x: Array) -> Array:
+        """Count the walkers of one step. As an observable, this is 0."""
+        count, (low, high), parts = len(self.edges) - 1, self.edges[[0, -1]], x.reshape(self.groups, -1)
+        if self.steps % self.block == 0:
+            self.rows.append(np.zeros((count, self.groups)))
+        bins = ((parts - low) * (count / (high - low))).astype(int).clip(max=count - 1)
+        places = (bins * self.groups + np.arange(self.groups)[:, None])[(low <= parts) & (parts <= high)]
+        np.add.at(self.rows[-1].reshape(-1), places, 1.0)
+        self.steps += 1
+        return np.zeros_like(x)

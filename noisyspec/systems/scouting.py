@@ -22,7 +22,7 @@ from noisyspec.formulas.expressions import Expr, call, snapped, values_of
 from noisyspec.formulas.parsing import constant
 from noisyspec.model.systems import System
 from noisyspec.numerics.refinement import RESOLVED, SOUND
-from noisyspec.numerics.swarms import DiedOut, Swarm
+from noisyspec.numerics.swarms import BLOCK, MEMORY, DiedOut, Swarm
 from noisyspec.systems.axes import Axis, Coordinate, Panels, Points
 from noisyspec.systems.draws import ORIGIN, Cut, Pieces, Rule, left_by, own_cuts
 from noisyspec.systems.grids import Resolution, cliffs, home, landing
@@ -44,15 +44,15 @@ class Cloud(NamedTuple):
     loses: bool
 
 # %% ../../nbs/11_internals/systems/11_scouting.ipynb #55778ce6
-SCOUTS = 400  # so many cost little more than one, since the cost of a step is mostly its overhead
-SCOUTED = 100  # which give 40 000 points, and so the quantiles down to a thousandth
+SCOUTS = 400  # whose block of steps gives some 40 000 points, and so the quantiles down to a thousandth
+SCOUTED = BLOCK
 
 
 def _cloud(step: Step, first: Array, again: bool) -> Cloud:
     """The next steps from a state. Lost walkers start `again`, or else are replaced by others."""
-    state, seen, doomed = first.copy(), [], np.zeros((SCOUTED, first.shape[1]), bool)
+    state, seen, doomed = first.copy(), [], np.zeros((BLOCK, first.shape[1]), bool)
     loses = False
-    for n in range(SCOUTED):
+    for n in range(BLOCK):
         seen.append({name: each.copy() for name, each in step.named(state).items()})
         fallen = step.advance(state, seen[-1], None if step.system.start else n)[0]
         gone = ~(np.abs(state) < HUGE).all(axis=0)
@@ -83,9 +83,9 @@ def scouted(system: System, transient: bool) -> Cloud:
             if plane := isinstance(system, PlaneProblem):
                 swarm = swarm_of(system, SCOUTS, 0)
             else:
-                swarm = _near_or_held(settled(system, rng, SCOUTS, 64))
+                swarm = _near_or_held(settled(system, rng, SCOUTS, MEMORY // 4))
             swarm.resize(SCOUTS)
-            swarm.run(SCOUTED * plane)
+            swarm.run(BLOCK * plane)
             cloud = _cloud(step_of(swarm), swarm.points, False)
             return cloud._replace(runs_off=cloud.runs_off or plane and swarm.growth < 0)
     step = Step(system, rng)

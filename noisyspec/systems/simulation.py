@@ -15,7 +15,7 @@ import numpy as np
 from noisyspec.core.arithmetic import Array
 from noisyspec.core.display import Estimate
 from noisyspec.core.errors import NoisyspecError, Unsuited, check_integer
-from noisyspec.finite.simulation import BinCounts, Histogram, SeededRun, drifting, rates_of
+from noisyspec.finite.simulation import Histogram, SeededRun, drifting, rates_of
 from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Answer, setting
 from noisyspec.model.conversions import Request
 from noisyspec.model.maps_as_models import model_of
@@ -23,29 +23,19 @@ from noisyspec.model.models import by_name
 from noisyspec.model.noise import Noise
 from noisyspec.model.observables import ObservableLike
 from noisyspec.model.systems import System
-from noisyspec.numerics.swarms import ALL_BLOCKS, DiedOut, Record, Swarm, recorded_run
+from noisyspec.numerics.runs import MAX_REPEATS, needed
+from noisyspec.numerics.swarms import ALL_BLOCKS, BLOCK, WALKERS, BinCounts, Swarm, recorded_run
 from noisyspec.systems.operators import PlaneProblem
 from noisyspec.systems.swarms import (
     LAG,
-    Observable,
     absorbing,
-    all_lost,
     formulas,
     require_return,
     require_stationary,
     step_of,
     swarm_of,
 )
-from noisyspec.systems.tallies import (
-    MAX_REPEATS,
-    SHORT_BLOCK,
-    STILL,
-    WALKERS,
-    require_mean,
-    span_of,
-    too_long_a_run,
-    unseen_by,
-)
+from noisyspec.systems.tallies import STILL, require_mean, span_of, unseen_by
 
 # %% ../../nbs/11_internals/systems/15_simulation.ipynb #726fcf96
 def names_of(system: System) -> dict[str, str]:
@@ -98,13 +88,10 @@ def _edges(x: Array, limits: tuple[float, float], bins: int | None) -> Array:
     return np.linspace(*((low, high) if low < high else (low - 0.5, high + 0.5)), (bins or 60) + 1)
 
 # %% ../../nbs/11_internals/systems/15_simulation.ipynb #f71535bc
-def _recorded(swarm: Swarm, block: int, observable: Observable | None = None, lag: int = 1) -> Record:
-    try:
-        return recorded_run(swarm, block, observable, lag)
-    except DiedOut:
-        if isinstance(system := step_of(swarm).system, PlaneProblem):
-            raise
-        raise all_lost(system) from None
+def _seeded(system: System, walkers: int, seed: int) -> Swarm:
+    """The swarm of a simulation. In the plane it dies out only on a repeller, where more walkers may help."""
+    swarm = swarm_of(system, walkers, seed)
+    return Swarm(swarm.points, swarm.step, swarm.rng) if isinstance(system, PlaneProblem) else swarm
 
 # %% ../../nbs/11_internals/systems/15_simulation.ipynb #652ec361
 @dataclass(frozen=True, repr=False, eq=False)
@@ -142,16 +129,16 @@ class SystemSimulation(SeededRun):
     def average(self, observable: ObservableLike) -> Estimate:
         """The mean along surviving orbits of a formula in the model's names."""
         system = _observing(self._problem, observable)
-        swarm, expr = swarm_of(system, self.walkers, self.seed), system.observable
+        swarm, expr = _seeded(system, self.walkers, self.seed), system.observable
         assert expr is not None
         lag = max(LAG, span_of(swarm) or 0) if self.survivors else 1
-        record = _recorded(swarm, self._block, formulas(expr), math.ceil(lag / self._block))
+        record = recorded_run(swarm, self._block, formulas(expr), math.ceil(lag / self._block))
         require_mean(swarm, expr, 1)
         return self._mean(record, observable, unseen_by(swarm, expr))
 
     def points(self) -> Array:
         """The walkers once they have settled, with a row for each, and a column for each of the `variables`."""
-        swarm = swarm_of(self._problem, self.walkers, self.seed)
+        swarm = _seeded(self._problem, self.walkers, self.seed)
         swarm.run(self.steps // 5)
         named = step_of(swarm).named(swarm.points)
         return np.transpose([named[name] for name in names_of(self._problem).values()])
@@ -165,7 +152,7 @@ class SystemSimulation(SeededRun):
         names = names_of(self._problem)
         (name,) = by_name("histogram", {self.variables[0] if variable is None else variable: 0}, names)
         bins = None if bins is None else check_integer("bins", bins, 1, _MAX_BINS)
-        swarm, own = swarm_of(self._problem, self.walkers, self.seed), names[name]
+        swarm, own = _seeded(self._problem, self.walkers, self.seed), names[name]
         step, line = step_of(swarm), self._problem.boundaries.get(own)
         seen = swarm.paths(LAG, lambda named, _: [named[own].copy()], 0)[LAG // 2 :, :_MAX_BINS].ravel()
         limits = line and (line.window or getattr(line, "domain", None)) or (-math.inf, math.inf)
@@ -176,9 +163,9 @@ class SystemSimulation(SeededRun):
             return [np.tanh((x - middle) / unit)]
 
         middle, unit = np.median(seen), max(seen.std(), STILL * step.units.min(initial=1))
-        self._check_memory(record := _recorded(swarm, self._block, tally))
+        record = recorded_run(swarm, self._block, tally)
         totals = np.full(len(counts.rows) - 1, self.walkers * self._block)
-        return counts.histogram(record, totals).about(self, "histogram", variable=name, bins=bins)
+        return self._histogram(counts, record, totals).about(self, "histogram", variable=name, bins=bins)
 
     def stored(self) -> dict[str, Any]:
         """What a file must hold, beside the attributes, for the methods to go on working."""
@@ -200,9 +187,9 @@ class PlaneSimulation(SystemSimulation):
 def _rates(swarm: Swarm, block: int) -> tuple[Estimate, Estimate]:
     step = step_of(swarm)
     if isinstance(step.system, PlaneProblem):
-        return rates_of(_recorded(swarm, block))
+        return rates_of(recorded_run(swarm, block))
     centre, units = step.centre, step.units
-    record = _recorded(swarm, block, lambda _, state: list(np.tanh((state[: step.size] - centre) / units)))
+    record = recorded_run(swarm, block, lambda _, state: list(np.tanh((state[: step.size] - centre) / units)))
     require_return(swarm)
     moving = np.ptp(record.places[-1, : step.size], axis=1) > STILL * step.units[:, 0]
     changing = any(drifting(record.places[:, row]) for row in np.flatnonzero(moving))
@@ -218,7 +205,7 @@ def _rates(swarm: Swarm, block: int) -> tuple[Estimate, Estimate]:
 # %% ../../nbs/11_internals/systems/15_simulation.ipynb #f19a1ed2
 def system_simulation(problem: System, walkers: int, steps: int, seed: int) -> SystemSimulation:
     """A run of at least so many steps, in ALL_BLOCKS equal blocks."""
-    rates = _rates(swarm_of(problem, walkers, seed), block := math.ceil(steps / ALL_BLOCKS))
+    rates = _rates(_seeded(problem, walkers, seed), block := math.ceil(steps / ALL_BLOCKS))
     kind = PlaneSimulation if isinstance(problem, PlaneProblem) else SystemSimulation
     return kind(*rates, walkers, block * ALL_BLOCKS, seed, problem)
 
@@ -231,19 +218,14 @@ def simulated_eigenvalues(problem: System, k: int) -> Answer:
             "A weight needs an operator, and this model has none.",
             "Leave out weight=, or use fewer variables.",
         )
-    swarm, repeats, limit = swarm_of(problem, WALKERS, 0), 1.0, ""
-    try:
-        block = max(SHORT_BLOCK, span_of(swarm) or 0)
-    except DiedOut:
-        raise all_lost(problem) from None
-    walkers = max(WALKERS * SHORT_BLOCK // block, WALKERS // 2)
-    while True:
-        swarm.resize(int(walkers * repeats))
+    swarm, repeats, limit = _seeded(problem, WALKERS, 0), 1, ""
+    block = max(BLOCK, span_of(swarm) or 0)
+    walkers = max(WALKERS * BLOCK // block, WALKERS // 2)
+    while repeats:
+        swarm.resize(walkers * repeats)
         nu = _rates(swarm, block)[0]
         if not problem.rtol or (miss := nu.error / (problem.rtol * nu.value)) <= 1:
             break
-        if (repeats := 1.3 * repeats * miss**2) > MAX_REPEATS / 4:  # its run has 25 blocks
-            limit = too_long_a_run(miss)
-            break
+        repeats, limit = needed(repeats, miss, MAX_REPEATS / 4)  # its run has 25 blocks
     values, errors = np.array([nu.value]), np.array([nu.error])
     return Answer(values, errors, STATISTICAL, problem.f, remarks=(BY_CHANCE,), limit=limit)

@@ -21,18 +21,18 @@ from noisyspec.formulas.expressions import snapped, values_of
 from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Answer
 from noisyspec.model.systems import System
 from noisyspec.model.walls import SIDES, Inside, MovingWalls, by_source, way_out
-from noisyspec.numerics.orbit_means import GROUPS, UNSEEN
+from noisyspec.numerics.orbit_means import GROUPS, STANDARD_ERRORS, UNSEEN
 from noisyspec.numerics.refinement import NO_DIGIT, progress
+from noisyspec.numerics.runs import MAX_REPEATS, jointly
+from noisyspec.numerics.swarms import FEW, MEMORY, WALKERS
 from noisyspec.quantities.exits import remainder
 from noisyspec.quantities.lifetimes import surviving
 from noisyspec.systems.grids import landing, walled_by
 from noisyspec.systems.lifetimes import ENDLESS, NEVER_LOST, certain_exit, count_of, exit_shares, open_ends
 from noisyspec.systems.swarms import Step, absorbing, first_state, reduced
-from noisyspec.systems.tallies import MAX_REPEATS, MEMORY, WALKERS
 
 # %% ../../nbs/08_systems/15_survival.ipynb #39b07087
 MAX_LIFE = 150_000  # steps, which take some seconds
-_TRIAL = 256  # walkers for each start; fewer give a mean to worse than a quarter
 
 
 def _too_long(steps: int, share: float) -> NoisyspecError:
@@ -50,7 +50,7 @@ class _Walkers:
         self.system, self.starts = reduced(problem, walls.ends if walls else ()), count_of(problem, law)
         self.walls, self.law, self.rng = walls, law, np.random.default_rng(0)
         self._spans = dict.fromkeys(self.system.steps, (-math.inf, math.inf))
-        self._steps = lru_cache(_TRIAL)(self._step)
+        self._steps = lru_cache(FEW)(self._step)
 
     def begin(self, walkers: int, tally: Array | None = None) -> None:
         system, which, self.tally = self.system, np.arange(self.starts * walkers) // walkers, tally
@@ -129,18 +129,19 @@ def _sample(
     swarm: _Walkers, horizon: float = math.inf, least: float = 0.0, tally: Array | None = None
 ) -> Array:
     """The lifetimes [start, walker], from as many walkers as the work allows."""
-    if swarm.starts * _TRIAL > _MOST:
-        raise NoisyspecError(
-            f"A simulation takes at most {_MOST // _TRIAL} starts.", "Ask for fewer at once."
-        )
-    times = _lives(swarm, _TRIAL, look := min(horizon, MEMORY), least)
+    if swarm.starts * FEW > _MOST:
+        raise NoisyspecError(f"A simulation takes at most {_MOST // FEW} starts.", "Ask for fewer at once.")
+    times = _lives(swarm, FEW, look := min(horizon, MEMORY), least)
     lives = np.minimum(times, look).sum(axis=1) / np.maximum(np.isfinite(times).sum(axis=1), 1)
     affordable = _WORK / np.minimum(lives, horizon).sum()
     walkers = max(affordable, min(3 * affordable, WALKERS / swarm.starts))  # so few cost little more than one
     if rtol := swarm.system.rtol:  # the spread of a lifetime is about its mean
-        needed, most = (1.1 * _ERRORS / rtol) ** 2, min(MAX_REPEATS * affordable, _MOST / swarm.starts)
+        needed, most = (
+            (1.1 * _errors(2 * swarm.starts) / rtol) ** 2,
+            min(MAX_REPEATS * affordable, _MOST / swarm.starts),
+        )
         walkers = max(needed, min(walkers, WALKERS)) if needed <= most else walkers
-    return _lives(swarm, int(np.clip(walkers, _TRIAL, _MOST / swarm.starts)), horizon, least, tally)
+    return _lives(swarm, int(np.clip(walkers, FEW, _MOST / swarm.starts)), horizon, least, tally)
 
 # %% ../../nbs/08_systems/15_survival.ipynb #6b8b1976
 _LONGEST = 64  # lives, which give γ to an eighth
@@ -176,13 +177,13 @@ def _unseen_share(problem: System) -> float:
     step, cases = Step(system, rng), list(product(_pushes(system), (1, 8)))
     state = first_state(system, np.arange(GROUPS * len(cases)) % count_of(system, None), rng)
     step.strict, first, kept, marks = False, state[: step.size].copy(), np.ones(state.shape[1], bool), []
-    for n in range(2 * _TRIAL + 9):
+    for n in range(2 * FEW + 9):
         named = step.named(state)
         for k, ((name, value, _), steps) in enumerate(cases if n < 8 else ()):
             row = state[step.size + [*system.regimes].index(name)] if name in system.regimes else named[name]
             row[GROUPS * k : GROUPS * (k + 1) * (n < steps)] = value
         kept &= ~np.asarray(step.advance(state, named)[0])
-        if n % _TRIAL == 8:
+        if n % FEW == 8:
             marks.append(np.nan_to_num(np.abs(state[: step.size] - first), nan=HUGE).clip(max=HUGE))
     near, middle, far = marks
     away = kept & ((middle > near) & (far > 1.3 * middle) | (far == HUGE))
@@ -196,7 +197,7 @@ def _unseen_share(problem: System) -> float:
             "The point can drift away beyond return, so the mean lifetime is infinite.",
             "Close the window on that side.",
         )
-    times = np.where(slow, near * 2 * _TRIAL / (near - far), 0).max(axis=0).reshape(-1, GROUPS).mean(axis=1)
+    times = np.where(slow, near * 2 * FEW / (near - far), 0).max(axis=0).reshape(-1, GROUPS).mean(axis=1)
     return 2 * sum(
         chance * t
         for ((_, _, chance), steps), t, share in zip(cases, times, shares[1])
@@ -204,12 +205,16 @@ def _unseen_share(problem: System) -> float:
     )
 
 # %% ../../nbs/08_systems/15_survival.ipynb #5f9d31c2
-_ERRORS = 4
+def _errors(count: int) -> float:
+    """The standard errors that we quote in a table of so many numbers."""
+    return STANDARD_ERRORS * jointly(count)
 
-
-def _mean_of(values: Array) -> tuple[float, float]:
-    rare = UNSEEN * max(values.max(), 1) / len(values)
-    return values.mean(), _ERRORS * values.std() / math.sqrt(len(values)) + rare
+# %% ../../nbs/08_systems/15_survival.ipynb #030db7e7
+def _means_of(values: Array) -> tuple[Array, Array]:
+    """The mean of each row, and its error."""
+    starts, walkers = values.shape
+    rare = UNSEEN * values.max(axis=1).clip(1) / walkers
+    return values.mean(axis=1), _errors(2 * starts) * values.std(axis=1) / math.sqrt(walkers) + rare
 
 # %% ../../nbs/08_systems/15_survival.ipynb #73b2542c
 def _answer(problem: System, values: Any, errors: Any) -> Answer:
@@ -221,7 +226,7 @@ def _infinite(swarm: _Walkers) -> str:
         return "kept"
     tally = np.zeros((swarm.starts, len(SIDES) * len(swarm.system.steps)))
     ends = open_ends(swarm.system, swarm.walls)[0]
-    return "endless" if ends and np.isinf(_lives(swarm, _TRIAL, _TRIAL, 0, tally)).any(axis=1).all() else ""
+    return "endless" if ends and np.isinf(_lives(swarm, FEW, FEW, 0, tally)).any(axis=1).all() else ""
 
 # %% ../../nbs/08_systems/15_survival.ipynb #e49bce7b
 def simulated_lifetimes(
@@ -236,21 +241,20 @@ def simulated_lifetimes(
     if (unseen := _unseen_share(problem) if not walls or walls.steady else 0) > 0.1:
         raise _outweighed()
     _require_spread(times := _sample(swarm))
-    mean, error = np.transpose([*map(_mean_of, times)])
-    square, doubt = np.transpose([*map(_mean_of, (times - mean[:, None]) ** 2)])
+    mean, error = _means_of(times)
+    square, doubt = _means_of((times - mean[:, None]) ** 2)
     std = np.sqrt(square)
     errors = error + unseen * mean, np.minimum(doubt / (std + TINY), np.sqrt(doubt))
     return replace(_answer(problem, [mean, std], errors), source=(None, ["lost"] * swarm.starts))
 
 # %% ../../nbs/08_systems/15_survival.ipynb #2f0e658d
 def _counting_error(shares: Any, walkers: int) -> Array:
-    return np.asarray(_ERRORS * np.sqrt(shares * (1 - shares) / walkers) + _ERRORS**2 / walkers)
+    errors = _errors(max(np.size(shares), 2))
+    return np.asarray(errors * np.sqrt(shares * (1 - shares) / walkers) + errors**2 / walkers)
 
 # %% ../../nbs/08_systems/15_survival.ipynb #c871fa01
 def _quantiles(swarm: _Walkers, shares: Array) -> Answer:
-    times = np.sort(
-        _sample(swarm, least=max(0, 1 - shares.max() - _counting_error(shares.max(), _TRIAL) - 1 / _TRIAL))
-    )
+    times = np.sort(_sample(swarm, least=max(0, 1 - (shares + _counting_error(shares, FEW)).max() - 1 / FEW)))
     walkers = times.shape[1]
     places = np.ceil((shares + np.outer([-1, 0, 1], _counting_error(shares, walkers))) * walkers).astype(int)
     if places.max() > walkers:

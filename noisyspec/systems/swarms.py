@@ -13,12 +13,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from noisyspec.core.arithmetic import FEW_FLOATS, HUGE, TINY, Array
+from noisyspec.core.arithmetic import HUGE, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.expressions import Expr, X, evaluate, joined, rounding, rows_of, snapped
 from noisyspec.model.systems import System
-from noisyspec.numerics.orbit_means import GROUPS, Shake, beside, nudge
-from noisyspec.numerics.swarms import DiedOut, Swarm
+from noisyspec.numerics.orbit_means import GOAL, GROUPS, LOOK, SELDOM, SLIGHT, Shake, beside, nudge
+from noisyspec.numerics.swarms import FEW, MEMORY, DiedOut, Swarm
 from noisyspec.systems.boxes import SCOUTS, cover_of, has_attractor, hull_of, units_of
 from noisyspec.systems.grids import cliffs
 from noisyspec.systems.operators import PlaneProblem
@@ -54,9 +54,7 @@ def reduced(system: System, names: Iterable[str]) -> System:
     return replace(system, **parts)
 
 # %% ../../nbs/11_internals/systems/14_walkers.ipynb #ca3327c9
-BLOCK = 256  # steps, in which most processes forget their past; settling takes eight blocks
-_LOOK = 64  # steps in which an orbit shows what it does: it moves on, or is drawn in, or runs off
-GOAL = 3e-3  # the error of a short run's mean, as a share of the size of what is averaged or of its scatter
+BLOCK = 256  # steps, or walkers, of a short trial
 FAR = 1e6  # units from the centre, beyond which a walker may be on its way to infinity
 Observable = Callable[[dict[str, Array], Array], Sequence[Array]]  # of the value of each name, and the state
 
@@ -103,7 +101,7 @@ class Step:
             y = images[n]
             images[n] = line.wrap(y) if folded is None else evaluate(folded, y.clip(-HUGE, HUGE))
             for side, end in walls.items():
-                slack = BLOCK * FEW_FLOATS * (abs(end) or np.abs(state[n])) if self.ties else 0
+                slack = SLIGHT * (abs(end) or np.abs(state[n])) if self.ties else 0
                 over = images[n] > end + slack if side > 0 else images[n] < end - slack
                 lost = over if lost is None else lost | over
             if line.window and (self.ties or not line.absorbing):
@@ -117,7 +115,7 @@ class Step:
         if np.any(exact):  # a few may be so by chance
             exact &= exact.mean(axis=1, keepdims=True) > 0.01
             images[rows] = np.where(exact, short, images[rows])
-        if n % _LOOK == 0 or self._shake is None:
+        if n % LOOK == 0 or self._shake is None:
             some, x = {name: each[::GROUPS] for name, each in named.items()}, state[: self.size, ::GROUPS]
             slopes = np.abs(rows_of(self._slopes, some, x.shape[1])).reshape(len(rows), *x.shape)
             slips = rows_of(self._slips, some, x.shape[1]) + (slopes * np.abs(x)).sum(axis=1)
@@ -245,24 +243,24 @@ def drawn_in(step: Step, state: Array) -> Array:
     lines, state = step.system.boundaries, state.copy()
     slopes = [lines[name].held(e).derivative(name) for name, e in zip(step.names, step.exprs)]
     total = np.zeros((step.size, state.shape[1]))
-    for _ in range(_LOOK):
+    for _ in range(LOOK):
         total += np.log(np.abs(rows_of(slopes, named := step.named(state), state.shape[1])) + TINY)
         step.advance(state, named, trial=True)
     return ~(total >= 0)
 
 # %% ../../nbs/11_internals/systems/14_walkers.ipynb #c3ea9edb
-def settled(system: System, rng: np.random.Generator, walkers: int = SCOUTS, stretch: int = BLOCK) -> Swarm:
-    """Up to so many walkers, after eight stretches of steps from the start or from seeds."""
+def settled(system: System, rng: np.random.Generator, walkers: int = SCOUTS, steps: int = MEMORY) -> Swarm:
+    """Up to so many walkers, after these steps from the start or from seeds."""
     if any(len(values) > 1 for values in (system.start or {}).values()):
         raise NoisyspecError("start must be one point for this call.", "Give one number for each variable.")
     system.require_start()
-    step, seeded = Step(system, rng), system.start is None
+    step, seeded, stretch = Step(system, rng), system.start is None, steps // 8
     swarm, size = Swarm(first_state(system, np.zeros(walkers, int), rng), step, rng), step.size
     if not seeded and not step.random:
         _beside_start(swarm, step)
-    step.strict = not seeded
-    for _ in range(4 * stretch // _LOOK):
-        swarm.run(_LOOK)
+    step.strict, swarm.died = not seeded, all_lost(system)
+    for _ in range(4 * stretch // LOOK):
+        swarm.run(LOOK)
         x = swarm.points[:size]
         x += seeded * nudge(x, np.inf) * rng.standard_normal(x.shape)
     early = _ranges(swarm, size, stretch)
@@ -298,7 +296,6 @@ def _beside_start(swarm: Swarm, step: Step) -> None:
         x[:] = beside(moved, x[:, :1], step.units, ways)
 
 # %% ../../nbs/11_internals/systems/14_walkers.ipynb #4b8f672a
-_WATCH = 16  # steps between looks for walkers that have left an attractor, while few do
 _FIRST_MARGIN = 2  # kicks: one that is too narrow is widened, but nothing narrows one that is too wide
 
 
@@ -327,20 +324,20 @@ class _NearHull(Step):
             out = np.flatnonzero(kept & ~self.within(points, self.margins).all(axis=(0, 1)))
             before = kept.sum()
             distance = self.distance(x := points[:, out])
-            for _ in range(_LOOK):
+            for _ in range(LOOK):
                 if not len(out):
                     break
                 growth = self.distance(x := f.wrap(f.lift(x))) / distance
                 kept[out], open_ = growth < 30, (growth < 30) & (growth > 0.3)
                 x, out, distance = x[:, open_], out[open_], distance[open_]
-            self.due = n + (1 if kept.sum() < 0.98 * before else _WATCH)
+            self.due = n + (1 if kept.sum() < 0.98 * before else SELDOM)
         return kept
 
     def __call__(
         self, state: Array, n: int, observable: Observable | None
     ) -> tuple[Sequence[Array], Array | None]:
         values = super().__call__(state, n, observable)[0]
-        return values, self._kept(state[:2], n) if self.random or (n + 1) % _WATCH == 0 else None
+        return values, self._kept(state[:2], n) if self.random or (n + 1) % SELDOM == 0 else None
 
 # %% ../../nbs/11_internals/systems/14_walkers.ipynb #b5328181
 LAG = 30  # steps that an orbit must survive after a mean, which at a slope of 2 test nine of its digits
@@ -372,14 +369,14 @@ def step_of(swarm: Swarm) -> Step:
     return cast(Step, swarm.step)
 
 # %% ../../nbs/11_internals/systems/14_walkers.ipynb #91ee14bc
-def all_lost(system: System) -> NoisyspecError:
+def all_lost(system: System) -> DiedOut:
     """The refusal for a swarm that has died out."""
     if not absorbing(system):
-        return NoisyspecError(
+        return DiedOut(
             "The orbits run off to infinity, or to where a formula has no value, so the process is not stationary.",
             "Give start= near an attractor if there is one, or window= to say where a point is lost.",
         )
-    return NoisyspecError(
+    return DiedOut(
         "Too few orbits stay in the window for a swarm to follow the survivors.",
         "Widen the window, or raise the noise."
         if not any(is_dry(system, name) for name in system.steps)
@@ -391,13 +388,9 @@ def all_lost(system: System) -> NoisyspecError:
 def swarm_of(system: System, walkers: int, seed: int) -> Swarm:
     """So many walkers, where the system spends its time in the long run."""
     rng = np.random.default_rng(seed)
-    if isinstance(system, PlaneProblem):
-        return _near_hull(system, walkers, rng)
-    try:
-        swarm = settled(system, rng)
-    except DiedOut:
-        raise all_lost(system) from None
+    swarm = _near_hull(system, walkers, rng) if isinstance(system, PlaneProblem) else settled(system, rng)
     swarm.resize(walkers)
+    swarm.died = all_lost(system)
     return swarm
 
 # %% ../../nbs/11_internals/systems/14_walkers.ipynb #742edad6
@@ -408,19 +401,17 @@ def require_stationary(swarm: Swarm) -> None:
     if not (step.random or absorbing(step.system)):
         return
     first = swarm.points[:, [np.argmin(step.distance(swarm.points))]]
-    trial, distances = Swarm(np.repeat(first, BLOCK, axis=1), step, swarm.rng), []
+    trial, distances = Swarm(np.repeat(first, FEW, axis=1), step, swarm.rng), []
     try:
-        for steps in (BLOCK, 15 * BLOCK):
-            trial.run(steps)
+        for steps in (MEMORY // 8, 2 * MEMORY):
+            trial.run(steps - trial.steps)
             distances.append(np.median(np.abs(trial.points - first)[: step.size], axis=1))
     except DiedOut:
         if not step.random:  # the copies are one orbit, whose loss says nothing of the others
             return
         raise all_lost(step.system) from None
     free = np.array([not step.system.boundaries[name].bounded for name in step.names], bool)
-    far = distances[1] > np.maximum(
-        (trial.steps / BLOCK) ** (1 / 4) * distances[0], step.units[:, 0] * step.random
-    )
+    far = distances[1] > np.maximum(2 * distances[0], step.units[:, 0] * step.random)  # 16 times as late
     for row in np.flatnonzero(free & far)[:1]:
         raise NoisyspecError(
             f"The process is not stationary, or settles too slowly: after {trial.steps} steps {step.names[row]} is "

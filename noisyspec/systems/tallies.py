@@ -7,12 +7,10 @@ __all__ = []
 
 # %% ../../nbs/08_systems/14_tallies.ipynb #8bb51b28
 import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
-from itertools import count, islice, tee
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -24,23 +22,22 @@ from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Answer, survivors_no
 from noisyspec.model.systems import System
 from noisyspec.model.unseen import beyond, probed
 from noisyspec.numerics.orbit_means import (
+    FORGOTTEN,
+    GOAL,
     GROUPS,
     STANDARD_ERRORS,
     UNSEEN,
     Gaps,
     block_error,
-    long_run,
     nudge,
     standard_error,
 )
-from noisyspec.numerics.periodograms import jointly, periodogram, products, tapers
-from noisyspec.numerics.refinement import Measured, progress
-from noisyspec.numerics.swarms import THIN, DiedOut, Swarm
+from noisyspec.numerics.refinement import Error, Measured
+from noisyspec.numerics.runs import Run, covariances, jointly, periodogram, strays, variance
+from noisyspec.numerics.swarms import BLOCK, MEMORY, THIN, WALKERS, DiedOut, Swarm
 from noisyspec.quantities.statistics import Statistic
 from noisyspec.quantities.transport import Power
 from noisyspec.systems.swarms import (
-    BLOCK,
-    GOAL,
     LAG,
     Observable,
     Step,
@@ -55,8 +52,6 @@ from noisyspec.systems.swarms import (
 )
 
 # %% ../../nbs/08_systems/14_tallies.ipynb #60813671
-_FORGOTTEN = 0.1  # a correlation that some thousands of walkers can tell from none
-MEMORY = 2048  # steps: the longest that we wait for walkers to forget their start, or to come near a wall
 STILL = 1e-6  # units: a variable that varies less has come to rest
 
 
@@ -72,208 +67,104 @@ def span_of(swarm: Swarm) -> int | None:
         first, second = swarm.run(steps, places), swarm.run(steps, places)
         first = first[:, swarm.origin] - first[:, swarm.origin].mean(axis=1, keepdims=True)
         scatter = math.sqrt(2 * np.mean(np.bincount(swarm.origin)[swarm.origin]) / swarm.walkers)
-        most = _FORGOTTEN + 2 * min(scatter, _FORGOTTEN)  # copies make a correlation less certain
+        most = FORGOTTEN + 2 * min(scatter, FORGOTTEN)  # copies make a correlation less certain
         forgotten = np.all(np.mean(first * second, axis=1) < most * (first.var(axis=1) + STILL**2))
         if forgotten and passed:  # an oscillation can pass once by chance
             return int(steps // 2)
         passed = bool(forgotten)
     return None
 
-# %% ../../nbs/08_systems/14_tallies.ipynb #9caecfdd
-def _straggling(blocks: Sequence[Array], goals: Any) -> bool:
-    """Whether the walkers whose means over the later blocks are furthest off are on their way in."""
-    first, later = (each - np.median(each) for each in (blocks[0], np.mean(blocks[1:], axis=0)))
-    off = np.sign(later) * (np.abs(later) > max(np.ravel(goals)[0], STANDARD_ERRORS * later.std()))
-    return bool(first @ off > 1.2 * (later @ off))
-
-# %% ../../nbs/08_systems/14_tallies.ipynb #14bce096
-MAX_REPEATS = 500  # times the work of a short run, which is a few minutes
-
-
-def too_long_a_run(miss: float) -> str:
-    """Why a statistical error stays so many times above its goal."""
-    times = f"{miss**2:.2g}" if miss < 1 / EPS else "countless"
-    return f"the error is statistical, and the simulation would have to be {times} times as long"
-
-# %% ../../nbs/08_systems/14_tallies.ipynb #4c30a35c
-def _miss(found: Answer, rtol: float) -> float:
-    """A value that cannot be told from 0 is judged by the size of what is averaged."""
-    size, errors = np.abs(found.values[0]), found.errors[np.isfinite(found.values)]
-    size = size if size > found.errors[0] else found.scale
-    return float(errors.max(initial=0) / (rtol * size + TINY))
-
 # %% ../../nbs/08_systems/14_tallies.ipynb #303dbf6e
-WALKERS = 4096  # a block of their steps is near a million samples, which give three digits of a quick process
-_RELATED = 0.2  # copyings per walker in two blocks, beyond which the walkers are not independent
-_DOUBLINGS = 3  # of a run of seven whole blocks, which then takes a few seconds
-# steps with noise, which helps walkers to forget; cycles of 2, 3, 4, 6, 8... steps fit into it
-SHORT_BLOCK = 96
-
-
-class _Run:
-    """The swarm of a system, and what it has lost in each stretch of its run."""
+class _Run(Run):
+    """The swarm of a system, and its observable `expr`. The `orbit` of one walker is kept if all may move in step."""
 
     def __init__(self, system: System, walkers: int = WALKERS) -> None:
         rough = system.goal(0) > 3 * GOAL / 2  # so that a quarter of the walkers serve
-        self.system, self.swarm = (
-            system,
-            swarm_of(system, min(walkers, WALKERS // 4) if rough else walkers, 0),
-        )
-        self.step, self.growth, self.lengths = step_of(self.swarm), list[float](), list[int]()
-        self.block, self.repeats = SHORT_BLOCK * (1 if self.step.random else 2), 1
-        # of the goals, for fewer walkers
-        self.slack = math.sqrt(walkers / self.swarm.walkers) if rough else 1.0
+        swarm = swarm_of(system, min(walkers, WALKERS // 4) if rough else walkers, 0)
+        self.system, self.step, self.expr = system, step_of(swarm), system.observable or ZERO
+        super().__init__(swarm, formulas(self.expr), system.rtol)
+        self.block, self.orbit = BLOCK * (1 if self.step.random else 2), list[Array]()
         self.dear = walkers < WALKERS // 2  # whether the cost of a step is mostly its overhead
         self.leaks = self.step.random or bool(absorbing(system))  # whether a loss is no mere transient
-
-    @contextmanager
-    def _leaving(self) -> Iterator[None]:
-        try:
-            yield
-        except DiedOut:
-            if self.leaks:
-                raise all_lost(self.system) from None
-            raise NoisyspecError(
+        if not self.leaks:
+            swarm.died = DiedOut(
                 "Orbits next to that start leave in the end."
-                if self.system.start
+                if system.start
                 else "Some orbits leave in the end, after a long transient, so they do not all lie on an attractor.",
                 "Give start= in the basin of an attractor, if the map has one, or give sigma > 0.",
-            ) from None
+            )
 
     def settle(self, observable: Observable | None = None, remembering: bool = False) -> None:
         """Take the first steps. Find how often walkers are `copied`, and their `span` if that is needed."""
         swarm, before = self.swarm, self.swarm.growth
-        with self._leaving():
-            swarm.run(steps := self.block if self.step.random else BLOCK)
-            middle = swarm.growth
-            swarm.run(steps, observable)
-            if self.system.start and not self.leaks and swarm.growth - before < -1:
-                raise DiedOut("Most walkers are lost.")
-            self.copied = 2 * BLOCK / steps * (middle - swarm.growth) * self.leaks
-            span = span_of(swarm) if remembering or self.copied else 0
-        if span is None and (remembering or self.copied > _RELATED):
-            raise self._unmixed(stuck=True)
+        swarm.run(steps := BLOCK * (1 if self.step.random else 3))
+        middle = swarm.growth
+        swarm.run(steps, observable)
+        if self.system.start and not self.leaks and swarm.growth - before < -1:
+            raise swarm.died
+        self.copied = 6 * BLOCK / steps * (middle - swarm.growth) * self.leaks
+        span = span_of(swarm) if remembering or self.copied else 0
+        if span is None and (remembering or self.related):
+            raise self.unmixed(stuck=True)
         self.span, self.remembering = span or 0, remembering
 
-    def _unmixed(self, stuck: bool) -> NoisyspecError:
+    def unmixed(self, stuck: bool) -> NoisyspecError:
         require_stationary(self.swarm)
-        noisy = self.step.random
         if stuck and self.system.start is None:
             return NoisyspecError(
                 "The answer depends on where an orbit starts. Two attractors may exchange too few points, or the map "
                 "has islands, or its orbits mix too slowly.",
                 "Give start=, or more noise.",
             )
-        return NoisyspecError(
-            f"The orbits mix or settle too slowly: after {self.swarm.steps} steps their mean still depends on where "
-            "they began.",
-            f"Give {'more noise' if noisy else 'sigma > 0, or a start nearer to the attractor'}.",
+        remedy = (
+            f"Give {'more noise' if self.step.random else 'sigma > 0, or a start nearer to the attractor'}."
         )
+        return NoisyspecError(super().unmixed(stuck).cause, remedy)
 
-    def _doublings(self, short: Measured) -> int:
-        """How often a short run may be doubled."""
-        means, stuck = short.source.blocks.mean(axis=0), short.source.stuck[0]
-        changes = np.diff(short.source.blocks[:, 0], axis=0)
-        apart = stuck and not self.step.random and means[0].std() > changes.std() + np.ravel(self.goals)[0]
-        done = short.settled and np.all(short.errors <= self.slack * self.goals + short.error.rounding)
-        if apart or done or self.repeats > 1:
+    def check(self, closely: bool) -> None:
+        if self.growth[-1] and not self.leaks:
+            raise self.swarm.died
+        if closely:
+            require_return(self.swarm)
+            if np.var(self.growth[1:] or 0) > THIN * self.length:
+                raise all_lost(self.system)
+
+    def doublings(self, short: Measured, most: int) -> int:
+        means, changes = short.source.blocks[:, 0].mean(axis=0), np.diff(short.source.blocks[:, 0], axis=0)
+        if short.source.stuck[0] and not self.step.random and means.std() > changes.std() + self.goals[0]:
             return 0
         # Where many are copied, or stretches are long, digits come too slowly for a long run.
-        most = max(0, _DOUBLINGS - (self.copied > 1) - max(0, self.span.bit_length() - 8) - self.dear)
-        if self.remembering:  # covariances have few digits in any case
+        most = max(min(most, 1), most - (self.copied > 1) - max(0, self.span.bit_length() - 8) - self.dear)
+        if self.remembering or math.isinf(short.shortfall):
             return most
-        most += 1  # since the blocks of a mean are short
-        if not math.isfinite(short.shortfall + short.errors.sum()):
-            return most
-        if self.copied > _RELATED:
+        if self.related:
             return 0
-        by_chance = STANDARD_ERRORS * max(2 * float(standard_error(means[0])), self.sway)
+        by_chance = STANDARD_ERRORS * max(2 * float(standard_error(means)), self.sway)
         return most if short.errors[0] > by_chance else min(most, 2)
 
-    def within_rtol(self, answer: Callable[[], Answer]) -> Answer:
-        """The answer of a run that is long enough for the system's `rtol`, unless that is out of reach."""
-        found = answer()
-        while self.system.rtol and (miss := _miss(found, self.system.rtol)) > 1:
-            done = sum(self.lengths) / self.lengths[0] / 7
-            if not (needed := 1.3 * done * miss * miss) <= MAX_REPEATS:
-                return replace(found, limit=too_long_a_run(miss))
-            self.repeats = math.ceil(needed)
-            found = answer()
-        return found
+    def skipped(self, order: int) -> float:
+        later = self.orbit[len(self.orbit) // 7 :]
+        return _gap_error(self.swarm, np.transpose(later), self.expr) if later else 0.0
 
-    def measure(
-        self,
-        stretch: Callable[[], tuple[Array, Any, float]],
-        turning: Callable[[Array], bool] = lambda _: False,
-        skipped: Callable[[], float] = float,
-    ) -> Measured:
-        """The means of what each `stretch()` gives, as `long_run` takes it. A drift is harmless if it is `turning`."""
-        swarm, growth = self.swarm, self.growth if self.copied > _RELATED else ()
+    def unseen(self, order: int, chance: float) -> float:
+        if not self.expr.names:
+            return 0.0
+        return unseen_by(self.swarm, self.expr) ** order * chance + _listed_error(self, self.expr, order)
 
-        def counted() -> tuple[Array, Any, float]:
-            before, begun, found = swarm.growth, swarm.steps, stretch()
-            self.growth.append(swarm.growth - before)
-            self.lengths.append(swarm.steps - begun)
-            if self.growth[-1] and not self.leaks:
-                raise DiedOut("Walkers are still being lost.")
-            if not np.all(np.abs(found[0]) < HUGE / 2):
-                require_return(swarm)
-                raise NoisyspecError(
-                    "The observable or the exponent is undefined or infinite where orbits go."
-                )
-            bar.update()
-            return found
-
-        def repeated() -> tuple[Array, Any, float]:
-            means, self.goals, self.sway = counted()
-            for _ in range(self.repeats - 1):
-                means = means + counted()[0]
-            return means / self.repeats, self.slack * self.goals, self.sway / self.repeats
-
-        with self._leaving(), progress(7 * self.repeats, "orbits", np.inf if self.repeats == 1 else 2) as bar:
-            for _ in range(_DOUBLINGS + 1):
-                self.growth.clear()
-                self.lengths.clear()
-                # which all begin with the same blocks
-                look, first, later = tee((repeated() for _ in count()), 3)
-                if self.step.random or not _straggling(
-                    [means[0] for means, _, _ in islice(look, 7)], self.goals
-                ):
-                    break
-            found = long_run(first.__next__, 0, growth=growth, skipped=skipped)
-            if doublings := self._doublings(found):
-                found = long_run(later.__next__, doublings, growth=growth, skipped=skipped)
-        require_return(swarm)
-        if np.var(self.growth[1:]) > THIN * self.lengths[-1]:
-            raise all_lost(self.system)
-        if found.source.stuck[0] or found.source.drifting[0] and not (self.span or turning(found.values)):
-            raise self._unmixed(found.source.stuck[0])
-        return found
-
-    @property
-    def rare(self) -> float:
-        """A bound on the chance per step of an event that the run never saw."""
-        return float(UNSEEN / (self.swarm.walkers * sum(self.lengths) * 3 / 4))
-
-    def answer(self, values: Array, errors: Array) -> Answer:
+    def answer(self, found: Measured) -> Answer:
         """The answer, with its notes."""
-        growth = np.divide(self.growth, self.lengths)
+        growth = np.divide(self.growth, self.length)
         kept, doubt = math.exp(growth.mean()), float(block_error(growth, 0)) + self.rare
-        notes = BY_CHANCE, *survivors_note(1 - kept, kept * doubt)
+        notes, f = (BY_CHANCE, *survivors_note(1 - kept, kept * doubt)), self.system.f
         return Answer(
-            values,
-            errors,
-            STATISTICAL,
-            self.system.f,
-            remarks=notes,
-            scale=float(np.ravel(self.goals)[0]) / GOAL,
+            found.values, found.errors, STATISTICAL, f, remarks=notes, scale=self.scale, limit=self.limit
         )
 
     def means(self, observable: Observable, **judging: Any) -> Measured:
         """The means of an observable along the survivors."""
         swarm, trail = self.swarm, list[Any]()
-        block = max(self.block // 2 if self.copied > _RELATED else self.block, 2 * self.span)
-        if block < self.block and self.repeats == 1:  # many walkers serve best if few have descendants
+        block = max(self.block // 2 if self.related else self.block, 2 * self.span)
+        if block < self.block:  # many walkers serve best if few have descendants
             swarm.resize(2 * swarm.walkers)
 
         def followed(named: dict[str, Array], state: Array) -> Sequence[Array]:
@@ -288,8 +179,7 @@ class _Run:
             means, _, grown = next(blocks)
             sizes, scatter = np.abs(self.latest[0]), means[0].std() * math.sqrt(block)
             unit = max(np.median(sizes), min(scatter, 10 * max(sizes.mean(), abs(means[0].mean()))), TINY)
-            strays = np.ptp(np.cumsum(trail - np.mean(trail, axis=0), axis=0), axis=0) / swarm.walkers
-            return means, GOAL * unit, 0.0 if grown else np.nansum(strays) / 2 / block
+            return means, unit, 0.0 if grown else np.nansum(strays(trail)) / swarm.walkers / 2 / block
 
         return self.measure(stretch, **judging)
 
@@ -377,15 +267,12 @@ def _gap_error(swarm: Swarm, orbit: Array, expr: Expr) -> float:
     step = step_of(swarm)
     lines = [step.system.boundaries[name] for name in step.names]
 
-    def shortest(ways: Array) -> Array:
-        periods = [line.period for line in lines]
-        return np.array([(row + p / 2) % p - p / 2 if p else row for row, p in zip(ways, periods)])
-
     def observe(x: Array) -> Array:
         named = {name: line.wrap(row) for name, line, row in zip(step.names, lines, x)}
         return np.asarray(rows_of([expr], named, x.shape[1])[0])
 
-    gaps = Gaps(orbit, shortest, nudge(np.abs(orbit).max(axis=1, keepdims=True) + step.units, step.units))
+    close = nudge(np.abs(orbit).max(axis=1, keepdims=True) + step.units, step.units)
+    gaps = Gaps(orbit, [line.period for line in lines], close)
     return gaps.error(observe) + gaps.share * unseen_by(swarm, expr)
 
 # %% ../../nbs/08_systems/14_tallies.ipynb #1ab83a4a
@@ -400,80 +287,18 @@ def _beside_poles(step: Step, observe: Observable) -> Observable:
     return observed
 
 # %% ../../nbs/08_systems/14_tallies.ipynb #b6eb07ea
-def _mean(run: _Run, expr: Expr) -> Answer:
-    system, orbit = run.system, list[Array]()
-    observe = formulas(expr) if run.step.random else _beside_poles(run.step, formulas(expr))
+def _mean(run: _Run) -> Measured:
+    system, observe = (
+        run.system,
+        run.observable if run.step.random else _beside_poles(run.step, run.observable),
+    )
 
     def traced(named: dict[str, Array], state: Array) -> Sequence[Array]:
-        orbit.append(state[:, 0].copy())
+        run.orbit.append(state[:, 0].copy())
         return observe(named, state)
 
-    def skipped() -> float:
-        return _gap_error(run.swarm, np.transpose(orbit[len(orbit) // 7 :]), expr)
-
     in_step = system.start and system.steps and not (system.draws or system.regimes or run.copied)
-    found = run.means(traced, skipped=skipped) if in_step else run.means(observe)
-    unseen = unseen_by(run.swarm, expr) * run.rare * run.swarm.family + _listed_error(run, expr, 1)
-    return run.answer(found.values, found.errors + unseen)
-
-# %% ../../nbs/08_systems/14_tallies.ipynb #0c456895
-_UNRESOLVED = 0.2  # of a variance, or of C(0) if that is greater: a greater error leaves not even one digit
-
-
-def _covariances(run: _Run, expr: Expr, lags: int | None) -> Answer:
-    swarm, span, observe, sways = run.swarm, run.span, formulas(expr), list[float]()
-    longest = 4 * span if lags is None else lags
-    steps = 2 ** (max(8 * span, 2 * longest, BLOCK // 4) - 1).bit_length()
-    swarm.resize(max(WALKERS * BLOCK // steps, 1024 if run.copied else 256))
-    if lags is None:
-        weights = np.vstack([tapers(span), np.eye(1, longest + 1)])
-
-    def stretch() -> tuple[Array, Array, float]:
-        paths = swarm.paths(steps, observe, 2 * span * (run.copied > 0))
-        found = products(paths, longest) if lags is not None else weights @ products(paths, longest)
-        size = max(abs(found[0].mean()), paths.var(), TINY)
-        means = paths.mean(axis=0).reshape(1, found.shape[1], -1).mean(axis=2)
-        goals = 2.5 * GOAL * np.array([size**0.5, *[size] * len(found)])
-        trails = np.array([paths.mean(axis=1) * size**0.5, np.square(paths - paths.mean()).mean(axis=1)])
-        strays = np.cumsum(trails.T - trails.mean(axis=1), axis=0)
-        sways.append(np.ptp(strays, axis=0).sum() / (steps - longest))
-        goals[2:] *= 1 if lags is not None else np.inf
-        return np.vstack([means, found]), goals, 0.0
-
-    found = run.measure(stretch)
-    values, errors, square = found.values[1:], found.errors[1:], found.values[1 if lags is not None else 3]
-    unseen = unseen_by(swarm, expr) ** 2 * run.rare * swarm.family * (2 * span if lags is None else 1)
-    errors = errors + unseen + _listed_error(run, expr, 2)
-    if lags is not None:
-        return run.answer(values, errors * jointly(len(values)) + min(sways))
-    error = errors[0] + abs(values[1] - values[0])
-    most = _UNRESOLVED * max(abs(values[0]), square) + EPS * found.values[0] ** 2
-    if found.source.stuck[1] or error > most:
-        raise NoisyspecError(
-            "The variance does not converge: correlations last too long, or rare values outweigh the rest. It may be "
-            "infinite.",
-            "Give more noise, or ask for a milder observable.",
-        )
-    return run.answer(values[:1].clip(0), error[None])
-
-# %% ../../nbs/08_systems/14_tallies.ipynb #b344358c
-def _power(run: _Run, expr: Expr, omega: Array) -> Answer:
-    swarm, observe = run.swarm, formulas(expr)
-
-    def paths(steps: int) -> Array:
-        swarm.resize(max(WALKERS * BLOCK // steps, 1024 if run.copied else 256))
-        return swarm.paths(steps, observe, 2 * run.span * (run.copied > 0))
-
-    def measure(block: Callable[[], tuple[Array, Array]]) -> Measured:
-        def stretch() -> tuple[Array, Array, float]:
-            values, units = block()
-            return values, GOAL / 2 * units, 0.0
-
-        return run.measure(stretch)
-
-    found = periodogram(paths, measure, omega, run.span // 4)
-    unseen = unseen_by(swarm, expr) ** 2 * run.rare * swarm.family * 2 * run.span
-    return run.answer(found.values, found.errors + unseen + _listed_error(run, expr, 2))
+    return run.means(traced if in_step else observe)
 
 # %% ../../nbs/08_systems/14_tallies.ipynb #8136fc21
 def _require_no_weight(problem: System) -> None:
@@ -488,15 +313,14 @@ def _require_no_weight(problem: System) -> None:
 def simulated_statistic(problem: System, quantity: Statistic) -> Answer:
     """A statistic of the problem's observable."""
     _require_no_weight(problem)
-    expr = problem.observable or ZERO
-    run = _Run(reduced(problem, expr.names))
+    run = _Run(reduced(problem, (problem.observable or ZERO).names))
     run.settle(remembering=quantity.order > 1)
-    require_mean(run.swarm, expr, quantity.order)
+    require_mean(run.swarm, run.expr, quantity.order)
     if isinstance(quantity, Power):
-        return run.within_rtol(partial(_power, run, expr, np.array(quantity.omega)))
+        return run.answer(periodogram(run, np.array(quantity.omega)))
     if quantity.order == 1:
-        return run.within_rtol(partial(_mean, run, expr))
-    return run.within_rtol(partial(_covariances, run, expr, quantity.lags))
+        return run.answer(_mean(run))
+    return run.answer(variance(run) if quantity.lags is None else covariances(run, quantity.lags))
 
 # %% ../../nbs/08_systems/14_tallies.ipynb #31de05c0
 def _straightened(arrow: Array, earlier: Array) -> tuple[Array, Array]:
@@ -596,19 +420,19 @@ def simulated_exponents(problem: System) -> Answer:
     if exact := _constant_exponents(frames):
         run.settle()
         run.means(formulas(ZERO))
-        found = run.answer(*exact)
+        found = run.answer(Measured(exact[0], Error(exact[1])))
         return replace(found, method="eigenvalues", remarks=found.remarks[1:], scale=1.0)
     swarm.points = np.vstack([swarm.points, swarm.rng.standard_normal((frames.size**2, swarm.walkers))])
     run.settle(frames)
     turned = -math.log(STILL)  # an arrow nears its last direction as exp(-gap * steps)
 
-    def answer() -> Answer:
-        found = run.means(
-            frames, turning=lambda v: frames.rank > 1 and abs(v[0] - v[1]) < turned / swarm.steps
-        )
+    def read(found: Measured) -> Measured:
         finite = np.arange(frames.size) < frames.rank
         values, errors = np.where(finite, found.values, -np.inf), found.errors * finite
         order = np.argsort(-values, kind="stable")
-        return run.answer(values[order], errors[order] * jointly(max(1, frames.rank - 1)))
+        return Measured(values[order], Error(errors[order] * jointly(max(1, frames.rank - 1))))
 
-    return run.within_rtol(answer)
+    def turning(values: Array) -> bool:
+        return bool(frames.rank > 1 and abs(values[0] - values[1]) < turned / swarm.steps)
+
+    return run.answer(run.means(frames, read=read, turning=turning))

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import noisyspec as ns
-from noisyspec.numerics.orbit_means import long_run
+from noisyspec.numerics.runs import Run
+from noisyspec.numerics.swarms import Swarm
 
 QUARTIC = "20*(1/16 - (1/2 - x)**4)"
 
@@ -39,15 +40,12 @@ def test_a_goal_beyond_the_spikes_is_refused_with_what_was_reached():
 
 
 @pytest.mark.parametrize("goal, stretches", [(1e-3, range(200, 2100)), (1e-6, range(16))])
-def test_spare_doublings_are_taken_only_if_they_reach_the_goal(goal, stretches):
-    rng, taken = np.random.default_rng(1), []
-
-    def stretch():
-        taken.append(1)
-        return rng.standard_normal((1, 256)) / 10, goal, 0.0
-
-    found = long_run(stretch, 2, spare=6)
-    assert len(taken) in stretches and found.settled == (goal == 1e-3)
+def test_a_run_is_lengthened_only_if_that_reaches_the_goal(goal, stretches):
+    rng = np.random.default_rng(1)
+    swarm = Swarm(np.zeros((1, 256)), lambda *_: ([rng.standard_normal(256) / 10], None), rng)
+    run = Run(swarm, None, rtol=goal / 5)
+    found = run.measure(lambda: (swarm.run(1), 5.0, 0.0))  # a mean of 0 is judged by this unit
+    assert swarm.steps in stretches and (found.errors[0] <= goal) == (goal == 1e-3) == (not run.limit)
     assert abs(found.values[0]) < found.errors[0]
 
 

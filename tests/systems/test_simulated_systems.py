@@ -10,6 +10,7 @@ from scipy import signal, stats
 
 import noisyspec as ns
 from noisyspec.model.conversions import Request
+from noisyspec.numerics import runs
 from noisyspec.quantities.lifetimes import crossing, surviving
 from noisyspec.quantities.statistics import Statistic
 from noisyspec.systems import survival, tallies
@@ -38,7 +39,7 @@ def covers(found, exact, most):
 def quick(monkeypatch):
     """Shorter runs, with wider errors."""
     monkeypatch.setattr(tallies, "WALKERS", 1024)
-    monkeypatch.setattr(tallies, "_DOUBLINGS", 1)
+    monkeypatch.setattr(runs, "DOUBLINGS", 2)
     monkeypatch.setattr(survival, "_WORK", 2e6)
 
 
@@ -251,7 +252,7 @@ def test_errors_cover_over_seeds(quick, monkeypatch):
         (lambda: simulated_exponents(system(EXPONENTS["regimes"][0])), math.log(EXPONENTS["regimes"][1][0])),
         (lambda: simulated_lifetimes(system(WALK, window=(0.5, 9.5), start=3)), 21),
     ]
-    monkeypatch.setattr(tallies, "_DOUBLINGS", 0)
+    monkeypatch.setattr(runs, "DOUBLINGS", 1)
     for seed in range(1, 13):
         monkeypatch.setattr(np.random, "default_rng", lambda _=None, seed=seed: real(seed))
         answers = [(ask(), exact) for ask, exact in questions]
@@ -317,13 +318,17 @@ def test_lives_and_eigenvalues_obey_rtol():
 
 
 def test_two_attractors_are_refused_after_one_short_run(monkeypatch):
-    runs, long_run = [], tallies.long_run
-    monkeypatch.setattr(tallies, "long_run", lambda *a, **k: runs.append(a[1]) or long_run(*a, **k))
+    sizes, real = [], runs.long_run
+
+    def spied(stretch, longer, growth):
+        return real(stretch, lambda found, size: sizes.append(size) or longer(found, size), growth)
+
+    monkeypatch.setattr(runs, "long_run", spied)
     turn = "(0.4 - 6/(1 + x**2 + y**2))"
     ikeda = ns.PlaneMap(f"1 + 0.9*(x*cos{turn} - y*sin{turn})", f"0.9*(x*sin{turn} + y*cos{turn})")
     with pytest.raises(ns.NoisyspecError, match="depends on where an orbit starts"):
         ns.average(ikeda, "x")
-    assert runs == [0]
+    assert sizes == [1]
 
 
 def test_stragglers_are_no_heavy_tail():

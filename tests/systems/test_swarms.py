@@ -53,9 +53,13 @@ def test_a_start_in_a_very_wide_domain():
     assert abs(found.value + 1.91500800416302) <= found.error < 1e-9  # the root of f(x) = x
 
 
+def thrice_doubled(found, size):
+    return 0 if found.settled or size == 8 else 2 * size
+
+
 def test_errors_cover_independent_draws():
     rng = np.random.default_rng(0)
-    runs = [long_run(lambda: (rng.standard_normal((1, 256)), 0.06, 0.0), 3) for _ in range(300)]
+    runs = [long_run(lambda: (rng.standard_normal((1, 256)), 0.06, 0.0), thrice_doubled) for _ in range(300)]
     assert np.mean([abs(run.values[0]) > run.errors[0] for run in runs]) < 0.02
     assert np.median([run.errors[0] for run in runs]) < 4 / math.sqrt(6 * 256)
 
@@ -68,7 +72,7 @@ def rotating(frequency, phase):
         values = next(blocks)
         return np.full((1, 32), values.mean()), 1e-3, np.ptp(np.cumsum(values - values.mean())) / 2 / 256
 
-    return long_run(stretch, 3)
+    return long_run(stretch, thrice_doubled)
 
 
 def test_errors_cover_walkers_that_move_in_step():
