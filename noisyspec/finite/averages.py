@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, HALF_DIGITS, HUGE, SMALL, TINY, UNFELT, Array, Interval
+from noisyspec.core.arithmetic import EPS, HALF_DIGITS, HUGE, SMALL, TINY, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.finite.excursions import Exchange, TooFine
 from noisyspec.finite.extents import (
@@ -37,8 +37,10 @@ from noisyspec.finite.meshes import (
     Mesh,
     Refiner,
     Trial,
+    arrivals,
     check_defined,
     checked_gap,
+    levelled,
     recurrent,
 )
 from noisyspec.finite.tails import (
@@ -48,7 +50,7 @@ from noisyspec.finite.tails import (
     moduli,
     rare_share,
     rare_worth,
-    surprise,
+    surprises,
 )
 from noisyspec.finite.wells import (
     MAX_WELLS,
@@ -139,6 +141,12 @@ class Panels(_Steps):
         ahead = factors.arriving(self.spread(l / nu), factors.arrive)
         return np.asarray(factors.weights * factors.leaving(self.spread(r)) * ahead)
 
+    def arrivals(self, mesh: Mesh, extent: Extent) -> Array:
+        nu, r, _ = self.leading
+        return arrivals(
+            mesh, extent, lambda v: self.spread(self.matrix @ v[self.unknowns] / nu), self.spread(r)
+        )
+
     def relaxed(self, vector: Array, backward: bool = False, residual: float = EPS) -> Array:
         nu, r, l = self.leading
         step, along, across = (self.backward, l, r) if backward else (self.forward, r, l)
@@ -215,7 +223,7 @@ def _operator(refiner: Refiner, mesh: Mesh, factors: Factors, wells: Wells) -> t
         refiner.work += len(unknowns) ** 2 / core.block  # for the elimination
         return mesh, Exchanging(factors, unknowns, full.shape[0], core, np.searchsorted(unknowns, homes))
     deep = refiner.tail < UNFELT or problem.inside and len(unknowns) < 6 * DENSE
-    if (operator := Panels(factors, unknowns, full.shape[0], core, deep)).leading.value < SMALL:
+    if not (operator := Panels(factors, unknowns, full.shape[0], core, deep)).leading.value > SMALL:
         return mesh, None
     goal = min(problem.goal(ENOUGH if wells.kick else HALF_DIGITS), SOUND)
     if len(wells.points) and operator.gap * goal < 5 * PLATEAU:
@@ -265,7 +273,9 @@ def _goal(refiner: Refiner, quantity: Statistic, wells: Wells, beyond: Array, un
         # a 0 has no relative error
         counts = refiner.problem.rtol and RESOLVED * found.size < least < found.size
         size, lapse = (least if counts else found.size) / scale[1], found.size / operator.flux
-        own, asked = refiner.extent.shares(mesh.middles, worth / scale[:, None])
+        own, asked = refiner.extent.shares(mesh.middles, worth / scale[:, None]) * operator.arrivals(
+            mesh, refiner.extent
+        )
         shares = np.maximum(own, asked + own * (beyond + lapse) / scale[1]).clip(max=1)
         rare = unseen + tail * lapse * (shares.max() < NO_DIGIT)
         if rare > max(refiner.goals(size), SETTLED * (tail == UNFELT)) * scale[1] and tail > FAINTEST:
@@ -327,11 +337,8 @@ def _on_panels(refiner: Refiner, quantity: Statistic, known: int, wells: Wells) 
     """The statistic without the rarest kicks, from the refiner's last mesh if it has one."""
     problem, tail, order = refiner.problem, refiner.tail, quantity.order
     extent = refiner.extent if len(refiner.edges) and problem.plain else first_extent(problem)
-
-    def surprises(cuts: Interval) -> Array:
-        return np.array([surprise(problem, side, cut) for side, cut in zip((-1, 1), cuts)]).T
-
-    (worth, places), (a, b) = surprises(extent.bounds(0)), extent.core
+    beyond = surprises(problem)
+    (worth, places), (a, b) = beyond(extent.bounds(0)), extent.core
     ends = np.union1d(np.linspace(a, b, 30), problem.breaks(a, b))
     sizes = moduli(problem, (ends[1:] + ends[:-1]) / 2)
     rare, landings = rare_worth(problem, order, tail)
@@ -341,7 +348,7 @@ def _on_panels(refiner: Refiner, quantity: Statistic, known: int, wells: Wells) 
 
     def solve(extent: Extent, final: bool) -> Modes:
         refiner.start(extent, tuple((wells.points[1:] + wells.points[:-1]) / 2))
-        goal = _goal(refiner, quantity, wells, surprises(extent.bounds())[0] ** order, unseen)
+        goal = _goal(refiner, quantity, wells, beyond(extent.bounds())[0] ** order, unseen)
         if not (modes := refiner.modes(goal, final)).size:
             return modes
         return replace(modes, scales=modes.source.each(modes.source.details["scale"]))
@@ -377,7 +384,7 @@ def _for_wells(refiner: Refiner, wells: Wells) -> None:
 def _depths(problem: Problem, quantity: Statistic, known: int, wells: Wells) -> Iterator[Found]:
     """The statistic on panels, with ever rarer kicks for as long as those may matter."""
     heavy = not problem.plain and rare_share(problem, quantity.order) > problem.goal(RESOLVED**3)
-    refiner = Refiner(problem, tail=UNFELT**2 if heavy else UNFELT, decades=True)
+    refiner = Refiner(problem, tail=UNFELT**2 if heavy else UNFELT)
     if wells.kick:
         _for_wells(refiner, wells)
     while True:
@@ -406,7 +413,7 @@ def _depths(problem: Problem, quantity: Statistic, known: int, wells: Wells) -> 
             if not wells.kick:
                 refiner.work = -math.inf
         else:
-            refiner = Refiner(problem, tail=tail, decades=True)
+            refiner = Refiner(problem, tail=tail)
 
 # %% ../../nbs/06_finite/09_averages.ipynb #e421f8a2
 def _settled(
@@ -476,7 +483,7 @@ def _methods(problem: Problem, wells: Array, quantity: Statistic, known: int) ->
 @np.errstate(all="ignore")
 def statistic(problem: Problem, quantity: Statistic) -> Answer:
     """A statistic of the problem's observable."""
-    check_mean_exists(problem, quantity.order)
+    check_mean_exists(problem := levelled(problem)[0], quantity.order)
     wells = noisy_wells(problem)
     try:
         found = best_of(_methods(problem, wells, quantity, len(wells) if problem.plain else MAX_WELLS))

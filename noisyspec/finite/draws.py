@@ -9,7 +9,7 @@ __all__ = []
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -18,7 +18,7 @@ import numpy as np
 from noisyspec.core.arithmetic import DISTINCT, EPS, GOLDEN, HALF_DIGITS, HUGE, ROUNDED, TINY, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.extents import PLAIN, PLATEAU, Decades
-from noisyspec.finite.galerkin import MAX_PANELS, Factors, basis, defined, gathered
+from noisyspec.finite.galerkin import MAX_PANELS, Factors, basis, batches, defined, gathered, legendre_sums
 from noisyspec.finite.noise_kernels import Kernel, make_kernel
 from noisyspec.formulas.equations import depends
 from noisyspec.formulas.expressions import SWITCHES, Expr, evaluate
@@ -127,32 +127,6 @@ def _put_back(noise: Noise, parts: Parts, span: Array, chances: Array) -> None:
     upper = 1 * (above < below)[near]
     chances[np.searchsorted(span, near + upper) - upper, -upper] += lacking
 
-# %% ../../nbs/06_finite/06_draws.ipynb #3310dbba
-_ROWS = 1000  # of nodes: a few arrays of so many fit in the cache, which halves the time
-
-
-def _batches(rows: Array) -> list[slice]:
-    return [slice(first, first + _ROWS) for first in range(0, len(rows), _ROWS)]
-
-# %% ../../nbs/06_finite/06_draws.ipynb #8316e9f9
-@cache
-def _from_chebyshev(terms: int) -> Array:
-    halves, rows = [math.comb(2 * k, k) / 4**k for k in range(terms)], np.zeros((terms, terms))
-    for n, k in zip(*np.tril_indices(terms)):
-        rows[n, abs(n - 2 * k)] += halves[k] * halves[n - k]
-    return rows
-
-# %% ../../nbs/06_finite/06_draws.ipynb #86d205f8
-def _legendre_sums(t: Array, masses: Array, terms: int) -> Array:
-    """The sums [n, row] of the masses times Pₙ(t)."""
-    sums, ones = np.empty((terms, len(t)), masses.dtype), np.ones(t.shape[1])
-    for at in _batches(t):
-        twice, term, before = 2 * t[at], masses[at].copy("K"), masses[at] * t[at]
-        for n in range(terms):
-            sums[n, at] = term @ ones
-            term, before = np.subtract(twice * term, before, out=before), term
-    return np.asarray(_from_chebyshev(terms) @ sums)
-
 # %% ../../nbs/06_finite/06_draws.ipynb #5ca578e1
 class Draws:
     """Cuts the range of ξ for each of many points, and integrates over the parts.
@@ -253,7 +227,7 @@ class Draws:
         past, weights = np.outer(1 + t, half).T, np.outer(weights, half).T  # stored by columns, for speed
         xi, density = start[:, None] + past, np.empty_like(past)
         piece = np.searchsorted(pieces, ends[piece], "right") - 1
-        for at in _batches(xi):
+        for at in batches(xi):
             density[at] = self.kernel.density(piece[at].clip(0, len(pieces) - 2), start[at], past[at].T).T
         beyond = (piece < 0) | (piece > len(pieces) - 2)
         if self.kernel.deep and any(each.equation for each in self.problem.carried):
@@ -271,7 +245,7 @@ class Draws:
         span, xi, chances = self.rule(parts.low, parts.high, nodes)
         facing, of, t = self.problem.boundary.facing(parts.y), self.coordinate.of, np.empty_like(xi)
         columns = np.array([parts.x, parts.end - facing * parts.y, facing, of(left), of(right) - of(left)])
-        for at in _batches(xi):
+        for at in batches(xi):
             x, shift, facing, start, width = columns[:, span[at], None]
             places = of(shift + facing * self.problem.step(x, xi[at]))
             t[at] = np.fmin(np.fmax((places - start) * (2 / width) - 1, -1), 1)
@@ -288,7 +262,7 @@ class Draws:
         span, _, chances, t = self.steps(parts._replace(low=low, high=high), left, right, nodes + 2)
         if self.problem.noise.singular:
             _put_back(self.problem.noise, parts, span, chances)
-        means = gathered(_legendre_sums(t, chances, nodes).T, span, len(left) * nodes)
+        means = gathered(legendre_sums(t, chances, nodes).T, span, len(left) * nodes)
         return np.asarray(means.reshape(-1, nodes) @ legendre_transform(nodes).T)
 
 # %% ../../nbs/06_finite/06_draws.ipynb #5992912a
@@ -469,7 +443,7 @@ class DrawnDiscretiser:
     def _arrived(self, steps: Steps, edges: Array, factor: Any = 1.0) -> Array:
         """The means [term, row] of the basis functions where each row of steps lands."""
         (a, b), widths = self.problem.boundary.limits, np.diff(self.coordinate.of(edges))[steps.panel]
-        sums = _legendre_sums(steps.t, steps.chances * factor, self.terms)
+        sums = legendre_sums(steps.t, steps.chances * factor, self.terms)
         sums[1:, ((edges < a) | (edges >= b))[steps.panel]] = 0  # a shelf is filled evenly
         return np.asarray(sums * np.sqrt(np.outer(2 * np.arange(self.terms) + 1, 1 / widths)))
 

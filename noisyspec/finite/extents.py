@@ -15,11 +15,13 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, SMALL, TINY, Array, Interval
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, SCATTERED, SMALL, TINY, UNFELT, Array, Interval
 from noisyspec.core.errors import NoisyspecError, attempt
 from noisyspec.model.locating import RARE_KICK, spread_round
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.refinement import NO_DIGIT, Error, Measured, TooLarge, refine, shortfall
+from noisyspec.numerics.remeshing import CUT as CUT
+from noisyspec.numerics.remeshing import MOST_DOUBLINGS, doublings
 
 # %% ../../nbs/06_finite/02_extents.ipynb #8aefcc47
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ class Extent:
         return np.stack([worth[:, side].sum(axis=1) for side in self.outer(x)], axis=1)
 
 # %% ../../nbs/06_finite/02_extents.ipynb #2034ecf0
-LONGEST_KICK = 50  # spreads, which exponential tails pass less often than rounding shows
+LONGEST_KICK = -math.log(UNFELT)  # spreads, which an exponential tail passes less often than rounding shows
 
 
 def _round_wells(problem: Problem, extent: Extent, throughout: bool = False) -> Extent:
@@ -91,7 +93,7 @@ def _round_wells(problem: Problem, extent: Extent, throughout: bool = False) -> 
     inward = (images > low) & (images < high)
     if not inward.any() or not len(wells := problem.wells(low, high) if throughout else problem.wells()):
         return extent
-    kicks = np.abs(problem.unit * np.array(problem.noise.reach(1e-16)) - problem.push)
+    kicks = np.abs(problem.unit * np.array(problem.noise.reach(EPS)) - problem.push)
     kicks = np.clip(kicks, RARE_KICK * problem.spread, LONGEST_KICK * problem.spread)
     floors = problem.floors(wells)
     left = max(kicks[0], floors.min() - spread_round(problem, floors.min(), kicks[0])[0]) + a - floors.min()
@@ -130,7 +132,6 @@ PLATEAU = 2e-14  # a share that is only rounding
 SETTLED = 1e-11  # a relative error that is not worth a finer mesh or a wider range
 ENOUGH = 1e-10  # one that is not worth a second method, or a refusal
 TILTED_PLATEAU = 1e-4  # a share that is small enough for first order, and can go into the error
-CUT = 4  # the effect of a cut in shares: the part beyond it, and the feedback of that part
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,22 +185,16 @@ def _for_thin_margins(problem: Problem, solve: Solve) -> Solve:
     return scaled
 
 # %% ../../nbs/06_finite/02_extents.ipynb #381f3751
-_LONG_STRIDE = 32.0  # the first under a power law: it gains some digits, and measures the power well
-_SLOW = 4  # a power below which a share is taken to follow a power law, even if that was measured only once
-
-
 @np.errstate(all="ignore")
-def _strides(old: Modes, new: Modes, factors: Array, before: Array) -> tuple[Array, Array]:
-    """The next factor for each margin, and the power by which its share has fallen. The last ones are given."""
-    middle, shares = sum(new.extent.core) / 2, new.shares[0] + TINY
+def _strides(old: Modes, new: Modes, powers: Array) -> tuple[Array, Array]:
+    """The doublings that each margin needs, and the power by which its share falls. The last `powers` are given."""
+    middle, before, now = sum(new.extent.core) / 2, old.shares[0], new.shares[0] + TINY
     growths = np.subtract(new.extent.bounds(), middle) / np.subtract(old.extent.bounds(), middle)
-    falls = old.shares[0] / shares
-    measured = (falls > _CLEAR) & np.equal(new.extent.gaps, 0) & (old.shares[0] > PLATEAU)
-    powers = np.where(measured, np.log(falls) / np.log(growths), before)
-    steady = (powers < _CLEAR * before) & (before < np.inf) & (growths > _CLEAR**2)
-    slow = (steady | (powers < _SLOW)) & measured & (old.shares[0] < NO_DIGIT)
-    longest = np.where(factors > 2, WIDEST_MARGIN, _LONG_STRIDE)
-    return np.where(slow, np.clip((10 * shares / new.goal) ** (1 / powers), 2, longest), 2.0), powers
+    measured = (before > _CLEAR * now) & np.equal(new.extent.gaps, 0) & (before > PLATEAU)
+    counts = np.ones(2)
+    for side in np.flatnonzero(measured & (before < NO_DIGIT) & (now > new.goal) & (growths > 1)):
+        counts[side] = doublings(before[side], now[side], growths[side], 10 * now[side] / new.goal)
+    return np.where(counts < 2, 1, counts), np.where(measured, np.log(before / now) / np.log(growths), powers)
 
 # %% ../../nbs/06_finite/02_extents.ipynb #8d82a1fe
 _FURTHEST = 3e3  # sizes of the problem, beyond which a share that has not begun to fall never will
@@ -227,9 +222,9 @@ def widening(problem: Problem, extent: Extent, solve: Solve, leaps: bool = True)
         try:
             wider = solve(extent, False)
         except TooLarge:
-            if factors.max() <= _LONG_STRIDE:
+            if factors.max() <= 2:
                 raise
-            factors = factors.clip(max=_LONG_STRIDE)
+            factors, leaps = np.sqrt(factors).clip(min=2), False
             continue
         fall = share / max(wider.shares[0].max(), TINY)
         # A share also starts small, and grows eightfold, where a slow diffusion meets the cut.
@@ -240,8 +235,11 @@ def widening(problem: Problem, extent: Extent, solve: Solve, leaps: bool = True)
             factors = np.full(2, min(math.sqrt(factors.max()), 2.0))
         else:
             if leaps and factors.min() >= 2:
-                factors, powers = _strides(modes, wider, factors, powers)
-                factors = factors.clip(max=_LONG_STRIDE**2 if problem.plain else math.inf)
+                counts, powers = _strides(modes, wider, powers)
+                free = (
+                    not problem.plain and factors.max() > 2
+                )  # decades are cheap, and the power is well known
+                factors = 2 ** counts.clip(max=math.log2(widest) if free else MOST_DOUBLINGS)
             modes, fell = wider, fall > _CLEAR
 
 # %% ../../nbs/06_finite/02_extents.ipynb #890b06da
@@ -283,6 +281,11 @@ def _for_later(problem: Problem, modes: Modes, solve: Solve) -> Modes:
 def _plateau(problem: Problem, extent: Extent, solve: Solve, later: bool) -> Modes:
     modes = refine(widening(problem, extent, solve), "margins")
     if modes.size and not modes.settled:
+        if modes.shares[0].max() > TILTED_PLATEAU and extent.gaps[side := modes.shares[0].argmax()]:
+            raise NoisyspecError(
+                f"Points come nearer to {extent.core[side]:g} than floats can follow, and stay there too long.",
+                "Write the equation for the logarithm of that distance, or give a window that leaves it out.",
+            )
         if modes.shares[0].max() > TILTED_PLATEAU:
             raise NoisyspecError(
                 "The answer does not settle as more of the line is kept, since points wander far from the domain and "
@@ -295,26 +298,27 @@ def _plateau(problem: Problem, extent: Extent, solve: Solve, later: bool) -> Mod
     return replace(modes, error=modes.error + range_error(modes))
 
 # %% ../../nbs/06_finite/02_extents.ipynb #463aa2d7
-_WAY_BACK = 200  # steps, in which a slope of 0.9 shrinks a leap by nine decades
+ROUNDS = 3000  # steps for which an orbit is followed, to see where it ends
 
 
 @np.errstate(all="ignore")
-def _past_leaps(problem: Problem, extent: Extent) -> Extent:
-    """The extent, with room for the orbits that a jump throws from a margin to beyond it, and that come back."""
-    (low, high), (a, b), (least, most) = extent.bounds(), extent.core, problem.boundary.limits
-    breaks = attempt(problem.breaks_of, problem.f, low, high) if any(extent.margins) else None
-    if breaks is None or not len(breaks := breaks[(breaks < a) | (breaks > b)]):
-        return extent
+def leaps_from(problem: Problem, searched: Interval, inner: Interval) -> tuple[Array, Array]:
+    """The jumps outside the core that throw points past an `inner` interval, and the orbits [step, jump] back to it."""
+    (low, high), (a, b), middle = inner, problem.core, sum(inner) / 2
+    breaks = attempt(problem.breaks_of, problem.f, *searched)
+    if breaks is None or not len(breaks := breaks[(breaks < a) | (breaks > b)]) or not len(problem.wells()):
+        return np.zeros(0), np.zeros((1, 0))
     y = problem.drift(breaks + THINNEST * min(problem.spread, problem.length) * np.array([[-1], [1]]))
-    kept = (y >= low) & (y <= high)
-    orbits = [y[~kept & kept[::-1] & (np.abs(y - y[::-1]) > problem.spread)]]
-    if not len(orbits[0]) or not len(problem.wells()):
-        return extent
-    for _ in range(_WAY_BACK):
-        orbits.append(problem.drift(orbits[-1]))
-    x, (left, right) = np.array(orbits), extent.bounds(0.5)
-    back = ((x >= least) & (x <= most)).all(axis=0) & (x[-1] >= left) & (x[-1] <= right)
-    return extent.holding(x[:, back].min(), x[:, back].max()) if back.any() else extent
+    kept = (y >= np.minimum(low, breaks)) & (y <= np.maximum(high, breaks))
+    orbits = [x := y[thrown := ~kept & kept[::-1] & (np.abs(y - y[::-1]) > problem.spread)]]
+    for _ in range(ROUNDS):
+        x = np.where((x >= low) & (x <= high), x, problem.boundary.land(problem.drift(x)))
+        if np.array_equal(x, orbits[-1], equal_nan=True):
+            break
+        orbits.append(x)
+    rest = x + np.outer(SCATTERED, np.clip(x, low, high) - x)  # of the way, for an orbit that is still on it
+    back = np.all((rest == x) | (np.abs(problem.drift(rest) - middle) < np.abs(rest - middle)), axis=0)
+    return breaks[thrown.nonzero()[1][back]], np.array(orbits)[:, back]
 
 # %% ../../nbs/06_finite/02_extents.ipynb #c87ec7fc
 def first_plateau(problem: Problem, extent: Extent, solve: Solve, later: bool = True) -> Modes:
@@ -325,7 +329,8 @@ def first_plateau(problem: Problem, extent: Extent, solve: Solve, later: bool = 
     """
     solve = _for_thin_margins(problem, solve)
     modes = _plateau(problem, _past_kicks(problem, extent), solve, later)
-    if (wider := _past_leaps(problem, modes.extent)) != modes.extent:
+    _, ways = leaps_from(problem, modes.extent.bounds(), modes.extent.bounds(0.5))
+    if ways.size and (wider := modes.extent.holding(ways.min(), ways.max())) != modes.extent:
         modes = _plateau(problem, wider, solve, later)
     if modes.extent != extent and not problem.f.searched:  # the margins may hold part of another well
         if (wider := _round_wells(problem, modes.extent, throughout=True)) != modes.extent:
@@ -385,7 +390,7 @@ PLAIN = Decades()
 def coordinate_of(problem: Problem, extent: Extent) -> Decades:
     """The coordinate that is logarithmic towards each barrier, and on each open side where the kicks grow."""
     joints, poles = [-math.inf, math.inf], [0.0, 0.0]
-    for side, sign in enumerate((-1, 1) if problem.inside else ()):
+    for side, sign in enumerate((-1, 1)):
         end, gap = extent.core[side], extent.gaps[side]
         near, far = problem.spreads(end + sign * problem.length * np.array([_FURTHEST, _FURTHEST**2]))
         if gap and sign not in problem.boundary.of_kind("clip"):

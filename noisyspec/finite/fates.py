@@ -15,31 +15,28 @@ import numpy as np
 from noisyspec.core.arithmetic import EPS, HALF_DIGITS, HUGE, ROUNDED, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.finite.draws import Draws, undefined_at
-from noisyspec.finite.tails import far_draws
+from noisyspec.finite.extents import ROUNDS
+from noisyspec.finite.tails import STRETCHES, far_draws
 from noisyspec.finite.walks import SAMPLES, WHOLE, first_stretch
 from noisyspec.model.boundaries import Window
 from noisyspec.model.locating import located
 from noisyspec.model.maps import interval_text
-from noisyspec.model.problems import Problem
+from noisyspec.model.problems import WIDE, Problem
 from noisyspec.model.walls import OpenEnd
 from noisyspec.numerics.graphs import ranges, reachable
 from noisyspec.numerics.refinement import SOUND
 
 # %% ../../nbs/06_finite/12_fates.ipynb #72a86162
-_ROUNDS = 3000  # steps for which the reach of bounded noise is followed
-_DECADES = 10.0 ** np.arange(100)  # out to the greatest size that is handled
-
-
 def reaches(problem: Problem, start: float) -> Iterator[tuple[float, float, bool]]:
     """The ends of growing intervals that hold whatever can follow a start, and whether they have stopped growing."""
     (a, b), mirrors = problem.boundary.limits, problem.boundary.of_kind("reflect")
     near = np.clip([start - WHOLE * problem.spread, start + WHOLE * problem.spread], a, b)
-    far = start + problem.spread * np.outer([-1, 1], _DECADES).ravel()
+    far = start + problem.spread * np.outer([-1, 1], STRETCHES[::8] ** 2).ravel()
     fixed = np.concatenate(
         [np.linspace(near[0], near[1], SAMPLES), far, problem.marks(problem.typical.turning_points, *near)]
     )
     low = high = start
-    for _ in range(_ROUNDS):
+    for _ in range(ROUNDS):
         p, q = np.clip([low, high], max(a, -HUGE), min(b, HUGE))
         down, up = problem.reach(x := np.append(np.linspace(p, q, SAMPLES), fixed[(fixed > p) & (fixed < q)]))
         if np.isnan(down[np.abs(x) < math.sqrt(HUGE)]).any():  # further out, it may be only an overflow
@@ -52,9 +49,6 @@ def reaches(problem: Problem, start: float) -> Iterator[tuple[float, float, bool
         yield low, high, (low, high) == before
 
 # %% ../../nbs/06_finite/12_fates.ipynb #6c85df27
-_DISTANT = 100  # times the size of the problem: from there on, the map is taken to show its trend
-
-
 def _outward(problem: Problem, x: Array) -> Array:
     """The mean step away from 0, relative to x. If the noise is a factor, it is the mean step of log |x|."""
     if not problem.inside:
@@ -72,7 +66,7 @@ def _no_return(problem: Problem, start: float, side: int) -> float:
     if problem.boundary.period or math.isfinite(problem.boundary.limits[side > 0]):
         return math.inf
     size = problem.spread + abs(start) + min(map(abs, problem.core))
-    outward = _outward(problem, side * (x := _DISTANT * size * _DECADES))
+    outward = _outward(problem, side * (x := WIDE * size * STRETCHES[::8] ** 2))
     inward, clear = np.flatnonzero(~(outward >= -4 * EPS)), np.flatnonzero(outward > 4 * EPS)
     if len(inward) == 0:
         return float(x[0])
@@ -111,17 +105,16 @@ def _direct_fate(problem: Problem, start: float) -> str:
     return "endless" if runs else "lost"
 
 # %% ../../nbs/06_finite/12_fates.ipynb #98d5b492
-_MOST_TRAPS = 12  # that are tested; more are the points of a map that moves nothing
-
-
 def _traps(problem: Problem, start: float) -> list[float]:
     """Wells and floors near a start, from which a point is never lost."""
     if problem.boundary.period or problem.reaches_anywhere:
         return []
     stretch, floors = first_stretch(problem, np.array([start])), problem.boundary.of_kind("clip").values()
-    places = np.append(problem.wells(*stretch), list(floors))
-    places = places[~np.isnan(problem.boundary.land(np.array(problem.reach(places)))).any(axis=0)]
-    return [x for x in places[:: 1 + len(places) // _MOST_TRAPS] if _direct_fate(problem, x) == "kept"]
+    places = np.union1d(problem.wells(*stretch), list(floors))
+    low, high = ends = problem.boundary.land(np.array(problem.reach(places)))
+    safe = ~np.isnan(ends).any(axis=0)
+    safe[1:] &= (high[:-1] < places[1:]) | (low[1:] > places[:-1])  # two that reach each other share one fate
+    return [x for x in places[safe] if _direct_fate(problem, x) == "kept"]
 
 # %% ../../nbs/06_finite/12_fates.ipynb #b7abec8d
 def _trapped(problem: Problem, start: float) -> bool:
@@ -154,7 +147,7 @@ def open_end(problem: Problem, starts: Array) -> tuple[OpenEnd, bool]:
     """For starts whose mean lifetime is endless: the open side, and whether all points come back from it."""
     side = int(math.isinf(problem.boundary.limits[1]))
     base, sign = first_stretch(problem, starts)[side], 2 * side - 1
-    far = sign * _DISTANT * (problem.spread + abs(base)) * _DECADES[: len(_DECADES) // 2]
+    far = sign * WIDE * (problem.spread + abs(base)) * STRETCHES[::8]
     share = float(problem.spreads(far[-1:])[0] / abs(far[-1]))
     kick = float(problem.spreads(np.array([base]))[0]) or problem.spread
     fair = np.all(np.abs(_outward(problem, far)) <= 4 * EPS) and math.isfinite(problem.noise.mean)
@@ -178,7 +171,7 @@ def require_discrete(problem: Problem) -> None:
     """Refuse a walk that only drifts to a wall that absorbs, whose survivors are ever further out."""
     if problem.window is None or problem.boundary.bounded or not problem.boundary.absorbing or problem.inside:
         return
-    far = _DISTANT * (problem.length + max(map(abs, problem.core)))
+    far = WIDE * (problem.length + max(map(abs, problem.core)))
     x = np.outer(np.clip([-far, far], *problem.window)[np.isinf(problem.window)], [1, 2, 4])
     if np.ptp(problem.f.lift(x) - x) < SOUND * problem.spread and not len(problem.wells()):
         raise NoisyspecError(
@@ -201,7 +194,7 @@ def require_stationary(problem: Problem) -> None:
 def _runs_away(problem: Problem, start: float) -> bool:
     """Whether the likely steps from a start are all lost before any comes to the domain."""
     x, (a, b) = np.array([start]), problem.f.domain
-    for _ in range(_ROUNDS):
+    for _ in range(ROUNDS):
         if x[0] <= b and a <= x[-1]:
             return False
         low, high = problem.reach(x, UNFELT)
@@ -240,11 +233,12 @@ def from_start(problem: Problem) -> Problem:
 @np.errstate(all="ignore")
 def resting_point(problem: Problem) -> float | None:
     """The point to which every orbit tends, if there is one."""
-    if not problem.inside or problem.boundary.period:
-        return None
-    (a, b), (xi, chances) = problem.boundary.limits, far_draws(problem)
-    for p in {0.0, a, b}:
-        if math.isfinite(p) and a <= p <= b and np.all(problem.step(np.array(p), xi) == p):
+    a, b = problem.boundary.limits
+    for p in () if problem.boundary.period else {0.0, a, b}:
+        if not (math.isfinite(p) and a <= p <= b) or problem.spreads(np.array(p)):
+            continue
+        xi, chances = far_draws(problem)
+        if np.all(problem.step(np.array(p), xi) == p):
             x = np.append(
                 p + np.outer([-1, 1], np.geomspace(1e-12, 1e12, 200)), np.linspace(*problem.core, 50)
             )

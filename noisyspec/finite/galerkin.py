@@ -16,7 +16,7 @@ from numpy.polynomial.chebyshev import chebvander
 
 from noisyspec.core.arithmetic import EPS, GOLDEN, HUGE, Array
 from noisyspec.finite.extents import SETTLED
-from noisyspec.finite.noise_kernels import Kernel
+from noisyspec.finite.noise_kernels import SHORTER, Kernel
 from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
 from noisyspec.model.weights import above_rounding
@@ -29,25 +29,35 @@ from noisyspec.numerics.roots import crossings
 # %% ../../nbs/06_finite/05_galerkin.ipynb #ef2781dd
 MAX_BLOCKS = 40_000  # of a matrix, which take some seconds to build
 MAX_PANELS = 2500  # of any rule on the line, which take about as long
-_CHUNK = 500  # starts or blocks that are worked on at once, so that temporary arrays stay small
+CHUNK = 1000  # rows of nodes that are worked on at once: a few such arrays fit in the cache, which halves the time
 
 
-def chunks(chosen: Array, size: int = _CHUNK) -> list[Array]:
+def batches(rows: Array, size: int = CHUNK) -> list[slice]:
+    return [slice(first, first + size) for first in range(0, len(rows), size)]
+
+# %% ../../nbs/06_finite/05_galerkin.ipynb #4e7cc941
+def chunks(chosen: Array, size: int = CHUNK) -> list[Array]:
     places = np.flatnonzero(chosen)
-    return [places[k : k + size] for k in range(0, len(places), size)]
+    return [places[at] for at in batches(places, size)]
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #7f06aafa
-def _legendre_sums(t: Array, masses: Array, low: Array, length: Array, width: Array, terms: int) -> Array:
-    """The sums [interval, n] of P_n over `masses` [node, interval], at the nodes t of intervals within panels."""
-    y = np.clip(np.multiply.outer(1 + t, length / width) + (2 * low / width - 1), -1, 1)
-    sums, ones = np.empty((terms, len(low))), np.ones(len(t))
-    term, before, spare = masses, np.zeros(y.shape), np.empty(y.shape)
-    for n in range(terms):  # the recurrence of the polynomials with the leading coefficient 1
-        np.matmul(ones, term, out=sums[n])
-        before *= -(n * n) / (4 * n * n - 1)
-        before += np.multiply(y, term, out=spare)
-        term, before = before, term
-    return np.asarray(sums.T * [math.comb(2 * n, n) / 2**n for n in range(terms)])
+@cache
+def _from_chebyshev(terms: int) -> Array:
+    halves, rows = [math.comb(2 * k, k) / 4**k for k in range(terms)], np.zeros((terms, terms))
+    for n, k in zip(*np.tril_indices(terms)):
+        rows[n, abs(n - 2 * k)] += halves[k] * halves[n - k]
+    return rows
+
+# %% ../../nbs/06_finite/05_galerkin.ipynb #5ed74168
+def legendre_sums(t: Array, masses: Array, terms: int) -> Array:
+    """The sums [n, row] of the masses times Pₙ(t), by way of the Chebyshev polynomials, whose recurrence is quicker."""
+    sums, ones = np.empty((terms, len(t)), masses.dtype), np.ones(t.shape[1])
+    for at in batches(t):
+        twice, term, before = 2 * t[at], masses[at].copy("K"), masses[at] * t[at]
+        for n in range(terms):
+            sums[n, at] = term @ ones
+            term, before = np.subtract(twice * term, before, out=before), term
+    return np.asarray(_from_chebyshev(terms) @ sums)
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #0e9ad300
 def smoothed(kernel: Kernel, starts: Array, widths: Array, terms: int) -> Array:
@@ -59,15 +69,21 @@ def smoothed(kernel: Kernel, starts: Array, widths: Array, terms: int) -> Array:
     low, high = np.clip(-start, edges[0], edges[-1]), np.clip(width - start, edges[0], edges[-1])
     first, last = np.searchsorted(edges, low), np.searchsorted(edges, high, "right") - 1  # within the panel
     sums, (t, weights) = np.zeros((len(start), terms)), gauss_rule((terms + len(kernel.powers.T)) // 2 + 1)
+
+    def add(at: Array, t: Array, masses: Array, low: Array, high: Array) -> None:
+        """Count the masses [node, interval] at the nodes t of some intervals of kicks."""
+        y = np.outer(1 + t, (high - low) / width[at]) + (2 * (start[at] + low) / width[at] - 1)
+        sums[at] += legendre_sums(y.clip(-1, 1).T, masses.T, terms).T
+
     for at in chunks(first < last):  # the whole pieces, at once
-        a, b, masses = edges[first[at]], edges[last[at]], kernel.runs(first[at], last[at], terms)
-        sums[at] = _legendre_sums(gauss_rule(terms)[0], masses, start[at] + a, b - a, width[at], terms)
+        masses = kernel.runs(first[at], last[at], terms)
+        add(at, gauss_rule(terms)[0], masses, edges[first[at]], edges[last[at]])
     parts = (low, edges[first], first - 1), (edges[last], high, last)
     for ends, stops, pieces in parts:  # what is left at each end of the panel
         for at in chunks((ends < stops) & (first <= last)):
             a, half = ends[at], (stops[at] - ends[at]) / 2
             masses = kernel.density(pieces[at], a, np.outer(1 + t, half)) * np.outer(weights, half)
-            sums[at] += _legendre_sums(t, masses, start[at] + a, 2 * half, width[at], terms)
+            add(at, t, masses, a, stops[at])
     rule = legendre_values(t, terms) * weights[:, None]
     for at in chunks(first > last):  # a panel within one piece
         half = width[at] / 2
@@ -171,7 +187,6 @@ def _nesting(low: Array, high: Array, first: Array, last: Array, terms: int) -> 
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #b0262587
 _SAMPLES = -np.cos(np.pi * np.arange(17) / 16)  # Chebyshev points: a panel's twelve terms, and five to test
-_SOONER = 4  # halvings: a check is then twice as far off or more, for a singularity up to |x|**-0.75
 
 
 def defined(values: Array) -> Array:
@@ -262,7 +277,7 @@ def _sums_of_products(first: Array, second: Array, pairs: Array, counts: Array) 
     sums = np.empty((len(counts), first.shape[2], second.shape[2]), second.dtype)
     heads = np.cumsum(counts) - counts
     for count in np.unique(counts).tolist():
-        for runs in chunks(counts == count, 1 + _CHUNK // count):
+        for runs in chunks(counts == count, 1 + CHUNK // count):
             i, j = pairs[:, heads[runs, None] + np.arange(count)]
             a, b = (each.reshape(len(runs), -1, each.shape[-1]) for each in (first[i], second[j]))
             sums[runs] = a.swapaxes(1, 2) @ b
@@ -366,7 +381,7 @@ class Discretiser:
         self, problem: Problem, kernel: Kernel, edges: Array, terms: int, checks: Any = None
     ) -> None:
         self.problem, self.kernel, self.terms = problem, kernel, terms
-        least, depth = (16 * 2**_SOONER, checks.depth - _SOONER) if checks else (16, math.inf)
+        least, depth = (16 * SHORTER, checks.depth - math.log2(SHORTER)) if checks else (16, math.inf)
         self.marks: Array = checks.marks if checks else _marks(problem, edges[0], edges[-1])
         self.segments, self.depth = _segments(problem, kernel, np.union1d(edges, self.marks), least, depth)
 

@@ -155,9 +155,6 @@ def _at(grid: _Grid, vectors: Array, points: Array) -> Array:
     return np.asarray((values @ parts.view(float)[index]).view(complex).reshape(-1, len(vectors)).T)
 
 # %% ../../nbs/06_finite/04_gaussian.ipynb #546dc8c4
-_RIVAL = 0.3  # an unsound eigenvalue of this relative size could be the leading one
-
-
 def _rules(problem: Problem, extent: Extent, count: int) -> Iterator[Modes]:
     """The modes with short tails, with long ones, and then on shorter and shorter panels."""
     grids = list(dict.fromkeys([_grid(problem, extent), _grid(problem, extent, True)]))
@@ -171,7 +168,7 @@ def _rules(problem: Problem, extent: Extent, count: int) -> Iterator[Modes]:
             yield no_modes(extent)
         pairs = eigenpairs(_operator(grid, *_rule(problem, grid, low, high, _NODES)), count)
         sizes = np.abs(pairs.values)
-        stray = (pairs.residual > SOUND * sizes[0]) & (sizes > _RIVAL * sizes[0])
+        stray = sizes + pairs.residual > (1 + SOUND) * sizes[0]  # these could be the leading one
         # A tiny eigenvalue lives in the tails of the noise, which this method cuts.
         clean = pairs.converged and sizes[0] > max(HALF_DIGITS, pairs.residual[0] / SETTLED)
         if stray.any() or not clean:

@@ -10,12 +10,22 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from itertools import islice
 from typing import Any, cast
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HALF_DIGITS, ROUNDED, SHARP, SMALL, TINY, UNFELT, Array
+from noisyspec.core.arithmetic import (
+    EPS,
+    FEW_FLOATS,
+    HALF_DIGITS,
+    ROUNDED,
+    SCATTERED,
+    SHARP,
+    SMALL,
+    TINY,
+    UNFELT,
+    Array,
+)
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.finite.draws import DrawnDiscretiser, DrawnFactors, check_holes, shelves
 from noisyspec.finite.extents import (
@@ -35,23 +45,25 @@ from noisyspec.finite.extents import (
 )
 from noisyspec.finite.galerkin import Discretiser, Factors, Grid
 from noisyspec.finite.gaussian import gaussian_modes
-from noisyspec.finite.noise_kernels import make_kernel
-from noisyspec.finite.tails import SHORTER, foreseen
+from noisyspec.finite.noise_kernels import SHORTER, make_kernel
+from noisyspec.finite.tails import foreseen
 from noisyspec.model.problems import WIDE, Problem
+from noisyspec.model.weights import derived, exact
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.graphs import arrow_components
 from noisyspec.numerics.operators import TIE, BlockMatrix, block_matrix, changes
 from noisyspec.numerics.refinement import (
-    MAX_HALVINGS,
     NO_DIGIT,
     RESOLVED,
     SOUND,
     Error,
     Measured,
+    TooLarge,
     longer,
     refine,
     shortfall,
 )
+from noisyspec.numerics.remeshing import Edges, Survey, eased, meshes
 from noisyspec.numerics.roots import crossings
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #2e14323c
@@ -147,6 +159,11 @@ class Trial:
         return rows[np.minimum(np.arange(len(self.values)), len(rows) - 1)]
 
     @property
+    def continuous(self) -> bool:
+        """Whether the second value lives in the margins. If they are ample, it is a part of a continuous spectrum."""
+        return bool(self.shares[1:2].sum() > NO_DIGIT)
+
+    @property
     def measured(self) -> Measured:
         totals = self.indicator.sum(axis=1)
         error = Error(2 * self.each(totals), self.each(self.rounding))
@@ -169,21 +186,17 @@ Goal = Callable[[Mesh, Factors], Trial | None]
 class Refiner:
     """Finds a mesh with at most `size` unknowns on which a goal is met, starting from the last one.
 
-    The rarest `tail` of the kicks is left out. With `decades`, the coordinate is a logarithm where that suits.
+    The rarest `tail` of the kicks is left out.
     """
 
     extent: Extent
 
-    def __init__(
-        self, problem: Problem, size: int | None = None, *, tail: float = UNFELT, decades: bool = False
-    ) -> None:
+    def __init__(self, problem: Problem, size: int | None = None, *, tail: float = UNFELT) -> None:
         self.problem, self.size = problem, size or DEFAULT_SIZE
         self.leave_out(tail)
         self.edges, self._grid = np.zeros(0), Grid(problem)
-        self.coordinate = (
-            coordinate_of(problem, first_extent(problem)) if decades and problem.inside else PLAIN
-        )
-        self._nodal, self._ahead = decades and not problem.plain, np.zeros(0)  # the edges that are foreseen
+        self.coordinate, self._nodal = PLAIN, False
+        self._ahead = np.zeros(0)  # the edges that are foreseen
         self._first = 0.0  # the sum of the indicators on the first mesh
         self.work, self.loosest = 0.0, RESOLVED**3  # the relative goal that much work leads to
 
@@ -204,7 +217,7 @@ class Refiner:
     def goals(self, sizes: Any) -> Array:
         """The shares that are small enough, for answers of these sizes."""
         spent = self.work / _LONG
-        usual = np.minimum(ENOUGH * spent**3, self.loosest * sizes) if spent > 1 else PLATEAU
+        usual = np.minimum(eased(ENOUGH, spent), self.loosest * sizes) if spent > 1 else PLATEAU
         return tolerated(self.problem, sizes, usual)
 
     def start(self, extent: Extent, wanted: tuple[float, ...] = ()) -> None:
@@ -244,7 +257,9 @@ class Refiner:
         return len(self._ahead) > 0
 
     def first(self, extent: Extent, order: int = 0) -> Extent:
-        """The extent to begin with, for this power of the observable."""
+        """The extent to begin with, for this power of the observable. Over the draws, it sets the coordinate too."""
+        if not self.problem.plain:
+            self.coordinate, self._nodal = coordinate_of(self.problem, extent), True
         if not self.problem.plain and any(extent.margins):
             share = float(self.goals(1.0))
             extent, self._ahead = foreseen(self.problem, self.coordinate, extent, order, share)
@@ -267,20 +282,14 @@ class Refiner:
         leeway = (self.goals(trial.sizes) - PLATEAU) * trial.scales * trial.indicator.sum(axis=1) / hidden
         return replace(trial, tolerance=trial.tolerance + leeway)
 
-    def _split(self, trial: Trial, size: int) -> Array | None:
-        """The next mesh, or None if there is nothing to gain or no room."""
+    def _cuts(self, trial: Trial, size: int) -> Edges:
+        """The new edges that a trial asks for, as far as they gain something and there is room."""
         edges, widths = self.edges, np.diff(s := self.coordinate.of(self.edges))
-        excess = trial.indicator / np.maximum(trial.tolerance, TINY)[:, None]
-        (a, b), least = (
-            self.problem.boundary.limits,
-            1e-3 * self.problem.spreads(edges[1:]) / self.coordinate.stretch(edges[1:]),
-        )
-        inside = (edges[:-1] >= a) & (edges[1:] <= b)
-        excess = (
-            excess
-            * inside
-            * (widths > SHARP * np.maximum(self.coordinate.grain(edges[1:]) / EPS, least + SMALL))
-        )
+        (a, b), ends = self.problem.boundary.limits, edges[1:]
+        least = THINNEST * self.problem.spreads(ends) / self.coordinate.stretch(ends) + SMALL
+        inside = (edges[:-1] >= a) & (ends <= b)
+        divisible = inside & (widths > SHARP * np.maximum(self.coordinate.grain(ends) / EPS, least))
+        excess = trial.indicator / np.maximum(trial.tolerance, TINY)[:, None] * divisible
         excess = excess[excess.sum(axis=1) > 1]
         worthwhile = np.maximum(1e-3 * excess.max(axis=1, keepdims=True), 0.5 / len(widths))
         score = (excess / worthwhile).max(axis=0, initial=0)
@@ -290,54 +299,46 @@ class Refiner:
         room = size // TERMS - len(widths)
         chosen = np.argsort(-score)[: min(int(np.sum(score >= 1)), max(room, 0))]
         if len(chosen) == 0:
-            return None
+            return {}
         deep = chosen[(len(chosen) <= room // 3) & (excess.max(axis=0)[chosen] > 4**TERMS)]
         halves = self._grid.near(s[chosen] + widths[chosen] / 2, widths[chosen])
         quarters = self._grid.near(s[deep] + np.outer([0.25, 0.75], widths[deep]), widths[deep] / 2)
-        return np.union1d(edges, self.coordinate.back(np.append(halves, quarters)))
+        return {"x": self.coordinate.back(np.append(halves, quarters))}
 
-    def _meshes(self, goal: Goal, size: int) -> Iterator[Measured]:
-        trial = self._trial(goal, self.fine, self.edges)
-        self._first = self._first or (trial.indicator[0].sum() if trial else 0.0)
-        for turn in range(MAX_HALVINGS):
-            yield trial.measured if trial else Measured(np.zeros(0), Error())
-            if trial is None or (edges := self._split(trial, size)) is None:
-                return
-            if self.ample and turn > 1 and trial.shares[1:2].sum() > NO_DIGIT:
-                return  # What still lives in the margins is no artefact of their first panels.
+    def _climb(self, goal: Goal, size: int | None, check: Callable[[Any], tuple[Measured, Edges]]) -> Any:
+        """What `check` makes of the trial on the last mesh."""
+
+        def survey(rung: tuple[int, Trial | None]) -> Survey:
+            turn, trial = rung
+            # What still lives in ample margins is no artefact of their first panels.
+            if not trial or self.ample and turn > 1 and trial.continuous or trial.measured.settled:
+                return Survey({}, partial(check, trial))
+            return Survey(self._cuts(trial, size or self.size), partial(check, trial))
+
+        def refined(rung: tuple[int, Any], cuts: Edges) -> tuple[int, Trial | None]:
+            (turn, trial), edges = rung, np.union1d(self.edges, cuts["x"])
             if self._nodal and turn == 3:  # a smooth function would have been resolved by now
                 self._nodal = False
                 self._discretise()
             finer = self._trial(goal, self.fine, edges)
             if finer and finer.rounding[0] > RESOLVED * abs(finer.values[0]) > trial.rounding[0] / SOUND:
-                if trial.indicator[0].sum() < math.sqrt(EPS) * abs(trial.values[0]):
-                    return  # The solver has lost, among many neighbours, a value that was all but settled.
-            trial, self.edges = finer, edges
+                if trial.indicator[0].sum() < HALF_DIGITS * abs(trial.values[0]):
+                    raise TooLarge  # The solver has lost, among many neighbours, a value that was all but settled.
+            self.edges = edges
+            return turn + 1, finer
+
+        first = self._trial(goal, self.fine, self.edges)
+        self._first = self._first or (first.indicator[0].sum() if first else 0.0)
+        return refine(meshes((0, first), survey, refined), "meshes")
 
     def refine(self, goal: Goal, size: int | None = None) -> Trial | None:
         """The goal on a mesh that meets it, or on the finest that is allowed; None if every point is lost."""
-        return cast(Trial | None, refine(self._meshes(goal, size or self.size), "meshes").source)
+        found = self._climb(goal, size, lambda trial: (Measured(np.zeros(0), Error(), source=trial), {}))
+        return cast(Trial | None, found.source)
 
     def check(self, goal: Goal) -> Trial | None:
         """The goal on the present mesh, with fewer terms."""
         return self._trial(goal, self.coarse, self.edges)
-
-    def _checks(self, trial: Trial, goal: Goal) -> Iterator[Measured]:
-        while True:
-            check, before = self.check(goal), self.edges
-            first = trial.values[0]
-            missing = shortfall(abs(check.values[0] - first), RESOLVED * abs(first)) if check else 0
-            yield replace(trial.measured, shortfall=missing, source=(trial, check, before))
-            if check is None or (edges := self._split(check, self.size)) is None:
-                return
-            self.edges = edges
-            trial = self.refine(goal) or trial
-
-    def confirm(self, trial: Trial, goal: Goal) -> tuple[Trial, Trial | None]:
-        """A trial and its check. If an artefact leads the check, the mesh is refined to be rid of it."""
-        checks = islice(self._checks(trial, goal), MAX_HALVINGS // 3)
-        trial, check, self.edges = refine(checks, "checks").source
-        return trial, check
 
     def _blind(self, trial: Trial) -> bool:
         """Whether a small `size` has stopped the mesh on its way to a layer, before the estimate began to fall."""
@@ -352,22 +353,26 @@ class Refiner:
 
         A list of eigenvalues may change its order, so it is checked against a `wider` goal.
         """
-        if (trial := self.refine(goal, size)) is None or abs(trial.values[0]) < SMALL:
-            return no_modes(self.extent)
-        if self._factors is not None:
-            check_holes(self._factors, self.edges, self.coordinate)
-        moves: Any = 0.0
-        enough = float(self.goals(np.min(trial.sizes)))
-        if wider and self.ample and trial.shares[1:2].sum() > NO_DIGIT:
-            moves = np.inf  # this is no eigenvalue, but a part of a continuous spectrum
-        elif final or trial.shares[0].max() <= enough:
-            trial, check = (trial, self.check(wider)) if wider else self.confirm(trial, goal)
-            compare = changes if wider else np.subtract
-            moves = np.abs(compare(trial.values, check.values)) if check else np.inf
-            moves = np.inf if self._blind(trial) else moves
-        error, unknowns = trial.measured.error + Error(2 * moves), TERMS * (len(self.edges) - 1)
-        shares = trial.each(trial.shares)
-        return Modes(trial.values, error, shares, self.extent, unknowns, source=trial, goal=enough)
+
+        def checked(trial: Trial | None) -> tuple[Modes, Edges]:
+            if trial is None or not abs(trial.values[0]) >= SMALL:
+                return no_modes(self.extent), {}
+            if self._factors is not None:
+                check_holes(self._factors, self.edges, self.coordinate)
+            enough, moves, cuts = float(self.goals(np.min(trial.sizes))), np.zeros(1), cast(Edges, {})
+            if wider and self.ample and trial.continuous:
+                moves += np.inf
+            elif final or trial.shares[0].max() <= enough:
+                check, compare = self.check(wider or goal), changes if wider else np.subtract
+                moves = np.abs(compare(trial.values, check.values)) if check else moves + np.inf
+                if check and not wider and not moves[0] <= RESOLVED * abs(trial.values[0]):
+                    cuts = self._cuts(check, self.size)  # to be rid of an artefact that leads the check
+                moves += np.inf if self._blind(trial) else 0
+            error, unknowns = trial.measured.error + Error(2 * moves), TERMS * (len(self.edges) - 1)
+            found = Modes(trial.values, error, trial.each(trial.shares), self.extent, unknowns, goal=enough)
+            return replace(found, source=trial, shortfall=len(cuts)), cuts
+
+        return cast(Modes, self._climb(goal, size, checked))
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #4390d993
 def recurrent(mesh: Mesh, matrix: Any, weighted: bool = True) -> tuple[Mesh, Array, BlockMatrix | None]:
@@ -400,6 +405,17 @@ def check_defined(share: float, subject: str) -> None:
     if share > ENOUGH:
         raise no_value(subject)
 
+# %% ../../nbs/06_finite/07_meshes.ipynb #f7a2112a
+def arrivals(mesh: Mesh, extent: Extent, step: Callable[[Array], Array], density: Array) -> Array:
+    """For each side with a barrier, the part of the outer mass that came with the last step; and else 1."""
+    found, panels = np.ones(2), density.reshape(len(mesh.widths), -1)
+    for side in np.flatnonzero(extent.gaps):
+        outer = extent.outer(mesh.middles)[side]
+        came = step((panels * ~outer[:, None]).ravel()).reshape(panels.shape)
+        new, whole = (np.abs(each[outer, 0]) @ np.sqrt(mesh.widths[outer]) for each in (came, panels))
+        found[side] = new / whole if 0 < new < whole else 1
+    return found
+
 # %% ../../nbs/06_finite/07_meshes.ipynb #e887869d
 def eigenvalue_goal(extent: Extent, count: int, final: bool, ample: bool = False) -> Goal:
     """The first `count` eigenvalues; unless `final`, only as well as the cut at the extent lets them be known.
@@ -419,6 +435,7 @@ def eigenvalue_goal(extent: Extent, count: int, final: bool, ample: bool = False
         rounding = pairs.residual + 8 * pairs.rounding + sizes * (worth @ (2 * EPS + 2 * mesh.grain))
         indicator = sizes[:, None] * mesh.indicator(left, right)
         shares = extent.shares(mesh.middles, worth)
+        shares[0] *= arrivals(mesh, extent, lambda r: matrix @ r / (sizes[0] + TINY), right[0])
         floor = np.append(2 * rounding[0], 12 * rounding[1:])
         tolerance = PLATEAU * sizes[0] + np.minimum(floor, RESOLVED / 5 * sizes)
         if not final:
@@ -452,9 +469,6 @@ def _eigenvalues(refiner: Refiner, count: int, final: bool, size: int | None = N
 def panel_modes(refiner: Refiner, count: int) -> Modes:
     """The leading eigenvalues on self-refining panels."""
 
-    if count == 1 and not refiner.problem.plain:  # an escape rate is 1 - ν, which needs the last digits
-        refiner.loosest = SHARP
-
     def solve(extent: Extent, final: bool) -> Modes:
         refiner.start(extent)
         first = _eigenvalues(refiner, 1, final)
@@ -476,6 +490,20 @@ def panel_modes(refiner: Refiner, count: int) -> Modes:
         refiner.problem, extent, solve, later=not refiner.ample or bool(refiner.problem.rtol)
     )
 
+# %% ../../nbs/06_finite/07_meshes.ipynb #2d0f710f
+@np.errstate(all="ignore")
+def levelled(problem: Problem) -> tuple[Problem, float]:
+    """The problem with a power of two taken out of a weight that is far from 1 all over the core; and that power."""
+    (a, b), weight = problem.core, problem.weight
+    if weight is None or weight.opaque and weight.equation:
+        return problem, 1.0
+    sizes = np.abs(problem.sample(weight, a + (b - a) * SCATTERED[:, None], np.array(problem.bulk)))
+    nearest = float(np.clip(1, np.fmin.reduce(sizes, None), np.fmax.reduce(sizes, None)))
+    if RESOLVED < nearest < 1 / RESOLVED or not TINY < nearest < 1 / TINY:
+        return problem, 1.0
+    level = 2.0 ** round(math.log2(nearest))
+    return replace(problem, weight=derived(lambda w: w * exact(1 / level), weight.name, weight)), level
+
 # %% ../../nbs/06_finite/07_meshes.ipynb #e3291b8c
 def quadrature_modes(problem: Problem, count: int, size: int | None = None) -> Modes:
     """The leading eigenvalues: by the Gaussian fast path if it suits, and else on panels."""
@@ -484,10 +512,12 @@ def quadrature_modes(problem: Problem, count: int, size: int | None = None) -> M
         quick = problem.noise.gaussian and problem.plain and size is None and not problem.is_complex
         for stage in sorted({min(TERMS * 2**n, count) for n in range(count.bit_length() + 1)}):
             modes = gaussian_modes(problem, stage) if quick else None
-            modes = modes or panel_modes(Refiner(problem, size, decades=True), stage)
+            modes = modes or panel_modes(Refiner(problem, size), stage)
             yield replace(modes, shortfall=modes.resolved >= stage - 1)  # there is more to be had
 
-    return refine(stages(), "eigenvalues", best=longer, stops=())
+    problem, level = levelled(problem)
+    found = refine(stages(), "eigenvalues", best=longer, stops=())
+    return replace(found, values=level * found.values, error=Error(*(level * e for e in found.error.parts)))
 
 # %% ../../nbs/06_finite/07_meshes.ipynb #aa478475
 def checked_gap(gap: float, subject: str) -> float:

@@ -14,12 +14,13 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.polynomial.legendre import leg2poly
 
-from noisyspec.core.arithmetic import DISTINCT, EPS, FEW_FLOATS, UNFELT, Array
+from noisyspec.core.arithmetic import DISTINCT, EPS, FEW_FLOATS, SHARP, UNFELT, Array
 from noisyspec.core.errors import Unsuited
 from noisyspec.model.noise import Noise
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import legendre_transform, panel_rule
 from noisyspec.numerics.graphs import ranges
+from noisyspec.numerics.profiles import LAW_TERMS
 from noisyspec.numerics.refinement import SOUND
 
 # %% ../../nbs/11_internals/finite/01_noise_kernels.ipynb #e72c45e6
@@ -74,7 +75,7 @@ class Kernel:
             first, last = np.divmod(new, len(self.edges))
             run, pieces = ranges(first, last)
             start, widths = self.edges[pieces], np.diff(self.edges)[pieces]
-            past, weights = (part.T for part in panel_rule(0 * widths, widths, (nodes + _TERMS) // 2 + 1))
+            past, weights = (part.T for part in panel_rule(0 * widths, widths, (nodes + LAW_TERMS) // 2 + 1))
             low, high = self.edges[first[run]], self.edges[last[run]]
             values = np.polynomial.legendre.legvander(2 * (start - low + past) / (high - low) - 1, nodes - 1)
             moments = np.add.reduceat(
@@ -87,38 +88,39 @@ class Kernel:
         return np.array([self._runs[code, nodes] for code in kinds.tolist()]).T.take(kind, axis=1)
 
 # %% ../../nbs/11_internals/finite/01_noise_kernels.ipynb #0f9d281e
-_TERMS = 22  # on a piece, which hold three widths of a Gaussian to rounding
 MAX_NOISE_PIECES = 500  # several times what a singular point or the heaviest tail takes
-_EXACT = 1e-15  # the mass that a piece may get wrong: a few roundings of 1
 _STEEPEST = 300  # the mean of a piece over its least value, which then has as many roundings
+SHORTER = (
+    30  # the tail that a check leaves out, and its distance from a singular point, over those of the matrix
+)
 
 
 def _fit(
     pdf: Callable[[Array], Array], cdf: Callable[[Array], Array], edges: Array, unit: float, slack: float
 ) -> Array:
     """One row for each piece, in order: its left end, the mass that it may misplace, then its Legendre coefficients."""
-    low, high, transform = edges[:-1], edges[1:], legendre_transform(_TERMS)
-    rows = np.zeros((0, _TERMS + 2))
+    low, high, transform = edges[:-1], edges[1:], legendre_transform(LAW_TERMS)
+    rows = np.zeros((0, LAW_TERMS + 2))
     while len(low):
         if len(rows) + len(low) > MAX_NOISE_PIECES:
             raise Unsuited(
                 f"The noise density is too rough to resolve in {MAX_NOISE_PIECES} pieces.",
                 "Give a smoother distribution.",
             )
-        terms = np.nan_to_num(pdf(panel_rule(low, high, _TERMS)[0]), posinf=0) @ transform
+        terms = np.nan_to_num(pdf(panel_rule(low, high, LAW_TERMS)[0]), posinf=0) @ transform
         width = high - low
         missed = cdf(high) - cdf(low) - terms[:, 0] * width
         tail = np.abs(terms[:, -3:]).max(axis=1) * width
         blur = 30 * EPS * terms[:, 0] * np.maximum(width, np.abs(low))
-        exact = _EXACT * np.where(terms[:, 0] * unit < 1, slack, max(slack, 1))
-        rough = tail > np.minimum(exact, _EXACT) + blur
+        exact = EPS * np.where(terms[:, 0] * unit < 1, slack, max(slack, 1))
+        rough = tail > np.minimum(exact, EPS) + blur
         rough |= np.abs(missed) > DISTINCT  # the nodes have missed a peak
         misplaced = np.maximum(tail, np.abs(missed))
         matters = misplaced * width / unit > exact
         least = np.minimum(pdf(low), pdf(high)) if slack < 1 else 0 * low
         steep = (least > 0) & (terms[:, 0] > _STEEPEST * least) & (low > edges[0]) & (high < edges[-1])
         split = (rough & matters | steep) & (width > max(slack, 1) * FEW_FLOATS * np.abs(low))
-        blurred = EPS * np.abs(low * terms[:, 1]) > _EXACT / 4
+        blurred = EPS * np.abs(low * terms[:, 1]) > EPS
         terms[:, 1:][blurred[:, None] & (np.abs(terms[:, 1:]) < (blur / width)[:, None])] = 0
         terms[rough & (width < math.sqrt(EPS) * unit), 2:] = 0  # their effect is of the order width**2
         terms[:, 0] += np.where(rough | blurred, missed / width, 0)
@@ -128,7 +130,7 @@ def _fit(
     return rows[np.argsort(rows[:, 0])]
 
 # %% ../../nbs/11_internals/finite/01_noise_kernels.ipynb #9a0058fc
-_MAX_TURNS = 1000  # that are summed: the correction leaves out terms of the order turns**-4
+_MAX_TURNS = round(SHARP**-0.25)  # that are summed: the correction leaves out terms of the order turns**-4
 
 
 def _folded(
@@ -152,7 +154,9 @@ def _folded(
 @cache
 def _to_powers() -> Array:
     """Row n holds the coefficients of the Legendre polynomial of degree n."""
-    return np.array([np.pad(leg2poly(row), (0, _TERMS - 1 - n)) for n, row in enumerate(np.eye(_TERMS))])
+    return np.array(
+        [np.pad(leg2poly(row), (0, LAW_TERMS - 1 - n)) for n, row in enumerate(np.eye(LAW_TERMS))]
+    )
 
 # %% ../../nbs/11_internals/finite/01_noise_kernels.ipynb #a5c7b1bb
 def make_kernel(problem: Problem, tail: float = UNFELT, bare: bool = False) -> Kernel:
@@ -182,8 +186,10 @@ def make_kernel(problem: Problem, tail: float = UNFELT, bare: bool = False) -> K
     with np.errstate(all="ignore"):
         rows = _fit(pdf, cdf, np.union1d(fixed, seeds[clear]), unit, slack)
     edges, terms = np.append(rows[:, 0], high), rows[:, 2:]
-    unresolved = tuple((width, mass) for width, mass in zip(np.diff(edges), rows[:, 1]) if mass > _EXACT)
-    masses = terms * np.diff(edges)[:, None] / np.sqrt(2 * np.arange(_TERMS) + 1)  # that each term can move
+    unresolved = tuple((width, mass) for width, mass in zip(np.diff(edges), rows[:, 1]) if mass > EPS)
+    masses = (
+        terms * np.diff(edges)[:, None] / np.sqrt(2 * np.arange(LAW_TERMS) + 1)
+    )  # that each term can move
     mass = math.fsum(masses[:, 0])
     if not abs(mass - 1) < SOUND:
         raise Unsuited(f"The noise density integrates to {mass:.6g}, not 1.", "Check the distribution.")

@@ -53,9 +53,6 @@ def _eigenvalues(problem: Problem, extent: Extent, terms: int) -> Array:
     return eigenvalues(operator, terms).values if fits else np.full(1, HUGE * terms)
 
 # %% ../../nbs/06_finite/03_plain_matrices.ipynb #1b4f3fc3
-_SIZES = (8, 12, 18, 26, 36, 48, 62, 78, 96, 116, 140, 170)  # longer steps where convergence is slower
-
-
 def _sizes(problem: Problem, extent: Extent, count: int, sizes: Sequence[int]) -> Iterator[Modes]:
     found = [_eigenvalues(problem, extent, terms) for terms in sizes[:2]]
     for terms, larger in pairwise(sizes[1:]):
@@ -78,7 +75,10 @@ def polynomial_modes(problem: Problem, extent: Extent, count: int, size: int | N
         raise NoisyspecError(
             "The polynomial basis needs Gaussian noise on the line.", 'Use method="quadrature".'
         )
-    sizes = _SIZES if size is None else (3 * size // 4, size, 5 * size // 4 + 2)
+    usual = [
+        n * n for n in range(3, math.isqrt(2 * MAX_TERMS // 3))
+    ]  # longer steps where convergence is slower
+    sizes = usual if size is None else [3 * size // 4, size, 5 * size // 4 + 2]
     if not (modes := refine(_sizes(problem, extent, count, sizes), "sizes", best=_better)).resolved:
         how = f"has not converged with {size} terms, and may diverge," if size else "diverges in float64"
         raise NoisyspecError(

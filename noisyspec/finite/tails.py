@@ -7,30 +7,32 @@ __all__ = []
 
 # %% ../../nbs/06_finite/08_tails.ipynb #f9ed5158
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, SMALL, TINY, UNFELT, Array, Interval
 from noisyspec.core.errors import NoisyspecError, attempt
-from noisyspec.finite.extents import TILTED_PLATEAU, WIDEST_MARGIN, Decades, Extent
+from noisyspec.finite.extents import TILTED_PLATEAU, WIDEST_MARGIN, Decades, Extent, leaps_from
+from noisyspec.finite.noise_kernels import SHORTER
 from noisyspec.formulas.expressions import Expr, evaluate
 from noisyspec.model.problems import WIDE, Problem
 from noisyspec.numerics.gauss import panel_rule
 
 # %% ../../nbs/06_finite/08_tails.ipynb #d44e9c1b
-_STRETCHES = 2.0 ** np.arange(0, 166, 0.25)  # up to 1e50, whose square is still handled
+STRETCHES = np.exp2(np.arange(0, math.log2(HUGE) / 2, 1 / 4))  # as long as their squares are handled
 
 
 def ray(problem: Problem, side: int, start: float) -> Array:
     """Points ever further from `start`, to the left for the side -1 and to the right for 1."""
     barrier, wall = problem.barriers[side > 0], problem.boundary.limits[side > 0]
     if math.isfinite(barrier):
-        x = barrier + (start - barrier) / _STRETCHES
+        x = barrier + (start - barrier) / STRETCHES
         return np.asarray(x[np.abs(x - barrier) > FEW_FLOATS * abs(barrier)])
     if math.isfinite(wall) or problem.boundary.period:
         return np.zeros(0)
-    return np.asarray(start + side * (problem.length + abs(start - sum(problem.core) / 2)) * (_STRETCHES - 1))
+    return np.asarray(start + side * (problem.length + abs(start - sum(problem.core) / 2)) * (STRETCHES - 1))
 
 # %% ../../nbs/06_finite/08_tails.ipynb #f21e10d7
 def moduli(problem: Problem, x: Array) -> Array:
@@ -44,7 +46,7 @@ def surprise(problem: Problem, side: int, cut: float) -> tuple[float, float]:
     """By how much the observable exceeds its trend beyond a cut, and the place where it begins to."""
     if len(x := ray(problem, side, cut)) < 2:
         return 0.0, cut
-    stretch, breaks = _STRETCHES[: len(x)], None
+    stretch, breaks = STRETCHES[: len(x)], None
     outer = problem.carried[-1].pieces[0].expr
     only_zeros = outer.op == "log" and outer.args[0].op == "abs" and not outer.args[0].args[0].has_switch
     if not only_zeros:  # as for a Lyapunov exponent, whose many breaks hide no bump
@@ -67,11 +69,30 @@ FAINTEST = 1e-280  # the rarest tail whose density is an ordinary float
 
 def far_draws(problem: Problem, tail: float = SMALL) -> tuple[Array, Array]:
     """Draws, and their chances."""
-    noise, far = problem.noise, np.ptp(problem.bulk) / 4 * np.outer([-1, 1], _STRETCHES[::4]).ravel()
+    noise, far = problem.noise, np.ptp(problem.bulk) / 4 * np.outer([-1, 1], STRETCHES[::4]).ravel()
     edges = np.unique(np.clip([problem.middle, *noise.kinks, *problem.middle + far], *noise.reach(tail)))
     xi, weights = (each.ravel() for each in panel_rule(edges[:-1], edges[1:], 8))
     chances = weights * np.nan_to_num(noise.pdf(xi), posinf=0)
     return xi, chances / chances.sum()
+
+# %% ../../nbs/06_finite/08_tails.ipynb #5034349e
+def _within_a_kick(problem: Problem) -> Interval:
+    """The interval that the rarest kicks reach from the core, as far as it can be searched in detail."""
+    (a, b), (low, high) = problem.core, problem.reach(np.linspace(*problem.core, 33), FAINTEST)
+    near = np.clip([np.fmin.reduce(low), np.fmax.reduce(high)], a - WIDE * (b - a), b + WIDE * (b - a))
+    return problem.core if problem.boundary.period else tuple(np.clip(near, *problem.boundary.limits))
+
+# %% ../../nbs/06_finite/08_tails.ipynb #0a64f001
+def surprises(problem: Problem) -> Callable[[Interval], Array]:
+    """A function of two cuts, whose two rows are the worth and the place of the greatest surprise beyond each."""
+    jumps, ways = leaps_from(problem, _within_a_kick(problem), problem.core)
+    worths = np.nan_to_num(moduli(problem, ways), posinf=0).sum(axis=0)
+
+    def beyond(side: int, cut: float) -> tuple[float, float]:
+        further = side * (jumps - cut) > 0
+        return max([surprise(problem, side, cut), *zip(worths[further], jumps[further])])
+
+    return lambda cuts: np.array([beyond(-1, cuts[0]), beyond(1, cuts[1])]).T
 
 # %% ../../nbs/06_finite/08_tails.ipynb #5d71ba7c
 def rare_worth(problem: Problem, order: int, tail: float) -> tuple[float, Interval]:
@@ -96,9 +117,6 @@ def rare_share(problem: Problem, order: int) -> float:
     return float(parts @ ((xi < low) | (xi > high)) / (parts.sum() + usual + TINY))
 
 # %% ../../nbs/06_finite/08_tails.ipynb #09320fd2
-SHORTER = 30  # the tail that a check leaves out, over that of the matrix
-
-
 def lingering(problem: Problem, order: int, tail: float, size: float) -> float:
     """The multiple of a check's change that is to be added to it, for a mean of this size."""
     if not problem.plain:
@@ -137,7 +155,7 @@ def _least_depths(reached: Array, costs: Array, climbs: Array) -> Array:
 def depths(problem: Problem, coordinate: Decades, core: Interval) -> list[tuple[Array, Array, bool]]:
     """For each side: places in the coordinate, their depths, and whether points go out there and all come back."""
     (a, b), (xi, chances) = coordinate.of(np.array(core)), far_draws(problem, UNFELT)
-    ways = (b - a) / 4 * (_STRETCHES[: len(_STRETCHES) // 8] - 1)
+    ways = (b - a) / 4 * (STRETCHES[: len(STRETCHES) // 8] - 1)
     x = coordinate.back(s := np.array([a - ways, b + ways, np.linspace(a, b, len(ways))]))
     low, high = np.clip(problem.boundary.limits, -HUGE, HUGE)
     valid = (x >= low) & (x <= high) & (coordinate.stretch(x) > FAINTEST)
@@ -175,7 +193,7 @@ def _tail_edges(s: Array, depth: Array, rarity: Array, unit: float, goal: float)
     crowding, late = crowding.clip(max=2 / unit), np.argmax(depth > 2 * _FALL)
     crowding[late:] = np.minimum.accumulate(crowding[late:])  # a light tail soon holds nothing
     counts = np.append(0, np.cumsum(crowding * np.diff(ways)))
-    return np.interp(np.arange(min(counts[-1], 2 * len(_STRETCHES))), counts, s)
+    return np.interp(np.arange(min(counts[-1], 2 * len(STRETCHES))), counts, s)
 
 # %% ../../nbs/06_finite/08_tails.ipynb #8251c2f7
 @np.errstate(all="ignore")
@@ -227,11 +245,9 @@ def _logs(problem: Problem, x: Array) -> Array:
 # %% ../../nbs/06_finite/08_tails.ipynb #a613824b
 def _pole(problem: Problem, order: int) -> float | None:
     """A point within a kick of the core, at which this power of the observable cannot be integrated."""
-    if problem.inside or np.isfinite(problem.noise.support).any():  # the density may then vanish there
+    if not problem.reaches_anywhere:  # the density may then vanish there
         return None
-    (a, b), (low, high) = problem.core, problem.reach(np.linspace(*problem.core, 33), FAINTEST)
-    near = np.clip([np.nanmin(low), np.nanmax(high)], a - WIDE * (b - a), b + WIDE * (b - a))
-    ends = problem.core if problem.boundary.period else np.clip(near, *problem.boundary.limits)
+    ends = _within_a_kick(problem)
     for x in () if (breaks := attempt(problem.breaks_of, problem.observable, *ends)) is None else breaks:
         steps = (problem.length * 1e-6 + 1e-7 * abs(x)) * np.outer([1, 1e-3], [-1, 1])
         far, close = order * _logs(problem, x + steps)
@@ -243,14 +259,14 @@ def _pole(problem: Problem, order: int) -> float | None:
 def _growth(problem: Problem, order: int, side: int, stretch: float) -> Array | None:
     """log(KV/V) so far out, by the steps that stay on this side and by all. None if the typical one leads away."""
     middle, (xi, chances) = sum(problem.core) / 2, far_draws(problem)
-    if not len(x := ray(problem, side, middle)[: np.searchsorted(_STRETCHES, stretch)]):
+    if not len(x := ray(problem, side, middle)[: np.searchsorted(STRETCHES, stretch)]):
         return None
     y = problem.boundary.land(problem.step(x[-1:], xi))
     outward = np.log(np.clip(np.abs((y - middle) / (x[-1] - middle)), TINY, HUGE))
     level = FEW_FLOATS if stretch > 1 / EPS else -FEW_FLOATS
     if math.isinf(problem.barriers[side > 0]) and np.nansum(chances * outward) > level:
         return None
-    rare = np.ptp(problem.bulk) * np.outer([-1, 1], _STRETCHES).ravel()  # one may outweigh all the others
+    rare = np.ptp(problem.bulk) * np.outer([-1, 1], STRETCHES).ravel()  # one may outweigh all the others
     rare = rare[(rare < xi[0]) | (rare > xi[-1])]
     y = np.append(y, problem.boundary.land(problem.step(x[-1:], rare)))
     terms = np.append(np.log(chances), problem.noise.logpdf(rare)) + order * _logs(problem, y)
@@ -263,7 +279,7 @@ def _growth(problem: Problem, order: int, side: int, stretch: float) -> Array | 
 def _one_kick_diverges(problem: Problem, order: int, back: list[int]) -> bool:
     """Whether the part of the mean that comes from each doubling of the draw fails to fall."""
     middle = sum(problem.core) / 2
-    for xi in problem.middle + np.ptp(problem.bulk) * np.outer([-1, 1], _STRETCHES):
+    for xi in problem.middle + np.ptp(problem.bulk) * np.outer([-1, 1], STRETCHES):
         y = problem.boundary.land(problem.step(x := np.full(len(xi), middle), xi))
         now = np.log(np.nan_to_num(np.abs(problem.sample(problem.observable, x, xi)), posinf=0))
         returns = np.isin(np.sign(y - middle), back) | (np.abs(y - middle) < problem.length)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial.legendre import legint, legval
 
-from noisyspec.core.arithmetic import EPS, TINY, Array, Interval
+from noisyspec.core.arithmetic import EPS, SHARP, TINY, Array, Interval
 from noisyspec.numerics.gauss import gauss_rule, legendre_values, panel_rule
 from noisyspec.numerics.orbit_means import STANDARD_ERRORS, UNSEEN
 from noisyspec.numerics.refinement import MAX_HALVINGS
@@ -46,7 +46,7 @@ class Shape(NamedTuple):
     escaping: Any = (math.inf, math.inf)
 
 # %% ../../nbs/11_internals/numerics/30_profiles.ipynb #4fcde628
-_SMOOTH_TERMS = 24  # on a panel, which follow the density of a law, or a power of an exponential coordinate
+LAW_TERMS = 22  # on a panel, which hold the density of a law to rounding: three widths of a Gaussian
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,7 +200,7 @@ class Profile:
 
         The mass past an end counts as lying at that end, and then `growth` times.
         """
-        x, weights, *_ = self.rule(np.zeros(0), max(_SMOOTH_TERMS, order // 2) + self.series.shape[1])
+        x, weights, *_ = self.rule(np.zeros(0), max(LAW_TERMS, order // 2) + self.series.shape[1])
         weights, ways, powers = weights / weights.sum(), self.edges - centre, (x - centre) ** order
         reach, size = np.sign(ways) * np.abs(ways) ** order, np.abs(weights) @ np.abs(powers)
         moved = np.abs(weights) @ ((np.abs(x - centre) + self.blur) ** order - np.abs(powers))
@@ -225,9 +225,9 @@ def from_nearer_end(parts: Array) -> Array:
 @np.errstate(all="ignore")
 def of_density(law: Any, edges: Array) -> Profile:
     """The profile of a continuous law that is smooth between the edges, or holds next to no mass where it is not."""
-    (t, weights), x = gauss_rule(_SMOOTH_TERMS), panel_rule(edges[:-1], edges[1:], _SMOOTH_TERMS)[0]
+    (t, weights), x = gauss_rule(LAW_TERMS), panel_rule(edges[:-1], edges[1:], LAW_TERMS)[0]
     heights = np.nan_to_num(law.pdf(x), posinf=0) * np.diff(edges)[:, None]
-    series = (heights * weights) @ legendre_values(t, _SMOOTH_TERMS) * (np.arange(_SMOOTH_TERMS) + 0.5)
+    series = (heights * weights) @ legendre_values(t, LAW_TERMS) * (np.arange(LAW_TERMS) + 0.5)
     below, above = law.cdf(edges), law.sf(edges)
     masses = np.where(below[1:] < above[:-1], np.diff(below), -np.diff(above))
     rounding = 64 * EPS * np.minimum(below[1:], above[:-1])
@@ -239,14 +239,12 @@ def of_density(law: Any, edges: Array) -> Profile:
     return Profile(edges, series, errors, slack, law.support, beyond, sum(beyond))
 
 # %% ../../nbs/11_internals/numerics/30_profiles.ipynb #79216ecc
-_TIED = 1e-11  # of the greatest value: a distance that the rounding of many steps can explain
 _ATOM = 8  # equal values, which is more than chance or the copying of walkers gives
-_BINS = 400
 
 
 def _atoms_in(x: Array) -> tuple[Array, Array, float]:
     """A rising sample with the values of each atom made equal, those atoms, and how far a value was moved."""
-    heads = np.flatnonzero(np.diff(x, prepend=-np.inf) > _TIED * (np.abs(x) + np.abs(x[len(x) // 2])))
+    heads = np.flatnonzero(np.diff(x, prepend=-np.inf) > SHARP * (np.abs(x) + np.abs(x[len(x) // 2])))
     counts = np.diff(heads, append=len(x))
     many = counts >= _ATOM
     many |= counts[many].sum() > 0.99 * len(x)  # a lattice, whose rare values are atoms too
@@ -262,8 +260,9 @@ def of_sample(values: Array, limits: Interval, groups: Array | None = None, wort
     """
     order, count = np.argsort(values), len(values)
     x, atoms, blur = _atoms_in(values[order])
-    tails = np.unique(np.geomspace(1, max(count / _BINS, 1), 12).astype(int)) - 1
-    ranks = np.concatenate([np.linspace(0, count - 1, _BINS + 1).astype(int), tails, count - 1 - tails])
+    each = math.isqrt(count)  # as many bins as there are values in each
+    tails = np.unique(np.geomspace(1, each, 12).astype(int)) - 1
+    ranks = np.concatenate([np.linspace(0, count - 1, each + 1).astype(int), tails, count - 1 - tails])
     places = np.union1d(x[ranks], atoms)
     edges = np.sort(np.append(places, atoms if len(places) > 1 else places))
     stops = np.searchsorted(x, edges[1:])

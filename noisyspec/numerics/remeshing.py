@@ -19,7 +19,6 @@ from noisyspec.numerics.refinement import MAX_HALVINGS, SOUND, Measured, TooLarg
 
 # %% ../../nbs/11_internals/numerics/31_remeshing.ipynb #49d6f7d3
 _MOST_PARTS = 4
-_SLOW_FALL = 1e-2  # from the middle coefficients to the last, which a smooth density far exceeds
 
 
 def cuts_for(shape: Shape, excess: Array, bold: bool) -> Array:
@@ -32,7 +31,7 @@ def cuts_for(shape: Shape, excess: Array, bold: bool) -> Array:
     parts = np.clip(np.ceil(1.2 * worst[k] ** (1 / terms)), 2, _MOST_PARTS if bold else 2).astype(int)
     series = shape.series[excess[:, k].argmax(axis=0), k]
     fall = np.abs(series[:, -2:]).max(axis=1) / (np.abs(series[:, terms // 2 - 1 :]).max(axis=1) + TINY)
-    slow = fall > _SLOW_FALL
+    slow = fall > 0.5 ** (terms // 2 - 1)  # by less than a half for each degree
     turns = np.count_nonzero(np.diff(np.sign(series[:, terms // 2 :])), axis=1)
     left, right = bold & slow & (turns == terms - terms // 2 - 1), bold & slow & (turns == 0)
     low, high, even = s[k], s[k + 1], ~left & ~right
@@ -60,7 +59,7 @@ def _ways(shape: Shape, side: int) -> tuple[float, float, Array]:
     return centre, reach, sign * ((s[1:] if side else s[:-1]) - centre) / (reach + TINY)
 
 # %% ../../nbs/11_internals/numerics/31_remeshing.ipynb #4b675d51
-_PAST_RIM = 4
+CUT = 4  # the effect of a cut, over that of the outer half of the way to it
 
 
 def cut_off(shape: Shape, side: int) -> Array:
@@ -72,32 +71,38 @@ def cut_off(shape: Shape, side: int) -> Array:
     outer = masses[:, ways > 0.6].sum(axis=1) + (not reach)
     low, high = np.searchsorted(pooled, pooled[-1] * np.array([0.25, 0.75]))
     way_back = math.log2(1 + reach / (s[high + 1] - s[low] or reach or 1))
-    return np.asarray(np.minimum(_PAST_RIM * (1 + way_back / 2) * outer, shape.escaping[side]))
+    return np.asarray(np.minimum(CUT * (1 + way_back / 2) * outer, shape.escaping[side]))
+
+# %% ../../nbs/11_internals/numerics/31_remeshing.ipynb #7251e901
+def doublings(near: float, far: float, ratio: float, excess: float) -> float:
+    """Those of a distance for the mass beyond it to fall by `excess`, if it fell from `near` to `far` in a `ratio`."""
+    near, far, way = -math.log(near + TINY), -math.log(far + TINY), math.log(ratio)
+    if near > 0 and (bend := math.log(far / near) / way) > 2 / 3:
+        return math.log2(1 + math.log(excess) / far) / bend
+    return math.log2(excess) * way / (far - near)
 
 # %% ../../nbs/11_internals/numerics/31_remeshing.ipynb #eefdb294
-_MOST_DOUBLINGS = 16  # of the range in one round
+MOST_DOUBLINGS = 16  # of a range in one round, if each takes panels of its own
 
 
 def further(shape: Shape, side: int, excess: float) -> Array:
     """New edges past an end, if it cuts off more than it may by a factor `excess`. The masses add up to 1."""
     sign, masses, end = 2 * side - 1, np.abs(shape.series[..., 0]), shape.edges[-side]
-    furthest = HUGE / 2 ** (2 * _MOST_DOUBLINGS)
+    furthest = HUGE / 2 ** (2 * MOST_DOUBLINGS)
     if excess <= 1 or sign * end >= furthest:
         return np.zeros(0)
     centre, reach, ways = _ways(shape, side)
     outer = masses[:, ways > 0.6].sum(axis=1).max() + TINY
     if outer > 1 / 2:  # the mass piles up against the end
         reach = max(reach, float(np.ptp(shape.coordinate.of(shape.edges))))
-    doublings, marks = 1.0, np.unique(ways[(ways > 0.1) & (ways < 0.8)])[-2:]
+    count, marks = 1.0, np.unique(ways[(ways > 0.1) & (ways < 0.8)])[-2:]
     ended = excess * masses[:, -side].max() < outer  # then only the rim begins too soon
     if len(marks) > 1 and outer < 0.01 and not ended:
-        near, far = (-math.log(masses[:, ways > mark].sum(axis=1).max() + TINY) for mark in marks)
-        power = (far - near) / math.log(marks[1] / marks[0])
-        doublings = math.log2(excess) / power if power > 1 / 3 else 1  # less is a well, and no tail
-        if near > 0 and (bend := math.log(far / near) / math.log(marks[1] / marks[0])) > 2 / 3:
-            doublings = math.log2(1 - math.log(excess) / math.log(outer)) / bend
-        doublings = min(doublings, _MOST_DOUBLINGS if shape.coordinate.stretch(end) == 1 else 2)
-    factors = 2.0 ** np.arange(1, max(math.ceil(doublings), 1) + 1)
+        near, far = (masses[:, ways > mark].sum(axis=1).max() for mark in marks)
+        most = MOST_DOUBLINGS if shape.coordinate.stretch(end) == 1 else 2
+        if near > far * (ratio := marks[1] / marks[0]) ** (1 / 3):  # less is a well, and no tail
+            count = min(doublings(near, far, ratio, excess), most)
+    factors = 2.0 ** np.arange(1, max(math.ceil(count), 1) + 1)
     if not np.any((ways > 0.4) & (ways <= 0.6)):  # the rim has no edge of its own
         factors = np.append(0.5, factors)
     edges = shape.coordinate.back(centre + sign * reach * factors)

@@ -244,3 +244,34 @@ def test_a_leap_from_a_margin_that_returns_is_no_loss(f):
     found, chance = ns.average(f, "x**2", sigma=1), NORMAL.sf(6)
     assert abs(found.value - (1 + 1e8 * chance / (1 + chance))) <= found.error < 1e-10
     assert "survive" not in str(found)
+
+
+@pytest.mark.parametrize("threshold, height", [(9, 1e4), (12, 1e15)])
+def test_a_leap_that_only_the_rarest_kicks_reach_counts(threshold, height):
+    found = ns.average(f"{height}*(x > {threshold})*(x < 100)", "x**2", sigma=1)
+    assert abs(found.value - (1 + height**2 * NORMAL.sf(threshold))) <= found.error < 1e-11
+
+
+def test_a_leap_with_a_long_way_back_is_no_loss():
+    """It takes 460 steps. Their values add up to (1e4 - 100)/0.01, give or take one step's worth."""
+    found = ns.average("where(x > 100, 0.99*x, 1e4*(x > 6)*(x < 50))", "x", sigma=1)
+    assert found.value == pytest.approx(NORMAL.sf(6) * 990_000, rel=3e-4) and "survive" not in str(found)
+
+
+@pytest.mark.parametrize("factor", [1e-150, 1e-20, 1e150])
+def test_a_constant_factor_in_the_weight_only_scales_the_eigenvalues(factor):
+    found = ns.spectrum("-0.5*x", 1, 2, weight=f"{factor}*exp(x)")
+    exact = factor * math.exp(2 / 9) * np.array([1, -0.5])
+    assert np.all(np.abs(found.eigenvalues - exact) <= found.errors) and found.errors.max() < 1e-13 * factor
+    mean = ns.average("-0.5*x", "x", 1, weight=f"{factor}*exp(x)")
+    assert abs(mean.value - 4 / 9) <= mean.error < 1e-11
+
+
+def test_a_population_whose_crashes_are_often_deeper_than_floats():
+    """The mean step of log x is 0, so the mean of x is 1."""
+    found = ns.average("x*exp(2*(1 - x) + sigma*xi)", "x", 0.5, "laplace")
+    assert abs(found.value - 1) <= found.error < 1e-3
+    found = ns.spectrum("x*exp(2*(1 - x) + sigma*xi)", 0.5, 1, "laplace")
+    assert abs(found.eigenvalues[0] - 1) <= found.errors[0] < 1e-3
+    with pytest.raises(ns.NoisyspecError, match="nearer to 0 than floats can follow"):
+        ns.average("x*exp(1 - x + sigma*xi)", "x**2", 0.5, "laplace")
