@@ -29,14 +29,7 @@ import numpy as np
 
 from noisyspec import __version__
 from noisyspec.api import sums
-from noisyspec.api.averages import (
-    Exponents,
-    average,
-    average_series,
-    correlation,
-    lyapunov,
-    variance,
-)
+from noisyspec.api.averages import average, average_series, correlation, lyapunov, variance
 from noisyspec.api.cycles import prime_cycles
 from noisyspec.api.distributions import Distribution, Evolution, evolve, stationary
 from noisyspec.api.lifetimes import lifetime
@@ -76,7 +69,6 @@ from noisyspec.cli.models import (
     read_start,
     require_fixed,
 )
-from noisyspec.core.curves import Curve
 from noisyspec.core.display import Estimate, Table, row_of
 from noisyspec.core.errors import NoisyspecError, attempt, brief, check_integer, printable, spelled
 from noisyspec.core.files import check_writable, write_file
@@ -86,6 +78,7 @@ from noisyspec.late.law import LateTerms
 from noisyspec.model.maps import Map
 from noisyspec.model.models import Model, by_name
 from noisyspec.model.plane_maps import PlaneMap
+from noisyspec.sweeping.grids import MAX_POINTS
 
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #e79e03ee
 def late_terms(
@@ -121,72 +114,44 @@ CALLS.update({"noisyspec late-terms": late_terms, "noisyspec resum": resum})  # 
 class _Command:
     function: Callable[..., Any]
     summary: str
-    attributes: str = "value error method statistical cycle"
-    picture: bool = False
 
     @property
     def parameters(self) -> list[inspect.Parameter]:
         """The function's arguments that are options."""
         return [p for p in inspect.signature(self.function).parameters.values() if p.name in _OPTIONS]
 
+    @property
+    def picture(self) -> bool:
+        """Whether the function may return something that can be drawn."""
+        kind = inspect.signature(self.function).return_annotation
+        return kind is Any or hasattr(kind, "plot")
+
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #bac1195a
 _COMMANDS = {
     "table": _Command(
-        cycle_expansion,
-        "the weak-noise coefficients by cycle length; with no map, the paper's table",
-        "max_length resolved_length traces trace_errors cumulants cumulant_errors",
-        picture=True,
+        cycle_expansion, "the weak-noise coefficients by cycle length; with no map, the paper's table"
     ),
-    "series": _Command(
-        weak_noise, "an eigenvalue as a series in sigma", "method coefficients errors escape_rate", True
-    ),
-    "spectrum": _Command(
-        spectrum,
-        "eigenvalues, escape rate, density and lifetimes at one noise strength",
-        "method eigenvalues errors escape_rate escape_rate_error escape_rate_resolved",
-        picture=True,
-    ),
-    "lifetime": _Command(
-        lifetime,
-        "the number of steps until a point leaves a window",
-        "value error std std_error method statistical",
-        True,
-    ),
-    "stationary": _Command(stationary, "the distribution in the long run", "method statistical", True),
-    "evolve": _Command(evolve, "the distribution after each step from a start", "method statistical", True),
-    "simulate": _Command(simulate, "the escape rate from a swarm of walkers", "eigenvalue escape_rate", True),
-    "late-terms": _Command(
-        late_terms,
-        "the law by which the coefficients of a series grow",
-        "action action_error exponent exponent_error amplitude amplitude_error critical_point",
-        picture=True,
-    ),
-    "resum": _Command(resum, "an eigenvalue from its divergent series", "method value error", True),
-    "cycles": _Command(prime_cycles, "the prime cycles and their multipliers", ""),
+    "series": _Command(weak_noise, "an eigenvalue as a series in sigma"),
+    "spectrum": _Command(spectrum, "eigenvalues, escape rate, density and lifetimes at one noise strength"),
+    "lifetime": _Command(lifetime, "the number of steps until a point leaves a window"),
+    "stationary": _Command(stationary, "the distribution in the long run"),
+    "evolve": _Command(evolve, "the distribution after each step from a start"),
+    "simulate": _Command(simulate, "the escape rate from a swarm of walkers"),
+    "late-terms": _Command(late_terms, "the law by which the coefficients of a series grow"),
+    "resum": _Command(resum, "an eigenvalue from its divergent series"),
+    "cycles": _Command(prime_cycles, "the prime cycles and their multipliers"),
     "average": _Command(average, "the long-time mean of an observable"),
-    "average-series": _Command(average_series, "that mean as a series in sigma", "coefficients errors", True),
+    "average-series": _Command(average_series, "that mean as a series in sigma"),
     "variance": _Command(variance, "the central-limit variance of an observable"),
-    "correlation": _Command(
-        correlation, "the autocovariance of an observable", "values errors method statistical", True
-    ),
+    "correlation": _Command(correlation, "the autocovariance of an observable"),
     "lyapunov": _Command(lyapunov, "the Lyapunov exponent"),
-    "dimension": _Command(
-        dimension, "Hausdorff's or Renyi's dimension of the repeller", "value error method", True
-    ),
-    "multifractal-spectrum": _Command(multifractal_spectrum, "the spectrum f(alpha)", "method", True),
-    "pressure": _Command(pressure, "the topological pressure", "value error method", True),
-    "diffusion": _Command(
-        diffusion,
-        "the diffusion coefficient and the drift of a periodic map",
-        "value error drift drift_error method statistical",
-    ),
-    "power-spectrum": _Command(
-        power_spectrum, "the power spectrum of an observable", "values errors method statistical", True
-    ),
-    "entropy": _Command(entropy, "the topological entropy", "value error method"),
-    "rate-function": _Command(
-        rate_function, "the rate of a large deviation of a mean", "value error method", True
-    ),
+    "dimension": _Command(dimension, "Hausdorff's or Renyi's dimension of the repeller"),
+    "multifractal-spectrum": _Command(multifractal_spectrum, "the spectrum f(alpha)"),
+    "pressure": _Command(pressure, "the topological pressure"),
+    "diffusion": _Command(diffusion, "the diffusion coefficient and the drift of a periodic map"),
+    "power-spectrum": _Command(power_spectrum, "the power spectrum of an observable"),
+    "entropy": _Command(entropy, "the topological entropy"),
+    "rate-function": _Command(rate_function, "the rate of a large deviation of a mean"),
     "escape-rate": _Command(escape_rate, "the escape rate, for each step or each unit of time"),
 }
 
@@ -469,6 +434,21 @@ def _with_proof(result: Any, record: dict[str, Any], digits: int | None) -> tupl
         "proof": {"statement": proof.statement, "names": names, "lower": lower, "upper": upper}
     }
 
+# %% ../../nbs/11_internals/cli/01_command_line.ipynb #3e143e0f
+_RECORDED = """
+    max_length resolved_length traces trace_errors cumulants cumulant_errors method coefficients eigenvalues
+    eigenvalue exponents points values errors escape_rate escape_rate_error escape_rate_resolved value error std
+    std_error drift drift_error statistical cycle action action_error exponent exponent_error amplitude
+    amplitude_error critical_point equation notes
+""".split()
+
+
+def _attributes(result: Any) -> dict[str, Any]:
+    """Those of the `_RECORDED` attributes that a result has. The series of a mean refuses to give an escape rate."""
+    names = (name for name in _RECORDED if name != "escape_rate" or not getattr(result, "observable", None))
+    found = {name: getattr(result, name) for name in names if hasattr(result, name)}
+    return {name: value for name, value in found.items() if not inspect.ismethod(value)}
+
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #4ad6317d
 def _calculate(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     """The result of a command, and a record of its inputs and attributes."""
@@ -496,11 +476,8 @@ def _calculate(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     noise = {"noise": read_noise(options["noise"], params)} if "noise" in options else {}
     result = command.function(f, **inputs | noise)
     record = {"command": given.command, "version": __version__} | _described(f) | inputs
-    names = [*command.attributes.split(), "equation", "notes"]
-    if type(result) is Curve:
-        names = ["points", "values", "errors", *(name for name in names if hasattr(result, name))]
     record |= {"at": inputs["value"]} if "value" in inputs else {}  # since the result has a value too
-    record |= {name: getattr(result, name) for name in names}
+    record |= _attributes(result)
     if isinstance(start := inputs.get("start"), dict):
         record["start"] = {name: getattr(each, "name", each) for name, each in start.items()}
     if isinstance(result, Distribution | Evolution):
@@ -511,7 +488,8 @@ def _calculate(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
         return _with_proof(result, record, inputs["digits"])
     if options.get("exits"):
         return result.exits, record | {"exits": dict(result.exits)}
-    return result, record | _further(given, f, result, points)
+    record |= _further(given, f, result, points)
+    return result.escape_rate if options.get("escape_rate") else result, record
 
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #b41fbf04
 def _proved(given: argparse.Namespace) -> tuple[Proof, dict[str, Any]]:
@@ -520,7 +498,6 @@ def _proved(given: argparse.Namespace) -> tuple[Proof, dict[str, Any]]:
         result, record = load(given.source), {"version": __version__}
     else:
         result, record = _calculate(argparse.Namespace(**vars(given) | {"command": given.call}))
-        result = result.escape_rate if getattr(given, "escape_rate", False) else result
     return _with_proof(result, record | {"command": "prove", "call": given.call}, given.proved)
 
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #083a5a1d
@@ -553,7 +530,7 @@ def _varied(given: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     found = CALLS[given.command](call, **asked)
     vars(found)["problem"] = {"call": given.command, "of": problems[0], **plain(asked)}
     record = {"command": given.command, "call": given.call, "version": __version__} | asked
-    return found, record | {each: getattr(found, each) for each in ("value", "error", "equation", "notes")}
+    return found, record | _attributes(found)
 
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #d6b05812
 def _value(name: str, params: dict[str, str], text: str) -> Any:
@@ -611,7 +588,6 @@ def _planned(given: argparse.Namespace) -> Callable[..., Any]:
     return partial(CALLS["sweep"], command.function, f, params=axes, **inputs)
 
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #eb2f342d
-_MOST_WORKERS = 256
 _INTERRUPTED = 130  # the status that a shell expects after Ctrl-C
 
 
@@ -625,9 +601,9 @@ def _swept(given: argparse.Namespace) -> tuple[Any, int]:
         raise NoisyspecError(
             f"{given.file} holds no sweep, so there is nothing to resume.", "Use 'noisyspec show'."
         )
-    workers = check_integer("--workers", given.workers, 1, _MOST_WORKERS)
-    quiet = (signal.SIGINT, signal.SIG_DFL)
-    pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=quiet) if workers > 1 else None
+    workers = check_integer("--workers", given.workers, 1, MAX_POINTS)
+    size, quiet = min(workers, os.cpu_count() or 1), (signal.SIGINT, signal.SIG_DFL)
+    pool = ProcessPoolExecutor(size, initializer=signal.signal, initargs=quiet) if workers > 1 else None
     status = None
     try:
         with warnings.catch_warnings():
@@ -666,8 +642,6 @@ def _further(
         found["series"] = {n: attempt(result.series, n) for n in result.traces}  # short cycles may give none
     if given.command == "spectrum" and (atoms := getattr(result, "atoms", None)):
         found["atoms"] = atoms
-    if isinstance(result, Exponents):
-        found |= {"exponents": result.exponents, "errors": result.errors}
     for kind, at in points.items():
         if isinstance(result, Spectrum):
             (asked,) = by_name(f"--{kind}", at, getattr(f, "variables", "x")).values()
@@ -781,12 +755,8 @@ def _kept(result: Any, path: Path | None) -> str:
 def _answer(words: Sequence[str]) -> tuple[str, int]:
     """What a command prints, and its exit status."""
     parser = _parser()
-    if (
-        len(words) > 1
-        and words[0] == "prove"
-        and words[1] not in (*_COMMANDS, "saved")
-        and words[1][:1] != "-"
-    ):
+    first, second = [*words, "-", "-"][:2]
+    if first == "prove" and second not in (*_COMMANDS, "saved") and not second.startswith("-"):
         words = ["prove", "saved", *words[1:]]
     given = parser.parse_args(protected(words))
     if given.command is None:
@@ -804,26 +774,22 @@ def _answer(words: Sequence[str]) -> tuple[str, int]:
     if given.command in ("sweep", "resume"):
         result, status = _swept(given)
         record = _sweep_record(result)
-    elif given.command == "prove":
-        (result, record), status = _proved(given), 0
     else:
-        (result, record), status = (_varied if given.command in _MODES else _calculate)(given), 0
-    shown = (
-        result.escape_rate if getattr(given, "escape_rate", False) and given.command != "prove" else result
-    )
+        run = {"prove": _proved, "response": _varied, "solve": _varied}.get(given.command, _calculate)
+        (result, record), status = run(given), 0
     if status:
         _tell(
             f"noisyspec: {'Interrupted' if status == _INTERRUPTED else 'A worker was lost'}. {_kept(result, save)}"
         )
     elif save:
-        shown.save(save)
+        result.save(save)
     if figure is not None and not status:
-        if not hasattr(shown, "plot"):
+        if not hasattr(result, "plot"):
             raise NoisyspecError("One number has no picture.", "Give a list of points, or leave out --plot.")
-        shown.plot(figure.subplots())
+        result.plot(figure.subplots())
         figure.savefig(picture := io.BytesIO(), format=given.plot.suffix[1:].lower())
         write_file(given.plot, picture.getvalue())
-    return _text(given, shown, record), status
+    return _text(given, result, record), status
 
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #6f78412d
 def _complain(message: str, status: int) -> int:

@@ -29,6 +29,7 @@ from noisyspec.model.maps import Map
 from noisyspec.model.noise import Noise
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.noiseless.listing import Cycle
+from noisyspec.sweeping.grids import MAX_POINTS
 from noisyspec.systems.answers import PlaneCycle
 
 # %% ../../nbs/11_internals/cli/00_arguments.ipynb #5176a0bc
@@ -239,24 +240,19 @@ def read_number(text: str, name: str, params: Mapping[str, Any] | None = None) -
     return float(evaluate(_constant(text, name, params)))
 
 # %% ../../nbs/11_internals/cli/00_arguments.ipynb #23491fc6
-_MOST_STEPS = 10**6  # more than any sweep takes
-
-
 def read_values(words: Sequence[str], read: Callable[[str], Any]) -> list[Any]:
     """The values in words such as "0.1,0.2" and "0:1:11", which is eleven even steps from 0 to 1."""
     values = []
     for item in (item for word in words for item in parts(word.strip().strip("[]"))):
         *ends, count = [item] if item.startswith("{") else item.split(":")
-        if ends and (
-            len(ends) != 2 or not count.strip().isdecimal() or not 0 < int(count[:9]) <= _MOST_STEPS
-        ):
+        counted = count.strip().isdecimal() and 0 < int(count[:9]) <= MAX_POINTS
+        if ends and not (len(ends) == 2 and counted):
             raise NoisyspecError(f"Write a range as FIRST:LAST:COUNT, such as 0:1:11, not {brief(item)}.")
-        numbers = [read_number(end, "An end of a range") for end in ends]
-        values += (
-            [read(f"{x:.15g}") for x in np.linspace(numbers[0], numbers[1], int(count))]
-            if ends
-            else [read(item)]
-        )
+        if ends:
+            first, last = (read_number(end, "An end of a range") for end in ends)
+            values += [read(f"{x:.15g}") for x in np.linspace(first, last, int(count))]
+        else:
+            values.append(read(item))
     return values
 
 # %% ../../nbs/11_internals/cli/00_arguments.ipynb #66895842
@@ -331,9 +327,8 @@ def jsonable(value: Any, digits: int | None = None) -> Any:
     if hasattr(value, "_mpf_"):
         import mpmath
 
-        return mpmath.nstr(value, max(digits or 0, 14, mpmath.libmp.prec_to_dps(value._mpf_[3])) + 3).lstrip(
-            "+"
-        )
+        shown = max(digits or 0, 14, mpmath.libmp.prec_to_dps(value._mpf_[3])) + 3
+        return mpmath.nstr(value, shown).lstrip("+")
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 # %% ../../nbs/11_internals/cli/00_arguments.ipynb #9d104567

@@ -32,8 +32,8 @@ SHARP = 1e-12  # twelve digits: what typed floats agree to, and an error that is
 LAST_STEP = 1e-10  # a step of Newton's method after which the next, its square, is below rounding
 HALF_DIGITS = math.sqrt(EPS)  # a change that is far above rounding, and whose square is not
 DISTINCT = 1e-7  # a gap or a share that rounding cannot explain, even at a double root
-DOUBLE = 1e-6  # how far a double root may split if its equation is itself a computed result
-BLURRED = 1e-4  # how far rounding can move a root of a higher order
+DOUBLE = math.sqrt(SHARP)  # how far a double root may split if its equation has twelve digits
+BLURRED = math.cbrt(SHARP)  # and how far a triple one may
 UNFELT = 1e-17  # a chance that rounding would hide
 SMALL, HUGE = 1e-100, 1e100  # the sizes that are handled, so that a product of three still fits a float
 TINY = 1e-300  # keeps a divisor or a logarithm from zero, and changes nothing else
@@ -97,28 +97,21 @@ class Ledger:
         return np.asarray(weights @ self._vectors[: len(weights), start:stop])
 
 # %% ../../nbs/11_internals/core/01_arithmetic.ipynb #1b7ef27d
-_PAGE = 48  # entries of each vector in one matrix, so that a sum of a few entries skips the other pages
-
-
 class _PreciseLedger(Ledger):
-    """A ledger in FLINT's matrices, whose sums of products take a sixth of the time of those of objects."""
+    """A ledger in one of FLINT's matrices, whose sums of products take a sixth of the time of those of objects."""
 
     def __init__(self, matrix: Any, count: int, length: int) -> None:
-        self._matrix, self._count = matrix, 0
-        self._pages = [matrix(_PAGE, count) for _ in range(0, length, _PAGE)]
+        self._matrix, self._columns, self._count = matrix, matrix(length, count), 0
 
     def append(self, vector: Array, start: int = 0) -> None:
-        pages, column = self._pages, self._count
         for place, value in enumerate(vector.tolist(), start):
-            pages[place // _PAGE][place % _PAGE, column] = value
+            self._columns[place, self._count] = value
         self._count += 1
 
     def total(self, weights: Array, start: int, stop: int) -> Array:
-        count, found = self._pages[0].ncols(), list[Any]()
+        count = self._columns.ncols()
         column = self._matrix(count, 1, weights.tolist() + [0] * (count - len(weights)))
-        for page in self._pages[start // _PAGE : -(-stop // _PAGE)]:
-            found += (page * column).entries()
-        return np.fromiter(found[start % _PAGE :], object, stop - start)
+        return np.fromiter((self._columns * column).entries()[start:stop], object)
 
 # %% ../../nbs/11_internals/core/01_arithmetic.ipynb #6d1e2dab
 class Arithmetic:

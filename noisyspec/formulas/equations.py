@@ -47,7 +47,7 @@ def parse_whole(text: str, variables: tuple[str, ...], params: Mapping[str, Any]
 # %% ../../nbs/11_internals/formulas/10_equations.ipynb #533acacc
 def depends(expr: Expr, *names: str) -> bool:
     """Whether a formula holds one of these variables."""
-    return any(node.op == "name" and node.value in names for node, _ in expr.steps)
+    return not expr.names.isdisjoint(names)
 
 # %% ../../nbs/11_internals/formulas/10_equations.ipynb #276e6e4f
 def _keyed(function: Any, places: int, names: tuple[str, ...], x: Any, df: Any, xi: Any, sigma: Any) -> Any:

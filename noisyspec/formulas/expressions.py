@@ -204,16 +204,20 @@ def values_of(expr: Expr, named: Mapping[str, Array]) -> Array:
     return np.broadcast_to(_run(expr._in_floats, named), shape)
 
 # %% ../../nbs/11_internals/formulas/00_expressions.ipynb #95d9ff9e
+def _rows(size: int, *values: Any) -> Array:
+    found = np.empty((len(values), size))
+    for row, value in zip(found, values):
+        row[:] = value
+    return found
+
+# %% ../../nbs/11_internals/formulas/00_expressions.ipynb #d8525632
 def rows_of(exprs: Sequence[Expr], named: Mapping[str, Array], size: int) -> Array:
     """The values of some formulas as the rows of a new array, given flat arrays of this size for their names."""
-    found = np.empty((len(exprs), size))
-    for row, expr in zip(found, exprs):
-        row[:] = _run(expr._in_floats, named)
-    return found
+    return _rows(size, *(_run(expr._in_floats, named) for expr in exprs))
 
 # %% ../../nbs/11_internals/formulas/00_expressions.ipynb #51e5e90c
 def joined(exprs: Sequence[Expr]) -> Callable[[Mapping[str, Array], int], Array]:
-    """`rows_of` for these formulas, as a function of the arrays and their size."""
+    """`rows_of` for these formulas, as a function of the arrays and their size. Equal parts are computed once."""
     numbers, program = dict[Any, int](), list[tuple[Any, list[int]]]()
 
     def placed(node: Expr, *places: int) -> int:
@@ -224,17 +228,7 @@ def joined(exprs: Sequence[Expr]) -> Callable[[Mapping[str, Array], int], Array]
         return numbers[key]
 
     ends = [expr.fold(placed) for expr in exprs]
-
-    def rows(named: Mapping[str, Array], size: int) -> Array:
-        def gathered(*values: Any) -> Array:
-            found = np.empty((len(values), size))
-            for row, value in zip(found, values):
-                row[:] = value
-            return found
-
-        return _run([*program, (gathered, ends)], named) if ends else gathered()
-
-    return rows
+    return lambda named, size: _run([*program, (partial(_rows, size), ends)], named) if ends else _rows(size)
 
 # %% ../../nbs/11_internals/formulas/00_expressions.ipynb #a80a27c0
 def evaluate(expr: Expr, x: Any = 0.0, df: Any = np.nan, xi: Any = 0.0, sigma: Any = 0.0) -> Array:

@@ -173,9 +173,6 @@ def _as_map(
     return Statement(name, left, right, True)
 
 # %% ../../nbs/11_internals/formulas/15_statements.ipynb #e1103403
-_MOST_GUESSES = 8  # of the variable; a label and its arguments may hold a few unknown words
-
-
 def _lone(
     text: str, plain: str, lines: list[_Line], params: Mapping[str, Term], random: Collection[str]
 ) -> Reading:
@@ -186,7 +183,7 @@ def _lone(
     others = ["x"] * (not known.meaning("x")) + unknown[::-1] + [w for w in "eE" if w in words]
     guesses = ["x"] if "x" in unknown else others
     found, refusals = list[Statement](), list[Misread]()
-    for name in guesses[:_MOST_GUESSES]:
+    for name in guesses:
         try:
             found.append(_as_map(text, plain, name, params, random, letters))
         except Fault as fault:

@@ -36,9 +36,6 @@ def unused_sigma(problem: Problem) -> tuple[str, ...]:
     return (f"The formula has xi but no sigma, so sigma={problem.strength:g} plays no part.",)
 
 # %% ../../nbs/11_internals/model/18_answers.ipynb #a3a76193
-_LIKELY_KICK = 6  # spreads: a kick that a long experiment sees
-
-
 @dataclass(frozen=True)
 class Kept:
     """The interval on which a result was computed, or None for the repeller alone; `closed` if nothing is lost."""
@@ -64,7 +61,6 @@ class Kept:
         if self.bounds is None:
             return f.gaps if problem.window else f.notes
         (a, b), (low, high) = f.domain, self.bounds
-        near = math.inf if problem.inside else _LIKELY_KICK * problem.spread
         whole = problem.window or f.searched and not f.orbits.endless
         low, high = min(low, a), max(high, b)
         notes = (
@@ -72,7 +68,7 @@ class Kept:
             + (f.gaps if f.piecewise else self._holes(*self.bounds))
             + (() if whole else problem.typical.left_out(low, high))
         )
-        if not self.closed and problem.brings_back((max(low, a - near), min(high, b + near))):
+        if not self.closed and problem.brings_back((low, high)):
             notes += (
                 f"The map brings points back from outside the domain. Those beyond {interval_text(low, high)} "
                 "count as lost; give window= or a wider domain to choose otherwise.",

@@ -207,7 +207,6 @@ def _doubtful(cells: Cells) -> Array:
 # %% ../../nbs/11_internals/model/01_bounded_orbits.ipynb #47ed15a7
 MAX_FIXED_POINTS = 300  # and bottlenecks
 MARGIN = 0.05  # of the hull's width, by which a domain reaches past it
-_POINT = 1e4  # roundings; the cells round one fixed point stay this wide
 
 
 class Orbits:
@@ -292,7 +291,7 @@ class Orbits:
         (a, b), cells = self.cells.hull, self.cells
         inside = (cells.x >= a) & (cells.x <= b)
         still = not (np.abs(cells.y - cells.x) > cells.doubt / RESOLVED)[inside].any()
-        tiny = b - a <= _POINT * max(EPS * abs(b), SMALL)
+        tiny = b - a <= FEW_FLOATS * max(abs(b), SMALL / EPS)
         return simplest((a + b) / 2, (b - a) / 2) if still or tiny else None
 
     @cached_property

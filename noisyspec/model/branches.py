@@ -22,6 +22,7 @@ from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.formulas.expressions import Expr, X, call, evaluate, number
 from noisyspec.model.maps import Map
 from noisyspec.model.segments import (
+    FINE_SHARES,
     MAX_BRANCHES,
     SHARES,
     SINGULAR,
@@ -205,9 +206,6 @@ def on_the_repeller(x: float) -> NoisyspecError:
     )
 
 # %% ../../nbs/11_internals/model/06_branches.ipynb #5d363609
-_MARGINAL = 0.01  # a multiplier this near to 1 expands too slowly for any cover
-
-
 def _diagnosis(
     branches: list[Branch], start: float, end: float, close: float, width: float
 ) -> NoisyspecError:
@@ -216,8 +214,9 @@ def _diagnosis(
     for length in range(1, 65):
         x, slope = _step(branches, x, close)
         multiplier *= float(slope[0])
-        if abs(x[0] - end) < BLURRED * width and abs(multiplier) < 1 + _MARGINAL:
-            kind = "stable" if abs(multiplier) < 1 - _MARGINAL else "marginal or nearly marginal"
+        clear = RESOLVED ** (length / _PATIENCE)  # a multiplier whose effect is plain within those steps
+        if abs(x[0] - end) < BLURRED * width and abs(multiplier) < 1 / clear:
+            kind = "stable" if abs(multiplier) < clear else "marginal or nearly marginal"
             cycle = "fixed point" if length == 1 else f"cycle of length {length}"
             return NeedsRepeller(
                 f"The map has a {kind} {cycle} near x = {round(end / width, 9) * width + 0:.4g} "
@@ -228,13 +227,10 @@ def _diagnosis(
     return NeedsRepeller(f"The map is not expanding along the orbit of x = {start:.6g}.")
 
 # %% ../../nbs/11_internals/model/06_branches.ipynb #763a8575
-_STARTS = np.linspace(0, 1, 513)
-
-
 def check_expanding(branches: list[Branch], a: float, b: float) -> None:
     """Refuse a map that keeps an orbit without stretching it."""
     close = tolerance(a, b)
-    grids = [branch.left.x + (branch.right.x - branch.left.x) * _STARTS for branch in branches]
+    grids = [branch.left.x + (branch.right.x - branch.left.x) * FINE_SHARES[::2] for branch in branches]
     weak = [x[np.abs(evaluate(branch.expr.slope, x)) < 2] for branch, x in zip(branches, grids)]
     turns = critical_ends(branches)
     start = x = np.concatenate([turns, *weak])

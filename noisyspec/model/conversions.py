@@ -23,7 +23,7 @@ from noisyspec.formulas.parsing import as_text, constant
 from noisyspec.formulas.rules import Rules
 from noisyspec.model.arguments import checked_points, require_density, walled, walled_problem
 from noisyspec.model.boundaries import Line
-from noisyspec.model.distributions import parameters
+from noisyspec.model.distributions import own_family, parameters
 from noisyspec.model.maps import Map
 from noisyspec.model.maps_as_models import as_model, model_of, require_sigma
 from noisyspec.model.models import Model, by_name
@@ -467,11 +467,7 @@ def _same(first: Noise, second: Noise) -> bool:
     """Whether two noises are known to have one law."""
     if first is second or first.source[0] is second.source[0] is not None:
         return True
-    import scipy.stats
-
-    family = getattr(first.source[0], "dist", None)
-    named = family is not None and type(family) is type(vars(scipy.stats).get(family.name))
-    return named and not first.discrete and first.name == second.name
+    return bool(own_family(first.source[0])) and not first.discrete and first.name == second.name
 
 # %% ../../nbs/11_internals/model/24_conversions.ipynb #cb120216
 def _kicked(step: Expr, form: Explicit, draws: Mapping[str, _Draw]) -> tuple[Expr, Expr | None] | None:

@@ -20,7 +20,7 @@ from noisyspec.core.errors import NoisyspecError
 from noisyspec.formulas.smoothness import Survey, noise_level, survey
 from noisyspec.model.moments import HeavyTails, too_heavy
 from noisyspec.numerics.gauss import panel_rule
-from noisyspec.numerics.refinement import NOISE_BITS, RESOLVED, SOUND
+from noisyspec.numerics.refinement import MAX_HALVINGS, NOISE_BITS, RESOLVED, SOUND
 
 # %% ../../nbs/11_internals/model/09_densities.ipynb #0813eb19
 def power_terms(x: Array, log_mass: Array, n: int) -> tuple[Array, Array, int]:
@@ -212,7 +212,6 @@ def _cap(density: Density, origin: float, rim: float, end: float) -> _Cap:
 
 # %% ../../nbs/11_internals/model/09_densities.ipynb #c2fe20be
 _MAX_PANELS = 1500  # added to the first ones; a density that needs more is rough
-_HALVINGS = 12  # of a panel, at most: one that is still poor at a 4096th of its width holds a singularity
 
 
 def _weighed(density: Density, low: Array, high: Array) -> Array:
@@ -233,7 +232,7 @@ def _panels(density: Density, caps: list[_Cap]) -> Array:
         low, high = low[free := ~cap.holds(low, high)], high[free]
     rows = np.reshape([[*sorted((cap.rim, cap.end)), cap.mass, 0, cap.error, 0] for cap in caps], (-1, 6))
     before = np.full(len(low), np.inf)  # the relative difference on the panel that each one is half of
-    for turn in range(_HALVINGS + 1):
+    for turn in range(MAX_HALVINGS + 1):
         rows = np.vstack([rows, np.column_stack([_weighed(density, low, high), before])])
         low, high, masses, change, rounding, before = (rows := rows[np.argsort(rows[:, 0])]).T
         sums = np.cumsum([np.append(0, side[:-1]) for side in (masses, masses[::-1])], axis=1)
@@ -243,7 +242,7 @@ def _panels(density: Density, caps: list[_Cap]) -> Array:
         poor &= (masses > TINY) & (high - low > SHARP * np.abs(high))
         for cap in caps:
             poor &= ~cap.holds(low, high)
-        if turn == _HALVINGS or not poor.any() or len(rows) + poor.sum() > len(edges) + _MAX_PANELS:
+        if turn == MAX_HALVINGS or not poor.any() or len(rows) + poor.sum() > len(edges) + _MAX_PANELS:
             break
         middle, before = (low + high)[poor] / 2, np.tile(shares[poor], 2)
         rows, low, high = rows[~poor], np.append(low[poor], middle), np.append(middle, high[poor])
@@ -391,7 +390,7 @@ def _refined_rules(density: Density, loc: float, scale: float, order: int) -> li
     count = len(density.edges)
     first = edges = np.interp(np.arange(4 * count - 3) / 4, range(count), density.edges)
     probes = {0, order, *(int(order * 0.7**k) for k in range(20))}
-    for _ in range(_HALVINGS):
+    for _ in range(MAX_HALVINGS):
         rules = [density.rule(edges[:-1], edges[1:], count) for count in (16, 24)]
         x, log_mass = (np.hstack(part) for part in zip(*rules))
         poor = np.zeros(len(x), bool)
@@ -406,10 +405,6 @@ def _refined_rules(density: Density, loc: float, scale: float, order: int) -> li
     return rules
 
 # %% ../../nbs/11_internals/model/09_densities.ipynb #5432c542
-_FAR = 1e3  # widths of the core, beyond which a tail has taken on its law
-_STEADY = 0.01  # a power law keeps its index this well over two decades
-
-
 def _tails(density: Density, x: Array, log_mass: Array) -> list[tuple[int, float, bool]]:
     "For each infinite end: the last panel with mass, the tail index there, and whether that is steady."
     alive, tails = np.flatnonzero(np.isfinite(log_mass).all(axis=1)), []
@@ -421,8 +416,7 @@ def _tails(density: Density, x: Array, log_mass: Array) -> list[tuple[int, float
             logs = density.logpdf(centre + (x[panel, 0] - centre) * np.array([0.01, 0.1, 1]) * 0.5)
             with np.errstate(invalid="ignore"):
                 inner, outer = -np.diff(logs) / math.log(10) - 1
-                far = abs(x[panel, 0] - centre) > _FAR * np.ptp(density.core)
-                steady = bool(far and abs(inner - outer) < _STEADY * outer)
+                steady = bool(abs(inner - outer) < RESOLVED * outer)
             tails.append((int(panel), float(outer), steady))
     return tails
 

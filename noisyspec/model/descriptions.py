@@ -27,7 +27,7 @@ from noisyspec.formulas.names import At
 from noisyspec.formulas.parsing import as_text
 from noisyspec.formulas.terms import MAX_BITS
 from noisyspec.model.conversions import Origin
-from noisyspec.model.distributions import Law, Table, is_family, mended, scipy_law
+from noisyspec.model.distributions import Law, Table, is_family, mended, own_family, scipy_law
 from noisyspec.model.maps import Map
 from noisyspec.model.models import Model
 from noisyspec.model.noise import Noise
@@ -130,13 +130,14 @@ def _distribution(value: Any) -> dict[str, Any] | None:
         return {"type": "table", "entries": plain(list(value.items()))}
     if not type(value).__module__.startswith("scipy.stats"):
         return None
-    import scipy.stats
-
     kind = type(value := mended(value)).__name__.removeprefix("Standard")
-    family = getattr(value, "dist", None)
-    if family is not None and type(vars(scipy.stats).get(family.name)) is type(family):
-        given = {"arguments": plain(value.args), "keywords": plain(value.kwds)}
-        return {"type": "scipy", "name": family.name, **given}
+    if family := own_family(value):
+        return {
+            "type": "scipy",
+            "name": family,
+            "arguments": plain(value.args),
+            "keywords": plain(value.kwds),
+        }
     if isinstance(law := attempt(scipy_law, value, catching=NoisyspecError), Table):
         return _distribution(dict(law.entries) if law.total == 1 else dict(zip(law.values, law.chances)))
     if kind in _NEWER:

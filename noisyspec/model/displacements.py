@@ -13,10 +13,10 @@ import numpy as np
 
 from noisyspec.core.arithmetic import DISTINCT, SCATTERED
 from noisyspec.core.errors import NoisyspecError, check_choice
-from noisyspec.formulas.equations import SIGMA, XI, Equation
+from noisyspec.formulas.equations import Equation
 from noisyspec.formulas.expressions import ONE, ZERO, Expr, X, call, renamed, values_of
 from noisyspec.formulas.names import At, timed
-from noisyspec.model.maps import Map
+from noisyspec.model.maps import Map, kicked
 from noisyspec.model.models import Model
 from noisyspec.model.observables import Observable
 from noisyspec.model.segments import Segment
@@ -39,8 +39,7 @@ def map_displacement(f: Map, noisy: bool) -> Observable:
         less_x(f.pieces), f.twin_pieces and less_x(f.twin_pieces)
     )
     if noisy:
-        steps = f.equation.formulas if f.equation else [piece.expr + SIGMA * XI for piece in f.pieces]
-        found.equation = Equation(tuple(step - X for step in steps), tuple(p.bounds for p in f.pieces))
+        found.equation = Equation(tuple(step - X for step in kicked(f)), tuple(p.bounds for p in f.pieces))
     return found
 
 # %% ../../nbs/11_internals/model/28_displacements.ipynb #65e64cac

@@ -264,9 +264,6 @@ def _quietly(function: Callable[..., Any], *args: Any) -> Any:
             ) from error
 
 # %% ../../nbs/11_internals/model/10_distributions.ipynb #fd0589b5
-_MAX_SHAPE = 100  # the closed forms cancel ever more digits as a shape grows
-
-
 class _SciPy(Law):
     "What continuous and discrete laws share: loc + scale*Z, where Z is `standard`."
 
@@ -286,7 +283,7 @@ class _SciPy(Law):
                 raise too_heavy(self.name, math.ceil(index) - 1, order)
             if self.family in RATIONAL:
                 return [(a, 0.0) for a in moved(RATIONAL[self.family](order, *shapes), loc, scale)]
-            if self.family in TRANSCENDENTAL and max(map(abs, shapes), default=0) < _MAX_SHAPE:
+            if self.family in TRANSCENDENTAL:
                 found = transcendental_moments(self.family, shapes, loc, scale, order, digits)
                 return [(a, 10.0**-digits if a and n else 0.0) for n, a in enumerate(found)]
         return _quietly(self.summed, order) if order else [(Fraction(1), 0.0)]
@@ -323,21 +320,17 @@ class _Shape:
         self.reach = lru_cache(maxsize=64)(self._reach)
 
     def lacks(self, method: str) -> bool:
-        "Whether SciPy would fall back on its general routine, which is slow or loses digits."
+        "Whether the family leaves this hook for subclasses to SciPy's general routine, which is slow or loses digits."
         from scipy.stats import rv_continuous
 
         kind = type(getattr(self.standard, "dist", None))
         return getattr(kind, method, None) is getattr(rv_continuous, method)
 
     def formula(self, method: str, z: Array) -> Any:
-        "SciPy's `method` at z. Inside the support of its own families, its checks of the arguments are skipped."
-        if (
-            self.family
-            and z.size
-            and self.ends[0] < z.min()
-            and z.max() < self.ends[1]
-            and self.lacks(method)
-        ):
+        """SciPy's `method` at z. Its checks of the arguments can take a third of a call's time, so inside the support
+        of its own families we call the hook that it documents for subclasses."""
+        inside = self.family and z.size and self.ends[0] < z.min() and z.max() < self.ends[1]
+        if inside and self.lacks(method):
             bare, shapes = getattr(self.standard.dist, "_" + method), np.reshape(self.shapes, (-1, 1))
             return np.reshape(_quietly(bare, z.ravel(), *shapes), z.shape)
         return _quietly(getattr(self.standard, method), z)
@@ -640,13 +633,19 @@ def parameters(frozen: Any) -> list[Any]:
     given = {"loc": 0, "scale": 1} | dict(zip(names, frozen.args)) | frozen.kwds
     return [given[name] for name in names]
 
+# %% ../../nbs/11_internals/model/10_distributions.ipynb #f1ad76a7
+def own_family(frozen: Any) -> str:
+    """The name of a frozen distribution's family if that is one of SciPy's, and not a user's class of any name."""
+    import scipy.stats
+
+    dist = getattr(frozen, "dist", None)
+    return str(dist.name) if dist and type(vars(scipy.stats).get(dist.name)) is type(dist) else ""
+
 # %% ../../nbs/11_internals/model/10_distributions.ipynb #1f585f25
 def _from_frozen(frozen: Any) -> Law:
     import scipy.stats
 
-    dist, family = frozen.dist, str(frozen.dist.name)
-    if type(getattr(scipy.stats, family, None)) is not type(dist):
-        family = ""  # the user's own class, whatever it is called
+    dist, family = frozen.dist, own_family(frozen)
     try:
         *shapes, loc, scale = (float(np.asarray(value).item()) for value in parameters(frozen))
         valid = math.isfinite(loc) and 0 < scale < math.inf and not np.isnan(_quietly(frozen.support)).any()
@@ -677,15 +676,20 @@ def is_family(value: Any) -> bool:
 
     return isinstance(value, scipy.stats.rv_continuous | scipy.stats.rv_discrete)
 
+# %% ../../nbs/11_internals/model/10_distributions.ipynb #7389dcac
+def from_scipy(value: Any) -> bool:
+    """Whether this is a class of scipy.stats, or an object of one. It does not import SciPy."""
+    kinds = (value if isinstance(value, type) else type(value)).__mro__
+    return any(kind.__module__.startswith("scipy.stats") for kind in kinds)
+
 # %% ../../nbs/11_internals/model/10_distributions.ipynb #fcecac1c
 def scipy_law(source: Any) -> Law | None:
     """The law of a SciPy distribution, or None if `source` is not one."""
-    if isinstance(source, type) and source.__module__.startswith("scipy.stats"):
-        raise NoisyspecError(
-            f"The distribution {source.__name__} is not frozen.", "Call it with its parameters."
-        )
-    if not any(kind.__module__.startswith("scipy.stats") for kind in type(source).__mro__):
+    if not from_scipy(source):
         return None
+    if isinstance(source, type):
+        name = source.__name__
+        raise NoisyspecError(f"The distribution {name} is not frozen.", "Call it with its parameters.")
     import scipy.stats
 
     if is_family(source):

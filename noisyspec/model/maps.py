@@ -25,6 +25,7 @@ from noisyspec.formulas.equations import (
     NO_XI,
     NOISE,
     SIGMA,
+    XI,
     Equation,
     added_noise,
     depends,
@@ -583,10 +584,9 @@ class Map(Piecewise, Dynamics, Plottable):
         return printable(f"Map({formula!r}, domain={self.domain}{options})  # {self.as_read}")
 
     def _repr_latex_(self) -> str | None:
-        formulas = self.equation.formulas if self.equation else [p.expr for p in self.pieces]
-        if self.unread or self.fitted or self._unfitted or not all(map(is_legible, formulas)):
+        if self.unread or self.fitted or self._unfitted or not all(map(is_legible, self.wholes)):
             return None
-        texts = [latex(each) for each in formulas]
+        texts = [latex(each) for each in self.wholes]
         rows = [rf"{text} & {p.left.x:.6g}\le x\le {p.right.x:.6g}" for text, p in zip(texts, self.pieces)]
         cases = r"\begin{cases}" + r"\\".join(rows) + r"\end{cases}"
         body = cases if self.piecewise else texts[0]
@@ -610,6 +610,11 @@ def symbols(f: Any) -> list[str]:
     state = f.origin.state if f.origin else ()
     dated = any(at.offset for at in state)
     return [latex(at._replace(offset=at.offset if dated else None).leaf) for at in state] or ["x", "y"]
+
+# %% ../../nbs/11_internals/model/04_maps.ipynb #dcce4156
+def kicked(f: Map) -> list[Expr]:
+    """The formula for the whole step on each piece, with its noise."""
+    return f.wholes if f.equation else [expr + SIGMA * XI for expr in f.wholes]
 
 # %% ../../nbs/11_internals/model/04_maps.ipynb #008df793
 def as_map(f: Any) -> Map:

@@ -12,13 +12,12 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
-from noisyspec.formulas.equations import SIGMA, XI
 from noisyspec.formulas.expressions import Expr, X, call, renamed
 from noisyspec.formulas.names import USUAL_LETTERS, At, timed
 from noisyspec.formulas.parsing import as_text, constant, parameter_terms
 from noisyspec.formulas.rules import Rules
 from noisyspec.formulas.terms import NO_VALUE
-from noisyspec.model.maps import Map, as_map
+from noisyspec.model.maps import Map, as_map, kicked
 from noisyspec.model.models import Model
 from noisyspec.model.observables import observable_formula
 from noisyspec.model.plane_maps import PlaneMap
@@ -56,7 +55,7 @@ def _whole(f: Map) -> Expr:
             "This needs the formula of the map, and the Python function cannot be read as one.",
             "Give text, or a function built from NumPy or math operations.",
         )
-    parts, found = f.equation.formulas if f.equation else [p.expr + SIGMA * XI for p in f.pieces], NO_VALUE
+    parts, found = kicked(f), NO_VALUE
     for part, piece in zip(parts, f.pieces) if f.piecewise else ():
         low, high = map(constant, piece.bounds)
         found = call("where", low - X, found, call("where", X - high, found, part))

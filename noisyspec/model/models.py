@@ -34,6 +34,7 @@ from noisyspec.formulas.terms import Term, variable
 from noisyspec.formulas.tokens import prepared
 from noisyspec.formulas.vectorising import free_arguments
 from noisyspec.model.boundaries import Circle, Line
+from noisyspec.model.distributions import from_scipy
 from noisyspec.model.maps import Dynamics, as_read, checked_interval, is_legible
 from noisyspec.model.noise import Noise
 from noisyspec.model.regimes import Regimes
@@ -55,8 +56,7 @@ def _role(name: str, value: Any) -> Term | Noise | Regimes:
             return Noise(value)
         except NoisyspecError as refusal:
             raise refusal.advising(f"Write {name} as a table {{value: chance}}.") from None
-    kinds = (value if isinstance(value, type) else type(value)).__mro__
-    if any(kind.__module__.startswith("scipy.stats") for kind in kinds):
+    if from_scipy(value):
         return Noise(value)
     if isinstance(value, str) and (named := attempt(Noise, value, catching=NoisyspecError)):
         return named

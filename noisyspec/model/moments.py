@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import SHARP, as_fraction, log_size
-from noisyspec.core.errors import NoisyspecError, Unsuited
+from noisyspec.core.errors import MAX_ORDER, NoisyspecError, Unsuited
+from noisyspec.core.series import GUARD_DIGITS
 from noisyspec.numerics.refinement import NOISE_BITS, Error, Measured, refine
 
 # %% ../../nbs/11_internals/model/08_moments.ipynb #8385a8c9
@@ -145,12 +146,11 @@ def _chi(mp: Any, n: int, df: Any) -> Any:
 
 # %% ../../nbs/11_internals/model/08_moments.ipynb #df458d99
 def _truncated_normal(mp: Any, n: int, a: Any, b: Any) -> Any:
-    def integral(k: int) -> Any:  # of x**k exp(-x**2/2) from a to b, but for a constant factor
-        low, high = (mp.sign(x) ** (k + 1) * mp.gammainc(mp.mpf(k + 1) / 2, 0, x**2 / 2) for x in (a, b))
-        return mp.sqrt(2) ** k * (high - low)
+    def side(k: int, low: Any, high: Any) -> Any:  # the integral of x**k exp(-x**2/2), where x is positive
+        ends = (max(x, 0) ** 2 / 2 for x in (low, high))
+        return mp.sqrt(2) ** k * mp.gammainc(mp.mpf(k + 1) / 2, *ends) if high > 0 else 0
 
-    with mp.extradps(int(min(abs(a), abs(b)) ** 2 / 4)):
-        return integral(n) / integral(0)
+    return (side(n, a, b) + (-1) ** n * side(n, -b, -a)) / (side(0, a, b) + side(0, -b, -a))
 
 # %% ../../nbs/11_internals/model/08_moments.ipynb #2f6e3964
 TRANSCENDENTAL: dict[str, Callable[..., Any]] = {
@@ -179,17 +179,14 @@ def from_binary(value: Any) -> Fraction:
     return as_fraction(value)
 
 # %% ../../nbs/11_internals/model/08_moments.ipynb #14a54410
-_EXTRA_DIGITS = (5, 25, 100, 400, 1600)  # a shift can cancel a digit or so for each order
-
-
 def to_digits(compute: Callable[[Any], list[Fraction]], digits: int) -> list[Fraction]:
     """What `compute` finds in a private mpmath context, at a precision that gives `digits` digits."""
     import mpmath
 
     def precisions() -> Iterator[Measured]:
-        mp, before = mpmath.MPContext(), np.array(0)
-        for extra in _EXTRA_DIGITS:
-            mp.dps = digits + extra
+        mp, before, extra = mpmath.MPContext(), np.array(0), GUARD_DIGITS
+        while extra < 3 * MAX_ORDER:  # a shift can cancel a digit or so for each order
+            mp.dps, extra = digits + extra, 3 * extra
             values = np.array(compute(mp), dtype=object)
             if before.ndim:
                 change = np.abs(values - before)

@@ -57,10 +57,14 @@ class Piecewise(Portable):
         return self.twin_pieces is not None
 
     @property
+    def wholes(self) -> list[Expr]:
+        """The formula of each piece, with any noise that is inside it."""
+        return self.equation.formulas if self.equation else [piece.expr for piece in self.pieces]
+
+    @property
     def is_complex(self) -> bool:
         """Whether it has complex values, as only a weight may."""
-        formulas = self.equation.formulas if self.equation else [piece.expr for piece in self.pieces]
-        return any(node.op == "i" for expr in formulas for node, _ in expr.steps)
+        return any(node.op == "i" for expr in self.wholes for node, _ in expr.steps)
 
     @property
     def twin(self) -> Self:

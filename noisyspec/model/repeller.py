@@ -20,7 +20,7 @@ import numpy as np
 from noisyspec.core import jets
 from noisyspec.core.arithmetic import BLURRED, EPS, FEW_FLOATS, FLOAT, GOLDEN, Array, arithmetic_of, widened
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
-from noisyspec.formulas.equations import NOISE, SIGMA, XI, depends, fixed
+from noisyspec.formulas.equations import NOISE, SIGMA, depends, fixed
 from noisyspec.formulas.expressions import (
     ONE,
     SWITCHES,
@@ -52,7 +52,7 @@ from noisyspec.model.branches import (
     surviving_ends,
     transition_matrix,
 )
-from noisyspec.model.maps import SOME_DRAW, WIDE, Map, expands_on, interval_text
+from noisyspec.model.maps import SOME_DRAW, WIDE, Map, expands_on, interval_text, kicked
 from noisyspec.model.observables import Observable
 from noisyspec.model.pieces import Piecewise
 from noisyspec.model.segments import SHARES, SINGULAR, Segment, mark_seam, precise_roots, tolerance
@@ -395,14 +395,9 @@ def _resolved(expr: Expr, x: float) -> Expr:
 # %% ../../nbs/11_internals/model/07_repeller.ipynb #286bbfab
 def noisy_repeller(f: Map, weight: Observable | None, observable: Observable | None) -> Repeller:
     """The repeller with its `equations`. A last observable makes its states and cells respect their features."""
-    kicked = f.equation.formulas if f.equation else [p.expr + SIGMA * XI for p in f.pieces]
-    wholes = [
-        each.equation.formulas if each.equation else [p.expr for p in each.pieces]
-        for each in (weight or Observable(ONE, f), observable)
-        if each
-    ]
+    wholes = [each.wholes for each in (weight or Observable(ONE, f), observable) if each]
     wholes[0] = [w / fixed(w, sigma=0) if depends(w, *NOISE) else ONE for w in wholes[0]]
-    rows = list(zip(kicked, *wholes))
+    rows = list(zip(kicked(f), *wholes))
     marks = [replace(p, expr=sum(map(_features, row), ZERO)) for p, row in zip(f.pieces, rows)]
     rep = Repeller(
         f, [*filter(None, (weight, observable)), Observable(ZERO, f, "the noise term").adopt(marks)]

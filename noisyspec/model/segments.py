@@ -18,6 +18,7 @@ from noisyspec.core.arithmetic import (
     EPS,
     FLOAT,
     HALF_DIGITS,
+    ROUNDED,
     SHARP,
     SMALL,
     Arithmetic,
@@ -233,15 +234,15 @@ def _cuts(formulas: list[Expr], kind: str, a: float, b: float) -> list[End]:
     return [End(float(x), kind, g) for g in varying for x in zeros(g, a - margin, b + margin)]
 
 # %% ../../nbs/11_internals/model/00_segments.ipynb #dc32c0eb
-_SLACK = 135  # roundings between two spellings of one formula, which then agree to 14 digits
-_FIT_SLACK = 1e5  # and between two laps of a fit, whose slope is rough
+_FIT_SLACK = 1e5  # roundings between two laps of a fit, whose slope is rough
 
 # %% ../../nbs/11_internals/model/00_segments.ipynb #1fe8ea74
 def same_function(
     g: Expr, h: Expr, a: float, b: float, period: Any = 0.0, lag: Any = 0.0, ar: Arithmetic = FLOAT
 ) -> bool:
     """Whether g(x + lag) equals h(x) throughout [a, b] to rounding, up to one whole number of periods."""
-    slack = _FIT_SLACK if lag and any(node.op == "chebyshev" for node, _ in h.steps) else _SLACK
+    laps = lag and any(node.op == "chebyshev" for node, _ in h.steps)
+    slack = _FIT_SLACK if laps else 2 * ROUNDED / EPS  # each of two spellings has its own roundings
     x = ar.array(a + (b - a) * (0.5 + 0.5 * np.cos(np.arange(1, 24))))
     with np.errstate(all="ignore"):
         values = evaluate(h, x)

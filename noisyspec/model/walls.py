@@ -108,7 +108,6 @@ class OpenEnd(NamedTuple):
 
 # %% ../../nbs/11_internals/model/26_walls.ipynb #eb312cca
 HORIZON = 2**17  # steps that are tabulated, which take some seconds to follow
-_LONGEST_PERIOD = HORIZON // 8  # so that the second half of the table shows it four times
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,16 +174,13 @@ class MovingWalls:
     @cached_property
     def cycle(self) -> tuple[int, int]:
         """The step from which the walls repeat, and their period, which is 0 if they do not."""
-        t, periods = np.arange(1, HORIZON + 1), np.arange(1, _LONGEST_PERIOD * (self.last == HORIZON))
+        t, periods = np.arange(1, HORIZON + 1), np.arange(1, HORIZON * (self.last == HORIZON))
         while len(periods):
             first = int(t[~self._repeats(t, periods[0], 2 * EPS)].max(initial=0)) + 1
             if first < HORIZON // 2:
                 laps = periods[0] * 2 ** np.arange(26)
-                return (
-                    (first, int(periods[0]))
-                    if self._repeats(t[first - 1], laps, FEW_FLOATS).all()
-                    else (0, 0)
-                )
+                lasting = self._repeats(t[first - 1], laps, FEW_FLOATS).all()
+                return (first, int(periods[0])) if lasting else (0, 0)
             periods = periods[self._repeats(t[first - 2], periods, 2 * EPS)]
         return 0, 0
 

@@ -51,8 +51,7 @@ def derived(rule: Callable[..., Expr], name: str, *given: Any) -> Any:
             raise NoisyspecError(
                 "An observable with the noise in it combines only with formulas.", "Give text."
             )
-        wholes = (g.equation.formulas if g.equation else [p.expr for p in g.pieces] for g in given)
-        found.equation = Equation(tuple(map(rule, *wholes)), noisy[0].bounds)
+        found.equation = Equation(tuple(map(rule, *(g.wholes for g in given))), noisy[0].bounds)
     return found
 
 # %% ../../nbs/11_internals/model/27_weights.ipynb #a9149ab3

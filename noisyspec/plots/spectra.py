@@ -98,15 +98,12 @@ def _draw_power(result: PowerSpectrum, ax: Any, **options: Any) -> None:
         ax.set_yscale("log")
 
 # %% ../../nbs/11_internals/plots/01_spectra.ipynb #9c612c79
-_STEPS_IF_ENDLESS = 100  # enough to show the shape of a curve whose mean is infinite
-
-
 @draw.register
 def _draw_lifetime(result: Lifetime, ax: Any, steps: float | None = None, **options: Any) -> None:
     means = np.ravel(result.value)
-    usual = 3 * means[np.isfinite(means)].max(initial=0) or _STEPS_IF_ENDLESS
-    last = usual if steps is None else check_real("steps", steps, 1)
-    n = np.unique(np.round(np.linspace(0, min(last, HUGE / 2), 400)))
+    last = 3 * means[np.isfinite(means)].max(initial=0) if steps is None else check_real("steps", steps, 1)
+    n = np.arange(400.0)  # if no mean is finite, each point of the curve is one step
+    n = np.unique(np.round(n / n[-1] * min(last, HUGE / 2))) if last else n
     for start, curve in zip(result.labels, result.survival(n).reshape(-1, len(n))):
         ax.plot(n, curve, **({"drawstyle": "steps-post", "label": f"start {start}"} | options))
     ax.set(xlabel="steps $n$", ylabel="chance of more than $n$ steps", ylim=(0, 1.03))
