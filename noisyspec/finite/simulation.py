@@ -191,6 +191,9 @@ class _Bins(NamedTuple):
     errors: Array
 
 # %% ../../nbs/11_internals/finite/05_simulation.ipynb #faf0982d
+MAX_BINS = 10_000  # more than a picture can show, or a run can fill
+
+
 class Histogram(Result, _Bins):
     """The `edges` of the bins, the mean `density` in each bin, and its `errors`."""
 
@@ -263,7 +266,7 @@ class Simulation(SeededRun):
         """
         whole = self._swarm.problem.window or self.escape_rate.value <= self.escape_rate.error
         ends = self.extent if whole else self._swarm.extent.core
-        edges = np.linspace(*ends, check_integer("bins", bins, 1, 10_000) + 1)
+        edges = np.linspace(*ends, check_integer("bins", bins, 1, MAX_BINS) + 1)
         counts = BinCounts(edges, self._swarm.block)
         record = self._repeated(counts.add)
         if not (totals := np.sum(counts.rows[1:], axis=(1, 2))).all():

@@ -172,18 +172,14 @@ def products(paths: Array, lags: int, pools: int) -> Array:
     return np.asarray((sums / (walkers // pools * (steps - np.arange(lags + 1)))).T)
 
 # %% ../../nbs/11_internals/numerics/22_runs.ipynb #df95e458
-_POOLS = (
-    512  # of walkers, whose products are averaged: enough to show a heavy tail, and quick to transform back
-)
-
-
 def _products_of(run: Run, steps: int, lags: int, weights: Array | None = None, units: Any = 1.0) -> Stretch:
     """The stretch of paths whose values are the mean, and these sums [sum, lag] of the covariances."""
-    room = max(AT_ONCE // (lags + 1 if weights is None else len(weights)), GROUPS)
+    rows = lags + 1 if weights is None else len(weights)
 
     def stretch() -> tuple[Array, Array, float]:
         paths = run.paths(steps)
-        pools = min(_POOLS, paths.shape[1], 2 ** (room.bit_length() - 1))
+        room = max(AT_ONCE // (len(paths) + 4 * rows), 4 * GROUPS)  # fewer could not show a heavy tail
+        pools = min(paths.shape[1], 2 ** (room.bit_length() - 1))
         means = paths.mean(axis=0).reshape(pools, -1).mean(axis=1)
         paths -= means.mean()
         found = products(paths, lags, pools)
@@ -237,8 +233,8 @@ def tapers(reaches: Array) -> Array:
 def _outlasts(run: Run, found: Measured) -> bool:
     """Whether the sums over the whole run vary more than the last tapered sum allows."""
     blocks = found.source.blocks[:, 0] - found.values[0]
-    steps, pool = UNSEEN / run.rare / run.swarm.walkers / len(blocks), run.swarm.walkers / blocks.shape[1]
-    whole = steps * pool * (blocks.sum(axis=0) ** 2 - (blocks**2).mean(axis=0)) / (len(blocks) - 1)
+    samples = UNSEEN / run.rare / blocks.size  # in each of those means
+    whole = samples * (blocks.sum(axis=0) ** 2 - (blocks**2).mean(axis=0)) / (len(blocks) - 1)
     doubt = STANDARD_ERRORS * (whole.std() if run.as_one else standard_error(whole)) + found.errors[-1]
     return bool(whole.mean() - found.values[-1] > doubt)
 

@@ -31,6 +31,7 @@ WALKERS = 4096  # whose short run is some millions of samples, which give three 
 FEW = 256  # walkers, which cost little more than one; fewer give a mean to worse than a quarter
 BLOCK = 96  # steps, in which most processes forget their past; cycles of 2, 3, 4, 6, 8... steps fit into it
 MEMORY = 2048  # steps: the longest that we wait for walkers to forget their start, or to come near a wall
+WORK = 4e7  # steps of all the walkers, which take about a second
 Step = Callable[[Array, int, Any], tuple[Sequence[Array], Array | None]]
 
 

@@ -27,6 +27,7 @@ from noisyspec.model.answers import Answer
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.noiseless.listing import Cycle, Cycles
 from noisyspec.numerics.refinement import NO_DIGIT, Error, Measured
+from noisyspec.numerics.swarms import BLOCK, WALKERS
 from noisyspec.paper.cycles import least_rotation
 from noisyspec.paper.expansion import Determinant
 from noisyspec.quantities.statistics import Statistic
@@ -36,8 +37,8 @@ from noisyspec.systems.cycles import cycle_errors, cycle_notes, itineraries, mul
 from noisyspec.systems.cylinders import cover_series
 from noisyspec.systems.operators import PlaneProblem, density_on, plane_eigenvalues, plane_reading
 from noisyspec.systems.statistics import plane_statistic
-from noisyspec.systems.swarms import BLOCK, swarm_of
-from noisyspec.systems.tallies import WALKERS, simulated_exponents, simulated_statistic
+from noisyspec.systems.swarms import swarm_of
+from noisyspec.systems.tallies import simulated_exponents, simulated_statistic
 from noisyspec.systems.traces import (
     length_traces,
     not_hyperbolic,
@@ -319,8 +320,6 @@ def _map_of(problem: PlaneProblem, repeller: bool) -> PlaneMap:
     """The map, if the question is about a repeller without noise just when the method is."""
     if repeller == bool(problem.sigma or problem.start is not None or has_attractor(problem.f)):
         raise Unsuited
-    if not repeller and problem.weight is not None:
-        raise Unsuited("Long orbits cannot carry a weight, such as that of a flow which loses points.")
     return problem.f
 
 # %% ../../nbs/11_internals/systems/00_plane_answers.ipynb #03c5407a
@@ -382,6 +381,6 @@ def require_one_to_one(problem: Any, exponents: Array) -> None:
     if problem.start is None and not has_attractor(problem.f):
         shrink_of(problem.f)
         return
-    (swarm := swarm_of(problem, WALKERS, 0)).run(BLOCK)
+    (swarm := swarm_of(problem, WALKERS, 0)).run(3 * BLOCK)
     if overlaps(problem.f, swarm.points):
         raise overlapping("attractor")

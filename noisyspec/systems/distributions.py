@@ -23,11 +23,12 @@ from noisyspec.model.boundaries import Window
 from noisyspec.model.noise import Noise
 from noisyspec.model.systems import System
 from noisyspec.numerics.gauss import gauss_rule, legendre_values
-from noisyspec.numerics.orbit_means import GROUPS, STANDARD_ERRORS, UNSEEN
+from noisyspec.numerics.orbit_means import GOAL, GROUPS, STANDARD_ERRORS, UNSEEN, block_error
 from noisyspec.numerics.profiles import Plain, Profile, Shape, of_atoms, of_sample
 from noisyspec.numerics.refinement import RESOLVED, SOUND, TooLarge, progress
+from noisyspec.numerics.runs import profile_of
 from noisyspec.numerics.starts import DEPTH, Start, Weighted
-from noisyspec.numerics.swarms import DiedOut
+from noisyspec.numerics.swarms import BLOCK, WALKERS, WORK
 from noisyspec.quantities.distributions import Laws, Masses, Meshed, forecast, long_run, resolved
 from noisyspec.systems.axes import Axis, Panels
 from noisyspec.systems.budgets import Budget
@@ -38,13 +39,11 @@ from noisyspec.systems.lifetimes import open_ends
 from noisyspec.systems.paths import MOST_POINTS
 from noisyspec.systems.questions import MAX_VARIABLES, SLOW
 from noisyspec.systems.reach import dry_variables
-from noisyspec.systems.scouting import SCOUTED, SCOUTS, Cloud, first_resolution, limits_of, reachable, scouted
+from noisyspec.systems.scouting import SCOUTS, Cloud, first_resolution, limits_of, reachable, scouted
 from noisyspec.systems.solves import Grid
 from noisyspec.systems.swarms import (
-    BLOCK,
     Step,
     absorbing,
-    all_lost,
     first_state,
     require_return,
     require_stationary,
@@ -305,7 +304,7 @@ def require_pull(system: System) -> None:
             system, boundaries={**system.boundaries, name: half}, start={name: np.array([wall + sign])}
         )
         if open_ends(fenced)[0] and np.any(sign * (scouted(system, False).named[name] - wall) > 0):
-            return require_stationary(swarm_of(system, _WALKERS, 0))
+            return require_stationary(swarm_of(system, WALKERS, 0))
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #fd889cc4
 def stationary_on_grid(problem: System, depth: float) -> Answer:
@@ -357,19 +356,14 @@ def _reached(system: System, first: set[str], draws: set[str], steps: int) -> di
     return {name: np.array([name in each for each in found[1:]]) for name in system.steps}
 
 # %% ../../nbs/11_internals/systems/30_distributions.ipynb #6e416f87
-_WALKER_STEPS = 1e7  # for each variable's sample, which take a second or two
-_WALKERS, _MOST = 4096, 400_000  # the usual number, and that for a short forecast
-
-
 @np.errstate(all="ignore")
 def simulated_forecast(problem: System, start: Start, steps: int, depth: float) -> Answer:
     """The distribution after each step, from walkers."""
     if depth < DEPTH:
         raise Unsuited
-    count, profiles = (
-        int(np.clip(_WALKER_STEPS / steps / len(problem.steps), _WALKERS, _MOST)),
-        dict[str, list[Profile]](),
-    )
+    enough = (STANDARD_ERRORS / 2 / GOAL) ** 2  # to give any chance to within the goal
+    affordable = WORK / (4 * steps * len(problem.steps))  # since to sort a variable costs some steps
+    count, profiles = int(np.clip(affordable, WALKERS, enough)), dict[str, list[Profile]]()
     spread = {name for name, each in start.marginals.items() if len(each(DEPTH).series) > 1}
     random, shares = _reached(problem, spread, {*problem.draws, *problem.regimes}, steps), []
     inherited = max(float(each(DEPTH).slack.max()) for each in start.marginals.values())
@@ -416,7 +410,7 @@ def forecast_on_grid(problem: System, start: Start, steps: int, depth: float) ->
     _require_small(problem)
     if start.statistical:
         raise Unsuited
-    seen = [*_walk(problem, start, steps, max(SCOUTS * SCOUTED // steps, 100))][1:]
+    seen = [*_walk(problem, start, steps, max(SCOUTS * BLOCK // steps, 100))][1:]
     cloud = Cloud({name: np.concatenate([each[name] for each in seen]) for name in seen[0]}, False, True)
     smooth = {name for name, each in start.marginals.items() if not each(DEPTH).is_atom.any()}
     counted = _reached(problem, smooth, problem.smooth, steps)
@@ -439,33 +433,26 @@ def simulated_stationary(problem: System, depth: float) -> Answer:
     """The stationary distribution, or that of the survivors, from a swarm."""
     if depth < DEPTH:
         raise Unsuited
-    swarm = swarm_of(problem, _WALKERS, 0)
+    swarm = swarm_of(problem, WALKERS, 0)
     require_stationary(swarm)
     step, rng = step_of(swarm), np.random.default_rng(1)
-    try:
-        if (span := span_of(swarm)) is None:
-            raise NoisyspecError(
-                "The long run depends on where an orbit starts, or orbits mix too slowly to show one distribution.",
-                "Give more noise, or a start on one attractor; or ask evolve for a forecast.",
-            )
-        swarm.run(4 * span)
-        states, growth = np.empty((BLOCK, *swarm.points.shape)), np.empty(BLOCK)
-        for n in range(BLOCK):
-            before, steps = (
-                swarm.growth,
-                int(rng.integers(1, max(2, span // 4))),
-            )  # so that no period is missed
-            swarm.run(steps)
-            states[n], growth[n] = swarm.points, (swarm.growth - before) / steps
-    except DiedOut:
-        raise all_lost(problem) from None
+    if (span := span_of(swarm)) is None:
+        raise NoisyspecError(
+            "The long run depends on where an orbit starts, or orbits mix too slowly to show one distribution.",
+            "Give more noise, or a start on one attractor; or ask evolve for a forecast.",
+        )
+    swarm.run(4 * span)
+    waits = rng.integers(1, max(2, span // 4), 8 * GROUPS)  # which vary, so that no period is missed
+    states, growth = np.empty((len(swarm.points), len(waits), WALKERS)), np.empty(len(waits))
+    for n, steps in enumerate(waits):
+        before = swarm.growth
+        swarm.run(steps)
+        states[:, n], growth[n] = swarm.points, (swarm.growth - before) / steps
     require_return(swarm)
-    time, walker = np.indices((BLOCK, _WALKERS)).reshape(2, -1)
-    groups, x = np.array([walker * GROUPS // _WALKERS, time * 16 // BLOCK]), states.swapaxes(0, 1)
-    x = x.reshape(len(x), -1)
-    profiles = {k: [of_sample(v, limits_of(problem, k), groups, 1 / 16)] for k, v in zip(problem.steps, x)}
-    error = STANDARD_ERRORS * growth.reshape(16, -1).mean(axis=1).std(ddof=1) / 4 + UNSEEN / x[0].size
-    joint = _joint(problem, step.named(x[:, rng.choice(x.shape[1], MOST_POINTS, replace=False)]))
+    profiles = {name: [profile_of(x, limits_of(problem, name))] for name, x in zip(problem.steps, states)}
+    error = block_error(growth.reshape(GROUPS // 2, -1).mean(axis=1), 0) + UNSEEN / states[0].size
+    chosen = rng.choice(states[0].size, MOST_POINTS, replace=False)
+    joint = _joint(problem, step.named(states.reshape(len(states), -1)[:, chosen]))
     lost = bool(growth.any() or absorbing(problem))
     laws = Laws(profiles, np.exp([growth.mean()]), np.array([error * lost]), joint)
     return Answer(

@@ -24,6 +24,7 @@ from noisyspec.model.answers import Answer
 from noisyspec.model.systems import System
 from noisyspec.model.walls import SIDES, Inside, MovingWalls, OpenEnd, Wall, by_source
 from noisyspec.numerics.refinement import MAX_RUNGS, RESOLVED, SOUND, Measured
+from noisyspec.numerics.swarms import BLOCK, FEW
 from noisyspec.quantities.exits import leaving, receding, with_never
 from noisyspec.quantities.histories import Still, asking
 from noisyspec.quantities.lifetimes import LONGEST, moments, spread_of
@@ -42,7 +43,7 @@ from noisyspec.systems.questions import (
 )
 from noisyspec.systems.scouting import scouted
 from noisyspec.systems.solves import Grid
-from noisyspec.systems.swarms import BLOCK, Step, absorbing, first_state, reduced
+from noisyspec.systems.swarms import Step, absorbing, first_state, reduced
 
 # %% ../../nbs/11_internals/systems/20_lifetimes.ipynb #f83817a5
 def exit_shares(ways: Array) -> Array:
@@ -196,8 +197,8 @@ def _never_lost(problem: System, walls: MovingWalls | None, law: Inside | None) 
 def _held_steps(system: System, far: Mapping[str, float]) -> dict[str, Array]:
     """The new values [step, walker] of some variables, if they and their earlier values are held at these."""
     step = Step(system, rng := np.random.default_rng(0))
-    state, found = first_state(system, np.zeros(BLOCK, int), rng), []
-    for _ in range(BLOCK // 2):
+    state, found = first_state(system, np.zeros(FEW, int), rng), []
+    for _ in range(BLOCK):
         for row, name in zip(state, step.names):
             row[:] = far.get(home(system, name), row)
         step.advance(state, step.named(state), trial=True)

@@ -45,7 +45,6 @@ class Cloud(NamedTuple):
 
 # %% ../../nbs/11_internals/systems/11_scouting.ipynb #55778ce6
 SCOUTS = 400  # whose block of steps gives some 40 000 points, and so the quantiles down to a thousandth
-SCOUTED = BLOCK
 
 
 def _cloud(step: Step, first: Array, again: bool) -> Cloud:

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import Array
+from noisyspec.core.arithmetic import DISTINCT, Array
 from noisyspec.core.display import Estimate
 from noisyspec.core.errors import NoisyspecError, Unsuited, check_integer
-from noisyspec.finite.simulation import Histogram, SeededRun, drifting, rates_of
+from noisyspec.finite.simulation import MAX_BINS, Histogram, SeededRun, drifting, rates_of
 from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Answer, setting
 from noisyspec.model.conversions import Request
 from noisyspec.model.maps_as_models import model_of
@@ -35,7 +35,7 @@ from noisyspec.systems.swarms import (
     step_of,
     swarm_of,
 )
-from noisyspec.systems.tallies import STILL, require_mean, span_of, unseen_by
+from noisyspec.systems.tallies import require_mean, span_of, unseen_by
 
 # %% ../../nbs/11_internals/systems/15_simulation.ipynb #726fcf96
 def names_of(system: System) -> dict[str, str]:
@@ -73,7 +73,6 @@ def _observing(system: System, observable: Any) -> System:
     return system_of(system.f, system.sigma, system.noise, observable=observable, **arguments_of(system))
 
 # %% ../../nbs/11_internals/systems/15_simulation.ipynb #c6df0a9d
-_MAX_BINS = 10_000  # more than a picture can show, or a run can fill
 _OUTSIDE = 5e-4  # of the walkers lie beyond an open end, so that a long tail does not take all the bins
 
 
@@ -82,7 +81,7 @@ def _edges(x: Array, limits: tuple[float, float], bins: int | None) -> Array:
     values = np.unique(x[(low <= x) & (x <= high)].astype(np.float32))
     gap = float(f"{np.diff(values).min() if len(values) > 1 else 1:.4g}")
     places = (values - values[0]) / gap
-    if bins is None and len(values) < len(x) / 20 and places[-1] < _MAX_BINS:
+    if bins is None and len(values) < len(x) / 20 and places[-1] < MAX_BINS:
         if np.allclose(places, places.round(), rtol=0, atol=0.01):
             return np.asarray(float(str(values[0])) + gap * np.arange(-0.5, round(places[-1]) + 1))
     return np.linspace(*((low, high) if low < high else (low - 0.5, high + 0.5)), (bins or 60) + 1)
@@ -151,10 +150,10 @@ class SystemSimulation(SeededRun):
         """
         names = names_of(self._problem)
         (name,) = by_name("histogram", {self.variables[0] if variable is None else variable: 0}, names)
-        bins = None if bins is None else check_integer("bins", bins, 1, _MAX_BINS)
+        bins = None if bins is None else check_integer("bins", bins, 1, MAX_BINS)
         swarm, own = _seeded(self._problem, self.walkers, self.seed), names[name]
         step, line = step_of(swarm), self._problem.boundaries.get(own)
-        seen = swarm.paths(LAG, lambda named, _: [named[own].copy()], 0)[LAG // 2 :, :_MAX_BINS].ravel()
+        seen = swarm.paths(LAG, lambda named, _: [named[own].copy()], 0)[LAG // 2 :, :MAX_BINS].ravel()
         limits = line and (line.window or getattr(line, "domain", None)) or (-math.inf, math.inf)
         counts = BinCounts(_edges(seen, limits, bins), self._block)
 
@@ -162,7 +161,7 @@ class SystemSimulation(SeededRun):
             counts.add(x := named[own])
             return [np.tanh((x - middle) / unit)]
 
-        middle, unit = np.median(seen), max(seen.std(), STILL * step.units.min(initial=1))
+        middle, unit = np.median(seen), max(seen.std(), DISTINCT * step.units.min(initial=1))
         record = recorded_run(swarm, self._block, tally)
         totals = np.full(len(counts.rows) - 1, self.walkers * self._block)
         return self._histogram(counts, record, totals).about(self, "histogram", variable=name, bins=bins)
@@ -191,7 +190,7 @@ def _rates(swarm: Swarm, block: int) -> tuple[Estimate, Estimate]:
     centre, units = step.centre, step.units
     record = recorded_run(swarm, block, lambda _, state: list(np.tanh((state[: step.size] - centre) / units)))
     require_return(swarm)
-    moving = np.ptp(record.places[-1, : step.size], axis=1) > STILL * step.units[:, 0]
+    moving = np.ptp(record.places[-1, : step.size], axis=1) > DISTINCT * step.units[:, 0]
     changing = any(drifting(record.places[:, row]) for row in np.flatnonzero(moving))
     if changing or record.remembers:
         require_stationary(swarm)

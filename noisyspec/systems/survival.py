@@ -24,7 +24,7 @@ from noisyspec.model.walls import SIDES, Inside, MovingWalls, by_source, way_out
 from noisyspec.numerics.orbit_means import GROUPS, STANDARD_ERRORS, UNSEEN
 from noisyspec.numerics.refinement import NO_DIGIT, progress
 from noisyspec.numerics.runs import MAX_REPEATS, jointly
-from noisyspec.numerics.swarms import FEW, MEMORY, WALKERS
+from noisyspec.numerics.swarms import FEW, MEMORY, WALKERS, WORK
 from noisyspec.quantities.exits import remainder
 from noisyspec.quantities.lifetimes import surviving
 from noisyspec.systems.grids import landing, walled_by
@@ -122,7 +122,6 @@ def _lives(swarm: _Walkers, walkers: int, horizon: float, least: float, tally: A
 
 # %% ../../nbs/08_systems/15_survival.ipynb #d22cc21b
 _MOST = 2**20  # walkers at once
-_WORK = 4e7  # steps of all the walkers, which take about a second
 
 
 def _sample(
@@ -133,7 +132,7 @@ def _sample(
         raise NoisyspecError(f"A simulation takes at most {_MOST // FEW} starts.", "Ask for fewer at once.")
     times = _lives(swarm, FEW, look := min(horizon, MEMORY), least)
     lives = np.minimum(times, look).sum(axis=1) / np.maximum(np.isfinite(times).sum(axis=1), 1)
-    affordable = _WORK / np.minimum(lives, horizon).sum()
+    affordable = WORK / np.minimum(lives, horizon).sum()
     walkers = max(affordable, min(3 * affordable, WALKERS / swarm.starts))  # so few cost little more than one
     if rtol := swarm.system.rtol:  # the spread of a lifetime is about its mean
         needed, most = (

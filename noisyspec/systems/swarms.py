@@ -54,7 +54,6 @@ def reduced(system: System, names: Iterable[str]) -> System:
     return replace(system, **parts)
 
 # %% ../../nbs/11_internals/systems/14_walkers.ipynb #ca3327c9
-BLOCK = 256  # steps, or walkers, of a short trial
 FAR = 1e6  # units from the centre, beyond which a walker may be on its way to infinity
 Observable = Callable[[dict[str, Array], Array], Sequence[Array]]  # of the value of each name, and the state
 

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, HALF_DIGITS, HUGE, ROUNDED, TINY, UNFELT, Array
+from noisyspec.core.arithmetic import DISTINCT, EPS, HALF_DIGITS, HUGE, ROUNDED, TINY, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.formulas.expressions import ZERO, Expr, evaluate, joined, number, rows_of
 from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Answer, survivors_note
@@ -52,9 +52,6 @@ from noisyspec.systems.swarms import (
 )
 
 # %% ../../nbs/08_systems/14_tallies.ipynb #60813671
-STILL = 1e-6  # units: a variable that varies less has come to rest
-
-
 def span_of(swarm: Swarm) -> int | None:
     """The steps in which the walkers forget where they were, or None if that takes thousands."""
     step, passed = step_of(swarm), False
@@ -68,7 +65,7 @@ def span_of(swarm: Swarm) -> int | None:
         first = first[:, swarm.origin] - first[:, swarm.origin].mean(axis=1, keepdims=True)
         scatter = math.sqrt(2 * np.mean(np.bincount(swarm.origin)[swarm.origin]) / swarm.walkers)
         most = FORGOTTEN + 2 * min(scatter, FORGOTTEN)  # copies make a correlation less certain
-        forgotten = np.all(np.mean(first * second, axis=1) < most * (first.var(axis=1) + STILL**2))
+        forgotten = np.all(np.mean(first * second, axis=1) < most * (first.var(axis=1) + DISTINCT**2))
         if forgotten and passed:  # an oscillation can pass once by chance
             return int(steps // 2)
         passed = bool(forgotten)
@@ -240,7 +237,7 @@ def _listed_error(run: _Run, expr: Expr, order: int) -> float:
             continue
         state, changes = np.tile(run.swarm.points[:, :GROUPS], 2), []
         gaps, kept = list[Array](), np.ones(GROUPS, bool)
-        near = np.ptp(run.swarm.points[: step.size], axis=1) + STILL * step.units[:, 0]
+        near = np.ptp(run.swarm.points[: step.size], axis=1) + DISTINCT * step.units[:, 0]
         for n in count():
             named = step.named(state)
             named |= {draw: np.tile(named[draw][:GROUPS], 2) for draw in system.draws}
@@ -424,7 +421,7 @@ def simulated_exponents(problem: System) -> Answer:
         return replace(found, method="eigenvalues", remarks=found.remarks[1:], scale=1.0)
     swarm.points = np.vstack([swarm.points, swarm.rng.standard_normal((frames.size**2, swarm.walkers))])
     run.settle(frames)
-    turned = -math.log(STILL)  # an arrow nears its last direction as exp(-gap * steps)
+    turned = -math.log(DISTINCT)  # an arrow nears its last direction as exp(-gap * steps)
 
     def read(found: Measured) -> Measured:
         finite = np.arange(frames.size) < frames.rank

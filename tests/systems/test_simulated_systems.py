@@ -40,7 +40,7 @@ def quick(monkeypatch):
     """Shorter runs, with wider errors."""
     monkeypatch.setattr(tallies, "WALKERS", 1024)
     monkeypatch.setattr(runs, "DOUBLINGS", 2)
-    monkeypatch.setattr(survival, "_WORK", 2e6)
+    monkeypatch.setattr(survival, "WORK", 2e6)
 
 
 def switching_square():
