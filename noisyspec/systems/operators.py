@@ -522,7 +522,10 @@ _OTHERS = 3  # grids that lie differently across a kink: that all agree by chanc
 
 
 def _rungs(solved: Solved, read: Callable[[Solved], Reading], count: int, whole: bool) -> Iterator[Measured]:
-    """The source is the size of the reading, and the share of orbits that is lost at each step, if that shows."""
+    """Vectors with the `whole` accuracy are searched for on each grid, and others are only carried to it.
+
+    The source is the size of the reading, and the share of orbits that is lost at each step, if that shows.
+    """
     problem, gap = solved.grid.problem, solved.grid.gap if whole else 1.0
     slowness = max(10, 1 / (gap + solved.grid.unfelt))
     growth = _FINER ** ((1 if problem.noise.gaussian else 2) + 2 * problem.rough)
@@ -533,9 +536,9 @@ def _rungs(solved: Solved, read: Callable[[Solved], Reading], count: int, whole:
     def moved(known: Solved, finer: float, wider: Any = 1.0, afresh: bool = False) -> Solved:
         grid = PlaneGrid(problem, known.grid.margins * wider, known.grid.depth, finer * known.grid.fineness)
         grid.gap = gap
-        return (
-            searched(grid, count, True, None if afresh else known) if whole else Solved(grid, *known.on(grid))
-        )
+        if whole:
+            return searched(grid, count, True, None if afresh else known)
+        return Solved(grid, *known.on(grid))
 
     cut = _in_margins(before := read(solved), solved.grid)
     while True:
@@ -549,10 +552,8 @@ def _rungs(solved: Solved, read: Callable[[Solved], Reading], count: int, whole:
         change = np.maximum(change, whole * np.sqrt(np.mean(change**2)))  # one point may agree by chance
         blur = (found if whole else before).blur  # that of vectors which were searched for
         cut = _in_margins(found, later.grid) if wider.max() > 1 else cut
-        error, sizes = (
-            Error((4 if whole else 6) * change, floor(found, later), blur + cut.sum()),
-            np.abs(found.values),
-        )
+        error = Error((4 if whole else 6) * change, floor(found, later), blur + cut.sum())
+        sizes = np.abs(found.values)
         goal = problem.goal(0) * (sizes.max() if whole else sizes) / 8
         enough = np.maximum(5 * (error.rounding + blur), goal)
         lost, doubt = 1 - abs(later.values[0]), 4 * abs(later.values[0] - solved.values[0]) + later.floors[0]

@@ -446,7 +446,7 @@ def _sees_wells(operator: Polynomials) -> bool:
 def _between(operator: Polynomials, function: Callable[[Array], Array]) -> Array:
     """How much the Gauss rule may miss of the mean of a function of the points. A density may exceed the weight."""
     frame, end = operator.frame, Noise().reach(UNFELT**2)[1]
-    lattice = fibonacci_lattice(end / RESOLVED).T  # whose nodes are two steps of the search for spikes apart
+    lattice = fibonacci_lattice(end / RESOLVED).T  # whose nodes are two steps of the search for bumps apart
     s, t = 2 * (lattice + GOLDEN / lattice.shape[1]) - 1
     s, t = s * (end if frame.family.kind == "gaussian" else 1), t * end
     weights = frame.family.weight(s) * Family("gaussian").weight(t)

@@ -42,7 +42,7 @@ from noisyspec.systems.reach import (
 )
 from noisyspec.systems.scouting import Cloud, first_resolution, rare_draws, scouted
 from noisyspec.systems.solves import Grid
-from noisyspec.systems.statistics import require_no_spike
+from noisyspec.systems.statistics import require_no_bump
 from noisyspec.systems.swarms import reduced, sources
 
 # %% ../../nbs/11_internals/systems/13_questions.ipynb #8fb1c8f6
@@ -174,7 +174,7 @@ def grid_statistic(problem: System, quantity: Statistic) -> Answer:
     require_one_attractor(grid := found.source[0], cloud)
     axes = {name: axis for name, axis in grid.rows.axes.items() if isinstance(axis, Panels)}
     steps = {name: np.diff(np.unique(axis.edges)).min() / axis.terms / 4 for name, axis in axes.items()}
-    require_no_spike(observable, {k: x[:: 1 + len(x) // 20] for k, x in cloud.named.items()}, steps)
+    require_no_bump(observable, {k: x[:: 1 + len(x) // 20] for k, x in cloud.named.items()}, steps)
     require_reached(grid, cloud)
     lost, size = _lost(grid), float(found.source[1].max())
     return Answer(
@@ -335,6 +335,8 @@ def grid_axes(problem: System) -> dict[str, Array]:
     axes = first_resolution(problem, cloud, False, Rule(), {}).axes
     for name in problem.steps:
         axis, (low, high) = axes[home(problem, name)], np.quantile(cloud.named[name], [5e-4, 1 - 5e-4])
+        if cloud.runs_off:  # the scouts are then those that last, and the density reaches further
+            low, high = np.clip(np.array([low, high]) + (high - low) * np.array([-1, 1]) / 8, *axis.ends)
         on = axis.nodes[(axis.nodes >= low) & (axis.nodes <= high)]
         found[name] = np.linspace(low, high, 160) if isinstance(axis, Panels) else on
     return found

@@ -24,8 +24,8 @@ from noisyspec.systems.boxes import hull_of
 from noisyspec.systems.operators import PlaneGrid, PlaneProblem, Solved, plane_reading
 
 # %% ../../nbs/08_systems/07_statistics.ipynb #cdd66742
-def require_no_spike(observable: Expr, usual: Mapping[str, Array], steps: Mapping[str, float]) -> None:
-    """Give way if the observable has a spike that these steps pass over, among some usual values of its names."""
+def require_no_bump(observable: Expr, usual: Mapping[str, Array], steps: Mapping[str, float]) -> None:
+    """Give way if the observable has a bump that these steps pass over, among some usual values of its names."""
     if not steps or observable.fold(degree) < math.inf:
         return
     first = np.array([usual[name] for name in steps])
@@ -50,7 +50,7 @@ def require_no_spike(observable: Expr, usual: Mapping[str, Array], steps: Mappin
             (np.maximum(before / own, after / own) < -0.6)
             & (np.abs(own) > HALF_DIGITS * np.abs(row).max(axis=0))
         ):
-            raise Unsuited("The observable has a spike that is too narrow for a grid.", "Use simulate.")
+            raise Unsuited("The observable has a bump that is too narrow for a grid.", "Use simulate.")
 
 # %% ../../nbs/08_systems/07_statistics.ipynb #aafed805
 def masses_and_floors(grid: PlaneGrid) -> tuple[Array, Array]:
@@ -97,7 +97,7 @@ def beyond(
 
 # %% ../../nbs/08_systems/07_statistics.ipynb #c79467db
 def check_observable(problem: PlaneProblem, order: int, centre: Array, spreads: Array, steps: Array) -> None:
-    """Refuse an observable whose power `order` has no mean, or that has a spike which these `steps` pass over.
+    """Refuse an observable whose power `order` has no mean, or that has a bump which these `steps` pass over.
 
     The rim is an ellipse with the half axes `spreads`.
     """
@@ -110,7 +110,7 @@ def check_observable(problem: PlaneProblem, order: int, centre: Array, spreads: 
             "tails of the noise are too heavy for it.",
             "Ask for one that grows more slowly.",
         )
-    require_no_spike(observable, dict(zip("xy", rim)), dict(zip("xy", steps)))
+    require_no_bump(observable, dict(zip("xy", rim)), dict(zip("xy", steps)))
 
 # %% ../../nbs/08_systems/07_statistics.ipynb #ede941e0
 def fibonacci_lattice(most: float) -> Array:

@@ -202,16 +202,16 @@ def test_a_bump_of_the_observable_between_the_nodes():
     agree(found, 1 + 1e-8 * math.exp(-0.5 / 1.0001) / 1.0001**0.5, 1e-6)
 
 
-@pytest.mark.parametrize("spike", ["exp(-(x - 1)**2/1e-12)", "1/(1 + 1e12*((x - y)**2 + (x + y - 1)**2))"])
+@pytest.mark.parametrize("bump", ["exp(-(x - 1)**2/1e-12)", "1/(1 + 1e12*((x - y)**2 + (x + y - 1)**2))"])
 @pytest.mark.parametrize("method", [polynomial_statistic, fourier_statistic, grid_statistic])
-def test_a_spike_that_no_node_meets(method, spike):
-    problem = problem_of(ns.PlaneMap("0.6*x", "0.3*y + x"), 0.8, observable=f"x**2 + {spike}")
-    with pytest.raises(Unsuited, match="spike"), np.errstate(all="ignore"):
+def test_a_bump_that_no_node_meets(method, bump):
+    problem = problem_of(ns.PlaneMap("0.6*x", "0.3*y + x"), 0.8, observable=f"x**2 + {bump}")
+    with pytest.raises(Unsuited, match="bump"), np.errstate(all="ignore"):
         method(problem, Statistic(1))
 
 
 @pytest.mark.slow
-def test_the_mean_of_a_spike():
+def test_the_mean_of_a_bump():
     found = ns.average(ns.PlaneMap("0.6*x", "0.3*y + x"), "x**2 + exp(-(x - 1)**2/2e-9)", 0.8)
     agree(found, 1 + 1e-9**0.5 * math.exp(-0.5), 1e-2)
 
