@@ -39,6 +39,7 @@ from noisyspec.model.repeller import repeller
 from noisyspec.noiseless import choosing
 from noisyspec.numerics.eigenvalues import Pairs, eigenpairs
 from noisyspec.numerics.operators import BlockMatrix
+from noisyspec.numerics.profiles import Decades, named_coordinate
 from noisyspec.numerics.refinement import Error, TooLarge
 from noisyspec.paper import expansion
 from noisyspec.quantities.statistics import Statistic
@@ -103,6 +104,7 @@ MOVED: dict[str, dict[str, str]] = {
         "numerics.eigenvalues": "Pairs",
         "numerics.linear": "linear_solver",
     },
+    "finite.extents": {"numerics.profiles": "~Decades"},
     "finite.gaussian_quadrature": {"finite.gaussian": "gaussian_modes"},
     "finite.kernels": {
         "finite.noise_kernels": "MAX_NOISE_PIECES Kernel make_kernel",
@@ -137,6 +139,7 @@ MOVED: dict[str, dict[str, str]] = {
     "late_plots": {},
     "model.maps": {"model.pieces": "_Continued Piecewise fitted"},
     "model.markov": {"model.branches": "MAX_STATES markov_states transition_matrix recurrent surviving_ends"},
+    "numerics.profiles": {"numerics.profiles": "~Plain=Decades"},
     "plane": {},
     "plane.operators": {"systems.operators": "~PlaneProblem"},
     "plots": {"plots.series": "draw_map draw_cycle log_sizes draw_expansion draw_series"},
@@ -156,6 +159,7 @@ MOVED: dict[str, dict[str, str]] = {
     "spectrum_plots": {},
     "sweep_plots": {},
     "sweeps": {"sweeping.sweeps": "_unpacked label Sweep sweep", "core.arithmetic": "is_complex"},
+    "systems.axes": {"api.compat": "~Coordinate"},
     "weak": {},
     "weak.algebra": {
         "numerics.operators": "by_modulus",
@@ -271,6 +275,9 @@ class Refiner(meshes.Refiner):
         super().__init__(dataclasses.replace(process, observable=observable), size)
         self.process, self.observable = process, observable
 
+    def confirm(self, trial: meshes.Trial, goal: meshes.Goal) -> tuple[meshes.Trial, meshes.Trial | None]:
+        return self.modes(goal, final=True).source or trial, self.check(goal)
+
 
 class Discretiser(galerkin.Discretiser):
     def __init__(
@@ -278,6 +285,14 @@ class Discretiser(galerkin.Discretiser):
     ) -> None:
         super().__init__(dataclasses.replace(process, observable=observable), kernel, edges, terms)
         self.process = process
+
+
+class Coordinate:
+    """What a pickle holds under this name becomes a `Decades`."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(vars(named_coordinate(**state)))
+        self.__class__ = Decades  # type: ignore[assignment]
 
 
 class Summation(sums.Summation):

@@ -24,7 +24,6 @@ from noisyspec.core.display import Estimate, Plottable, Table, Tabular, row_of
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, brief, check_integer, check_real
 from noisyspec.core.results import paired, recorded
 from noisyspec.core.tolerances import Aim
-from noisyspec.finite.extents import Decades
 from noisyspec.model.answers import Sampled
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
 from noisyspec.model.descriptions import restored
@@ -33,12 +32,11 @@ from noisyspec.model.maps_as_models import as_model
 from noisyspec.model.noise import Distribution as Law
 from noisyspec.model.noise import NoiseLike, as_noise
 from noisyspec.noiseless.distributions import Bends
-from noisyspec.numerics.profiles import Plain, Profile
+from noisyspec.numerics.profiles import Decades, Profile, named_coordinate
 from noisyspec.numerics.refinement import SOUND
 from noisyspec.numerics.starts import DEPTH, Start
 from noisyspec.quantities.deepening import DEPTHS, Deepening, Pair, logarithm
 from noisyspec.quantities.distributions import Laws
-from noisyspec.systems.axes import Coordinate
 
 # %% ../../nbs/11_internals/api/21_distributions.ipynb #4882e77f
 def _points(given: Any) -> Array:
@@ -427,7 +425,8 @@ class Evolution(Tabular, Plottable, Sampled):
         return _stored(self._laws)
 
 # %% ../../nbs/11_internals/api/21_distributions.ipynb #cbfbb8b1
-_COORDINATES = {each.__name__: each for each in (Plain, Coordinate, Bends, Decades)}
+_COORDINATES: dict[str, Any] = {each.__name__: each for each in (Bends, Decades)}
+_COORDINATES |= {"Plain": Decades, "Coordinate": named_coordinate}  # which older files hold
 _ARGUMENTS = "f", "sigma", "noise", "window", "walls", "start", "steps"
 
 

@@ -31,7 +31,7 @@ from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.finite.draws import DrawnDiscretiser, DrawnFactors, Draws, shelves, undefined_at
 from noisyspec.finite.eigenfunctions import fit_density
 from noisyspec.finite.excursions import Exchange
-from noisyspec.finite.extents import ENOUGH, PLAIN, SETTLED, Decades, Extent, coordinate_of, first_extent
+from noisyspec.finite.extents import ENOUGH, SETTLED, Extent, coordinate_of, first_extent
 from noisyspec.finite.fates import resting_point, runs_off
 from noisyspec.finite.galerkin import Discretiser, Grid, basis, gathered
 from noisyspec.finite.meshes import Mesh, recurrent
@@ -46,7 +46,7 @@ from noisyspec.model.problems import Problem
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.gauss import legendre_transform, panel_rule
 from noisyspec.numerics.linear import pinned_solver
-from noisyspec.numerics.profiles import Profile, Shape, from_nearer_end, of_atoms
+from noisyspec.numerics.profiles import PLAIN, Decades, Profile, Shape, from_nearer_end, of_atoms
 from noisyspec.numerics.refinement import MAX_HALVINGS, RESOLVED, SOUND, TooLarge
 from noisyspec.numerics.remeshing import eased
 from noisyspec.numerics.starts import DEPTH, Start

@@ -17,7 +17,7 @@ import numpy as np
 
 from noisyspec.core.arithmetic import DISTINCT, EPS, GOLDEN, HALF_DIGITS, HUGE, ROUNDED, TINY, Array
 from noisyspec.core.errors import NoisyspecError
-from noisyspec.finite.extents import PLAIN, PLATEAU, Decades
+from noisyspec.finite.extents import PLATEAU
 from noisyspec.finite.galerkin import MAX_PANELS, Factors, basis, batches, defined, gathered, legendre_sums
 from noisyspec.finite.noise_kernels import Kernel, make_kernel
 from noisyspec.formulas.equations import depends
@@ -31,6 +31,7 @@ from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.gauss import divided, gauss_rule, legendre_transform, panel_rule
 from noisyspec.numerics.graphs import ranges
 from noisyspec.numerics.operators import block_matrix
+from noisyspec.numerics.profiles import PLAIN, Decades
 from noisyspec.numerics.refinement import RESOLVED, check_memory
 from noisyspec.numerics.roots import crossings
 

@@ -15,10 +15,22 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, SCATTERED, SMALL, TINY, UNFELT, Array, Interval
+from noisyspec.core.arithmetic import (
+    EPS,
+    FEW_FLOATS,
+    HUGE,
+    SCATTERED,
+    SHARP,
+    SMALL,
+    TINY,
+    UNFELT,
+    Array,
+    Interval,
+)
 from noisyspec.core.errors import NoisyspecError, attempt
 from noisyspec.model.locating import RARE_KICK, spread_round
 from noisyspec.model.problems import Problem
+from noisyspec.numerics.profiles import Decades
 from noisyspec.numerics.refinement import NO_DIGIT, Error, Measured, TooLarge, refine, shortfall
 from noisyspec.numerics.remeshing import CUT as CUT
 from noisyspec.numerics.remeshing import MOST_DOUBLINGS, doublings
@@ -167,13 +179,13 @@ def no_modes(extent: Extent) -> Modes:
 
 # %% ../../nbs/06_finite/02_extents.ipynb #e268bd88
 def _moved(old: Modes, new: Modes) -> bool:
-    slack = old.errors[0] + new.errors[0] + abs(old.values[0]) * (100 * old.shares[0].sum() + 1e-12)
+    slack = old.errors[0] + new.errors[0] + abs(old.values[0]) * (100 * old.shares[0].sum() + SHARP)
     return bool(np.any(abs(new.values[0] - old.values[0]) > slack))
 
 # %% ../../nbs/06_finite/02_extents.ipynb #3496dc9a
 def _for_thin_margins(problem: Problem, solve: Solve) -> Solve:
     """`solve`, with each share scaled up if its half-margin is thinner than the tail of the noise is long."""
-    low, high = problem.reach(np.array(problem.core), 1e-15)
+    low, high = problem.reach(np.array(problem.core), EPS)
     tails = np.fmin(problem.length, (high - low) / 16)  # of the steps from each end of the core
 
     def scaled(extent: Extent, final: bool) -> Modes:
@@ -350,40 +362,6 @@ def by_comparison(solve: Callable[[Extent], Measured], factor: float = 2, fallba
         return Modes(found.values, error, np.full((1, 2), share), extent, change.size, source=found.source)
 
     return compared
-
-# %% ../../nbs/06_finite/02_extents.ipynb #bcbe5385
-@dataclass(frozen=True)
-class Decades:
-    """The variable itself between two `joints`. Past each, it is the logarithm of the distance from a pole."""
-
-    joints: Interval = (-math.inf, math.inf)
-    poles: Interval = (0.0, 0.0)
-
-    def _continued(self, x: Any, inner: Any, outer: Callable[[Array, float, float], Array]) -> Array:
-        for sign, joint, pole in zip((-1, 1), self.joints, self.poles):
-            if math.isfinite(joint) and np.any(past := sign * x > sign * joint):
-                inner = np.array(inner, float)
-                inner[past] = outer(np.asarray(x)[past], joint, pole)
-        return np.asarray(inner)
-
-    def of(self, x: Any) -> Array:
-        return self._continued(
-            x, x, lambda x, a, p: a + (a - p) * np.log(np.maximum((x - p) / (a - p), TINY))
-        )
-
-    def back(self, s: Any) -> Array:
-        return self._continued(s, s, lambda s, a, p: p + (a - p) * np.exp((s - a) / (a - p)))
-
-    def stretch(self, x: Any) -> Array:
-        """The derivative of the variable by the coordinate."""
-        return self._continued(x, np.ones(np.shape(x)), lambda x, a, p: np.maximum((x - p) / (a - p), TINY))
-
-    def grain(self, x: Array) -> Array:
-        """How far rounding may move the coordinate of a point."""
-        return np.asarray(EPS * np.maximum(np.abs(self.of(x)), np.abs(x) / self.stretch(x)))
-
-
-PLAIN = Decades()
 
 # %% ../../nbs/06_finite/02_extents.ipynb #76ba1cd8
 @np.errstate(all="ignore")

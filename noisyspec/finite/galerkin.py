@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/06_finite/05_galerkin.ipynb #d80253b2
 import math
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -29,14 +29,14 @@ from noisyspec.numerics.roots import crossings
 # %% ../../nbs/06_finite/05_galerkin.ipynb #ef2781dd
 MAX_BLOCKS = 40_000  # of a matrix, which take some seconds to build
 MAX_PANELS = 2500  # of any rule on the line, which take about as long
-CHUNK = 1000  # rows of nodes that are worked on at once: a few such arrays fit in the cache, which halves the time
+_CHUNK = 1000  # rows of nodes that are worked on at once: a few such arrays fit in the cache, which halves the time
 
 
-def batches(rows: Array, size: int = CHUNK) -> list[slice]:
+def batches(rows: Array, size: int = _CHUNK) -> list[slice]:
     return [slice(first, first + size) for first in range(0, len(rows), size)]
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #4e7cc941
-def chunks(chosen: Array, size: int = CHUNK) -> list[Array]:
+def chunks(chosen: Array, size: int = _CHUNK) -> list[Array]:
     places = np.flatnonzero(chosen)
     return [places[at] for at in batches(places, size)]
 
@@ -135,16 +135,15 @@ class Grid:
 
 # %% ../../nbs/06_finite/05_galerkin.ipynb #f800c3e5
 def _cells(problem: Problem, kernel: Kernel, edges: Array) -> Array:
-    kinks = kernel.edges if kernel.cubic else kernel.kinks
-    points = [np.subtract.outer(edges, kinks).ravel(), edges[[0, -1]] - kernel.edges[[-1, 0]]]
-    if not kernel.cubic:
-        widths, grid = np.diff(kernel.edges), Grid(problem)
-        # these need more digits than their mass asks
-        faint = kernel.deep & (kernel.powers[:, 0] * widths < RESOLVED)
-        steps = grid.step(np.where(faint, widths / 2, widths))
-        for ends in (kernel.edges[:-1], kernel.edges[1:]):
-            below = grid.below(problem.boundary.wrap(np.subtract.outer(edges, ends)), steps)
-            points += [below.ravel(), (below + steps).ravel()]
+    widths, grid = np.diff(kernel.edges), Grid(problem)
+    points = [np.subtract.outer(edges, kernel.kinks).ravel(), edges[[0, -1]] - kernel.edges[[-1, 0]]]
+    faint = kernel.deep & (
+        kernel.powers[:, 0] * widths < RESOLVED
+    )  # these need more digits than their mass asks
+    steps = grid.step(np.where(faint, widths / 2, widths))
+    for ends in (kernel.edges[:-1], kernel.edges[1:]):
+        below = grid.below(problem.boundary.wrap(np.subtract.outer(edges, ends)), steps)
+        points += [below.ravel(), (below + steps).ravel()]
     turn = [edges[0], edges[0] + problem.boundary.period] if problem.boundary.period else []
     return np.union1d(problem.boundary.wrap(np.concatenate(points)), turn)
 
@@ -271,18 +270,6 @@ def gathered(parts: Array, places: Array, size: int) -> Array:
     entries = places[:, None] * parts.shape[1] + np.arange(parts.shape[1])
     return np.bincount(entries.ravel(), parts.ravel(), size)
 
-# %% ../../nbs/06_finite/05_galerkin.ipynb #bdde1f87
-def _sums_of_products(first: Array, second: Array, pairs: Array, counts: Array) -> Array:
-    """The sums of first[i].T @ second[j] over runs of columns (i, j) of `pairs`, with these lengths."""
-    sums = np.empty((len(counts), first.shape[2], second.shape[2]), second.dtype)
-    heads = np.cumsum(counts) - counts
-    for count in np.unique(counts).tolist():
-        for runs in chunks(counts == count, 1 + CHUNK // count):
-            i, j = pairs[:, heads[runs, None] + np.arange(count)]
-            a, b = (each.reshape(len(runs), -1, each.shape[-1]) for each in (first[i], second[j]))
-            sums[runs] = a.swapaxes(1, 2) @ b
-    return sums
-
 # %% ../../nbs/06_finite/05_galerkin.ipynb #a06413f4
 @dataclass(frozen=True)
 class Factors:
@@ -303,58 +290,39 @@ class Factors:
     def matrix(self, factor: Array | float = 1.0) -> Any:
         """The Galerkin matrix, with the weight multiplied by `factor` at the nodes `x`."""
         arrive, weights = self.landing(factor)
-        return self.blocks(arrive.swapaxes(1, 2) @ (self.leave * weights[:, :, None]))
+        blocks = arrive.swapaxes(1, 2) @ (self.leave * weights[:, :, None])
+        shape = self._kicks[0].shape[1] // blocks.shape[1], self.smoothing.shape[1] // blocks.shape[2]
+        return self.kicked(block_matrix(blocks, self.cell, self.panel, shape))
 
-    def pulled(self, left: Array) -> Array:
-        """The mean after a kick of a function, for each row of nodes, in the basis `arrive`."""
-        for stage in self.smoothing, *self.nesting:
-            left = stage @ left
-        return np.asarray(left.reshape(-1, self.arrive.shape[2])[self.cell])
+    @cached_property
+    def _kicks(self) -> list[Any]:
+        """The stages of G, in the order in which a density passes them."""
+        return [stage.T for stage in (*self.nesting, self.smoothing)]
 
-    def pushed(self, parts: Array) -> Array:
-        """The transpose of `pulled`."""
-        places = self.cell
-        for stage in *self.nesting, self.smoothing:
-            cells = gathered(parts, places, stage.shape[0]).reshape(-1, 1, parts.shape[1])
-            parts, places = (cells.repeat(np.diff(stage.indptr), axis=0) @ stage.data)[:, 0], stage.indices
-        return gathered(parts, places, self.smoothing.shape[1])
+    def kicked(self, cells: Any) -> Any:
+        """G times a vector or a matrix."""
+        for stage in self._kicks:
+            cells = stage @ cells
+        return cells
 
     def landing(self, factor: Array | float) -> tuple[Array, Array]:
         """`arrive` and `weights`, with the weight multiplied by `factor`."""
         return self.arrive, self.weights * factor
 
-    def leaving(self, right: Array) -> Array:
-        """A density at the nodes."""
-        return np.asarray(self.leave @ right.reshape(-1, self.leave.shape[2], 1)[self.panel])[:, :, 0]
-
-    def arriving(self, left: Array, arrive: Array) -> Array:
-        """The mean of a function after one step from the nodes."""
-        return np.asarray(arrive @ self.pulled(left)[:, :, None])[:, :, 0]
-
     def forward(self, factor: Array, right: Array) -> Array:
         """`matrix(factor) @ right`, without the matrix."""
         arrive, weights = self.landing(factor)
-        return self.pushed(((weights * self.leaving(right))[:, None] @ arrive)[:, 0])
+        masses = weights * (self.leave @ right.reshape(-1, self.leave.shape[2], 1)[self.panel])[:, :, 0]
+        cells = gathered((masses[:, None] @ arrive)[:, 0], self.cell, self._kicks[0].shape[1])
+        return np.asarray(self.kicked(cells))
 
     def backward(self, factor: Array, left: Array) -> Array:
         """The same for its transpose."""
-        arrive, weights = self.landing(factor)
-        worth = weights * self.arriving(left, arrive)
+        (arrive, weights), cells = self.landing(factor), left
+        for stage in self.smoothing, *self.nesting:
+            cells = stage @ cells
+        worth = weights * (arrive @ cells.reshape(-1, arrive.shape[2], 1)[self.cell])[:, :, 0]
         return gathered((worth[:, None] @ self.leave)[:, 0], self.panel, len(left))
-
-    def blocks(self, blocks: Array) -> Any:
-        """The matrix, given the block of B for each row of nodes."""
-        rows, columns, panels = self.cell, self.panel, self.smoothing.shape[1] // blocks.shape[2]
-        for stage in *self.nesting, self.smoothing:
-            row, kick = ranges(stage.indptr[rows], stage.indptr[rows + 1])
-            places = stage.indices[kick].astype(int) * panels + columns[row]
-            pairs = np.array([kick, row])[:, np.argsort(places, kind="stable")]
-            places, counts = np.unique(places, return_counts=True)
-            blocks, (rows, columns) = (
-                _sums_of_products(stage.data, blocks, pairs, counts),
-                np.divmod(places, panels),
-            )
-        return block_matrix(blocks, rows, columns, (panels, panels))
 
     def sample(self, observable: Observable) -> tuple[Array, Array]:
         """The values of an observable as `matrix` takes them, and how far they may be off."""

@@ -30,11 +30,9 @@ from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.finite.draws import DrawnDiscretiser, DrawnFactors, check_holes, shelves
 from noisyspec.finite.extents import (
     ENOUGH,
-    PLAIN,
     PLATEAU,
     SETTLED,
     THINNEST,
-    Decades,
     Extent,
     Modes,
     coordinate_of,
@@ -52,6 +50,7 @@ from noisyspec.model.weights import derived, exact
 from noisyspec.numerics.eigenvalues import eigenpairs
 from noisyspec.numerics.graphs import arrow_components
 from noisyspec.numerics.operators import TIE, BlockMatrix, block_matrix, changes
+from noisyspec.numerics.profiles import PLAIN, Decades
 from noisyspec.numerics.refinement import (
     NO_DIGIT,
     RESOLVED,

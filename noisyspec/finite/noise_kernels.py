@@ -18,7 +18,7 @@ from noisyspec.core.arithmetic import DISTINCT, EPS, FEW_FLOATS, SHARP, UNFELT, 
 from noisyspec.core.errors import Unsuited
 from noisyspec.model.noise import Noise
 from noisyspec.model.problems import Problem
-from noisyspec.numerics.gauss import legendre_transform, panel_rule
+from noisyspec.numerics.gauss import legendre_transform, legendre_values, panel_rule
 from noisyspec.numerics.graphs import ranges
 from noisyspec.numerics.profiles import LAW_TERMS
 from noisyspec.numerics.refinement import SOUND
@@ -54,38 +54,23 @@ class Kernel:
         pieces = np.interp(kick, self.edges, np.arange(len(self.edges)))
         return np.asarray(pieces + np.searchsorted(np.union1d(self.kinks, self.edges[[0, -1]]), kick))
 
-    @property
-    def cubic(self) -> bool:
-        """Whether no piece has a degree above 3, as for a uniform or a triangular density."""
-        return len(self.powers.T) <= 4
-
     @cached_property
     def blocks(self) -> dict[int, tuple[Array, Array]]:
         """For each number of terms, the geometries in the last Galerkin matrix as sorted keys, and their blocks."""
         return {}
 
-    @cached_property
-    def _runs(self) -> dict[tuple[int, int], Array]:
-        return {}
-
     def runs(self, first: Array, last: Array, nodes: int) -> Array:
         """Masses [node, run] for the Gauss nodes between two edges, with the first moments of the density."""
         kinds, kind = np.unique(first * len(self.edges) + last, return_inverse=True)
-        if new := [code for code in kinds.tolist() if (code, nodes) not in self._runs]:
-            first, last = np.divmod(new, len(self.edges))
-            run, pieces = ranges(first, last)
-            start, widths = self.edges[pieces], np.diff(self.edges)[pieces]
-            past, weights = (part.T for part in panel_rule(0 * widths, widths, (nodes + LAW_TERMS) // 2 + 1))
-            low, high = self.edges[first[run]], self.edges[last[run]]
-            values = np.polynomial.legendre.legvander(2 * (start - low + past) / (high - low) - 1, nodes - 1)
-            moments = np.add.reduceat(
-                np.einsum("qp,qpn->pn", self.density(pieces, start, past) * weights, values),
-                np.searchsorted(run, range(len(new))),
-            )
-            self._runs.update(
-                ((code, nodes), row) for code, row in zip(new, moments @ legendre_transform(nodes).T)
-            )
-        return np.array([self._runs[code, nodes] for code in kinds.tolist()]).T.take(kind, axis=1)
+        first, last = np.divmod(kinds, len(self.edges))
+        run, pieces = ranges(first, last)
+        start, widths = self.edges[pieces], np.diff(self.edges)[pieces]
+        past, weights = (part.T for part in panel_rule(0 * widths, widths, (nodes + LAW_TERMS) // 2 + 1))
+        low, high = self.edges[first[run]], self.edges[last[run]]
+        values = legendre_values(2 * (start - low + past) / (high - low) - 1, nodes)
+        parts = np.einsum("qp,qpn->pn", self.density(pieces, start, past) * weights, values)
+        moments = np.add.reduceat(parts, np.searchsorted(run, range(len(kinds))))
+        return np.asarray((legendre_transform(nodes) @ moments.T).take(kind, axis=1))
 
 # %% ../../nbs/11_internals/finite/01_noise_kernels.ipynb #0f9d281e
 MAX_NOISE_PIECES = 500  # several times what a singular point or the heaviest tail takes

@@ -12,13 +12,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, SMALL, TINY, UNFELT, Array, Interval
+from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, SCATTERED, SMALL, TINY, UNFELT, Array, Interval
 from noisyspec.core.errors import NoisyspecError, attempt
-from noisyspec.finite.extents import TILTED_PLATEAU, WIDEST_MARGIN, Decades, Extent, leaps_from
+from noisyspec.finite.extents import TILTED_PLATEAU, WIDEST_MARGIN, Extent, leaps_from
 from noisyspec.finite.noise_kernels import SHORTER
 from noisyspec.formulas.expressions import Expr, evaluate
 from noisyspec.model.problems import WIDE, Problem
 from noisyspec.numerics.gauss import panel_rule
+from noisyspec.numerics.profiles import Decades
 
 # %% ../../nbs/06_finite/08_tails.ipynb #d44e9c1b
 STRETCHES = np.exp2(np.arange(0, math.log2(HUGE) / 2, 1 / 4))  # as long as their squares are handled
@@ -39,6 +40,11 @@ def moduli(problem: Problem, x: Array) -> Array:
     """The greatest modulus of the observable with an ordinary draw. It is 0 where there is no value."""
     values = [problem.sample(problem.observable, x, xi) + 0 * x for xi in problem.bulk]
     return np.asarray(np.nan_to_num(np.abs(values), posinf=np.inf).max(axis=0))
+
+# %% ../../nbs/06_finite/08_tails.ipynb #f2ad46e2
+def usual_size(problem: Problem) -> float:
+    (a, b) = problem.core
+    return float(np.median(np.nan_to_num(moduli(problem, a + (b - a) * SCATTERED), posinf=0)))
 
 # %% ../../nbs/06_finite/08_tails.ipynb #a9abe4a2
 @np.errstate(all="ignore")
@@ -113,8 +119,7 @@ def rare_share(problem: Problem, order: int) -> float:
     (low, high), (xi, chances) = problem.noise.reach(UNFELT), far_draws(problem)
     y = problem.boundary.land(problem.step(np.full(len(xi), sum(problem.core) / 2), xi))
     parts = np.nan_to_num(chances * moduli(problem, y) ** order, posinf=0)
-    usual = np.median(moduli(problem, np.linspace(*problem.core, 12)[1:-1])) ** order
-    return float(parts @ ((xi < low) | (xi > high)) / (parts.sum() + usual + TINY))
+    return float(parts @ ((xi < low) | (xi > high)) / (parts.sum() + usual_size(problem) ** order + TINY))
 
 # %% ../../nbs/06_finite/08_tails.ipynb #09320fd2
 def lingering(problem: Problem, order: int, tail: float, size: float) -> float:

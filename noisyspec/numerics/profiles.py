@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../nbs/11_internals/numerics/30_profiles.ipynb #ae0262fa
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -21,16 +22,54 @@ from noisyspec.numerics.refinement import MAX_HALVINGS
 
 # %% ../../nbs/11_internals/numerics/30_profiles.ipynb #105a9f2c
 @dataclass(frozen=True)
-class Plain:
-    """The variable as its own coordinate."""
+class Decades:
+    """The variable itself between two `joints`. Past each, it is the logarithm of the distance from a pole.
 
-    def of(self, x: Array) -> Array:
-        return x
+    If it is `smooth`, asinh takes the place of the logarithm, so that the joints may be one and leave no trace.
+    """
 
-    back = of
+    joints: Interval = (-math.inf, math.inf)
+    poles: Interval = (0.0, 0.0)
+    smooth: bool = False
 
-    def stretch(self, x: Array) -> Array:
-        return np.ones_like(x)
+    def _continued(self, x: Any, inner: Any, outer: Callable[[Array, float, float], Array]) -> Array:
+        if self.joints[0] == self.joints[1]:
+            return np.asarray(outer(x, self.joints[0], self.poles[0]))
+        for sign, joint, pole in zip((-1, 1), self.joints, self.poles):
+            if math.isfinite(joint) and np.any(past := sign * x > sign * joint):
+                inner = np.array(inner, float)
+                inner[past] = outer(np.asarray(x)[past], joint, pole)
+        return np.asarray(inner)
+
+    def _stretch(self, x: Array, a: float, p: float) -> Array:
+        return np.hypot(1, (x - a) / (a - p)) if self.smooth else np.maximum((x - p) / (a - p), TINY)
+
+    def of(self, x: Any) -> Array:
+        if self.smooth:
+            return self._continued(x, x, lambda x, a, p: a + (a - p) * np.arcsinh((x - a) / (a - p)))
+        return self._continued(x, x, lambda x, a, p: a + (a - p) * np.log(self._stretch(x, a, p)))
+
+    def back(self, s: Any) -> Array:
+        if self.smooth:
+            return self._continued(s, s, lambda s, a, p: a + (a - p) * np.sinh((s - a) / (a - p)))
+        return self._continued(s, s, lambda s, a, p: p + (a - p) * np.exp((s - a) / (a - p)))
+
+    def stretch(self, x: Any) -> Array:
+        """The derivative of the variable by the coordinate."""
+        return self._continued(x, np.ones(np.shape(x)), self._stretch)
+
+    def grain(self, x: Array) -> Array:
+        """How far rounding may move the coordinate of a point."""
+        return np.asarray(EPS * np.maximum(np.abs(self.of(x)), np.abs(x) / self.stretch(x)))
+
+
+PLAIN = Decades()
+LOG = Decades(joints=(1.0, 1.0))  # 1 + log x
+
+# %% ../../nbs/11_internals/numerics/30_profiles.ipynb #b3593799
+def named_coordinate(kind: str, centre: float = 0.0, unit: float = 1.0) -> Decades:
+    """The variable itself ("plain"), its "log", or the "asinh" of its distance from a `centre` in some `unit`."""
+    return {"plain": PLAIN, "log": LOG, "asinh": Decades((centre,) * 2, (centre - unit,) * 2, True)}[kind]
 
 # %% ../../nbs/11_internals/numerics/30_profiles.ipynb #e664feb2
 class Shape(NamedTuple):
@@ -42,7 +81,7 @@ class Shape(NamedTuple):
     edges: Array
     series: Array
     limits: Interval
-    coordinate: Any = Plain()
+    coordinate: Any = PLAIN
     escaping: Any = (math.inf, math.inf)
 
 # %% ../../nbs/11_internals/numerics/30_profiles.ipynb #4fcde628
@@ -67,11 +106,12 @@ class Profile:
     beyond: Any = (0.0, 0.0)
     depth: float = 0.0
     blur: float = 0.0
-    coordinate: Any = Plain()
+    coordinate: Any = PLAIN
     statistical: bool = False
 
     @cached_property
-    def _s(self) -> Array:
+    def _marks(self) -> Array:
+        """The edges in the coordinate."""
         return np.asarray(self.coordinate.of(self.edges))
 
     @cached_property
@@ -91,7 +131,10 @@ class Profile:
     def _place(self, x: Array) -> tuple[Array, Array]:
         """The panel of each point, and its place there from -1 to 1."""
         k = np.clip(np.searchsorted(self.edges, x, "right") - 1, 0, len(self.series) - 1)
-        way, width = self.coordinate.of(np.clip(x, *self.edges[[0, -1]])) - self._s[k], np.diff(self._s)[k]
+        way, width = (
+            self.coordinate.of(np.clip(x, *self.edges[[0, -1]])) - self._marks[k],
+            np.diff(self._marks)[k],
+        )
         return k, np.where(width > 0, 2 * way / np.where(width > 0, width, 1) - 1, 1).clip(-1, 1)
 
     def _tail(self, x: Array, upper: bool) -> Array:
@@ -119,7 +162,7 @@ class Profile:
         """The density of the part that is not in atoms, and its error."""
         (a, b), (low, high) = self.limits, self.edges[[0, -1]]
         k, t = self._place(np.minimum(x, np.nextafter(high, low)))
-        length = np.diff(self._s)[k] * self.coordinate.stretch(np.clip(x, low, high))
+        length = np.diff(self._marks)[k] * self.coordinate.stretch(np.clip(x, low, high))
         heights = np.maximum(legval(t, self.series[k].T, tensor=False), 0)
         inside = (x >= low) & (x <= high) & ~self.is_atom[k]
         stray = np.where(x < low, *self.beyond) * len(self.series) / (high - low + TINY)
@@ -163,7 +206,7 @@ class Profile:
             step = at - 2 * miss / legval(at, self.series[own].T, tensor=False)
             t[going] = np.where((step >= low[going]) & (step <= high[going]), step, (low + high)[going] / 2)
             going = going[(np.abs(t[going] - at) > 4 * EPS) & (np.abs(miss) > EPS * mass[going])]
-        x = self.coordinate.back(self._s[k] + np.diff(self._s)[k] * (1 + t) / 2)
+        x = self.coordinate.back(self._marks[k] + np.diff(self._marks)[k] * (1 + t) / 2)
         return np.where(outside, end, np.clip(x, self.edges[k], self.edges[k + 1]))
 
     @np.errstate(all="ignore")
@@ -183,7 +226,7 @@ class Profile:
         k, s = self._place(ends[:-1])[0], self.coordinate.of(ends)
         kept = (self.series[k, 0] != 0) & (np.diff(s) > 0)
         k, low, high = k[kept], s[:-1][kept], s[1:][kept]
-        left, width = self._s[k], np.diff(self._s)[k]
+        left, width = self._marks[k], np.diff(self._marks)[k]
         ways, shares = panel_rule((low - left) / width, (high - left) / width, nodes)
         s, basis = panel_rule(low, high, nodes)[0], legendre_values(2 * ways - 1, self.series.shape[1])
         weights = shares * np.einsum("pnt,pt->pn", basis, self.series[k])

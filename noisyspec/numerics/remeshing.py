@@ -49,14 +49,15 @@ def cuts_for(shape: Shape, excess: Array, bold: bool) -> Array:
     return np.asarray(shape.coordinate.back(np.setdiff1d(np.concatenate([*map(np.ravel, found)]), s)))
 
 # %% ../../nbs/11_internals/numerics/31_remeshing.ipynb #a84cc500
-def _ways(shape: Shape, side: int) -> tuple[float, float, Array]:
-    """The middle of the mass, its distance from an end, and the share of that way to the far edge of each panel."""
+def _ways(shape: Shape, side: int) -> tuple[float, float, Array, Array]:
+    """The median, its distance from an end, the share of that way to each panel's far edge, and the rim."""
     s, sign = shape.coordinate.of(shape.edges), 2 * side - 1
     pooled = np.abs(shape.series[..., 0]).sum(axis=0).cumsum()
     middle = np.searchsorted(pooled, pooled[-1] / 2)
     centre = (s[middle] + s[middle + 1]) / 2
     reach = np.diff(s).max() if s[-side] == centre else sign * (s[-side] - centre)
-    return centre, reach, sign * ((s[1:] if side else s[:-1]) - centre) / (reach + TINY)
+    ways = sign * ((s[1:] if side else s[:-1]) - centre) / (reach + TINY)
+    return centre, reach, ways, ways > 0.6
 
 # %% ../../nbs/11_internals/numerics/31_remeshing.ipynb #4b675d51
 CUT = 4  # the effect of a cut, over that of the outer half of the way to it
@@ -67,8 +68,8 @@ def cut_off(shape: Shape, side: int) -> Array:
     s, sign, masses = shape.coordinate.of(shape.edges), 2 * side - 1, np.abs(shape.series[..., 0])
     if sign * shape.edges[-side] >= sign * shape.limits[side]:
         return np.zeros(len(masses))
-    (_, reach, ways), pooled = _ways(shape, side), masses.sum(axis=0).cumsum()
-    outer = masses[:, ways > 0.6].sum(axis=1) + (not reach)
+    (_, reach, _, rim), pooled = _ways(shape, side), masses.sum(axis=0).cumsum()
+    outer = masses[:, rim].sum(axis=1) + (not reach)
     low, high = np.searchsorted(pooled, pooled[-1] * np.array([0.25, 0.75]))
     way_back = math.log2(1 + reach / (s[high + 1] - s[low] or reach or 1))
     return np.asarray(np.minimum(CUT * (1 + way_back / 2) * outer, shape.escaping[side]))
@@ -91,8 +92,8 @@ def further(shape: Shape, side: int, excess: float) -> Array:
     furthest = HUGE / 2 ** (2 * MOST_DOUBLINGS)
     if excess <= 1 or sign * end >= furthest:
         return np.zeros(0)
-    centre, reach, ways = _ways(shape, side)
-    outer = masses[:, ways > 0.6].sum(axis=1).max() + TINY
+    centre, reach, ways, rim = _ways(shape, side)
+    outer = masses[:, rim].sum(axis=1).max() + TINY
     if outer > 1 / 2:  # the mass piles up against the end
         reach = max(reach, float(np.ptp(shape.coordinate.of(shape.edges))))
     count, marks = 1.0, np.unique(ways[(ways > 0.1) & (ways < 0.8)])[-2:]
@@ -103,7 +104,7 @@ def further(shape: Shape, side: int, excess: float) -> Array:
         if near > far * (ratio := marks[1] / marks[0]) ** (1 / 3):  # less is a well, and no tail
             count = min(doublings(near, far, ratio, excess), most)
     factors = 2.0 ** np.arange(1, max(math.ceil(count), 1) + 1)
-    if not np.any((ways > 0.4) & (ways <= 0.6)):  # the rim has no edge of its own
+    if not np.any((ways > 0.4) & ~rim):  # the rim has no edge of its own
         factors = np.append(0.5, factors)
     edges = shape.coordinate.back(centre + sign * reach * factors)
     return np.asarray(np.clip(edges, *np.clip(shape.limits, -furthest, furthest)))

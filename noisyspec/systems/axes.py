@@ -17,29 +17,13 @@ from numpy.polynomial.polynomial import polyvander
 from noisyspec.core.arithmetic import EPS, FEW_FLOATS, HUGE, SMALL, TINY, Array, Interval
 from noisyspec.formulas.expressions import snapped
 from noisyspec.numerics.gauss import gauss_rule, legendre_transform, legendre_values, panel_rule
+from noisyspec.numerics.profiles import LOG, PLAIN, Decades
 from noisyspec.numerics.refinement import check_memory
 
 # %% ../../nbs/08_systems/09_axes.ipynb #3d83634b
-@dataclass(frozen=True)
-class Coordinate:
-    """The variable itself ("plain"), its "log", or the "asinh" of its distance from a `centre` in some `unit`."""
-
-    kind: str = "plain"
-    centre: float = 0.0
-    unit: float = 1.0
-
-    def of(self, x: Any) -> Array:
-        if self.kind == "asinh":
-            return np.asarray(np.arcsinh((x - self.centre) / self.unit))
-        return np.asarray(np.log(np.maximum(x, TINY)) if self.kind == "log" else x)
-
-    def back(self, s: Any) -> Array:
-        x = {"plain": np.asarray, "log": np.exp, "asinh": np.sinh}[self.kind](s)  # type: ignore[operator]
-        return np.asarray(np.clip(self.centre + self.unit * x, SMALL if self.kind == "log" else -HUGE, HUGE))
-
-    def stretch(self, x: Array) -> Array:
-        """dx/ds."""
-        return {"plain": np.ones_like(x), "log": x, "asinh": np.hypot(self.unit, x - self.centre)}[self.kind]
+def variable(coordinate: Decades, s: Any) -> Array:
+    """The variable at these places in its coordinate, within the sizes that are handled."""
+    return np.asarray(np.clip(coordinate.back(s), SMALL if coordinate == LOG else -HUGE, HUGE))
 
 # %% ../../nbs/08_systems/09_axes.ipynb #149dd8d3
 def _coarseness(density: Array, function: Array, joined: Array, slanting: bool) -> Array:
@@ -73,7 +57,7 @@ class Panels:
     edges: Array
     terms: int
     limits: Interval = (-np.inf, np.inf)
-    coordinate: Coordinate = Coordinate()
+    coordinate: Decades = PLAIN
     breaks: Array = field(default_factory=lambda: np.zeros(0))  # where a function need not be smooth
 
     @cached_property
@@ -138,7 +122,7 @@ class Panels:
         """Where one more panel below (0) or above (1) would end, if it were twice as wide as the last."""
         s = np.unique(self._s)[:: 1 - 2 * side]
         end = s[0] + (2 * side - 1) * max(2 * abs(s[0] - s[1]), abs(s[0] - s[-1]) / 4)
-        return float(np.clip(self.coordinate.back(end), *self.limits))
+        return float(np.clip(variable(self.coordinate, end), *self.limits))
 
     def wider(self, side: int, strays: Array) -> "Panels":
         """The same with that panel, as far as any of these points stray. A short one joins the last."""

@@ -24,13 +24,13 @@ from noisyspec.model.noise import Noise
 from noisyspec.model.systems import System
 from noisyspec.numerics.gauss import gauss_rule, legendre_values
 from noisyspec.numerics.orbit_means import GOAL, GROUPS, STANDARD_ERRORS, UNSEEN, block_error
-from noisyspec.numerics.profiles import Plain, Profile, Shape, of_atoms, of_sample
+from noisyspec.numerics.profiles import PLAIN, Profile, Shape, of_atoms, of_sample
 from noisyspec.numerics.refinement import RESOLVED, SOUND, TooLarge, progress
 from noisyspec.numerics.runs import profile_of
 from noisyspec.numerics.starts import DEPTH, Start, Weighted
 from noisyspec.numerics.swarms import BLOCK, WALKERS, WORK
 from noisyspec.quantities.distributions import Laws, Masses, Meshed, forecast, long_run, resolved
-from noisyspec.systems.axes import Axis, Panels
+from noisyspec.systems.axes import Axis, Panels, variable
 from noisyspec.systems.budgets import Budget
 from noisyspec.systems.draws import Rule, merged, pieces_of
 from noisyspec.systems.grids import Resolution, groups, home, landing
@@ -92,12 +92,11 @@ class OnGrid(Grid, Meshed):
         if not isinstance(axis, Panels):
             series = np.zeros((1, 2 * len(masses) - 1, 1))
             series[0, ::2, 0] = masses
-            return Shape(np.repeat(axis.nodes, 2), series, axis.limits, Plain(), escaping)
+            return Shape(np.repeat(axis.nodes, 2), series, axis.limits, PLAIN, escaping)
         polynomials = legendre_values(gauss_rule(axis.terms)[0], axis.terms) * (2 * np.arange(axis.terms) + 1)
         series = masses.reshape(-1, axis.terms) @ polynomials
         series[np.diff(axis.edges) == 0, 1:] = 0
-        coordinate = Plain() if axis.coordinate.kind == "plain" else axis.coordinate
-        return Shape(axis.edges, series[None], axis.limits, coordinate, escaping)
+        return Shape(axis.edges, series[None], axis.limits, axis.coordinate, escaping)
 
     def shapes(self, density: Array) -> dict[str, Shape]:
         if "gap" in vars(self):
@@ -196,7 +195,7 @@ def _ends(system: System, axis: Panels, x: Array, depth: float) -> Interval:
     laws = [Noise(), *(system.draws[name] for name in system.smooth)]
     reach = max(np.ptp(law.reach(depth * SOUND)) / np.ptp(law.reach(2 * RESOLVED)) for law in laws)
     low, middle, high = axis.coordinate.of(np.quantile(x, [RESOLVED, 0.5, 1 - RESOLVED]))
-    ends = axis.coordinate.back(middle + min(reach, 4) * np.array([low - middle, high - middle]))
+    ends = variable(axis.coordinate, middle + min(reach, 4) * np.array([low - middle, high - middle]))
     low, high = np.where(np.equal(axis.ends, axis.limits), axis.ends, ends).clip(*axis.limits)
     return min(low, x.min()), max(high, x.max())
 

@@ -22,6 +22,7 @@ from noisyspec.model.systems import System
 from noisyspec.model.walls import SIDES, Wall, watershed, way_out, with_walls
 from noisyspec.numerics.gauss import panel_rule
 from noisyspec.numerics.graphs import ranges
+from noisyspec.numerics.profiles import LOG
 from noisyspec.numerics.refinement import AT_ONCE, check_memory
 from noisyspec.systems.axes import Axis, Panels, Points
 from noisyspec.systems.draws import Cut, Pieces, Rule, as_sum, merged, own_cuts, pieces_of
@@ -244,7 +245,7 @@ def _added(
     if len(group.laws) != 1 or len(group.names) != 1:
         return None
     ((draw, law),), (step,), rule = group.laws.items(), group.steps, group.resolution.rule
-    if isinstance(axis := group.axes[0], Panels) and axis.coordinate.kind == "log":
+    if isinstance(axis := group.axes[0], Panels) and axis.coordinate == LOG:
         step = call("exp", _logarithm(step))
     exprs = tuple(filter(None, [step, group.carried]))
     form = as_sum(exprs, (draw,), frozenset().union(*(each.names for each in exprs)))

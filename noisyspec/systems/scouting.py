@@ -21,9 +21,10 @@ from noisyspec.formulas.equations import fixed
 from noisyspec.formulas.expressions import Expr, call, snapped, values_of
 from noisyspec.formulas.parsing import constant
 from noisyspec.model.systems import System
+from noisyspec.numerics.profiles import LOG, PLAIN, Decades, named_coordinate
 from noisyspec.numerics.refinement import RESOLVED, SOUND
 from noisyspec.numerics.swarms import BLOCK, MEMORY, DiedOut, Swarm
-from noisyspec.systems.axes import Axis, Coordinate, Panels, Points
+from noisyspec.systems.axes import Axis, Panels, Points, variable
 from noisyspec.systems.draws import ORIGIN, Cut, Pieces, Rule, left_by, own_cuts
 from noisyspec.systems.grids import Resolution, cliffs, home, landing
 from noisyspec.systems.operators import PlaneProblem
@@ -167,18 +168,18 @@ def _lattice(system: System, name: str, cloud: Cloud) -> Array | None:
     return distinct if few and (on.mean() > 0.99 or not mixed) else None
 
 # %% ../../nbs/11_internals/systems/11_scouting.ipynb #df5f765b
-def _coordinate(system: System, name: str, cloud: Cloud) -> Coordinate:
+def _coordinate(system: System, name: str, cloud: Cloud) -> Decades:
     x, (low, high) = cloud.named[name], limits_of(system, name)
     at_zero = {k: v[:: 1 + len(x) // 50] for k, v in cloud.named.items()}
     at_zero |= {each: np.zeros(1) for each in system.steps if home(system, each) == name}
     exprs = filter(None, [*system.steps.values(), system.observable])
     singular = any(not np.isfinite(values_of(e + e.derivative(name), at_zero)).all() for e in exprs)
     if x.min() > 0 and low != 0 and (singular or not values_of(system.steps[name], at_zero).any()):
-        return Coordinate("log")
+        return LOG
     q = np.quantile(x, [0.001, 0.03, 0.16, 0.5, 0.84, 0.97, 0.999])
     below = q[1] - q[0] > 1.5 * (q[3] - q[1]) > 0 and low == -np.inf
     above = q[6] - q[5] > 1.5 * (q[5] - q[3]) > 0 and high == np.inf
-    return Coordinate("asinh", q[3], q[5] - q[1]) if below or above else Coordinate()
+    return named_coordinate("asinh", q[3], q[5] - q[1]) if below or above else PLAIN
 
 # %% ../../nbs/11_internals/systems/11_scouting.ipynb #a59c9143
 def _stepped(system: System, name: str) -> bool:
@@ -197,11 +198,11 @@ def first_resolution(
         x, limits = cloud.named[name], limits_of(system, name)
         coordinate = _coordinate(system, name, cloud)
         if transient and not cloud.loses:  # the grid must reach the walls that no walker has met
-            walls = [wall for wall in cliffs(system, name).values() if wall > 0 or coordinate.kind != "log"]
+            walls = [wall for wall in cliffs(system, name).values() if wall > 0 or coordinate != LOG]
             far = {**far, name: np.array(walls)}
         s = np.quantile(coordinate.of(x), [0, 0.03, 0.97, 1])
         margins = np.maximum(2 * np.diff(s)[::2], max(np.ptp(s) / 2, 1e-3 * np.abs(s).max()) or 1)
-        ends = np.append(coordinate.back(s[::3] + [-1, 1] * margins), far.get(name, []))
+        ends = np.append(variable(coordinate, s[::3] + [-1, 1] * margins), far.get(name, []))
         held = np.clip(x if transient else np.append(x, far.get(name, [])), *limits)
         box[name] = held.min(), held.max()
         within = max(ends.min(), limits[0]), min(ends.max(), limits[1])
@@ -221,7 +222,7 @@ def first_resolution(
         a, b = coordinate.of(np.array([low, high]))
         inner = s[::3][np.isinf(limits) & (np.abs(s[::3] - [a, b]) > (b - a) / 10)]
         edges = np.unique([low, high, *coordinate.back(inner)])
-        around = coordinate.back(np.linspace(2 * a - b, 2 * b - a, 100))
+        around = variable(coordinate, np.linspace(2 * a - b, 2 * b - a, 100))
         breaks = breaks_of(system, name, np.unique(np.clip([*np.linspace(low, high, 200), *around], *limits)))
         terms = 4 if _stepped(system, name) else 14 - 2 * len(system.steps)
         axes[name] = axis = Panels(edges, terms, limits, coordinate, breaks).broken()

@@ -96,3 +96,22 @@ def test_results_go_on_working(name, kind):
 def test_simulations_go_on_working(name, kind):
     old, new = opened(name, kind).average("x"), today(name).average("x")
     assert abs(old.value - new.value) <= old.error + new.error
+
+
+@pytest.mark.parametrize(
+    "name, chance",
+    [
+        ("plain", 1),
+        ("decades", 0.6831590226808273),
+        ("log", 0.6709038882335081),
+        ("asinh", 0.1135170193454328),
+    ],
+)
+def test_distributions_open_whatever_their_coordinate_was_called(name, chance):
+    """The chances are those that were read before the files were written."""
+    folder = STORED.parent / "coordinates"
+    profile = pickle.loads((folder / "profiles.pickle").read_bytes())[name]
+    for each in profile, pickle.loads(pickle.dumps(profile)):
+        assert each.tail(np.array([1.1]))[0] == pytest.approx(chance, rel=1e-13)
+        assert type(each.coordinate).__name__ == "Decades"
+    assert ns.load(folder / f"{name}.json").cdf(1.1) == pytest.approx(chance, abs=1e-8)
