@@ -43,9 +43,9 @@ from noisyspec.systems.traces import (
     length_traces,
     not_hyperbolic,
     plane_cumulants,
-    plane_determinant,
     plane_kicks,
     plane_limit,
+    require_falling,
 )
 from noisyspec.systems.weights import (
     Growth,
@@ -169,7 +169,9 @@ def _expansion(
     def sums(n: int, repeats: int) -> tuple[Array, Array]:
         return length_traces(f, n, kicks, repeats, goal) if problem.weight is None else weighted(n, repeats)
 
-    found = plane_determinant(f, kicks, sums, length, index, goal=goal)
+    found = plane_cumulants(f, kicks, sums, length, index, goal=goal)
+    if not length:
+        require_falling(f, found, index)
     about: dict[str, Any] = {"map": f, "noise": noise, "weight": problem.weight, "index": index}
     blank = Series(np.zeros(1), np.zeros(1), "ν", None, "cycles", **about)
     return found, blank.about(_from_cycles(f, len(found.traces)))

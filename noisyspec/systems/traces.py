@@ -324,20 +324,8 @@ def plane_cumulants(
     return found
 
 # %% ../../nbs/08_systems/05_traces.ipynb #5c3b63c1
-def plane_determinant(
-    f: PlaneMap,
-    kicks: Kicks,
-    sums: Sums,
-    length: int | None = None,
-    index: int = 0,
-    cheap: bool = False,
-    least: int = 1,
-    goal: float = 0.0,
-) -> Determinant:
-    """`plane_cumulants`, with a refusal if the length was left open and the cumulants do not fall."""
-    found = plane_cumulants(f, kicks, sums, length, index, cheap, least, goal)
-    if length:
-        return found
+def require_falling(f: PlaneMap, found: Determinant, index: int = 0, cheap: bool = False) -> None:
+    """Refuse cumulants that do not fall. Unless their sums were `cheap`, every order must have a digit."""
     with arithmetic(None):
         nu, errors = plane_limit(found, index)
     known = errors <= NO_DIGIT * np.maximum(np.abs(nu), 1e-6 * np.abs(nu).max())
@@ -348,10 +336,9 @@ def plane_determinant(
         raise unresolved(index) if index else not_hyperbolic(f, cause)
     if not known.all() and not cheap:
         raise Unsuited(
-            f"The term of order {kicks.powers[known.argmin()]} needs cycles past the limit on work.",
-            f"Ask for order={kicks.powers[known.argmin() - 1]}, or use spectrum at a finite sigma.",
+            f"The term of order {found.kicks.powers[known.argmin()]} needs cycles past the limit on work.",
+            f"Ask for order={found.kicks.powers[known.argmin() - 1]}, or use spectrum at a finite sigma.",
         )
-    return found
 
 # %% ../../nbs/08_systems/05_traces.ipynb #54997d59
 def plane_kicks(f: PlaneMap, noise: Noise, order: int) -> Kicks:

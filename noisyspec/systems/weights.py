@@ -25,8 +25,8 @@ from noisyspec.systems.cycles import NEAR, multipliers, orbits_of_length
 from noisyspec.systems.traces import (
     cycle_weights,
     plane_cumulants,
-    plane_determinant,
     plane_limit,
+    require_falling,
     step_rounding,
 )
 
@@ -151,7 +151,8 @@ def cycle_growth(
     sums = partial(weighted_traces, f, scaled, total, order)
     found = plane_cumulants(f, kicks, partial(sums, True), least, cheap=True)
     if np.iscomplexobj(found.traces) or not 0 < found.resolved <= least // 2:
-        found = plane_determinant(f, kicks, partial(sums, False), cheap=True, least=least, goal=goal)
+        found = plane_cumulants(f, kicks, partial(sums, False), cheap=True, least=least, goal=goal)
+        require_falling(f, found, cheap=True)
     nu, errors = plane_limit(found)
     series = jets.log(nu + 0j if np.iscomplexobj(found.traces) else nu, order + 1)
     series[0] += common
