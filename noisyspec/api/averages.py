@@ -115,7 +115,7 @@ def _statistic(order: int, problem: Any, digits: int | None) -> Answer:
         if not isinstance(problem, Problem):
             return by_slope(problem)
         # With noise, a strong weight moves the orbits to where a density has no digits. Its eigenvalue still has.
-        if not problem.noisy or not (other := attempt(by_slope, problem, catching=NoisyspecError)):
+        if not problem.noisy or not (other := attempt(by_slope, problem)):
             raise
         found = other
     return found

@@ -19,7 +19,7 @@ from noisyspec.api.methods import ask
 from noisyspec.core.arithmetic import Array, Interval
 from noisyspec.core.display import Plottable, Table, Tabular, format_error, row_of
 from noisyspec.core.errors import NoisyspecError, check_integer
-from noisyspec.model.answers import STATISTICAL, Answer, setting
+from noisyspec.model.answers import Answer, Sampled, setting
 from noisyspec.model.arguments import checked_points
 from noisyspec.model.models import by_name
 from noisyspec.model.plane_maps import PlaneMap
@@ -30,20 +30,58 @@ from noisyspec.systems.simulation import names_of, stored_system
 from noisyspec.systems.swarms import absorbing
 
 # %% ../../nbs/11_internals/api/10_plane.ipynb #16e1f9f9
-def spectrum_table(spectrum: Any, in_place: str | None = None) -> Table:
-    """The eigenvalues of any spectrum, and its escape rate or a word `in_place` of that."""
-    pairs, weighted = zip(spectrum.eigenvalues, spectrum.errors), spectrum._problem.weight is not None
-    rows = [row_of(f"eigenvalue {j}", *pair) for j, pair in enumerate(pairs)]
-    name = "weighted rate" if weighted else "escape rate"
-    _, rate, error = row_of(name, spectrum.escape_rate, spectrum.escape_rate_error)
-    meaning = " Each step carries a weight, and the weighted rate is -log |eigenvalue 0|." * weighted
-    caption = f"Spectrum{setting(spectrum._problem, spectrum.sigma)} ({spectrum.method}).{meaning}"
-    rows.append([name, in_place or rate, error])
-    return Table(["", "value", "error"], rows, spectrum._with_notes(caption, " "))
+@dataclass(frozen=True, repr=False, eq=False)
+class AnySpectrum(Tabular, Plottable, Sampled):
+    """What the spectra of all models share."""
+
+    eigenvalues: Array
+    errors: Array
+    k: int
+    method: str
+    _problem: Any
+
+    @property
+    def sigma(self) -> float:
+        """The noise strength."""
+        return float(self._problem.strength)
+
+    @property
+    def _at_one(self) -> bool:
+        first = self.eigenvalues[0].real if self.eigenvalues.dtype == object else abs(self.eigenvalues[0])
+        return self._problem.weight is None and bool(1 - first <= 2 * self.errors[0])
+
+    @property
+    def _rate(self) -> tuple[float, float]:
+        """The escape rate and its error."""
+        raise NotImplementedError
+
+    @property
+    def escape_rate(self) -> float:
+        """The escape rate per step, -log ν. It is 0 if no point is lost, or if it is too small to resolve.
+
+        A `Spectrum` keeps its digits down to 1e-280.
+        With a weight it is still -log |ν|, which is then no rate of escape. Tables call it the weighted rate.
+        """
+        return self._rate[0]
+
+    @property
+    def escape_rate_error(self) -> float:
+        """An estimate of the absolute error of `escape_rate`."""
+        return self._rate[1]
+
+    def _table(self, in_place: str | None = None) -> Table:
+        """The eigenvalues, and the escape rate or a word `in_place` of that."""
+        rows = [row_of(f"eigenvalue {j}", *pair) for j, pair in enumerate(zip(self.eigenvalues, self.errors))]
+        weighted = self._problem.weight is not None
+        name, rate, error = row_of("weighted rate" if weighted else "escape rate", *self._rate)
+        meaning = " Each step carries a weight, and the weighted rate is -log |eigenvalue 0|." * weighted
+        caption = f"Spectrum{setting(self._problem, self.sigma)} ({self.method}).{meaning}"
+        rows.append([name, in_place or rate, error])
+        return Table(["", "value", "error"], rows, self._with_notes(caption, " "))
 
 # %% ../../nbs/11_internals/api/10_plane.ipynb #b6aece97
 @dataclass(frozen=True, repr=False, eq=False)
-class SystemSpectrum(Tabular, Plottable):
+class SystemSpectrum(AnySpectrum):
     """The leading eigenvalues of a model with several variables, draws or regimes.
 
     eigenvalues, errors, k: as for a `Spectrum`.
@@ -58,30 +96,12 @@ class SystemSpectrum(Tabular, Plottable):
     Explained in: `systems.grids`.
     """
 
-    eigenvalues: Array
-    errors: Array
-    k: int
-    method: str
     _problem: System
-
-    @property
-    def sigma(self) -> float:
-        """The noise strength."""
-        return self._problem.sigma
 
     @property
     def variables(self) -> tuple[str, ...]:
         """The names of the state: the variables, any earlier values, and the regimes."""
         return tuple(names_of(self._problem))
-
-    @property
-    def statistical(self) -> bool:
-        """Whether the error is statistical, as for an `Average`."""
-        return self.method == STATISTICAL
-
-    @property
-    def _at_one(self) -> bool:
-        return self._problem.weight is None and bool(1 - abs(self.eigenvalues[0]) <= 2 * self.errors[0])
 
     @property
     def escape_rate_resolved(self) -> bool:
@@ -90,18 +110,11 @@ class SystemSpectrum(Tabular, Plottable):
         return not self._at_one or confined and not absorbing(self._problem)
 
     @property
-    def escape_rate(self) -> float:
-        """The escape rate per step, -log ν, or 0 if that is too small to resolve.
-
-        With a weight it is still -log |ν|, which is then no rate of escape. Tables call it the weighted rate.
-        """
-        return 0.0 if self._at_one else -math.log(abs(self.eigenvalues[0]))
-
-    @property
-    def escape_rate_error(self) -> float:
-        """An estimate of the absolute error of `escape_rate`."""
-        closed = self._at_one and self.escape_rate_resolved
-        return 0.0 if closed else float(self.errors[0] / abs(self.eigenvalues[0]) * (1 + 2 * self._at_one))
+    def _rate(self) -> tuple[float, float]:
+        size, error = float(abs(self.eigenvalues[0])), float(self.errors[0])
+        if self._at_one:
+            return 0.0, 0.0 if self.escape_rate_resolved else 3 * error / size
+        return -math.log(size), error / size
 
     def _remarks(self) -> tuple[str, ...]:
         found, bound = len(self.eigenvalues), format_error(self.escape_rate_error)
@@ -112,7 +125,7 @@ class SystemSpectrum(Tabular, Plottable):
 
     def table(self) -> Table:
         """The eigenvalues and the escape rate, with their correct digits."""
-        return spectrum_table(self)
+        return self._table()
 
     @cached_property
     def _known(self) -> dict[Any, Answer]:

@@ -14,8 +14,7 @@ import numpy as np
 from noisyspec.api.averages import Correlation
 from noisyspec.api.distributions import Distribution, Evolution
 from noisyspec.api.lifetimes import Lifetime
-from noisyspec.api.plane import SystemSpectrum
-from noisyspec.api.spectra import Spectrum
+from noisyspec.api.plane import AnySpectrum
 from noisyspec.api.sums import Resummed
 from noisyspec.core.arithmetic import SHARP
 from noisyspec.core.curves import Curve
@@ -118,7 +117,7 @@ def _of_expansion(expansion: CycleExpansion) -> list[Promise]:
 
 # %% ../../nbs/11_internals/api/14_promises.ipynb #d434f430
 @promises.register
-def _of_spectrum(result: Spectrum | SystemSpectrum) -> list[Promise]:
+def _of_spectrum(result: AnySpectrum) -> list[Promise]:
     if getattr(result, "digits", None):
         return []
     problem, pairs = result._problem, [*zip(result.eigenvalues, result.errors)]

@@ -39,7 +39,6 @@ from noisyspec.late.law import LateTerms
 from noisyspec.model.arguments import walled_problem
 from noisyspec.model.descriptions import READERS, of_observable, restored, to_observable
 from noisyspec.model.locating import located
-from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.model.problems import Problem
 from noisyspec.model.systems import System
 from noisyspec.noiseless.listing import Cycle, Cycles
@@ -97,10 +96,8 @@ def _from_problem(data: dict[str, Any]) -> tuple[Problem, Extent]:
     problem = walled_problem(f, _number(data["sigma"]), noise, window, walls)
     if not problem.core[0] < problem.core[1]:  # the map's own domain lies beyond the one wall
         problem = located(problem)
-    gaps = restored(data.get("gaps", [0.0, 0.0]))
-    return replace(problem, weight=to_observable(data["weight"], f), start=data.get("from")), Extent(
-        extent[0], extent[1], gaps
-    )
+    problem = replace(problem, weight=to_observable(data["weight"], f), start=data.get("from"))
+    return problem, Extent(extent[0], extent[1], restored(data.get("gaps", [0.0, 0.0])))
 
 # %% ../../nbs/11_internals/api/06_saving.ipynb #2472a449
 def _from_spectrum(data: dict[str, Any], **known: Any) -> Spectrum:
@@ -125,12 +122,8 @@ def _between_fixed_walls(data: dict[str, Any], columns: Array, edges: Array | No
         else walled_problem(*(restored(data[name]) for name in ("map", "sigma", "noise", "window", "walls")))
     )
     start, shape = restored(data["start"]), restored(data["shape"])
-    starts = (
-        {k: _array(v).reshape(shape) for k, v in start.items()}
-        if isinstance(start, dict)
-        else _array(start).reshape(shape)
-    )
-    return lifetime_of(problem, starts, columns, edges, method)
+    starts = {k: _array(v).reshape(shape) for k, v in start.items()} if isinstance(start, dict) else None
+    return lifetime_of(problem, starts or _array(start).reshape(shape), columns, edges, method)
 
 # %% ../../nbs/11_internals/api/06_saving.ipynb #52376342
 def _from_lifetime(data: dict[str, Any], method: str = "walk") -> Lifetime:
@@ -181,6 +174,17 @@ def _from_cycles(data: dict[str, Any]) -> Cycles:
         cycle.about(cycles, "cycle", itinerary=cycle.itinerary)
     return cycles
 
+# %% ../../nbs/11_internals/api/06_saving.ipynb #bd21fda2
+def _of_plane_cycle(cycle: PlaneCycle) -> dict[str, Any]:
+    names = "itinerary", "points", "multipliers", "error", "multiplier_error", "map"
+    return {name: getattr(cycle, name) for name in names}
+
+# %% ../../nbs/11_internals/api/06_saving.ipynb #ae53564e
+def _from_plane_cycle(data: dict[str, Any]) -> PlaneCycle:
+    known = {name: restored(value) for name, value in data.items()}
+    both, points = frozen(np.array(known.pop("multipliers")) + 0.0), np.array(known.pop("points"), float)
+    return PlaneCycle(**known, points=frozen(points.reshape(-1, 2)), multiplier=both[0], multipliers=both)
+
 # %% ../../nbs/11_internals/api/06_saving.ipynb #389e524a
 def _from_expansion(data: dict[str, Any], **known: Any) -> CycleExpansion:
     kicks = Kicks(known["order"], int(data["stride"]), int(data["unit_exponent"]), [], np.zeros(0))
@@ -202,15 +206,20 @@ class Kind:
     write: Callable[[Any], dict[str, Any]] = lambda _: {}
     make: Callable[..., Any] | None = None
 
+# %% ../../nbs/11_internals/api/06_saving.ipynb #9ce85a4a
+def _of_system(cls: Any, attributes: Readers) -> Kind:
+    """A kind of result that keeps its system, or its problem in the plane."""
+
+    def make(data: dict[str, Any], **known: Any) -> Any:
+        if "system" in data:
+            return cls(**known, _problem=system_of(**restored(data["system"])))
+        f, sigma, noise, weight = restored(data["of"])
+        return cls(**known, _problem=PlaneProblem(f, sigma, noise, weight, start=restored(data.get("from"))))
+
+    return Kind(attributes, cls.stored, make)
+
 # %% ../../nbs/11_internals/api/06_saving.ipynb #2cac4ed7
-_SERIES: Readers = {
-    "name": str,
-    "digits": _digits,
-    "method": str,
-    "index": int,
-    "map": restored,
-    "noise": restored,
-}
+_SERIES = _each("name method", str) | _each("map noise", restored) | _each("index", int) | {"digits": _digits}
 _ORIGIN: Readers = {"method": str, "cycle": restored}
 _CURVE = (
     _each("values errors", _array)
@@ -218,11 +227,14 @@ _CURVE = (
     | _each("variable name method", str)
     | {"digits": _digits}
 )
+_SPECTRUM = _each("eigenvalues errors", _array) | _each("k", int) | _each("method", str)
+_SIMULATION = _each("eigenvalue escape_rate", restored) | _each("walkers steps seed", int)
 _TABLES = _each("traces cumulants trace_errors cumulant_errors", _by_length)
 _LAW = "action action_error exponent exponent_error amplitude amplitude_error mean_exponent critical_point"
 KINDS: dict[type, Kind] = {
     Estimate: Kind(ESTIMATE),
     Average: Kind(ESTIMATE | _ORIGIN),
+    Exponents: Kind(ESTIMATE | _ORIGIN | _each("exponents errors", _array)),
     Resummed: Kind(ESTIMATE | {"sigma": _number, "method": str, "series": restored}),
     Series: Kind(_each("coefficients errors", _array) | _SERIES, _series, _from_series),
     Correlation: Kind(_each("values errors", _array) | {"digits": _digits} | _ORIGIN),
@@ -231,6 +243,12 @@ KINDS: dict[type, Kind] = {
     Diffusion: Kind(ESTIMATE | _ORIGIN | _each("drift drift_error", _number) | {"variable": str}),
     Cycle: Kind(_CYCLE | {"map": restored}),
     Cycles: Kind({}, _cycles, _from_cycles),
+    PlaneCycle: Kind({}, _of_plane_cycle, _from_plane_cycle),
+    PlaneCycles: Kind(
+        {},
+        lambda cycles: {"cycles": [*map(_of_plane_cycle, cycles)]},
+        lambda data: listed(map(_from_plane_cycle, data["cycles"])),
+    ),
     CycleExpansion: Kind(
         _TABLES | _each("order max_length resolved_length", int) | {"digits": _digits},
         CycleExpansion.stored,
@@ -239,14 +257,10 @@ KINDS: dict[type, Kind] = {
     LateTerms: Kind(
         _each(_LAW, _number) | {"critical_order": int, "series": restored}, LateTerms.stored, _from_late_terms
     ),
-    Spectrum: Kind(
-        _each("eigenvalues errors", _array) | {"k": int} | _ORIGIN, Spectrum.stored, _from_spectrum
-    ),
-    Simulation: Kind(
-        _each("eigenvalue escape_rate", restored) | _each("walkers steps seed", int),
-        Simulation.stored,
-        _from_simulation,
-    ),
+    Spectrum: Kind(_SPECTRUM | _ORIGIN, Spectrum.stored, _from_spectrum),
+    Simulation: Kind(_SIMULATION, Simulation.stored, _from_simulation),
+    **{cls: _of_system(cls, _SPECTRUM) for cls in (SystemSpectrum, PlaneSpectrum)},
+    **{cls: _of_system(cls, _SIMULATION) for cls in (SystemSimulation, PlaneSimulation)},
     Distribution: Kind(
         _each("variables step method", restored), Distribution.stored, partial(from_file, Distribution)
     ),
@@ -278,66 +292,6 @@ def _from_result(kind: str, problem: Any, notes: Any, result: Any) -> Result:
 
 
 READERS["result"] = _from_result
-
-# %% ../../nbs/11_internals/api/06_saving.ipynb #52edf4c2
-@plain.register
-def _plane_map(f: PlaneMap) -> Any:
-    parts = {
-        name: each if isinstance(each, str) else expr
-        for name, each, expr in zip(("fx", "fy"), f.formula, f.exprs)
-    }
-    return {"type": "plane map", **plain(f.recipe | parts)} | (
-        {"origin": plain(f.origin)} if f.origin else {}
-    )
-
-# %% ../../nbs/11_internals/api/06_saving.ipynb #13d47cf7
-def _from_plane_map(origin: Any = None, **recipe: Any) -> PlaneMap:
-    f = PlaneMap(**restored(recipe))
-    f.origin = restored(origin)
-    return f
-
-# %% ../../nbs/11_internals/api/06_saving.ipynb #aa12d5ed
-def _stored_cycle(cycle: PlaneCycle) -> dict[str, Any]:
-    return {
-        name: getattr(cycle, name)
-        for name in ("itinerary", "points", "multipliers", "error", "multiplier_error", "map")
-    }
-
-# %% ../../nbs/11_internals/api/06_saving.ipynb #0a9d744f
-def _from_cycle(data: dict[str, Any]) -> PlaneCycle:
-    known = {name: restored(value) for name, value in data.items()}
-    both, points = (
-        frozen(np.array(known.pop("multipliers")) + 0.0),
-        frozen(np.array(known.pop("points"), float).reshape(-1, 2)),
-    )
-    return PlaneCycle(**known, points=points, multiplier=both[0], multipliers=both)
-
-# %% ../../nbs/11_internals/api/06_saving.ipynb #631dea08
-def _with_problem(kind: type, data: dict[str, Any], **known: Any) -> Any:
-    if "system" in data:
-        return kind(**known, _problem=system_of(**restored(data["system"])))
-    f, sigma, noise, weight = restored(data["of"])
-    return kind(**known, _problem=PlaneProblem(f, sigma, noise, weight, start=restored(data.get("from"))))
-
-
-READERS["plane map"] = _from_plane_map
-
-# %% ../../nbs/11_internals/api/06_saving.ipynb #809ac2a4
-_COLUMNS = KINDS[Spectrum].attributes
-KINDS[PlaneCycle] = Kind({}, _stored_cycle, _from_cycle)
-KINDS[PlaneCycles] = Kind(
-    {},
-    lambda cycles: {"cycles": [*map(_stored_cycle, cycles)]},
-    lambda data: listed(map(_from_cycle, data["cycles"])),
-)
-KINDS[Exponents] = Kind(
-    KINDS[Average].attributes | dict.fromkeys(("exponents", "errors"), _COLUMNS["errors"])
-)
-_OF_SYSTEMS: dict[Any, Readers] = {
-    **dict.fromkeys((SystemSpectrum, PlaneSpectrum), {n: _COLUMNS[n] for n in _COLUMNS if n != "cycle"}),
-    **dict.fromkeys((SystemSimulation, PlaneSimulation), KINDS[Simulation].attributes),
-}
-KINDS |= {cls: Kind(readers, cls.stored, partial(_with_problem, cls)) for cls, readers in _OF_SYSTEMS.items()}
 
 # %% ../../nbs/11_internals/api/06_saving.ipynb #383c0c3f
 FORMAT, VERSION = "noisyspec", 1

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from noisyspec.api.methods import ask, problem_of
-from noisyspec.api.plane import spectrum_of, spectrum_table
+from noisyspec.api.plane import AnySpectrum, spectrum_of
 from noisyspec.core.arithmetic import EPS, SHARP, Array, arithmetic
-from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_error
+from noisyspec.core.display import Estimate, Table, format_error
 from noisyspec.core.errors import (
     MAX_EIGENVALUES,
     NoisyspecError,
@@ -35,7 +35,7 @@ from noisyspec.finite.mean_lifetimes import mean_lifetimes
 from noisyspec.finite.meshes import MAX_SIZE
 from noisyspec.finite.plain_matrices import MAX_CELLS, MAX_TERMS
 from noisyspec.finite.spectra import escape_rate
-from noisyspec.model.answers import BY_CHANCE, Kept, Sampled
+from noisyspec.model.answers import BY_CHANCE, Kept
 from noisyspec.model.arguments import Starts, Walls, Windows, checked_points
 from noisyspec.model.descriptions import described
 from noisyspec.model.maps import MapLike
@@ -65,7 +65,7 @@ _BINNED = (
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Spectrum(Tabular, Plottable, Sampled):
+class Spectrum(AnySpectrum):
     """The leading eigenvalues of the evolution operator at one noise strength.
 
     eigenvalues: by falling modulus; complex if any of them is. There are fewer than `k` if no more could
@@ -84,21 +84,12 @@ class Spectrum(Tabular, Plottable, Sampled):
     See also: `SystemSpectrum`.
     """
 
-    eigenvalues: Array
-    errors: Array
-    k: int
-    method: str
     _problem: Problem
     _modes: Modes
     _cache: dict[Any, Any] = field(default_factory=dict)
     cycle: Cycle | None = field(default=None, kw_only=True)
     digits: int | None = field(default=None, kw_only=True)
     _said: tuple[str, ...] = field(default=(), kw_only=True)
-
-    @property
-    def sigma(self) -> float:
-        """The noise strength."""
-        return self._problem.strength
 
     @property
     def window(self) -> tuple[float, float] | None:
@@ -132,11 +123,6 @@ class Spectrum(Tabular, Plottable, Sampled):
         return bool(self._problem.boundary.walls is None if keeps is None else keeps)  # too many branches
 
     @property
-    def _at_one(self) -> bool:
-        first = self.eigenvalues[0].real if self.digits else abs(self.eigenvalues[0])
-        return self._problem.weight is None and bool(1 - first <= 2 * self.errors[0])
-
-    @property
     def _held(self) -> bool:
         """Whether there is no noise, and an attractor keeps its points for ever."""
         return self._at_one and not self._problem.sigma and self.method != "cover"
@@ -158,19 +144,6 @@ class Spectrum(Tabular, Plottable, Sampled):
     def escape_rate_resolved(self) -> bool:
         """False if the escape rate is too small to tell from 0; `escape_rate_error` then bounds it."""
         return self.closed or self._held or not self._at_one or self._rate[0] > 0
-
-    @property
-    def escape_rate(self) -> float:
-        """The escape rate per step, -log ν. It keeps its digits down to 1e-280, and is 0 below that or if closed.
-
-        With a weight it is still -log |ν|, which is then no rate of escape. Tables call it the weighted rate.
-        """
-        return self._rate[0]
-
-    @property
-    def escape_rate_error(self) -> float:
-        """An estimate of the absolute error of `escape_rate`."""
-        return self._rate[1]
 
     def _remarks(self) -> tuple[str, ...]:
         notes, found = [_BINNED if note == BY_CHANCE else note for note in self._said], len(self.eigenvalues)
@@ -198,7 +171,7 @@ class Spectrum(Tabular, Plottable, Sampled):
 
     def table(self) -> Table:
         """The eigenvalues and the escape rate, with their errors."""
-        return spectrum_table(self, None if self.escape_rate_resolved else "unresolved")
+        return self._table(None if self.escape_rate_resolved else "unresolved")
 
     @np.errstate(all="ignore")
     def _density(self, x: ArrayLike) -> tuple[Any, Any]:

@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/11_internals/formulas/10_equations.ipynb #82a0c11d
 import inspect
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
@@ -132,6 +132,16 @@ def added_noise(expr: Expr) -> Expr | None:
 
     return expr.fold(rule)
 
+# %% ../../nbs/11_internals/formulas/10_equations.ipynb #cc3fc9e1
+def by_interval(bounds: Iterable[Interval], values: Callable[[int, Array], Array], x: Array) -> Array:
+    """For the points in the nth interval, `values(n, their places)`; and NaN for the others."""
+    out = np.full(x.shape, np.nan)
+    for n, (a, b) in enumerate(bounds):
+        found = values(n, inside := (x >= a) & (x <= b))
+        out = widened(out, found)
+        out[inside] = found
+    return out
+
 # %% ../../nbs/11_internals/formulas/10_equations.ipynb #524e0e83
 @dataclass(frozen=True)
 class Equation:
@@ -157,13 +167,7 @@ class Equation:
         x, xi = np.broadcast_arrays(np.asarray(x, float), xi)
         if self.bounds[0][0] == -np.inf:
             return values(self.parts[0], x, xi)
-        out = np.full(x.shape, np.nan)
-        for part, (a, b) in zip(self.parts, self.bounds):
-            inside = (x >= a) & (x <= b)
-            found = values(part, x[inside], xi[inside])
-            out = widened(out, found)
-            out[inside] = found
-        return out
+        return by_interval(self.bounds, lambda n, at: values(self.parts[n], x[at], xi[at]), x)
 
     @cached_property
     def lasting(self) -> bool:

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from noisyspec.core.arithmetic import DISTINCT, DOUBLE, TINY, Array, log_size
-from noisyspec.core.errors import NoisyspecError
+from noisyspec.core.errors import Unsuited
 from noisyspec.late.law import weight_power
 from noisyspec.late.paths import CriticalPoint, Landscape, complex_action, landscape, local_jet, rival_action
 from noisyspec.model.maps import Map
@@ -118,7 +118,7 @@ def _outskirts(land: Landscape, side: int) -> tuple[float, bool]:
     far = end + width * (4 if land.rep.exact else 0.01)
     try:
         turns = f.turning_points(*sorted((end + 1e-6 * width, far)))
-    except NoisyspecError:  # too many to list, so the first is near
+    except Unsuited:  # too many to list, so the first is near
         turns = f.turning_points(*sorted((end + 1e-6 * width, end + (far - end) / 100)))
     x = np.linspace(end, turns[0 if side > 0 else -1] if len(turns) else far, 513)[1:]
     y = f.lift(x)

@@ -328,7 +328,7 @@ class Orbits:
                 returns |= bool(np.any((x > a + abs(margin) / 1e6) & (x < b - abs(margin) / 1e6)))
             if not returns:
                 return float(end + margin)
-        return simplest(end, 64 * EPS * max(abs(a), abs(b)))
+        return simplest(end, ROUNDED * max(abs(a), abs(b)))
 
     @cached_property
     def domain(self) -> tuple[float, float] | None:
@@ -365,7 +365,7 @@ def orbits_of(function: Expr | Callable[[Array], Array], reach: float = _ORDINAR
     """The survey of a formula, or of a function on arrays as far out as `reach`."""
     if not isinstance(function, Expr):
         least = reach / _ORDINARY**2
-        return Orbits(function, lambda x: 64 * EPS * (np.abs(x) + reach / _ORDINARY), [], least, reach)
+        return Orbits(function, lambda x: ROUNDED * (np.abs(x) + reach / _ORDINARY), [], least, reach)
     bound, marks = rounding(function), landmarks(function)
     return Orbits(partial(evaluate, function), lambda x: 2 * EPS * evaluate(bound, x), marks, SMALL, HUGE)
 

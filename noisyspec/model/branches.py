@@ -17,7 +17,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from noisyspec.core.arithmetic import BLURRED, DOUBLE, EPS, FEW_FLOATS, HALF_DIGITS, Array
+from noisyspec.core.arithmetic import BLURRED, DOUBLE, EPS, FEW_FLOATS, HALF_DIGITS, LAST_STEP, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.formulas.expressions import Expr, X, call, evaluate, number
 from noisyspec.model.maps import Map
@@ -47,7 +47,7 @@ def invert(
 ) -> Array:
     """The points at which g = y, from guesses x, given that g(below) <= y <= g(above)."""
     enough = 4 * EPS * np.maximum(np.abs(below), np.abs(above))
-    settled = np.maximum(enough, 1e-10 * np.abs(above - below))
+    settled = np.maximum(enough, LAST_STEP * np.abs(above - below))
     fast = x - (g(x) - y) / slope(x)  # from a good guess, Newton's method needs no safeguard
     fast = fast - (g(fast) - y) / (rate := slope(fast))
     fast = fast - (step := (g(fast) - y) / rate)

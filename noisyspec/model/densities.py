@@ -158,6 +158,10 @@ class Density:
         with np.errstate(divide="ignore"):
             return x, np.where(values < np.inf, values, -np.inf) + np.log(weights)
 
+    def rules(self, low: Array, high: Array) -> list[tuple[Array, Array]]:
+        "A coarse rule and a fine one, whose difference shows the error."
+        return [self.rule(low, high, count) for count in (16, 24)]
+
     @cached_property
     def table(self) -> "Masses":
         """How the mass is shared among the panels."""
@@ -216,9 +220,10 @@ _MAX_PANELS = 1500  # added to the first ones; a density that needs more is roug
 
 def _weighed(density: Density, low: Array, high: Array) -> Array:
     """A row for each panel: its ends, its mass, the difference of two rules, and the rounding."""
-    x, logs = density.rule(low, high, 24)
-    masses, coarse = np.exp(logs).sum(axis=1), np.exp(density.rule(low, high, 16)[1]).sum(axis=1)
-    fall = np.ptp(np.exp(logs) / panel_rule(low, high, 24)[1], axis=1)  # across which the nodes are rounded
+    (_, rough), (x, logs) = density.rules(low, high)
+    masses, coarse = np.exp(logs).sum(axis=1), np.exp(rough).sum(axis=1)
+    weights = panel_rule(low, high, x.shape[1])[1]
+    fall = np.ptp(np.exp(logs) / weights, axis=1)  # across which the nodes are rounded
     digits = 16 + np.abs(np.log(masses + TINY)) + np.abs(np.log(high - low))  # a logarithm is rounded too
     rounding = 2 * EPS * (masses * digits + np.abs(x).max(axis=1) * fall)
     return np.column_stack([low, high, masses, np.abs(masses - coarse), rounding])
@@ -391,13 +396,13 @@ def _refined_rules(density: Density, loc: float, scale: float, order: int) -> li
     first = edges = np.interp(np.arange(4 * count - 3) / 4, range(count), density.edges)
     probes = {0, order, *(int(order * 0.7**k) for k in range(20))}
     for _ in range(MAX_HALVINGS):
-        rules = [density.rule(edges[:-1], edges[1:], count) for count in (16, 24)]
+        rules = density.rules(edges[:-1], edges[1:])
         x, log_mass = (np.hstack(part) for part in zip(*rules))
         poor = np.zeros(len(x), bool)
         for n in probes:
             terms, rounding, _ = power_terms(loc + scale * x, log_mass, n)
-            difference = np.abs(terms[:, :16].sum(axis=1) - terms[:, 16:].sum(axis=1))
-            poor |= difference > UNFELT * np.abs(terms).sum() + rounding.sum(axis=1)
+            coarse, fine = (each.sum(axis=1) for each in np.hsplit(terms, [rules[0][0].shape[1]]))
+            poor |= np.abs(coarse - fine) > UNFELT * np.abs(terms).sum() + rounding.sum(axis=1)
         poor &= np.diff(edges) > SHARP * np.abs(edges[1:])
         if not poor.any() or len(edges) + poor.sum() > len(first) + _MAX_PANELS:
             break
@@ -428,7 +433,7 @@ def integrated_moments(
     total, rules = density.table.masses.sum(), _refined_rules(density, loc, scale, order)
     missing = max(abs(total - 1), abs(np.exp(rules[1][1]).sum() - 1))  # these rules have no caps
     z, log_mass = (np.hstack(part) for part in zip(*rules))
-    tails = _tails(density, *rules[1])
+    tails, split = _tails(density, *rules[1]), rules[0][0].shape[1]
     for _, index, steady in tails:
         if steady and order >= index - RESOLVED:
             raise too_heavy(density.name, math.ceil(index - RESOLVED) - 1, order)
@@ -440,8 +445,8 @@ def integrated_moments(
     found = [(Fraction(1), 0.0)]
     for n in range(1, order + 1):
         terms, rounding, unit = power_terms(x, log_mass, n)
-        coarse, fine = terms[:, :16].sum(axis=1), terms[:, 16:].sum(axis=1)
-        size = np.abs(terms[:, 16:]).sum()
+        coarse, fine = terms[:, :split].sum(axis=1), terms[:, split:].sum(axis=1)
+        size = np.abs(terms[:, split:]).sum()
         cut = sum(
             20 * abs(fine[panel]) * (1 + 1 / (index - n) if steady else 1) for panel, index, steady in tails
         )
@@ -452,7 +457,7 @@ def integrated_moments(
                 "Lower the order, or give Noise(moments=...).",
             )
         squeezed, _, end_unit = power_terms(ends, log_ends, n)
-        error = 2 * (np.abs(coarse - fine).sum() + missing * size) + rounding[:, 16:].sum() + cut
+        error = 2 * (np.abs(coarse - fine).sum() + missing * size) + rounding[:, split:].sum() + cut
         error += 2 * math.ldexp(np.abs(squeezed).sum(), min(end_unit - unit, 100))
         error += EPS * n * abs(loc) * (np.abs(terms) / (np.abs(x) + EPS * abs(loc) + TINY)).sum()
         found.append((Fraction(0), 0.0) if even and n % 2 else with_error(fine.sum(), float(error), unit))

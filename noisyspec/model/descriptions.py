@@ -33,6 +33,7 @@ from noisyspec.model.models import Model
 from noisyspec.model.noise import Noise
 from noisyspec.model.observables import Observable
 from noisyspec.model.pieces import Piecewise
+from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.model.problems import Problem
 from noisyspec.model.regimes import Regimes
 
@@ -261,6 +262,18 @@ def _from_map(
         _with_trees(f, f.names[0], **trees)
     return f
 
+# %% ../../nbs/11_internals/model/14_descriptions.ipynb #e9b758c3
+@plain.register
+def _plane_map(f: PlaneMap) -> Any:
+    recipe = f.recipe | dict(zip(("fx", "fy"), f.written))
+    return {"type": "plane map", **plain(recipe)} | ({"origin": plain(f.origin)} if f.origin else {})
+
+# %% ../../nbs/11_internals/model/14_descriptions.ipynb #c18653de
+def _from_plane_map(origin: Any = None, **recipe: Any) -> PlaneMap:
+    f = PlaneMap(**restored(recipe))
+    f.origin = restored(origin)
+    return f
+
 # %% ../../nbs/11_internals/model/14_descriptions.ipynb #111139f1
 @plain.register
 def _regimes(regimes: Regimes) -> Any:
@@ -338,6 +351,7 @@ READERS: dict[str, Callable[..., Any]] = {
     "noise": lambda law=None, moments=None: Noise(restored(law), moments=restored(moments)),
     "tree": _from_tree,
     "map": _from_map,
+    "plane map": _from_plane_map,
     "regimes": lambda values, chances: Regimes(restored(values), restored(chances)),
     "model": _from_model,
     "origin": _from_origin,

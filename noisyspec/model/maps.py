@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from noisyspec.core.arithmetic import HUGE, SCATTERED, SHARP, SMALL, Array, Interval
 from noisyspec.core.display import Plottable
-from noisyspec.core.errors import NoisyspecError, attempt, brief, printable
+from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, brief, printable
 from noisyspec.core.results import Portable
 from noisyspec.formulas.callables import holds_beyond, trace
 from noisyspec.formulas.equations import (
@@ -95,7 +95,7 @@ def _hides_a_value(expr: Expr, function: Vectorised, interval: tuple[float, floa
     """Whether a trace gives 0/0 where the function is smooth, as that of sin(x)/x does, so that a fit is better."""
     if not any(node.op == "div" and node.args[1].op != "number" for node, _ in expr.steps):
         return False
-    with suppress(NoisyspecError):
+    with suppress(Unsuited):
         parts, close = segments([Segment(expr, *LINE)], *interval), tolerance(*interval)
         ends = [end.x for part in parts for end in part.ends if end.kind == SINGULAR]
         x = np.array([simplest(end, close) for end in ends])
@@ -151,7 +151,7 @@ def _fills_unit_interval(f: Piecewise) -> bool:
         return True
     try:
         parts = [lap for part in f.segments(0, 1) for lap in part.split([End(x) for x in part.turns], SHARP)]
-    except NoisyspecError:  # too many branches to list
+    except Unsuited:  # too many branches to list
         return bool(np.nanmin(y, initial=1) < MARGIN and np.nanmax(y, initial=0) > 1 - MARGIN)
     branches: list[list[float]] = []  # the values at the two ends of each
     for lap in parts:
@@ -442,7 +442,7 @@ class Map(Piecewise, Dynamics, Plottable):
     @property
     def caveat(self) -> str:
         """A warning, shown with a series, if the domain ends on a branch that comes back into it."""
-        (a, b), close = self.domain, 1e-12 * (self.domain[1] - self.domain[0]) + 8 * tolerance(*self.domain)
+        (a, b), close = self.domain, SHARP * (self.domain[1] - self.domain[0]) + 8 * tolerance(*self.domain)
         for end, beyond in zip(self.boundary.ends(self.domain), (a - 2 * close, b + 2 * close)):
             if a + close < self._image(end) < b - close and np.isfinite(self._image(beyond)):
                 return (

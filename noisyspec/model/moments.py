@@ -238,7 +238,7 @@ def _contradicts_atoms(moments: Sequence[Fraction]) -> bool:
 # %% ../../nbs/11_internals/model/08_moments.ipynb #72ac53ed
 def check_moments(moments: Sequence[Fraction]) -> None:
     """Refuse a list a_0, a_1, ... that no distribution has."""
-    if abs(moments[0] - 1) * 10**12 > 1:
+    if abs(moments[0] - 1) > SHARP:
         raise Unsuited("The moments must start with a_0 = 1, the total mass: [1, mean, mean square, ...].")
     if _indefinite(moments) or _contradicts_atoms(moments):
         raise Unsuited(

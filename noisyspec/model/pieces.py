@@ -14,18 +14,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from noisyspec.core.arithmetic import (
-    FLOAT,
-    Arithmetic,
-    Array,
-    ArrayFunction,
-    Interval,
-    arithmetic_of,
-    widened,
-)
+from noisyspec.core.arithmetic import FLOAT, Arithmetic, Array, ArrayFunction, Interval, arithmetic_of
 from noisyspec.core.errors import NoisyspecError, Unsuited, brief
 from noisyspec.core.results import Portable
-from noisyspec.formulas.equations import Equation, fixed
+from noisyspec.formulas.equations import Equation, by_interval, fixed
 from noisyspec.formulas.expressions import Expr, evaluate, rounding
 from noisyspec.formulas.fitting import fit
 from noisyspec.formulas.vectorising import Vectorised, vectorise
@@ -95,13 +87,7 @@ class Piecewise(Portable):
             if self._traced is not None and not slope and (holes := np.isnan(values) & np.isfinite(x)).any():
                 values[holes] = self._traced.where_defined(x[holes])
             return values[()]
-        out = np.full(x.shape, np.nan)
-        for piece, formula in zip(self.pieces, formulas):
-            inside = (x >= piece.left.x) & (x <= piece.right.x)
-            found = evaluate(formula, x[inside])
-            out = widened(out, found)
-            out[inside] = found
-        return out[()]
+        return by_interval((p.bounds for p in self.pieces), lambda n, at: evaluate(formulas[n], x[at]), x)[()]
 
     def noisy(self, x: Array, xi: Any, sigma: float) -> Array:
         """The values for these draws of the noise."""

@@ -71,7 +71,7 @@ def _by_collocation(problem: Problem, question: Question, attractor: Attractor |
 # %% ../../nbs/11_internals/noiseless/01_choosing.ipynb #96798158
 def _by_orbits(problem: Problem, question: Question, attractor: Attractor) -> Answer:
     if question.digits or problem.weight:
-        raise NoisyspecError(
+        raise Unsuited(
             "Only long orbits can serve this chaotic map without noise. They give about 3 digits, and take no weight.",
             f"Leave out {'digits' if question.digits else 'weight'}=, or give sigma > 0 in float64.",
         )

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from noisyspec.core.arithmetic import FLOAT_DIGITS, Arithmetic, Array, arithmetic
-from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
+from noisyspec.core.errors import Unsuited, attempt
 from noisyspec.formulas.expressions import X, evaluate
 from noisyspec.model.branches import CRITICAL, Branch, find_branches
 from noisyspec.model.maps import Map
@@ -88,7 +88,7 @@ class Orbits:
         late = [self.place(name) for name in names[len(names) // 2 :]]
         if not any(late[p:] == late[:-p] for p in range(1, len(late) // 2)):
             return
-        cycle = attempt(Dynamics(self.f).settled, last, 2, catching=NoisyspecError)
+        cycle = attempt(Dynamics(self.f).settled, last, 2)
         if cycle and cycle.periodic and 2 * (p := len(cycle.points)) < len(late) and late[p:] == late[:-p]:
             places = [self.place(self.name(self.ar.array([x]))) for x in cycle.points]
             if any(places[k:] + places[:k] == late[-p:] for k in range(p)):

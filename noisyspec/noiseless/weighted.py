@@ -103,7 +103,7 @@ def _folded(problem: Problem, stretch: Any) -> Answer:
     inner, even = _even_stretch(problem)
     # a weight far from 1 would hide that spikes land
     level = float(even(np.linspace(*inner.f.domain, 9)).mean())
-    found = attempt(noiseless_eigenvalues, tilted(inner, even, stretch, level), 1, catching=NoisyspecError)
+    found = attempt(noiseless_eigenvalues, tilted(inner, even, stretch, level), 1)
     if not found:
         raise Unsuited
     factor, rounding = np.exp(stretch * level), EPS * (1 + abs(stretch * level)) * np.abs(found.values)
@@ -137,7 +137,7 @@ def by_spectrum(problem: Problem, stretch: Any, shrink: Any, digits: int | None 
     if stretch and survey.folds and not digits:
         found = attempt(_folded, problem, stretch)
     elif not digits:
-        found = attempt(noiseless_eigenvalues, stretched(problem, stretch), 1, catching=NoisyspecError)
+        found = attempt(noiseless_eigenvalues, stretched(problem, stretch), 1)
     if found is None:
         raise Unsuited(
             f"{cause}. That can make a phase transition, and no method resolves this weight"

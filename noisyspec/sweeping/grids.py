@@ -27,7 +27,7 @@ from noisyspec.formulas.sides import spelling
 from noisyspec.formulas.terms import from_number
 from noisyspec.formulas.tokens import parameter_name, tokenize
 from noisyspec.model.maps import Map
-from noisyspec.model.maps_as_models import either, require_sigma
+from noisyspec.model.maps_as_models import as_model, either, require_sigma
 from noisyspec.model.models import Model
 from noisyspec.model.noise import Noise
 from noisyspec.model.plane_maps import PlaneMap
@@ -315,10 +315,6 @@ def plan(
             f"A keyword must be an argument of the call, or a parameter of the map or the window, but: {error}."
         ) from None
 
-    optional = call in CALLS.values() and getattr(signature.parameters.get("sigma"), "default", 0) is None
-    no_sigma = optional and "sigma" not in bound
-    if no_sigma and (f.needs_sigma if isinstance(f, Model) else not _noisy(f, names)):
-        raise NoisyspecError("This call needs sigma, the strength of the noise.", "Give sigma=0 for none.")
     axes = {}
     for name, value in [*explicit.items(), *keywords.items()]:
         if (values := _axis(name, value, isinstance(f, PlaneMap))) is not None:
@@ -336,10 +332,9 @@ def plan(
         task = Task(call, (_made(_recipe(f, of_map)), *arguments[1:]), options)
     else:
         task = Task(call, arguments, options)
-    if no_sigma:
-        first = attempt(
-            task.arguments_at, {name: values[0] for name, values in axes.items()}, catching=NoisyspecError
-        )
-        if first and isinstance(first[0][0], Map | PlaneMap | Model):
-            require_sigma(first[0][0])
+    optional = call in CALLS.values() and getattr(signature.parameters.get("sigma"), "default", 0) is None
+    if optional and "sigma" not in bound:  # refuse now, and not at each point
+        point = {name: values[0] for name, values in axes.items()}
+        if model := attempt(lambda: as_model(task.arguments_at(point)[0][0]), catching=NoisyspecError):
+            require_sigma(model)
     return task, grid

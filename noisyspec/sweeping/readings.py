@@ -17,9 +17,8 @@ import numpy as np
 
 from noisyspec.api.distributions import Distribution, Evolution
 from noisyspec.api.lifetimes import Lifetime
-from noisyspec.api.plane import SystemSpectrum
+from noisyspec.api.plane import AnySpectrum
 from noisyspec.api.proofs import Proof
-from noisyspec.api.spectra import Spectrum
 from noisyspec.core.curves import Curve
 from noisyspec.core.display import Estimate
 from noisyspec.core.errors import NoisyspecError, attempt, brief
@@ -69,7 +68,7 @@ quantities.register(Curve, lambda c: _numbered(c.name, c.values, c.errors, c.dig
 
 # %% ../../nbs/11_internals/sweeping/01_readings.ipynb #4783c42c
 @quantities.register
-def _of_spectrum(result: Spectrum | SystemSpectrum) -> Quantities:
+def _of_spectrum(result: AnySpectrum) -> Quantities:
     rate = Estimate(float(result.escape_rate), float(result.escape_rate_error))
     name = "escape_rate" if result._problem.weight is None else "weighted_rate"
     return {name: rate} | _numbered("eigenvalue", result.eigenvalues, result.errors)

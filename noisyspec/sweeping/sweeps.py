@@ -23,7 +23,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 
 from noisyspec.api.saving import ESTIMATE, KINDS, Kind, read
-from noisyspec.core.arithmetic import Array, is_complex
+from noisyspec.core.arithmetic import FLOAT_DIGITS, Array, is_complex
 from noisyspec.core.display import Estimate, Plottable, Table, Tabular, format_number
 from noisyspec.core.errors import NoisyspecError, attempt, brief, check_choice, printable
 from noisyspec.core.results import CALLS, stated
@@ -61,7 +61,7 @@ def _shown(estimate: Estimate) -> str:
 # %% ../../nbs/11_internals/sweeping/03_sweeps.ipynb #f3d6f372
 def _in_full(value: Any) -> str:
     if hasattr(value, "_mpf_"):
-        return format_number(value, 0, max(17, math.ceil(value._mpf_[3] * math.log10(2)) + 1))
+        return format_number(value, 0, max(FLOAT_DIGITS, math.ceil(value._mpf_[3] * math.log10(2)) + 1))
     return "" if value != value else str(value)
 
 # %% ../../nbs/11_internals/sweeping/03_sweeps.ipynb #0463ce94
@@ -190,8 +190,8 @@ class Sweep(Tabular, Plottable):
         return self._table(range(len(self)))
 
     def _rows_shown(self) -> list[int | None]:
-        rows = range(len(self))
-        return [*rows] if len(rows) <= _ROWS_SHOWN else [*rows[:10], None, *rows[-10:]]
+        rows, ends = range(len(self)), _ROWS_SHOWN // 4
+        return [*rows] if len(rows) <= _ROWS_SHOWN else [*rows[:ends], None, *rows[-ends:]]
 
     def __repr__(self) -> str:
         notes = [  # they are too long for a column in a terminal
@@ -257,12 +257,8 @@ class Sweep(Tabular, Plottable):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A sweep can be pickled, and resumed later, even if it holds a lambda."""
-        return _unpacked, (
-            request := pack((self._task, self._grid)),
-            self._outcomes,
-            True,
-            bound_python(request),
-        )
+        request = pack((self._task, self._grid))
+        return _unpacked, (request, self._outcomes, True, bound_python(request))
 
 # %% ../../nbs/11_internals/sweeping/03_sweeps.ipynb #fb81d494
 def _unpacked(
