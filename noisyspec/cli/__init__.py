@@ -70,7 +70,15 @@ from noisyspec.cli.models import (
     require_fixed,
 )
 from noisyspec.core.display import Estimate, Table, row_of
-from noisyspec.core.errors import NoisyspecError, attempt, brief, check_integer, printable, spelled
+from noisyspec.core.errors import (
+    MAX_POINTS,
+    NoisyspecError,
+    attempt,
+    brief,
+    check_integer,
+    printable,
+    spelled,
+)
 from noisyspec.core.files import check_writable, write_file
 from noisyspec.core.results import CALLS, plain
 from noisyspec.core.series import Series
@@ -78,7 +86,6 @@ from noisyspec.late.law import LateTerms
 from noisyspec.model.maps import Map
 from noisyspec.model.models import Model, by_name
 from noisyspec.model.plane_maps import PlaneMap
-from noisyspec.sweeping.grids import MAX_POINTS
 
 # %% ../../nbs/11_internals/cli/01_command_line.ipynb #e79e03ee
 def late_terms(

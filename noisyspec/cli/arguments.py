@@ -18,7 +18,7 @@ import numpy as np
 
 from noisyspec.core.arithmetic import is_complex
 from noisyspec.core.display import Estimate, Table
-from noisyspec.core.errors import NoisyspecError, attempt, brief, spelled
+from noisyspec.core.errors import MAX_POINTS, NoisyspecError, attempt, brief, spelled
 from noisyspec.core.series import Series
 from noisyspec.formulas.equations import depends
 from noisyspec.formulas.expressions import Expr, evaluate
@@ -29,7 +29,6 @@ from noisyspec.model.maps import Map
 from noisyspec.model.noise import Noise
 from noisyspec.model.plane_maps import PlaneMap
 from noisyspec.noiseless.listing import Cycle
-from noisyspec.sweeping.grids import MAX_POINTS
 from noisyspec.systems.answers import PlaneCycle
 
 # %% ../../nbs/11_internals/cli/00_arguments.ipynb #5176a0bc

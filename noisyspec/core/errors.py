@@ -88,6 +88,9 @@ MAX_ORDER = 1000  # the limits are well above what users bring, and bound the wo
 MAX_DIGITS = 1000
 MAX_EIGENVALUES = 200
 
+# %% ../../nbs/11_internals/core/00_errors.ipynb #3f7d3a77
+MAX_POINTS = 100_000  # of a sweep, and so of a range that is given to the shell
+
 # %% ../../nbs/11_internals/core/00_errors.ipynb #d7e259e1
 def brief(value: object, width: int = 60) -> str:
     """The `repr` of a user's value, cut to fit in a one-line message."""

@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.errors import NoisyspecError, attempt, brief
+from noisyspec.core.errors import MAX_POINTS, NoisyspecError, attempt, brief
 from noisyspec.core.results import CALLS
 from noisyspec.core.series import Series
 from noisyspec.formulas.equations import with_noise
@@ -33,9 +33,6 @@ from noisyspec.model.noise import Noise
 from noisyspec.model.plane_maps import PlaneMap
 
 # %% ../../nbs/11_internals/sweeping/00_grids.ipynb #388c8e54
-MAX_POINTS = 100_000
-
-
 def _listed(value: Any) -> bool:
     single = isinstance(value, str | bytes | Mapping) or getattr(value, "ndim", 1) == 0
     return isinstance(value, Iterable) and not single
