@@ -248,9 +248,7 @@ def widening(problem: Problem, extent: Extent, solve: Solve, leaps: bool = True)
         else:
             if leaps and factors.min() >= 2:
                 counts, powers = _strides(modes, wider, powers)
-                free = (
-                    not problem.plain and factors.max() > 2
-                )  # decades are cheap, and the power is well known
+                free = not problem.plain and factors.max() > 2  # decades are cheap, and the power is known
                 factors = 2 ** counts.clip(max=math.log2(widest) if free else MOST_DOUBLINGS)
             modes, fell = wider, fall > _CLEAR
 

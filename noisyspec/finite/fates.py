@@ -112,7 +112,7 @@ def _traps(problem: Problem, start: float) -> list[float]:
     stretch, floors = first_stretch(problem, np.array([start])), problem.boundary.of_kind("clip").values()
     places = np.union1d(problem.wells(*stretch), list(floors))
     low, high = ends = problem.boundary.land(np.array(problem.reach(places)))
-    safe = ~np.isnan(ends).any(axis=0)
+    safe = np.asarray(~np.isnan(ends).any(axis=0))
     safe[1:] &= (high[:-1] < places[1:]) | (low[1:] > places[:-1])  # two that reach each other share one fate
     return [x for x in places[safe] if _direct_fate(problem, x) == "kept"]
 

@@ -467,6 +467,8 @@ def _eigenvalues(refiner: Refiner, count: int, final: bool, size: int | None = N
 # %% ../../nbs/06_finite/07_meshes.ipynb #3a3a6a12
 def panel_modes(refiner: Refiner, count: int) -> Modes:
     """The leading eigenvalues on self-refining panels."""
+    if count == 1 and not refiner.problem.plain:  # an escape rate is 1 - ν, which needs the last digits
+        refiner.loosest = SHARP
 
     def solve(extent: Extent, final: bool) -> Modes:
         refiner.start(extent)
