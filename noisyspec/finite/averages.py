@@ -63,6 +63,7 @@ from noisyspec.finite.wells import (
     noisy_wells,
     over_wells,
     quick_chain,
+    tail_power,
 )
 from noisyspec.model.answers import Answer, Kept
 from noisyspec.model.maps import interval_text
@@ -196,6 +197,7 @@ class Wells(NamedTuple):
 
     points: Array = np.zeros(0)
     kick: float = 0.0
+    goal: float | None = None  # the relative error of the shares with which to be content, if not the usual
 
 # %% ../../nbs/06_finite/09_averages.ipynb #888d6190
 def _operator(refiner: Refiner, mesh: Mesh, factors: Factors, wells: Wells) -> tuple[Mesh, Panels | None]:
@@ -212,7 +214,7 @@ def _operator(refiner: Refiner, mesh: Mesh, factors: Factors, wells: Wells) -> t
     deep = refiner.tail < UNFELT or problem.inside and len(unknowns) < 6 * DENSE
     if not (operator := Panels(factors, unknowns, full.shape[0], core, deep)).leading.value > SMALL:
         return mesh, None
-    goal = min(problem.goal(ENOUGH if wells.kick else HALF_DIGITS), SOUND)
+    goal = wells.goal or min(problem.goal(ENOUGH if wells.kick else HALF_DIGITS), SOUND)
     if len(wells.points) and operator.gap * goal < 5 * PLATEAU:
         raise _TooShallow(min(wells.kick, RESOLVED) * UNFELT) if wells.kick else Unsuited()
     return mesh, operator
@@ -340,8 +342,9 @@ def _on_panels(refiner: Refiner, quantity: Statistic, known: int, wells: Wells) 
             return modes
         return replace(modes, scales=modes.source.each(modes.source.details["scale"]))
 
-    if len(wells.points):
-        extent = extent.holding(wells.points.min(), wells.points.max())
+    if len(wells.points):  # a well whose own kicks passed the cut would be drained unseen
+        held = np.append(wells.points, problem.reach(wells.points, SOUND) if problem.inside else [])
+        extent = extent.holding(np.nanmin(held), np.nanmax(held))
     if tail < UNFELT and wells.kick:
         extent = _for_crossings(refiner, extent)
     if tail < UNFELT:
@@ -449,9 +452,13 @@ def _methods(problem: Problem, wells: Array, quantity: Statistic, known: int) ->
         if (error := np.abs(beside - value).max() + EPS * abs(value)) <= SETTLED * abs(value) + SMALL:
             values = np.full(quantity.count, value if quantity.order == 1 else 0.0)
             yield Found(values, Error(error**quantity.order), abs(value), problem.core, 0.0)
-    if 1 < len(wells) <= MAX_WELLS and not quick_chain(problem, wells):
+    if (several := 1 < len(wells) <= MAX_WELLS) and not quick_chain(problem, wells):
+        # A power tail links each node of a chain to all, which takes long.
+        goal = (
+            min(problem.goal(RESOLVED), RESOLVED) if not problem.plain and tail_power(problem) > 1 else None
+        )
         with suppress(Unsuited):
-            yield _settled(problem, quantity, known, Wells(wells, crossing_kick(problem, wells)))
+            yield _settled(problem, quantity, known, Wells(wells, crossing_kick(problem, wells), goal))
     with suppress(Unsuited):
         try:
             if len(wells) > 1:
@@ -463,7 +470,7 @@ def _methods(problem: Problem, wells: Array, quantity: Statistic, known: int) ->
                     yield replace(found, bounds=(min(ends), max(ends)), shortfall=missing)
         except TooFine:
             yield _in_deepest(problem, wells, quantity)
-    yield _settled(problem, quantity, known)
+    yield _settled(problem, quantity, known, Wells(wells, goal=math.inf) if several else None)
 
 # %% ../../nbs/06_finite/09_averages.ipynb #9b26ffc8
 @np.errstate(all="ignore")

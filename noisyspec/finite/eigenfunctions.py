@@ -155,11 +155,11 @@ def _over_wells(problem: Problem, wells: Array, unit: tuple[float, float]) -> tu
     """The density, and its greatest error relative to its peak."""
     probes: list[Array] = []
 
-    def job(mixture: Mixture) -> tuple[Array, float]:
+    def job(mixture: Mixture) -> tuple[Array, float, Array]:
         if not probes:
             probes.append(np.unique([*mixture.chain.x, *mixture.chain.low, *shelves(problem)]))
         heights = _of_mixture(mixture, unit)(probes[0])[0]
-        return heights, float(heights.max())
+        return heights, float(heights.max()), np.zeros(2)
 
     found = over_wells(problem, wells, job)
     density = _with_errors(_of_mixture(found.source, unit), probes[0], 2 * found.errors)

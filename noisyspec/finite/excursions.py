@@ -6,8 +6,10 @@
 __all__ = []
 
 # %% ../../nbs/06_finite/10_excursions.ipynb #2a22598e
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, cast
 
 import numpy as np
@@ -18,10 +20,12 @@ from noisyspec.finite.draws import Draws, Parts
 from noisyspec.finite.extents import PLATEAU
 from noisyspec.finite.galerkin import MAX_PANELS, chunks
 from noisyspec.finite.walks import NODES, SAMPLES, links, with_edges
+from noisyspec.model.maps import WIDE
+from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
 from noisyspec.numerics.gauss import divided, legendre_transform, panel_rule
 from noisyspec.numerics.graphs import least_costs
-from noisyspec.numerics.linear import Elimination, pinned_solver, scaled_solver
+from noisyspec.numerics.linear import Elimination, pinned_solver, scaled_solver, unpivoted
 from noisyspec.numerics.operators import BlockMatrix
 from noisyspec.numerics.refinement import MOST_FLOATS, RESOLVED
 
@@ -53,6 +57,16 @@ def _log_chances(draws: Draws, parts: Parts) -> Array:
     return np.asarray(tails[0] + np.log1p(-np.exp(np.fmin(tails[1] - tails[0], 0))))
 
 # %% ../../nbs/06_finite/10_excursions.ipynb #48281458
+def _monotone(y: Array, xi: Array) -> Iterator[tuple[Array, Array]]:
+    """The steps y of each stretch in rising order, and their draws."""
+    y, xi = y[~np.isnan(y)], xi[~np.isnan(y)]
+    moves = np.flatnonzero(y[1:] != y[:-1])
+    turns = moves[1:][np.diff(y[moves + 1] > y[moves])]
+    for first, last in pairwise([0, *turns, len(y) - 1] if len(y) else []):
+        way = 1 if y[first] <= y[last] else -1
+        yield y[first : last + 1][::way], xi[first : last + 1][::way]
+
+# %% ../../nbs/06_finite/10_excursions.ipynb #44f1f7b3
 def _cheapest(costs: Array, starts: Any) -> Array:
     """The least cost from each start to each node, given the cost of each single step."""
     rows, columns = np.nonzero(costs < np.inf)
@@ -64,6 +78,7 @@ class Landscape:
 
     `climb[w]` is the cost from well w to each node. `fall[v]` is that from each node to well v or, last, the outside.
     `void` is the cost from each well of a step that has no value.
+    `further` is how much higher than usual the sides of each well are kept, for a question about rare places.
     """
 
     def __init__(self, problem: Problem, wells: Array, bounds: Interval) -> None:
@@ -90,6 +105,7 @@ class Landscape:
         homes = self.cell(wells)
         self.climb, self.fall = _cheapest(self.costs, homes), _cheapest(self.costs.T, [*homes, count])
         self.barriers = self.climb[:, [*homes, count]]
+        self.further = np.zeros(len(wells))
         self.void = (self.climb[:, out.point] + costs).min(axis=1, where=np.isnan(out.y), initial=np.inf)
 
     def kicks(self, x: Array) -> Array:
@@ -103,6 +119,7 @@ class Landscape:
     def _single_steps(self) -> Array:
         """The cost of a step between two cells. The draw is read from a table of the steps from the first.
 
+        Of two draws that lead to one place, the nearer to the middle counts.
         A step that is just too long for bounded noise is allowed, as the grid is rough.
         """
         problem, grid = self.problem, self.draws.grid
@@ -112,15 +129,10 @@ class Landscape:
         names = np.array([sign * self.x + shift for sign, shift in copies])
         draws, slack = np.full((len(self.x), *names.shape), np.nan), 2 * np.diff(self.edges)
         for row, y in zip(draws, table):
-            y, own = y[~np.isnan(y)], xi[~np.isnan(y)]
-            if len(y) and y[0] > y[-1]:
-                y, own = y[::-1], own[::-1]
-            if np.any(y[1:] < y[:-1]):  # two draws lead to one place
-                raise Unsuited
-            if len(y):
-                row[:] = np.where(
-                    (names > y[0] - slack) & (names < y[-1] + slack), np.interp(names, y, own), np.nan
-                )
+            for ends, own in _monotone(y, xi):
+                new = np.interp(names, ends, own)
+                nearer = ~(np.abs(row - problem.middle) < np.abs(new - problem.middle))
+                np.copyto(row, new, where=nearer & (names > ends[0] - slack) & (names < ends[-1] + slack))
         found, known = np.full(draws.shape, np.inf), ~np.isnan(draws)
         found[known] = self.peak - problem.noise.logpdf(draws[known])
         return np.asarray(found.min(axis=1))
@@ -130,7 +142,8 @@ class Landscape:
         if np.isfinite(self.problem.noise.support).any():  # polynomials need nodes past a sharp edge too
             return np.ones(len(self.x), dtype=bool)
         detours = self.climb[:, None] + self.fall - self.barriers[:, :, None]
-        return np.asarray(((self.climb <= depth).any(axis=0) | (detours <= depth).any(axis=(0, 1)))[:-1])
+        floors = self.climb <= depth + self.further[:, None]
+        return np.asarray((floors.any(axis=0) | (detours <= depth).any(axis=(0, 1)))[:-1])
 
     def steps(self, depth: float) -> Array:
         """Whether the step between two points is an ordinary one, or nearly the cheapest way to the second."""
@@ -138,6 +151,31 @@ class Landscape:
         for climb in self.climb[:, :-1]:
             used |= costs + climb[:, None] - climb <= depth
         return used
+
+    def mean_at(self, observable: Observable, x: Array, nodes: int = NODES) -> Array:
+        """The observable at each point. If it holds the draw, this is its mean by a rule with so many nodes."""
+        if not observable.equation:
+            return np.asarray(observable(x))
+        parts = self.draws.parts(x, np.array(self.bounds))
+        span, xi, chances = self.draws.rule(parts.low, parts.high, nodes)
+        values = np.where(
+            chances > TINY, chances * self.problem.sample(observable, parts.x[span, None], xi), 0
+        )
+        return np.bincount(parts.point[span], values.sum(axis=1), len(x))
+
+    def seek(self, worth: Callable[[Array], Array], shares: Array, depth: float) -> Array:
+        """Keep the places that add to the mean of `worth`, given the logarithm of the share of each well.
+
+        Returns about what the two end cells add. They stand for any rise of `worth` beyond them too.
+        """
+        (a, b), problem = self.bounds, self.problem
+        breaks = problem.breaks(*np.clip([a - WIDE * (b - a), b + WIDE * (b - a)], *problem.boundary.limits))
+        x = np.concatenate([self.x, breaks, breaks - RESOLVED * self.least, breaks + RESOLVED * self.least])
+        cells, sizes = self.cell(x), np.nan_to_num(worth(x), posinf=0)
+        gains = shares[:, None] - self.climb[:, cells] + np.log(sizes)
+        heights = np.where(gains > gains.max() - depth / 2, self.climb[:, cells], 0).max(axis=1)
+        self.further = np.maximum(self.further, heights - depth)
+        return np.exp([gains[:, cells == end].max() for end in (0, len(self.x) - 1)])
 
     def fate(self, x: float) -> int:
         """The well into which the orbit of x falls without noise, or -1 if it falls into none."""
@@ -168,6 +206,9 @@ def _panels(land: Landscape, bounds: Interval, span: float, depth: float, least:
     if problem.noise.kinks or len(breaks):
         parts = np.where(np.diff(edges) < least * length, least, 1)
         edges = with_edges(problem, edges, divided(edges[:-1], edges[1:], parts)[1])
+    if land.further.any():  # high on the side of a well, the density falls within a small part of a kick
+        near = np.outer(span * land.kicks(breaks), np.outer([-1, 1], 0.5 ** np.arange(1, 5)))
+        edges = with_edges(problem, edges, (breaks[:, None] + near).ravel())
     edges = with_edges(problem, edges, np.linspace(a, b, 4 + int((b - a) / length)))
     low, high, counted = edges[:-1], edges[1:], np.append(0, np.cumsum(land.matters(depth)))
     floor, ceiling = problem.boundary.unwrapped(a - 4 * length, b + 4 * length)
@@ -181,7 +222,7 @@ def _panels(land: Landscape, bounds: Interval, span: float, depth: float, least:
         rise = np.nan_to_num(np.abs(np.diff(y, axis=1)).sum(axis=1)) * live
         rough = live & _rough(y, widths / kicks)
         for observable in problem.carried:
-            rough |= _rough(observable(x), widths / kicks)
+            rough |= _rough(land.mean_at(observable, x.ravel()).reshape(x.shape), widths / kicks)
         parts = np.clip(np.ceil(np.hypot(rise, widths) / kicks / span), 1 + rough, 4).astype(int)
         parts[widths < FEW_FLOATS * np.maximum(np.abs(low), RESOLVED * length)] = 1
         if parts.max() == 1:
@@ -245,7 +286,8 @@ class Routes:
         edges = np.unique([*self.low[used], *self.high[used], *self.bounds])
         panels = np.searchsorted(self.low, edges[:-1]).clip(max=len(self.low) - 1)
         found = links(draws, edges, NODES, self.x[rows], pairs[:, panels] & (self.low[panels] == edges[:-1]))
-        if (faint := ~found.factors.any(axis=1)).any():  # a rough chance, which refinement will show up
+        faint = np.asarray(~found.factors.any(axis=1))
+        if faint.any():  # a rough chance, which refinement will show up
             found.logs[faint], found.factors[faint] = (
                 _log_chances(draws, found.kept.only(faint))[:, None],
                 1 / NODES,
@@ -288,15 +330,17 @@ def excursions(chain: Routes, well: int, eigenvalue: float = 1.0) -> Excursions:
     """The excursions of a chain from the home of one well."""
     from scipy import sparse
 
-    climb, size = chain.climb[well], len(chain.x)
+    climb, size, further = chain.climb[well], len(chain.x), chain.land.further[well]
     logs = chain.logs + (climb[chain.columns] - climb[chain.rows])
-    used = (logs > 2 * np.log(EPS)) & (logs < np.inf)  # even the least panel has a weight above EPS
+    # Even the least panel has a weight above EPS. The way down from a rare place is scaled by its rarity.
+    used = (logs > 2 * np.log(EPS) - further) & (logs < np.inf)
     entries = chain.signs[used] * np.exp(logs[used]) / eigenvalue
     matrix = sparse.csc_array((entries, (chain.rows[used], chain.columns[used])), shape=(size, size + 1))
     away, start = np.ones(size), np.zeros(size)
     away[chain.homes], start[chain.homes[well]] = 0, 1
     try:
-        solve = scaled_solver((step := matrix[:, :size].tocsr()) * away)
+        onward = (step := matrix[:, :size].tocsr()) * away
+        solve = unpivoted(np.ones(size), onward) if further else scaled_solver(onward)
         visits, arrivals = solve(start, True), solve(matrix[:, [*chain.homes, size]].toarray(), False)
     except RuntimeError:  # a trap without a home
         raise Unsuited from None

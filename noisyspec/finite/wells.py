@@ -17,11 +17,11 @@ import numpy as np
 from noisyspec.core.arithmetic import EPS, HALF_DIGITS, HUGE, SMALL, TINY, UNFELT, Array, Interval
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt
 from noisyspec.finite.excursions import Excursions, Landscape, Routes, excursions
-from noisyspec.finite.extents import SETTLED, Extent, Modes, no_modes, widening
+from noisyspec.finite.extents import ENOUGH, SETTLED, Extent, Modes, no_modes, widening
 from noisyspec.finite.fates import reaches
 from noisyspec.finite.galerkin import MAX_PANELS
 from noisyspec.finite.meshes import check_defined
-from noisyspec.finite.walks import SAMPLES
+from noisyspec.finite.walks import NODES, SAMPLES
 from noisyspec.model.maps import interval_text
 from noisyspec.model.observables import Observable
 from noisyspec.model.problems import Problem
@@ -43,7 +43,11 @@ def _reach(problem: Problem, well: float, bounds: Interval) -> Interval:
     """An interval that holds every point that noise can bring an orbit to from a well, as far as the bounds."""
     if not problem.boundary.period and not problem.reaches_anywhere:
         ends = well, well, False
-        for ends in reaches(problem.within(bounds), well):
+        # With the noise inside the formula, a point that leaves the bounds may well come back elsewhere.
+        walled = replace(
+            problem, boundary=replace(problem.boundary.cut(bounds), kinds=problem.boundary.kinds)
+        )
+        for ends in reaches(problem if problem.inside else walled, well):
             if ends[2]:
                 break
         low, high, closed = ends
@@ -63,7 +67,7 @@ def _open_routes(problem: Problem, wells: Array, bounds: tuple[float, float]) ->
         spans = side * np.minimum(side * spans, side * wall)
     routes = (spans[:, :1] <= wells) & (wells <= spans[:, 1:])
     leaks = (spans[:, 0] < bounds[0]) | (spans[:, 1] > bounds[1])
-    if problem.inside and not routes.all():  # a point that leaves the bounds may well come back
+    if problem.inside and not routes.all(axis=0).any():  # a trap need not be bounded, as with a factor
         raise Unsuited
     traps = [w for w, leak in enumerate(leaks) if not leak and routes[routes[w], w].all()]
     if any(not routes[traps[0], other] for other in traps):
@@ -204,7 +208,8 @@ MAX_WELLS = 24  # each takes a solve of its own
 _SPANS = 5 * 0.73 ** np.arange(-1, 9)  # spreads in a panel: 16 nodes integrate a Gaussian over 5 to rounding
 _DEPTH = 70  # e**-37 is rounding; the rest allows for the grid and the observable
 _WIDEST = 4  # spans of the wells: a margin beyond which no other fate is looked for
-Job = Callable[[Mixture], tuple[Array, float]]  # some numbers, and the size against which their errors count
+# some numbers, the size against which their errors count, and what the two ends of the landscape add to them
+Job = Callable[[Mixture], tuple[Array, float, Array]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -235,21 +240,15 @@ def _bounds(problem: Problem, wells: Array, extent: Extent) -> tuple[Interval, l
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #beb7e987
 def _landscape(problem: Problem, wells: Array, extent: Extent | None = None) -> tuple[Landscape, list[bool]]:
-    arc, drawn = problem.boundary.period and problem.window, any(each.equation for each in problem.carried)
-    if (
-        arc
-        or drawn
-        or problem.weight is not None
-        or not problem.noise.std < math.inf
-        or len(wells) > MAX_WELLS
-    ):
+    arc = problem.boundary.period and problem.window
+    if arc or problem.weight is not None or not problem.noise.std < math.inf or len(wells) > MAX_WELLS:
         raise Unsuited
     bounds, walls = _bounds(problem, wells, extent or _first_margins(problem, wells))
     _open_routes(problem, wells, bounds)  # refuses before any work
     return Landscape(problem, wells, bounds), walls
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #48b45288
-def _tail_power(problem: Problem) -> float:
+def tail_power(problem: Problem) -> float:
     """The reach of the noise grows as this power of the logarithm of a chance: 1/2 if Gaussian, 1 if exponential."""
     near, far = (np.ptp(problem.noise.reach(tail)) for tail in (SMALL, SMALL**2))
     return round(math.log2(far / near), 1)
@@ -257,7 +256,7 @@ def _tail_power(problem: Problem) -> float:
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #f043afff
 def _all_but_closed(problem: Problem, wells: Array, tail: float) -> bool:
     """Whether the tails are exponential, and each kick from a well but the rarest `tail` is followed by a return."""
-    if problem.window or problem.boundary.period or _tail_power(problem) < 1:
+    if problem.window or problem.boundary.period or tail_power(problem) < 1:
         return False
     floors = problem.floors(wells)
     ends = (
@@ -332,7 +331,8 @@ def _lapped(mixture: Mixture) -> float:
     if not problem.boundary.lap:
         return 0.0
     tail = unbounded().exp(np.logaddexp(problem.noise.logcdf(grid[0]), problem.noise.logsf(grid[-1])))
-    return float(4 * tail / min(mixture.chances.sum(axis=1) / mixture.times)) if tail else 0.0
+    rates = mixture.chances.sum(axis=1) / mixture.times
+    return float(4 * tail / min(rate or 1 for rate in rates))
 
 # %% ../../nbs/11_internals/finite/04_wells.ipynb #d458a3ff
 def _chains(land: Landscape, walls: list[bool], job: Job) -> Iterator[Found]:
@@ -344,7 +344,7 @@ def _chains(land: Landscape, walls: list[bool], job: Job) -> Iterator[Found]:
     rough = not quick_chain(land.problem, land.wells)
     goal = land.problem.goal(RESOLVED**3 if rough else SETTLED / 100)
     for turn in range(-(rough and needed == 1), len(_SPANS) - 1):
-        values, size = job(mixture := mixture_of(_chain(land, walls, turn), routes))
+        values, size, ends = job(mixture := mixture_of(_chain(land, walls, turn), routes))
         found.append(values)
         if len(found) > 1:
             rounding = np.abs(job(mixture.nudged())[0] - values) + size * (32 * EPS + 4 * mixture.grain)
@@ -353,7 +353,7 @@ def _chains(land: Landscape, walls: list[bool], job: Job) -> Iterator[Found]:
                 shortfall(moves[-needed:], 4 * rounding + goal * size) if len(found) > needed else math.inf
             )
             change = 2 * moves[-1] + moves[:-1].sum(axis=0) * (missing > 0)
-            error = Error(change, rounding, _lapped(mixture) * size)
+            error = Error(change, rounding, _lapped(mixture) * size + ends @ np.logical_not(walls))
             lost = mixture.rate / (1 + mixture.rate)
             yield Found(values, error, size, land.bounds, lost, shortfall=missing, source=mixture)
 
@@ -372,7 +372,7 @@ def over_wells(problem: Problem, wells: Array, job: Job) -> Found:
         share = found.errors.max() / (found.size + TINY)  # the error includes the effect of keeping less
         share *= (
             share > problem.goal(SETTLED if quick_chain(problem, wells) else RESOLVED**3)
-            and leaving <= _DEPTH
+            and leaving <= _DEPTH + land.further.max()
         )
         return Modes(found.values, found.error, np.full((1, 2), share), extent, len(land.x), source=found)
 
@@ -386,13 +386,23 @@ def over_wells(problem: Problem, wells: Array, job: Job) -> Found:
 def mixture_job(observable: Observable, quantity: Statistic) -> Job:
     """A statistic of an observable."""
 
-    def job(mixture: Mixture) -> tuple[Array, float]:
-        operator, values = Stacked(mixture), observable(mixture.chain.x)
+    def job(mixture: Mixture) -> tuple[Array, float, Array]:
+        operator, land = Stacked(mixture), mixture.chain.land
+        if observable.equation and (quantity.order > 1 or mixture.rate):
+            raise Unsuited
+        values = land.mean_at(observable, operator.x)
+        doubt = np.nan_to_num(np.abs(land.mean_at(observable, operator.x, NODES - 4) - values), posinf=0)
         undefined = ~(np.abs(values) < HUGE)
         check_defined(abs(average(operator, undefined)), "observable")
         values = np.where(undefined, 0, values)
         size, scatter = abs(average(operator, np.abs(values))), Statistic(1)(operator, values).size
-        blur = (size + average(operator, observable.doubt(operator.x)) / EPS) / (8 + mixture.grain / EPS)
+        if undefined.any():  # it may have overflowed
+            check_defined(
+                average(operator, np.abs(values) * (np.abs(values) > HUGE * ENOUGH)) / (size + TINY),
+                "observable",
+            )
+        doubt = doubt if observable.equation else observable.doubt(operator.x)
+        blur = (size + abs(average(operator, doubt)) / EPS) / (8 + mixture.grain / EPS)
         if quantity == Statistic(2):
             values = values + 4 * (EPS * size + mixture.grain * scatter) * mixture.nudges[:, None]
         found = quantity(operator, values)
@@ -402,10 +412,14 @@ def mixture_job(observable: Observable, quantity: Statistic) -> Job:
                 "Pick one attractor with window=(a, b), or raise sigma.",
             )
         square = abs(average(operator, (values - average(operator, values)) ** 2))
+        centre = 0 if quantity.order == 1 else observable(land.wells)[operator.shares.argmax()]
         solving = found.blur / (32 * EPS) if isinstance(quantity, Power) else 0.0
-        return found.values, found.size + solving + blur * (
-            1 if quantity.order == 1 else 2 * (square**0.5 + EPS * size)
+        blur *= 1 if quantity.order == 1 else 2 * (square**0.5 + EPS * size)
+        shares = np.array([unbounded().log(abs(share)) for share in mixture.shares], dtype=float)
+        ends = land.seek(
+            lambda x: np.abs(land.mean_at(observable, x) - centre) ** quantity.order, shares, _DEPTH
         )
+        return found.values, found.size + solving + blur, ends
 
     return job
 
@@ -422,7 +436,7 @@ def _windows(problem: Problem, wells: Array, lasting: bool, spreads: float) -> l
     if (
         not problem.plain
         or problem.push
-        or _tail_power(problem) > 1
+        or tail_power(problem) > 1
         or np.isfinite(problem.noise.support).all()
     ):
         raise Unsuited

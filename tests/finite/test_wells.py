@@ -80,7 +80,7 @@ def test_a_well_whose_share_underflows_still_adds_to_the_variance():
     with np.errstate(all="ignore"):
         land, walls = wells._landscape(problem, problem.wells(-2, 2))
         mixture = wells.mixture_of(wells._chain(land, walls, 1), np.ones((2, 3)))  # one coarse chain
-        (found,), _ = wells.mixture_job(problem.observable, Statistic(2))(mixture)
+        (found,), *_ = wells.mixture_job(problem.observable, Statistic(2))(mixture)
     down, up = stats.norm.logsf(np.array([0.829, 1.171]) / 0.02)
     assert float(min(mixture.shares)) == 0 and found == pytest.approx(8 * np.exp(up - 2 * down), rel=0.02)
 

@@ -90,3 +90,56 @@ def test_the_distribution_of_a_population_with_two_stable_sizes():
 def test_shares_that_do_not_exist_are_refused(equation):
     with pytest.raises(ns.NoisyspecError):
         ns.average(ns.Map(equation, (-1.3, 1.3)), "x", 0.05)
+
+
+@pytest.mark.parametrize("equation", ["sign(x) + 0.001", "sign(x) + 0.001 + sigma*(1 + 0*x)*xi"])
+@pytest.mark.parametrize("low, high", [(1.8, 9), (2.9, 9), (-0.1, 0.2)])
+def test_a_rare_place_on_the_side_of_a_well(equation, low, high):
+    """The density is that of one kick from either floor."""
+    floors = np.array([-0.999, 1.001])
+    shares = special.softmax(-special.log_ndtr(-np.abs(floors) / 0.06))
+    ends = np.abs(np.array([[low], [high]]) - floors) / 0.06
+    exact = shares @ np.ptp(special.ndtr(-ends), axis=0)
+    agree(ns.average(equation, f"(x > {low})*(x < {high})", 0.06), exact)
+
+
+def test_a_shallow_well_counts_with_those_who_pass_the_top_and_turn_back():
+    """The value is from a plain chain on 36 panels."""
+    found = ns.average("3*x**2/(1 + x**2)", "x < 0.4", 0.05, window=(0, np.inf), walls="clip")
+    agree(found, 8.010287097074e-270)
+
+
+def test_an_observable_that_overflows_on_the_side_of_a_well_is_refused():
+    with pytest.raises(ns.NoisyspecError, match="infinite"):
+        ns.average("tanh(2*x) + 0.004", "exp(-100*x)", 0.1)
+
+
+def test_a_step_that_turns_back_is_a_mirror():
+    found = ns.average("abs(2.1*x**2/(1 + x**2) + sigma*xi)", "x", 0.04)
+    x, weights = nodes_of(0, 2.2)
+    step = stats.norm((2.1 * x**2 / (1 + x**2))[:, None], 0.04)
+    agree(found, masses_of((step.pdf(x) + step.pdf(-x)) * weights) @ x)
+
+
+def test_the_lyapunov_exponent_is_the_same_in_the_logarithm():
+    """With noise as a factor, the slope holds the draw."""
+    found = ns.lyapunov("exp(tanh(2*log(x)) + 0.001 + sigma*xi)", 0.07)
+    added = ns.lyapunov("tanh(2*x) + 0.001", 0.07)
+    assert abs(found.value - added.value) <= found.error + added.error < 1e-10
+
+
+def test_kicks_in_one_direction_come_back_from_a_mirror():
+    """From the right, a kick must go to the wall and back past 0."""
+    found = ns.average("sign(x)", "x < 0", 0.03, stats.expon(), window=(-1.1, 1.05), walls="reflect")
+    agree(found, special.expit(-0.1 / 0.03), 1e-8)
+
+
+def test_a_passage_that_goes_one_way():
+    given = "tanh(2*x) + sigma*(1 + 0.01*x)*xi", "x", 0.02, stats.expon()
+    agree(ns.average(*given), ns.average(*given, window=(0, 3)).value)
+
+
+def test_the_cut_does_not_drain_a_well_with_large_kicks():
+    """The left well has about 85% of the time. The kicks vanish between the wells, and no method resolves that."""
+    with pytest.raises(ns.NoisyspecError, match="share"):
+        ns.average("tanh(2*x) + sigma*x*(1 + 0.01*x)*xi", "x", 0.1)
