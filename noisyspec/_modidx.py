@@ -5463,6 +5463,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                        'noisyspec/numerics/swarms.py'),
                                            'noisyspec.numerics.swarms.Swarm.run': ( '11_internals/numerics/swarms.html#swarm.run',
                                                                                     'noisyspec/numerics/swarms.py'),
+                                           'noisyspec.numerics.swarms.Swarm.stagger': ( '11_internals/numerics/swarms.html#swarm.stagger',
+                                                                                        'noisyspec/numerics/swarms.py'),
                                            'noisyspec.numerics.swarms.recorded_run': ( '11_internals/numerics/swarms.html#recorded_run',
                                                                                        'noisyspec/numerics/swarms.py')},
             'noisyspec.numerics.tapered': { 'noisyspec.numerics.tapered.Plan': ( '11_internals/numerics/tapered.html#plan',

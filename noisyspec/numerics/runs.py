@@ -58,7 +58,8 @@ class Run:
 
     def __init__(self, swarm: Swarm, observable: Any, rtol: float | None) -> None:
         self.swarm, self.observable, self.rtol, self.walkers = swarm, observable, rtol, swarm.walkers
-        self.growth, self.limit, self.square, self.product_sway = list[float](), "", 0.0, math.inf
+        self.scale, self.growth, self.limit = 0.0, list[float](), ""
+        self.square, self.product_sway = 0.0, math.inf
 
     @property
     def related(self) -> bool:
@@ -92,7 +93,7 @@ class Run:
         before, begun = self.swarm.growth, self.swarm.steps
         means, units, self.sway = stretch()
         self.growth.append(self.swarm.growth - before)
-        self.length, self.scale = self.swarm.steps - begun, float(np.ravel(units)[order - 1])
+        self.length, self.scale = self.swarm.steps - begun, max(self.scale, float(np.ravel(units)[order - 1]))
         self.check(undefined := not np.all(np.abs(means) < HUGE / 2))
         if undefined:
             raise NoisyspecError(
@@ -129,7 +130,7 @@ class Run:
                 return 2 * size
 
             self.check(True)
-            stuck = found.source.stuck[0] or found.errors[0] > np.ptp(means[0]) > self.scale
+            stuck = found.source.stuck[0] or order == 1 and found.errors[0] > np.ptp(means[0]) > self.scale
             drifts = found.source.drifting[0] and not (self.span or turning(found.values))
             if (stuck or drifts) and found.errors[0] > as_one[0] or math.isinf(skipped):
                 raise self.unmixed(stuck)
@@ -137,7 +138,8 @@ class Run:
             self.rare = UNSEEN / (self.swarm.walkers * self.length * size * len(found.source.blocks))
             answer = read(replace(found, error=found.error + Error(skipped + as_one)))
             unseen = self.unseen(order, self.rare * self.swarm.family * terms)
-            answers.append(answer := replace(answer, error=answer.error + Error(unseen)))
+            centring = (order - 1) * terms * found.errors[0] ** 2
+            answers.append(answer := replace(answer, error=answer.error + Error(unseen + centring)))
             if not self.rtol or (miss := self._miss(answer) / self.rtol) <= 1:
                 return 0
             (more, self.limit), foreseen = needed(size, min(miss, foreseen / size**0.5)), miss * size**0.5
@@ -198,11 +200,10 @@ def strays(trails: Any) -> Array:
 # %% ../../nbs/11_internals/numerics/22_runs.ipynb #ef09de11
 def _sway(paths: Array, unit: float) -> float:
     """That of the products along some centred paths, whose values have this size."""
-    halves = paths.reshape(len(paths), 2, -1)
-    trails = np.stack([unit * halves.sum(axis=2), np.einsum("thw,thw->th", halves, halves)], axis=2)
-    whole, apart = trails.sum(axis=1), trails[:, 0] - trails[:, 1]
-    in_step = np.any(whole.std(axis=0) > 2 * apart.std(axis=0))
-    return float(in_step * strays(whole).sum() / (paths.size / 2))
+    walkers = paths.shape[1]
+    trails = np.transpose([paths.sum(axis=1), np.einsum("tw,tw->t", paths, paths)]) / walkers
+    chance = STANDARD_ERRORS * np.std([paths[-1], paths[-1] ** 2], axis=1) / math.sqrt(walkers)
+    return float((strays(trails) * (trails.std(axis=0) > chance)) @ [unit, 1] / (len(paths) / 2))
 
 # %% ../../nbs/11_internals/numerics/22_runs.ipynb #5e410140
 def jointly(count: int) -> float:
@@ -244,8 +245,8 @@ _UNRESOLVED = 0.2  # of a variance, or of C(0) if that is greater: a greater err
 
 def variance(run: Run) -> Measured:
     """The central-limit variance."""
-    first = run.span or 4
-    steps = 2 ** (max(8 * first, (2 if run.span else 4) * BLOCK) - 1).bit_length()
+    first = run.span // 2 or 4
+    steps = 2 ** (max(8 * run.span, (2 if run.span else 4) * BLOCK) - 1).bit_length()
     reaches = first * 2 ** np.arange((steps // first).bit_length() - 1)
 
     def read(found: Measured) -> Measured:
@@ -263,7 +264,7 @@ def variance(run: Run) -> Measured:
         return Measured(values[n : n + 1].clip(0), Error(totals[n] + run.product_sway))
 
     stretch = _products_of(run, steps, steps - 1, tapers(reaches), np.sqrt(reaches / reaches[1]).clip(1))
-    return run.measure(stretch, 2, read, DOUBLINGS - 1, 2 * first)
+    return run.measure(stretch, 2, read, DOUBLINGS - 1, 4 * first)
 
 # %% ../../nbs/11_internals/numerics/22_runs.ipynb #e479dbdf
 def _quiet_reach(run: Run) -> int:

@@ -87,6 +87,15 @@ class Swarm:
         self.origin = np.arange(walkers)
 
     @np.errstate(all="ignore")
+    def stagger(self, steps: int) -> None:
+        """Move each walker on by a random share of these steps, so that they are no longer in step."""
+        waits, points = self.rng.integers(steps, size=self.walkers), self.points.copy()
+        for n in range(steps):
+            self.move()
+            points[:, waits == n] = self.points[:, waits == n]
+        self.points = points
+
+    @np.errstate(all="ignore")
     def paths(self, steps: int, observable: Any, lag: int) -> Array:
         """The observable's one value [step, walker] along the orbits that last `lag` steps more."""
         found, origins, own = np.empty((steps, self.walkers)), dict[int, Array](), np.arange(self.walkers)

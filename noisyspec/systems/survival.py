@@ -21,8 +21,8 @@ from noisyspec.formulas.expressions import snapped, values_of
 from noisyspec.model.answers import BY_CHANCE, STATISTICAL, Answer
 from noisyspec.model.systems import System
 from noisyspec.model.walls import SIDES, Inside, MovingWalls, by_source, way_out
-from noisyspec.numerics.orbit_means import GROUPS, STANDARD_ERRORS, UNSEEN
-from noisyspec.numerics.refinement import NO_DIGIT, progress
+from noisyspec.numerics.orbit_means import GOAL, GROUPS, STANDARD_ERRORS, UNSEEN
+from noisyspec.numerics.refinement import MOST_FLOATS, NO_DIGIT, progress
 from noisyspec.numerics.runs import MAX_REPEATS, jointly
 from noisyspec.numerics.swarms import FEW, MEMORY, WALKERS, WORK
 from noisyspec.quantities.exits import remainder
@@ -121,26 +121,22 @@ def _lives(swarm: _Walkers, walkers: int, horizon: float, least: float, tally: A
     raise _too_long(n, np.bincount(alive // walkers).max() / walkers)
 
 # %% ../../nbs/08_systems/15_survival.ipynb #d22cc21b
-_MOST = 2**20  # walkers at once
-
-
 def _sample(
     swarm: _Walkers, horizon: float = math.inf, least: float = 0.0, tally: Array | None = None
 ) -> Array:
     """The lifetimes [start, walker], from as many walkers as the work allows."""
-    if swarm.starts * FEW > _MOST:
-        raise NoisyspecError(f"A simulation takes at most {_MOST // FEW} starts.", "Ask for fewer at once.")
     times = _lives(swarm, FEW, look := min(horizon, MEMORY), least)
     lives = np.minimum(times, look).sum(axis=1) / np.maximum(np.isfinite(times).sum(axis=1), 1)
     affordable = WORK / np.minimum(lives, horizon).sum()
     walkers = max(affordable, min(3 * affordable, WALKERS / swarm.starts))  # so few cost little more than one
-    if rtol := swarm.system.rtol:  # the spread of a lifetime is about its mean
-        needed, most = (
-            (1.1 * _errors(2 * swarm.starts) / rtol) ** 2,
-            min(MAX_REPEATS * affordable, _MOST / swarm.starts),
+    walkers = min(walkers, (STANDARD_ERRORS / GOAL) ** 2 / swarm.starts)  # a life's spread is about its mean
+    if rtol := swarm.system.rtol:
+        needed = (1.1 * _errors(2 * swarm.starts) / rtol) ** 2
+        room = MOST_FLOATS / (swarm.starts * (len(swarm.state) + len(swarm.system.draws) + 2))
+        walkers = (
+            max(needed, min(walkers, WALKERS)) if needed <= min(MAX_REPEATS * affordable, room) else walkers
         )
-        walkers = max(needed, min(walkers, WALKERS)) if needed <= most else walkers
-    return _lives(swarm, int(np.clip(walkers, FEW, _MOST / swarm.starts)), horizon, least, tally)
+    return _lives(swarm, max(int(walkers), FEW), horizon, least, tally)
 
 # %% ../../nbs/08_systems/15_survival.ipynb #6b8b1976
 _LONGEST = 64  # lives, which give γ to an eighth

@@ -104,6 +104,8 @@ class _Run(Run):
         if span is None and (remembering or self.related):
             raise self.unmixed(stuck=True)
         self.span, self.remembering = span or 0, remembering
+        if remembering:
+            swarm.stagger(self.block)
 
     def unmixed(self, stuck: bool) -> NoisyspecError:
         require_stationary(self.swarm)

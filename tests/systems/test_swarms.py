@@ -53,6 +53,18 @@ def test_a_start_in_a_very_wide_domain():
     assert abs(found.value + 1.91500800416302) <= found.error < 1e-9  # the root of f(x) = x
 
 
+def test_the_variance_on_two_bands_from_one_start():
+    """The sums of 4096 steps along 20,000 plain orbits give 5.02e-4, to 1%."""
+    found = ns.variance(ns.PlaneMap("1 - 1.1*x**2 + 0.3*y", "x"), "x", start=(0.1, 0.1))
+    assert abs(found.value - 5.02e-4) <= found.error < 6e-5
+
+
+@pytest.mark.parametrize("a", [0.2, 0.9])
+def test_a_stable_cycle_has_no_variance(a):
+    found = ns.variance(ns.PlaneMap(f"1 - {a}*x**2 + 0.3*y", "x"), "x")
+    assert found.value <= found.error < 1e-12
+
+
 def thrice_doubled(found, size):
     return 0 if found.settled or size == 8 else 2 * size
 
