@@ -263,7 +263,7 @@ def variance(run: Run) -> Measured:
             )
         return Measured(values[n : n + 1].clip(0), Error(totals[n] + run.product_sway))
 
-    stretch = _products_of(run, steps, steps - 1, tapers(reaches), np.sqrt(reaches / reaches[1]).clip(1))
+    stretch = _products_of(run, steps, steps - 1, tapers(reaches), np.sqrt(reaches / reaches[2]).clip(1))
     return run.measure(stretch, 2, read, DOUBLINGS - 1, 4 * first)
 
 # %% ../../nbs/11_internals/numerics/22_runs.ipynb #e479dbdf
