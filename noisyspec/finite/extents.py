@@ -108,6 +108,8 @@ def _round_wells(problem: Problem, extent: Extent, throughout: bool = False) -> 
     kicks = np.abs(problem.unit * np.array(problem.noise.reach(EPS)) - problem.push)
     kicks = np.clip(kicks, RARE_KICK * problem.spread, LONGEST_KICK * problem.spread)
     floors = problem.floors(wells)
+    if len(wells) > 1:  # a well whose own kicks passed the cut would be drained unseen
+        kicks *= max(1, problem.spreads(floors).max() / problem.spread)
     left = max(kicks[0], floors.min() - spread_round(problem, floors.min(), kicks[0])[0]) + a - floors.min()
     right = max(kicks[1], spread_round(problem, floors.max(), kicks[1])[1] - floors.max()) + floors.max() - b
     usual = (np.array(extent.margins) > 0) & (np.array(extent.gaps) == 0)

@@ -1,6 +1,7 @@
 """Rare passages between wells, with noise inside the formula and walls that clip or reflect."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -139,7 +140,10 @@ def test_a_passage_that_goes_one_way():
     agree(ns.average(*given), ns.average(*given, window=(0, 3)).value)
 
 
-def test_the_cut_does_not_drain_a_well_with_large_kicks():
+@pytest.mark.parametrize(
+    "call", [partial(ns.average, observable="x"), pytest.param(ns.stationary, marks=pytest.mark.slow)]
+)
+def test_the_cut_does_not_drain_a_well_with_large_kicks(call):
     """The left well has about 85% of the time. The kicks vanish between the wells, and no method resolves that."""
-    with pytest.raises(ns.NoisyspecError, match="share"):
-        ns.average("tanh(2*x) + sigma*x*(1 + 0.01*x)*xi", "x", 0.1)
+    with pytest.raises(ns.NoisyspecError, match="share|mix too slowly"):
+        call("tanh(2*x) + sigma*x*(1 + 0.01*x)*xi", sigma=0.1)
