@@ -153,6 +153,7 @@ def test_sympy_pieces():
     assert abs(found.coefficients[0] - 7 / 12) <= found.errors[0] < 1e-13
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "formula, domain, repels",
     [

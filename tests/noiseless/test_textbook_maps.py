@@ -253,6 +253,7 @@ def test_an_observable_that_is_infinite_on_the_repeller():
     assert abs(found.value + 0.98487435785964) <= found.error < 1e-5
 
 
+@pytest.mark.slow
 def test_the_variance_of_a_narrow_peak():
     found = ns.variance("2*x % 1", "exp(-1e6*(x - 0.3)**2)")
     k, mean = np.arange(1, 20_000), math.sqrt(math.pi) / 1000

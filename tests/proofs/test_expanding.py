@@ -47,6 +47,7 @@ SERIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SERIES)
 def test_series_hold_the_cover_method(name):
     series = ns.weak_noise(SERIES[name], order=10, digits=32)
@@ -120,6 +121,7 @@ def test_closed_forms(name):
     assert_holds(ns.prove(call(), digits=20), exactly(true), 20)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "f",
     [
@@ -151,6 +153,7 @@ def random_problem(rng):
     return pieces, [mpmath.mpf((b - a).numerator) / (b - a).denominator for a, b in spans]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(50))
 def test_random_problems_with_closed_forms(seed):
     pieces, shares = random_problem(random.Random(seed))

@@ -108,6 +108,7 @@ def closed_form(number):
             ).exp()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(50))
 def test_random_problems_with_closed_forms(number):
     balls_at, truth = closed_form(number)

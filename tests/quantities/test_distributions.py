@@ -434,6 +434,7 @@ def test_a_floor_has_its_atom_wherever_it_is(floor):
     holds(law, "pmf", floor, 35 / 128)  # the chance that a fair walk stays below its start
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("f", "sigma", "noise"),
     [("2.996*sin(x) + 0.002", 0.027, "gaussian"), ("2.8*sin(x) + 0.01", 0.03, "laplace")],
@@ -445,6 +446,7 @@ def test_the_shares_of_two_chaotic_attractors(f, sigma, noise):
     assert abs(law.sf(SEVERAL)[0] - share.value) <= law.sf_error(SEVERAL)[0] + share.error < 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lever", "noise"), [(0, NORMAL), (0, stats.norm(0.5)), (1, NORMAL)])
 def test_only_an_even_step_with_even_noise_takes_half_of_the_draws(lever, noise):
     model = ns.Model(f"x' = 0.04 + (0.06*z**2*(1 + {lever}*(z < 0)) + 0.8)*x", z=noise)

@@ -112,6 +112,7 @@ def test_variables_that_leave_together_share_the_step():
     holds(exits["lower"], q * (1 - p / 2) / (p + q - p * q), 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "window, start",
     [((-3, 4), 0), (("-4 + t/5", "4 - t/5"), 0), ((-3, "4 + sin(t)"), stats.norm(0, 0.3)), ((-2, inf), 0)],
@@ -284,6 +285,7 @@ def test_a_sweep_has_the_exits():
     assert np.allclose(found.values("exit_upper"), [0.2, 0.3])
 
 
+@pytest.mark.slow
 def test_the_command_line(capsys):
     words = [
         "lifetime",

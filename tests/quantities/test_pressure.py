@@ -126,6 +126,7 @@ def test_digits():
         assert covers(ns.rate_function(SKEW, "df < 0", 0.8, digits=25), rate, 1e-25)
 
 
+@pytest.mark.slow
 def test_a_rate_function_up_to_its_ends():
     values = [0, 0.1, 0.5, 1]
     assert covers(ns.rate_function(DOUBLING, "x", values), [coin(a, 0.5) for a in values])
