@@ -254,14 +254,21 @@ def dimension(
             escape = -growth(Tilt(), digits) if found.lost() else Estimate(0, 0)
             size = formulas.information([*map(Estimate, found.values, found.errors)], escape, digits)
             return Estimate(_number(1, digits) * size.value, size.error, digits)
+
+        def filled() -> Estimate | None:
+            """The dimension falls as q grows, and on the line it is at most 1."""
+            return first if 0 <= q < 1 and (first := compute(1, digits)).value == 1 else None
+
         try:
             growth = repeller()(bool(q))
-        except NeedsRepeller:  # the dimension falls as q grows, and on the line it is at most 1
-            if 0 <= q < 1 and (first := compute(1, digits)).value == 1:
-                return first
-            raise
+        except NeedsRepeller:
+            if (whole := filled()) is None:
+                raise
+            return whole
         if start is not None:
-            raise NoisyspecError("start= picks an attractor, whose dimension is found only for q=1.")
+            if (whole := filled()) is None:
+                raise NoisyspecError("start= picks an attractor, whose dimension is found only for q=1.")
+            return whole
         total = sum(formulas.mass_exponent(growth, q, each, digits) for each in _directions(growth)) / (q - 1)
         sources.append(growth.source)
         vanishes = not total.value > total.error

@@ -666,9 +666,12 @@ def _sampled(operator: Collocation, observable: Observable, order: int) -> tuple
     beyond = weights @ (outermost * np.abs(ar.floats(values)) ** order) / (float(size) + TINY) ** (order - 1)
     if not float(doubt) + beyond <= NO_DIGIT * float(size):
         raise NoisyspecError(
-            f"The observable is too singular to have a {('mean', 'variance')[order - 1]}.",
+            f"The observable is too singular for a {('mean', 'variance')[order - 1]} that can be resolved.",
             "Use a milder one.",
         )
+    # Within a rounding, a pole |x|**-p holds the share eps**(1 - p): 1 / (1 - p) times what is seen to move.
+    if doubt > 0:
+        doubt *= max(1, round(ar.bits / float(ar.log2(size) - ar.log2(doubt))))
     if order == 2 and samples.x is not operator.steps.x:  # a mean takes no step with the weight
         values = np.append(finite(operator.steps.values(observable)), values)
     return values, size, doubt

@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ from noisyspec.quantities.lifetimes import LONGEST, moments, spread_of
 from noisyspec.quantities.operators import Chain, Reading
 from noisyspec.quantities.statistics import Statistic
 from noisyspec.systems.axes import Panels
-from noisyspec.systems.grids import Rows, cliffs, home, walled_by
+from noisyspec.systems.grids import Resolution, Rows, cliffs, home, walled_by
 from noisyspec.systems.ladder import climbed
 from noisyspec.systems.questions import (
     delayed,
@@ -41,7 +42,7 @@ from noisyspec.systems.questions import (
     predicted,
     require_digits,
 )
-from noisyspec.systems.scouting import scouted
+from noisyspec.systems.scouting import reachable, scouted
 from noisyspec.systems.solves import Grid
 from noisyspec.systems.swarms import Step, absorbing, first_state, reduced
 
@@ -159,17 +160,38 @@ def _stays_inside(system: System) -> bool:
         [[values_of(e.derivative(k), {}) for k in (*system.steps, *system.draws)] for e in steps]
     )
     ends, limits = (
-        np.array([law.support for law in system.draws.values()]),
+        np.reshape([law.support for law in system.draws.values()], (-1, 2)),
         np.array([lines[k].limits for k in system.steps]),
     )
     middles, (a, b) = dict(zip(system.draws, ends.mean(axis=1))), np.hsplit(slopes, [len(steps)])
     x, pushes, reach = np.array([starts[name] for name in system.steps]), b * np.ptp(ends, axis=1) / 2, 0.0
+    longest = 0 * x
     for _ in range(MAX_RUNGS):
         before, x = x, rows_of(steps, dict(zip(system.steps, x)) | middles, x.shape[1])
         reach, pushes = reach + np.abs(pushes).sum(axis=1, keepdims=True), a @ pushes
         if not np.all((limits[:, :1] <= x - reach) & (x + reach <= limits[:, 1:])):
             return False
-        if np.all(np.abs(x - before) + np.abs(pushes).sum(axis=1, keepdims=True) <= FEW_FLOATS * reach):
+        longest = np.maximum(longest, stride := np.abs(x - before))
+        if np.all(stride + np.abs(pushes).sum(axis=1, keepdims=True) <= FEW_FLOATS * (reach + longest)):
+            return True
+    return False
+
+# %% ../../nbs/11_internals/systems/20_lifetimes.ipynb #dcd610df
+def _is_closed(system: System, resolution: Resolution) -> bool:
+    """Whether a box that holds the grid and lies within the walls holds all the steps from it."""
+    if not any(isinstance(axis, Panels) for axis in resolution.axes.values()):
+        return True  # the nodes are all the states
+    names = [name for name in system.steps if home(system, name) == name]
+    ends, limits = np.array(
+        [(resolution.axes[k].ends, resolution.axes[k].limits) for k in names], float
+    ).swapaxes(0, 1)
+    everywhere = dict.fromkeys(names, (-math.inf, math.inf))
+    for to_walls, outwards in product((False, True), repeat=2):
+        box = np.where(
+            np.isinf(limits), ends + outwards * np.diff(ends) * [-1, 1], limits if to_walls else ends
+        )
+        found = reachable(system, dict(zip(names, map(tuple, box))), everywhere, resolution.rule.tail)
+        if np.all(np.abs([*found.values()] - box) <= FEW_FLOATS * np.abs(box).max(axis=1, keepdims=True)):
             return True
     return False
 
@@ -190,7 +212,8 @@ def _never_lost(problem: System, walls: MovingWalls | None, law: Inside | None) 
         return False
     grid = Grid(part, first_grid(part, True))
     missing = any(each.any() for each in grid.rows.misses.values())
-    return not (grid.losses.any() or GridPassage(grid, law).first[:, -1].any() or missing)
+    lost = grid.losses.any() or GridPassage(grid, law).first[:, -1].any()
+    return not (lost or missing) and _is_closed(part, grid.resolution)
 
 # %% ../../nbs/11_internals/systems/20_lifetimes.ipynb #710f5fd8
 @np.errstate(all="ignore")

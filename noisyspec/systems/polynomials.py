@@ -16,7 +16,7 @@ import numpy as np
 
 from noisyspec.core.arithmetic import EPS, GOLDEN, HALF_DIGITS, HUGE, ROUNDED, SHARP, TINY, UNFELT, Array
 from noisyspec.core.errors import NoisyspecError, Unsuited, attempt, check_integer
-from noisyspec.formulas.expressions import Expr, degree, evaluate, rounding
+from noisyspec.formulas.expressions import Expr, degree, evaluate, renamed, resolve, rounding
 from noisyspec.model.answers import Answer
 from noisyspec.model.noise import Noise
 from noisyspec.numerics.gauss import panel_rule
@@ -37,7 +37,7 @@ from noisyspec.systems.answers import MAX_PLANE_EIGENVALUES, resolved_eigenvalue
 from noisyspec.systems.boxes import landmarks_of
 from noisyspec.systems.draws import Cut, Pieces, own_cuts, rule_of
 from noisyspec.systems.operators import PlaneProblem, depth_for
-from noisyspec.systems.statistics import check_observable, fibonacci_lattice
+from noisyspec.systems.statistics import bump_height, check_observable, fibonacci_lattice
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #877087ff
 @dataclass(frozen=True)
@@ -443,10 +443,29 @@ def _sees_wells(operator: Polynomials) -> bool:
     return bool(inside and np.abs(true - own).max() < allowed)
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #5770d347
+def _hidden(observable: Expr, frame: Frame) -> float:
+    """The height of a bump that may lie between the nodes of the lattice, on any smooth piece of the observable."""
+    end = Noise().reach(UNFELT**2)[1]
+    gaps = 2 * np.diag([end if frame.family.kind == "gaussian" else 1, end]) / math.sqrt(end / RESOLVED)
+    steps, turns = np.transpose(frame.back(*gaps)) - frame.centre, 2 * np.pi * GOLDEN * np.arange(1, 22)
+    usual = dict(zip("xy", frame.back(np.cos(turns), np.sin(turns))))
+    own = (
+        renamed(observable, lambda name: Expr("name", (), "y" if name == "x" else "x"))
+        if frame.first
+        else observable
+    )
+    edges = np.array(
+        [min(frame.breaks) - 1, *frame.breaks, max(frame.breaks) + 1] if frame.breaks else [0, 0]
+    )
+    return max(
+        bump_height(resolve(own, x), usual, "xy", lambda *_: steps) for x in (edges[:-1] + edges[1:]) / 2
+    )
+
+# %% ../../nbs/08_systems/07_thin_densities.ipynb #61f957b6
 def _between(operator: Polynomials, function: Callable[[Array], Array]) -> Array:
     """How much the Gauss rule may miss of the mean of a function of the points. A density may exceed the weight."""
     frame, end = operator.frame, Noise().reach(UNFELT**2)[1]
-    lattice = fibonacci_lattice(end / RESOLVED).T  # whose nodes are two steps of the search for bumps apart
+    lattice = fibonacci_lattice(end / RESOLVED).T
     s, t = 2 * (lattice + GOLDEN / lattice.shape[1]) - 1
     s, t = s * (end if frame.family.kind == "gaussian" else 1), t * end
     weights = frame.family.weight(s) * Family("gaussian").weight(t)
@@ -543,7 +562,7 @@ def _broken(problem: PlaneProblem, frame: Frame) -> Frame:
     return replace(frame, breaks=tuple(breaks))
 
 # %% ../../nbs/08_systems/07_thin_densities.ipynb #b27da250
-def _statistic(observable: Expr, quantity: Statistic, operator: Polynomials) -> list[Reading]:
+def _statistic(observable: Expr, hidden: float, quantity: Statistic, operator: Polynomials) -> list[Reading]:
     values, weights = evaluate(observable, *operator.x), operator.weights
     centred = values - weights @ values
     missed = (
@@ -561,6 +580,7 @@ def _statistic(observable: Expr, quantity: Statistic, operator: Polynomials) -> 
     far = 2 * np.abs(centred).max() ** quantity.order * steps  # on the way out, and on the way back
     blur, unseen = missed * found.size + operator.lost * far, min(operator.lost, ROUNDED / 8) * far
     blur += _unseen_push(operator) * found.size / operator.gap
+    blur += hidden / 4 * (hidden + 2 * math.sqrt(weights @ centred**2)) ** (quantity.order - 1) * steps * rate
     if not frame.breaks:
         bumps = _between(operator, lambda x: (evaluate(observable, *x) - weights @ values) ** quantity.order)
         blur += float(bumps) * steps * rate
@@ -607,7 +627,8 @@ def polynomial_statistic(problem: PlaneProblem, quantity: Statistic) -> Answer:
     check_observable(
         problem, quantity.order, frame.ordered(frame.centre), _tail_scales(problem, frame), steps
     )
-    found = _climbed(problem, frame, partial(_statistic, observable, quantity), _MOST_TERMS / (1 + rough))
+    read = partial(_statistic, observable, _hidden(observable, frame), quantity)
+    found = _climbed(problem, frame, read, _MOST_TERMS / (1 + rough))
     if len(found.values) < quantity.count:
         raise Unsuited
     return _answer(problem, frame, found, scale=float(found.source.max()))

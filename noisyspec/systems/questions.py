@@ -153,6 +153,11 @@ def _lost(grid: Grid) -> float:
     return share if share > 1e3 * FEW_FLOATS or not grid.resolution.leaks else 0.0
 
 # %% ../../nbs/11_internals/systems/13_questions.ipynb #5e0a897c
+def _least_gap(axis: Panels, x: Array) -> Array:
+    """About a quarter of the distance between the nodes around each point."""
+    return np.asarray(np.diff(axis.edges)[axis.cells(x)] / axis.terms / 4)
+
+# %% ../../nbs/11_internals/systems/13_questions.ipynb #ddb814c5
 def grid_statistic(problem: System, quantity: Statistic) -> Answer:
     """A mean, a variance or covariances."""
     if problem.weight is not None:
@@ -173,7 +178,7 @@ def grid_statistic(problem: System, quantity: Statistic) -> Answer:
     require_digits(found, "The mean" if quantity.order == 1 else "The variance")
     require_one_attractor(grid := found.source[0], cloud)
     axes = {name: axis for name, axis in grid.rows.axes.items() if isinstance(axis, Panels)}
-    steps = {name: np.diff(np.unique(axis.edges)).min() / axis.terms / 4 for name, axis in axes.items()}
+    steps = {name: partial(_least_gap, axis) for name, axis in axes.items()}
     require_no_bump(observable, {k: x[:: 1 + len(x) // 20] for k, x in cloud.named.items()}, steps)
     require_reached(grid, cloud)
     lost, size = _lost(grid), float(found.source[1].max())

@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/08_systems/07_statistics.ipynb #bf1715be
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -17,25 +17,30 @@ from noisyspec.core.arithmetic import EPS, GOLDEN, HALF_DIGITS, HUGE, TINY, Arra
 from noisyspec.core.errors import NoisyspecError, Unsuited
 from noisyspec.formulas.equations import depends
 from noisyspec.formulas.expressions import ZERO, Expr, degree, evaluate, rounding, values_of
-from noisyspec.numerics.refinement import AT_ONCE, MAX_HALVINGS, NO_DIGIT, RESOLVED, Measured
+from noisyspec.numerics.refinement import AT_ONCE, MAX_HALVINGS, NO_DIGIT, RESOLVED, SOUND, Measured
 from noisyspec.quantities.operators import Mode, Operator, Reading
 from noisyspec.quantities.statistics import Statistic
 from noisyspec.systems.boxes import hull_of
 from noisyspec.systems.operators import PlaneGrid, PlaneProblem, Solved, plane_reading
 
 # %% ../../nbs/08_systems/07_statistics.ipynb #cdd66742
-def require_no_bump(observable: Expr, usual: Mapping[str, Array], steps: Mapping[str, float]) -> None:
-    """Give way if the observable has a bump that these steps pass over, among some usual values of its names."""
-    if not steps or observable.fold(degree) < math.inf:
-        return
-    first = np.array([usual[name] for name in steps])
+def bump_height(
+    observable: Expr, usual: Mapping[str, Array], names: Sequence[str], steps: Callable[..., Any]
+) -> float:
+    """The height of the greatest bump that is passed over, among some usual values of the observable's names.
+
+    From the values of the other `names`, `steps` gives how each of them moves in each direction.
+    """
+    if not names or observable.fold(degree) < math.inf:
+        return 0.0
+    first = np.array([usual[name] for name in names])
 
     def at(expr: Expr, points: Array) -> Array:
-        return np.asarray(values_of(expr, {**usual, **dict(zip(steps, points))}) + 0 * points[0])
+        return np.asarray(values_of(expr, {**usual, **dict(zip(names, points))}) + 0 * points[0])
 
     found = [points := np.stack([first, first], axis=1)]  # the second set begins where the last zeros were
     for part in (node for node, _ in observable.steps if node.op in ("name", "add", "sub")):
-        points, slopes = np.stack([first, points[:, 1]], axis=1), [part.derivative(name) for name in steps]
+        points, slopes = np.stack([first, points[:, 1]], axis=1), [part.derivative(name) for name in names]
         for _ in range(MAX_HALVINGS * (part is not observable)):
             gradient = np.array([at(slope, points) for slope in slopes])
             move = np.nan_to_num(gradient * at(part, points) / (gradient**2).sum(axis=0), posinf=0, neginf=0)
@@ -43,14 +48,31 @@ def require_no_bump(observable: Expr, usual: Mapping[str, Array], steps: Mapping
             if np.all(np.abs(move) <= HALF_DIGITS * np.abs(first).max()):
                 break
         found.append(points)
-    for step in np.diag([*steps.values()]):
-        row = at(observable, np.hstack(found)[:, None] + np.outer(step, np.arange(-3, 4))[..., None, None])
-        before, own, after = np.diff(row, 4, axis=0)
-        if np.any(
-            (np.maximum(before / own, after / own) < -0.6)
-            & (np.abs(own) > HALF_DIGITS * np.abs(row).max(axis=0))
-        ):
-            raise Unsuited("The observable has a bump that is too narrow for a grid.", "Use simulate.")
+    places, height = np.hstack(found), 0.0
+    for step in steps(*places):
+        strides = np.multiply.outer(
+            np.outer([1, RESOLVED, SOUND], np.arange(-3, 4)).T, np.ones(places.shape[1:])
+        )
+        row = at(observable, np.array([x + move * strides for x, move in zip(places, step)]))
+        before, own, after = np.diff(row, 4, axis=0)  # each for the step and for two far shorter ones
+        stands_out = np.maximum(before / own, after / own) < -0.6
+        cusp = stands_out[2] & (np.abs(own[1] / own[0] - 1) > NO_DIGIT)
+        bump = stands_out[0] & ~cusp & (np.abs(own[0]) > HALF_DIGITS * np.abs(row[:, 0]).max(axis=0))
+        height = max(height, np.abs(own[0][bump]).max(initial=0) / 4)
+    return height
+
+# %% ../../nbs/08_systems/07_statistics.ipynb #f9de073c
+def require_no_bump(
+    observable: Expr, usual: Mapping[str, Array], steps: Mapping[str, Callable[[Array], Any]]
+) -> None:
+    """Give way if there is a bump along some variable, whose step is a function of its value."""
+
+    def along_axes(*places: Array) -> Array:
+        own = [step(x) + 0 * x for step, x in zip(steps.values(), places)]
+        return np.asarray(np.eye(len(steps))[..., None, None] * np.array(own))
+
+    if bump_height(observable, usual, [*steps], along_axes):
+        raise Unsuited("The observable has a bump that is too narrow for a grid.", "Use simulate.")
 
 # %% ../../nbs/08_systems/07_statistics.ipynb #aafed805
 def masses_and_floors(grid: PlaneGrid) -> tuple[Array, Array]:
@@ -110,7 +132,7 @@ def check_observable(problem: PlaneProblem, order: int, centre: Array, spreads: 
             "tails of the noise are too heavy for it.",
             "Ask for one that grows more slowly.",
         )
-    require_no_bump(observable, dict(zip("xy", rim)), dict(zip("xy", steps)))
+    require_no_bump(observable, dict(zip("xy", rim)), {"x": lambda x: steps[0], "y": lambda y: steps[1]})
 
 # %% ../../nbs/08_systems/07_statistics.ipynb #ede941e0
 def fibonacci_lattice(most: float) -> Array:

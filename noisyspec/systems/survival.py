@@ -170,6 +170,8 @@ def _unseen_share(problem: System) -> float:
     """The share of the mean that rare pushes may add."""
     system, rng = reduced(problem, ()), np.random.default_rng(0)
     step, cases = Step(system, rng), list(product(_pushes(system), (1, 8)))
+    if not cases:
+        return 0.0
     state = first_state(system, np.arange(GROUPS * len(cases)) % count_of(system, None), rng)
     step.strict, first, kept, marks = False, state[: step.size].copy(), np.ones(state.shape[1], bool), []
     for n in range(2 * FEW + 9):

@@ -283,3 +283,9 @@ def test_correlations_to_many_digits(f, observable, exact, method):
     with mpmath.workdps(60):
         assert np.all(np.abs(found.values - [mpmath.mpf(each) for each in exact]) <= found.errors)
     assert found.errors.max() < 1e-22 and found.method == method
+
+
+@pytest.mark.parametrize("p", [0.5, 0.8, 0.9])
+def test_what_a_pole_holds_within_a_rounding(p):
+    found = ns.average("2*min(x, 1 - x)", f"abs(x - 0.3)**-{p}")
+    assert abs(found.value - (0.3 ** (1 - p) + 0.7 ** (1 - p)) / (1 - p)) <= found.error < found.value / 10

@@ -111,6 +111,7 @@ def test_the_information_dimension_of_attractors():
     assert [ns.dimension(f, q=1).value for f in ("3.2*x*(1 - x)", "1.8*min(x, 1 - x)")] == [0, 1]
     assert list(ns.dimension(ULAM, q=[0, 0.5]).values) == [1, 1]  # its density is integrable
     assert ns.dimension("3.9*x*(1 - x)").value == 1
+    assert ns.dimension("1.3*min(x, 1 - x)", start=0.3).value == 1
     with pytest.raises(ns.NoisyspecError, match="expanding repeller"):
         ns.dimension("3.2*x*(1 - x)")
 

@@ -514,3 +514,29 @@ def test_a_lifetime_so_long_that_its_rounding_shows_in_the_residual():
     exact = 1 + steps[-1] @ linalg.solve(np.diag(leaving[:-1]) - steps[:-1], np.ones(len(x) - 1))
     f = ns.Model("x' = 0.3792*tanh(x) - 0.2534*y + v; y' = -0.051*x + 0.5677*y + w", v=v, w=w)
     right(ns.lifetime(f, start={"x": 0, "y": 0}, window={"x": (-2.5, 2.5)}), exact, 1e-4)
+
+
+@pytest.mark.parametrize(
+    "equations, exact",
+    [
+        ("x' = x + 0.001*(1 + y); y' = u", 1000.5 + 2 / 3),  # by Wald's identity and the mean overshoot
+        ("x' = x + 0.001; y' = y/2 + u", 1001),
+    ],
+)
+def test_a_slow_drift_that_takes_no_node_past_the_wall(equations, exact):
+    f, window = ns.Model(equations, u=stats.uniform(-1, 2)), {"x": (-1, 1.0005), "y": (-3, 3)}
+    found = ns.lifetime(f, start={"x": 0, "y": 0}, window=window)
+    assert abs(found.value - exact) <= found.error < 1
+
+
+def test_walls_that_no_draw_moves_a_point_towards():
+    f = ns.Model("x' = x/2 + y/10; y' = y/2; z' = z/2 + u", u=U)
+    assert ns.lifetime(f, start={"x": 0, "y": 1, "z": 0}, window={"x": (-1, 1)}).value == INF
+    found = ns.lifetime(f, start={"x": 0, "y": 16, "z": 0}, window={"x": (-1, 1)})
+    assert abs(found.value - 1) <= found.error < 1e-2
+
+
+def test_a_cusp_is_no_bump():
+    flips = ns.Regimes([1, -1], [[0.9, 0.1], [0.2, 0.8]])
+    f = ns.Model("x' = 0.6*x + 0.8*r*z", z=Z, r=flips)
+    right(ns.average(f, "abs(x)**0.4"), 2**0.2 * math.gamma(0.7) / math.sqrt(math.pi), 1e-4)

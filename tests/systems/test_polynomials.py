@@ -265,3 +265,13 @@ def test_the_density_of_a_delay_on_another_scale():
     found = ns.spectrum(ns.PlaneMap("0.342*x - 0.001192*y", "250*x", kick=(1, 0)), 0.134, 1)
     misses = np.abs(found.density(*points) - stats.multivariate_normal(cov=covariance).pdf(points.T))
     assert np.all(misses <= found.density_error(*points)) and found.density_error(*points).max() < 1e-6
+
+
+@pytest.mark.parametrize("rest", ["x**2/2", "(x > 0)", "(y > 0)"])
+@pytest.mark.parametrize("width", [0.002, 0.005, 0.03])
+def test_a_bump_between_the_nodes_of_the_lattice(rest, width):
+    observable = f"{rest} + 1e-6*exp(-(x - 0.6)**2/(2*{width}**2))"
+    problem = problem_of(ns.PlaneMap("0.6*x", "0.3*y + x"), 0.8, observable=observable)
+    with np.errstate(all="ignore"):
+        found = polynomial_statistic(problem, Statistic(1))
+    agree(found, 0.5 + 1e-6 * width * math.exp(-0.18 / (1 + width**2)) / math.hypot(1, width), 1e-5)
