@@ -449,6 +449,11 @@ def _methods(problem: Problem, wells: Array, quantity: Statistic, known: int) ->
     if not problem.weight and not problem.carried[-1].equation and (p := resting_point(problem)) is not None:
         near = np.clip(p + np.array([0, -1, 1]) * (EPS * abs(p) + TINY), *problem.boundary.limits)
         value, *beside = problem.sample(problem.observable, near)
+        if np.isinf(value):
+            raise NoisyspecError(
+                f"The observable has no finite mean: every orbit tends to x = {p:g}, where it is infinite.",
+                "Use a milder observable, or a window that leaves that out.",
+            )
         if (error := np.abs(beside - value).max() + EPS * abs(value)) <= SETTLED * abs(value) + SMALL:
             values = np.full(quantity.count, value if quantity.order == 1 else 0.0)
             yield Found(values, Error(error**quantity.order), abs(value), problem.core, 0.0)

@@ -10,11 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from noisyspec.core.arithmetic import Interval
+from noisyspec.core.arithmetic import ROUNDED, Interval
 from noisyspec.core.errors import NoisyspecError
 from noisyspec.model.maps import FINEST
 from noisyspec.model.problems import WIDE, Problem
 from noisyspec.model.segments import tolerance
+from noisyspec.numerics.refinement import RESOLVED
 
 # %% ../../nbs/11_internals/model/13_locating.ipynb #d1ca6046
 RARE_KICK = 9  # spreads: a Gaussian kick beyond this has a chance below rounding
@@ -51,6 +52,24 @@ def haunts(problem: Problem) -> tuple[float, float] | None:
     limit = WIDE * (b - a + near)
     return low if a - limit < low < a - 2 * near else a, high if b + 2 * near < high < b + limit else b
 
+# %% ../../nbs/11_internals/model/13_locating.ipynb #8c77aa14
+def _held_on_average(problem: Problem) -> Interval | None:
+    """Some steps to either side of the one place towards which the mean step leads, if there is such a place."""
+    noise, stretches = problem.noise, np.sinh(np.linspace(-4, 4, 161))
+    xi = np.unique(np.clip(problem.middle + np.ptp(problem.bulk) / 2 * stretches, *noise.support))
+    chances = np.diff([0, *noise.cdf((xi[1:] + xi[:-1]) / 2), 1])
+    x = np.sort(np.outer([-1, 1], np.geomspace(ROUNDED**2, ROUNDED**-2, 400)), axis=None)
+    for _ in range(3):
+        moves = np.nan_to_num(problem.step(x[:, None], xi) - x[:, None], posinf=0, neginf=0)
+        means, sizes = moves @ chances, np.abs(moves) @ chances
+        clear = np.flatnonzero(np.abs(means) > ROUNDED * np.abs(x) + RESOLVED * sizes)  # the rule is rough
+        turns = np.flatnonzero(np.diff(means[clear] > 0))
+        if len(turns) != 1 or means[clear[0]] < 0:
+            return None
+        ends = clear[turns[0] + np.arange(2)]
+        x, room = np.linspace(x[ends[0]], x[ends[1]], 100), 3 * sizes[ends].min()
+    return float(x[0] - room), float(x[-1] + room)
+
 # %% ../../nbs/11_internals/model/13_locating.ipynb #3e3baee4
 def _in_window(problem: Problem, window: Interval, found: Interval | None) -> Interval:
     """The part of what was found that lies in the window; or else the window, or some kicks next to its one wall."""
@@ -69,6 +88,8 @@ def located(problem: Problem) -> Problem:
     if not (f.searched or apart) or not (problem.sigma or window):
         return problem
     domain = haunts(problem) if problem.sigma and f.searched else None
+    if domain is None and window is None and problem.inside:
+        domain = _held_on_average(problem)
     if window is not None:
         domain = _in_window(problem, window, domain or (None if problem.boundary.bounded else f.domain))
     elif domain is None:

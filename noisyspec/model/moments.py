@@ -147,7 +147,8 @@ def _chi(mp: Any, n: int, df: Any) -> Any:
 # %% ../../nbs/11_internals/model/08_moments.ipynb #df458d99
 def _truncated_normal(mp: Any, n: int, a: Any, b: Any) -> Any:
     def side(k: int, low: Any, high: Any) -> Any:  # the integral of x**k exp(-x**2/2), where x is positive
-        ends = (max(x, 0) ** 2 / 2 for x in (low, high))
+        far = high > max(low, 0) + k + mp.prec  # such an end changes no digit, and is slow
+        ends = (max(x, 0) ** 2 / 2 for x in (low, mp.inf if far else high))
         return mp.sqrt(2) ** k * mp.gammainc(mp.mpf(k + 1) / 2, *ends) if high > 0 else 0
 
     return (side(n, a, b) + (-1) ** n * side(n, -b, -a)) / (side(0, a, b) + side(0, -b, -a))
@@ -180,7 +181,7 @@ def from_binary(value: Any) -> Fraction:
 
 # %% ../../nbs/11_internals/model/08_moments.ipynb #14a54410
 def to_digits(compute: Callable[[Any], list[Fraction]], digits: int) -> list[Fraction]:
-    """What `compute` finds in a private mpmath context, at a precision that gives `digits` digits."""
+    """The moments that `compute` finds in a private mpmath context, at a precision that gives `digits` digits."""
     import mpmath
 
     def precisions() -> Iterator[Measured]:
@@ -190,7 +191,9 @@ def to_digits(compute: Callable[[Any], list[Fraction]], digits: int) -> list[Fra
             values = np.array(compute(mp), dtype=object)
             if before.ndim:
                 change = np.abs(values - before)
-                yield Measured(values, Error(change), shortfall=sum(change * 10**digits > np.abs(values)))
+                unsettled = sum(change * 10**digits > np.abs(values))
+                cancelled = sum(values[::2] <= 0)  # two precisions that have lost every digit agree on 0
+                yield Measured(values, Error(change), shortfall=unsettled + cancelled)
             before = values
 
     if not (found := refine(precisions(), "digits")).settled:

@@ -178,6 +178,10 @@ class Dynamics:
             stretches, x = np.log(np.abs(self.f.slope(orbit))), float(orbit[-1])
             if cycle := _cycle_of(self.f, orbit, stretches):
                 return cycle
+            if x == orbit[-2] and np.isnan(stretches[-1]):  # as at 0 for x*exp(-1/x), whose slope is 0*inf
+                near = DISTINCT * _length(self.f, x)
+                if (ratio := np.fmin(*np.abs(self.f(x + np.array([-near, near])) - x)) / near) < 1:
+                    return Attractor(orbit[-1:], float(np.log(ratio)), True)
             found = Attractor(orbit[len(orbit) // 4 :], float(np.nanmean(np.clip(stretches, -50, 50))), False)
             if stage >= stages and (found.chaotic or stages == 1):
                 break

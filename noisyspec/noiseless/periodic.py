@@ -71,6 +71,7 @@ def polished(f: Formulas, words: Array, points: Array, ar: Arithmetic = FLOAT) -
     steep, misses = ar.floats(slopes), np.abs(ar.floats((at(f, x) - np.roll(x, -1, axis=0)) / ar.eps))
     roundings = (at(f.derived(rounding), rough) + np.abs(rough * steep)) / 2
     errors, bend = point_errors(steep, misses + roundings + TINY), slope.derived(lambda expr: expr.slope)
+    errors[np.isnan(steep) & (misses == 0) & (len(x) == 1)] = 0  # just where the formula's slope is singular
     slips = errors * np.abs(at(bend, rough)) + at(slope.derived(rounding), rough)
     one = np.ones((1, x.shape[1]))
     before, after = (np.cumprod(np.vstack([one, np.abs(part[:-1])]), axis=0) for part in (steep, steep[::-1]))

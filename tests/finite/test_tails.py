@@ -53,6 +53,10 @@ ALLEE = "x*exp(exp(-3 + 0.5*xi)*(1 - x/500)*(1 - 4/x))"
         ("x - sigma**2*x + sigma*xi", "x**2", 0.5, {}, 4 / 7, 1e-11),
         ("x*exp(sigma*xi) + 1", "x", 1, {"noise": stats.norm(-0.5, 0.3)}, -1 / math.expm1(-0.455), 1e-11),
         ("x - 0.1*x*xi**2 + 1", "x", 1, {"noise": "uniform"}, 10, 1e-11),
+        ("x*(xi < 1) + 1 + 0.1*xi", "x", 1, {}, 1 / NORMAL.sf(1), 1e-11),  # only a rare draw holds it
+        ("x*(xi < 0.99) + 1e-6*xi", "x", 1, {"noise": stats.uniform()}, 5e-5, 1e-10),
+        ("x - 0.5*(x - 1000)*(xi > 1) + xi", "x", 1, {}, 1000, 1e-11),
+        ("x + xi - sign(x)*abs(xi)/2", "x > 0", 1, {}, 0.5, 1e-11),  # no one draw has a fixed point
         (ALLEE, "x", 1, {"start": 2}, 0, 0),
         ("0.2*x + sign(x)", "x", 0.1, {"noise": "uniform", "start": -1}, -1.25, 1e-11),
     ],
@@ -86,6 +90,9 @@ def test_an_event_that_is_rarer_than_any_float():
         (ns.average, "x/2", "exp(x/100)", stats.weibull_min(0.9), "no finite mean.*too heavy"),
         (ns.average, "x/2 + 6", "1/x**2", "gaussian", "no finite mean.*pole at x = 0"),
         (ns.variance, "x/2", "abs(x)**-0.5", "gaussian", "no finite mean square.*pole"),
+        (ns.average, "x*exp(xi - 0.1)", "1/x", "gaussian", "no finite mean.*tends to x = 0"),
+        (ns.average, "x*exp(xi - 0.1)", "log(x)", "gaussian", "no finite mean.*tends to x = 0"),
+        (ns.average, "x + xi**2 - 1", "x", "gaussian", "lingers nowhere"),
     ],
 )
 def test_a_mean_that_does_not_exist_is_refused_for_that_cause(call, f, observable, noise, cause):

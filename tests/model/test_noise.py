@@ -101,6 +101,18 @@ def test_transcendental_moments_to_many_digits():
         assert all(abs(a.numerator / (7 * mpmath.pi**4 / 15) / a.denominator - 1) < 1e-60 for a in found)
 
 
+@pytest.mark.parametrize(
+    "law, mean, square",
+    [
+        (stats.lognorm(1e-40, -1), 5e-81, 1e-80),
+        (stats.zipf(500, -1), 2.0**-500, 2.0**-500),
+        (stats.truncnorm(0, 1e300), math.sqrt(2 / math.pi), 1),
+    ],
+)
+def test_moments_with_an_extreme_shape(law, mean, square):
+    assert [float(a) for a in Noise(law).moments(2)] == pytest.approx([1, mean, square], rel=1e-14, abs=0)
+
+
 def test_discrete_noise_has_moments_and_no_density():
     assert Noise(stats.rv_discrete(values=([-1, 1], [0.5, 0.5]))).moments(4) == [1, 0, 1, 0, 1]
     noise = Noise(stats.skellam(2, 1))

@@ -90,3 +90,9 @@ def test_a_start_on_a_threshold_keeps_its_side(f, start, end, plane):
         ns.average(ns.PlaneMap(f, "y/2"), "x", start=(start, 0)) if plane else ns.average(f, "x", start=start)
     )
     assert abs(found.value - end) <= found.error + 1e-15 < 1e-9
+
+
+@pytest.mark.parametrize("start, end", [(3.99999, 0), (4.00001, 100)])
+def test_extinction_where_the_formula_has_no_slope(start, end):
+    found = ns.average("x*exp(0.5*(1 - x/100)*(1 - 4/x))", "x", start=start)
+    assert abs(found.value - end) <= found.error < 1e-11
