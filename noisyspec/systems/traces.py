@@ -274,6 +274,9 @@ def plane_limit(found: Determinant, index: int = 0) -> tuple[Array, Array]:
     return nu, errors + 2 * np.maximum(moves[-1], moves[-2] * fall) * np.minimum(1, 10 * np.sqrt(fall))
 
 # %% ../../nbs/08_systems/05_traces.ipynb #6ae06d75
+_LONGEST = MAX_PLANE_POINTS.bit_length()  # with two branches, longer cycles are past the limit on points
+
+
 def plane_cumulants(
     f: PlaneMap,
     kicks: Kicks,
@@ -288,8 +291,7 @@ def plane_cumulants(
 
     No more are of use once the last two lengths have changed the eigenvalue by less than the share `goal`.
     """
-    # With two branches, the cycles of one length more are past the limit on points.
-    longest, matrices = length or MAX_PLANE_POINTS.bit_length(), kicks.order > 0 and not cheap
+    longest, matrices = length or _LONGEST, kicks.order > 0 and not cheap
     if contact(f) == "cut" or contact(f) == "edge" and matrices:
         raise Unsuited(
             "A jump or a kink of the map meets the orbits that stay, or comes too close to them. In the plane, "

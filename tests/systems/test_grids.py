@@ -333,7 +333,7 @@ def test_a_repelling_fixed_point_on_a_wall_does_not_hold_the_density():
     tent, shares = random_tent(2.1, 2.3), np.array([1 / 2.1, 1 / 2.3])
     found = ns.spectrum(tent, k=1, window=(0, 1))
     assert abs(found.eigenvalues[0] - shares.sum()) <= found.errors[0] < 2e-3
-    mean = ns.average(tent, "x", window=(0, 1))
+    mean = ns.average(tent, "x", window=(0, 1), rtol=0.015)
     assert abs(mean.value - 0.5) <= mean.error < 1e-2
     exponent = ns.lyapunov(tent, window=(0, 1))
     assert abs(exponent.value + shares @ np.log(shares) / shares.sum()) <= exponent.error < 2e-3
