@@ -487,7 +487,8 @@ def statistic(problem: Problem, quantity: Statistic) -> Answer:
         found = best_of(_methods(problem, wells, quantity, len(wells) if problem.plain else MAX_WELLS))
     except _MoreWells as more:
         found = best_of(_methods(problem, more.args[0], quantity, MAX_WELLS))
-    errors = found.errors + by_luck(problem.goal(0) * np.abs(found.values))
+    # The indicator, which is a bound, guards against luck too. So only a small share of the goal is needed.
+    errors = found.errors + RESOLVED * by_luck(problem.goal(0) * np.abs(found.values))
     answer = Answer(found.values, errors, "quadrature", Kept(problem, found.bounds), lost=lambda: found.lost)
     return replace(
         answer, source=Measured(found.values, found.error), scale=found.size * (quantity.order == 1)
