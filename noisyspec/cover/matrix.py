@@ -108,10 +108,15 @@ def _row_sizes(matrix: Any, size: int) -> Array:
     return FLOAT.log2(image).reshape(-1, size)
 
 # %% ../../nbs/03_cover/03_matrix.ipynb #4689dd00
+# Bits for each order, since the radii are rough and each derivative magnifies their error. Without them,
+# order 160 with 100 digits takes twice as long.
+_CAUTION = 0.2
+
+
 def _slack(cover: Cover, size: int, order: int, bits: int) -> Array:
     """For each row, how many bits it may lose. The last may lose no more than all."""
     gains = math.log2(10) * digits_of_term(cover, order, np.arange(1, max(size - order, 1)))
-    slack = np.append(np.zeros(order + 1), np.cumsum(gains).clip(0))[:size]
+    slack = np.append(np.zeros(order + 1), (np.cumsum(gains) - _CAUTION * order).clip(0))[:size]
     return np.asarray(slack * min(1, bits / (slack[-1] + 1)))
 
 # %% ../../nbs/03_cover/03_matrix.ipynb #747fc177
