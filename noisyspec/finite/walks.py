@@ -313,7 +313,7 @@ def smooth_nodes(problem: Problem) -> int:
     y, room = evaluate(f.pieces[0].expr, a + (b - a) * FINE_SHARES), ROOM * problem.spread
     y = np.minimum(np.maximum(y, a - room), b + room)
     length = max(np.abs(y[1:] - y[:-1]).max() * (len(y) - 1), b - a)  # NaN if the map has a hole
-    nodes = length / problem.spread * math.sqrt(-math.log(UNFELT) / 8) + _SPARE_NODES
+    nodes = length / problem.spread * math.sqrt(-math.log(EPS) / 8) + _SPARE_NODES
     return 2 * math.ceil(nodes / 2) if length <= WHOLE * problem.spread else 0
 
 # %% ../../nbs/06_finite/11_walks.ipynb #0504f40d

@@ -122,7 +122,9 @@ class Determinant(Portable):
         enough = np.maximum(ar.log2(errors), wanted)
         matter = (ar.log2(moves[: self.resolved]) > enough).any(axis=1)
         last = int(np.max(np.flatnonzero(matter), initial=0))
-        falling_fast = (ar.log2(moves[last]) <= (enough + ar.log2(nu)) / 2 + 10).all()
+        # After a move that leaves no digit, a small one may be due to a symmetry, however loose the goal.
+        fast = np.minimum((enough + ar.log2(nu)) / 2 + 10, ar.log2(nu) + math.log2(NO_DIGIT))
+        falling_fast = (ar.log2(moves[last]) <= fast).all()
         if length - last - 1 < self.patience + (not falling_fast) or length < self.least_length():
             return None
         errors = errors + moves[-1] * (len(moves) > last + 1)

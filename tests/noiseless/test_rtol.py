@@ -98,3 +98,10 @@ def test_sharp_values_of_a_chaotic_map_are_still_known_to_be_rough_in_its_parame
         ns.response(ns.lyapunov, "r*x*(1 - x)", r=3.9, wrt="r", rtol=1e-2)
     root = ns.solve(ns.lyapunov, "r*x*(1 - x)", wrt="r", target=0.6, bracket=(3.97, 3.999))
     assert any("other values may meet the target" in note for note in root.notes)
+
+
+def test_a_cumulant_that_a_symmetry_makes_tiny_does_not_end_a_rough_series():
+    f = ns.Map("-2*x + 0.243 + 0.000612*sin(2*pi*x)", (0, 1), periodic=True)
+    asked = dict(order=6, index=1, weight="abs(df)**0.76")
+    found, known = ns.weak_noise(f, **asked, method="cycles", rtol=1e-4), ns.weak_noise(f, **asked, digits=20)
+    assert np.all(np.abs(found.coefficients - known.coefficients.astype(float)) <= found.errors + 1e-15)
