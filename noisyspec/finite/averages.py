@@ -7,10 +7,10 @@ __all__ = []
 
 # %% ../../nbs/06_finite/09_averages.ipynb #2487d674
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -84,7 +84,7 @@ from noisyspec.numerics.refinement import (
     shortfall,
 )
 from noisyspec.quantities.operators import ROUGH, Mode, Operator, Reading
-from noisyspec.quantities.statistics import Statistic, average
+from noisyspec.quantities.statistics import Statistic, average, tally
 from noisyspec.quantities.transport import Power
 
 # %% ../../nbs/06_finite/09_averages.ipynb #c096387d
@@ -136,6 +136,13 @@ class Panels(_Steps):
             r = r + self._solve((self.matrix @ r[0] / nu - r[0])[None], False, HALF_DIGITS)
         self.leading = Mode(nu, r[0], l[0] / (l[0] @ r[0]))
 
+    @cached_property
+    def stays(self) -> Array:
+        """The share of its time that a surviving orbit spends at each node."""
+        (nu, r, l), factors = self.leading, self.factors
+        ahead = factors.arriving(self.spread(l / nu), factors.arrive)
+        return np.asarray(factors.weights * factors.leaving(self.spread(r)) * ahead)
+
     def arrivals(self, mesh: Mesh, extent: Extent) -> Array:
         nu, r, _ = self.leading
         return arrivals(
@@ -149,6 +156,13 @@ class Panels(_Steps):
         if residual < HALF_DIGITS:
             found = found + self._solve((vector - found + step(found) / nu)[None], backward, HALF_DIGITS)[0]
         return np.asarray(found - along * (across @ found))
+
+# %% ../../nbs/06_finite/09_averages.ipynb #223561c8
+@tally.register
+def _by_nodes(operator: Panels, values: Array) -> Callable[[Array], Any]:
+    stepped, r = tally.dispatch(Operator)(operator, values), operator.leading.density
+    at_nodes = values.shape == operator.factors.x.shape  # and not at each draw
+    return lambda rho: np.sum(operator.stays * values) if rho is r and at_nodes else stepped(rho)
 
 # %% ../../nbs/06_finite/09_averages.ipynb #cb5f84c7
 class Exchanging(Panels):

@@ -309,19 +309,27 @@ class Factors:
         """`arrive` and `weights`, with the weight multiplied by `factor`."""
         return self.arrive, self.weights * factor
 
+    def leaving(self, right: Array) -> Array:
+        """A density at the nodes."""
+        return np.asarray(self.leave @ right.reshape(-1, self.leave.shape[2], 1)[self.panel])[:, :, 0]
+
+    def arriving(self, left: Array, arrive: Array) -> Array:
+        """The mean of a function after one step from the nodes."""
+        for stage in self.smoothing, *self.nesting:
+            left = stage @ left
+        return np.asarray(arrive @ left.reshape(-1, arrive.shape[2], 1)[self.cell])[:, :, 0]
+
     def forward(self, factor: Array, right: Array) -> Array:
         """`matrix(factor) @ right`, without the matrix."""
         arrive, weights = self.landing(factor)
-        masses = weights * (self.leave @ right.reshape(-1, self.leave.shape[2], 1)[self.panel])[:, :, 0]
+        masses = weights * self.leaving(right)
         cells = gathered((masses[:, None] @ arrive)[:, 0], self.cell, self._kicks[0].shape[1])
         return np.asarray(self.kicked(cells))
 
     def backward(self, factor: Array, left: Array) -> Array:
         """The same for its transpose."""
-        (arrive, weights), cells = self.landing(factor), left
-        for stage in self.smoothing, *self.nesting:
-            cells = stage @ cells
-        worth = weights * (arrive @ cells.reshape(-1, arrive.shape[2], 1)[self.cell])[:, :, 0]
+        arrive, weights = self.landing(factor)
+        worth = weights * self.arriving(left, arrive)
         return gathered((worth[:, None] @ self.leave)[:, 0], self.panel, len(left))
 
     def sample(self, observable: Observable) -> tuple[Array, Array]:

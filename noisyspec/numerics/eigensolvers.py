@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from noisyspec.core.arithmetic import DISTINCT, EPS, ROUNDED, TINY, Array
+from noisyspec.core.arithmetic import DISTINCT, EPS, FEW_FLOATS, ROUNDED, TINY, Array
 from noisyspec.numerics.operators import TIE, BlockMatrix, by_modulus, factorised, shifted
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #f7953054
@@ -27,6 +27,20 @@ def dense(matrix: Array, count: int) -> tuple[Side, Side]:
     values, left, right = eig(matrix, left=True, check_finite=False)
     order = by_modulus(values)[: 2 * count + 8]
     return (values[order], right[:, order]), (values[order], left[:, order].conj())
+
+# %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #ac36960b
+def dominant(matrix: Array) -> tuple[Side, Side] | None:
+    """The leading eigenvalue with its right and its left vector, from a power up to 2**16, if it stands alone."""
+    power = matrix
+    for _ in range(8):
+        power = np.linalg.matrix_power(power / (np.abs(power).max() + TINY), 4)
+        row, column = np.unravel_index(np.argmax(np.abs(power)), power.shape)
+        left, right = power[row], power[:, column]
+        if np.abs(power * left[column] - np.outer(right, left)).max() < FEW_FLOATS * abs(left[column]) ** 2:
+            left, right = left @ power @ matrix, matrix @ (power @ right)
+            value = np.array([left @ matrix @ right / (left @ right)])
+            return (value, right[:, None] / np.linalg.norm(right)), (value, left[:, None])
+    return None
 
 # %% ../../nbs/11_internals/numerics/04_eigensolvers.ipynb #28462852
 def _ritz(matrix: Any, basis: Array, count: int) -> tuple[Array, Array, float]:

@@ -18,6 +18,7 @@ from noisyspec.numerics.eigensolvers import (
     arnoldi,
     block_iteration,
     dense,
+    dominant,
     falling_eigenvalues,
     rightmost,
 )
@@ -44,6 +45,9 @@ _SLOW = 0.8  # a leading eigenvalue below this may lie to the left of an artefac
 def _both_sides(operator: BlockMatrix, count: int) -> tuple[Side, Side, bool]:
     """The right and the left side, and whether the solver converged."""
     matrix, size = operator.matrix, operator.matrix.shape[0]
+    small = isinstance(matrix, np.ndarray) and (operator.graded or size <= DENSE // 3)
+    if count == 1 and small and (sides := dominant(matrix)):
+        return *sides, True
     if size > 4 * (count + 8):
         if count == 1 and operator.contracting and (sides := rightmost(matrix, _SLOW, operator.masses)):
             return *sides, True
