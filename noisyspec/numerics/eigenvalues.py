@@ -55,7 +55,8 @@ def _both_sides(operator: BlockMatrix, count: int) -> tuple[Side, Side, bool]:
         faint = operator.graded and abs(right[0][count - 1]) < LOCATED * abs(right[0][0])
         if done and not faint and (mirrored := block_iteration(matrix.T, count))[1]:
             return right, mirrored[0], True
-        if size > DENSE + 16 * count and not faint:
+        least = DENSE * (1.5 if count > 1 else 1)  # Arnoldi's method is slow to part a cloud of later ones
+        if size > min(max(30 * count, least), 4 * DENSE) and not faint:
             if (first := arnoldi(matrix, count)) and (second := arnoldi(matrix.T, count)):
                 return first, second, True
             if size > 2 * DENSE and not operator.graded:
